@@ -1,0 +1,121 @@
+"""Where the hull method splits a node."""
+
+from libc.math cimport INFINITY, fabs, floor, sqrt
+
+from sumratios._core.columns cimport PolygonColumns, Ratio
+from sumratios._core.model cimport Ranges
+from sumratios._core.polygon cimport Box, bounding_box
+from sumratios._core.pool cimport NO_BRANCH
+from sumratios._core.region cimport Region
+from sumratios._core.tuning cimport knob
+
+cdef double TOWARD_MIDDLE = knob("MID", 0.5)
+# Of the gap: with less envelope error than this, a fractional integer is the greater fault.
+cdef double INTEGER_FIRST = knob("INTFIRST", 0.5)
+cdef double BIAS = knob("BIAS", 1), BMODE = knob("BMODE", 0)
+
+
+cdef class Brancher:
+    def __init__(self, HullProgram program):
+        self.program = program
+        if not program.model.integers.empty():
+            self.gains.resize(2 * program.model.n + 1)
+            self.trials.resize(2 * program.model.n + 1)
+
+    cdef int read_solution(self) except -1:
+        """Note the faults of the solution that the LP still holds."""
+        cdef PolygonColumns columns = self.program.columns
+        cdef Region region = self.program.region
+        cdef double error, largest = 0, part, score, best = 0
+        cdef int k, j
+        self.error, self.worst, self.fractional = 0, -1, -1
+        for k in range(<int>columns.ratios.size()):
+            error = columns.error(k)
+            self.error += error
+            if error > largest:
+                largest, self.worst, self.solution = error, k, columns.lp_point(k)
+        for j in region.model.integers:
+            part = region.x[j] - floor(region.x[j])
+            if 1e-11 < part < 1 - 1e-11:
+                score = part * self._pseudocost(2 * j) * (1 - part) * self._pseudocost(2 * j + 1)
+                if score > best or self.fractional < 0:
+                    best, self.fractional, self.fractional_value = score, j, region.x[j]
+        return 0
+
+    cdef bint prefers_integer(self) noexcept:
+        if self.fractional < 0:
+            return False
+        cdef double part = self.fractional_value - floor(self.fractional_value)
+        return self.error < (INTEGER_FIRST if 1e-5 < part < 1 - 1e-5 else 1e-3) * self.program.gap
+
+    cdef Branch choose(self, int depth) noexcept:
+        """The branch that mends the solution's greatest fault, if it has one worth mending."""
+        if self.prefers_integer():
+            return Branch(ON_INTEGER, self.fractional, self.fractional_value)
+        if self.worst >= 0 and self.error > 1e-3 * self.program.gap:
+            return self._split_polygon(self.worst, self.solution, depth)
+        return Branch(NO_BRANCH, 0, 0)
+
+    cdef Branch choose_blindly(self, int depth) noexcept:
+        """A branch that needs no LP solution: on the widest ratio, or on any free integer."""
+        cdef PolygonColumns columns = self.program.columns
+        cdef Region region = self.program.region
+        cdef double width, widest = 0
+        cdef int k, j, best = -1
+        cdef Box box
+        for k in range(<int>columns.ratios.size()):
+            box = bounding_box(&columns.ratios[k].polygon)
+            width = columns.ratios[k].weight * (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
+            if width > widest:
+                best, widest = k, width
+        for j in region.model.integers:
+            if region.lower[j] < region.upper[j] and (best < 0 or depth % 2):
+                return Branch(
+                    ON_INTEGER, j, min(max(0.5, region.lower[j] + 0.5), region.upper[j] - 0.5)
+                )
+        if best < 0:
+            return Branch(NO_BRANCH, 0, 0)
+        box = bounding_box(&columns.ratios[best].polygon)
+        return self._split_polygon(best, Point(0, box.d_low, (box.t_low + box.t_high) / 2), depth)
+
+    cdef void learn(self, int variable, double moved, double gain) noexcept:
+        """Record what moving an integer by `moved` did to the bound."""
+        cdef int slot = 2 * variable + (moved > 0)
+        if 0 <= gain < INFINITY and fabs(moved) > 1e-5:
+            self.gains[slot] += gain / fabs(moved)
+            self.trials[slot] += 1
+            self.gains[self.gains.size() - 1] += gain / fabs(moved)
+            self.trials[self.trials.size() - 1] += 1
+
+    cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept:
+        cdef Ratio* ratio = &self.program.columns.ratios[k]
+        cdef Box box = bounding_box(&ratio.polygon)
+        cdef Ranges whole = self.program.model.ranges[ratio.term]
+        cdef double t = _toward(at.t, box.t_low, (box.t_low + box.t_high) / 2, box.t_high), d
+        if ratio.polygon.is_open:
+            # Only a narrower t helps at the open end; splitting D frees the rest from that end.
+            d = 4 * max(at.d, box.d_low) if box.d_high == INFINITY else at.d / 4
+            if depth % 2 and 1e-4 < d < 1e6 and box.d_low < d < box.d_high:
+                return Branch(ON_DENOMINATOR, k, d)
+            return Branch(ON_RATIO, k, t)
+        d = _toward(at.d, box.d_low, sqrt(box.d_low * box.d_high), box.d_high)
+        if BMODE == 0:
+            if BIAS * (box.d_high - box.d_low) / (box.d_high + box.d_low) > (box.t_high - box.t_low) / (fabs(box.t_high) + fabs(box.t_low)):
+                return Branch(ON_DENOMINATOR, k, d)
+            return Branch(ON_RATIO, k, t)
+        if BMODE == 1:
+            if BIAS * (box.d_high - box.d_low) / (whole.d_high - whole.d_low) > (box.t_high - box.t_low) / (whole.t_high - whole.t_low):
+                return Branch(ON_DENOMINATOR, k, d)
+            return Branch(ON_RATIO, k, t)
+        if BMODE == 2 or (BMODE == 4 and depth % 2):
+            return Branch(ON_DENOMINATOR, k, d)
+        return Branch(ON_RATIO, k, t)
+
+    cdef double _pseudocost(self, int slot) noexcept:
+        cdef double usual = self.gains.back() / self.trials.back() if self.gains.back() > 0 else 1
+        return (self.gains[slot] + 0.1 * usual) / (self.trials[slot] + 0.1)
+
+
+cdef inline double _toward(double value, double low, double middle, double high) noexcept:
+    value = min(max(value, low), high)
+    return value + TOWARD_MIDDLE * (middle - value)

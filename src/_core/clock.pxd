@@ -1,0 +1,15 @@
+cdef class Clock:
+    # Shared by everything in one search: it decides when long work must stop or report.
+    cdef double started
+    cdef double deadline
+    cdef double next_tick
+    cdef double banked  # seconds of earlier runs
+    cdef unsigned long owner  # the one thread that may call `on_tick`
+    cdef public object on_tick
+    cdef public bint stopped
+    cdef public long long lp_solves
+
+    cpdef double elapsed(self) noexcept
+    cpdef double remaining(self) noexcept
+    cpdef int check(self) except -1
+    cpdef int tick(self) except -1

@@ -1,0 +1,266 @@
+"""The default method: one polygon per ratio, its convex envelope, and tightening."""
+
+from libc.math cimport INFINITY, ceil, fabs, floor, ilogb, ldexp
+from libcpp.vector cimport vector
+
+from sumratios._core.branch cimport ON_DENOMINATOR, ON_INTEGER, ON_RATIO, Brancher
+from sumratios._core.clock cimport Clock
+from sumratios._core.columns cimport Ratio
+from sumratios._core.incumbent cimport Incumbent
+from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.model cimport Model, denominator_row
+from sumratios._core.outline cimport Outline
+from sumratios._core.polygon cimport CAPACITY, Box, bounding_box, clip_to_box, simplify
+from sumratios._core.pool cimport NO_BRANCH, Branch, Node
+from sumratios._core.program cimport HullProgram
+from sumratios._core.record cimport load, load_root, store
+from sumratios._core.region cimport Region
+from sumratios._core.relaxation cimport Relaxation
+from sumratios._core.rounding cimport Rounding
+from sumratios._core.tighten cimport Tightener
+from sumratios._core.tuning cimport knob
+
+# A round of tightening earns another if it leaves less than this share of the gap.
+cdef double ROOT_PROGRESS = knob("RPROG", 0.9), NODE_PROGRESS = knob("NPROG", 0.7)
+cdef double TRACE = knob("TRACE", 0), MINROUNDS = knob("MINROUNDS", 1)
+cdef double VANISHED = 1e-10
+
+
+cdef class Hull(Relaxation):
+    cdef HullProgram program
+    cdef Tightener tightener
+    cdef Brancher brancher
+    cdef Rounding rounding
+    cdef double polished  # the incumbent's value after the last descent from it
+    cdef long long visits
+
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
+        """`region` may be a warm one that no relaxation has changed."""
+        Relaxation.__init__(self, model, incumbent, clock)
+        self.plunge = knob("PLUNGE", 0.3)
+        self.rounding = Rounding(model, incumbent)
+        self.polished = INFINITY
+        self._build(region or Region(model, clock))
+
+    cdef int _build(self, Region region) except -1:
+        self.program = HullProgram(region, self.incumbent)
+        self.tightener = Tightener(self.program)
+        self.brancher = Brancher(self.program)
+        return 0
+
+    cdef int bound(self, Node* node) except -1:
+        cdef double magnitude = 0
+        cdef Outline outline
+        self.visits += 1
+        if self.program.convex is not None and (node.data.empty() or self._unit_is_stale()):
+            self._build(Region(self.model, self.clock))
+        if node.data.empty():
+            load_root(self.program)
+            outline = Outline(self.program)
+            outline.draw(node)
+            magnitude, self.polished = outline.magnitude, self.incumbent.value
+        else:
+            load(node, self.program)
+        if node.bound >= self.incumbent.cutoff():
+            return 0
+        if self.program.convex is None:
+            self.program.link(self._unit(magnitude))
+        try:
+            if not (self._narrow_to_branch(node) and self._bound_and_tighten(node)):
+                node.bound = max(node.bound, self.incumbent.claim_cutoff())
+        finally:
+            store(node, self.program)
+        return 0
+
+    cdef int narrow(self, Node* child, bint upper) except -1:
+        """Only mark the side: `bound` applies the branch once the node is loaded."""
+        if upper:
+            child.branch.kind = -child.branch.kind
+        return 0
+
+    cdef bint _narrow_to_branch(self, Node* node) except -1:
+        cdef Branch branch = node.branch
+        cdef Region region = self.program.region
+        cdef Box box = Box(-INFINITY, INFINITY, -INFINITY, INFINITY)
+        cdef int j = branch.index
+        cdef size_t k
+        if branch.kind == ON_INTEGER or branch.kind == -ON_INTEGER:
+            box.d_low = max(region.lower[j], ceil(branch.value) if branch.kind < 0 else -INFINITY)
+            box.d_high = min(region.upper[j], floor(branch.value) if branch.kind > 0 else INFINITY)
+            if box.d_low > box.d_high:
+                return False
+            region.set_bounds(j, box.d_low, box.d_high)
+        elif branch.kind != NO_BRANCH:
+            if branch.kind == ON_DENOMINATOR:
+                box.d_high = branch.value
+            elif branch.kind == -ON_DENOMINATOR:
+                box.d_low = branch.value
+            elif branch.kind == ON_RATIO:
+                box.t_high = branch.value
+            else:
+                box.t_low = branch.value
+            simplify(&self.program.columns.ratios[j].polygon, CAPACITY - 2)
+            clip_to_box(&self.program.columns.ratios[j].polygon, box)
+        for k in range(self.program.columns.ratios.size()):
+            if self.program.columns.ratios[k].polygon.size == 0:
+                return False
+        return True
+
+    cdef bint _bound_and_tighten(self, Node* node) except -1:
+        """False if the node is shown to hold no point below the cutoff."""
+        cdef HullProgram program = self.program
+        cdef double gap = INFINITY, progress = NODE_PROGRESS if node.depth else ROOT_PROGRESS
+        cdef Outcome outcome
+        cdef int rounds = 0
+        cdef bint again
+        if not self._cap_ratios():
+            return False
+        program.gap = min(self.incumbent.cutoff() - node.bound, 8 * program.unit)
+        while True:
+            outcome = program.bound_objective()
+            if rounds == 0:
+                self._learn(node, outcome)
+            if outcome == INFEASIBLE:
+                return False
+            node.bound = max(node.bound, program.bound)
+            if TRACE:
+                print(node.depth, rounds, outcome, self.clock.lp_solves, round(self.clock.elapsed(), 4), node.bound, self.incumbent.value, program.region.lp.rows, program.region.lp.columns)
+            if node.bound >= self.incumbent.cutoff():
+                return True
+            if outcome != OPTIMAL:
+                break
+            self.brancher.read_solution()
+            again = program.gap < progress * gap and not self.brancher.prefers_integer()
+            if node.depth and rounds == 0 and not MINROUNDS:
+                again = False
+            gap = program.gap
+            if again:
+                self.tightener.aim()
+            if not self._use_solution(node, rounds):
+                return False
+            if node.bound >= self.incumbent.cutoff():
+                return True
+            if not again or self.tightener.targets.empty():
+                break
+            if node.depth == 0:
+                self.clock.tick()
+            if not self.tightener.tighten():
+                return False
+            rounds += 1
+        node.branch = self.brancher.choose(node.depth) if outcome == OPTIMAL else Branch(0, 0, 0)
+        if node.branch.kind == NO_BRANCH:
+            node.strikes += 1
+            node.branch = self.brancher.choose_blindly(node.depth)
+        return True
+
+    cdef bint _cap_ratios(self) except -1:
+        """No term exceeds the cutoff less the others' least values. This keeps poles out of the LP."""
+        cdef double room = self.incumbent.claim_cutoff() - self.program.sum_of_least(), cap
+        cdef Ratio* ratio
+        cdef Box box
+        cdef size_t k
+        for k in range(self.program.columns.ratios.size() if room < INFINITY else 0):
+            ratio = &self.program.columns.ratios[k]
+            box = bounding_box(&ratio.polygon)
+            cap = box.t_low + room / ratio.weight
+            if cap < (box.t_low + box.t_high) / 2:
+                simplify(&ratio.polygon, CAPACITY - 2)
+                clip_to_box(&ratio.polygon, Box(-INFINITY, INFINITY, -INFINITY, cap))
+                if ratio.polygon.size == 0:
+                    return False
+        return True
+
+    cdef void _learn(self, Node* node, Outcome outcome) noexcept:
+        cdef double value = node.branch.value, reached = INFINITY
+        if node.branch.kind == ON_INTEGER or node.branch.kind == -ON_INTEGER:
+            if outcome != INFEASIBLE:
+                reached = self.program.bound
+            self.brancher.learn(
+                node.branch.index,
+                (floor(value) if node.branch.kind > 0 else ceil(value)) - value,
+                max(0.0, min(reached, self.incumbent.value) - node.bound),
+            )
+
+    cdef bint _use_solution(self, Node* node, int rounds) except -1:
+        """Reduce the node by the LP's duals, and look for better points near its solution."""
+        cdef HullProgram program = self.program
+        cdef Region region = program.region
+        cdef bint is_root = node.depth == 0
+        cdef bint mixed = 0 < self.model.integers.size() < <size_t>self.model.n
+        if not self.model.integers.empty():
+            self.rounding.round_point(region.x.data(), is_root and rounds == 0)
+        cdef double target = self.incumbent.claim_cutoff() - program.columns.centre_value()
+        cdef double room = target / program.unit - program.proven
+        if not program.reduce(room + 1e-14 * fabs(program.proven)):
+            return False
+        if is_root:
+            self._shorten_outside_columns(room)
+        if not self._approach_apexes():
+            return False
+        program.lift_cutoff()
+        if self.model.integers.empty():
+            if self.incumbent.value < self.polished - self.incumbent.tolerance():
+                program.descent.from_incumbent()
+            elif is_root and rounds < knob("RDESC", 2):
+                program.descent.from_lp_point()
+            self.polished = self.incumbent.value
+        elif mixed and rounds == 0 and (is_root or self.visits % 16 == 0):
+            program.descent.with_integers_fixed(region.x)
+        return True
+
+    cdef int _shorten_outside_columns(self, double room) except -1:
+        """Reduced-cost fixing at the root, where it holds for good."""
+        cdef Region region = self.program.region
+        cdef int j
+        if not 0 < room < INFINITY:
+            return 0
+        for j in range(self.model.n):
+            if region.column_position[j] < 0 and region.lower[j] == 0 and region.reduced[j] > 0:
+                if not self.model.is_integer[j]:
+                    region.set_bounds(j, 0, min(region.upper[j], 2 * room / region.reduced[j]))
+        return 0
+
+    cdef bint _approach_apexes(self) except -1:
+        """Where the solution has 0 / 0, try points beside it. False if a ratio is 0 / 0 throughout.
+
+        The node is convex, so the points between the solution and one where every denominator is
+        positive keep each ratio within its range.
+        """
+        cdef HullProgram program = self.program
+        cdef Region region = program.region
+        cdef vector[int] vanished
+        cdef vector[double] apex, inner, trial
+        cdef int k, j, row
+        cdef Outcome outcome
+        for k in range(<int>program.columns.ratios.size()):
+            row = denominator_row(self.model, program.columns.ratios[k].term)
+            if program.columns.ratios[k].polygon.is_open and region.rows[row] < 1e-7:
+                vanished.push_back(k)
+        if vanished.empty():
+            return True
+        apex = inner = trial = region.x
+        for k in vanished:
+            outcome = program.support(k, 0, -1)
+            if outcome == INFEASIBLE or (outcome == OPTIMAL and -program.proven <= VANISHED):
+                return False
+            for j in range(self.model.n if outcome == OPTIMAL else 0):
+                inner[j] += (region.x[j] - apex[j]) / vanished.size()
+        for k in range(0, 36, 2):
+            for j in range(self.model.n):
+                trial[j] = apex[j] + ldexp(inner[j] - apex[j], -k)
+            self.incumbent.offer(trial.data())
+        return True
+
+    cdef double _unit(self, double magnitude) noexcept:
+        """A power of two near the objective's size, for the LP to measure it in."""
+        cdef int i
+        if self.incumbent.value < INFINITY:
+            magnitude = max(self.incumbent.magnitude, min(1e3 * self.incumbent.tolerance(), 1.0))
+        for i in range(self.model.p if magnitude == 0 else 0):
+            magnitude += self.model.weight[i]
+        return ldexp(1, ilogb(magnitude) - 3) if magnitude > 1e-100 else 1
+
+    cdef bint _unit_is_stale(self) noexcept:
+        return self.incumbent.value < INFINITY and not (
+            1 / 128.0 < self._unit(0) / self.program.unit < 1024
+        )

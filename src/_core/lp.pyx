@@ -1,0 +1,355 @@
+"""The only caller of HiGHS during a solve. It knows nothing of ratios."""
+
+import highspy
+import numpy as np
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.math cimport INFINITY, fabs, isfinite
+from libc.string cimport memcpy
+
+Highs = highspy._core._Highs  # without the modelling layer; tests swap it to inject failures
+
+cdef object STATUS = highspy.HighsModelStatus
+cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
+cdef object scheduler_threads = Highs.getThreadSchedulerNumThreads
+cdef object reset_scheduler = Highs.resetThreadScheduler
+
+cdef int DUAL = 1, PRIMAL = 4
+cdef double TOLERANCE = 1e-9
+# HiGHS refuses larger coefficients. Clamping them can spoil a suggestion, never a proof.
+cdef double LARGEST = 1e14
+# From this many rows times entries, one run may take long enough to need interrupting.
+cdef double WATCHED_SIZE = 3e6
+
+cdef dict OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,  # we scale; HiGHS would keep stale factors after edits
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights die with each edit
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": TOLERANCE,
+    "dual_feasibility_tolerance": TOLERANCE,
+}
+
+
+cdef class BorrowedScheduler:
+    """Leave the thread's HiGHS scheduler as it was found.
+
+    The first run on a thread sizes it, and a user's later model with another `threads` would fail.
+    """
+
+    cdef bint existed
+
+    def __enter__(self):
+        self.existed = scheduler_threads() > 0
+
+    def __exit__(self, *exception):
+        if not self.existed and scheduler_threads() == 1:
+            reset_scheduler(True)
+
+
+cdef class _Watch:
+    """A HiGHS callback that stops a run when the clock says so, and keeps the reason."""
+
+    cdef Clock clock
+    cdef object reason
+
+    def __init__(self, Clock clock):
+        self.clock = clock
+
+    def __call__(self, kind, message, output, control, data):
+        if self.reason is None:
+            try:
+                self.clock.check()
+            except BaseException as reason:  # it must not unwind through HiGHS
+                self.reason = reason
+        control.user_interrupt = self.reason is not None
+
+    def reraise(self):
+        reason, self.reason = self.reason, None
+        if reason is not None:
+            raise reason
+
+
+cdef class LinearProgram:
+    def __init__(self, Clock clock):
+        self.clock = clock
+        self.highs = Highs()
+        for name, value in OPTIONS.items():
+            self.highs.setOptionValue(name, value)
+        self.doubles = [np.empty(64) for _ in range(4)]
+        self.ints = [np.empty(64, np.intc) for _ in range(2)]
+
+    cdef int add_columns(self, Batch& batch) except -1:
+        if batch.start.empty():
+            return 0
+        self.read_basis()
+        self.highs.addCols(
+            batch.start.size(),
+            self._pass_doubles(0, batch.cost, LARGEST),
+            self._pass_doubles(1, batch.lower, INFINITY),
+            self._pass_doubles(2, batch.upper, INFINITY),
+            batch.index.size(),
+            self._pass_ints(0, batch.start),
+            self._pass_ints(1, batch.index),
+            self._pass_doubles(3, batch.value, LARGEST),
+        )
+        self.columns += batch.start.size()
+        self.entries += batch.index.size()
+        self.column_is_basic.resize(self.columns, False)
+        return 0
+
+    cdef int add_rows(self, Batch& batch) except -1:
+        if batch.start.empty():
+            return 0
+        self.read_basis()
+        self.highs.addRows(
+            batch.start.size(),
+            self._pass_doubles(1, batch.lower, INFINITY),
+            self._pass_doubles(2, batch.upper, INFINITY),
+            batch.index.size(),
+            self._pass_ints(0, batch.start),
+            self._pass_ints(1, batch.index),
+            self._pass_doubles(3, batch.value, LARGEST),
+        )
+        self.rows += batch.start.size()
+        self.entries += batch.index.size()
+        self.row_is_basic.resize(self.rows, True)
+        return 0
+
+    cdef int delete_columns(self, vector[int]& ascending) except -1:
+        if not ascending.empty():
+            self.read_basis()
+            self.highs.deleteCols(ascending.size(), self._pass_ints(0, ascending))
+            self.columns = _erase(self.column_is_basic, ascending)
+        return 0
+
+    cdef int delete_rows(self, vector[int]& ascending) except -1:
+        if not ascending.empty():
+            self.read_basis()
+            self.highs.deleteRows(ascending.size(), self._pass_ints(0, ascending))
+            self.rows = _erase(self.row_is_basic, ascending)
+        return 0
+
+    cdef int set_costs(self, vector[int]& columns, vector[double]& costs) except -1:
+        if not columns.empty():
+            self.highs.changeColsCost(
+                columns.size(), self._pass_ints(0, columns), self._pass_doubles(0, costs, LARGEST)
+            )
+        return 0
+
+    cdef int set_bounds(
+        self, vector[int]& columns, vector[double]& lower, vector[double]& upper
+    ) except -1:
+        if not columns.empty():
+            self.highs.changeColsBounds(
+                columns.size(),
+                self._pass_ints(0, columns),
+                self._pass_doubles(1, lower, INFINITY),
+                self._pass_doubles(2, upper, INFINITY),
+            )
+        return 0
+
+    cdef int set_row_bounds(self, int row, double lower, double upper) except -1:
+        self.highs.changeRowBounds(row, lower, upper)
+        return 0
+
+    cdef int set_coefficient(self, int row, int column, double value) except -1:
+        self.read_basis()
+        self.highs.changeCoeff(row, column, min(max(value, -LARGEST), LARGEST))
+        return 0
+
+    cdef int read_basis(self) except -1:
+        """Learn which variables are basic, before an edit makes the question cost a factoring."""
+        cdef const int[::1] basic
+        cdef int k
+        if not self.basis_is_unread:
+            return 0
+        self.basis_is_unread = False
+        status, variables = self.highs.getBasicVariables()
+        if status != highspy.HighsStatus.kOk:
+            return 0
+        basic = variables
+        self.column_is_basic.assign(self.columns, False)
+        self.row_is_basic.assign(self.rows, False)
+        for k in range(basic.shape[0]):
+            if basic[k] >= 0:
+                self.column_is_basic[basic[k]] = True
+            else:
+                self.row_is_basic[-1 - basic[k]] = True
+        return 0
+
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+        """Run HiGHS, and after a failure again in ever more cautious ways."""
+        cdef Outcome outcome = FAILED
+        if primal_feasible and not cold:
+            outcome = self._run(PRIMAL)
+        if outcome == FAILED and not cold:
+            outcome = self._run(DUAL)
+        if outcome == FAILED:
+            outcome = self._run_cold(DUAL, TOLERANCE)
+        if outcome == FAILED:
+            outcome = self._run_cold(PRIMAL, 100 * TOLERANCE)
+        if outcome == FAILED:
+            outcome = self._run_cold(DUAL, 100 * TOLERANCE)
+        return outcome
+
+    cdef Outcome _run(self, int strategy) except *:
+        self.clock.check()
+        self._configure(strategy)
+        self.clock.lp_solves += 1
+        self.basis_is_unread = False
+        self.highs.run()
+        if self.watch is not None:
+            self.watch.reraise()
+        status = self.highs.getModelStatus()
+        if status == IS_OPTIMAL:
+            self.basis_is_unread = True
+            solution = self.highs.getSolution()
+            if _copy_finite(solution.col_value, self.columns, self.primal):
+                if _copy_finite(solution.row_dual, self.rows, self.dual):
+                    return OPTIMAL
+        elif status == IS_INFEASIBLE:
+            # Asking for a ray that is not stored would solve again, with no limit.
+            if self.highs.getDualRayExist()[1]:
+                self.basis_is_unread = True
+                if _copy_finite(self.highs.getDualRay()[2].tolist(), self.rows, self.dual):
+                    return INFEASIBLE
+        elif status == STATUS.kUnbounded:
+            return UNBOUNDED
+        return FAILED
+
+    cdef Outcome _run_cold(self, int strategy, double tolerance) except *:
+        self.highs.clearSolver()
+        self.highs.setOptionValue("simplex_scale_strategy", 2)
+        _set_tolerance(self.highs, tolerance)
+        try:
+            return self._run(strategy)
+        finally:
+            self.read_basis()
+            self.highs.setOptionValue("simplex_scale_strategy", 0)
+            _set_tolerance(self.highs, TOLERANCE)
+
+    cdef int _configure(self, int strategy) except -1:
+        cdef int threads = scheduler_threads() or 1
+        cdef int limit = 1000 + 20 * self.rows + 3 * self.columns  # a warm run can stall for good
+        if strategy != self.strategy:
+            self.strategy = strategy
+            self.highs.setOptionValue("simplex_strategy", strategy)
+        if threads != self.threads:
+            self.threads = threads
+            self.highs.setOptionValue("threads", threads)
+        if limit > self.iteration_limit:
+            self.iteration_limit = 2 * limit
+            self.highs.setOptionValue("simplex_iteration_limit", self.iteration_limit)
+        if self.watch is None and <double>self.entries * self.rows > WATCHED_SIZE:
+            self.entries = self.highs.getNumNz()
+            if <double>self.entries * self.rows > WATCHED_SIZE / 2:
+                self.watch = _Watch(self.clock)
+                self.highs.setOptionValue("simplex_callback_frequency", 16)
+                self.highs.setCallback(self.watch, None)
+                self.highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+        return 0
+
+    cdef object _pass_doubles(self, int slot, vector[double]& values, double limit):
+        cdef size_t k
+        if len(self.doubles[slot]) < <Py_ssize_t>values.size():
+            self.doubles[slot] = np.empty(2 * values.size())
+        cdef double* buffer = <double*>_memory(self.doubles[slot])
+        for k in range(values.size()):
+            buffer[k] = min(max(values[k], -limit), limit)
+        return self.doubles[slot]
+
+    cdef object _pass_ints(self, int slot, vector[int]& values):
+        if len(self.ints[slot]) < <Py_ssize_t>values.size():
+            self.ints[slot] = np.empty(2 * values.size(), np.intc)
+        if not values.empty():
+            memcpy(_memory(self.ints[slot]), values.data(), values.size() * sizeof(int))
+        return self.ints[slot]
+
+
+cdef class IntegerProgram:
+    """A HiGHS MIP whose costs change. Its bounds rest on HiGHS alone."""
+
+    cdef object highs
+    cdef Clock clock
+    cdef _Watch watch
+
+    def __init__(self, Clock clock, rows, row_lower, row_upper, lower, upper, integer):
+        self.clock, self.watch = clock, _Watch(clock)
+        self.highs = highs = Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        highs.setOptionValue("small_matrix_value", 1e-12)
+        highs.passModel(
+            len(lower), len(row_lower), rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
+            np.zeros(len(lower)), lower, upper, row_lower, row_upper,
+            rows.indptr, rows.indices, rows.data, integer.astype(np.intc),
+        )
+        highs.setCallback(self.watch, None)
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
+
+    def minimise(self, cost, double gap, double relative_gap):
+        """Return a lower bound, which is +inf if there is no point, and the best point or None.
+
+        A run that the clock cuts short returns what it has; `reraise` then gives the reason.
+        """
+        highs = self.highs
+        self.clock.check()
+        self.clock.lp_solves += 1
+        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), cost)
+        highs.setOptionValue("mip_abs_gap", gap)
+        highs.setOptionValue("mip_rel_gap", relative_gap)
+        highs.setOptionValue("threads", scheduler_threads() or 1)
+        highs.setOptionValue("time_limit", max(self.clock.remaining(), 1e-3))
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == IS_INFEASIBLE:
+            return INFINITY, None
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        point = np.array(highs.getSolution().col_value) if found else None
+        bounded = status in (IS_OPTIMAL, STATUS.kTimeLimit, STATUS.kInterrupt)
+        return info.mip_dual_bound if bounded and info.valid else -INFINITY, point
+
+    def reraise(self):
+        self.watch.reraise()
+        self.clock.check()
+
+
+cdef int _set_tolerance(highs, double tolerance) except -1:
+    highs.setOptionValue("primal_feasibility_tolerance", tolerance)
+    highs.setOptionValue("dual_feasibility_tolerance", tolerance)
+    return 0
+
+
+cdef void* _memory(array) except NULL:
+    """The data of an array that the caller keeps alive."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef void* memory = view.buf
+    PyBuffer_Release(&view)
+    return memory
+
+
+cdef bint _copy_finite(list values, int size, vector[double]& out) except -1:
+    cdef int k
+    cdef double total = 0
+    if len(values) != size:
+        return False
+    out.resize(size)
+    for k in range(size):
+        out[k] = values[k]
+        total += fabs(out[k])
+    return isfinite(total)
+
+
+cdef int _erase(vector[char]& flags, vector[int]& ascending) except -1:
+    cdef size_t k, skipped = 0
+    for k in range(flags.size()):
+        if skipped < ascending.size() and <size_t>ascending[skipped] == k:
+            skipped += 1
+        else:
+            flags[k - skipped] = flags[k]
+    flags.resize(flags.size() - skipped)
+    return flags.size()

@@ -1,0 +1,117 @@
+"""One matrix type over dense and sparse storage."""
+
+from libcpp.algorithm cimport lower_bound
+
+
+cdef class Matrix:
+    def __init__(self, int rows, int columns, Py_ssize_t entries):
+        """Reserve room for `rows` calls of `append`."""
+        cdef int k
+        cdef Py_ssize_t cells = <Py_ssize_t>rows * columns
+        self.columns = columns
+        self.entries = entries
+        # Sparse storage takes three times the room per entry.
+        self.is_dense = 3 * entries >= cells
+        if self.is_dense:
+            self.values.reserve(cells)
+            self.counting.resize(max(rows, columns))
+            for k in range(max(rows, columns)):
+                self.counting[k] = k
+        else:
+            self.values.reserve(entries)
+            self.indices.reserve(entries)
+            self.starts.push_back(0)
+
+    cdef int append(self, const SparseRow& row) except -1:
+        cdef size_t k, start = self.values.size()
+        if self.is_dense:
+            self.values.resize(start + self.columns)
+            for k in range(row.index.size()):
+                self.values[start + row.index[k]] = row.value[k]
+        else:
+            for k in range(row.index.size()):
+                self.values.push_back(row.value[k])
+                self.indices.push_back(row.index[k])
+            self.starts.push_back(self.values.size())
+        self.rows += 1
+        return 0
+
+    cdef int index_columns(self, Clock clock) except -1:
+        """Make `column` available. Afterwards only `negate_row` may change the entries."""
+        cdef Py_ssize_t k, slot
+        cdef int i, j
+        cdef vector[Py_ssize_t] filled
+        if self.is_dense:
+            return 0
+        self.column_starts.assign(self.columns + 1, 0)
+        for j in self.indices:
+            self.column_starts[j + 1] += 1
+        for j in range(self.columns):
+            self.column_starts[j + 1] += self.column_starts[j]
+        filled = self.column_starts
+        clock.check()
+        self.column_indices.resize(self.values.size())
+        clock.check()
+        self.column_values.resize(self.values.size())
+        for i in range(self.rows):
+            clock.check()
+            for k in range(self.starts[i], self.starts[i + 1]):
+                slot = filled[self.indices[k]]
+                filled[self.indices[k]] += 1
+                self.column_indices[slot] = i
+                self.column_values[slot] = self.values[k]
+        return 0
+
+    cdef void negate_row(self, int row) noexcept:
+        cdef Span entries = self.row(row), twin
+        cdef int k
+        cdef int* first
+        for k in range(entries.size):
+            entries.value[k] = -entries.value[k]
+            if not self.is_dense:
+                twin = self.column(entries.index[k])
+                first = <int*>twin.index
+                twin.value[lower_bound(first, first + twin.size, row) - first] *= -1
+
+    cdef Span row(self, int row) noexcept nogil:
+        cdef Py_ssize_t start
+        if self.is_dense:
+            start = <Py_ssize_t>row * self.columns
+            return _span(self.counting.data(), self.values.data() + start, 1, self.columns)
+        start = self.starts[row]
+        return _span(
+            self.indices.data() + start, self.values.data() + start, 1, self.starts[row + 1] - start
+        )
+
+    cdef Span column(self, int column) noexcept nogil:
+        if self.is_dense:
+            return _span(self.counting.data(), self.values.data() + column, self.columns, self.rows)
+        cdef Py_ssize_t start = self.column_starts[column]
+        return _span(
+            self.column_indices.data() + start,
+            self.column_values.data() + start,
+            1,
+            self.column_starts[column + 1] - start,
+        )
+
+    cdef void add_row(self, int row, double weight, double* out) noexcept nogil:
+        cdef Span entries = self.row(row)
+        cdef int k
+        if self.is_dense:  # without the indirection, this loop is vectorised
+            for k in range(entries.size):
+                out[k] += weight * entries.value[k]
+        else:
+            for k in range(entries.size):
+                out[entries.index[k]] += weight * entries.value[k]
+
+    cdef void add_column(self, int column, double weight, double* out) noexcept nogil:
+        cdef Span entries = self.column(column)
+        cdef int k
+        for k in range(entries.size):
+            out[entries.index[k]] += weight * entries.value[k * entries.stride]
+
+
+cdef inline Span _span(const int* index, double* value, Py_ssize_t stride, int size) noexcept nogil:
+    cdef Span span
+    span.index, span.value, span.stride, span.size = index, value, stride, size
+    return span

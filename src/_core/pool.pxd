@@ -1,0 +1,47 @@
+from libcpp.vector cimport vector
+
+
+cdef struct Branch:
+    int kind  # the relaxation's own code, or NO_BRANCH
+    int index
+    double value
+
+
+cdef enum:
+    NO_BRANCH = 0
+
+
+cdef struct Node:
+    double bound  # valid at every moment, also while the node is being bounded
+    bint pending  # not yet bounded; `branch` then says how it was made
+    int depth
+    int strikes  # how often it or an ancestor was split for numerical trouble alone
+    Branch branch
+    vector[double] data  # the relaxation's description of the node's part of the region
+
+
+cdef struct Entry:
+    double bound
+    long long order
+    Node* node
+
+
+cdef class Pool:
+    # Open nodes, which the pool owns: a best-first heap, and a stack that goes first.
+    cdef vector[Entry] heap
+    cdef vector[Entry] stack  # an entry's bound is the least at or below it
+    cdef long long pushes
+    cdef readonly size_t bytes
+
+    cdef int push(self, Node* node) except -1
+    cdef int push_on_stack(self, Node* node) except -1
+    cdef int spill_stack(self) except -1
+    cdef Node* pop(self) noexcept
+    cdef double least_bound(self) noexcept
+    cdef size_t size(self) noexcept
+
+
+cdef Node* new_node(const Node& original) except NULL
+cdef void free_node(Node* node) noexcept
+cdef tuple export_node(const Node* node)
+cdef Node* import_node(tuple record) except NULL

@@ -1,0 +1,98 @@
+"""The open nodes of a search."""
+
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+from libcpp cimport bool
+from libcpp.algorithm cimport pop_heap, push_heap
+
+
+cdef extern from *:
+    """
+    template <class T> T* copy_to_heap(const T& value) { return new T(value); }
+    template <class T> void delete_from_heap(T* value) { delete value; }
+    """
+    T* copy_to_heap[T](const T& value) except +
+    void delete_from_heap[T](T* value) noexcept
+
+
+cdef class Pool:
+    def __dealloc__(self):
+        cdef Entry entry
+        for entry in self.heap:
+            free_node(entry.node)
+        for entry in self.stack:
+            free_node(entry.node)
+
+    cdef int push(self, Node* node) except -1:
+        self.pushes += 1
+        self.heap.push_back(Entry(node.bound, self.pushes, node))
+        push_heap(self.heap.begin(), self.heap.end(), _goes_later)
+        self.bytes += _bytes(node)
+        return 0
+
+    cdef int push_on_stack(self, Node* node) except -1:
+        cdef double least = INFINITY if self.stack.empty() else self.stack.back().bound
+        self.stack.push_back(Entry(min(least, node.bound), 0, node))
+        self.bytes += _bytes(node)
+        return 0
+
+    cdef int spill_stack(self) except -1:
+        while not self.stack.empty():
+            self.push(self.pop())
+        return 0
+
+    cdef Node* pop(self) noexcept:
+        """Hand over the next node. The pool must not be empty."""
+        cdef Node* node
+        if self.stack.empty():
+            pop_heap(self.heap.begin(), self.heap.end(), _goes_later)
+            node = self.heap.back().node
+            self.heap.pop_back()
+        else:
+            node = self.stack.back().node
+            self.stack.pop_back()
+        self.bytes -= _bytes(node)
+        return node
+
+    cdef double least_bound(self) noexcept:
+        cdef double least = INFINITY if self.heap.empty() else self.heap.front().bound
+        return least if self.stack.empty() else min(least, self.stack.back().bound)
+
+    cdef size_t size(self) noexcept:
+        return self.heap.size() + self.stack.size()
+
+
+cdef Node* new_node(const Node& original) except NULL:
+    return copy_to_heap[Node](original)
+
+
+cdef void free_node(Node* node) noexcept:
+    delete_from_heap[Node](node)
+
+
+cdef tuple export_node(const Node* node):
+    """A picklable record whose first item is the bound."""
+    cdef bytes data = (<const char*>node.data.const_data())[:node.data.size() * sizeof(double)]
+    branch = node.branch.kind, node.branch.index, node.branch.value
+    return node.bound, node.pending, node.depth, node.strikes, branch, data
+
+
+cdef Node* import_node(tuple record) except NULL:
+    cdef Node node
+    cdef bytes data
+    node.bound, node.pending, node.depth, node.strikes, branch, data = record
+    node.branch.kind, node.branch.index, node.branch.value = branch
+    node.data.resize(len(data) // sizeof(double))
+    if data:
+        memcpy(node.data.data(), <const char*>data, len(data))
+    return new_node(node)
+
+
+cdef inline size_t _bytes(Node* node) noexcept:
+    return sizeof(Entry) + sizeof(Node) + node.data.capacity() * sizeof(double)
+
+
+cdef bool _goes_later(const Entry& first, const Entry& second) noexcept nogil:
+    if first.bound != second.bound:
+        return first.bound > second.bound
+    return first.order < second.order

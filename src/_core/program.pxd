@@ -1,0 +1,33 @@
+from sumratios._core.columns cimport PolygonColumns
+from sumratios._core.convex cimport ConvexTerms
+from sumratios._core.descent cimport Descent
+from sumratios._core.incumbent cimport Incumbent
+from sumratios._core.lp cimport Outcome
+from sumratios._core.model cimport Model
+from sumratios._core.region cimport Region
+
+
+cdef class HullProgram:
+    # The LP of the hull method: the region, the polygons' columns and the convex terms' cuts.
+    cdef Model model
+    cdef Region region
+    cdef Incumbent incumbent
+    cdef Descent descent
+    cdef PolygonColumns columns
+    cdef ConvexTerms convex  # None until `link`
+    cdef list convex_terms
+    cdef double least_linear  # a lower bound on the linear term
+    cdef double unit  # the LP sees the objective divided by this
+    cdef double gap  # of the node in hand; it sets how finely the LP approximates
+    cdef double proven  # the last solve's lower bound on its own objective, in the LP's units
+    cdef double bound  # the best bound that `bound_objective` reached
+
+    cdef int link(self, double unit) except -1
+    cdef Outcome bound_objective(self) except *
+    cdef Outcome support(self, int k, double a, double b) except *
+    cdef bint reduce(self, double room) except -1
+    cdef double sum_of_least(self) noexcept
+    cdef int lift_cutoff(self) except -1
+    cdef Outcome _step(self, bint cold) except *
+    cdef int _write_polygons(self) except -1
+    cdef int _fix_integers(self, double room) except -1

@@ -1,0 +1,181 @@
+"""The two questions that the hull method asks of its LP, each answered with a proof."""
+
+from libc.math cimport INFINITY, fabs, floor
+
+from sumratios._core.columns cimport Ratio
+from sumratios._core.convex cimport find_convex_terms
+from sumratios._core.envelope cimport Tilt, restrict
+from sumratios._core.lp cimport FAILED, INFEASIBLE, OPTIMAL
+from sumratios._core.model cimport numerator_row
+from sumratios._core.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
+from sumratios._core.tuning cimport knob
+
+cdef double BOUND_ACCURACY = knob("BACC", 0.05)  # of the node's gap
+cdef double SAMPLE_ACCURACY = knob("SACC", 0.02)  # of the node's gap
+cdef double SUPPORT_ACCURACY = knob("TACC", 0.5)  # of what the clip takes off
+cdef int MOST_ROUNDS = 2000
+cdef double RESTRICT = knob("RESTRICT", 1)
+
+
+cdef class HullProgram:
+    def __init__(self, Region region, Incumbent incumbent):
+        self.model, self.region, self.incumbent = region.model, region, incumbent
+        self.least_linear = self.model.interval(self.model.linear_row)[0]
+        self.descent = Descent(region, incumbent)
+        self.convex_terms = find_convex_terms(self.model)
+        others = sorted(set(range(self.model.p)).difference(self.convex_terms))
+        self.columns = PolygonColumns(region, others)
+
+    cdef int link(self, double unit) except -1:
+        """Turn the LP over the region into the relaxation."""
+        self.unit = unit
+        self.region.linear_factor = 1 / unit
+        self.convex = ConvexTerms(self.region, self.convex_terms, unit)
+        return self.columns.link()
+
+    cdef Outcome bound_objective(self) except *:
+        """Minimise the relaxed objective. After OPTIMAL the LP still holds its solution."""
+        cdef Region region = self.region
+        cdef Outcome outcome
+        cdef double accuracy, loss, shortfall
+        cdef bint cold = False
+        cdef int added, rounds
+        self._write_polygons()
+        self.lift_cutoff()
+        region.clear_objective(1 / self.unit)
+        region.add_objective(self.model.linear_row, 1 / self.unit)
+        self.bound = -INFINITY
+        for rounds in range(MOST_ROUNDS):
+            outcome = self._step(cold)
+            accuracy = 0
+            if outcome == INFEASIBLE and self.proven > 0:
+                return INFEASIBLE
+            if outcome == OPTIMAL:
+                self.bound = max(self.bound, self.unit * self.proven + self.columns.centre_value())
+                if self.bound >= self.incumbent.cutoff():
+                    return OPTIMAL
+                self.gap = self.incumbent.cutoff() - self.bound
+                if self.gap == INFINITY:
+                    self.gap = self.unit
+                accuracy = BOUND_ACCURACY * self.gap
+                loss = self.unit * (region.outside_loss + self.columns.total_loss())
+                shortfall = self.convex.measure()
+                if loss + shortfall <= accuracy and region.violated.empty():
+                    if self.proven > -INFINITY:
+                        return OPTIMAL
+            elif outcome != INFEASIBLE:
+                return FAILED
+            added = self.columns.price(accuracy / self.unit / 4) + region.grow()
+            if outcome == OPTIMAL:
+                added += self.convex.separate(accuracy / 4)
+            if added == 0 and outcome == OPTIMAL and self.proven > -INFINITY:
+                return OPTIMAL
+            if added == 0 and cold:
+                break
+            cold = added == 0
+        return FAILED
+
+    cdef Outcome support(self, int k, double a, double b) except *:
+        """Clip ratio k's polygon by the least a N + b D among relaxed points below the cutoff."""
+        cdef Region region = self.region
+        cdef Ratio* ratio = &self.columns.ratios[k]
+        cdef int row = numerator_row(self.model, ratio.term), _
+        cdef double size = max(fabs(a), fabs(b)), low, high, reached, loss
+        cdef Outcome outcome
+        a, b = a / size, b / size
+        self._write_polygons()
+        region.set_row_bounds(
+            self.model.linear_row,
+            -INFINITY,
+            self.incumbent.claim_cutoff() - self.columns.centre_value(),
+        )
+        region.clear_objective(0)
+        region.add_objective(row, a)
+        region.add_objective(row + 1, b)
+        low, high = extent(&ratio.polygon, a, b)
+        for _ in range(MOST_ROUNDS):
+            outcome = self._step(False)
+            if outcome == INFEASIBLE:
+                if self.proven > 0:
+                    return INFEASIBLE
+                if self.columns.price(0) + region.grow() == 0:
+                    return FAILED
+                continue
+            if outcome != OPTIMAL:
+                return FAILED
+            reached = a * region.rows[row] + b * region.rows[row + 1]
+            loss = reached - self.proven
+            if not loss > max(SUPPORT_ACCURACY * (reached - low), 0.02 * (high - low)):
+                if region.violated.empty() or reached - low > knob("ROWSKIP", 0.1) * (high - low):
+                    break
+            if self.columns.price(loss / 4) + region.grow() == 0:
+                break
+        if outcome != OPTIMAL:
+            return FAILED
+        if self.proven > low:
+            simplify(&ratio.polygon, CAPACITY - 2)
+            clip(&ratio.polygon, a, b, self.proven)
+            ratio.changed = True
+        if ratio.polygon.size == 0 or not self.reduce(high - self.proven):
+            return INFEASIBLE
+        if RESTRICT >= 2:
+            tilt = Tilt(ratio.tilt.t, ratio.tilt.n - a, ratio.tilt.d - b, ratio.tilt.at)
+            ratio.changed |= restrict(&ratio.polygon, &tilt, ratio.least - self.proven + a * tilt.at.n + b * tilt.at.d)
+            if ratio.polygon.size == 0:
+                return INFEASIBLE
+        return OPTIMAL
+
+    cdef bint reduce(self, double room) except -1:
+        """Discard what would raise the last proof by more than `room`. False if nothing is left."""
+        cdef Ratio* ratio
+        cdef size_t k
+        if not 0 <= room < INFINITY:
+            return True
+        self._fix_integers(room)
+        for k in range(self.columns.ratios.size() if RESTRICT else 0):
+            ratio = &self.columns.ratios[k]
+            ratio.changed |= restrict(&ratio.polygon, &ratio.tilt, ratio.least + room)
+            if ratio.polygon.size == 0:
+                return False
+        return True
+
+    cdef double sum_of_least(self) noexcept:
+        """A bound on the objective that takes each term by itself."""
+        cdef double total = self.least_linear, size = fabs(total), least
+        cdef Ratio* ratio
+        cdef size_t k
+        for k in range(self.columns.ratios.size()):  # convex terms are positive
+            ratio = &self.columns.ratios[k]
+            least = ratio.weight * bounding_box(&ratio.polygon).t_low
+            total, size = total + least, size + fabs(least)
+        return total - 1e-14 * size
+
+    cdef int lift_cutoff(self) except -1:
+        return self.region.set_row_bounds(self.model.linear_row, -INFINITY, INFINITY)
+
+    cdef Outcome _step(self, bint cold) except *:
+        cdef Outcome outcome = self.region.solve(cold)
+        if outcome == OPTIMAL or outcome == INFEASIBLE:
+            self.proven = self.region.proof + self.columns.evaluate()
+            if not self.proven < INFINITY:
+                self.proven = -INFINITY
+        if outcome == OPTIMAL:
+            self.descent.observe()
+        return outcome
+
+    cdef int _write_polygons(self) except -1:
+        return self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
+
+    cdef int _fix_integers(self, double room) except -1:
+        cdef Region region = self.region
+        cdef double cost, steps
+        cdef int j
+        for j in self.model.integers:
+            cost = region.reduced[j]
+            if fabs(cost) * (region.upper[j] - region.lower[j]) > room:
+                steps = floor(room / fabs(cost) + 1e-6)
+                if cost > 0:
+                    region.set_bounds(j, region.lower[j], min(region.upper[j], region.lower[j] + steps))
+                else:
+                    region.set_bounds(j, max(region.lower[j], region.upper[j] - steps), region.upper[j])
+        return 0

@@ -1,0 +1,73 @@
+"""Checks a point against the problem as the user wrote it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumratios._problem import Problem
+from sumratios._types import Matrix, Vector
+from sumratios._validate import as_vector
+
+ROW_TOLERANCE = 1e-6  # of the row's own magnitude
+_CHUNK = 2**20  # entries
+
+
+def snap(problem: Problem, x: Vector) -> Vector:
+    """x, moved exactly onto its integers and into its bounds."""
+    x = np.minimum(np.maximum(x, problem.bounds[:, 0]), problem.bounds[:, 1])
+    return np.where(problem.integrality, np.round(x), x) + 0.0
+
+
+def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
+    """What x violates, in words; None if it is feasible.
+
+    `noise` is each variable's rounding error, which matters in a row whose terms are all near zero.
+    """
+    sizes = abs(x) + noise / ROW_TOLERANCE
+    lower, upper = problem.bounds.T
+    outside = (x < lower) | (x > upper)
+    if outside.any():
+        j = int(outside.argmax())
+        return f"variable {j} is {x[j]}, outside its bounds [{lower[j]}, {upper[j]}]"
+    for name, rows, limits in (
+        ("A_ub", problem.A_ub, problem.b_ub),
+        ("A_eq", problem.A_eq, problem.b_eq),
+    ):
+        if not len(limits):
+            continue
+        excess = rows @ x - limits
+        if name == "A_eq":
+            excess = abs(excess)
+        suspects = np.flatnonzero(excess > ROW_TOLERANCE * abs(limits))
+        for r in suspects[excess[suspects] > ROW_TOLERANCE * _magnitudes(rows, suspects, sizes)]:
+            return f"row {r} of {name} is violated by {excess[r]:.3g}"
+    return None
+
+
+def _magnitudes(rows: Matrix, chosen: NDArray[np.intp], sizes: Vector) -> Vector:
+    """The sum of the absolute terms in each chosen row."""
+    step = max(1, _CHUNK // len(sizes)) if isinstance(rows, np.ndarray) else max(1, len(chosen))
+    parts = [abs(rows[chosen[k : k + step]]) @ sizes for k in range(0, len(chosen), step)]
+    return np.concatenate(parts) if parts else np.empty(0)
+
+
+def check_start(problem: Problem, x0: Any) -> Vector:
+    """x0 as a feasible point, or a ValueError that says why it is none."""
+    given = as_vector("x0", x0, len(problem.linear), "variable")
+    x = snap(problem, given)
+    moved = abs(x - given) > 1e-9 * np.maximum(abs(given), problem.integrality)
+    moved &= abs(x - given) > 1e-12 * abs(given).max()
+    if moved.any():
+        j = int(moved.argmax())
+        lower, upper = problem.bounds[j]
+        fault = "not an integer" if lower <= given[j] <= upper else f"outside [{lower}, {upper}]"
+        raise ValueError(f"x0 is infeasible: variable {j} is {given[j]}, which is {fault}")
+    violation = find_violation(problem, x, np.full(len(x), 1e-14 * abs(x).max()))
+    if violation:
+        raise ValueError(f"x0 is infeasible: {violation}")
+    if not np.isfinite(problem.objective(x)):
+        raise ValueError("x0 makes a denominator zero, so the objective is not defined there")
+    return x

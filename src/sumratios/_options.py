@@ -1,0 +1,91 @@
+"""The solve options and their checks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+from sumratios._result import Progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+METHODS = ("hull", "gao-jin")
+POOL_LIMIT = 2**30  # bytes
+MOST_THREADS = 1024
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """See `solve` for their meaning."""
+
+    method: str = "hull"
+    atol: float = 1e-6
+    rtol: float = 1e-6
+    time_limit: float | None = None
+    node_limit: int | None = None
+    threads: int = 1
+    x0: Any = None
+    callback: Callable[[Progress], object] | None = None
+    verbose: bool = False
+    executor: Executor | None = None
+    pool_limit: int = POOL_LIMIT
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise ValueError(f"method must be 'hull' or 'gao-jin', not {self.method!r}")
+        _check_number("atol", self.atol, finite=True)
+        _check_number("rtol", self.rtol, finite=True)
+        check_limits(self.time_limit, self.node_limit)
+        _check_count("threads", self.threads, least=1)
+        if self.threads > MOST_THREADS:
+            raise ValueError(f"threads must be at most {MOST_THREADS}, not {self.threads}")
+        _check_count("pool_limit", self.pool_limit, least=0)
+        if self.callback is not None and not callable(self.callback):
+            raise TypeError(f"callback must be callable, not {self.callback!r}")
+        if not isinstance(self.verbose, Integral) and self.verbose not in (True, False):
+            raise TypeError(f"verbose must be True or False, not {self.verbose!r}")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures.Executor, not {self.executor!r}")
+        if hasattr(self.executor, "get_executor"):
+            raise TypeError("executor is a Dask client: pass client.get_executor() instead")
+
+
+def parse_options(given: dict[str, Any]) -> Options:
+    known = [field.name for field in fields(Options)]
+    for name in given:
+        if name not in known:
+            raise TypeError(f"unknown option {name!r}{suggest(name, known)}")
+    return Options(**given)
+
+
+def suggest(word: str, known: list[str]) -> str:
+    """The end of a sentence about a misspelt name."""
+    by_lower_case = {name.lower(): name for name in known}
+    close = get_close_matches(word.strip().lower(), by_lower_case, n=1)
+    return f"; did you mean {by_lower_case[close[0]]!r}?" if close else f"; use {', '.join(known)}"
+
+
+def check_limits(time_limit: float | None, node_limit: int | None) -> None:
+    if time_limit is not None:
+        _check_number("time_limit", time_limit, finite=False)
+    if node_limit is not None:
+        _check_count("node_limit", node_limit, least=0)
+
+
+def _check_number(name: str, value: Any, *, finite: bool) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not float(value) >= 0 or (finite and math.isinf(value)):
+        raise ValueError(f"{name} must be {'finite and ' * finite}at least 0, not {value}")
+
+
+def _check_count(name: str, value: Any, *, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")

@@ -1,0 +1,62 @@
+"""The input of the compiled model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sumratios._problem import Problem
+from sumratios._types import Mask, Matrix, Vector
+
+
+class Block(NamedTuple):
+    """The constraints lower <= matrix @ x <= upper."""
+
+    matrix: Matrix
+    lower: Vector
+    upper: Vector
+
+
+@dataclass(frozen=True)
+class Form:
+    """A minimisation. Its arrays are C-ordered or canonical CSR, and may be shared."""
+
+    num: Matrix
+    num_const: Vector
+    den: Matrix
+    den_const: Vector
+    weights: Vector
+    linear: Vector
+    constant: float
+    blocks: tuple[Block, ...]
+    lower: Vector
+    upper: Vector
+    integer: Mask
+
+
+def sense_sign(problem: Problem) -> float:
+    """The factor that turns the problem into a minimisation, and back."""
+    return 1.0 if problem.sense == "min" else -1.0
+
+
+def to_form(problem: Problem) -> Form:
+    sign = sense_sign(problem)
+    blocks = (
+        Block(problem.A_ub, np.full(len(problem.b_ub), -np.inf), problem.b_ub),
+        Block(problem.A_eq, problem.b_eq, problem.b_eq),
+    )
+    return Form(
+        problem.num,
+        problem.num_const,
+        problem.den,
+        problem.den_const,
+        weights=sign * problem.weights,
+        linear=sign * problem.linear,
+        constant=0.0,
+        blocks=tuple(block for block in blocks if len(block.upper)),
+        lower=problem.bounds[:, 0].copy(),
+        upper=problem.bounds[:, 1].copy(),
+        integer=problem.integrality,
+    )

@@ -1,0 +1,17 @@
+"""Outcomes that the analysis reaches without a search."""
+
+from __future__ import annotations
+
+from sumratios._result import Status
+
+NO_POINT = "No point satisfies the constraints and has a defined objective."
+
+
+class Decided(Exception):
+    def __init__(self, status: Status, message: str) -> None:
+        super().__init__(message)
+        self.status, self.message = status, message
+
+
+def infeasible() -> Decided:
+    return Decided(Status.infeasible, NO_POINT)

@@ -1,0 +1,243 @@
+"""`solve` and `Solver`: run a search under its limits and turn its state into a `Result`."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sumratios._core.clock import Clock, Halt
+from sumratios._core.lp import BorrowedScheduler
+from sumratios._core.probe import LPFailure
+from sumratios._engine import Engine
+from sumratios._errors import DenominatorError
+from sumratios._feasibility import check_start, find_violation, snap
+from sumratios._monitor import Monitor
+from sumratios._options import POOL_LIMIT, check_limits, parse_options
+from sumratios._prepare.form import sense_sign
+from sumratios._prepare.paper import check_problem
+from sumratios._prepare.verdicts import NO_POINT, Decided
+from sumratios._problem import Problem, evaluate
+from sumratios._result import Milestone, Progress, Result, Status
+from sumratios._types import Vector
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_MESSAGES = {
+    Status.optimal: "The point is globally optimal within the tolerances.",
+    Status.infeasible: NO_POINT,
+    Status.time_limit: "The time limit was reached.",
+    Status.node_limit: "The node limit was reached.",
+    Status.interrupted: "The callback stopped the search.",
+    Status.numerical: "The gap could not be closed in floating point; x and bound still hold.",
+}
+_NOT_ATTAINED = (
+    "The optimum is not attained: it is a limit, along a ray or where a denominator vanishes. "
+    "The point is within the tolerances of it."
+)
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "hull",
+    atol: float = 1e-6,
+    rtol: float = 1e-6,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    x0: Any = None,
+    callback: Callable[[Progress], object] | None = None,
+    verbose: bool = False,
+    executor: Executor | None = None,
+    pool_limit: int = POOL_LIMIT,
+) -> Result:
+    """Find the global optimum of a problem, with a proven bound.
+
+    Args:
+        problem: What to solve.
+        method: "hull", or "gao-jin" for the much slower method of Gao and Jin (2013).
+        atol, rtol: The result is optimal when |fun - bound| <= max(atol, rtol * |fun|).
+        time_limit: In seconds.
+        node_limit: The most nodes to bound.
+        threads: How many threads search. With one, the search is deterministic.
+        x0: A feasible point to start from.
+        callback: Called with a `Progress` after each node, and during long ones. A true return
+            value stops the search.
+        verbose: Whether to show a log on standard output.
+        executor: A `concurrent.futures.Executor` whose workers search the tree.
+        pool_limit: The bytes of open nodes beyond which the search goes depth first.
+
+    Returns:
+        The best point and bound, also after a limit or Ctrl-C.
+
+    Raises:
+        DenominatorError: If a denominator changes sign over the region.
+        ValueError, TypeError: For a bad option. The message names it.
+    """
+    return Solver(
+        problem,
+        method=method,
+        atol=atol,
+        rtol=rtol,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        x0=x0,
+        callback=callback,
+        verbose=verbose,
+        executor=executor,
+        pool_limit=pool_limit,
+    ).run()
+
+
+class Solver:
+    """The search of `solve`, with the same options, as an object that can stop and go on."""
+
+    def __init__(self, problem: Problem, **options: Any) -> None:
+        if not isinstance(problem, Problem):
+            raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
+        self._problem, self._options = problem, parse_options(options)
+        if self._options.method == "gao-jin":
+            check_problem(problem)
+        self._x0 = None if self._options.x0 is None else check_start(problem, self._options.x0)
+        self._sign = sense_sign(problem)
+        self._clock = Clock()
+        self._monitor = Monitor(self._sign, self._clock, self._options.callback)
+        self._running = threading.Lock()
+        self._got_ctrl_c = False
+
+    def run(self, *, time_limit: float | None = None, node_limit: int | None = None) -> Result:
+        """Search, from where the last call stopped.
+
+        The limits count from this call, and default to the solver's own. The result's counts,
+        time and history cover all calls.
+        """
+        check_limits(time_limit, node_limit)
+        options = self._options
+        time_limit = options.time_limit if time_limit is None else time_limit
+        node_limit = options.node_limit if node_limit is None else node_limit
+        with ExitStack() as stack:
+            if not self._running.acquire(blocking=False):
+                raise RuntimeError("this Solver is already running")
+            stack.callback(self._running.release)
+            stack.enter_context(BorrowedScheduler())
+            self._clock.start(math.inf if time_limit is None else time_limit)
+            stack.callback(self._clock.pause)
+            log = None
+            if options.verbose:
+                from sumratios._log import SolverLog
+
+                log = stack.enter_context(SolverLog(self._problem))
+            self._monitor.log = log
+            result = self._result(*self._search(node_limit))
+            if log is not None:
+                log.finish(result)
+            return result
+
+    def _search(self, node_limit: int | None) -> tuple[Status, str]:
+        """Search, and return why it ended, if the gap turns out to be open."""
+        monitor = self._monitor
+        monitor.stop_requested = self._got_ctrl_c = False
+        self._clock.on_tick = monitor.tick
+        try:
+            if monitor.engine is None:
+                monitor.engine = Engine(self._problem, self._options, self._clock, self._x0)
+            monitor.engine.advance(node_limit)
+            status = Status.node_limit if monitor.engine.search.open_nodes else Status.numerical
+        except Halt:
+            status = Status.interrupted if monitor.stop_requested else Status.time_limit
+        except KeyboardInterrupt:
+            self._got_ctrl_c = True
+            return Status.interrupted, "The search was interrupted from the keyboard."
+        except Decided as decided:
+            return decided.status, decided.message
+        except LPFailure:
+            return Status.numerical, "HiGHS failed on an LP that the search needs to start."
+        finally:
+            self._clock.on_tick = None
+        return status, _MESSAGES[status]
+
+    def _result(self, status: Status, message: str) -> Result:
+        engine, options = self._monitor.engine, self._options
+        least = math.inf if status is Status.infeasible else -math.inf
+        x, attained = None, True
+        if engine is not None:
+            least = engine.search.bound
+            x, attained = self._best_point(engine)
+        if self._x0 is not None and (x is None or self._value(self._x0) < self._value(x)):
+            x = self._x0.copy()
+        fun, ratios, gap = None, None, math.inf
+        if x is not None and status is not Status.unbounded:
+            fun, ratios = evaluate(self._problem, x)
+            least = min(least, self._sign * fun)
+            gap = self._sign * fun - least
+            if gap <= max(options.atol, options.rtol * abs(fun)):
+                status = Status.optimal
+                message = _MESSAGES[status] if attained else _NOT_ATTAINED
+            elif status is Status.infeasible:  # x0 is feasible only within its tolerance
+                status, message = Status.numerical, _MESSAGES[Status.numerical]
+        elif least == math.inf:
+            status, message = Status.infeasible, NO_POINT
+        if status is Status.numerical and engine is not None:
+            _raise_if_degenerate(engine, gap)
+        seconds, bound = self._clock.elapsed(), self._sign * least
+        return Result(
+            x=None if fun is None else x,
+            fun=fun,
+            bound=bound,
+            gap=gap,
+            status=status,
+            message=message,
+            ratios=ratios,
+            iterations=engine.search.iterations if engine else 0,
+            nodes=engine.search.nodes if engine else 0,
+            lp_solves=self._clock.lp_solves,
+            seconds=seconds,
+            history=self._monitor.history_until(Milestone(seconds, fun, bound)),
+        )
+
+    def _best_point(self, engine: Engine) -> tuple[Vector | None, bool]:
+        """The incumbent in the user's variables, if it holds there, and whether it is attained."""
+        incumbent, prepared = engine.incumbent, engine.prepared
+        point = incumbent.point
+        if point is None:
+            return None, True
+        x, attained = prepared.to_user(point, incumbent.tolerance(), not engine.search.open_nodes)
+        x = snap(self._problem, x)
+        noise = 1e-11 * prepared.original.units
+        if find_violation(self._problem, x, noise) or not np.isfinite(self._value(x)):
+            return None, True
+        return x, attained
+
+    def _value(self, x: Vector) -> float:
+        return self._sign * evaluate(self._problem, x)[0]
+
+
+def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
+    """As `solve`, but Ctrl-C propagates: the caller has more to stop than one search."""
+    solver = Solver(problem, **options)
+    result = solver.run()
+    if solver._got_ctrl_c:
+        raise KeyboardInterrupt
+    return result
+
+
+def _raise_if_degenerate(engine: Engine, gap: float) -> None:
+    """A wide gap that will not close beside a 0 / 0 is the model's fault, not rounding's."""
+    model = engine.model
+    if gap > 1e-5 * max(1.0, engine.incumbent.magnitude):
+        for term in range(model.p):
+            if model.get_ranges(term)[0] == 0:
+                index = model.term_origin(term)
+                raise DenominatorError(
+                    f"ratio {index} is 0 / 0 on the boundary of the region, and the optimum near "
+                    "there could not be decided. Add a constraint that keeps "
+                    f"den[{index}] @ x + den_const[{index}] away from zero",
+                    index,
+                )

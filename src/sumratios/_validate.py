@@ -1,0 +1,206 @@
+"""Turns what users pass into read-only float arrays, or says what is wrong with it."""
+
+from __future__ import annotations
+
+import sys
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sumratios._types import Mask, Matrix, Sparse, Vector
+
+LARGEST_INDEX = 2**31 - 1  # HiGHS counts rows, columns and entries in 32 bits
+
+
+def as_matrix(name: str, value: Any, columns: int | None = None) -> Matrix:
+    """A finite 2-D array, sparse if the input is. A vector is one row."""
+    if _is_sparse(value):
+        matrix: Matrix = _as_sparse(name, value)
+    else:
+        matrix = _as_floats(name, value)
+        if matrix.size == 0 and matrix.ndim == 1 and columns is not None:
+            matrix = matrix.reshape(0, columns)
+        if matrix.ndim not in (1, 2):
+            raise ValueError(f"{name} must be a matrix, but its shape is {matrix.shape}")
+        _require_finite(name, matrix)
+        matrix = _frozen(matrix[None] if matrix.ndim == 1 else matrix)
+    if columns is not None and matrix.shape[1] != columns:
+        raise ValueError(
+            f"{name} must have {columns} columns, one per variable, but has {matrix.shape[1]}"
+        )
+    return matrix
+
+
+def as_vector(name: str, value: Any, size: int, per: str, *, finite: bool = True) -> Vector:
+    """A vector of `size` numbers, one per `per`. A single row or column will do."""
+    vector = _as_floats(name, value)
+    if vector.size != size or (vector.ndim > 1 and size not in vector.shape):
+        raise ValueError(
+            f"{name} must have {size} {'entry' if size == 1 else 'entries'}, one per {per}, "
+            f"but its shape is {vector.shape}"
+        )
+    vector = vector.reshape(size)
+    if finite:
+        _require_finite(name, vector)
+    else:
+        _require(name, vector, ~np.isnan(vector), "must not contain NaN")
+    return _frozen(vector)
+
+
+def as_bounds(value: Any, size: int) -> Vector:
+    """A (size, 2) array from any form that scipy.optimize.linprog takes."""
+    if value is None:
+        value = (0, None)
+    if hasattr(value, "lb") and hasattr(value, "ub"):
+        sides = [_as_floats("bounds", side).reshape(-1) for side in (value.lb, value.ub)]
+        value = np.stack(np.broadcast_arrays(*sides), axis=1)
+    pairs = _as_array("bounds", value)
+    if pairs.shape not in ((2,), (1, 2), (size, 2)):
+        raise ValueError(
+            f"bounds must be one (lower, upper) pair or {size} of them, one per variable, "
+            f"but its shape is {pairs.shape}"
+        )
+    if pairs.dtype == object:
+        pairs = np.where(np.equal(pairs, np.array(None)), [-np.inf, np.inf], pairs)
+    bounds = np.empty((size, 2))
+    bounds[:] = _as_floats("bounds", pairs)
+    _require("bounds", bounds, ~np.isnan(bounds), "must not contain NaN (None means no bound)")
+    lower, upper = bounds.T
+    crossed = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+    if crossed.any():
+        j = int(crossed.argmax())
+        raise ValueError(
+            f"bounds of variable {j} admit no value: lower is {lower[j]} and upper is {upper[j]}"
+        )
+    return _frozen(bounds)
+
+
+def as_integrality(value: Any, size: int) -> Mask:
+    flags = _as_floats("integrality", 0 if value is None else value)
+    if flags.size == 1:
+        flags = np.full(size, flags.item())
+    flags = as_vector("integrality", flags, size, "variable")
+    _require("integrality", flags, (flags == 0) | (flags == 1), "must be 0 or 1 (integer)")
+    mask: Mask = flags == 1
+    mask.flags.writeable = False
+    return mask
+
+
+def as_rows(kind: str, matrix: Any, limits: Any, columns: int) -> tuple[Matrix, Vector]:
+    """A_ub and b_ub, or A_eq and b_eq; without rows if neither is given."""
+    a_name, b_name = f"A_{kind}", f"b_{kind}"
+    if matrix is None and limits is None:
+        return _frozen(np.empty((0, columns))), _frozen(np.empty(0))
+    if matrix is None or limits is None:
+        given, missing = (b_name, a_name) if matrix is None else (a_name, b_name)
+        raise ValueError(f"{given} is given without {missing}")
+    rows = as_matrix(a_name, matrix, columns)
+    return rows, as_vector(b_name, limits, rows.shape[0], f"row of {a_name}")
+
+
+def stack(blocks: list[Matrix]) -> Matrix:
+    blocks = [block for block in blocks if block.shape[0]] or blocks[:1]
+    dense = [block for block in blocks if isinstance(block, np.ndarray)]
+    if len(dense) == len(blocks):
+        return _frozen(np.vstack(dense))
+    from scipy.sparse import csr_array, vstack
+
+    return _as_sparse("constraints", vstack([csr_array(block) for block in blocks]))
+
+
+def _is_sparse(value: Any) -> bool:
+    module = sys.modules.get("scipy.sparse")  # if it was never imported, nothing is sparse
+    return module is not None and bool(module.issparse(value))
+
+
+def _as_sparse(name: str, value: Any) -> Sparse:
+    from scipy.sparse import csr_array
+
+    if value.ndim > 2:
+        raise ValueError(f"{name} must be a matrix, but its shape is {value.shape}")
+    _require_size(name, max(*value.shape, value.nnz))
+    _require_real(name, value.dtype)
+    if value.format in ("csr", "csc"):
+        _require_sound_indices(name, value)
+    rows = value.reshape(1, -1) if value.ndim == 1 else value
+    matrix: Sparse = csr_array(rows, dtype=np.float64, copy=True)
+    matrix.sum_duplicates()
+    if not np.isfinite(matrix.data).all():
+        entries = matrix.tocoo()
+        k = int(np.isfinite(entries.data).argmin())
+        where = f"{entries.row[k]}, {entries.col[k]}"
+        raise ValueError(f"{name} must be finite, but {name}[{where}] is {entries.data[k]}")
+    for part in (matrix.data, matrix.indices, matrix.indptr):
+        part.flags.writeable = False
+    return matrix
+
+
+def _require_sound_indices(name: str, value: Any) -> None:
+    """SciPy builds a matrix from any indices, and compiled code would follow them."""
+    width = value.shape[0 if value.format == "csc" else -1]
+    used = value.indices[: value.indptr[-1]]
+    if (np.diff(value.indptr) < 0).any() or ((used < 0) | (used >= width)).any():
+        raise ValueError(f"{name} is a corrupt sparse matrix: its indices are out of range")
+
+
+def _as_array(name: str, value: Any) -> Any:
+    if _is_sparse(value):
+        _require_size(name, int(np.prod(value.shape, dtype=float)))
+        return value.toarray()
+    if np.ma.isMaskedArray(value) if "numpy.ma" in sys.modules else False:
+        if value.mask.any():
+            raise ValueError(f"{name} has masked entries")
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} is ragged: its rows must all have the same length") from None
+    _require_size(name, array.size)
+    return array
+
+
+def _as_floats(name: str, value: Any) -> Vector:
+    """A private C-ordered copy."""
+    array = _as_array(name, value)
+    if array.dtype != object:
+        _require_real(name, array.dtype)
+    else:
+        for entry in array.flat:
+            if not isinstance(entry, Real | Decimal | np.bool_):
+                raise TypeError(f"{name} must hold real numbers, but holds {entry!r:.60}")
+    try:
+        return np.array(array, dtype=np.float64, order="C")
+    except OverflowError:
+        raise ValueError(f"{name} holds a number too large for a float") from None
+
+
+def _require_real(name: str, dtype: np.dtype[Any]) -> None:
+    if dtype.kind not in "biuf":
+        held = {"c": "complex numbers", "U": "text", "S": "text"}.get(dtype.kind, dtype)
+        raise TypeError(f"{name} must hold real numbers, but holds {held}")
+
+
+def _require_size(name: str, size: int) -> None:
+    if size > LARGEST_INDEX:
+        raise ValueError(
+            f"{name} is too large: it has {size:,} rows, columns or entries, "
+            f"and the limit is {LARGEST_INDEX:,}"
+        )
+
+
+def _require_finite(name: str, array: Vector) -> None:
+    _require(name, array, np.isfinite(array), "must be finite")
+
+
+def _require(name: str, array: Vector, good: Mask, rule: str) -> None:
+    if not good.all():
+        where = np.unravel_index(good.argmin(), array.shape)
+        raise ValueError(
+            f"{name} {rule}, but {name}[{', '.join(map(str, where))}] is {array[where]}"
+        )
+
+
+def _frozen(array: Vector) -> Vector:
+    array.flags.writeable = False
+    return array
