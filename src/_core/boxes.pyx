@@ -4,6 +4,8 @@ A box gives each ratio a polygon at no LP cost. Every ratio gets one exact cut o
 and their sum is minimised over the region. So the LP does not grow with the number of ratios.
 """
 
+import numpy as np
+
 from libc.math cimport INFINITY, atan2, fabs, floor
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
@@ -13,46 +15,61 @@ from sumratios._core.descent cimport Descent
 from sumratios._core.envelope cimport Tilt, minimum
 from sumratios._core.incumbent cimport Incumbent
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.matrix cimport Span
 from sumratios._core.model cimport Model, numerator_row
 from sumratios._core.polygon cimport Point, Polygon, clip
 from sumratios._core.pool cimport NO_BRANCH, Branch, Node
 from sumratios._core.region cimport Ranked, Region
 from sumratios._core.relaxation cimport Relaxation
-from sumratios._core.tuning cimport knob
 
 cdef enum:
-    MOST_VARIABLES = 8  # a box's image has twice as many vertices
+    MOST_AXES = 8  # a box's image has twice as many vertices
+    FEWEST_RATIOS = 3
     SPLIT = 1
 
 
 cdef struct Image:
     # A ratio's coefficients, ordered so that adding them in turn walks around its polygon.
-    int variable[MOST_VARIABLES]
-    double n[MOST_VARIABLES]
-    double d[MOST_VARIABLES]
-    bint flipped[MOST_VARIABLES]  # the walk starts from this variable's upper bound
+    int axis[MOST_AXES]
+    double n[MOST_AXES]
+    double d[MOST_AXES]
+    bint flipped[MOST_AXES]  # the walk starts from this axis's upper bound
 
 
 def suits_boxes(Model model):
     """Whether boxes on x are a better search space than the ratios' own planes."""
-    cdef int i, curved = 0
-    if model.n > MOST_VARIABLES:
+    cdef int i, j, curved = 0
+    if model.p < FEWEST_RATIOS:
         return False
-    for i in range(model.n):
-        if not model.upper[i] - model.lower[i] < 1e6:
-            return False
     for i in range(model.p):
         if model.ranges[i].d_low <= 1e-6 * model.ranges[i].d_high:
             return False
         curved += not model.is_convex(i)
-    return curved >= knob("BOXP", max(8, model.n * model.n))
+    cdef vector[int] axes = _find_axes(model)
+    cdef int size = axes.size()
+    if size > MOST_AXES or curved < max(FEWEST_RATIOS, 2 * size - 3):
+        return False
+    for j in axes:
+        if not model.upper[j] - model.lower[j] < 1e6:
+            return False
+    # Along a direction that changes no ratio, boxes would have to tile a whole valley of optima.
+    functions = np.empty((2 * model.p, size + 1))
+    cdef double[:, ::1] view = functions
+    for i in range(2 * model.p):
+        view[i, size] = model.offset[model.m + i]
+        for j in range(size):
+            view[i, j] = _coefficient(model, model.m + i, axes[j])
+    return np.linalg.matrix_rank(functions) > size - (~functions[:, :size].any(axis=0)).sum()
 
 
 cdef class Boxes(Relaxation):
+    """A node's data are the lower and upper bounds of each axis in turn."""
+
     cdef Region region
     cdef Descent descent
+    cdef vector[int] axes
     cdef vector[Image] images
-    cdef vector[double] centre, rows, slope, blame
+    cdef vector[double] slope, blame
     cdef double polished
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock):
@@ -61,23 +78,23 @@ cdef class Boxes(Relaxation):
         self.plunge, self.polished = 0.3, INFINITY
         self.region = Region(model, clock)
         self.descent = Descent(self.region, incumbent)
-        self.centre.resize(model.n)
+        self.axes = _find_axes(model)
         self.slope.resize(model.matrix.rows)
         for i in range(model.p):
-            self.images.push_back(_order_coefficients(model, i))
+            self.images.push_back(_order_coefficients(model, i, self.axes))
 
     cdef int bound(self, Node* node) except -1:
         cdef Region region = self.region
+        cdef size_t k
         cdef int j
         cdef double rest, size, value
         if node.data.empty():
-            for j in range(self.model.n):
+            for j in self.axes:
                 node.data.push_back(self.model.lower[j])
                 node.data.push_back(self.model.upper[j])
-        for j in range(self.model.n):
-            region.set_bounds(j, node.data[2 * j], node.data[2 * j + 1])
-            self.centre[j] = (node.data[2 * j] + node.data[2 * j + 1]) / 2
-        rest, size = self._set_objective()
+        for k in range(self.axes.size()):
+            region.set_bounds(self.axes[k], node.data[2 * k], node.data[2 * k + 1])
+        rest, size = self._set_objective(node.data.data())
         cdef Outcome outcome = region.minimise() if rest < INFINITY else INFEASIBLE
         if outcome == INFEASIBLE:
             node.bound = INFINITY
@@ -86,7 +103,6 @@ cdef class Boxes(Relaxation):
             value = rest + size * region.proof - 1e-14 * fabs(rest)
             node.bound = max(node.bound, value)
             self.descent.observe()
-            self.incumbent.offer(self.centre.data())
             if node.bound < self.incumbent.cutoff():
                 self._shrink(node, (self.incumbent.claim_cutoff() - value) / size)
             self._polish()
@@ -96,12 +112,14 @@ cdef class Boxes(Relaxation):
         return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1:
-        cdef int j = child.branch.index
+        cdef int k = child.branch.index
         cdef double value = child.branch.value
-        child.data[2 * j + (not upper)] = floor(value) + upper if self.model.is_integer[j] else value
+        if self.model.is_integer[self.axes[k]]:
+            value = floor(value) + upper
+        child.data[2 * k + (not upper)] = value
         return 0
 
-    cdef (double, double) _set_objective(self) except *:
+    cdef (double, double) _set_objective(self, const double* box) except *:
         """Set the sum of the cuts as the objective. Return its constant, and the LP's unit."""
         cdef Model model = self.model
         cdef Polygon polygon
@@ -109,84 +127,86 @@ cdef class Boxes(Relaxation):
         cdef Tilt tilt
         cdef double rest = 0, size = 0, least
         cdef int i, row
-        model.evaluate(self.centre.data(), self.rows)
-        self.blame.assign(model.n, 0)
+        self.blame.assign(self.axes.size(), 0)
         for i in range(model.p):
             row = numerator_row(model, i)
-            self._draw(i, &polygon)
+            at = self._draw(i, box, &polygon)
             if polygon.size == 0:
                 return INFINITY, 1
-            at.d = max(self.rows[row + 1], model.ranges[i].d_low)
-            at.n, at.t = self.rows[row], self.rows[row] / at.d
             tilt = Tilt(1, -1 / at.d, at.t / at.d, at)
             least = minimum(&polygon, &tilt, &lowest)
             self.slope[row] = model.weight[i] / at.d
             self.slope[row + 1] = -self.slope[row] * at.t
-            rest += model.weight[i] * (at.t + least)  # the tangent plane is zero at `at`
+            rest += model.weight[i] * (at.t + least)  # the tangent plane's slopes give 0 at `at`
             size += fabs(self.slope[row]) + fabs(self.slope[row + 1])
-            self._blame(i, at, -model.weight[i] * least)
-        size = (size or 1) / max(model.p, 1)
+            self._blame(i, box, at, -model.weight[i] * least)
+        size = (size or 1) / model.p
         self.slope[model.linear_row] = 1
         self.region.clear_objective(0)
         for row in range(model.m, model.matrix.rows):
             self.region.add_objective(row, self.slope[row] / size)
         return rest, size
 
-    cdef void _draw(self, int i, Polygon* polygon) noexcept:
-        """The image of the box, where the denominator is in its proven range."""
+    cdef Point _draw(self, int i, const double* box, Polygon* polygon) noexcept:
+        """Draw the box's image where the denominator is in its range, and return its centre."""
         cdef Model model = self.model
         cdef Image* image = &self.images[i]
-        cdef int k, j, n = model.n, row = numerator_row(model, i)
-        cdef double width, start
+        cdef int k, axis, size = self.axes.size(), row = numerator_row(model, i)
+        cdef double step
         cdef Point point = Point(model.offset[row], model.offset[row + 1], 0)
-        for k in range(n):
-            j = image.variable[k]
-            start = -self.region.upper[j] if image.flipped[k] else self.region.lower[j]
-            point.n, point.d = point.n + start * image.n[k], point.d + start * image.d[k]
-        polygon.size, polygon.is_open = 2 * n, False
-        for k in range(2 * n):
+        for k in range(size):
+            axis = image.axis[k]
+            step = -box[2 * axis + 1] if image.flipped[k] else box[2 * axis]
+            point.n, point.d = point.n + step * image.n[k], point.d + step * image.d[k]
+        polygon.size, polygon.is_open = 2 * size, False
+        for k in range(2 * size):
             point.t = point.n / point.d
             polygon.vertex[k] = point
-            j = image.variable[k % n]
-            width = (self.region.upper[j] - self.region.lower[j]) * (1 if k < n else -1)
-            point.n, point.d = point.n + width * image.n[k % n], point.d + width * image.d[k % n]
+            axis = image.axis[k % size]
+            step = (box[2 * axis + 1] - box[2 * axis]) * (1 if k < size else -1)
+            point.n += step * image.n[k % size]
+            point.d += step * image.d[k % size]
+        point.n = (polygon.vertex[0].n + polygon.vertex[size].n) / 2
+        point.d = max((polygon.vertex[0].d + polygon.vertex[size].d) / 2, model.ranges[i].d_low)
+        point.t = point.n / point.d
         clip(polygon, 0, 1, model.ranges[i].d_low * (1 - 1e-8))
+        return point
 
-    cdef void _blame(self, int i, Point at, double error) noexcept:
-        """Share a cut's error among the variables, by how much they spread D and t."""
+    cdef void _blame(self, int i, const double* box, Point at, double error) noexcept:
+        """Share a cut's error among the axes, by how much they spread D and t."""
         cdef Image* image = &self.images[i]
-        cdef double in_d[MOST_VARIABLES]
-        cdef double in_t[MOST_VARIABLES]
+        cdef double in_d[MOST_AXES]
+        cdef double in_t[MOST_AXES]
         cdef double all_d = 1e-300, all_t = 1e-300, width
-        cdef int k
-        for k in range(self.model.n):
-            width = self.region.upper[image.variable[k]] - self.region.lower[image.variable[k]]
+        cdef size_t k
+        for k in range(self.axes.size()):
+            width = box[2 * image.axis[k] + 1] - box[2 * image.axis[k]]
             in_d[k], in_t[k] = width * image.d[k], width * fabs(image.n[k] - at.t * image.d[k])
             all_d, all_t = all_d + in_d[k], all_t + in_t[k]
-        for k in range(self.model.n):
-            self.blame[image.variable[k]] += error * (in_d[k] / all_d + in_t[k] / all_t)
+        for k in range(self.axes.size()):
+            self.blame[image.axis[k]] += error * (in_d[k] / all_d + in_t[k] / all_t)
 
     cdef void _shrink(self, Node* node, double room) noexcept:
         """Reduced-cost fixing."""
-        cdef double cost, reach
-        cdef int j
-        for j in range(self.model.n):
-            cost = self.region.reduced[j]
-            if fabs(cost) * (node.data[2 * j + 1] - node.data[2 * j]) > 1.001 * room:
-                reach = 1.001 * room / fabs(cost)
-                if self.model.is_integer[j]:
+        cdef double cost, reach, width
+        cdef size_t k
+        for k in range(self.axes.size()):
+            cost, width = self.region.reduced[self.axes[k]], node.data[2 * k + 1] - node.data[2 * k]
+            reach = 1.001 * room / fabs(cost)
+            if reach < width:
+                if self.model.is_integer[self.axes[k]]:
                     reach = floor(reach)
-                self.blame[j] *= reach / (node.data[2 * j + 1] - node.data[2 * j])
+                self.blame[k] *= reach / width
                 if cost > 0:
-                    node.data[2 * j + 1] = node.data[2 * j] + reach
+                    node.data[2 * k + 1] = node.data[2 * k] + reach
                 else:
-                    node.data[2 * j] = node.data[2 * j + 1] - reach
+                    node.data[2 * k] = node.data[2 * k + 1] - reach
 
     cdef int _polish(self) except -1:
         cdef int j
         if self.model.integers.empty():
             if self.incumbent.value < self.polished - self.incumbent.tolerance():
-                for j in range(self.model.n):
+                for j in self.axes:
                     self.region.set_bounds(j, self.model.lower[j], self.model.upper[j])
                 self.descent.from_incumbent()
                 self.polished = self.incumbent.value
@@ -194,37 +214,61 @@ cdef class Boxes(Relaxation):
 
     cdef Branch _choose(self, Node* node) noexcept:
         cdef Branch branch = Branch(NO_BRANCH, 0, 0)
+        cdef double gap = self.incumbent.cutoff() - node.bound
         cdef double most = -1, score, low, high, error = 0
-        cdef int j
-        for j in range(self.model.n):
-            error += self.blame[j]
-        for j in range(self.model.n):
-            low, high, score = node.data[2 * j], node.data[2 * j + 1], self.blame[j]
-            if self.model.is_integer[j] and error < 0.1 * (self.incumbent.cutoff() - node.bound):
+        cdef size_t k
+        for score in self.blame:
+            error += score
+        for k in range(self.axes.size()):
+            low, high, score = node.data[2 * k], node.data[2 * k + 1], self.blame[k]
+            if self.model.is_integer[self.axes[k]] and error < 0.1 * gap:
                 score += error + 1  # the cuts are good, so integrality is what is missing
             if high - low > 1e-10 * max(fabs(low), fabs(high), 1e-3) and score > most:
-                most, branch = score, Branch(SPLIT, j, (low + high) / 2)
-        if not self.model.is_integer[branch.index]:
-            node.strikes += error < 1e-3 * (self.incumbent.cutoff() - node.bound) < INFINITY
+                most, branch = score, Branch(SPLIT, k, (low + high) / 2)
+        if not self.model.is_integer[self.axes[branch.index]]:
+            node.strikes += error < 1e-3 * gap < INFINITY or error < 1e-13 * fabs(node.bound)
         return branch
 
 
-cdef Image _order_coefficients(Model model, int i) except *:
-    cdef vector[double] n, d
+cdef vector[int] _find_axes(Model model) except *:
+    """The integers and the variables that occur in a ratio; it stops when there are too many."""
+    cdef vector[int] axes
+    cdef Span column
+    cdef int j, k
+    cdef bint matters
+    for j in range(model.n):
+        column, matters = model.matrix.column(j), model.is_integer[j]
+        for k in range(column.size):
+            if model.m <= column.index[k] < model.linear_row:
+                matters |= column.value[k * column.stride] != 0
+        if matters:
+            axes.push_back(j)
+            if axes.size() > MOST_AXES:
+                break
+    return axes
+
+
+cdef double _coefficient(Model model, int row, int variable) noexcept:
+    cdef Span entries = model.matrix.row(row)
+    cdef int k
+    for k in range(entries.size):
+        if entries.index[k] == variable:
+            return entries.value[k]
+    return 0
+
+
+cdef Image _order_coefficients(Model model, int i, vector[int]& axes) except *:
     cdef vector[Ranked] order
     cdef Image image
-    cdef int j, k
-    cdef double sign
-    n.resize(model.n)
-    d.resize(model.n)
-    model.matrix.add_row(numerator_row(model, i), 1, n.data())
-    model.matrix.add_row(numerator_row(model, i) + 1, 1, d.data())
-    for j in range(model.n):
-        order.push_back(Ranked(atan2(-n[j] if d[j] < 0 else n[j], fabs(d[j])), j))
+    cdef int k, row = numerator_row(model, i)
+    cdef double n, d
+    for k in range(<int>axes.size()):
+        n, d = _coefficient(model, row, axes[k]), _coefficient(model, row + 1, axes[k])
+        order.push_back(Ranked(atan2(-n if d < 0 else n, fabs(d)), k))
     sort(order.begin(), order.end())
-    for k in range(model.n):
-        j = image.variable[k] = order[k].second
-        image.flipped[k] = d[j] < 0
-        sign = -1 if d[j] < 0 else 1
-        image.n[k], image.d[k] = sign * n[j], sign * d[j]
+    for k in range(<int>axes.size()):
+        image.axis[k] = order[k].second
+        n = _coefficient(model, row, axes[image.axis[k]])
+        d = _coefficient(model, row + 1, axes[image.axis[k]])
+        image.flipped[k], image.n[k], image.d[k] = d < 0, -n if d < 0 else n, fabs(d)
     return image

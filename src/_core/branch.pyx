@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY, fabs, floor, sqrt
 
 from sumratios._core.columns cimport PolygonColumns, Ratio
-from sumratios._core.model cimport Ranges
 from sumratios._core.polygon cimport Box, bounding_box
 from sumratios._core.pool cimport NO_BRANCH
 from sumratios._core.region cimport Region
@@ -12,7 +11,6 @@ from sumratios._core.tuning cimport knob
 cdef double TOWARD_MIDDLE = knob("MID", 0.5)
 # Of the gap: with less envelope error than this, a fractional integer is the greater fault.
 cdef double INTEGER_FIRST = knob("INTFIRST", 0.5)
-cdef double BIAS = knob("BIAS", 1), BMODE = knob("BMODE", 0)
 
 
 cdef class Brancher:
@@ -90,7 +88,6 @@ cdef class Brancher:
     cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept:
         cdef Ratio* ratio = &self.program.columns.ratios[k]
         cdef Box box = bounding_box(&ratio.polygon)
-        cdef Ranges whole = self.program.model.ranges[ratio.term]
         cdef double t = _toward(at.t, box.t_low, (box.t_low + box.t_high) / 2, box.t_high), d
         if ratio.polygon.is_open:
             # Only a narrower t helps at the open end; splitting D frees the rest from that end.
@@ -99,15 +96,8 @@ cdef class Brancher:
                 return Branch(ON_DENOMINATOR, k, d)
             return Branch(ON_RATIO, k, t)
         d = _toward(at.d, box.d_low, sqrt(box.d_low * box.d_high), box.d_high)
-        if BMODE == 0:
-            if BIAS * (box.d_high - box.d_low) / (box.d_high + box.d_low) > (box.t_high - box.t_low) / (fabs(box.t_high) + fabs(box.t_low)):
-                return Branch(ON_DENOMINATOR, k, d)
-            return Branch(ON_RATIO, k, t)
-        if BMODE == 1:
-            if BIAS * (box.d_high - box.d_low) / (whole.d_high - whole.d_low) > (box.t_high - box.t_low) / (whole.t_high - whole.t_low):
-                return Branch(ON_DENOMINATOR, k, d)
-            return Branch(ON_RATIO, k, t)
-        if BMODE == 2 or (BMODE == 4 and depth % 2):
+        # The error grows with the product of the two widths, so the larger is halved.
+        if 2 * _relative_width(box.d_low, box.d_high) > _relative_width(box.t_low, box.t_high):
             return Branch(ON_DENOMINATOR, k, d)
         return Branch(ON_RATIO, k, t)
 
@@ -119,3 +109,7 @@ cdef class Brancher:
 cdef inline double _toward(double value, double low, double middle, double high) noexcept:
     value = min(max(value, low), high)
     return value + TOWARD_MIDDLE * (middle - value)
+
+
+cdef inline double _relative_width(double low, double high) noexcept:
+    return (high - low) / (fabs(low) + fabs(high))

@@ -69,6 +69,11 @@ cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level) noexcept no
     if polygon.is_open or polygon.size == 0:
         return False
     for k in range(polygon.size):
+        if height(tilt, polygon.vertex[k]) > level:
+            break
+    else:
+        return False
+    for k in range(polygon.size):
         ring[size] = polygon.vertex[k]
         size += 1
         size += _dips(tilt, polygon.vertex[k], _next(polygon, k), &ring[size])
@@ -112,7 +117,7 @@ cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point co
         a, b = -a, -b
     low, high = extent(polygon, a, b)
     line = a * first.n + b * first.d
-    for _ in range(3):
+    for _ in range(4):
         if not line - low > WORTH_CUTTING * (high - low):
             break
         piece = polygon[0]
@@ -121,7 +126,7 @@ cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point co
             simplify(polygon, CAPACITY - 2)
             clip(polygon, a, b, line)
             return True
-        line = low + 0.6 * (line - low)
+        line = low + 0.7 * (line - low)
     return False
 
 
@@ -140,15 +145,14 @@ cdef Point _level_crossing(const Tilt* tilt, double level, Point below, Point ab
 
 cdef inline bint _dips(const Tilt* tilt, Point start, Point end, Point* lowest) noexcept nogil:
     """Whether the tilt is least strictly inside an edge, and where."""
-    if start.d == end.d:
+    if end.d < start.d:
+        start, end = end, start
+    # Along the edge the tilt is bend / D + slope * D, both here times the edge's extent in D.
+    cdef double bend = tilt.t * (start.t - end.t) * start.d * end.d
+    cdef double slope = tilt.n * (end.n - start.n) + tilt.d * (end.d - start.d)
+    if not (slope * start.d * start.d < bend < slope * end.d * end.d):
         return False
-    cdef double bend = tilt.t * _intercept(start, end)
-    cdef double slope = tilt.n * (end.n - start.n) / (end.d - start.d) + tilt.d
-    if bend <= 0 or slope <= 0:
-        return False
-    cdef double d = sqrt(bend / slope)
-    if not min(start.d, end.d) < d < max(start.d, end.d):
-        return False
+    cdef double d = min(max(sqrt(bend / slope), start.d), end.d)
     lowest[0] = _between(start, end, d)
     return True
 

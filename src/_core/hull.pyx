@@ -21,8 +21,8 @@ from sumratios._core.tighten cimport Tightener
 from sumratios._core.tuning cimport knob
 
 # A round of tightening earns another if it leaves less than this share of the gap.
-cdef double ROOT_PROGRESS = knob("RPROG", 0.9), NODE_PROGRESS = knob("NPROG", 0.7)
-cdef double TRACE = knob("TRACE", 0), MINROUNDS = knob("MINROUNDS", 1)
+cdef double ROOT_PROGRESS = knob("RPROG", 0.75), NODE_PROGRESS = knob("NPROG", 0.75)
+cdef double TRACE = knob("TRACE", 0)
 cdef double VANISHED = 1e-10
 
 
@@ -116,7 +116,11 @@ cdef class Hull(Relaxation):
         if not self._cap_ratios():
             return False
         program.gap = min(self.incumbent.cutoff() - node.bound, 8 * program.unit)
+        if not self.model.integers.empty():  # certificates rest on their node's integer bounds
+            program.certificates.forget()
         while True:
+            if not program.certificates.replay(True):
+                return False
             outcome = program.bound_objective()
             if rounds == 0:
                 self._learn(node, outcome)
@@ -131,8 +135,6 @@ cdef class Hull(Relaxation):
                 break
             self.brancher.read_solution()
             again = program.gap < progress * gap and not self.brancher.prefers_integer()
-            if node.depth and rounds == 0 and not MINROUNDS:
-                again = False
             gap = program.gap
             if again:
                 self.tightener.aim()
@@ -201,7 +203,7 @@ cdef class Hull(Relaxation):
         if self.model.integers.empty():
             if self.incumbent.value < self.polished - self.incumbent.tolerance():
                 program.descent.from_incumbent()
-            elif is_root and rounds < knob("RDESC", 2):
+            elif is_root and rounds == 0:
                 program.descent.from_lp_point()
             self.polished = self.incumbent.value
         elif mixed and rounds == 0 and (is_root or self.visits % 16 == 0):

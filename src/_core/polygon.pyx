@@ -139,7 +139,7 @@ cdef double _area_without_edge(const Polygon* polygon, int k, Point* meeting) no
         return INFINITY
     meeting.n, meeting.d = start.n + forward * in_n, start.d + forward * in_d
     meeting.t = meeting.n / meeting.d
-    return fabs(forward * backward * turn)
+    return fabs(forward * backward * turn) / (start.d * end.d)  # the area in (log D, t)
 
 
 cdef inline Point _crossing(Point first, double first_slack, Point second,

@@ -1,3 +1,4 @@
+from sumratios._core.certificates cimport Certificates
 from sumratios._core.columns cimport PolygonColumns
 from sumratios._core.convex cimport ConvexTerms
 from sumratios._core.descent cimport Descent
@@ -14,6 +15,7 @@ cdef class HullProgram:
     cdef Incumbent incumbent
     cdef Descent descent
     cdef PolygonColumns columns
+    cdef Certificates certificates
     cdef ConvexTerms convex  # None until `link`
     cdef list convex_terms
     cdef double least_linear  # a lower bound on the linear term

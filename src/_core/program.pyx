@@ -2,19 +2,20 @@
 
 from libc.math cimport INFINITY, fabs, floor
 
+from sumratios._core.certificates cimport Certificate
 from sumratios._core.columns cimport Ratio
 from sumratios._core.convex cimport find_convex_terms
-from sumratios._core.envelope cimport Tilt, restrict
+from sumratios._core.envelope cimport Tilt
 from sumratios._core.lp cimport FAILED, INFEASIBLE, OPTIMAL
 from sumratios._core.model cimport numerator_row
 from sumratios._core.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
 from sumratios._core.tuning cimport knob
 
 cdef double BOUND_ACCURACY = knob("BACC", 0.05)  # of the node's gap
+cdef double INTEGER_ACCURACY = knob("IACC", 0.5)  # the same, where branching beats more rounds of cuts
 cdef double SAMPLE_ACCURACY = knob("SACC", 0.02)  # of the node's gap
 cdef double SUPPORT_ACCURACY = knob("TACC", 0.5)  # of what the clip takes off
 cdef int MOST_ROUNDS = 2000
-cdef double RESTRICT = knob("RESTRICT", 1)
 
 
 cdef class HullProgram:
@@ -25,6 +26,7 @@ cdef class HullProgram:
         self.convex_terms = find_convex_terms(self.model)
         others = sorted(set(range(self.model.p)).difference(self.convex_terms))
         self.columns = PolygonColumns(region, others)
+        self.certificates = Certificates(self.columns)
 
     cdef int link(self, double unit) except -1:
         """Turn the LP over the region into the relaxation."""
@@ -39,6 +41,7 @@ cdef class HullProgram:
         cdef Outcome outcome
         cdef double accuracy, loss, shortfall
         cdef bint cold = False
+        cdef bint has_cuts_and_integers = self.convex.groups and not self.model.integers.empty()
         cdef int added, rounds
         self._write_polygons()
         self.lift_cutoff()
@@ -49,15 +52,19 @@ cdef class HullProgram:
             outcome = self._step(cold)
             accuracy = 0
             if outcome == INFEASIBLE and self.proven > 0:
+                self.certificates.record(-self.proven)
                 return INFEASIBLE
             if outcome == OPTIMAL:
                 self.bound = max(self.bound, self.unit * self.proven + self.columns.centre_value())
                 if self.bound >= self.incumbent.cutoff():
+                    self.certificates.record(
+                        (self.incumbent.claim_cutoff() - self.columns.centre_value()) / self.unit - self.proven
+                    )
                     return OPTIMAL
                 self.gap = self.incumbent.cutoff() - self.bound
                 if self.gap == INFINITY:
                     self.gap = self.unit
-                accuracy = BOUND_ACCURACY * self.gap
+                accuracy = self.gap * (INTEGER_ACCURACY if has_cuts_and_integers else BOUND_ACCURACY)
                 loss = self.unit * (region.outside_loss + self.columns.total_loss())
                 shortfall = self.convex.measure()
                 if loss + shortfall <= accuracy and region.violated.empty():
@@ -83,7 +90,10 @@ cdef class HullProgram:
         cdef double size = max(fabs(a), fabs(b)), low, high, reached, loss
         cdef Outcome outcome
         a, b = a / size, b / size
+        if not self.certificates.replay(False):
+            return INFEASIBLE
         self._write_polygons()
+        region.primal_feasible = True  # nearly so, and the objective changes altogether
         region.set_row_bounds(
             self.model.linear_row,
             -INFINITY,
@@ -97,6 +107,7 @@ cdef class HullProgram:
             outcome = self._step(False)
             if outcome == INFEASIBLE:
                 if self.proven > 0:
+                    self.certificates.record(-self.proven)
                     return INFEASIBLE
                 if self.columns.price(0) + region.grow() == 0:
                     return FAILED
@@ -116,28 +127,24 @@ cdef class HullProgram:
             simplify(&ratio.polygon, CAPACITY - 2)
             clip(&ratio.polygon, a, b, self.proven)
             ratio.changed = True
-        if ratio.polygon.size == 0 or not self.reduce(high - self.proven):
+        if ratio.polygon.size == 0:
             return INFEASIBLE
-        if RESTRICT >= 2:
-            tilt = Tilt(ratio.tilt.t, ratio.tilt.n - a, ratio.tilt.d - b, ratio.tilt.at)
-            ratio.changed |= restrict(&ratio.polygon, &tilt, ratio.least - self.proven + a * tilt.at.n + b * tilt.at.d)
-            if ratio.polygon.size == 0:
-                return INFEASIBLE
-        return OPTIMAL
+        if not self.proven > -INFINITY:
+            return OPTIMAL
+        self._fix_integers(high - self.proven)
+        cdef Certificate* certificate = self.certificates.record(-self.proven)
+        cdef Tilt* tilt = &certificate.tilts[k]
+        tilt.n, tilt.d = tilt.n - a, tilt.d - b
+        certificate.level += a * tilt.at.n + b * tilt.at.d
+        certificate.level += 4e-15 * (fabs(a * tilt.at.n) + fabs(b * tilt.at.d))
+        return INFEASIBLE if self.certificates.apply(certificate) < 0 else OPTIMAL
 
     cdef bint reduce(self, double room) except -1:
         """Discard what would raise the last proof by more than `room`. False if nothing is left."""
-        cdef Ratio* ratio
-        cdef size_t k
         if not 0 <= room < INFINITY:
             return True
         self._fix_integers(room)
-        for k in range(self.columns.ratios.size() if RESTRICT else 0):
-            ratio = &self.columns.ratios[k]
-            ratio.changed |= restrict(&ratio.polygon, &ratio.tilt, ratio.least + room)
-            if ratio.polygon.size == 0:
-                return False
-        return True
+        return self.certificates.apply(self.certificates.record(room)) >= 0
 
     cdef double sum_of_least(self) noexcept:
         """A bound on the objective that takes each term by itself."""

@@ -33,6 +33,7 @@ cdef class Region(WorkingSet):
     cdef int grow(self) except -1
     cdef int tidy(self) except -1
     cdef int _seed(self) except -1
+    cdef int _digest(self, Outcome outcome) except -1 nogil
     cdef int _read_point(self) except -1 nogil
     cdef int _prove(self, bint from_ray) except -1 nogil
     cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil

@@ -17,6 +17,8 @@ cdef double VIOLATED = 1e-9
 # it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
 cdef int COLUMN_AGE = <int>knob("CAGE", 30), ROW_AGE = <int>knob("RAGE", 30)
+cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
+cdef int CUT_AGE = <int>knob("CUTAGE", 3)
 cdef int COLUMN_BATCH = <int>knob("CBATCH", 10), ROW_BATCH = <int>knob("RBATCH", 6)
 
 
@@ -33,8 +35,8 @@ cdef class Region(WorkingSet):
             boxed &= model.upper[j] - model.lower[j] < 1e6
         # Leaving things out costs extra runs, which pays once a run's fixed cost is mostly entries.
         cdef bint dense = entries > 1000 and 5 * entries > <double>model.m * model.n
-        self.lazy_columns = model.n > 40 and (dense or model.n > 200 + 4 * model.m)
-        self.lazy_rows = boxed and dense
+        self.lazy_columns = model.n > knob("LAZYN", 40) and (dense or model.n > 200 + 4 * model.m)
+        self.lazy_rows = boxed and dense and knob("LAZYR", 1)
         for j in range(model.n):
             if not (self.lazy_columns and model.lower[j] <= 0 <= model.upper[j]):
                 columns.push_back(j)
@@ -57,12 +59,13 @@ cdef class Region(WorkingSet):
         self.priced.clear()
         if outcome == FAILED and self._prove_empty_row():
             outcome = INFEASIBLE
-        if outcome == OPTIMAL:
-            self._read_point()
-        if outcome == OPTIMAL or outcome == INFEASIBLE:
-            self._prove(outcome == INFEASIBLE)
-        else:
+        if outcome != OPTIMAL and outcome != INFEASIBLE:
             self.proof = -INFINITY
+        elif self.model.matrix.entries > WORTH_RELEASING_GIL:
+            with nogil:
+                self._digest(outcome)
+        else:
+            self._digest(outcome)
         return outcome
 
     cdef Outcome minimise(self) except *:
@@ -95,7 +98,7 @@ cdef class Region(WorkingSet):
 
     cdef int tidy(self) except -1:
         """Drop stale rows and columns. It is free when the matrix changes anyway."""
-        return self.drop_stale(COLUMN_AGE, ROW_AGE)
+        return self.drop_stale(COLUMN_AGE, ROW_AGE, CUT_AGE)
 
     cdef int _seed(self) except -1:
         """Give HiGHS a row and a column, without which it reports no duals."""
@@ -107,6 +110,11 @@ cdef class Region(WorkingSet):
             first[0] = 0 if self.model.m else self.model.m + (self.model.p > 0)
             self.include_rows(first, True)
         return 0
+
+    cdef int _digest(self, Outcome outcome) except -1 nogil:
+        if outcome == OPTIMAL:
+            self._read_point()
+        return self._prove(outcome == INFEASIBLE)
 
     cdef int _read_point(self) except -1 nogil:
         cdef int position, j, r

@@ -21,6 +21,7 @@ from sumratios._core.pool cimport (
 )
 from sumratios._core.relaxation cimport Relaxation
 
+cdef size_t FEW_OPEN = 8
 cdef int MOST_STRIKES = 6
 # Of the objective's magnitude: a stuck node this close to the incumbent ends the search's hope of
 # a smaller gap. One further away leaves the rest of the tree worth searching.
@@ -38,6 +39,7 @@ cdef class Search:
     cdef long long bounding  # how many nodes will count as soon as they are done
     cdef public long long nodes, iterations
     cdef public long long node_limit
+    cdef public bint is_shared  # among several threads or processes
     cdef public double lent_bound  # the least bound of the nodes that other processes hold
 
     def __init__(self, Incumbent incumbent, Clock clock, size_t pool_limit):
@@ -85,6 +87,9 @@ cdef class Search:
             relaxation.narrow(family[0], False)
             relaxation.narrow(family[1], True)
             self.iterations += 1
+            if self.is_shared and self.pool.size() < FEW_OPEN:  # another worker may be idle
+                self.pool.push(family.back())
+                family.pop_back()
         for child in family:
             self.in_hand.push_back(child)
         try:

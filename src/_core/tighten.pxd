@@ -5,11 +5,11 @@ from sumratios._core.program cimport HullProgram
 
 
 cdef struct Target:
-    # A boundary point that the LP solution leans on, and what removing it might gain.
-    double gain
+    # A boundary point that the LP solution leans on.
     int ratio
     Point point
     Point solution
+    bint head_on  # whether to clip straight toward the solution, or along the diagonal
 
 
 cdef class Tightener:
@@ -19,5 +19,6 @@ cdef class Tightener:
 
     cdef int aim(self) except -1
     cdef bint tighten(self) except -1
+    cdef Target _take_nearest(self) noexcept
     cdef bint _support(self, int k, double a, double b) except -1
     cdef int _remember(self) except -1

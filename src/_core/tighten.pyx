@@ -1,20 +1,23 @@
-"""Shrinks the polygons to the points that could still beat the incumbent, one LP per clip."""
+"""Shrinks the polygons to the points that could still beat the incumbent, one LP per clip.
+
+The envelope at the LP solution rests on a few boundary points of each polygon. Only cutting those
+off can raise the bound, so they are the targets.
+"""
 
 from libc.math cimport INFINITY, fabs
-from libcpp cimport bool
-from libcpp.algorithm cimport stable_sort
 
-from sumratios._core.columns cimport SEATS, PolygonColumns, Ratio
+from sumratios._core.columns cimport SEATS, PolygonColumns
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model cimport numerator_row
-from sumratios._core.polygon cimport Box, bounding_box, extent
+from sumratios._core.polygon cimport Box, Polygon, bounding_box, extent
 from sumratios._core.tuning cimport knob
 
 # Of the polygon's width: a clip that earlier LP points limit to less is not worth an LP.
-cdef double LEAST_DEPTH = knob("DEPTH", 0.1)
-# Of the largest error: a ratio with less is left alone.
-cdef double LEAST_ERROR = knob("LERR", 0.1)
-cdef double MODE = knob("MODE", 0), TOP = knob("TOP", 1000), MINSHARE = knob("MINSHARE", 0.05)
+cdef double LEAST_DEPTH = knob("DEPTH", 0.15)
+# Of the polygon's width: after a shallower diagonal clip, the target is tried head on.
+cdef double SHALLOW = knob("SHALLOW", 0.08)
+cdef double LEAST_ERROR = knob("LERR", 0.25)  # of the largest: a ratio with less is left alone
+cdef double LEAST_SHARE = 0.05
 
 
 cdef class Tightener:
@@ -24,58 +27,65 @@ cdef class Tightener:
     cdef int aim(self) except -1:
         """Choose the next round's targets from the solution that the LP still holds."""
         cdef PolygonColumns columns = self.program.columns
-        cdef Ratio* ratio
         cdef int k, seat
-        cdef double error, largest = 0
+        cdef double largest = 0
         self.targets.clear()
         self.seen.clear()
         self._remember()
         for k in range(<int>columns.ratios.size()):
             largest = max(largest, columns.error(k))
         for k in range(<int>columns.ratios.size()):
-            ratio, error = &columns.ratios[k], columns.error(k)
-            if error <= LEAST_ERROR * largest:
+            if columns.error(k) <= LEAST_ERROR * largest:
                 continue
             for seat in range(SEATS):
-                if columns.share(k, seat) > MINSHARE:
-                    self.targets.push_back(Target(error, k, ratio.seat[seat], columns.lp_point(k)))
-        stable_sort(self.targets.begin(), self.targets.end(), _gains_more)
-        if self.targets.size() > TOP:
-            self.targets.resize(<size_t>TOP)
+                if columns.share(k, seat) > LEAST_SHARE:
+                    self.targets.push_back(
+                        Target(k, columns.ratios[k].seat[seat], columns.lp_point(k), False)
+                    )
         return 0
 
     cdef bint tighten(self) except -1:
         """One round of clips. False if no point below the cutoff is left."""
         cdef Target target
-        cdef Box box
-        cdef double across, up, a, b
-        for target in self.targets:
-            box = bounding_box(&self.program.columns.ratios[target.ratio].polygon)
-            if self.program.columns.ratios[target.ratio].polygon.is_open:
-                a, b = 0, 1 if target.point.d == box.d_low else -1
-            else:
-                # Toward the solution, in coordinates where the ranges of D and t are alike.
-                across = (target.solution.d - target.point.d) / (box.d_high - box.d_low) ** 2
-                up = (target.solution.t - target.point.t) / (box.t_high - box.t_low) ** 2
-                if MODE == 1:
-                    across = ((box.d_high + box.d_low) / 2 - target.point.d) / (box.d_high - box.d_low) ** 2
-                    up = ((box.t_high + box.t_low) / 2 - target.point.t) / (box.t_high - box.t_low) ** 2
-                if MODE == 2:
-                    across, up = (target.solution.t - target.point.t), (target.solution.d - target.point.d)
-                    if across * up < 0:
-                        continue
-                a = up / target.point.d
-                b = across - a * target.point.t
+        cdef Polygon* polygon
+        cdef double a, b, low, high
+        while not self.targets.empty():
+            target = self._take_nearest()
+            polygon = &self.program.columns.ratios[target.ratio].polygon
+            a, b = _direction(polygon, target)
+            low, high = extent(polygon, a, b)
             if 0 < fabs(a) + fabs(b) < INFINITY and not self._support(target.ratio, a, b):
                 return False
+            if not (target.head_on or polygon.is_open):
+                if not extent(polygon, a, b)[0] - low > SHALLOW * (high - low):
+                    target.head_on = True
+                    self.targets.push_back(target)
         return True
+
+    cdef Target _take_nearest(self) noexcept:
+        """The target that the latest LP point has come closest to: it takes the fewest pivots."""
+        cdef double* latest = &self.seen[self.seen.size() - 2 * self.program.columns.ratios.size()]
+        cdef double a, b, low, high, distance, least = INFINITY
+        cdef size_t k, best = 0
+        cdef Polygon* polygon
+        cdef Target target
+        for k in range(self.targets.size()):
+            target = self.targets[k]
+            polygon = &self.program.columns.ratios[target.ratio].polygon
+            a, b = _direction(polygon, target)
+            low, high = extent(polygon, a, b)
+            distance = a * latest[2 * target.ratio] + b * latest[2 * target.ratio + 1] - low
+            if distance / (high - low) < least:
+                best, least = k, distance / (high - low)
+        target = self.targets[best]
+        self.targets.erase(self.targets.begin() + best)
+        return target
 
     cdef bint _support(self, int k, double a, double b) except -1:
         cdef size_t point, stride = 2 * self.program.columns.ratios.size()
         cdef double low, high
         low, high = extent(&self.program.columns.ratios[k].polygon, a, b)
-        for point in range(self.seen.size() // stride if high - low < INFINITY else 0):
-            point = point * stride + 2 * k
+        for point in range(2 * k, self.seen.size() if high - low < INFINITY else 0, stride):
             if a * self.seen[point] + b * self.seen[point + 1] - low <= LEAST_DEPTH * (high - low):
                 return True
         cdef Outcome outcome = self.program.support(k, a, b)
@@ -93,5 +103,19 @@ cdef class Tightener:
         return 0
 
 
-cdef bool _gains_more(const Target& first, const Target& second) noexcept nogil:
-    return first.gain > second.gain
+cdef (double, double) _direction(const Polygon* polygon, Target target) noexcept:
+    """The (a, b) for which a N + b D is low at the target; zeros if there is none to try.
+
+    It is chosen where the ranges of D and t are alike. There N / D is concave along the rising
+    diagonal, which is therefore the width to shrink.
+    """
+    cdef Box box = bounding_box(polygon)
+    if polygon.is_open:
+        return 0, 1 if target.point.d == box.d_low else -1
+    cdef double d_width = box.d_high - box.d_low, t_width = box.t_high - box.t_low
+    cdef double across = (target.solution.d - target.point.d) / d_width
+    cdef double up = (target.solution.t - target.point.t) / t_width
+    if not target.head_on:
+        across = up = 0 if across * up < 0 else -1 if across < 0 else 1
+    cdef double a = up / t_width / target.point.d
+    return a, across / d_width - a * target.point.t

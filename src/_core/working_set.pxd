@@ -58,7 +58,7 @@ cdef class WorkingSet:
     cdef int include_columns(self, vector[int]& ids, bint pinned) except -1
     cdef int include_rows(self, vector[int]& ids, bint pinned) except -1
     cdef int exclude_columns(self, vector[int]& ids) except -1
-    cdef int drop_stale(self, int column_age, int row_age) except -1
+    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1
     cdef int store_cut(self, Cut& cut) except -1
     cdef int edit_cut(self, int row, int entry, double value) except -1
     cdef int move_guest(self, int id, Guest& guest) except -1

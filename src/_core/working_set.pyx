@@ -84,10 +84,10 @@ cdef class WorkingSet:
         cdef vector[int] positions = _remove(ids, self.column_ids, self.column_position)
         return self.lp.delete_columns(positions)
 
-    cdef int drop_stale(self, int column_age, int row_age) except -1:
+    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1:
         """Drop what no recent solve has needed, where that keeps the basis."""
         cdef vector[int] columns, rows
-        cdef int position, id
+        cdef int position, id, age
         self.lp.read_basis()
         for position in range(self.lp.columns):
             id = self.column_ids[position]
@@ -96,7 +96,8 @@ cdef class WorkingSet:
                     columns.push_back(id)
         for position in range(self.lp.rows):
             id = self.row_ids[position]
-            if self.row_used[id] < self.solves - row_age and self.lp.row_is_basic[position]:
+            age = cut_age if id >= self.first_cut else row_age
+            if self.row_used[id] < self.solves - age and self.lp.row_is_basic[position]:
                 rows.push_back(id)
                 if id >= self.first_cut:
                     self.unused_cuts.push_back(id)

@@ -45,6 +45,7 @@ class Engine:
         if x0 is not None:
             self.incumbent.suggest(self.prepared.from_user(x0))
         self.search = Search(self.incumbent, clock, min(options.pool_limit, NO_LIMIT))
+        self.search.is_shared = options.threads > 1 or options.executor is not None
         self.search.add_root()
         self._relaxations: dict[int, Relaxation] = {}  # by thread
         self._coordinator: Coordinator | None = None
@@ -61,8 +62,6 @@ class Engine:
 
             settle_by_mips(self.model, self.incumbent, search, self.clock)
             self._mips_may_settle = not self._has_work()
-        if self._has_work() and (self.options.executor or self.options.threads > 1):
-            self._work(0, until_open=2)
         if not self._has_work():
             return
         if self.options.executor is not None:

@@ -1,0 +1,28 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.model cimport Model
+from sumratios._core.polygon cimport Point, Polygon
+
+
+cdef struct Piece:
+    # A corner of the bounds: its two functions' values, and its load less the capacity.
+    double n, d, excess
+
+
+cdef class Sketcher:
+    # The variables' bounds and one row, load @ x <= capacity, which the constraints imply.
+    cdef Model model
+    cdef vector[double] load
+    cdef double capacity
+    cdef bint is_usable
+    # The two functions that are being looked at.
+    cdef vector[double] first, second
+    cdef double first_constant, second_constant
+
+    cdef int look_at(self, int row) except -1
+    cdef int look_at_sum(self, vector[double]& weights) except -1
+    cdef double least(self, double a, double b, Point* where) noexcept
+    cdef void sketch(self, Polygon* polygon) noexcept
+    cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept
+    cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept
+    cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept

@@ -1,0 +1,151 @@
+"""First polygons without an LP, over the bounds and the sum of all one-sided rows.
+
+That set is a continuous knapsack. It is exact for a box or a single row, and close when the rows
+resemble each other.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+from sumratios._core.polygon cimport CAPACITY, clip, simplify
+from sumratios._core.tuning cimport knob
+
+cdef int MOST_STEPS = 20
+cdef int LOWER_CLIPS = <int>knob("SKC", 6)  # along the boundary of least N, which the envelope follows
+
+
+cdef class Sketcher:
+    def __init__(self, Model model):
+        cdef int r, j
+        cdef double size = 0, limit, sign
+        self.model = model
+        self.load.resize(model.n)
+        for r in range(model.m):
+            sign = 1 if model.row_upper[r] < INFINITY else -1
+            limit = model.row_upper[r] if sign > 0 else -model.row_lower[r]
+            if limit < INFINITY:
+                model.matrix.add_row(r, sign, self.load.data())
+                self.capacity, size = self.capacity + limit, size + fabs(limit)
+        self.is_usable = True
+        for j in range(model.n):
+            size += max(-model.lower[j], model.upper[j])
+            self.is_usable &= model.upper[j] - model.lower[j] < 1e6
+        self.capacity += 1e-15 * model.m * size  # entries are below 2, so this covers the sums
+
+    cdef int look_at(self, int row) except -1:
+        """Take a row and the next as the two functions."""
+        self.first.assign(self.model.n, 0)
+        self.second.assign(self.model.n, 0)
+        self.model.matrix.add_row(row, 1, self.first.data())
+        self.model.matrix.add_row(row + 1, 1, self.second.data())
+        self.first_constant, self.second_constant = self.model.offset[row], self.model.offset[row + 1]
+        return 0
+
+    cdef int look_at_sum(self, vector[double]& weights) except -1:
+        """Take a weighted sum of rows as the first function."""
+        cdef int row
+        self.first.assign(self.model.n, 0)
+        self.first_constant = 0
+        for row in range(self.model.m, self.model.matrix.rows):
+            self.model.matrix.add_row(row, weights[row], self.first.data())
+            self.first_constant += weights[row] * self.model.offset[row]
+        return 0
+
+    cdef void sketch(self, Polygon* polygon) noexcept:
+        """Clip the polygon of the ratio that is being looked at."""
+        cdef Point chain[16]
+        cdef double worth[16]  # of looking between a point of the chain and the next
+        cdef Point left = self._clip(polygon, 0, 1), right = self._clip(polygon, 0, -1), found
+        cdef int _, k, best, size = 3
+        cdef double slope, sag
+        if min(left.d, right.d) <= 0:  # the knapsack reaches beyond the denominator's proven sign
+            left = right = Point(0, 1, 0)
+        self._bound_ratio(polygon, -1, left if left.t > right.t else right)
+        found = self._bound_ratio(polygon, 1, left if left.t < right.t else right)
+        chain[0], chain[1], chain[2] = left, found, right
+        worth[0] = worth[1] = INFINITY
+        for _ in range(LOWER_CLIPS):
+            best = 0
+            for k in range(size - 1):
+                if worth[k] > worth[best]:
+                    best = k
+            left, right, worth[best] = chain[best], chain[best + 1], 0
+            if not right.d - left.d > 1e-9 * right.d:
+                continue
+            slope = (right.n - left.n) / (right.d - left.d)
+            found = self._clip(polygon, 1, -slope)
+            sag = (left.n + slope * (found.d - left.d) - found.n) / found.d
+            if left.d < found.d < right.d:
+                for k in range(size, best + 1, -1):
+                    chain[k], worth[k] = chain[k - 1], worth[k - 1]
+                chain[best + 1], worth[best], worth[best + 1] = found, sag, sag
+                size += 1
+        self._clip(polygon, -1, (chain[size - 1].n - chain[0].n) / (chain[size - 1].d - chain[0].d + 1e-100))
+
+    cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept:
+        """Dinkelbach's iteration on sign * t."""
+        cdef Point found
+        cdef double bound, t = start.t
+        cdef int _
+        for _ in range(MOST_STEPS):
+            t = start.t
+            bound = self.least(sign, -sign * t, &found)
+            if found.d <= 0 or not sign * (t - found.t) > 1e-3 * fabs(t):
+                break
+            start = found
+        simplify(polygon, CAPACITY - 2)
+        clip(polygon, sign, -sign * t, bound)
+        return start
+
+    cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept:
+        cdef Point found
+        simplify(polygon, CAPACITY - 2)
+        clip(polygon, a, b, self.least(a, b, &found))
+        return found
+
+    cdef double least(self, double a, double b, Point* where) noexcept:
+        """A lower bound on a * first + b * second, and roughly where it is met.
+
+        Any price on the row gives a bound. The dual is concave in it, and piecewise linear.
+        """
+        cdef Piece rising, falling, piece
+        cdef double price = fabs(a) + fabs(b), ceiling, value, share = 0
+        cdef double best = self._dual(a, b, 0, &rising), start = a * self.first_constant + b * self.second_constant
+        cdef int _
+        falling = rising
+        for _ in range(MOST_STEPS if rising.excess > 0 else 0):
+            best = max(best, self._dual(a, b, price, &falling))
+            if falling.excess <= 0:
+                break
+            rising, price = falling, 4 * price
+        for _ in range(MOST_STEPS if rising.excess > 0 >= falling.excess else 0):
+            price = a * (falling.n - rising.n) + b * (falling.d - rising.d)
+            price = max(0.0, price / (rising.excess - falling.excess))  # where the two pieces meet
+            ceiling = a * rising.n + b * rising.d + price * rising.excess
+            value = self._dual(a, b, price, &piece)
+            best, share = max(best, value), rising.excess / (rising.excess - falling.excess)
+            if ceiling - value <= 1e-3 * fabs(value - start):
+                break
+            if piece.excess > 0:
+                rising = piece
+            else:
+                falling = piece
+            share = rising.excess / (rising.excess - falling.excess)
+        where.n = falling.n + (1 - share) * (rising.n - falling.n)
+        where.d = falling.d + (1 - share) * (rising.d - falling.d)
+        where.t = where.n / where.d
+        return best
+
+    cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept:
+        cdef double n = self.first_constant, d = self.second_constant, load = 0, x, cost
+        cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.capacity)
+        cdef int j
+        for j in range(self.model.n):
+            cost = a * self.first[j] + b * self.second[j] + price * self.load[j]
+            x = self.model.lower[j] if cost > 0 else self.model.upper[j]
+            if x != 0:
+                n, d, load = n + x * self.first[j], d + x * self.second[j], load + x * self.load[j]
+                size += fabs(x) * (
+                    fabs(a * self.first[j]) + fabs(b * self.second[j]) + price * fabs(self.load[j])
+                )
+        piece[0] = Piece(n, d, load - self.capacity)
+        return a * n + b * d + price * piece.excess - 1e-14 * size
