@@ -58,7 +58,7 @@ cdef class Hull(Relaxation):
             load_root(self.program)
             outline = Outline(self.program)
             outline.draw(node)
-            magnitude, self.polished = outline.magnitude, self.incumbent.value
+            magnitude = outline.magnitude
         else:
             load(node, self.program)
         if node.bound >= self.incumbent.cutoff():
@@ -152,6 +152,8 @@ cdef class Hull(Relaxation):
         node.branch = self.brancher.choose(node.depth) if outcome == OPTIMAL else Branch(0, 0, 0)
         if node.branch.kind == NO_BRANCH:
             node.strikes += 1
+            if knob("STRIKE", 0):
+                print("strike", node.depth, node.strikes, outcome, "gap", program.gap, "err", self.brancher.error, "frac", self.brancher.fractional, self.brancher.fractional_value, "loss", program.unit * program.columns.total_loss(), program.unit * program.region.outside_loss, program.proven, program.region.violated.size())
             node.branch = self.brancher.choose_blindly(node.depth)
         return True
 
@@ -203,7 +205,7 @@ cdef class Hull(Relaxation):
         if self.model.integers.empty():
             if self.incumbent.value < self.polished - self.incumbent.tolerance():
                 program.descent.from_incumbent()
-            elif is_root and rounds == 0:
+            if is_root and rounds == 0:
                 program.descent.from_lp_point()
             self.polished = self.incumbent.value
         elif mixed and rounds == 0 and (is_root or self.visits % 16 == 0):

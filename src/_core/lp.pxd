@@ -46,6 +46,7 @@ cdef class LinearProgram:
     cdef Outcome solve(self, bint primal_feasible, bint cold) except *
     cdef Outcome _run(self, int strategy) except *
     cdef Outcome _run_cold(self, int strategy, double tolerance) except *
+    cdef bint _guess_ray(self) except -1
     cdef int _configure(self, int strategy) except -1
     cdef object _pass_doubles(self, int slot, vector[double]& values, double limit)
     cdef object _pass_ints(self, int slot, vector[int]& values)

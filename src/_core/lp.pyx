@@ -26,7 +26,7 @@ cdef dict OPTIONS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # we scale; HiGHS would keep stale factors after edits
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights die with each edit
+    "simplex_dual_edge_weight_strategy": int(__import__("os").environ.get("DEW", 1)),  # Devex: steepest-edge weights die with each edit
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
@@ -187,12 +187,16 @@ cdef class LinearProgram:
             outcome = self._run(PRIMAL)
         if outcome == FAILED and not cold:
             outcome = self._run(DUAL)
+            if outcome == FAILED and self._guess_ray():
+                return INFEASIBLE
         if outcome == FAILED:
             outcome = self._run_cold(DUAL, TOLERANCE)
         if outcome == FAILED:
             outcome = self._run_cold(PRIMAL, 100 * TOLERANCE)
         if outcome == FAILED:
             outcome = self._run_cold(DUAL, 100 * TOLERANCE)
+        if outcome == FAILED and self._guess_ray():
+            return INFEASIBLE
         return outcome
 
     cdef Outcome _run(self, int strategy) except *:
@@ -230,6 +234,28 @@ cdef class LinearProgram:
             self.read_basis()
             self.highs.setOptionValue("simplex_scale_strategy", 0)
             _set_tolerance(self.highs, TOLERANCE)
+
+    cdef bint _guess_ray(self) except -1:
+        """The dual simplex gives up on a row that only tiny pivots could mend. That row of the
+        basis inverse is usually a ray, which the caller checks like any other.
+        """
+        if self.highs.getModelStatus() != STATUS.kUnknown:
+            return False
+        status, basic = self.highs.getBasicVariables()
+        solution, lp = self.highs.getSolution(), self.highs.getLp()
+        if status != highspy.HighsStatus.kOk or not solution.value_valid:
+            return False
+        # HiGHS's variable for a row is minus its activity.
+        values = np.r_[solution.col_value, -np.array(solution.row_value[::-1])][basic]
+        lower = np.r_[lp.col_lower_, -np.array(lp.row_upper_[::-1])][basic]
+        upper = np.r_[lp.col_upper_, -np.array(lp.row_lower_[::-1])][basic]
+        excess = np.maximum(lower - values, values - upper)
+        worst = int(excess.argmax())
+        if not excess[worst] > 10 * TOLERANCE:
+            return False
+        self.basis_is_unread = True
+        ray = self.highs.getBasisInverseRow(worst)[1] * (-1 if values[worst] < lower[worst] else 1)
+        return _copy_finite(ray.tolist(), self.rows, self.dual)
 
     cdef int _configure(self, int strategy) except -1:
         cdef int threads = scheduler_threads() or 1

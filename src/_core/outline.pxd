@@ -4,7 +4,6 @@ from sumratios._core.lp cimport Outcome
 from sumratios._core.model cimport Model
 from sumratios._core.pool cimport Node
 from sumratios._core.program cimport HullProgram
-from sumratios._core.sketch cimport Sketcher
 
 
 cdef class Outline:
@@ -14,8 +13,7 @@ cdef class Outline:
     cdef double magnitude  # of the objective at some LP point; 0 if none is known
 
     cdef int draw(self, Node* root) except -1
-    cdef bint _is_narrow(self) noexcept
-    cdef Outcome _test_sketch(self, Sketcher sketcher, bint* suffices) except *
+    cdef bint _sketch(self) except -1
     cdef Outcome _bound_ratio(self, int k, double sign, int steps) except *
     cdef Outcome _clip(self, int k, double a, double b) except *
     cdef Outcome _minimise(self) except *

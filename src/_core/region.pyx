@@ -36,7 +36,7 @@ cdef class Region(WorkingSet):
         # Leaving things out costs extra runs, which pays once a run's fixed cost is mostly entries.
         cdef bint dense = entries > 1000 and 5 * entries > <double>model.m * model.n
         self.lazy_columns = model.n > knob("LAZYN", 40) and (dense or model.n > 200 + 4 * model.m)
-        self.lazy_rows = boxed and dense and knob("LAZYR", 1)
+        self.lazy_rows = boxed and (dense or self.lazy_columns)
         for j in range(model.n):
             if not (self.lazy_columns and model.lower[j] <= 0 <= model.upper[j]):
                 columns.push_back(j)
@@ -88,8 +88,8 @@ cdef class Region(WorkingSet):
 
     cdef int grow(self) except -1:
         """Add the most violated rows and the best priced columns, and return how many."""
-        cdef vector[int] rows = _best(self.violated, ROW_BATCH + self.lp.rows // 4)
-        cdef vector[int] columns = _best(self.priced, COLUMN_BATCH + self.lp.rows // 2)
+        cdef vector[int] rows = _best(self.violated, ROW_BATCH + <int>(self.lp.rows * knob("RB", 0.25)))
+        cdef vector[int] columns = _best(self.priced, COLUMN_BATCH + <int>(self.lp.rows * knob("CB", 0.5)))
         if not rows.empty() or not columns.empty():
             self.tidy()
             self.include_columns(columns, False)

@@ -40,7 +40,8 @@ cdef class Search:
     cdef public long long nodes, iterations
     cdef public long long node_limit
     cdef public bint is_shared  # among several threads or processes
-    cdef public double lent_bound  # the least bound of the nodes that other processes hold
+    cdef public long long lent_nodes  # that other processes hold
+    cdef public double lent_bound  # the least bound among those
 
     def __init__(self, Incumbent incumbent, Clock clock, size_t pool_limit):
         self.incumbent, self.clock, self.pool_limit = incumbent, clock, pool_limit
@@ -82,11 +83,7 @@ cdef class Search:
         cdef Node* child
         family.push_back(node)
         if not node.pending:
-            node.pending, node.depth = True, node.depth + 1
-            family.push_back(new_node(node[0]))
-            relaxation.narrow(family[0], False)
-            relaxation.narrow(family[1], True)
-            self.iterations += 1
+            family.push_back(self._split(relaxation, node))
             if self.is_shared and self.pool.size() < FEW_OPEN:  # another worker may be idle
                 self.pool.push(family.back())
                 family.pop_back()
@@ -103,6 +100,15 @@ cdef class Search:
                 self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), child))
             self._file(family, relaxation.plunge)
         return 0
+
+    cdef Node* _split(self, Relaxation relaxation, Node* node) except NULL:
+        """Turn a node into its lower child, and return the upper one."""
+        node.pending, node.depth = True, node.depth + 1
+        cdef Node* upper = new_node(node[0])
+        relaxation.narrow(node, False)
+        relaxation.narrow(upper, True)
+        self.iterations += 1
+        return upper
 
     cdef int _bound(self, Relaxation relaxation, Node* node) except -1:
         self.bounding += 1
@@ -168,6 +174,22 @@ cdef class Search:
                 records.append(export_node(node))
                 free_node(node)
         return records
+
+    def fan_out(self, Relaxation relaxation, size_t count):
+        """Split bounded nodes, without bounding the children, until `count` are open."""
+        cdef vector[Node*] nodes
+        cdef Node* node
+        cdef size_t k
+        if self.pool.size() >= count:
+            return
+        while self.pool.size():
+            nodes.push_back(self.pool.pop())
+        for k in range(nodes.size()):
+            if not nodes[k].pending and nodes.size() < count:
+                node = self._split(relaxation, nodes[k])
+                nodes.push_back(node)
+        for node in nodes:
+            self.pool.push(node)
 
     def raise_bounds(self, double bound):
         """Apply a bound that holds for the whole problem."""

@@ -5,7 +5,7 @@ from sumratios._core.polygon cimport Point, Polygon
 
 
 cdef struct Piece:
-    # A corner of the bounds: its two functions' values, and its load less the capacity.
+    # A corner of the bounds: the ratio's N and D there, and its load less the capacity.
     double n, d, excess
 
 
@@ -15,12 +15,11 @@ cdef class Sketcher:
     cdef vector[double] load
     cdef double capacity
     cdef bint is_usable
-    # The two functions that are being looked at.
-    cdef vector[double] first, second
-    cdef double first_constant, second_constant
+    # The ratio that is being looked at.
+    cdef vector[double] n, d
+    cdef double n_constant, d_constant
 
     cdef int look_at(self, int row) except -1
-    cdef int look_at_sum(self, vector[double]& weights) except -1
     cdef double least(self, double a, double b, Point* where) noexcept
     cdef void sketch(self, Polygon* polygon) noexcept
     cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept

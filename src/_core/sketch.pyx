@@ -32,22 +32,12 @@ cdef class Sketcher:
         self.capacity += 1e-15 * model.m * size  # entries are below 2, so this covers the sums
 
     cdef int look_at(self, int row) except -1:
-        """Take a row and the next as the two functions."""
-        self.first.assign(self.model.n, 0)
-        self.second.assign(self.model.n, 0)
-        self.model.matrix.add_row(row, 1, self.first.data())
-        self.model.matrix.add_row(row + 1, 1, self.second.data())
-        self.first_constant, self.second_constant = self.model.offset[row], self.model.offset[row + 1]
-        return 0
-
-    cdef int look_at_sum(self, vector[double]& weights) except -1:
-        """Take a weighted sum of rows as the first function."""
-        cdef int row
-        self.first.assign(self.model.n, 0)
-        self.first_constant = 0
-        for row in range(self.model.m, self.model.matrix.rows):
-            self.model.matrix.add_row(row, weights[row], self.first.data())
-            self.first_constant += weights[row] * self.model.offset[row]
+        """Take the ratio whose numerator is this row."""
+        self.n.assign(self.model.n, 0)
+        self.d.assign(self.model.n, 0)
+        self.model.matrix.add_row(row, 1, self.n.data())
+        self.model.matrix.add_row(row + 1, 1, self.d.data())
+        self.n_constant, self.d_constant = self.model.offset[row], self.model.offset[row + 1]
         return 0
 
     cdef void sketch(self, Polygon* polygon) noexcept:
@@ -103,13 +93,13 @@ cdef class Sketcher:
         return found
 
     cdef double least(self, double a, double b, Point* where) noexcept:
-        """A lower bound on a * first + b * second, and roughly where it is met.
+        """A lower bound on a N + b D, and roughly where it is met.
 
         Any price on the row gives a bound. The dual is concave in it, and piecewise linear.
         """
         cdef Piece rising, falling, piece
         cdef double price = fabs(a) + fabs(b), ceiling, value, share = 0
-        cdef double best = self._dual(a, b, 0, &rising), start = a * self.first_constant + b * self.second_constant
+        cdef double best = self._dual(a, b, 0, &rising), start = a * self.n_constant + b * self.d_constant
         cdef int _
         falling = rising
         for _ in range(MOST_STEPS if rising.excess > 0 else 0):
@@ -136,16 +126,16 @@ cdef class Sketcher:
         return best
 
     cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept:
-        cdef double n = self.first_constant, d = self.second_constant, load = 0, x, cost
+        cdef double n = self.n_constant, d = self.d_constant, load = 0, x, cost
         cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.capacity)
         cdef int j
         for j in range(self.model.n):
-            cost = a * self.first[j] + b * self.second[j] + price * self.load[j]
+            cost = a * self.n[j] + b * self.d[j] + price * self.load[j]
             x = self.model.lower[j] if cost > 0 else self.model.upper[j]
             if x != 0:
-                n, d, load = n + x * self.first[j], d + x * self.second[j], load + x * self.load[j]
+                n, d, load = n + x * self.n[j], d + x * self.d[j], load + x * self.load[j]
                 size += fabs(x) * (
-                    fabs(a * self.first[j]) + fabs(b * self.second[j]) + price * fabs(self.load[j])
+                    fabs(a * self.n[j]) + fabs(b * self.d[j]) + price * fabs(self.load[j])
                 )
         piece[0] = Piece(n, d, load - self.capacity)
         return a * n + b * d + price * piece.excess - 1e-14 * size

@@ -1,6 +1,9 @@
 """Proven global optima of sums of linear ratios over polyhedra."""
 
+from sumratios._batch import BatchError, solve_many
 from sumratios._errors import DenominatorError
+from sumratios._files import read, write
+from sumratios._highs_files import read_constraints
 from sumratios._problem import Problem
 from sumratios._result import Progress, Result, Status
 from sumratios._solver import Solver, solve
@@ -8,11 +11,16 @@ from sumratios._solver import Solver, solve
 __version__ = "0.1.0"
 
 __all__ = [
+    "BatchError",
     "DenominatorError",
     "Problem",
     "Progress",
     "Result",
     "Solver",
     "Status",
+    "read",
+    "read_constraints",
     "solve",
+    "solve_many",
+    "write",
 ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from sumratios._core.boxes import Boxes, suits_boxes
 from sumratios._core.clock import Clock, Halt
@@ -20,9 +19,6 @@ from sumratios._prepare.paper import prepare_paper
 from sumratios._prepare.prepared import Prepared, prepare
 from sumratios._problem import Problem
 from sumratios._types import Vector
-
-if TYPE_CHECKING:
-    from sumratios._remote import Coordinator
 
 Method = Callable[[Model, Incumbent, Clock], Relaxation]
 NO_LIMIT = 2**62
@@ -44,11 +40,11 @@ class Engine:
             self.incumbent.suggest(x)
         if x0 is not None:
             self.incumbent.suggest(self.prepared.from_user(x0))
-        self.search = Search(self.incumbent, clock, min(options.pool_limit, NO_LIMIT))
+        self.pool_limit = min(options.pool_limit, NO_LIMIT)
+        self.search = Search(self.incumbent, clock, self.pool_limit)
         self.search.is_shared = options.threads > 1 or options.executor is not None
         self.search.add_root()
         self._relaxations: dict[int, Relaxation] = {}  # by thread
-        self._coordinator: Coordinator | None = None
         self._mips_may_settle = self.model.has_integers and _is_one_term(self.model)
 
     def advance(self, node_limit: int | None) -> None:
@@ -67,12 +63,17 @@ class Engine:
         if self.options.executor is not None:
             from sumratios._remote import Coordinator
 
-            self._coordinator = self._coordinator or Coordinator(self, self.options.executor)
-            self._coordinator.run()
+            Coordinator(self, self.options.executor).run()
         elif self.options.threads > 1:
             self._work_in_threads()
         else:
             self._work(0)
+
+    def fan_out(self, count: int) -> None:
+        """Make nodes for `count` workers, as far as that needs no LP."""
+        if 0 not in self._relaxations:
+            self._relaxations[0] = self._new_relaxation()
+        self.search.fan_out(self._relaxations[0], count)
 
     def _has_work(self) -> bool:
         return self.search.open_nodes > 0 and self.search.nodes < self.search.node_limit

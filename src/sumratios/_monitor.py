@@ -43,7 +43,7 @@ class Monitor:
             gap=self._value - self._bound if self._value < math.inf else math.inf,
             iterations=search.iterations if search else 0,
             nodes=search.nodes if search else 0,
-            open_nodes=search.open_nodes if search else 0,
+            open_nodes=search.open_nodes + search.lent_nodes if search else 0,
             lp_solves=self._clock.lp_solves,
         )
 

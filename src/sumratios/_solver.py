@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,9 +14,11 @@ import numpy as np
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.lp import BorrowedScheduler
 from sumratios._core.probe import LPFailure
+from sumratios._display import Display
 from sumratios._engine import Engine
 from sumratios._errors import DenominatorError
 from sumratios._feasibility import check_start, find_violation, snap
+from sumratios._log import SolverLog
 from sumratios._monitor import Monitor
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._prepare.form import sense_sign
@@ -129,15 +132,12 @@ class Solver:
             stack.enter_context(BorrowedScheduler())
             self._clock.start(math.inf if time_limit is None else time_limit)
             stack.callback(self._clock.pause)
-            log = None
-            if options.verbose:
-                from sumratios._log import SolverLog
-
-                log = stack.enter_context(SolverLog(self._problem))
+            log = SolverLog(stack.enter_context(Display()), self._problem) if options.verbose else None
             self._monitor.log = log
             result = self._result(*self._search(node_limit))
             if log is not None:
-                log.finish(result)
+                last = self._monitor.progress()
+                log.finish(replace(last, fun=result.fun, bound=result.bound, gap=result.gap), result)
             return result
 
     def _search(self, node_limit: int | None) -> tuple[Status, str]:

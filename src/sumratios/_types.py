@@ -12,5 +12,6 @@ if TYPE_CHECKING:
 
 Vector: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
+NodeRecord: TypeAlias = tuple[float, bool, int, int, tuple[int, int, float], bytes]
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Matrix: TypeAlias = "NDArray[np.float64] | Sparse"

@@ -1,4 +1,4 @@
-"""Outcomes that the analysis reaches without a search."""
+"""Outcomes that end a solve without an exhausted search."""
 
 from __future__ import annotations
 

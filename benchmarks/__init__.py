@@ -1,0 +1,1 @@
+"""Benchmarks and the differential test. Run `python -m benchmarks --help`."""

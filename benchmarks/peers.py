@@ -1,0 +1,238 @@
+"""The solvers that we compare with, each on one thread and timed on its search alone."""
+
+import time
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+import highspy
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+import sumratios
+from benchmarks.families import Arguments
+
+
+@dataclass(frozen=True)
+class Run:
+    status: str  # optimal, limit, failed, or one of ours
+    seconds: float  # the limit, after a time-out
+    fun: float | None = None
+    bound: float | None = None
+    x: NDArray[np.float64] | None = None
+
+
+def ours(arguments: Arguments, limit: float, tolerance: float, **options: Any) -> Run:
+    """All of our time counts, that of `Problem` included."""
+    started = time.perf_counter()
+    problem = sumratios.Problem(**arguments)
+    result = sumratios.solve(problem, atol=tolerance, rtol=tolerance, time_limit=limit, **options)
+    seconds = time.perf_counter() - started
+    if result.status == "time_limit":
+        return Run("limit", limit, result.fun, result.bound, result.x)
+    return Run(str(result.status), seconds, result.fun, result.bound, result.x)
+
+
+def gao_jin(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    return ours(arguments, limit, tolerance, method="gao-jin")
+
+
+def scip(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    import pyscipopt
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+
+    def add_variable(low: float, high: float, integer: bool) -> Any:
+        low, high = (end if np.isfinite(end) else None for end in (low, high))
+        return model.addVar(lb=low, ub=high, vtype="I" if integer else "C")
+
+    problem = sumratios.Problem(**arguments)
+    x, objective = _bilinear_model(problem, add_variable, model.addCons, pyscipopt.quicksum)
+    model.setObjective(objective, "minimize" if problem.sense == "min" else "maximize")
+    model.setParams({"limits/time": limit, "limits/gap": tolerance, "limits/absgap": tolerance})
+    model.setParams({"lp/threads": 1, "parallel/maxnthreads": 1})
+    started = time.perf_counter()
+    try:
+        model.optimize()
+    except Exception:  # pyscipopt has no narrower type for an LP error
+        return Run("failed", time.perf_counter() - started)
+    seconds = time.perf_counter() - started
+    names = {"optimal": "optimal", "gaplimit": "optimal", "timelimit": "limit"}
+    status = names.get(model.getStatus(), model.getStatus())
+    seconds = limit if status == "limit" else seconds
+    if not model.getNSols():
+        return Run(status, seconds)
+    point = np.array([model.getVal(variable) for variable in x])
+    return Run(status, seconds, model.getObjVal(), model.getDualbound(), point)
+
+
+def gurobi(arguments: Arguments, limit: float, tolerance: float) -> Run | None:
+    """None if gurobipy is missing, or its licence does not admit the model."""
+    if find_spec("gurobipy") is None:
+        return None
+    import gurobipy
+
+    problem = sumratios.Problem(**arguments)
+    try:
+        with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as model:
+
+            def add_variable(low: float, high: float, integer: bool) -> Any:
+                return model.addVar(lb=low, ub=high, vtype="I" if integer else "C")
+
+            x, objective = _bilinear_model(problem, add_variable, model.addConstr, gurobipy.quicksum)
+            model.setObjective(objective, 1 if problem.sense == "min" else -1)
+            settings = dict(NonConvex=2, Threads=1, TimeLimit=limit)
+            for name, value in dict(settings, MIPGap=tolerance, MIPGapAbs=tolerance).items():
+                model.setParam(name, value)
+            model.update()
+            started = time.perf_counter()
+            model.optimize()
+            seconds = time.perf_counter() - started
+            status = {2: "optimal", 9: "limit"}.get(model.Status, "failed")
+            seconds = limit if status == "limit" else seconds
+            if not model.SolCount:
+                return Run(status, seconds)
+            return Run(status, seconds, model.ObjVal, model.ObjBound, np.array([v.X for v in x]))
+    except gurobipy.GurobiError:
+        return None
+
+
+def milp(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    """The usual linearisation of a 0-1 problem, in HiGHS: y_i = 1 / D_i and z_ij = x_j y_i.
+
+    It takes nonnegative denominator coefficients. Each y_i is measured in units of its upper bound.
+    """
+    problem = sumratios.Problem(**arguments)
+    p, n = problem.num.shape
+    _, (d_low, d_high) = _ranges(problem)
+    y_low = np.repeat(d_low / d_high, n)
+    x_of_z, y_of_z = sp.kron(np.ones((p, 1)), sp.eye(n)), sp.kron(sp.eye(p), np.ones((n, 1)))
+    z, low = sp.eye(p * n), sp.diags(y_low)
+    by_ratio = y_of_z.T @ sp.diags((problem.den / d_low[:, None]).ravel())
+    blocks = [
+        ([sp.csr_array(problem.A_ub), None, None], -np.inf, problem.b_ub),
+        ([sp.csr_array(problem.A_eq), None, None], problem.b_eq, problem.b_eq),
+        ([None, sp.diags(problem.den_const / d_low), by_ratio], 1, 1),
+        ([-x_of_z, None, z], -np.inf, 0),
+        ([-low @ x_of_z, None, z], 0, np.inf),
+        ([-low @ x_of_z, -y_of_z, z], -np.inf, -y_low),
+        ([-x_of_z, -y_of_z, z], -1, np.inf),
+    ]
+    heights = [next(b for b in row if b is not None).shape[0] for row, _, _ in blocks]
+    sides = [
+        np.concatenate([np.broadcast_to(b[k], h) for b, h in zip(blocks, heights, strict=True)])
+        for k in (1, 2)
+    ]
+    shares = problem.weights / d_low
+    highs = _highs(
+        sp.block_array([row for row, _, _ in blocks]),
+        *sides,
+        np.r_[np.zeros(n), d_low / d_high, np.zeros(p * n)],
+        np.ones(n + p + p * n),
+        np.r_[np.ones(n), np.zeros(p + p * n)],
+    )
+    cost = np.r_[problem.linear, shares * problem.num_const, (shares[:, None] * problem.num).ravel()]
+    sign = 1 if problem.sense == "min" else -1
+    highs.changeColsCost(len(cost), np.arange(len(cost)), sign * cost)
+    options = dict(time_limit=float(limit), mip_rel_gap=tolerance, mip_abs_gap=tolerance)
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    started = time.perf_counter()
+    highs.run()
+    seconds, info = time.perf_counter() - started, highs.getInfo()
+    status = {"kOptimal": "optimal", "kTimeLimit": "limit"}.get(highs.getModelStatus().name, "failed")
+    seconds = limit if status == "limit" else seconds
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Run(status, seconds)
+    x = np.round(highs.getSolution().col_value[:n])
+    return Run(status, seconds, problem.objective(x), sign * info.mip_dual_bound, x)
+
+
+def cold_lp(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    """A yardstick, not a solver: one cold dual simplex solve of max den[0] @ x, presolve off."""
+    problem = sumratios.Problem(**arguments)
+    highs, n = _region(problem), len(problem.linear)
+    highs.changeColsCost(n, np.arange(n), -problem.den[0])
+    options = dict(presolve="off", solver="simplex", simplex_strategy=1, time_limit=float(limit))
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    started = time.perf_counter()
+    highs.run()
+    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return Run("optimal" if solved else "limit", time.perf_counter() - started)
+
+
+def _bilinear_model(
+    problem: sumratios.Problem, add_variable: Any, add_constraint: Any, total: Any
+) -> tuple[list[Any], Any]:
+    """Variables N, D and t with t * D == N; LP-tight bounds on N and D, interval bounds on t."""
+    x = [
+        add_variable(low, high, integer)
+        for (low, high), integer in zip(problem.bounds, problem.integrality, strict=True)
+    ]
+
+    def forms(matrix: Any) -> list[Any]:
+        rows = sp.csr_array(matrix)
+        return [
+            total(a * x[j] for a, j in zip(rows.data[s:e].tolist(), rows.indices[s:e], strict=True))
+            for s, e in zip(rows.indptr, rows.indptr[1:], strict=False)
+        ]
+
+    for form, limit in zip(forms(problem.A_ub), problem.b_ub.tolist(), strict=True):
+        add_constraint(form <= limit)
+    for form, limit in zip(forms(problem.A_eq), problem.b_eq.tolist(), strict=True):
+        add_constraint(form == limit)
+    n_range, d_range = _ranges(problem)
+    terms = forms(problem.linear[None])
+    for i, (above, below) in enumerate(zip(forms(problem.num), forms(problem.den), strict=True)):
+        with np.errstate(all="ignore"):
+            corners = np.divide.outer(n_range[:, i], d_range[:, i])
+        known = d_range[0, i] * d_range[1, i] > 0 and not np.isnan(corners).any()
+        t = add_variable(*((corners.min(), corners.max()) if known else (-np.inf, np.inf)), False)
+        numerator, denominator = (add_variable(*r[:, i], False) for r in (n_range, d_range))
+        add_constraint(numerator == above + float(problem.num_const[i]))
+        add_constraint(denominator == below + float(problem.den_const[i]))
+        add_constraint(t * denominator == numerator)
+        terms.append(float(problem.weights[i]) * t)
+    return x, total(terms)
+
+
+def _ranges(problem: sumratios.Problem) -> list[NDArray[np.float64]]:
+    """The numerators' and the denominators' ranges over the continuous region, each (2, p)."""
+    highs, n = _region(problem), len(problem.linear)
+
+    def least(cost: NDArray[np.float64]) -> float:
+        size = abs(cost).max() or 1.0
+        highs.changeColsCost(n, np.arange(n), cost / size)
+        highs.run()
+        solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return highs.getObjectiveValue() * size if solved else -np.inf
+
+    return [
+        np.array([[sign * least(sign * row) for row in sp.csr_array(rows).toarray()] for sign in (1, -1)])
+        + constants
+        for rows, constants in ((problem.num, problem.num_const), (problem.den, problem.den_const))
+    ]
+
+
+def _region(problem: sumratios.Problem) -> highspy.Highs:
+    return _highs(
+        sp.vstack([sp.csr_array(problem.A_ub), sp.csr_array(problem.A_eq)]),
+        np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq],
+        np.r_[problem.b_ub, problem.b_eq],
+        *problem.bounds.T.copy(),
+        np.zeros(len(problem.linear)),
+    )
+
+
+def _highs(rows: Any, low: Any, high: Any, lower: Any, upper: Any, integer: Any) -> highspy.Highs:
+    rows, highs = sp.csc_array(rows), highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.passModel(
+        len(lower), len(low), rows.nnz, 1, 1, 0.0, np.zeros(len(lower)), lower, upper, low, high,
+        rows.indptr, rows.indices, rows.data, integer.astype(np.intc),
+    )  # fmt: skip
+    return highs

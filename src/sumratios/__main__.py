@@ -1,0 +1,3 @@
+from sumratios._cli import main
+
+raise SystemExit(main())

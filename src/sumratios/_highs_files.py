@@ -1,0 +1,100 @@
+"""`read_constraints`: the region of an existing linear model."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+
+_SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
+
+
+class Constraints(dict[str, Any]):
+    """Keyword arguments for `Problem`. `names` lists the variables in their order."""
+
+    names: list[str]
+
+
+def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> Constraints:
+    """The rows, bounds and integrality of an MPS or LP file, or of a `highspy.Highs`.
+
+    The model's own objective is ignored. Pass the result on as `Problem(..., **region)`, and use
+    `region.names` to place the ratios' coefficients.
+    """
+    from scipy import sparse
+
+    if isinstance(path_or_highs, str | os.PathLike):
+        source, lp = str(path_or_highs), _read_model(Path(path_or_highs)).getLp()
+    elif isinstance(path_or_highs, highspy.Highs):
+        source, lp = "the highspy model", path_or_highs.getLp()
+    else:
+        raise TypeError(
+            f"path_or_highs must be a path or a highspy.Highs, not {type(path_or_highs).__name__}"
+        )
+    if lp.num_col_ == 0:
+        raise ValueError(f"{source} has no variables")
+    given = lp.col_names_ + [""] * (lp.num_col_ - len(lp.col_names_))
+    names = [name or f"c{j}" for j, name in enumerate(given)]
+    kinds = lp.integrality_ or [highspy.HighsVarType.kContinuous] * lp.num_col_
+    for name, kind in zip(names, kinds, strict=True):
+        if kind in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
+            raise ValueError(
+                f"{source}: variable {name} is semi-continuous or semi-integer; "
+                "model it with a binary variable instead"
+            )
+    entries, shape = lp.a_matrix_, (lp.num_row_, lp.num_col_)
+    parts = np.array(entries.value_), np.array(entries.index_, int), np.array(entries.start_, int)
+    if entries.format_ == highspy.MatrixFormat.kColwise:
+        rows = sparse.csc_array(parts, shape=shape).tocsr()
+    else:
+        rows = sparse.csr_array(parts, shape=shape)
+    low, high = np.array(lp.row_lower_, float), np.array(lp.row_upper_, float)
+    equal = np.flatnonzero(low == high)
+    above, below = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
+    region = Constraints(
+        A_ub=sparse.vstack([rows[above], -rows[below]], format="csr"),
+        b_ub=np.r_[high[above], -low[below]],
+        A_eq=rows[equal],
+        b_eq=high[equal],
+        bounds=np.c_[lp.col_lower_, lp.col_upper_],
+        integrality=np.array([int(kind != highspy.HighsVarType.kContinuous) for kind in kinds]),
+    )
+    region.names = names
+    return region
+
+
+def _read_model(path: Path) -> highspy.Highs:
+    """HiGHS reads a plain copy, since it knows neither upper-case suffixes nor encodings."""
+    import gzip
+    import json
+    import tempfile
+    import zlib
+
+    suffix = next((end for end in _SUFFIXES if path.name.lower().endswith(end)), None)
+    if suffix is None:
+        raise ValueError(f"{path}: the name must end in .mps or .lp, with or without .gz")
+    data = path.read_bytes()
+    try:
+        data = gzip.decompress(data) if suffix.endswith(".gz") else data
+        encoding = json.detect_encoding(data)
+        data = data if encoding == "utf-8" else data.decode(encoding).encode()
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        raise ValueError(f"{path} is damaged: {error}") from None
+    data = data.decode(errors="replace").encode()  # names come back to Python as UTF-8
+    highs = highspy.Highs()
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("large_matrix_value", np.inf)
+    log: list[str] = []
+    highs.cbLogging.subscribe(lambda event: log.append(event.message.strip()))
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "model" + suffix.removesuffix(".gz"))
+        copy.write_bytes(data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
+        status = highs.readModel(str(copy))
+    if status == highspy.HighsStatus.kError:
+        reasons = "; ".join(line for line in log if line.startswith("ERROR"))
+        raise ValueError(f"HiGHS cannot read {path}: {reasons.replace(str(copy), path.name)}")
+    return highs
