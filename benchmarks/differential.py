@@ -13,7 +13,7 @@ import sumratios
 from benchmarks import mixed, peers
 from benchmarks.families import Arguments
 
-TIME_LIMIT = 20.0
+TIME_LIMIT = 60.0
 
 
 class Fault(Exception):

@@ -12,7 +12,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.descent cimport Descent
-from sumratios._core.envelope cimport Tilt, minimum
+from sumratios._core.envelope cimport Tilt, height, minimum
 from sumratios._core.incumbent cimport Incumbent
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.matrix cimport Span
@@ -47,7 +47,7 @@ def suits_boxes(Model model):
         curved += not model.is_convex(i)
     cdef vector[int] axes = _find_axes(model)
     cdef int size = axes.size()
-    if size > MOST_AXES or curved < max(FEWEST_RATIOS, 2 * size - 3):
+    if not 0 < size <= MOST_AXES or curved < max(FEWEST_RATIOS, 2 * size - 3):
         return False
     for j in axes:
         if not model.upper[j] - model.lower[j] < 1e6:
@@ -69,6 +69,8 @@ cdef class Boxes(Relaxation):
     cdef Descent descent
     cdef vector[int] axes
     cdef vector[Image] images
+    cdef vector[Tilt] cuts  # each ratio less its tangent plane at the box's centre
+    cdef vector[double] least  # and the minimum of that
     cdef vector[double] slope, blame
     cdef double polished
 
@@ -79,37 +81,54 @@ cdef class Boxes(Relaxation):
         self.region = Region(model, clock)
         self.descent = Descent(self.region, incumbent)
         self.axes = _find_axes(model)
+        self.cuts.resize(model.p)
+        self.least.resize(model.p)
         self.slope.resize(model.matrix.rows)
         for i in range(model.p):
             self.images.push_back(_order_coefficients(model, i, self.axes))
 
     cdef int bound(self, Node* node) except -1:
-        cdef Region region = self.region
-        cdef size_t k
         cdef int j
-        cdef double rest, size, value
         if node.data.empty():
             for j in self.axes:
                 node.data.push_back(self.model.lower[j])
                 node.data.push_back(self.model.upper[j])
+        while self._bound_and_shrink(node):
+            pass
+        node.branch = self._choose(node)
+        return 0
+
+    cdef bint _bound_and_shrink(self, Node* node) except -1:
+        """Say whether the box shrank so much that bounding it again beats splitting it."""
+        cdef Region region = self.region
+        cdef double rest, size, value, error
+        cdef size_t k
         for k in range(self.axes.size()):
             region.set_bounds(self.axes[k], node.data[2 * k], node.data[2 * k + 1])
         rest, size = self._set_objective(node.data.data())
         cdef Outcome outcome = region.minimise() if rest < INFINITY else INFEASIBLE
         if outcome == INFEASIBLE:
             node.bound = INFINITY
-            return 0
-        if outcome == OPTIMAL:
-            value = rest + size * region.proof - 1e-14 * fabs(rest)
-            node.bound = max(node.bound, value)
-            self.descent.observe()
-            if node.bound < self.incumbent.cutoff():
-                self._shrink(node, (self.incumbent.claim_cutoff() - value) / size)
-            self._polish()
-        else:
+        if outcome != OPTIMAL:
             node.strikes += 1
-        node.branch = self._choose(node)
-        return 0
+            return False
+        value = rest + size * region.proof - 1e-14 * fabs(rest)
+        node.bound = max(node.bound, value)
+        self.descent.observe()
+        self.blame.assign(self.axes.size(), 0)
+        for k in range(self.images.size()):
+            self._blame(k, node.data.data())
+        error = self._error()
+        if node.bound < self.incumbent.cutoff():
+            self._shrink(node, (self.incumbent.claim_cutoff() - value) / size)
+        self._polish()
+        return node.bound < self.incumbent.cutoff() and self._error() < 0.6 * error
+
+    cdef double _error(self) noexcept:
+        cdef double total = 0, share
+        for share in self.blame:
+            total += max(share, 0.0)
+        return total
 
     cdef int narrow(self, Node* child, bint upper) except -1:
         cdef int k = child.branch.index
@@ -127,19 +146,19 @@ cdef class Boxes(Relaxation):
         cdef Tilt tilt
         cdef double rest = 0, size = 0, least
         cdef int i, row
-        self.blame.assign(self.axes.size(), 0)
+        self.blame.assign(self.axes.size(), 1)
         for i in range(model.p):
             row = numerator_row(model, i)
             at = self._draw(i, box, &polygon)
             if polygon.size == 0:
                 return INFINITY, 1
-            tilt = Tilt(1, -1 / at.d, at.t / at.d, at)
+            tilt = Tilt(1, -1 / at.d, at.t / at.d, at, 0)
             least = minimum(&polygon, &tilt, &lowest)
             self.slope[row] = model.weight[i] / at.d
             self.slope[row + 1] = -self.slope[row] * at.t
             rest += model.weight[i] * (at.t + least)  # the tangent plane's slopes give 0 at `at`
             size += fabs(self.slope[row]) + fabs(self.slope[row + 1])
-            self._blame(i, box, at, -model.weight[i] * least)
+            self.cuts[i], self.least[i] = tilt, least
         size = (size or 1) / model.p
         self.slope[model.linear_row] = 1
         self.region.clear_objective(0)
@@ -172,8 +191,13 @@ cdef class Boxes(Relaxation):
         clip(polygon, 0, 1, model.ranges[i].d_low * (1 - 1e-8))
         return point
 
-    cdef void _blame(self, int i, const double* box, Point at, double error) noexcept:
-        """Share a cut's error among the axes, by how much they spread D and t."""
+    cdef void _blame(self, int i, const double* box) noexcept:
+        """Share a cut's error at the LP point among the axes, by how they spread D and t."""
+        cdef double* rows = &self.region.rows[numerator_row(self.model, i)]
+        cdef double d = max(rows[1], self.model.ranges[i].d_low)
+        cdef Point at = self.cuts[i].at, point = Point(rows[0], d, rows[0] / d)
+        cdef double error = self.model.weight[i] * (height(&self.cuts[i], point) - self.least[i])
+        error = fabs(error)  # it is negative where the point is beyond the denominator's range
         cdef Image* image = &self.images[i]
         cdef double in_d[MOST_AXES]
         cdef double in_t[MOST_AXES]
@@ -215,10 +239,8 @@ cdef class Boxes(Relaxation):
     cdef Branch _choose(self, Node* node) noexcept:
         cdef Branch branch = Branch(NO_BRANCH, 0, 0)
         cdef double gap = self.incumbent.cutoff() - node.bound
-        cdef double most = -1, score, low, high, error = 0
+        cdef double most = -1, score, low, high, error = self._error()
         cdef size_t k
-        for score in self.blame:
-            error += score
         for k in range(self.axes.size()):
             low, high, score = node.data[2 * k], node.data[2 * k + 1], self.blame[k]
             if self.model.is_integer[self.axes[k]] and error < 0.1 * gap:

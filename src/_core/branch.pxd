@@ -19,6 +19,7 @@ cdef class Brancher:
     cdef Point solution  # of that ratio
     cdef int fractional  # the integer to branch on, or -1
     cdef double fractional_value
+    cdef int open_splits
     # Pseudocosts: bound gained per unit moved, down at 2 j and up at 2 j + 1; the last is for all.
     cdef vector[double] gains, trials
 

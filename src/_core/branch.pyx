@@ -6,11 +6,12 @@ from sumratios._core.columns cimport PolygonColumns, Ratio
 from sumratios._core.polygon cimport Box, bounding_box
 from sumratios._core.pool cimport NO_BRANCH
 from sumratios._core.region cimport Region
-from sumratios._core.tuning cimport knob
 
-cdef double TOWARD_MIDDLE = knob("MID", 0.5)
+# At an open end the gap shrinks only linearly, and with several such ratios may never close.
+cdef int MOST_OPEN_SPLITS = 5000
+cdef double TOWARD_MIDDLE = 0.5
 # Of the gap: with less envelope error than this, a fractional integer is the greater fault.
-cdef double INTEGER_FIRST = knob("INTFIRST", 0.5)
+cdef double INTEGER_FIRST = 0.5
 
 
 cdef class Brancher:
@@ -90,6 +91,9 @@ cdef class Brancher:
         cdef Box box = bounding_box(&ratio.polygon)
         cdef double t = _toward(at.t, box.t_low, (box.t_low + box.t_high) / 2, box.t_high), d
         if ratio.polygon.is_open:
+            self.open_splits += 1
+            if self.open_splits > MOST_OPEN_SPLITS:
+                return Branch(NO_BRANCH, 0, 0)
             # Only a narrower t helps at the open end; splitting D frees the rest from that end.
             d = 4 * max(at.d, box.d_low) if box.d_high == INFINITY else at.d / 4
             if depth % 2 and 1e-4 < d < 1e6 and box.d_low < d < box.d_high:

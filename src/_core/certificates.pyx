@@ -7,10 +7,9 @@ shrink, each part's minimum rises, which leaves less room for the others.
 from sumratios._core.columns cimport Ratio
 from sumratios._core.envelope cimport minimum, restrict
 from sumratios._core.polygon cimport Point
-from sumratios._core.tuning cimport knob
 
-cdef size_t KEPT = <size_t>knob("KEPT", 48)
-cdef int MOST_PASSES = <int>knob("PASSES", 4)
+cdef size_t KEPT = 48
+cdef int MOST_PASSES = 4
 
 
 cdef class Certificates:
@@ -29,6 +28,9 @@ cdef class Certificates:
         certificate.level, certificate.idle = room, 0
         for k in range(self.least.size()):
             certificate.tilts[k] = self.columns.ratios[k].tilt
+            # The slopes may be the rounding error that is left of a cancellation. Over another
+            # polygon, with larger N and D, that would look like a proof.
+            certificate.tilts[k].blur = self.columns.region.blur
             certificate.level += self.columns.ratios[k].least
         return certificate
 
@@ -44,6 +46,8 @@ cdef class Certificates:
         cdef size_t k
         cdef int shrunk = 0
         for k in range(self.least.size()):
+            if self.columns.ratios[k].polygon.is_open:  # no blur is small enough at infinity
+                return 0
             self.least[k] = minimum(&self.columns.ratios[k].polygon, &certificate.tilts[k], &lowest)
             room -= self.least[k]
         if room < 0:

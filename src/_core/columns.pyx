@@ -5,12 +5,11 @@ from libc.math cimport INFINITY, fabs
 from sumratios._core.envelope cimport height, minimum, sample
 from sumratios._core.model cimport numerator_row
 from sumratios._core.polygon cimport Box, bounding_box, simplify
-from sumratios._core.tuning cimport knob
 
-cdef int MOST_VERTICES = <int>knob("VERTS", 10)
+cdef int MOST_VERTICES = 10
 cdef int MOST_SAMPLES = 28
 # No feasible share is above 1, but a finite bound spares the dual simplex its first phase.
-cdef double SHARE_BOUND = knob("SHARE", 2)
+cdef double SHARE_BOUND = 2
 cdef Point RETIRED = Point(0, -1, 0)
 
 
@@ -72,7 +71,7 @@ cdef class PolygonColumns:
             row = numerator_row(self.model, ratio.term)
             ratio.tilt = Tilt(
                 self.region.guest_weight * ratio.weight,
-                multiplier[row], multiplier[row + 1], ratio.centre,
+                multiplier[row], multiplier[row + 1], ratio.centre, 0,
             )
             ratio.least = minimum(&ratio.polygon, &ratio.tilt, &ratio.lowest)
             total += ratio.least - multiplier[self.model.matrix.rows + k]

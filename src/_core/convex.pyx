@@ -14,7 +14,6 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 from sumratios._core.matrix cimport Span
 from sumratios._core.model cimport denominator_row, numerator_row
-from sumratios._core.tuning cimport knob
 
 # Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
 cdef int WIDEST = 1000, FEW = 20
@@ -41,7 +40,7 @@ cdef class ConvexTerms:
         cdef int k, j, i, size = terms.size()
         self.model, self.region, self.terms, self.unit = model, region, terms, unit
         # With more groups than variables, the LP grows faster than the bound improves.
-        self.groups = size if size <= 2 * model.n else min(size, max(<int>(knob("GROUPS", 1) * model.n), 10))
+        self.groups = size if size <= 2 * model.n else min(size, max(model.n, 10))
         cost.assign(self.groups, unit)
         low.assign(self.groups, 0)
         high.assign(self.groups, 0)

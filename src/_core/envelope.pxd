@@ -6,6 +6,7 @@ cdef struct Tilt:
     # It is measured from `at` so that large slopes over a small polygon do not cancel.
     double t, n, d
     Point at
+    double blur  # how far the slopes may be off; `minimum` allows for it
 
 
 cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil

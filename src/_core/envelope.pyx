@@ -178,4 +178,4 @@ cdef inline double _lower_height(const Tilt* tilt, Point point) noexcept nogil:
         fabs(tilt.t) * (fabs(point.t) + fabs(tilt.at.t))
         + fabs(tilt.n) * (fabs(point.n) + fabs(tilt.at.n))
         + fabs(tilt.d) * (point.d + tilt.at.d)
-    )
+    ) - tilt.blur * (1 + fabs(point.n) + point.d)

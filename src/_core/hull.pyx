@@ -18,12 +18,10 @@ from sumratios._core.region cimport Region
 from sumratios._core.relaxation cimport Relaxation
 from sumratios._core.rounding cimport Rounding
 from sumratios._core.tighten cimport Tightener
-from sumratios._core.tuning cimport knob
 
 # A round of tightening earns another if it leaves less than this share of the gap.
-cdef double ROOT_PROGRESS = knob("RPROG", 0.75), NODE_PROGRESS = knob("NPROG", 0.75)
-cdef double TRACE = knob("TRACE", 0)
-cdef double VANISHED = 1e-10
+cdef double PROGRESS = 0.75
+cdef double VANISHED = 1e-10  # a scaled denominator that cannot exceed this is zero
 
 
 cdef class Hull(Relaxation):
@@ -37,7 +35,7 @@ cdef class Hull(Relaxation):
     def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
         """`region` may be a warm one that no relaxation has changed."""
         Relaxation.__init__(self, model, incumbent, clock)
-        self.plunge = knob("PLUNGE", 0.3)
+        self.plunge = 0.3
         self.rounding = Rounding(model, incumbent)
         self.polished = INFINITY
         self._build(region or Region(model, clock))
@@ -109,7 +107,7 @@ cdef class Hull(Relaxation):
     cdef bint _bound_and_tighten(self, Node* node) except -1:
         """False if the node is shown to hold no point below the cutoff."""
         cdef HullProgram program = self.program
-        cdef double gap = INFINITY, progress = NODE_PROGRESS if node.depth else ROOT_PROGRESS
+        cdef double gap = INFINITY
         cdef Outcome outcome
         cdef int rounds = 0
         cdef bint again
@@ -127,14 +125,12 @@ cdef class Hull(Relaxation):
             if outcome == INFEASIBLE:
                 return False
             node.bound = max(node.bound, program.bound)
-            if TRACE:
-                print(node.depth, rounds, outcome, self.clock.lp_solves, round(self.clock.elapsed(), 4), node.bound, self.incumbent.value, program.region.lp.rows, program.region.lp.columns)
             if node.bound >= self.incumbent.cutoff():
                 return True
             if outcome != OPTIMAL:
                 break
             self.brancher.read_solution()
-            again = program.gap < progress * gap and not self.brancher.prefers_integer()
+            again = program.gap < PROGRESS * gap and not self.brancher.prefers_integer()
             gap = program.gap
             if again:
                 self.tightener.aim()
@@ -152,8 +148,6 @@ cdef class Hull(Relaxation):
         node.branch = self.brancher.choose(node.depth) if outcome == OPTIMAL else Branch(0, 0, 0)
         if node.branch.kind == NO_BRANCH:
             node.strikes += 1
-            if knob("STRIKE", 0):
-                print("strike", node.depth, node.strikes, outcome, "gap", program.gap, "err", self.brancher.error, "frac", self.brancher.fractional, self.brancher.fractional_value, "loss", program.unit * program.columns.total_loss(), program.unit * program.region.outside_loss, program.proven, program.region.violated.size())
             node.branch = self.brancher.choose_blindly(node.depth)
         return True
 

@@ -26,7 +26,7 @@ cdef dict OPTIONS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # we scale; HiGHS would keep stale factors after edits
-    "simplex_dual_edge_weight_strategy": int(__import__("os").environ.get("DEW", 1)),  # Devex: steepest-edge weights die with each edit
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights die with each edit
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
@@ -167,6 +167,8 @@ cdef class LinearProgram:
         if not self.basis_is_unread:
             return 0
         self.basis_is_unread = False
+        if self.highs.getNumNz() == 0:  # HiGHS then has no factorisation, and asking would crash
+            return 0
         status, variables = self.highs.getBasicVariables()
         if status != highspy.HighsStatus.kOk:
             return 0
@@ -239,7 +241,7 @@ cdef class LinearProgram:
         """The dual simplex gives up on a row that only tiny pivots could mend. That row of the
         basis inverse is usually a ray, which the caller checks like any other.
         """
-        if self.highs.getModelStatus() != STATUS.kUnknown:
+        if self.highs.getModelStatus() != STATUS.kUnknown or self.highs.getNumNz() == 0:
             return False
         status, basic = self.highs.getBasicVariables()
         solution, lp = self.highs.getSolution(), self.highs.getLp()

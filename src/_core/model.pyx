@@ -170,7 +170,7 @@ cdef class Model(System):
         return self.weight[term]
 
     def term_origin(self, int term):
-        return self.origin[term]
+        return self.form.origins[self.origin[term]]
 
     def get_ranges(self, int term):
         cdef Ranges known = self.ranges[term]

@@ -18,7 +18,7 @@ class LPFailure(Exception):
 
 class Extreme(NamedTuple):
     bound: float  # +inf if the region is empty, -inf if the form is unbounded
-    x: object  # None unless the bound is finite
+    x: object  # the LP's solution, if it has one
 
 
 cdef class Probe:

@@ -9,12 +9,11 @@ from sumratios._core.envelope cimport Tilt
 from sumratios._core.lp cimport FAILED, INFEASIBLE, OPTIMAL
 from sumratios._core.model cimport numerator_row
 from sumratios._core.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
-from sumratios._core.tuning cimport knob
 
-cdef double BOUND_ACCURACY = knob("BACC", 0.05)  # of the node's gap
-cdef double INTEGER_ACCURACY = knob("IACC", 0.5)  # the same, where branching beats more rounds of cuts
-cdef double SAMPLE_ACCURACY = knob("SACC", 0.02)  # of the node's gap
-cdef double SUPPORT_ACCURACY = knob("TACC", 0.5)  # of what the clip takes off
+cdef double BOUND_ACCURACY = 0.05  # of the node's gap
+cdef double INTEGER_ACCURACY = 0.5  # the same, where branching beats more rounds of cuts
+cdef double SAMPLE_ACCURACY = 0.02  # of the node's gap
+cdef double SUPPORT_ACCURACY = 0.5  # of what the clip takes off
 cdef int MOST_ROUNDS = 2000
 
 
@@ -117,8 +116,7 @@ cdef class HullProgram:
             reached = a * region.rows[row] + b * region.rows[row + 1]
             loss = reached - self.proven
             if not loss > max(SUPPORT_ACCURACY * (reached - low), 0.02 * (high - low)):
-                if region.violated.empty() or reached - low > knob("ROWSKIP", 0.1) * (high - low):
-                    break
+                break
             if self.columns.price(loss / 4) + region.grow() == 0:
                 break
         if outcome != OPTIMAL:

@@ -17,6 +17,7 @@ cdef class Region(WorkingSet):
     # whatever HiGHS did. After INFEASIBLE the same holds with a zero objective, so a positive
     # right-hand side shows that there is no such point.
     cdef double proof
+    cdef double blur  # about the most that rounding may have changed a reduced cost
     cdef double outside_loss  # what the columns outside the LP took off `proof`
     cdef double guest_weight  # the share of a guest's cost in its reduced cost
     cdef vector[double] multiplier  # by row id

@@ -7,7 +7,6 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.lp cimport FAILED, INFEASIBLE, OPTIMAL
 from sumratios._core.matrix cimport Span, SparseRow
 from sumratios._core.model cimport Model
-from sumratios._core.tuning cimport knob
 from sumratios._core.working_set cimport row_factor
 
 # Every proof gives up this share of the size of its terms, to cover their rounding.
@@ -16,10 +15,10 @@ cdef double VIOLATED = 1e-9
 # A reduced cost this small beside its own terms cannot be told from zero. That matters only when
 # it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
-cdef int COLUMN_AGE = <int>knob("CAGE", 30), ROW_AGE = <int>knob("RAGE", 30)
+# After this many solves without a use, a column, a row and a cut leave the LP.
+cdef int COLUMN_AGE = 30, ROW_AGE = 30, CUT_AGE = 3
+cdef int COLUMN_BATCH = 10, ROW_BATCH = 6  # the fewest to add at once
 cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
-cdef int CUT_AGE = <int>knob("CUTAGE", 3)
-cdef int COLUMN_BATCH = <int>knob("CBATCH", 10), ROW_BATCH = <int>knob("RBATCH", 6)
 
 
 cdef class Region(WorkingSet):
@@ -35,7 +34,7 @@ cdef class Region(WorkingSet):
             boxed &= model.upper[j] - model.lower[j] < 1e6
         # Leaving things out costs extra runs, which pays once a run's fixed cost is mostly entries.
         cdef bint dense = entries > 1000 and 5 * entries > <double>model.m * model.n
-        self.lazy_columns = model.n > knob("LAZYN", 40) and (dense or model.n > 200 + 4 * model.m)
+        self.lazy_columns = model.n > 40 and (dense or model.n > 200 + 4 * model.m)
         self.lazy_rows = boxed and (dense or self.lazy_columns)
         for j in range(model.n):
             if not (self.lazy_columns and model.lower[j] <= 0 <= model.upper[j]):
@@ -83,13 +82,13 @@ cdef class Region(WorkingSet):
             if outcome != INFEASIBLE and (outcome != OPTIMAL or self.proof > -INFINITY):
                 return outcome
             if cold:
-                return FAILED
+                return FAILED if outcome == INFEASIBLE else outcome
             cold = True
 
     cdef int grow(self) except -1:
         """Add the most violated rows and the best priced columns, and return how many."""
-        cdef vector[int] rows = _best(self.violated, ROW_BATCH + <int>(self.lp.rows * knob("RB", 0.25)))
-        cdef vector[int] columns = _best(self.priced, COLUMN_BATCH + <int>(self.lp.rows * knob("CB", 0.5)))
+        cdef vector[int] rows = _best(self.violated, ROW_BATCH + self.lp.rows // 2)
+        cdef vector[int] columns = _best(self.priced, COLUMN_BATCH + self.lp.rows // 2)
         if not rows.empty() or not columns.empty():
             self.tidy()
             self.include_columns(columns, False)
@@ -180,10 +179,11 @@ cdef class Region(WorkingSet):
         self.guest_weight = (0 if from_ray else self.lifted) - self.multiplier[self.model.linear_row]
         for k in range(n, self.variables):
             self.reduced[k] += self.guest_weight * self.extra_cost[k - n]
+        self.blur = 2e-14 * largest
         proof += self._charge_variables(largest, &size)
-        self.proof = proof - ROUNDING * size
+        self.proof = proof - ROUNDING * (size + largest)
         if from_ray:  # a region that is empty by less than the tolerance is not called empty
-            self.proof -= 1e-13 * size
+            self.proof -= 1e-13 * (size + 10 * largest)
         if isnan(self.proof):
             self.proof = -INFINITY
         return 0
@@ -199,7 +199,7 @@ cdef class Region(WorkingSet):
             if bound == 0 or cost == 0:
                 continue
             if fabs(bound) > FAR_AWAY and self._is_noise(j, bound, largest_weight):
-                self.reduced[j] = 0
+                self.reduced[j], self.blur = 0, max(self.blur, 10 * fabs(cost))
                 bound = self.x[j]
             charge = cost * bound
             total += charge

@@ -7,10 +7,9 @@ resemble each other.
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.polygon cimport CAPACITY, clip, simplify
-from sumratios._core.tuning cimport knob
 
 cdef int MOST_STEPS = 20
-cdef int LOWER_CLIPS = <int>knob("SKC", 6)  # along the boundary of least N, which the envelope follows
+cdef int LOWER_CLIPS = 6  # along the boundary of least N, which the envelope follows
 
 
 cdef class Sketcher:

@@ -24,6 +24,8 @@ cdef class System:
     cdef int _imply_from_row(self, int row, double sign, double limit) noexcept
     cdef int scale_columns(self, Clock clock) except -1
     cdef int _balance(self, Clock clock, vector[double]& exponent) except -1
+    cdef vector[char] _find_anchored(self, Clock clock) except *
+    cdef double _constant(self, int row) noexcept
     cdef double scale_row(self, int row, bint normalise) noexcept
     cpdef (double, double) interval(self, int row) noexcept
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1

@@ -110,12 +110,15 @@ cdef class System:
             if reach > 0 and not self.is_integer[j]:
                 exponent[j] = _exponent(reach)
         self._balance(clock, exponent)
+        cdef vector[char] anchored = self._find_anchored(clock)
         self.scale.assign(self.n, 1)
         for j in range(self.n):
             if self.is_integer[j]:
                 continue
+            if anchored[j]:
+                exponent[j] -= exponent[self.n]
             self.scale[j] = _unit(
-                ldexp(1, lround(min(max(exponent[j] - exponent[self.n], -400), 400))),
+                ldexp(1, lround(min(max(exponent[j], -400), 400))),
                 max(-self.given_lower[j], self.given_upper[j]),
                 max(-self.lower[j], self.upper[j]),
             )
@@ -140,9 +143,7 @@ cdef class System:
             for r in range(self.matrix.rows):
                 clock.check()
                 row = self.matrix.row(r)
-                constant = max(_finite_size(self.row_lower[r]), _finite_size(self.row_upper[r]))
-                if r < self.matrix.rows - 1:  # the objective's constant says nothing about x
-                    constant += fabs(self.offset[r])
+                constant = self._constant(r)
                 size = constant != 0
                 mean = _exponent(constant) + exponent[n] if size else 0
                 for k in range(row.size):
@@ -169,6 +170,35 @@ cdef class System:
             if largest_move < 0.1:
                 break
         return 0
+
+    cdef vector[char] _find_anchored(self, Clock clock) except *:
+        """The variables that a chain of rows ties to a constant or an integer variable."""
+        cdef vector[int] parent
+        cdef vector[char] anchored
+        cdef int r, k, j, root, other, n = self.n, separate = n - self.integers.size()
+        cdef Span row
+        for j in range(n + 1):
+            parent.push_back(n if j == n or self.is_integer[j] else j)
+        for r in range(self.matrix.rows):
+            clock.check()
+            row, root = self.matrix.row(r), _root(parent, n) if self._constant(r) else -1
+            for k in range(row.size if separate else 0):
+                if row.value[k] != 0:
+                    other = _root(parent, row.index[k])
+                    if root < 0:
+                        root = other
+                    elif other != root:
+                        parent[other] = root
+                        separate -= 1
+        for j in range(n):
+            anchored.push_back(_root(parent, j) == _root(parent, n))
+        return anchored
+
+    cdef double _constant(self, int row) noexcept:
+        if row == self.matrix.rows - 1:  # the objective's constant says nothing about x
+            return 0
+        cdef double limit = max(_finite_size(self.row_lower[row]), _finite_size(self.row_upper[row]))
+        return limit + fabs(self.offset[row])
 
     cdef double scale_row(self, int row, bint normalise) noexcept:
         """Apply the column scales, and return the factor that brought the row's size near 1."""
@@ -223,7 +253,16 @@ cdef double _unit(double balanced, double given_reach, double implied_reach) noe
         reach = implied_reach
     if 0 < reach < 16 * balanced:
         return ldexp(1, lround(log2(reach)))
+    if 1e12 * balanced < reach < 1e15:  # such a bound is meant, so it must stay finite for HiGHS
+        return ldexp(1, lround(log2(reach)) - 40)
     return balanced
+
+
+cdef inline int _root(vector[int]& parent, int member) noexcept:
+    while parent[member] != member:
+        parent[member] = parent[parent[member]]
+        member = parent[member]
+    return member
 
 
 cdef inline double _exponent(double value) noexcept:

@@ -10,13 +10,12 @@ from sumratios._core.columns cimport SEATS, PolygonColumns
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model cimport numerator_row
 from sumratios._core.polygon cimport Box, Polygon, bounding_box, extent
-from sumratios._core.tuning cimport knob
 
 # Of the polygon's width: a clip that earlier LP points limit to less is not worth an LP.
-cdef double LEAST_DEPTH = knob("DEPTH", 0.15)
+cdef double LEAST_DEPTH = 0.15
 # Of the polygon's width: after a shallower diagonal clip, the target is tried head on.
-cdef double SHALLOW = knob("SHALLOW", 0.08)
-cdef double LEAST_ERROR = knob("LERR", 0.25)  # of the largest: a ratio with less is left alone
+cdef double SHALLOW = 0.08
+cdef double LEAST_ERROR = 0.25  # of the largest: a ratio with less is left alone
 cdef double LEAST_SHARE = 0.05
 
 

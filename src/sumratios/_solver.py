@@ -23,6 +23,7 @@ from sumratios._monitor import Monitor
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._prepare.form import sense_sign
 from sumratios._prepare.paper import check_problem
+from sumratios._prepare.ranges import open_terms
 from sumratios._prepare.verdicts import NO_POINT, Decided
 from sumratios._problem import Problem, evaluate
 from sumratios._result import Milestone, Progress, Result, Status
@@ -229,15 +230,14 @@ def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
 
 
 def _raise_if_degenerate(engine: Engine, gap: float) -> None:
-    """A wide gap that will not close beside a 0 / 0 is the model's fault, not rounding's."""
+    """A wide gap that will not close at an open end is the model's fault, not rounding's."""
     model = engine.model
     if gap > 1e-5 * max(1.0, engine.incumbent.magnitude):
-        for term in range(model.p):
-            if model.get_ranges(term)[0] == 0:
-                index = model.term_origin(term)
-                raise DenominatorError(
-                    f"ratio {index} is 0 / 0 on the boundary of the region, and the optimum near "
-                    "there could not be decided. Add a constraint that keeps "
-                    f"den[{index}] @ x + den_const[{index}] away from zero",
-                    index,
-                )
+        for term in open_terms(model):
+            index = model.term_origin(term)
+            raise DenominatorError(
+                f"the denominator of ratio {index} approaches zero or infinity, and the optimum "
+                "near that limit could not be decided. Add constraints that keep "
+                f"den[{index}] @ x + den_const[{index}] finite and away from zero",
+                index,
+            )

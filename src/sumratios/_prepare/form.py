@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -34,6 +35,7 @@ class Form:
     lower: Vector
     upper: Vector
     integer: Mask
+    origins: Sequence[int]  # each ratio's index in the user's problem
 
 
 def sense_sign(problem: Problem) -> float:
@@ -59,4 +61,5 @@ def to_form(problem: Problem) -> Form:
         lower=problem.bounds[:, 0].copy(),
         upper=problem.bounds[:, 1].copy(),
         integer=problem.integrality,
+        origins=range(len(problem.weights)),
     )

@@ -16,6 +16,7 @@ from sumratios._core.model import Model
 from sumratios._core.probe import LPFailure
 from sumratios._prepare.analysis import Analysis
 from sumratios._prepare.polyhedron import Affine, Polyhedron
+from sumratios._prepare.ranges import open_terms
 from sumratios._types import Vector
 
 
@@ -34,7 +35,7 @@ class Homogenised:
         return self.analysis.model.from_user(point / self.denominators(point).mean())
 
     def recover(self, lifted: Vector, allowance: float, settle: bool) -> tuple[Vector, bool]:
-        """A point of the original model at most `allowance` worse, and whether `lifted` is finite.
+        """A point of the original model at most `allowance` worse, and whether it is as good.
 
         With `settle`, an LP looks for an equally good point that is not at infinity.
         """
@@ -42,50 +43,67 @@ class Homogenised:
         value = self.analysis.model.objective_at(lifted)
         if settle and point[-1] < 1e-4 * abs(point).max():
             point = self._nearest_equal(point)
-        if point[-1] > 1e-9 * abs(point).max():
-            return point[:-1] / point[-1], True
         inner = self.inner / self.denominators(self.inner).mean()
-        point[-1] = 0
-        for share in 0.5 ** np.arange(60):
+        attained = bool(point[-1] > 1e-9 * abs(point).max())
+        for share in [0.0] if attained else 0.5 ** np.arange(80):
             mixed = point + share * inner
             x = mixed[:-1] / mixed[-1]
-            if self.original.objective_at(x) <= value + allowance:
+            if self.analysis.model.objective_at(self.lift(x)) <= value + allowance:
                 break
-        return x, False
+        for _ in range(200):  # only a cone's linear term is left to lose, toward the apex
+            if not self._linear_part(x) > allowance / 20:
+                break
+            x, attained = x / 2, False
+        return x, attained
+
+    def _linear_part(self, x: Vector) -> float:
+        row = self.original.linear_row
+        return float(self.original.rows_at(x)[row] - self.original.row_data[0][row])
 
     def _nearest_equal(self, point: Vector) -> Vector:
         ratios = self.numerators(point) / self.denominators(point)
         excess = self.numerators.matrix - sparse.diags_array(ratios) @ self.denominators.matrix
         region = replace(self.region, clock=Clock())
-        no_worse = region.where(Affine(excess.tocsr(), np.zeros(len(ratios))), -np.inf, 1e-14)
+        no_worse = region.where(Affine(excess.tocsr(), np.zeros(len(ratios))), -np.inf, 0.0)
         last = sparse.csr_array(([1.0], ([0], [len(point) - 1])), shape=(1, len(point)))
         try:
             nearer = no_worse.deepest_point(Affine(last, np.zeros(1)))
         except LPFailure:
             return point
-        return point if nearer is None or nearer[-1] < max(1e-7, point[-1]) else nearer
+        if nearer is None or nearer[-1] < max(1e-7, point[-1]):
+            return point
+        return (nearer + point) / 2  # where no denominator vanishes
 
 
-def homogenise(analysis: Analysis, inner: Vector) -> Homogenised | None:
-    """The transformed problem, if it has only ratios and their denominators become positive."""
-    region, objective = analysis.parts
-    if analysis.model.has_integers or objective.linear.matrix.count_nonzero():
+def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogenised | None:
+    """The transformed problem, where there is one and it is better behaved."""
+    model = analysis.model
+    still_open = [term for term in open_terms(model) if not model.is_convex(term)]
+    if model.has_integers or not still_open:
         return None
-    numerators, denominators = objective.numerators.homogeneous(), objective.denominators.homogeneous()
-    mean = sparse.csr_array(np.asarray(denominators.matrix.mean(axis=0))[None])
+    region, objective = analysis.parts
+    constant = float(objective.linear.constant[0])
+    is_cone = not (objective.numerators.constant.any() or objective.denominators.constant.any())
+    if objective.linear.matrix.count_nonzero():
+        # If the ratios ignore scale and the apex is feasible, a nonnegative linear term fades there.
+        has_apex = (region.row_lower <= 0).all() and (region.row_upper >= 0).all()
+        if not (is_cone and has_apex and linear_low >= constant - 1e-14 * abs(constant)):
+            return None
+    elif not is_cone and all(model.get_ranges(term)[1] < np.inf for term in still_open):
+        return None
+    above, below = objective.numerators.homogeneous(), objective.denominators.homogeneous()
+    mean = sparse.csr_array(np.asarray(below.matrix.mean(axis=0))[None])
     region = region.cone().where(Affine(mean, np.zeros(1)), 1.0, 1.0)
     form = region.form(
-        numerators.matrix.sorted_indices(),
-        denominators.matrix.sorted_indices(),
+        above.matrix.sorted_indices(),
+        below.matrix.sorted_indices(),
         objective.weights,
         np.zeros(len(region.lower)),
     )
-    form = replace(form, constant=float(objective.linear.constant[0]))
+    form = replace(form, constant=constant, origins=[model.term_origin(k) for k in range(model.p)])
     lifted = Analysis(Model(form, analysis.clock), analysis.clock)
     for term in range(lifted.model.p):
         row = lifted.model.term_rows(term)[1]
-        low = lifted.minimise({row: 1.0}).bound
-        if low < 1e-9:
-            return None
-        lifted.model.set_ranges(term, low, -lifted.least(row, -1.0), -np.inf, np.inf)
-    return Homogenised(analysis.model, lifted, region, numerators, denominators, np.r_[inner, 1.0])
+        low, high = (sign * lifted.minimise({row: sign}).bound for sign in (1.0, -1.0))
+        lifted.model.set_ranges(term, low if low > 1e-12 else 0.0, high, -np.inf, np.inf)
+    return Homogenised(model, lifted, region, above, below, np.r_[inner, 1.0])

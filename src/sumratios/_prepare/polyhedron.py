@@ -114,6 +114,7 @@ class Polyhedron:
         return Form(
             num, zeros, den, zeros, weights, np.ascontiguousarray(linear, float), 0.0,
             (Block(rows, self.row_lower, self.row_upper),), self.lower, self.upper, self.integer,
+            range(len(weights)),
         )  # fmt: skip
 
     def integer_program(self) -> IntegerProgram:

@@ -45,12 +45,13 @@ class Prepared:
     def to_user(self, x: Vector, tolerance: float, finished: bool) -> tuple[Vector, bool]:
         """The user's point, and False if it only approaches an optimum that is not attained."""
         attained = True
-        if self.homogenised:
-            x, attained = self.homogenised.recover(x, 0.9 * tolerance, finished)
-        elif finished and ranges.open_terms(self.model):
+        if finished and ranges.open_terms(self.model):
             from sumratios._prepare.attainment import improves_toward_a_limit
 
             attained = not improves_toward_a_limit(self.model, x)
+        if self.homogenised:
+            x, is_finite = self.homogenised.recover(x, 0.9 * tolerance, finished)
+            attained &= is_finite
         return self.original.to_user(x), attained
 
 
@@ -79,12 +80,12 @@ def _close_ranges(analysis: Analysis, may_homogenise: bool) -> Prepared:
         linear_low = max(linear_low, ranges.bound_falling_terms(analysis, best))
         if ranges.falling_terms(model) or linear_low == -math.inf:
             raise undecided(analysis)
-    elif may_homogenise and ranges.open_terms(model):
+    ranges.cap_by_point(analysis, best, linear_low)
+    if may_homogenise and ranges.open_terms(model):
         from sumratios._prepare.homogenise import homogenise
 
-        homogenised = homogenise(analysis, start)
+        homogenised = homogenise(analysis, start, linear_low)
         if homogenised:
             homogenised.analysis.points.append(homogenised.lift(start))
             return Prepared(_close_ranges(homogenised.analysis, False).analysis, homogenised)
-    ranges.cap_by_point(analysis, best, linear_low)
     return Prepared(analysis)

@@ -19,16 +19,34 @@ MIP_ZERO = 1e-6
 
 def orient_denominators(analysis: Analysis) -> None:
     """Set each term's range of D. Its lower end is 0 if D vanishes on the boundary."""
+    waiting = list(range(analysis.model.p))
+    while waiting:
+        errors = {}
+        for term in waiting:
+            try:
+                _orient(analysis, term)
+            except DenominatorError as error:
+                if not analysis.model.has_integers:
+                    raise
+                errors[term] = error  # its points may yet be ruled out, by another ratio's zero
+        if len(errors) == len(waiting):
+            raise errors[waiting[0]]
+        waiting = list(errors)
+
+
+def _orient(analysis: Analysis, term: int) -> None:
     model = analysis.model
-    for term in range(model.p):
-        row = model.term_rows(term)[1]
-        low, high = model.interval(row)
-        if high <= 0 or (low < 0 and low + high < 0):  # look at the likelier sign first
-            analysis.negate(term)
-            low = -high
-        if low <= 0:
-            low = _least_after_orienting(analysis, term, low)
-        model.set_ranges(term, low, -analysis.least(row, -1.0), -math.inf, math.inf)
+    row = model.term_rows(term)[1]
+    low, high = model.interval(row)
+    if high <= 0 or (low < 0 and low + high < 0):  # look at the likelier sign first
+        analysis.negate(term)
+        low = -high
+    if low <= 0:
+        low = _least_after_orienting(analysis, term, low)
+    high = -analysis.least(row, -1.0)
+    if low > high:
+        raise infeasible()
+    model.set_ranges(term, low, high, -math.inf, math.inf)
 
 
 def _least_after_orienting(analysis: Analysis, term: int, by_interval: float) -> float:

@@ -1,0 +1,60 @@
+"""Run benchmark suites and print their tables. It fails if two solvers disagree."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from benchmarks import applications, families, parallel, suites
+from benchmarks.report import SOLVERS, Session
+
+SUITES = {
+    suite.__name__: suite
+    for suite in (
+        suites.small,
+        suites.paper,
+        suites.wide,
+        suites.many,
+        suites.scaling,
+        suites.sparse,
+        suites.reach,
+        applications.applications,
+        applications.published,
+        parallel.threads,
+        parallel.workers,
+    )
+}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    add = parser.add_argument
+    add("suites", nargs="*", metavar="SUITE", help=f"all, {', '.join(SUITES)} (default: small)")
+    add("--seeds", type=int, nargs="+", default=[0, 1, 2])
+    add("--time-limit", type=float, default=60.0, help="seconds for each solve (default: 60)")
+    add("--without", nargs="+", choices=SOLVERS, default=[], help="peers to leave out")
+    add("--every-instance", action="store_true", help="give the peers all application instances")
+    add("--plot", type=Path, help="where to save the picture of the scaling and reach suites")
+    add("--quick", action="store_true", help="tiny sizes, only to show that the suites run")
+    options = parser.parse_args(arguments)
+    names = list(SUITES) if "all" in options.suites else options.suites or ["small"]
+    if unknown := [name for name in names if name not in SUITES]:
+        parser.error(f"unknown suite {unknown[0]!r}; choose from all, {', '.join(SUITES)}")
+    session = Session(
+        options.seeds, options.time_limit, options.without, options.quick, options.every_instance
+    )
+    for name in names:
+        if name in ("applications", "published") and families.external_folder() is None:
+            print(f"\nSkipped {name}: set SUMRATIOS_DATA to the folder that holds data/.")
+        else:
+            SUITES[name](session)
+    if options.plot and session.series:
+        from benchmarks.plots import draw
+
+        draw(session, options.plot)
+    for fault in session.faults:
+        print(f"FAULT {fault}", file=sys.stderr)
+    return 1 if session.faults else 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,112 @@
+"""Runs solvers side by side, checks that they agree, and prints Markdown tables."""
+
+import math
+import statistics
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import sumratios
+from benchmarks import peers
+from benchmarks.families import Arguments
+from benchmarks.peers import Run
+
+Runner = Callable[[Arguments, float, float], Run | None]
+Case = tuple[str, Callable[[], Arguments]]
+
+SOLVERS: dict[str, Runner] = {
+    "SCIP": peers.scip,
+    "Gurobi": peers.gurobi,
+    "MILP": peers.milp,
+    "gao-jin": peers.gao_jin,
+    "cold LP": peers.cold_lp,
+}
+# A peer accepts rows violated by 1e-6, which moves its objective by more than its gap.
+PEER_TOLERANCE = 1e-4
+
+
+@dataclass
+class Session:
+    """The settings of one benchmark run, and what it has found so far."""
+
+    seeds: list[int]
+    limit: float
+    skipped_peers: list[str]
+    quick: bool  # tiny sizes, only to show that everything runs
+    every_instance: bool
+    faults: list[str] = field(default_factory=list)
+    series: dict[str, dict[str, list[tuple[float, float, bool]]]] = field(default_factory=dict)
+
+    def compare(
+        self, title: str, cases: Iterable[Case], others: list[str], repeats: int = 1
+    ) -> list[dict[str, Run]]:
+        """Print one table. With `repeats`, each time is the mean of that many runs."""
+        others = [name for name in others if name not in self.skipped_peers]
+        heading(title, ["problem", "sumratios (s)", *(f"{n} (s) | ratio" for n in others)])
+        rows = []
+        for name, make in cases:
+            arguments = make()
+            runs = {}
+            for solver, runner in [("sumratios", peers.ours), *((n, SOLVERS[n]) for n in others)]:
+                tries = [r for _ in range(repeats) if (r := runner(arguments, self.limit, 1e-6))]
+                if tries:
+                    seconds = statistics.fmean(run.seconds for run in tries)
+                    runs[solver] = Run(**vars(tries[0]) | {"seconds": seconds})
+            self.check(name, arguments, runs)
+            rows.append(runs)
+            cells = [f"{cell(runs.get(n))} | {_ratio([runs], n)}" for n in others]
+            row([name, cell(runs["sumratios"]), *cells])
+        row(["geometric mean", "", *(f" | **{_ratio(rows, name)}**" for name in others)])
+        return rows
+
+    def check(self, name: str, arguments: Arguments, runs: dict[str, Run]) -> None:
+        """No solver's bound may cut off another's point."""
+        own = runs["sumratios"]
+        if own.status not in ("optimal", "limit"):
+            self.faults.append(f"{name}: sumratios ended as {own.status}")
+        sign = 1 if sumratios.Problem(**arguments).sense == "min" else -1
+        for other, run in runs.items():
+            for bounder, finder in ((own, run), (run, own)):
+                if bounder.bound is None or finder.fun is None or bounder.status == "failed":
+                    continue
+                if sign * (bounder.bound - finder.fun) > PEER_TOLERANCE * max(1, abs(finder.fun)):
+                    self.faults.append(
+                        f"{name}: sumratios has {own.fun} (bound {own.bound}), "
+                        f"but {other} has {run.fun} (bound {run.bound})"
+                    )
+
+    def plot_point(self, chart: str, line: str, size: float, run: Run) -> None:
+        points = self.series.setdefault(chart, {}).setdefault(line, [])
+        points.append((size, run.seconds, run.status == "optimal"))
+
+
+def heading(title: str, columns: list[str]) -> None:
+    print(f"\n### {title}\n")
+    row(columns)
+    print("|---" + "|--:" * (" | ".join(columns).count("|")) + "|")
+
+
+def row(cells: list[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def cell(run: Run | None) -> str:
+    if run is None:
+        return "-"
+    if run.status == "limit":
+        return f">{run.seconds:.0f}"
+    return f"{run.seconds:.3g}" if run.status == "optimal" else run.status
+
+
+def _ratio(rows: list[dict[str, Run]], other: str) -> str:
+    """The other's time over ours, in geometric mean. A time-out counts as the limit."""
+    pairs = [
+        (runs[other], runs["sumratios"])
+        for runs in rows
+        if other in runs and runs[other].status in ("optimal", "limit")
+    ]
+    if not pairs:
+        return "-"
+    mean = math.exp(statistics.fmean(math.log(a.seconds / b.seconds) for a, b in pairs))
+    marks = ">" * any(a.status == "limit" for a, _ in pairs)
+    marks += "<" * any(b.status == "limit" for _, b in pairs)
+    return marks + (f"{mean:.0f}" if mean >= 10 else f"{mean:.2g}")
