@@ -113,7 +113,7 @@ cdef class Hull(Relaxation):
         cdef bint again
         if not self._cap_ratios():
             return False
-        program.gap = min(self.incumbent.cutoff() - node.bound, 8 * program.unit)
+        program.gap = min(self.incumbent.cutoff() - node.bound, program.unit / 2)
         if not self.model.integers.empty():  # certificates rest on their node's integer bounds
             program.certificates.forget()
         while True:

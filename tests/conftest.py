@@ -1,0 +1,48 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import sumratios
+from benchmarks import families
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def external():
+    folder = families.external_folder()
+    if folder is None:
+        pytest.skip("third-party data is absent: set SUMRATIOS_DATA to its folder")
+    return folder
+
+
+@pytest.fixture
+def example():
+    return sumratios.Problem(**families.paper_example(1))
+
+
+@pytest.fixture(scope="session")
+def branching():
+    """A problem that takes dozens of nodes, in well under a second."""
+    return sumratios.Problem(**families.random_problem("curved", 6, 10, 20, 3))
+
+
+@pytest.fixture(scope="session")
+def branching_optimum(branching):
+    result = sumratios.solve(branching)
+    assert result.success
+    assert result.nodes > 10
+    return result.fun
+
+
+@pytest.fixture(scope="session")
+def endless():
+    """A problem that no test waits for."""
+    return sumratios.Problem(**families.random_problem("curved", 25, 30, 60, 0))

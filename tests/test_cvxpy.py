@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from helpers import run_python
+
+import sumratios
+from benchmarks.families import paper_example
+
+cp = pytest.importorskip("cvxpy")
+pytest.importorskip("sumratios.cvxpy")
+
+
+def solved(objective, constraints=(), **options):
+    problem = cp.Problem(objective, list(constraints))
+    problem.solve(method="sumratios", **options)
+    return problem
+
+
+@pytest.mark.parametrize(
+    "total", [cp.sum, lambda r: np.ones(3) @ r, lambda r: r[0] + r[1] + r[2], lambda r: 3 * cp.mean(r)]
+)
+def test_ways_to_write_a_sum(total):
+    data = {key: np.array(value) for key, value in paper_example(2).items()}
+    x = cp.Variable(3, nonneg=True)
+    ratios = (data["num"] @ x + 50) / (data["den"] @ x + 50)
+    problem = solved(cp.Minimize(total(ratios)), [data["A_ub"] @ x <= data["b_ub"]])
+    assert (problem.status, problem.value) == (cp.OPTIMAL, pytest.approx(601 / 210))
+    assert x.value == pytest.approx([5, 0, 0], abs=1e-4)
+    assert problem.solver_stats.extra_stats.bound == pytest.approx(601 / 210, abs=1e-5)
+
+
+def test_attributes_weights_and_an_affine_part():
+    x, k, b = cp.Variable(bounds=[0.5, 2]), cp.Variable(integer=True), cp.Variable(boolean=True)
+    objective = 3 * k / (x + b) - (x - 1) / (k + 1) / 2 - 0.5 * b + 7
+    problem = solved(cp.Maximize(objective), [k >= 0, k <= 2.5 + b])
+    assert (x.value, k.value, b.value) == pytest.approx((0.5, 2, 0))
+    assert problem.value == pytest.approx(19 + 1 / 12)
+
+
+def test_matrix_variables_keep_their_layout():
+    X = cp.Variable((2, 3), nonneg=True)
+    costs = np.arange(1.0, 7).reshape(2, 3) ** 2
+    problem = solved(cp.Minimize(cp.sum(costs / X)), [cp.sum(X) <= 21], rtol=1e-9, atol=0)
+    assert problem.value == pytest.approx(21)
+    assert X.value == pytest.approx(np.sqrt(costs), abs=1e-2)
+
+
+def test_a_symmetric_variable():
+    X = cp.Variable((2, 2), symmetric=True)
+    problem = solved(cp.Maximize(X[0, 1] / X[1, 1]), [X >= 1, X[1, 0] <= 4, X <= 9])
+    assert (problem.value, X.value[1, 0]) == pytest.approx((4, 4))
+
+
+def test_parameters_are_read_at_each_solve():
+    x, a = cp.Variable(nonneg=True), cp.Parameter(value=8.0)
+    problem = solved(cp.Minimize(a * cp.inv_pos(x) + x / 2))
+    assert problem.value == pytest.approx(4)
+    a.value = 18.0
+    assert problem.solve(method="sumratios") == pytest.approx(6)
+
+
+def test_a_product_with_a_reciprocal_and_a_piecewise_linear_constraint():
+    x, y = cp.Variable(), cp.Variable()
+    problem = solved(cp.Maximize(x * cp.inv_pos(y)), [cp.abs(x - 1) + cp.abs(y - 3) <= 1])
+    assert problem.value == pytest.approx(2 / 3)
+
+
+def test_statuses():
+    x = cp.Variable(nonneg=True)
+    problem = solved(cp.Maximize(x / (x + 1)), [x <= 1, x >= 2])
+    assert (problem.status, problem.value, x.value) == (cp.INFEASIBLE, -np.inf, None)
+    problem = solved(cp.Minimize(-1 / x), [x <= 1])
+    assert (problem.status, problem.value) == (cp.UNBOUNDED, -np.inf)
+    problem = solved(cp.Minimize(1 / x), [x <= 1], time_limit=0)
+    assert (problem.status, problem.value) == (cp.USER_LIMIT, None)
+    assert solved(cp.Minimize(x + 2)).value == 2
+    with pytest.raises(sumratios.DenominatorError):
+        solved(cp.Minimize(1 / (x - 1)), [x <= 2])
+
+
+def test_unsupported_parts_are_named():
+    x, y = cp.Variable(name="x"), cp.Variable(name="y")
+    for term in (cp.exp(x), x * y, cp.abs(x / y), (x / y) / y):
+        with pytest.raises(ValueError, match="cannot take the term") as caught:
+            solved(cp.Minimize(x / (y + 1) + term))
+        assert str(term) in str(caught.value)
+    with pytest.raises(ValueError, match=r"cannot take the constraint .*exp\(x\)"):
+        solved(cp.Minimize(x / y), [cp.exp(x) <= 2])
+
+
+def test_a_missing_cvxpy_says_what_to_install():
+    done = run_python("-c", "import sys; sys.modules['cvxpy'] = None; import sumratios.cvxpy")
+    assert "pip install cvxpy" in done.stderr

@@ -1,0 +1,72 @@
+"""The library as a guest in someone else's process."""
+
+import gc
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from helpers import assert_optimum, run_python, solve
+
+import sumratios
+from benchmarks import mixed
+
+
+def test_silent_by_default(capfd, branching):
+    sumratios.solve(branching)
+    solve([3, 5, 4], 0, [1, 2, 1], 1, A_eq=[[2, 3, 7]], b_eq=[31], integrality=1)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_import_and_a_plain_solve_load_nothing_heavy():
+    done = run_python("-c", """if True:
+        import sys, sumratios
+        sumratios.solve(sumratios.Problem([1, 2], 1, [2, 1], 1, bounds=(0, 1)))
+        print(*{"scipy", "matplotlib", "rich", "cvxpy", "concurrent"} & set(sys.modules))
+    """)  # fmt: skip
+    assert (done.stdout.strip(), done.stderr) == ("", "")
+
+
+def test_solves_in_several_threads_at_once(branching, branching_optimum):
+    with ThreadPoolExecutor(3) as pool:
+        for result in pool.map(sumratios.solve, [branching] * 3):
+            assert_optimum(result, branching_optimum)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("start", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()}))
+def test_after_fork_and_spawn(start, branching, branching_optimum):
+    with ProcessPoolExecutor(1, multiprocessing.get_context(start)) as pool:
+        assert_optimum(pool.submit(sumratios.solve, branching, threads=2).result(), branching_optimum)
+
+
+@pytest.mark.parametrize("order", ["ours(); theirs(); ours(); theirs()", "theirs(); ours(); theirs()"])
+def test_the_user_s_own_highs_models_keep_working(order):
+    done = run_python("-c", f"""if True:
+        import highspy, sumratios
+        def ours():
+            problem = sumratios.Problem([3, 5, 4], 0, [1, 2, 1], 1, A_eq=[[2, 3, 7]], b_eq=[31],
+                                        integrality=1)
+            assert sumratios.solve(problem, threads=2).success
+        def theirs():
+            model = highspy.Highs()
+            model.silent()
+            model.setOptionValue("threads", 3)
+            model.maximize(model.addVariable(0, 7))
+            assert model.getObjectiveValue() == 7
+        {order}
+    """)  # fmt: skip
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.skipif(not Path("/proc/self/statm").exists(), reason="needs /proc")
+def test_no_memory_growth_over_ten_thousand_solves():
+    def pages_after(problems):
+        for problem in problems:
+            sumratios.solve(problem, node_limit=2)
+        gc.collect()
+        return int(Path("/proc/self/statm").read_text().split()[1])
+
+    kinds = [sumratios.Problem(**mixed.mixed_problem("degenerate", seed)) for seed in range(10)]
+    before = pages_after(kinds * 20)
+    assert pages_after(kinds * 1000) - before < 250  # a megabyte
