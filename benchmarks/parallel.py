@@ -23,7 +23,7 @@ def threads(session: Session) -> None:
 def workers(session: Session) -> None:
     """Workers are started and have imported the library before the clock starts."""
     count = 20 if session.quick else 1000
-    batch = [sumratios.Problem(**random_problem("curved", 3, 5, 10, seed)) for seed in range(count)]
+    batch = [sumratios.Problem(**random_problem("curved", 2, 5, 10, seed)) for seed in range(count)]
     for name, start in (("Process pool", _process_pool), ("Dask", _dask)):
         heading(f"{name}, one worker and two", ["problem", "one (s)", "two (s)", "ratio"])
         with ExitStack() as stack:

@@ -9,7 +9,7 @@ import pytest
 from helpers import assert_optimum, run_python, solve
 
 import sumratios
-from benchmarks import mixed
+from benchmarks.families import paper_example
 
 
 def test_silent_by_default(capfd, branching):
@@ -67,6 +67,7 @@ def test_no_memory_growth_over_ten_thousand_solves():
         gc.collect()
         return int(Path("/proc/self/statm").read_text().split()[1])
 
-    kinds = [sumratios.Problem(**mixed.mixed_problem("degenerate", seed)) for seed in range(10)]
-    before = pages_after(kinds * 20)
-    assert pages_after(kinds * 1000) - before < 250  # a megabyte
+    one_ratio = sumratios.Problem([1, 2], 1, [2, 1], 1, bounds=(0, 1))
+    kinds = [sumratios.Problem(**paper_example(k)) for k in (1, 2)] + [one_ratio] * 3
+    before = pages_after(kinds * 40)
+    assert pages_after(kinds * 2000) - before < 250  # a megabyte

@@ -74,7 +74,7 @@ def test_a_search_gives_the_local_optimum(executor, branching, branching_optimum
         (random_problem("curved", 2, 5, 10, 0), "gao-jin"),
         (random_problem("curved", 12, 6, 3, 0), "hull"),
         (random_problem("curved", 3, 4, 14, 0) | dict(b_ub=[30] * 4, integrality=1), "hull"),
-        (mixed.mixed_problem("open", 74), "hull"),
+        (mixed.mixed_problem("open", 46), "hull"),
     ],
 )
 def test_every_kind_of_search_travels(pool, arguments, method):

@@ -170,7 +170,7 @@ def test_extreme_magnitudes_end_with_an_honest_outcome(name, size):
     try:
         result = sumratios.solve(problem, node_limit=300)
     except ValueError as error:
-        assert "ratio" in str(error)
+        assert "ratio" in str(error) or "rescale" in str(error)
         return
     reach = {"A_ub": 1 / size, "b_ub": size}.get(name, 1)
     known = problem.objective(np.array([5.0, 0, 0]) * reach)

@@ -16,10 +16,13 @@ cdef class ConvexTerms:
     cdef vector[double] numerator, least_denominator  # by position in `terms`
     cdef vector[double] tangent_at  # by position in `terms`, from the last `measure`
     cdef vector[double] shortfall  # by group
-    cdef vector[double] dense
+    cdef double relative_shortfall  # of all groups together
+    cdef bint brackets  # whether each tangent comes with one on either side
+    cdef vector[double] dense  # the cut being written
+    cdef vector[int] touched  # where it has entries
     cdef vector[char] is_binary
 
-    cdef double measure(self) noexcept
+    cdef double measure(self, vector[double]& best_rows) noexcept
     cdef int separate(self, double threshold) except -1
     cdef double _choose_tangent(self, int k, double ceiling) noexcept
     cdef double _add_tangent(self, int k) noexcept

@@ -11,12 +11,14 @@ with the tangent's own slope for the other variables. This stays tight however l
 """
 
 from libc.math cimport INFINITY, fabs, sqrt
+from libcpp.algorithm cimport sort
 
 from sumratios._core.matrix cimport Span
 from sumratios._core.model cimport denominator_row, numerator_row
 
 # Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
 cdef int WIDEST = 1000, FEW = 20
+cdef double ENTRIES_A_ROUND = 10000
 
 
 cdef vector[int] find_convex_terms(Model model) except *:
@@ -39,8 +41,14 @@ cdef class ConvexTerms:
         cdef vector[double] cost, low, high
         cdef int k, j, i, size = terms.size()
         self.model, self.region, self.terms, self.unit = model, region, terms, unit
-        # With more groups than variables, the LP grows faster than the bound improves.
-        self.groups = size if size <= 2 * model.n else min(size, max(model.n, 10))
+        cdef double entries = 0
+        for i in terms:
+            entries += _count_entries(model.matrix.row(denominator_row(model, i)))
+        # With more groups than variables, or dense cuts by the hundred, the LP grows faster than
+        # the bound improves.
+        self.groups = size if size <= 2 * model.n else model.n
+        self.groups = min(size, max(10, <int>min(self.groups, ENTRIES_A_ROUND * size / (entries + 1))))
+        self.brackets = self.groups == size > 20 and entries < 10 * size and model.integers.empty()
         cost.assign(self.groups, unit)
         low.assign(self.groups, 0)
         high.assign(self.groups, 0)
@@ -59,30 +67,41 @@ cdef class ConvexTerms:
             if size:
                 self.is_binary[j] = model.upper[j] - model.lower[j] == 1
 
-    cdef double measure(self) noexcept:
+    cdef double measure(self, vector[double]& best_rows) noexcept:
         """How far the extras fall short of the best cuts at the LP point, in all."""
-        cdef double total = 0, held
+        cdef double total = 0, size = 0, held, usual = 16 * self.unit
         cdef int k, group
         for group in range(self.groups):
             held = self.unit * self.region.x[self.model.n + group]
             self.shortfall[group] = -held
             for k in range(group, <int>self.terms.size(), self.groups):
-                # Near a pole the tangent is too steep for an LP, and a milder one cuts as well.
-                self.shortfall[group] += self._choose_tangent(k, 8 * max(held, 4 * self.unit))
-            total += max(self.shortfall[group], 0.0)
+                # Near a pole the tangent is steep and holds only there. One at a few times the
+                # term's value at the incumbent cuts the point off as well, and reaches further.
+                if self.model.integers.empty() and not best_rows.empty():
+                    usual = self.numerator[k] / best_rows[denominator_row(self.model, self.terms[k])]
+                self.shortfall[group] += self._choose_tangent(k, 2 * max(held, usual))
+            total, size = total + max(self.shortfall[group], 0.0), size + held
+        self.relative_shortfall = total / (size + total + 1e-300)
         return total
 
     cdef int separate(self, double threshold) except -1:
         """Add a cut for each group whose measured shortfall is above its share of `threshold`."""
         cdef vector[int] rows
         cdef Cut cut
-        cdef int group
+        cdef int group, side
+        cdef double spread = 1 + min(1.0, 4 * sqrt(self.relative_shortfall))
         for group in range(self.groups):
             if self.shortfall[group] > max(threshold / self.groups, 2e-9 * self.unit):
                 if rows.empty():
                     self.region.tidy()
                 self._write_cut(group, cut)
                 rows.push_back(self.region.store_cut(cut))
+                # With tangents on one side only, a term jumps far as soon as its price moves, and
+                # each round then mends just the few terms that jumped.
+                for side in range(2 if self.brackets else 0):
+                    self.tangent_at[group] *= 1 / spread / spread if side else spread
+                    self._write_cut(group, cut)
+                    rows.push_back(self.region.store_cut(cut))
             self.shortfall[group] = 0
         self.region.include_rows(rows, False)
         return rows.size()
@@ -139,6 +158,8 @@ cdef class ConvexTerms:
                     drop = at_base - top / (base + fabs(row.value[e]))
                     drop = drop if row.value[e] > 0 else -drop
                 constant += drop * (model.lower[j] if row.value[e] > 0 else model.upper[j])
+            if self.dense[j] == 0:
+                self.touched.push_back(j)
             self.dense[j] += drop
         return constant - 1e-14 * (fabs(constant) + top / contact)
 
@@ -147,17 +168,19 @@ cdef class ConvexTerms:
         cdef int k, j
         for k in range(group, <int>self.terms.size(), self.groups):
             constant += self._add_tangent(k)
-        for j in range(self.model.n):
+        sort(self.touched.begin(), self.touched.end())
+        for j in self.touched:
             largest = max(largest, fabs(self.dense[j]))
         # Between the cut's own scale and the extra's, so that neither meets the LP's tolerances.
         cdef double scale = sqrt(self.unit * max(self.unit, largest))
         cut.entries.index.clear()
         cut.entries.value.clear()
-        for j in range(self.model.n):
+        for j in self.touched:
             if self.dense[j] != 0:
                 cut.entries.index.push_back(j)
                 cut.entries.value.push_back(self.dense[j] / scale)
                 self.dense[j] = 0
+        self.touched.clear()
         cut.entries.index.push_back(self.model.n + group)
         cut.entries.value.push_back(self.unit / scale)
         cut.lower = constant / scale

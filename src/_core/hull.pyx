@@ -107,7 +107,7 @@ cdef class Hull(Relaxation):
     cdef bint _bound_and_tighten(self, Node* node) except -1:
         """False if the node is shown to hold no point below the cutoff."""
         cdef HullProgram program = self.program
-        cdef double gap = INFINITY
+        cdef double gap = INFINITY, inherited = node.bound
         cdef Outcome outcome
         cdef int rounds = 0
         cdef bint again
@@ -119,12 +119,11 @@ cdef class Hull(Relaxation):
         while True:
             if not program.certificates.replay(True):
                 return False
-            outcome = program.bound_objective()
+            outcome = program.bound_objective(&node.bound)
             if rounds == 0:
-                self._learn(node, outcome)
+                self._learn(node, (INFINITY if outcome == INFEASIBLE else node.bound), inherited)
             if outcome == INFEASIBLE:
                 return False
-            node.bound = max(node.bound, program.bound)
             if node.bound >= self.incumbent.cutoff():
                 return True
             if outcome != OPTIMAL:
@@ -168,15 +167,13 @@ cdef class Hull(Relaxation):
                     return False
         return True
 
-    cdef void _learn(self, Node* node, Outcome outcome) noexcept:
-        cdef double value = node.branch.value, reached = INFINITY
+    cdef void _learn(self, Node* node, double reached, double inherited) noexcept:
+        cdef double value = node.branch.value
         if node.branch.kind == ON_INTEGER or node.branch.kind == -ON_INTEGER:
-            if outcome != INFEASIBLE:
-                reached = self.program.bound
             self.brancher.learn(
                 node.branch.index,
                 (floor(value) if node.branch.kind > 0 else ceil(value)) - value,
-                max(0.0, min(reached, self.incumbent.value) - node.bound),
+                max(0.0, min(reached, self.incumbent.value) - inherited),
             )
 
     cdef bint _use_solution(self, Node* node, int rounds) except -1:

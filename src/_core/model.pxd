@@ -24,6 +24,7 @@ cdef class Model(System):
 
     cdef int _fill(self, Clock clock) except -1
     cdef int _rescale(self, Clock clock) except -1
+    cdef bint _is_finite(self, int row) noexcept
     cpdef int negate(self, int term) except -1
     cpdef bint is_convex(self, int term) noexcept
     cdef double objective(self, const double* rows) noexcept nogil

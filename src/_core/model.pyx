@@ -90,13 +90,28 @@ cdef class Model(System):
         for r in range(self.m):
             clock.check()
             self.scale_row(r, True)
+            if not (self.row_lower[r] < 1e18 and self.row_upper[r] > -1e18):
+                raise _out_of_range("a constraint's limit is too far from the ratios' scale")
         for i in range(self.p):
             clock.check()
             factor = self.scale_row(denominator_row(self, i), True)
             self.denominator_scale.push_back(factor)
             self.weight.push_back(factor / self.scale_row(numerator_row(self, i), True))
+            if not (1e-250 < self.weight[i] < 1e150 and self._is_finite(numerator_row(self, i))
+                    and self._is_finite(denominator_row(self, i))):
+                raise _out_of_range(f"ratio {self.term_origin(i)} is too large or too small")
         self.scale_row(self.linear_row, False)
+        if not self._is_finite(self.linear_row):
+            raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
         return 0
+
+    cdef bint _is_finite(self, int row) noexcept:
+        cdef Span entries = self.matrix.row(row)
+        cdef double size = fabs(self.offset[row])
+        cdef int k
+        for k in range(entries.size):
+            size += fabs(entries.value[k])
+        return size < 1e150
 
     cpdef int negate(self, int term) except -1:
         """Change the sign of a term's numerator and denominator."""
@@ -216,6 +231,10 @@ def _restore(form, bint simplify, denominator_scale, ranges, row_lower):
             model.negate(term)
     model.ranges, model.row_lower = ranges, row_lower
     return model
+
+
+cdef object _out_of_range(str what):
+    return ValueError(f"{what} for floating-point arithmetic; rescale the problem")
 
 
 cdef int _append_row(Model model, SparseRow& row, double lower, double upper) except -1:

@@ -22,10 +22,9 @@ cdef class HullProgram:
     cdef double unit  # the LP sees the objective divided by this
     cdef double gap  # of the node in hand; it sets how finely the LP approximates
     cdef double proven  # the last solve's lower bound on its own objective, in the LP's units
-    cdef double bound  # the best bound that `bound_objective` reached
 
     cdef int link(self, double unit) except -1
-    cdef Outcome bound_objective(self) except *
+    cdef Outcome bound_objective(self, double* node_bound) except *
     cdef Outcome support(self, int k, double a, double b) except *
     cdef bint reduce(self, double room) except -1
     cdef double sum_of_least(self) noexcept

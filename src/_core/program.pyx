@@ -34,11 +34,11 @@ cdef class HullProgram:
         self.convex = ConvexTerms(self.region, self.convex_terms, unit)
         return self.columns.link()
 
-    cdef Outcome bound_objective(self) except *:
-        """Minimise the relaxed objective. After OPTIMAL the LP still holds its solution."""
+    cdef Outcome bound_objective(self, double* node_bound) except *:
+        """Raise a node's bound to the relaxation's. After OPTIMAL the LP holds its solution."""
         cdef Region region = self.region
         cdef Outcome outcome
-        cdef double accuracy, loss, shortfall
+        cdef double accuracy, loss, shortfall, bound = -INFINITY
         cdef bint cold = False
         cdef bint has_cuts_and_integers = self.convex.groups and not self.model.integers.empty()
         cdef int added, rounds
@@ -46,7 +46,6 @@ cdef class HullProgram:
         self.lift_cutoff()
         region.clear_objective(1 / self.unit)
         region.add_objective(self.model.linear_row, 1 / self.unit)
-        self.bound = -INFINITY
         for rounds in range(MOST_ROUNDS):
             outcome = self._step(cold)
             accuracy = 0
@@ -54,18 +53,19 @@ cdef class HullProgram:
                 self.certificates.record(-self.proven)
                 return INFEASIBLE
             if outcome == OPTIMAL:
-                self.bound = max(self.bound, self.unit * self.proven + self.columns.centre_value())
-                if self.bound >= self.incumbent.cutoff():
+                bound = max(bound, self.unit * self.proven + self.columns.centre_value())
+                node_bound[0] = max(node_bound[0], bound)
+                if bound >= self.incumbent.cutoff():
                     self.certificates.record(
                         (self.incumbent.claim_cutoff() - self.columns.centre_value()) / self.unit - self.proven
                     )
                     return OPTIMAL
-                self.gap = self.incumbent.cutoff() - self.bound
+                self.gap = self.incumbent.cutoff() - bound
                 if self.gap == INFINITY:
                     self.gap = self.unit
                 accuracy = self.gap * (INTEGER_ACCURACY if has_cuts_and_integers else BOUND_ACCURACY)
                 loss = self.unit * (region.outside_loss + self.columns.total_loss())
-                shortfall = self.convex.measure()
+                shortfall = self.convex.measure(self.incumbent.rows)
                 if loss + shortfall <= accuracy and region.violated.empty():
                     if self.proven > -INFINITY:
                         return OPTIMAL

@@ -16,7 +16,7 @@ cdef double VIOLATED = 1e-9
 # it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
 # After this many solves without a use, a column, a row and a cut leave the LP.
-cdef int COLUMN_AGE = 30, ROW_AGE = 30, CUT_AGE = 3
+cdef int COLUMN_AGE = 30, ROW_AGE = 30, CUT_AGE = 6, CUT_AGE_IN_A_TREE = 3
 cdef int COLUMN_BATCH = 10, ROW_BATCH = 6  # the fewest to add at once
 cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
 
@@ -97,7 +97,9 @@ cdef class Region(WorkingSet):
 
     cdef int tidy(self) except -1:
         """Drop stale rows and columns. It is free when the matrix changes anyway."""
-        return self.drop_stale(COLUMN_AGE, ROW_AGE, CUT_AGE)
+        return self.drop_stale(
+            COLUMN_AGE, ROW_AGE, CUT_AGE if self.model.integers.empty() else CUT_AGE_IN_A_TREE
+        )
 
     cdef int _seed(self) except -1:
         """Give HiGHS a row and a column, without which it reports no duals."""

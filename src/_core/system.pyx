@@ -126,6 +126,8 @@ cdef class System:
             self.upper[j] /= self.scale[j]
             self.given_lower[j] /= self.scale[j]
             self.given_upper[j] /= self.scale[j]
+            if self.upper[j] - self.lower[j] > 1e60:  # products of such numbers would overflow
+                self.lower[j], self.upper[j] = self.given_lower[j], self.given_upper[j]
         return 0
 
     cdef int _balance(self, Clock clock, vector[double]& exponent) except -1:
@@ -198,7 +200,7 @@ cdef class System:
         if row == self.matrix.rows - 1:  # the objective's constant says nothing about x
             return 0
         cdef double limit = max(_finite_size(self.row_lower[row]), _finite_size(self.row_upper[row]))
-        return limit + fabs(self.offset[row])
+        return (limit if limit < 1e20 else 0) + fabs(self.offset[row])  # beyond, it means "no limit"
 
     cdef double scale_row(self, int row, bint normalise) noexcept:
         """Apply the column scales, and return the factor that brought the row's size near 1."""
@@ -209,7 +211,7 @@ cdef class System:
             j = entries.index[k]
             entries.value[k] *= 0 if self.lower[j] == self.upper[j] == 0 else self.scale[j]
             largest = max(largest, fabs(entries.value[k]))
-        largest = largest or fabs(self.offset[row])
+        largest = max(largest, 1e-12 * fabs(self.offset[row])) if largest else fabs(self.offset[row])
         largest = largest or max(_finite_size(self.row_lower[row]),
                                  _finite_size(self.row_upper[row]))
         if normalise and largest > 0:

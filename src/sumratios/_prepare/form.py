@@ -11,6 +11,8 @@ import numpy as np
 from sumratios._problem import Problem
 from sumratios._types import Mask, Matrix, Vector
 
+_NO_BOUND = 1e20  # as in MPS files and other solvers
+
 
 class Block(NamedTuple):
     """The constraints lower <= matrix @ x <= upper."""
@@ -44,7 +46,7 @@ def sense_sign(problem: Problem) -> float:
 
 
 def to_form(problem: Problem) -> Form:
-    sign = sense_sign(problem)
+    sign, (lower, upper) = sense_sign(problem), problem.bounds.T
     blocks = (
         Block(problem.A_ub, np.full(len(problem.b_ub), -np.inf), problem.b_ub),
         Block(problem.A_eq, problem.b_eq, problem.b_eq),
@@ -58,8 +60,8 @@ def to_form(problem: Problem) -> Form:
         linear=sign * problem.linear,
         constant=0.0,
         blocks=tuple(block for block in blocks if len(block.upper)),
-        lower=problem.bounds[:, 0].copy(),
-        upper=problem.bounds[:, 1].copy(),
+        lower=np.where(lower <= -_NO_BOUND, -np.inf, lower),
+        upper=np.where(upper >= _NO_BOUND, np.inf, upper),
         integer=problem.integrality,
         origins=range(len(problem.weights)),
     )

@@ -17,6 +17,7 @@ def bound_ratios(analysis: Analysis) -> None:
     """Set each term's range of t as far as the region alone limits it."""
     model = analysis.model
     for term in range(model.p):
+        analysis.clock.check()
         row = model.term_rows(term)[0]
         d_low, d_high, _, _ = model.get_ranges(term)
         n_low, n_high = analysis.least(row), model.interval(row)[1]

@@ -23,6 +23,7 @@ def orient_denominators(analysis: Analysis) -> None:
     while waiting:
         errors = {}
         for term in waiting:
+            analysis.clock.check()
             try:
                 _orient(analysis, term)
             except DenominatorError as error:
@@ -40,8 +41,9 @@ def _orient(analysis: Analysis, term: int) -> None:
     low, high = model.interval(row)
     if high <= 0 or (low < 0 and low + high < 0):  # look at the likelier sign first
         analysis.negate(term)
-        low = -high
-    if low <= 0:
+        low, high = -high, -low
+    # A convex term is kept from its pole by the first point's value, at no LP.
+    if low < 0 or (low == 0 and (model.has_integers or high == 0 or not model.is_convex(term))):
         low = _least_after_orienting(analysis, term, low)
     high = -analysis.least(row, -1.0)
     if low > high:
