@@ -1,0 +1,34 @@
+"""Triangulation: the 3-D point with the least total reprojection error, in the L1 norm.
+
+In a camera with matrix P, the error along an axis is |(P[axis] - seen * P[2]) @ X| / (P[2] @ X),
+where X is the point with a 1 appended. Each absolute value gets a variable that bounds it.
+"""
+
+import numpy as np
+
+import sumratios
+
+rng = np.random.default_rng(0)
+views, focal, truth = 8, 800, np.array([0.3, -0.2, 0.5, 1])
+cameras = np.array(
+    [
+        [[focal * np.cos(a), 0, -focal * np.sin(a), 0], [0, focal, 0, 0], [np.sin(a), 0, np.cos(a), 5]]
+        for a in np.linspace(-1, 1, views)
+    ]
+)
+depth = cameras[:, 2]
+seen = cameras[:, :2] @ truth / (depth @ truth)[:, None] + rng.laplace(size=(views, 2))
+residual = (cameras[:, :2] - seen[:, :, None] * depth[:, None]).reshape(2 * views, 4)
+
+bounding = -np.eye(2 * views)
+problem = sumratios.Problem(
+    num=np.c_[np.zeros((views, 3)), np.kron(np.eye(views), [1, 1])],
+    num_const=np.zeros(views),
+    den=np.c_[depth[:, :3], np.zeros((views, 2 * views))],
+    den_const=depth[:, 3],
+    A_ub=np.block([[residual[:, :3], bounding], [-residual[:, :3], bounding]]),
+    b_ub=np.r_[-residual[:, 3], residual[:, 3]],
+    bounds=[(-2, 2)] * 3 + [(0, None)] * (2 * views),
+)
+result = sumratios.solve(problem)
+print(f"{result.status}: the point is {result.x[:3].round(3)}, off by {result.fun:.2f} pixels in all")

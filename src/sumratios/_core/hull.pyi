@@ -1,0 +1,10 @@
+from sumratios._core.clock import Clock
+from sumratios._core.incumbent import Incumbent
+from sumratios._core.model import Model
+from sumratios._core.region import Region
+from sumratios._core.relaxation import Relaxation
+
+class Hull(Relaxation):
+    def __init__(
+        self, model: Model, incumbent: Incumbent, clock: Clock, region: Region | None = None
+    ) -> None: ...
