@@ -46,7 +46,8 @@ def applications(session: Session) -> None:
             for views in (5, 10, 20, 40)
         ],
         "Netlib, p = 4": [
-            (name, partial(families.netlib, name, 4, session.seeds[0])) for name in POLYTOPES.split()
+            (name, partial(families.netlib, name, 4, session.seeds[0]))
+            for name in POLYTOPES.split()
         ],
     }
     for k, (title, listed) in enumerate(cases.items()):
@@ -69,8 +70,15 @@ def published(session: Session) -> None:
         runs = [(peers.ours(make(), session.limit, 1e-6), value) for make, value in members]
         proven = [(run.fun or 0.0, value) for run, value in runs if run.status == "optimal"]
         excess = [(fun - value) / max(1, value) for fun, value in proven]
-        if min(excess, default=0) < -1e-6 or (name == "assortment" and max(excess, default=0) > 1e-6):
+        if min(excess, default=0) < -1e-6 or (
+            name == "assortment" and max(excess, default=0) > 1e-6
+        ):
             session.faults.append(f"{name}: a proven value differs from the published one")
-        counts = len(runs), len(proven), sum(e >= -1e-6 for e in excess), sum(e > 1e-6 for e in excess)
+        counts = (
+            len(runs),
+            len(proven),
+            sum(e >= -1e-6 for e in excess),
+            sum(e > 1e-6 for e in excess),
+        )
         seconds = [run.seconds for run, _ in runs]
         row([name, *map(str, counts), f"{statistics.median(seconds):.2g}", f"{max(seconds):.2g}"])

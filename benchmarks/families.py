@@ -146,7 +146,9 @@ def assortment(products: int, segments: int, index: int) -> Arguments:
     )
 
 
-def capture(customers: int, sites: int, budget: int, alpha: float = 0.1, beta: float = 1.0) -> Arguments:
+def capture(
+    customers: int, sites: int, budget: int, alpha: float = 0.1, beta: float = 1.0
+) -> Arguments:
     """A published maximum-capture problem: open `budget` sites to win the most demand."""
     lines = data_file("maxcapture", f"HM14_{customers}_{sites}.data").read_text().splitlines()
     rivals = int(lines[0].split()[2])

@@ -115,7 +115,12 @@ def in_other_units(problem: Arguments, seed: int) -> Arguments:
         bounds=(problem["bounds"] / units[:, None])[order],
         integrality=problem["integrality"][order],
     )
-    for matrix, vector in (("num", "num_const"), ("den", "den_const"), ("A_ub", "b_ub"), ("A_eq", "b_eq")):
+    for matrix, vector in (
+        ("num", "num_const"),
+        ("den", "den_const"),
+        ("A_ub", "b_ub"),
+        ("A_eq", "b_eq"),
+    ):
         rows, scale = ratios, signed
         if matrix.startswith("A"):
             count = len(problem[vector])

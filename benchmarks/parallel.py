@@ -31,7 +31,11 @@ def workers(session: Session) -> None:
             for executor in executors:
                 sumratios.solve_many(batch[:20], executor)
             _speedups(session, [partial(sumratios.solve, executor=e) for e in executors])
-            _row(f"batch of {count:,}", session, [partial(sumratios.solve_many, batch, e) for e in executors])
+            _row(
+                f"batch of {count:,}",
+                session,
+                [partial(sumratios.solve_many, batch, e) for e in executors],
+            )
             _describe_tasks(session, executors[1])
 
 

@@ -81,7 +81,9 @@ def gurobi(arguments: Arguments, limit: float, tolerance: float) -> Run | None:
             def add_variable(low: float, high: float, integer: bool) -> Any:
                 return model.addVar(lb=low, ub=high, vtype="I" if integer else "C")
 
-            x, objective = _bilinear_model(problem, add_variable, model.addConstr, gurobipy.quicksum)
+            x, objective = _bilinear_model(
+                problem, add_variable, model.addConstr, gurobipy.quicksum
+            )
             model.setObjective(objective, 1 if problem.sense == "min" else -1)
             settings = dict(NonConvex=2, Threads=1, TimeLimit=limit)
             for name, value in dict(settings, MIPGap=tolerance, MIPGapAbs=tolerance).items():
@@ -133,7 +135,9 @@ def milp(arguments: Arguments, limit: float, tolerance: float) -> Run:
         np.ones(n + p + p * n),
         np.r_[np.ones(n), np.zeros(p + p * n)],
     )
-    cost = np.r_[problem.linear, shares * problem.num_const, (shares[:, None] * problem.num).ravel()]
+    cost = np.r_[
+        problem.linear, shares * problem.num_const, (shares[:, None] * problem.num).ravel()
+    ]
     sign = 1 if problem.sense == "min" else -1
     highs.changeColsCost(len(cost), np.arange(len(cost)), sign * cost)
     options = dict(time_limit=float(limit), mip_rel_gap=tolerance, mip_abs_gap=tolerance)
@@ -142,7 +146,9 @@ def milp(arguments: Arguments, limit: float, tolerance: float) -> Run:
     started = time.perf_counter()
     highs.run()
     seconds, info = time.perf_counter() - started, highs.getInfo()
-    status = {"kOptimal": "optimal", "kTimeLimit": "limit"}.get(highs.getModelStatus().name, "failed")
+    status = {"kOptimal": "optimal", "kTimeLimit": "limit"}.get(
+        highs.getModelStatus().name, "failed"
+    )
     seconds = limit if status == "limit" else seconds
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Run(status, seconds)
@@ -211,7 +217,9 @@ def _ranges(problem: sumratios.Problem) -> list[NDArray[np.float64]]:
         return highs.getObjectiveValue() * size if solved else -np.inf
 
     return [
-        np.array([[sign * least(sign * row) for row in sp.csr_array(rows).toarray()] for sign in (1, -1)])
+        np.array(
+            [[sign * least(sign * row) for row in sp.csr_array(rows).toarray()] for sign in (1, -1)]
+        )
         + constants
         for rows, constants in ((problem.num, problem.num_const), (problem.den, problem.den_const))
     ]

@@ -40,7 +40,9 @@ def small(session: Session) -> None:
 def paper(session: Session) -> None:
     cases = [(f"example {k}", partial(paper_example, k)) for k in (1, 2, 3)]
     repeats = 1 if session.quick else 30
-    session.compare("The paper's examples, in a loop", cases, ["SCIP", "Gurobi", "gao-jin"], repeats)
+    session.compare(
+        "The paper's examples, in a loop", cases, ["SCIP", "Gurobi", "gao-jin"], repeats
+    )
     cases = random_cases(session, (("flat", 2), ("curved", 2)), 5, 10)
     session.compare("Sizes that gao-jin finishes, (m, n) = (5, 10)", cases, ["gao-jin"])
 
@@ -65,7 +67,9 @@ def scaling(session: Session) -> None:
     )
     for family in ("curved", "flat"):
         for seed in session.seeds:
-            measured = [_in_fresh_process(False, family, 100, n, seed, session.limit) for n in sizes]
+            measured = [
+                _in_fresh_process(False, family, 100, n, seed, session.limit) for n in sizes
+            ]
             runs, (_, peak, given) = [run for run, _, _ in measured], measured[-1]
             growth = f"{runs[-1].seconds / runs[-2].seconds:.1f}"
             row([f"{family} seed {seed}", *map(cell, runs), growth, f"{peak / given:.1f}"])
@@ -83,7 +87,15 @@ def sparse(session: Session) -> None:
         for n in sizes:
             seed = session.seeds[0]
             run, peak, given = _in_fresh_process(True, family, m, n, seed, 10 * session.limit)
-            row([f"{family} seed {seed}", f"{n:,}", cell(run), f"{given / 1e6:.0f}", f"{peak / 1e6:.0f}"])
+            row(
+                [
+                    f"{family} seed {seed}",
+                    f"{n:,}",
+                    cell(run),
+                    f"{given / 1e6:.0f}",
+                    f"{peak / 1e6:.0f}",
+                ]
+            )
 
 
 def reach(session: Session) -> None:
@@ -124,7 +136,9 @@ def _measure(
     idle = _memory("VmRSS")
     arguments = (sparse_problem if is_sparse else random_problem)(family, 3, m, n, seed)
     given = sum(
-        a.nbytes if isinstance(a, np.ndarray) else a.data.nbytes + a.indices.nbytes + a.indptr.nbytes
+        a.nbytes
+        if isinstance(a, np.ndarray)
+        else a.data.nbytes + a.indices.nbytes + a.indptr.nbytes
         for a in arguments.values()
     )
     run = peers.ours(arguments, limit, 1e-6)

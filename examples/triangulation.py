@@ -12,7 +12,11 @@ rng = np.random.default_rng(0)
 views, focal, truth = 8, 800, np.array([0.3, -0.2, 0.5, 1])
 cameras = np.array(
     [
-        [[focal * np.cos(a), 0, -focal * np.sin(a), 0], [0, focal, 0, 0], [np.sin(a), 0, np.cos(a), 5]]
+        [
+            [focal * np.cos(a), 0, -focal * np.sin(a), 0],
+            [0, focal, 0, 0],
+            [np.sin(a), 0, np.cos(a), 5],
+        ]
         for a in np.linspace(-1, 1, views)
     ]
 )
@@ -31,4 +35,6 @@ problem = sumratios.Problem(
     bounds=[(-2, 2)] * 3 + [(0, None)] * (2 * views),
 )
 result = sumratios.solve(problem)
-print(f"{result.status}: the point is {result.x[:3].round(3)}, off by {result.fun:.2f} pixels in all")
+print(
+    f"{result.status}: the point is {result.x[:3].round(3)}, off by {result.fun:.2f} pixels in all"
+)

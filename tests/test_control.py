@@ -70,7 +70,10 @@ def test_a_callback_s_exception_leaves_nothing_running(branching, branching_opti
         if state.nodes >= 3 and armed:
             raise LookupError(armed.pop())
 
-    solver, before = sumratios.Solver(branching, threads=threads, callback=fail), threading.enumerate()
+    solver, before = (
+        sumratios.Solver(branching, threads=threads, callback=fail),
+        threading.enumerate(),
+    )
     with pytest.raises(LookupError):
         solver.run()
     assert set(threading.enumerate()) <= set(before)

@@ -16,7 +16,8 @@ def solved(objective, constraints=(), **options):
 
 
 @pytest.mark.parametrize(
-    "total", [cp.sum, lambda r: np.ones(3) @ r, lambda r: r[0] + r[1] + r[2], lambda r: 3 * cp.mean(r)]
+    "total",
+    [cp.sum, lambda r: np.ones(3) @ r, lambda r: r[0] + r[1] + r[2], lambda r: 3 * cp.mean(r)],
 )
 def test_ways_to_write_a_sum(total):
     data = {key: np.array(value) for key, value in paper_example(2).items()}

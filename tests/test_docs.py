@@ -22,7 +22,9 @@ def test_example(path):
 def test_code_of_a_page(page, tmp_path):
     """A page's blocks are one program. A comment after a print is the line that it prints."""
     code = "\n".join(python_blocks(page))
-    for package, sign in dict(cvxpy="cvxpy", distributed="distributed", matplotlib=".plot(").items():
+    for package, sign in dict(
+        cvxpy="cvxpy", distributed="distributed", matplotlib=".plot("
+    ).items():
         if sign in code:
             pytest.importorskip(package)
     (tmp_path / "page.py").write_text(code)

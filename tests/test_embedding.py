@@ -34,13 +34,19 @@ def test_solves_in_several_threads_at_once(branching, branching_optimum):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("start", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()}))
+@pytest.mark.parametrize(
+    "start", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()})
+)
 def test_after_fork_and_spawn(start, branching, branching_optimum):
     with ProcessPoolExecutor(1, multiprocessing.get_context(start)) as pool:
-        assert_optimum(pool.submit(sumratios.solve, branching, threads=2).result(), branching_optimum)
+        assert_optimum(
+            pool.submit(sumratios.solve, branching, threads=2).result(), branching_optimum
+        )
 
 
-@pytest.mark.parametrize("order", ["ours(); theirs(); ours(); theirs()", "theirs(); ours(); theirs()"])
+@pytest.mark.parametrize(
+    "order", ["ours(); theirs(); ours(); theirs()", "theirs(); ours(); theirs()"]
+)
 def test_the_user_s_own_highs_models_keep_working(order):
     done = run_python("-c", f"""if True:
         import highspy, sumratios

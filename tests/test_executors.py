@@ -63,7 +63,9 @@ def executor(request):
 
 def test_a_search_gives_the_local_optimum(executor, branching, branching_optimum):
     bounds = []
-    result = sumratios.solve(branching, executor=executor, callback=lambda s: bounds.append(s.bound))
+    result = sumratios.solve(
+        branching, executor=executor, callback=lambda s: bounds.append(s.bound)
+    )
     assert_optimum(result, branching_optimum)
     assert max(bounds) <= branching_optimum
 
@@ -78,7 +80,9 @@ def test_a_search_gives_the_local_optimum(executor, branching, branching_optimum
     ],
 )
 def test_every_kind_of_search_travels(pool, arguments, method):
-    problem = sumratios.Problem(**arguments | {k: -arguments[k] for k in arguments if k[:3] in ("num", "den")})
+    problem = sumratios.Problem(
+        **arguments | {k: -arguments[k] for k in arguments if k[:3] in ("num", "den")}
+    )
     result = sumratios.solve(problem, executor=pool, method=method)
     assert result.success
     assert result.nodes > 1

@@ -21,7 +21,13 @@ STORED = sumratios.Problem(
     weights=[1, -2], linear=[0, 0.25, 0], sense="max", A_ub=sp.csr_array([[1.0, 0, 1]]), b_ub=[3],
     A_eq=[[0, 1, -1]], b_eq=[0], bounds=[(0, None), (None, None), (-1, 2)], integrality=[0, 0, 1],
 )  # fmt: skip
-TEXT = '{\n"num": [[1, 2]],\n"num_const": [0],\n"den": [[2, 1]],\n"den_const": [1],\n"bounds": [1, null]\n}'
+TEXT = """{
+"num": [[1, 2]],
+"num_const": [0],
+"den": [[2, 1]],
+"den_const": [1],
+"bounds": [1, null]
+}"""
 
 
 def assert_same(first, second):

@@ -113,7 +113,11 @@ def test_one_model_serves_every_node(branching, monkeypatch):
 
 def test_one_thread_is_deterministic(branching):
     first, second = sumratios.solve(branching), sumratios.solve(branching)
-    assert (first.nodes, first.lp_solves, first.bound) == (second.nodes, second.lp_solves, second.bound)
+    assert (first.nodes, first.lp_solves, first.bound) == (
+        second.nodes,
+        second.lp_solves,
+        second.bound,
+    )
     assert first.x.tolist() == second.x.tolist()
 
 
@@ -142,7 +146,7 @@ def test_a_wide_problem_whose_origin_is_infeasible():
     rng = np.random.default_rng(0)
     n = 400
     num, den, rows = rng.uniform(1, 2, (3, 4, n))
-    region = dict(A_eq=rows, b_eq=rows.mean(axis=1), A_ub=-rows[:1] ** 2, b_ub=[-2])
+    region = dict(A_eq=rows, b_eq=rows.mean(axis=1), A_ub=-(rows[:1] ** 2), b_ub=[-2])
     wide = solve(num[:2], [1, 1], den[:2], [1, 1], **region)
     differential.check_point(sumratios.Problem(num[:2], [1, 1], den[:2], [1, 1], **region), wide.x)
     used = np.union1d(np.flatnonzero(wide.x), range(20))

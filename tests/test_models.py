@@ -187,6 +187,15 @@ def test_merged_constant_and_idle_ratios_keep_their_places():
 
 def test_bounds_that_stand_for_infinity():
     for huge in (1e9, 1e20, 1e30):
-        result = solve([[1, 0], [0, 1]], [1, 2], [[0, 1], [1, 0]], [1, 1],
-                       A_ub=[[1, 1], [-1, 0], [0, -1]], b_ub=[2, 0, 0], bounds=(-huge, huge))  # fmt: skip
-        assert_optimum(result, (2 + np.sqrt(5)) ** 2 / 4 - 2)  # on x + y = 2, it is 4 / (y + 1) + 5 / (x + 1) - 2
+        result = solve(
+            [[1, 0], [0, 1]],
+            [1, 2],
+            [[0, 1], [1, 0]],
+            [1, 1],
+            A_ub=[[1, 1], [-1, 0], [0, -1]],
+            b_ub=[2, 0, 0],
+            bounds=(-huge, huge),
+        )
+        assert_optimum(
+            result, (2 + np.sqrt(5)) ** 2 / 4 - 2
+        )  # on x + y = 2, it is 4 / (y + 1) + 5 / (x + 1) - 2

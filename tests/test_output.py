@@ -22,7 +22,9 @@ def test_the_plain_log(capsys, branching):
     result = sumratios.solve(branching, verbose=True)
     _, header, *lines, last = capsys.readouterr().out.splitlines()
     assert header.split() == ["time", "nodes", "open", "incumbent", "bound", "gap"]
-    assert [float(cell) for cell in lines[-1].split()[1:4]] == pytest.approx([result.nodes, 0, result.fun])
+    assert [float(cell) for cell in lines[-1].split()[1:4]] == pytest.approx(
+        [result.nodes, 0, result.fun]
+    )
     assert last.startswith("optimal")
     assert "\x1b" not in "".join(lines)
 
@@ -49,7 +51,9 @@ def test_the_log_is_live_in_a_notebook(monkeypatch, branching):
     handle = SimpleNamespace(update=lambda content, raw: updates.append(content["text/plain"]))
     shell = SimpleNamespace(kernel=None)
     monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
-    monkeypatch.setitem(sys.modules, "IPython.display", SimpleNamespace(display=lambda *a, **k: handle))
+    monkeypatch.setitem(
+        sys.modules, "IPython.display", SimpleNamespace(display=lambda *a, **k: handle)
+    )
     sumratios.solve(branching, verbose=True)
     assert len(updates[0].split()) == 6
 
@@ -85,7 +89,10 @@ def test_json_output_stays_clean_beside_the_log(file, example):
 
 
 def test_the_version_is_the_package_s():
-    assert run_python("-m", "sumratios", "--version").stdout.split() == ["sumratios", version("sumratios")]
+    assert run_python("-m", "sumratios", "--version").stdout.split() == [
+        "sumratios",
+        version("sumratios"),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -216,7 +216,7 @@ cdef class Boxes(Relaxation):
         cdef size_t k
         for k in range(self.axes.size()):
             cost, width = self.region.reduced[self.axes[k]], node.data[2 * k + 1] - node.data[2 * k]
-            reach = 1.001 * room / fabs(cost)
+            reach = (1.001 * room + 1e4 * self.region.blur) / fabs(cost)
             if reach < width:
                 if self.model.is_integer[self.axes[k]]:
                     reach = floor(reach)

@@ -64,7 +64,8 @@ cdef class Brancher:
         cdef Box box
         for k in range(<int>columns.ratios.size()):
             box = bounding_box(&columns.ratios[k].polygon)
-            width = columns.ratios[k].weight * (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
+            width = (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
+            width *= columns.ratios[k].weight
             if width > widest:
                 best, widest = k, width
         for j in region.model.integers:

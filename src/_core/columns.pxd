@@ -8,7 +8,7 @@ from sumratios._core.working_set cimport Guest
 
 
 cdef enum:
-    SEATS = 48  # the most columns that one polygon has in the LP
+    SEATS = 64  # the most columns that one polygon has in the LP
 
 
 cdef struct Ratio:
@@ -42,6 +42,7 @@ cdef class PolygonColumns:
     cdef double evaluate(self) noexcept
     cdef double total_loss(self) noexcept
     cdef int price(self, double threshold) except -1
+    cdef Point _best_column(self, int k, double side) noexcept
     cdef double share(self, int k, int seat) noexcept
     cdef Point lp_point(self, int k) noexcept
     cdef double error(self, int k) noexcept

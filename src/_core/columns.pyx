@@ -92,19 +92,39 @@ cdef class PolygonColumns:
         return total
 
     cdef int price(self, double threshold) except -1:
-        """Add the lowest point of each polygon whose loss is above its share of `threshold`."""
-        cdef int k, seat, added = 0
+        """Add points to each polygon whose loss is above its share of `threshold`.
+
+        With the lowest point come two on the way to the best columns. They spare the rounds that
+        would halve the distance again and again.
+        """
+        cdef Point points[3]
+        cdef int k, seat, count, added = 0
         for k in range(<int>self.ratios.size()):
             if self.ratios[k].loss <= threshold / self.ratios.size():
                 continue
             self.ratios[k].loss = 0
+            points[0] = _toward(self.ratios[k].lowest, self._best_column(k, -1))
+            points[1] = _toward(self.ratios[k].lowest, self._best_column(k, 1))
+            points[2], count = self.ratios[k].lowest, 3
             for seat in range(SEATS):
-                if self._position(k, seat) < 0:
-                    added += 1
-                    self._seat(k, seat, self.ratios[k].lowest)
-                    break
+                if count and self._position(k, seat) < 0:
+                    added, count = added + 1, count - 1
+                    self._seat(k, seat, points[count])
         self._commit()
         return added
+
+    cdef Point _best_column(self, int k, double side) noexcept:
+        """The column of least reduced cost on one side, in D, of the lowest point."""
+        cdef Ratio* ratio = &self.ratios[k]
+        cdef Point best = ratio.lowest, point
+        cdef double least = INFINITY
+        cdef int seat
+        for seat in range(SEATS):
+            point = ratio.seat[seat]
+            if self._position(k, seat) >= 0 and point.d > 0:
+                if side * (point.d - ratio.lowest.d) > 0 and height(&ratio.tilt, point) < least:
+                    best, least = point, height(&ratio.tilt, point)
+        return best
 
     cdef double share(self, int k, int seat) noexcept:
         """A column's value in the last LP solution, while the LP is not edited."""
@@ -233,6 +253,12 @@ cdef class PolygonColumns:
             guest.value[2] = 1
             guest.cost, guest.upper = ratio.weight * (point.t - ratio.centre.t), SHARE_BOUND
         return guest
+
+
+cdef inline Point _toward(Point start, Point end) noexcept:
+    start.n, start.d = start.n + 0.3 * (end.n - start.n), start.d + 0.3 * (end.d - start.d)
+    start.t = start.n / start.d
+    return start
 
 
 cdef inline bint _same(Point first, Point second) noexcept:

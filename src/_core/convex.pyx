@@ -47,7 +47,8 @@ cdef class ConvexTerms:
         # With more groups than variables, or dense cuts by the hundred, the LP grows faster than
         # the bound improves.
         self.groups = size if size <= 2 * model.n else model.n
-        self.groups = min(size, max(10, <int>min(self.groups, ENTRIES_A_ROUND * size / (entries + 1))))
+        self.groups = <int>min(self.groups, ENTRIES_A_ROUND * size / (entries + 1))
+        self.groups = min(size, max(10, self.groups))
         self.brackets = self.groups == size > 20 and entries < 10 * size and model.integers.empty()
         cost.assign(self.groups, unit)
         low.assign(self.groups, 0)
@@ -70,7 +71,7 @@ cdef class ConvexTerms:
     cdef double measure(self, vector[double]& best_rows) noexcept:
         """How far the extras fall short of the best cuts at the LP point, in all."""
         cdef double total = 0, size = 0, held, usual = 16 * self.unit
-        cdef int k, group
+        cdef int k, group, row
         for group in range(self.groups):
             held = self.unit * self.region.x[self.model.n + group]
             self.shortfall[group] = -held
@@ -78,7 +79,8 @@ cdef class ConvexTerms:
                 # Near a pole the tangent is steep and holds only there. One at a few times the
                 # term's value at the incumbent cuts the point off as well, and reaches further.
                 if self.model.integers.empty() and not best_rows.empty():
-                    usual = self.numerator[k] / best_rows[denominator_row(self.model, self.terms[k])]
+                    row = denominator_row(self.model, self.terms[k])
+                    usual = self.numerator[k] / best_rows[row]
                 self.shortfall[group] += self._choose_tangent(k, 2 * max(held, usual))
             total, size = total + max(self.shortfall[group], 0.0), size + held
         self.relative_shortfall = total / (size + total + 1e-300)
@@ -124,7 +126,8 @@ cdef class ConvexTerms:
                 if row.value[e] == 0:
                     continue
                 step = fabs(row.value[e])
-                share = fabs(self.region.x[j] - (model.lower[j] if row.value[e] > 0 else model.upper[j]))
+                share = self.region.x[j] - (model.lower[j] if row.value[e] > 0 else model.upper[j])
+                share = fabs(share)
                 if share > 0 and step > reach and self.is_binary[j]:
                     large_share += share
                     large_height += share * top / (base + step)

@@ -78,6 +78,7 @@ cdef class Descent:
         """Frank-Wolfe steps, each followed by descent within the hull of the points so far."""
         cdef double value, promised, accuracy
         cdef size_t a, k
+        cdef Atom* atom
         cdef int _
         for _ in range(MOST_STEPS):
             value = self.model.objective(self.rows.data())
@@ -94,8 +95,9 @@ cdef class Descent:
                 break
             self.x.assign(self.model.n, 0)
             for a in range(self.atoms.size()):
-                for k in range(self.atoms[a].x.index.size()):
-                    self.x[self.atoms[a].x.index[k]] += self.atoms[a].share * self.atoms[a].x.value[k]
+                atom = &self.atoms[a]
+                for k in range(atom.x.index.size()):
+                    self.x[atom.x.index[k]] += atom.share * atom.x.value[k]
             self.incumbent.offer(self.x.data())
         return 0
 
@@ -172,14 +174,13 @@ cdef class Descent:
 
 cdef double _derivative(Model model, const double* start, const double* direction,
                         double step) noexcept:
-    cdef double total = direction[model.linear_row], denominator
+    cdef double total = direction[model.linear_row], denominator, change
     cdef int i, r
     for i in range(model.p):
         r = model.m + 2 * i
         denominator = start[r + 1] + step * direction[r + 1]
         if denominator <= 1e-9 * start[r + 1]:
             return INFINITY
-        total += model.weight[i] * (
-            (direction[r] * start[r + 1] - start[r] * direction[r + 1]) / (denominator * denominator)
-        )
+        change = direction[r] * start[r + 1] - start[r] * direction[r + 1]
+        total += model.weight[i] * change / (denominator * denominator)
     return total

@@ -1,6 +1,6 @@
 """The default method: one polygon per ratio, its convex envelope, and tightening."""
 
-from libc.math cimport INFINITY, ceil, fabs, floor, ilogb, ldexp
+from libc.math cimport INFINITY, ceil, floor, ilogb, ldexp
 from libcpp.vector cimport vector
 
 from sumratios._core.branch cimport ON_DENOMINATOR, ON_INTEGER, ON_RATIO, Brancher
@@ -151,7 +151,7 @@ cdef class Hull(Relaxation):
         return True
 
     cdef bint _cap_ratios(self) except -1:
-        """No term exceeds the cutoff less the others' least values. This keeps poles out of the LP."""
+        """No term exceeds the cutoff less the others' least values, which rules out poles."""
         cdef double room = self.incumbent.claim_cutoff() - self.program.sum_of_least(), cap
         cdef Ratio* ratio
         cdef Box box
@@ -184,9 +184,8 @@ cdef class Hull(Relaxation):
         cdef bint mixed = 0 < self.model.integers.size() < <size_t>self.model.n
         if not self.model.integers.empty():
             self.rounding.round_point(region.x.data(), is_root and rounds == 0)
-        cdef double target = self.incumbent.claim_cutoff() - program.columns.centre_value()
-        cdef double room = target / program.unit - program.proven
-        if not program.reduce(room + 1e-14 * fabs(program.proven)):
+        cdef double room = program.room()
+        if not program.reduce(room):
             return False
         if is_root:
             self._shorten_outside_columns(room)
@@ -194,14 +193,20 @@ cdef class Hull(Relaxation):
             return False
         program.lift_cutoff()
         if self.model.integers.empty():
-            if self.incumbent.value < self.polished - self.incumbent.tolerance():
-                program.descent.from_incumbent()
-            if is_root and rounds == 0:
-                program.descent.from_lp_point()
-            self.polished = self.incumbent.value
+            self._descend(is_root and rounds == 0)
         elif mixed and rounds == 0 and (is_root or self.visits % 16 == 0):
             program.descent.with_integers_fixed(region.x)
         return True
+
+    cdef int _descend(self, bint from_lp_point) except -1:
+        cdef Incumbent incumbent = self.incumbent
+        cdef double before = incumbent.value
+        if from_lp_point:
+            self.program.descent.from_lp_point()
+        if incumbent.value == before < self.polished - incumbent.tolerance():
+            self.program.descent.from_incumbent()
+        self.polished = incumbent.value
+        return 0
 
     cdef int _shorten_outside_columns(self, double room) except -1:
         """Reduced-cost fixing at the root, where it holds for good."""

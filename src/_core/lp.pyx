@@ -330,7 +330,7 @@ cdef class IntegerProgram:
         highs.setOptionValue("mip_abs_gap", gap)
         highs.setOptionValue("mip_rel_gap", relative_gap)
         highs.setOptionValue("threads", scheduler_threads() or 1)
-        highs.setOptionValue("time_limit", max(self.clock.remaining(), 1e-3))
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(self.clock.remaining(), 1e-3))
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
         if status == IS_INFEASIBLE:

@@ -55,7 +55,7 @@ cdef class GaoJin(Relaxation):
         cdef vector[double] cost, low, high, numerator, denominator
         cdef vector[int] rows
         cdef int i, j, n = model.n, y, first
-        cdef double reach
+        cdef double reach, constant
         cdef Cut total
         for i in range(model.p):
             self.clock.check()
@@ -66,7 +66,8 @@ cdef class GaoJin(Relaxation):
             model.matrix.add_row(denominator_row(model, i), shifts[i], numerator.data())
             y = n + cost.size()
             first = numerator_row(model, i)
-            cost.push_back(model.weight[i] * (model.offset[first] + shifts[i] * model.offset[first + 1]))
+            constant = model.offset[first] + shifts[i] * model.offset[first + 1]
+            cost.push_back(model.weight[i] * constant)
             low.push_back(self.first_box[2 * i])
             high.push_back(self.first_box[2 * i + 1])
             total.entries.index, total.entries.value = [y], [model.offset[first + 1]]

@@ -89,12 +89,12 @@ cdef class Outline:
         cdef Ratio* ratio = &self.program.columns.ratios[k]
         cdef Polygon* polygon = &ratio.polygon
         cdef int row = numerator_row(self.model, ratio.term), first = row - self.model.m
-        cdef double size = max(fabs(a), fabs(b)), low, high, value
+        cdef double size = max(fabs(a), fabs(b)), low, value
         cdef size_t point
         if polygon.size == 0:
             return INFEASIBLE
         a, b = a / size, b / size
-        low, high = extent(polygon, a, b)
+        low = extent(polygon, a, b)[0]
         for point in range(self.seen.size()):
             value = a * self.seen[point][first] + b * self.seen[point][first + 1]
             if value - low <= 1e-12 * fabs(value):  # the polygon already touches the region here

@@ -26,6 +26,7 @@ cdef class HullProgram:
     cdef int link(self, double unit) except -1
     cdef Outcome bound_objective(self, double* node_bound) except *
     cdef Outcome support(self, int k, double a, double b) except *
+    cdef double room(self) noexcept
     cdef bint reduce(self, double room) except -1
     cdef double sum_of_least(self) noexcept
     cdef int lift_cutoff(self) except -1

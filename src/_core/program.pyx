@@ -10,7 +10,7 @@ from sumratios._core.lp cimport FAILED, INFEASIBLE, OPTIMAL
 from sumratios._core.model cimport numerator_row
 from sumratios._core.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
 
-cdef double BOUND_ACCURACY = 0.05  # of the node's gap
+cdef double BOUND_ACCURACY = 0.1  # of the node's gap
 cdef double INTEGER_ACCURACY = 0.5  # the same, where branching beats more rounds of cuts
 cdef double SAMPLE_ACCURACY = 0.02  # of the node's gap
 cdef double SUPPORT_ACCURACY = 0.5  # of what the clip takes off
@@ -40,13 +40,13 @@ cdef class HullProgram:
         cdef Outcome outcome
         cdef double accuracy, loss, shortfall, bound = -INFINITY
         cdef bint cold = False
-        cdef bint has_cuts_and_integers = self.convex.groups and not self.model.integers.empty()
-        cdef int added, rounds
+        cdef bint branches_soon = self.convex.groups and not self.model.integers.empty()
+        cdef int added, _
         self._write_polygons()
         self.lift_cutoff()
         region.clear_objective(1 / self.unit)
         region.add_objective(self.model.linear_row, 1 / self.unit)
-        for rounds in range(MOST_ROUNDS):
+        for _ in range(MOST_ROUNDS):
             outcome = self._step(cold)
             accuracy = 0
             if outcome == INFEASIBLE and self.proven > 0:
@@ -56,14 +56,12 @@ cdef class HullProgram:
                 bound = max(bound, self.unit * self.proven + self.columns.centre_value())
                 node_bound[0] = max(node_bound[0], bound)
                 if bound >= self.incumbent.cutoff():
-                    self.certificates.record(
-                        (self.incumbent.claim_cutoff() - self.columns.centre_value()) / self.unit - self.proven
-                    )
+                    self.certificates.record(self.room())
                     return OPTIMAL
                 self.gap = self.incumbent.cutoff() - bound
                 if self.gap == INFINITY:
                     self.gap = self.unit
-                accuracy = self.gap * (INTEGER_ACCURACY if has_cuts_and_integers else BOUND_ACCURACY)
+                accuracy = self.gap * (INTEGER_ACCURACY if branches_soon else BOUND_ACCURACY)
                 loss = self.unit * (region.outside_loss + self.columns.total_loss())
                 shortfall = self.convex.measure(self.incumbent.rows)
                 if loss + shortfall <= accuracy and region.violated.empty():
@@ -137,6 +135,11 @@ cdef class HullProgram:
         certificate.level += 4e-15 * (fabs(a * tilt.at.n) + fabs(b * tilt.at.d))
         return INFEASIBLE if self.certificates.apply(certificate) < 0 else OPTIMAL
 
+    cdef double room(self) noexcept:
+        """How far the cutoff is above the last bound on the objective, in the LP's units."""
+        cdef double target = self.incumbent.claim_cutoff() - self.columns.centre_value()
+        return target / self.unit - self.proven + 1e-14 * fabs(self.proven)
+
     cdef bint reduce(self, double room) except -1:
         """Discard what would raise the last proof by more than `room`. False if nothing is left."""
         if not 0 <= room < INFINITY:
@@ -173,14 +176,15 @@ cdef class HullProgram:
 
     cdef int _fix_integers(self, double room) except -1:
         cdef Region region = self.region
-        cdef double cost, steps
+        cdef double cost, steps, lower, upper
         cdef int j
+        room += 1e4 * region.blur  # a reduced cost that is only rounding error must fix nothing
         for j in self.model.integers:
-            cost = region.reduced[j]
-            if fabs(cost) * (region.upper[j] - region.lower[j]) > room:
+            cost, lower, upper = region.reduced[j], region.lower[j], region.upper[j]
+            if fabs(cost) * (upper - lower) > room > 0:
                 steps = floor(room / fabs(cost) + 1e-6)
                 if cost > 0:
-                    region.set_bounds(j, region.lower[j], min(region.upper[j], region.lower[j] + steps))
+                    region.set_bounds(j, lower, min(upper, lower + steps))
                 else:
-                    region.set_bounds(j, max(region.lower[j], region.upper[j] - steps), region.upper[j])
+                    region.set_bounds(j, max(lower, upper - steps), upper)
         return 0

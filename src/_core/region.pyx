@@ -178,7 +178,8 @@ cdef class Region(WorkingSet):
                 self.model.matrix.add_row(r, y, self.reduced.data())
                 proof, size = proof + y * offset[r], size + fabs(y * offset[r])
                 largest = max(largest, fabs(y) / row_factor(self, r))
-        self.guest_weight = (0 if from_ray else self.lifted) - self.multiplier[self.model.linear_row]
+        self.guest_weight = 0 if from_ray else self.lifted
+        self.guest_weight -= self.multiplier[self.model.linear_row]
         for k in range(n, self.variables):
             self.reduced[k] += self.guest_weight * self.extra_cost[k - n]
         self.blur = 2e-14 * largest

@@ -29,7 +29,7 @@ cdef double LARGEST_SLACK = 1e-6
 
 
 cdef class Search:
-    """Threads share one search. Its state changes only under the GIL, between calls that drop it."""
+    """Threads share one search. Its state changes only while the GIL is held."""
 
     cdef Incumbent incumbent
     cdef Clock clock
@@ -132,7 +132,7 @@ cdef class Search:
         for node in family:
             if node.bound >= incumbent.cutoff():
                 self._discard(node)
-            elif not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_STRIKES):
+            elif _is_stuck(node):
                 if incumbent.value - node.bound <= LARGEST_SLACK * incumbent.magnitude:
                     incumbent.slack = max(incumbent.slack, incumbent.value - node.bound)
                 self._discard(node)
@@ -199,3 +199,8 @@ cdef class Search:
     def give(self, records):
         for record in records:
             self.pool.push(import_node(record))
+
+
+cdef inline bint _is_stuck(Node* node) noexcept:
+    """Whether splitting cannot raise its bound, which then limits the bound that is reported."""
+    return not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_STRIKES)

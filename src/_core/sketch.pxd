@@ -17,6 +17,8 @@ cdef class Sketcher:
     cdef bint is_usable
     # The ratio that is being looked at.
     cdef vector[double] n, d
+    cdef vector[int] active  # the variables that may be nonzero at the prices still to be tried
+    cdef double floor  # the least of those prices
     cdef double n_constant, d_constant
 
     cdef int look_at(self, int row) except -1
@@ -24,4 +26,5 @@ cdef class Sketcher:
     cdef void sketch(self, Polygon* polygon) noexcept
     cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept
     cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept
+    cdef void _drop_idle(self, double a, double b, double price) noexcept
     cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept

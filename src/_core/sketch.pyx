@@ -68,7 +68,9 @@ cdef class Sketcher:
                     chain[k], worth[k] = chain[k - 1], worth[k - 1]
                 chain[best + 1], worth[best], worth[best + 1] = found, sag, sag
                 size += 1
-        self._clip(polygon, -1, (chain[size - 1].n - chain[0].n) / (chain[size - 1].d - chain[0].d + 1e-100))
+        left, right = chain[0], chain[size - 1]
+        if right.d - left.d > 1e-9 * right.d:
+            self._clip(polygon, -1, (right.n - left.n) / (right.d - left.d))
 
     cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept:
         """Dinkelbach's iteration on sign * t."""
@@ -97,18 +99,24 @@ cdef class Sketcher:
         Any price on the row gives a bound. The dual is concave in it, and piecewise linear.
         """
         cdef Piece rising, falling, piece
-        cdef double price = fabs(a) + fabs(b), ceiling, value, share = 0
-        cdef double best = self._dual(a, b, 0, &rising), start = a * self.n_constant + b * self.d_constant
-        cdef int _
+        cdef double price = (fabs(a) + fabs(b)) / 4, ceiling, value, best, share = 0
+        cdef double start = a * self.n_constant + b * self.d_constant
+        cdef int _, j
+        self.active.resize(self.model.n)
+        for j in range(self.model.n):
+            self.active[j] = j
+        self._drop_idle(a, b, 0)
+        best = self._dual(a, b, 0, &rising)
         falling = rising
         for _ in range(MOST_STEPS if rising.excess > 0 else 0):
             best = max(best, self._dual(a, b, price, &falling))
             if falling.excess <= 0:
                 break
+            self._drop_idle(a, b, price)
             rising, price = falling, 4 * price
         for _ in range(MOST_STEPS if rising.excess > 0 >= falling.excess else 0):
             price = a * (falling.n - rising.n) + b * (falling.d - rising.d)
-            price = max(0.0, price / (rising.excess - falling.excess))  # where the two pieces meet
+            price = max(self.floor, price / (rising.excess - falling.excess))  # where they meet
             ceiling = a * rising.n + b * rising.d + price * rising.excess
             value = self._dual(a, b, price, &piece)
             best, share = max(best, value), rising.excess / (rising.excess - falling.excess)
@@ -116,6 +124,7 @@ cdef class Sketcher:
                 break
             if piece.excess > 0:
                 rising = piece
+                self._drop_idle(a, b, price)
             else:
                 falling = piece
             share = rising.excess / (rising.excess - falling.excess)
@@ -124,11 +133,24 @@ cdef class Sketcher:
         where.t = where.n / where.d
         return best
 
+    cdef void _drop_idle(self, double a, double b, double price) noexcept:
+        """From this price up, a variable that rests at zero and adds load stays there."""
+        cdef int j, kept = 0
+        self.floor = price
+        for j in self.active:
+            self.active[kept] = j
+            kept += (
+                (self.model.lower[j] != 0)
+                | (self.load[j] < 0)
+                | (a * self.n[j] + b * self.d[j] + price * self.load[j] <= 0)
+            )
+        self.active.resize(kept)
+
     cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept:
         cdef double n = self.n_constant, d = self.d_constant, load = 0, x, cost
         cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.capacity)
         cdef int j
-        for j in range(self.model.n):
+        for j in self.active:
             cost = a * self.n[j] + b * self.d[j] + price * self.load[j]
             x = self.model.lower[j] if cost > 0 else self.model.upper[j]
             if x != 0:

@@ -199,8 +199,9 @@ cdef class System:
     cdef double _constant(self, int row) noexcept:
         if row == self.matrix.rows - 1:  # the objective's constant says nothing about x
             return 0
-        cdef double limit = max(_finite_size(self.row_lower[row]), _finite_size(self.row_upper[row]))
-        return (limit if limit < 1e20 else 0) + fabs(self.offset[row])  # beyond, it means "no limit"
+        cdef double limit = _finite_size(self.row_lower[row])
+        limit = max(limit, _finite_size(self.row_upper[row]))
+        return (limit if limit < 1e20 else 0) + fabs(self.offset[row])  # 1e20 means no limit
 
     cdef double scale_row(self, int row, bint normalise) noexcept:
         """Apply the column scales, and return the factor that brought the row's size near 1."""
@@ -211,7 +212,7 @@ cdef class System:
             j = entries.index[k]
             entries.value[k] *= 0 if self.lower[j] == self.upper[j] == 0 else self.scale[j]
             largest = max(largest, fabs(entries.value[k]))
-        largest = max(largest, 1e-12 * fabs(self.offset[row])) if largest else fabs(self.offset[row])
+        largest = max(largest, fabs(self.offset[row]) * (1e-12 if largest else 1))
         largest = largest or max(_finite_size(self.row_lower[row]),
                                  _finite_size(self.row_upper[row]))
         if normalise and largest > 0:

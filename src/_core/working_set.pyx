@@ -272,8 +272,10 @@ cdef class WorkingSet:
                 for k in range(row.size):
                     add_value(batch, self.column_position[row.index[k]], factor * row.value[k])
         if id == self.model.linear_row:
-            for k in range(self.model.n, self.variables):
-                add_value(batch, self.column_position[k], factor * self.extra_cost[k - self.model.n])
+            for k in range(<int>self.extra_cost.size()):
+                add_value(
+                    batch, self.column_position[self.model.n + k], factor * self.extra_cost[k]
+                )
         return 0
 
     cdef (double, double) _lp_row_bounds(self, int id) noexcept:

@@ -158,7 +158,10 @@ class _Dispatcher:
                 problems = [problem for _, problem in chunk]
                 # Bytes pass through Dask untouched; the nonce keeps it from reusing an old task.
                 parcel = pickle.dumps((problems, os.urandom(8))) if self._remote else problems
-                self._out[self._executor.submit(_solve_chunk, parcel, self._options)] = chunk, is_retry
+                self._out[self._executor.submit(_solve_chunk, parcel, self._options)] = (
+                    chunk,
+                    is_retry,
+                )
             except Exception as error:
                 self._fail(chunk, is_retry, error)
         return bool(self._out)

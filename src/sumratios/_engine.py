@@ -50,7 +50,9 @@ class Engine:
     def advance(self, node_limit: int | None) -> None:
         """Search until no node is open or `node_limit` more are done. Other limits raise `Halt`."""
         search = self.search
-        search.node_limit = NO_LIMIT if node_limit is None else min(search.nodes + node_limit, NO_LIMIT)
+        search.node_limit = (
+            NO_LIMIT if node_limit is None else min(search.nodes + node_limit, NO_LIMIT)
+        )
         if search.nodes == 0:
             self._work(0, until_open=1)
         if self._mips_may_settle and self._has_work():

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sumratios._problem import Problem
-from sumratios._types import Matrix, Vector
+from sumratios._types import Matrix, Vector, absolute
 from sumratios._validate import as_vector
 
 ROW_TOLERANCE = 1e-6  # of the row's own magnitude
@@ -17,21 +17,15 @@ _CHUNK = 2**20  # entries
 
 def snap(problem: Problem, x: Vector) -> Vector:
     """x, moved exactly onto its integers and into its bounds."""
-    x = np.minimum(np.maximum(x, problem.bounds[:, 0]), problem.bounds[:, 1])
-    return np.where(problem.integrality, np.round(x), x) + 0.0
+    x = np.where(problem.integrality, np.rint(x), x)
+    return np.minimum(np.maximum(x, problem.bounds[:, 0]), problem.bounds[:, 1]) + 0.0
 
 
 def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
-    """What x violates, in words; None if it is feasible.
+    """The first row that x violates, in words; None if there is none.
 
     `noise` is each variable's rounding error, which matters in a row whose terms are all near zero.
     """
-    sizes = abs(x) + noise / ROW_TOLERANCE
-    lower, upper = problem.bounds.T
-    outside = (x < lower) | (x > upper)
-    if outside.any():
-        j = int(outside.argmax())
-        return f"variable {j} is {x[j]}, outside its bounds [{lower[j]}, {upper[j]}]"
     for name, rows, limits in (
         ("A_ub", problem.A_ub, problem.b_ub),
         ("A_eq", problem.A_eq, problem.b_eq),
@@ -41,17 +35,19 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
         excess = rows @ x - limits
         if name == "A_eq":
             excess = abs(excess)
-        suspects = np.flatnonzero(excess > ROW_TOLERANCE * abs(limits))
-        for r in suspects[excess[suspects] > ROW_TOLERANCE * _magnitudes(rows, suspects, sizes)]:
-            return f"row {r} of {name} is violated by {excess[r]:.3g}"
+        (suspects,) = (excess > ROW_TOLERANCE * abs(limits)).nonzero()
+        if len(suspects):
+            sizes = _magnitudes(rows, suspects, abs(x) + noise / ROW_TOLERANCE)
+            for r in suspects[excess[suspects] > ROW_TOLERANCE * sizes]:
+                return f"row {r} of {name} is violated by {excess[r]:.3g}"
     return None
 
 
 def _magnitudes(rows: Matrix, chosen: NDArray[np.intp], sizes: Vector) -> Vector:
     """The sum of the absolute terms in each chosen row."""
-    step = max(1, _CHUNK // len(sizes)) if isinstance(rows, np.ndarray) else max(1, len(chosen))
-    parts = [abs(rows[chosen[k : k + step]]) @ sizes for k in range(0, len(chosen), step)]
-    return np.concatenate(parts) if parts else np.empty(0)
+    step = max(1, _CHUNK // len(sizes)) if isinstance(rows, np.ndarray) else len(chosen)
+    parts = [absolute(rows[chosen[k : k + step]]) @ sizes for k in range(0, len(chosen), step)]
+    return np.concatenate(parts)
 
 
 def check_start(problem: Problem, x0: Any) -> Vector:
@@ -60,6 +56,7 @@ def check_start(problem: Problem, x0: Any) -> Vector:
     x = snap(problem, given)
     moved = abs(x - given) > 1e-9 * np.maximum(abs(given), problem.integrality)
     moved &= abs(x - given) > 1e-12 * abs(given).max()
+    moved |= problem.integrality & (x != np.rint(x))
     if moved.any():
         j = int(moved.argmax())
         lower, upper = problem.bounds[j]

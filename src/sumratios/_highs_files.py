@@ -84,7 +84,7 @@ def _read_model(path: Path) -> highspy.Highs:
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
     data = data.decode(errors="replace").encode()  # names come back to Python as UTF-8
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
     highs.setOptionValue("large_matrix_value", np.inf)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
@@ -50,16 +50,18 @@ class Options:
         if not isinstance(self.verbose, Integral) and self.verbose not in (True, False):
             raise TypeError(f"verbose must be True or False, not {self.verbose!r}")
         if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise TypeError(f"executor must be a concurrent.futures.Executor, not {self.executor!r}")
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, not {self.executor!r}"
+            )
         if hasattr(self.executor, "get_executor"):
             raise TypeError("executor is a Dask client: pass client.get_executor() instead")
 
 
 def parse_options(given: dict[str, Any]) -> Options:
-    known = [field.name for field in fields(Options)]
+    known = Options.__dataclass_fields__
     for name in given:
         if name not in known:
-            raise TypeError(f"unknown option {name!r}{suggest(name, known)}")
+            raise TypeError(f"unknown option {name!r}{suggest(name, list(known))}")
     return Options(**given)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from sumratios import _validate as validate
-from sumratios._types import Mask, Matrix, Vector
+from sumratios._types import Mask, Matrix, Vector, absolute
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -135,7 +135,8 @@ def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
         ratios = (problem.num @ x + problem.num_const) / (problem.den @ x + problem.den_const)
         if not np.isfinite(ratios).all():
             # A numerator that is identically zero gives zero, whatever its denominator does.
-            ratios[abs(problem.num).sum(axis=1) + abs(problem.num_const) == 0] = 0
+            sizes = absolute(problem.num) @ np.ones(len(x)) + abs(problem.num_const)
+            ratios[sizes == 0] = 0
         used = problem.weights != 0
         return float(problem.weights[used] @ ratios[used] + problem.linear @ x), ratios
 
@@ -153,8 +154,7 @@ def _add_constraints(
         name = f"constraints[{k}]" if listed else "constraints"
         if not all(hasattr(constraint, part) for part in ("A", "lb", "ub")):
             raise TypeError(
-                f"{name} must be a scipy.optimize.LinearConstraint, "
-                f"not {type(constraint).__name__}"
+                f"{name} must be a scipy.optimize.LinearConstraint, not {type(constraint).__name__}"
             )
         rows = validate.as_matrix(f"{name}.A", constraint.A, n)
         low, high = (

@@ -9,8 +9,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.lp import BorrowedScheduler
 from sumratios._core.probe import LPFailure
@@ -133,12 +131,18 @@ class Solver:
             stack.enter_context(BorrowedScheduler())
             self._clock.start(math.inf if time_limit is None else time_limit)
             stack.callback(self._clock.pause)
-            log = SolverLog(stack.enter_context(Display()), self._problem) if options.verbose else None
+            log = (
+                SolverLog(stack.enter_context(Display()), self._problem)
+                if options.verbose
+                else None
+            )
             self._monitor.log = log
             result = self._result(*self._search(node_limit))
             if log is not None:
                 last = self._monitor.progress()
-                log.finish(replace(last, fun=result.fun, bound=result.bound, gap=result.gap), result)
+                log.finish(
+                    replace(last, fun=result.fun, bound=result.bound, gap=result.gap), result
+                )
             return result
 
     def _search(self, node_limit: int | None) -> tuple[Status, str]:
@@ -171,11 +175,14 @@ class Solver:
         if engine is not None:
             least = engine.search.bound
             x, attained = self._best_point(engine)
-        if self._x0 is not None and (x is None or self._value(self._x0) < self._value(x)):
+        if self._x0 is not None and (x is None or not self._value(x) <= self._value(self._x0)):
             x = self._x0.copy()
         fun, ratios, gap = None, None, math.inf
         if x is not None and status is not Status.unbounded:
             fun, ratios = evaluate(self._problem, x)
+            if not math.isfinite(fun):  # a denominator that is zero after rounding to user units
+                fun = ratios = None
+        if fun is not None:
             least = min(least, self._sign * fun)
             gap = self._sign * fun - least
             if gap <= max(options.atol, options.rtol * abs(fun)):
@@ -212,9 +219,7 @@ class Solver:
         x, attained = prepared.to_user(point, incumbent.tolerance(), not engine.search.open_nodes)
         x = snap(self._problem, x)
         noise = 1e-11 * prepared.original.units
-        if find_violation(self._problem, x, noise) or not np.isfinite(self._value(x)):
-            return None, True
-        return x, attained
+        return (None, True) if find_violation(self._problem, x, noise) else (x, attained)
 
     def _value(self, x: Vector) -> float:
         return self._sign * evaluate(self._problem, x)[0]

@@ -15,3 +15,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 NodeRecord: TypeAlias = tuple[float, bool, int, int, tuple[int, int, float], bytes]
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Matrix: TypeAlias = "NDArray[np.float64] | Sparse"
+
+
+def absolute(matrix: Matrix) -> Matrix:
+    """`abs`, which type checkers cannot follow through the union."""
+    return abs(matrix) if isinstance(matrix, np.ndarray) else abs(matrix)  # noqa: RUF034

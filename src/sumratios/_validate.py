@@ -78,12 +78,14 @@ def as_bounds(value: Any, size: int) -> Vector:
 
 
 def as_integrality(value: Any, size: int) -> Mask:
-    flags = _as_floats("integrality", 0 if value is None else value)
-    if flags.size == 1:
-        flags = np.full(size, flags.item())
-    flags = as_vector("integrality", flags, size, "variable")
-    _require("integrality", flags, (flags == 0) | (flags == 1), "must be 0 or 1 (integer)")
-    mask: Mask = flags == 1
+    mask = np.zeros(size, bool)
+    if value is not None:
+        flags = _as_floats("integrality", value)
+        if flags.size == 1:
+            flags = np.full(size, flags.item())
+        flags = as_vector("integrality", flags, size, "variable")
+        _require("integrality", flags, (flags == 0) | (flags == 1), "must be 0 or 1 (integer)")
+        mask[:] = flags
     mask.flags.writeable = False
     return mask
 
@@ -149,9 +151,8 @@ def _as_array(name: str, value: Any) -> Any:
     if _is_sparse(value):
         _require_size(name, int(np.prod(value.shape, dtype=float)))
         return value.toarray()
-    if np.ma.isMaskedArray(value) if "numpy.ma" in sys.modules else False:
-        if value.mask.any():
-            raise ValueError(f"{name} has masked entries")
+    if "numpy.ma" in sys.modules and np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries")
     try:
         array = np.asarray(value)
     except ValueError:
@@ -194,7 +195,7 @@ def _require_finite(name: str, array: Vector) -> None:
 
 
 def _require(name: str, array: Vector, good: Mask, rule: str) -> None:
-    if not good.all():
+    if np.count_nonzero(good) < good.size:  # quicker than `all` on small arrays
         where = np.unravel_index(good.argmin(), array.shape)
         raise ValueError(
             f"{name} {rule}, but {name}[{', '.join(map(str, where))}] is {array[where]}"

@@ -4,4 +4,12 @@ from sumratios._core.model import Model
 from sumratios._core.relaxation import Relaxation
 
 class GaoJin(Relaxation):
-    def __init__(self, model: Model, incumbent: Incumbent, clock: Clock, lower: list[float], upper: list[float], shifts: list[float]) -> None: ...
+    def __init__(
+        self,
+        model: Model,
+        incumbent: Incumbent,
+        clock: Clock,
+        lower: list[float],
+        upper: list[float],
+        shifts: list[float],
+    ) -> None: ...

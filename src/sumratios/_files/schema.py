@@ -102,7 +102,9 @@ def _constraint(index: int, entry: Any) -> SimpleNamespace:
         raise ValueError(f"{name} must be an object with the keys A, lb and ub")
     _check_keys(entry, ["A", "lb", "ub"], ["A"], f" in {name}")
     matrix = _matrix(f"{name}.A", entry["A"])
-    rows = matrix.shape[0] if isinstance(entry["A"], dict) else len(np.array(matrix, object, ndmin=2))
+    rows = (
+        matrix.shape[0] if isinstance(entry["A"], dict) else len(np.array(matrix, object, ndmin=2))
+    )
     sides = {}
     for key, missing in (("lb", -np.inf), ("ub", np.inf)):
         side = entry.get(key)

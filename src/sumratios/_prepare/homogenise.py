@@ -85,7 +85,7 @@ def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogeni
     constant = float(objective.linear.constant[0])
     is_cone = not (objective.numerators.constant.any() or objective.denominators.constant.any())
     if objective.linear.matrix.count_nonzero():
-        # If the ratios ignore scale and the apex is feasible, a nonnegative linear term fades there.
+        # Where the ratios ignore scale, a nonnegative linear term fades toward a feasible apex.
         has_apex = (region.row_lower <= 0).all() and (region.row_upper >= 0).all()
         if not (is_cone and has_apex and linear_low >= constant - 1e-14 * abs(constant)):
             return None

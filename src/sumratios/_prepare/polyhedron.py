@@ -25,6 +25,10 @@ class Affine:
     def __call__(self, x: Vector) -> Vector:
         return np.asarray(self.matrix @ x + self.constant)
 
+    def along(self, ray: Vector) -> Vector:
+        """The rates of change."""
+        return np.asarray(self.matrix @ ray)
+
     def __getitem__(self, rows: slice | list[int]) -> Affine:
         return Affine(self.matrix[rows], self.constant[rows])
 
@@ -185,4 +189,5 @@ def take_apart(model: Model, clock: Clock) -> tuple[Polyhedron, Objective]:
 
 
 def _append_column(matrix: Sparse, column: Vector) -> Sparse:
-    return sparse.hstack([matrix, sparse.csr_array(column[:, None])], format="csr")
+    joined: Sparse = sparse.hstack([matrix, sparse.csr_array(column[:, None])], format="csr")
+    return joined

@@ -145,11 +145,12 @@ def _changes_sign(analysis: Analysis, term: int, points: list[Vector]) -> Denomi
     points = [np.clip(x, form.lower, form.upper) for x in points]
 
     def denominator(x: Vector) -> float:
-        return float((form.den[[index]] @ x)[0] + form.den_const[index])
+        return float(np.asarray(form.den @ x)[index] + form.den_const[index])
 
     points.sort(key=denominator)
     shown = [
-        f"{denominator(x):.6g} at x = {np.array2string(x, threshold=8, precision=6)}" for x in points
+        f"{denominator(x):.6g} at x = {np.array2string(x, threshold=8, precision=6)}"
+        for x in points
     ]
     return DenominatorError(
         f"the denominator of ratio {index} changes sign over the feasible region: it is "

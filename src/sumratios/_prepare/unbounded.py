@@ -73,7 +73,7 @@ def _falls_at_pole(region: Polyhedron, objective: Objective, term: int) -> bool:
         return False
     # Move within the face to where as few other denominators vanish as possible.
     face = face.where(numerator, -math.inf, numerator(pole)[0] / 2)
-    others = np.flatnonzero(objective.denominators(pole) <= _ZERO)
+    others = np.flatnonzero(objective.denominators(pole) <= _ZERO).tolist()
     away = [face.deepest_point(objective.denominators[[k]]) for k in others if k != term]
     pole = np.mean([pole, *(x for x in away if x is not None)], axis=0)
     # At pole + e (inner - pole), the objective is the sum of these over e, plus a bounded part.
@@ -122,8 +122,8 @@ def _rays(
 
 def _falls_along(objective: Objective, x: Vector, ray: Vector) -> bool:
     """Along x + s ray, only the linear term and ratios with a steady denominator grow with s."""
-    steady = abs(objective.denominators.matrix @ ray) <= _ZERO
-    climbs = objective.numerators.matrix @ ray
+    steady = abs(objective.denominators.along(ray)) <= _ZERO
+    climbs = objective.numerators.along(ray)
     climbs[abs(climbs) <= _ZERO] = 0
     rates = objective.weights * climbs / objective.denominators(x)
     linear = objective.linear.row(0) * np.where(abs(ray) > _ZERO, ray, 0)
