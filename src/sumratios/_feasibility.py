@@ -47,7 +47,7 @@ def _magnitudes(rows: Matrix, chosen: NDArray[np.intp], sizes: Vector) -> Vector
     """The sum of the absolute terms in each chosen row."""
     step = max(1, _CHUNK // len(sizes)) if isinstance(rows, np.ndarray) else len(chosen)
     parts = [absolute(rows[chosen[k : k + step]]) @ sizes for k in range(0, len(chosen), step)]
-    return np.concatenate(parts)
+    return np.concatenate([np.asarray(part) for part in parts])
 
 
 def check_start(problem: Problem, x0: Any) -> Vector:

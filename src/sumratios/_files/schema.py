@@ -36,10 +36,14 @@ def describe(problem: Problem) -> dict[str, Any]:
 
 def build(content: dict[str, Any]) -> Problem:
     version = content.pop("format", FORMAT)
-    if isinstance(version, bool) or not isinstance(version, int | float) or version != FORMAT:
+    if isinstance(version, bool) or not isinstance(version, int | float):
+        raise ValueError(f"format must be a number, not {version!r:.40}")
+    if version != FORMAT:
         raise ValueError(
             f"its format is {version!r:.40}, but this version of sumratios reads format {FORMAT}"
         )
+    if isinstance(content.get("sense"), str):
+        content["sense"] = content["sense"].strip().lower()
     _check_keys(content, [*signature(Problem).parameters, "format"], _REQUIRED, "")
     for name in _MATRICES:
         if name in content:
