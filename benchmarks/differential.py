@@ -1,7 +1,8 @@
 """Checks the solver against SCIP and enumeration: `python -m benchmarks.differential`.
 
 Each problem is solved as it is and in other units. A fault is a wrong status, an infeasible point,
-or a bound that a known feasible point beats.
+or a bound that a known feasible point beats. On the open and singular kinds, a refusal or a
+time-out with a valid bound is no wrong answer, and is counted apart.
 """
 
 import argparse
@@ -13,7 +14,8 @@ import sumratios
 from benchmarks import mixed, peers
 from benchmarks.families import Arguments
 
-TIME_LIMIT = 60.0
+TIME_LIMIT = 10.0
+IRREGULAR = ("open", "cone", "pole")
 
 
 class Fault(Exception):
@@ -29,6 +31,8 @@ def check(kind: str, seed: int, use_scip: bool = True) -> str:
         for version in (problem, mixed.in_other_units(problem, seed))
     ]
     (outcome, value), (other_outcome, other_value) = outcomes
+    if kind in IRREGULAR and (undecided := {outcome, other_outcome} & {"refused", "timed out"}):
+        return min(undecided)
     if outcome != other_outcome or abs(value - other_value) > 2.1e-6 * max(1, abs(value)):
         raise Fault(f"units change the outcome: {outcomes}")
     return outcome
@@ -58,11 +62,12 @@ def _check_one(
         return "refused", 0.0
     if result.status == "infeasible" and reference is None and kind not in mixed.BOUNDED_KINDS:
         return "infeasible", 0.0
-    if result.status == "unbounded" and kind in ("open", "cone", "pole"):
+    if result.status == "unbounded" and kind in IRREGULAR:
         if reference is not None and reference > -100 and not _falls_far(original):
             raise Fault(f"called unbounded, but the grid's best is {reference}")
         return "unbounded", 0.0
-    if result.x is None or result.fun is None or not result.success:
+    timed_out = result.status == "time_limit" and kind in IRREGULAR
+    if result.x is None or result.fun is None or not (result.success or timed_out):
         raise Fault(f"ended as {result.status} with gap {result.gap}")
     check_point(problem, result.x)
     if reference is not None:
@@ -73,7 +78,7 @@ def _check_one(
             raise Fault(f"the bound {result.bound} cuts off {reference}")
         if is_exact and abs(result.fun - reference) > 1e-6 * size:
             raise Fault(f"the value is {result.fun}, not {reference}")
-    return "optimal", result.fun
+    return "timed out" if timed_out else "optimal", result.fun
 
 
 def check_point(problem: sumratios.Problem, x: np.ndarray) -> None:

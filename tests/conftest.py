@@ -31,7 +31,7 @@ def example():
 @pytest.fixture(scope="session")
 def branching():
     """A problem that takes dozens of nodes, in well under a second."""
-    return sumratios.Problem(**families.random_problem("curved", 6, 10, 20, 3))
+    return sumratios.Problem(**families.random_problem("curved", 6, 10, 20, 1))
 
 
 @pytest.fixture(scope="session")
