@@ -88,7 +88,7 @@ def test_ctrl_c_returns_the_best_point(endless, threads):
         if state.fun is not None and timer.ident is None:
             timer.start()
 
-    result = sumratios.solve(endless, threads=threads, callback=arm)
+    result = sumratios.solve(endless, threads=threads, callback=arm, time_limit=60)
     assert result.status == "interrupted"
     assert result.bound < result.fun
     assert not [t for t in threading.enumerate() if t.name.startswith("sumratios")]

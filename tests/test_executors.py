@@ -76,7 +76,7 @@ def test_a_search_gives_the_local_optimum(executor, branching, branching_optimum
         (random_problem("curved", 2, 5, 10, 0), "gao-jin"),
         (random_problem("curved", 12, 6, 3, 0), "hull"),
         (random_problem("curved", 3, 4, 14, 0) | dict(b_ub=[30] * 4, integrality=1), "hull"),
-        (mixed.mixed_problem("open", 46), "hull"),
+        (random_problem("curved", 6, 1, 12, 1) | dict(A_ub=None, b_ub=None), "hull"),
     ],
 )
 def test_every_kind_of_search_travels(pool, arguments, method):
@@ -183,7 +183,7 @@ def test_small_problems_go_in_chunks_and_few_are_in_flight():
 def test_ctrl_c_stops_the_whole_batch(endless, threads):
     threading.Timer(0.3, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        sumratios.solve_many([endless] * 4, threads=threads)
+        sumratios.solve_many([endless] * 4, threads=threads, time_limit=10)
     assert not [t for t in threading.enumerate() if t.name.startswith("sumratios")]
 
 
