@@ -29,7 +29,7 @@ def applications(session: Session) -> None:
     assortments = [key for key, _ in assortment_optima()]
     captures = [key for key, _ in capture_records() if key[2] == 1]
     if not session.every_instance:
-        assortments = [(50, 5, 0), (100, 10, 0), (200, 25, 0)]
+        assortments = [(50, 5, 0), (200, 25, 0)]
         captures = [(2, 0.05, 1.0), (10, 0.2, 1.0)]
     cases: dict[str, list[Case]] = {
         "Assortment": [

@@ -5,7 +5,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -24,10 +24,9 @@ def workers(session: Session) -> None:
     """Workers are started and have imported the library before the clock starts."""
     count = 20 if session.quick else 1000
     batch = [sumratios.Problem(**random_problem("curved", 2, 5, 10, seed)) for seed in range(count)]
-    for name, start in (("Process pool", _process_pool), ("Dask", _dask)):
+    for name, start in (("Process pool", _process_pools), ("Dask", _dask)):
         heading(f"{name}, one worker and two", ["problem", "one (s)", "two (s)", "ratio"])
-        with ExitStack() as stack:
-            executors = [stack.enter_context(start(k)) for k in (1, 2)]
+        with start() as executors:
             for executor in executors:
                 sumratios.solve_many(batch[:20], executor)
             _speedups(session, [partial(sumratios.solve, executor=e) for e in executors])
@@ -93,17 +92,21 @@ def _describe_tasks(session: Session, executor: Executor) -> None:
         )
 
 
-def _process_pool(count: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
+@contextmanager
+def _process_pools() -> Iterator[list[Executor]]:
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context) as one, ProcessPoolExecutor(2, context) as two:
+        yield [one, two]
 
 
 @contextmanager
-def _dask(count: int) -> Iterator[Executor]:
+def _dask() -> Iterator[list[Executor]]:
+    """One cluster, since even an idle second one would take time from the two cores."""
     from distributed import Client, LocalCluster
 
     settings: dict[str, Any] = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0")
     with (
-        LocalCluster(n_workers=count, threads_per_worker=1, **settings) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
-        yield client.get_executor()
+        yield [client.get_executor(workers=list(client.nthreads())[:1]), client.get_executor()]

@@ -13,10 +13,10 @@ from benchmarks.report import Case, Session, cell, heading, row
 
 SMALL = (("flat", 5), ("curved", 3), ("curved", 5), ("signed", 5), ("kuno", 10))
 LADDERS = {
-    "flat": (5, 10, 20, 40, 80),
+    "flat": (5, 10, 20, 40),
     "curved": (5, 8, 10, 12, 15),
     "signed": (5, 10, 15, 20),
-    "kuno": (10, 20, 40, 80),
+    "kuno": (10, 20, 40),
 }
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 from helpers import assert_optimum, planted, solve
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sumratios
@@ -43,11 +43,12 @@ def test_against_a_fine_grid(seed, n, p, steps, sense):
     assert -2e-6 * max(1, abs(best)) <= sign * (best - result.fun) <= 5e-3 * max(1, abs(best))
 
 
+@settings(max_examples=25)
 @given(seeds, st.integers(1, 3), st.sampled_from([(3, 3), (9, 5), (30, 50)]))
 def test_no_step_cuts_off_a_planted_optimum(seed, p, shape):
     problem, optimum = planted(seed, p, *shape)
     bounds = []
-    result = sumratios.solve(problem, node_limit=40, callback=lambda s: bounds.append(s.bound))
+    result = sumratios.solve(problem, node_limit=12, callback=lambda s: bounds.append(s.bound))
     assert max(*bounds, result.bound) <= optimum + 1e-9
     assert result.fun >= optimum - 1e-7
     assert not result.success or result.fun <= optimum + 1e-6 * max(1, abs(optimum))

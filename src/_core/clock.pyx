@@ -63,3 +63,26 @@ cdef class Clock:
                 self.on_tick()
             self.next_tick = steady_seconds() + TICK_SECONDS
         return 0
+
+
+cdef class Watch:
+    """A HiGHS callback that stops a run when the clock says so, and keeps the reason."""
+
+    cdef Clock clock
+    cdef object reason
+
+    def __init__(self, Clock clock):
+        self.clock = clock
+
+    def __call__(self, kind, message, output, control, data):
+        if self.reason is None:
+            try:
+                self.clock.check()
+            except BaseException as reason:  # it must not unwind through HiGHS
+                self.reason = reason
+        control.user_interrupt = self.reason is not None
+
+    def reraise(self):
+        reason, self.reason = self.reason, None
+        if reason is not None:
+            raise reason

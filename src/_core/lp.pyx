@@ -1,7 +1,9 @@
-"""The only caller of HiGHS during a solve. It knows nothing of ratios."""
+"""Every LP of a solve goes to HiGHS from here. It knows nothing of ratios."""
 
 import highspy
 import numpy as np
+
+from sumratios._core.clock import Watch
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, fabs, isfinite
@@ -47,29 +49,6 @@ cdef class BorrowedScheduler:
     def __exit__(self, *exception):
         if not self.existed and scheduler_threads() == 1:
             reset_scheduler(True)
-
-
-cdef class _Watch:
-    """A HiGHS callback that stops a run when the clock says so, and keeps the reason."""
-
-    cdef Clock clock
-    cdef object reason
-
-    def __init__(self, Clock clock):
-        self.clock = clock
-
-    def __call__(self, kind, message, output, control, data):
-        if self.reason is None:
-            try:
-                self.clock.check()
-            except BaseException as reason:  # it must not unwind through HiGHS
-                self.reason = reason
-        control.user_interrupt = self.reason is not None
-
-    def reraise(self):
-        reason, self.reason = self.reason, None
-        if reason is not None:
-            raise reason
 
 
 cdef class LinearProgram:
@@ -274,7 +253,7 @@ cdef class LinearProgram:
         if self.watch is None and <double>self.entries * self.rows > WATCHED_SIZE:
             self.entries = self.highs.getNumNz()
             if <double>self.entries * self.rows > WATCHED_SIZE / 2:
-                self.watch = _Watch(self.clock)
+                self.watch = Watch(self.clock)
                 self.highs.setOptionValue("simplex_callback_frequency", 16)
                 self.highs.setCallback(self.watch, None)
                 self.highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
@@ -295,54 +274,6 @@ cdef class LinearProgram:
         if not values.empty():
             memcpy(_memory(self.ints[slot]), values.data(), values.size() * sizeof(int))
         return self.ints[slot]
-
-
-cdef class IntegerProgram:
-    """A HiGHS MIP whose costs change. Its bounds rest on HiGHS alone."""
-
-    cdef object highs
-    cdef Clock clock
-    cdef _Watch watch
-
-    def __init__(self, Clock clock, rows, row_lower, row_upper, lower, upper, integer):
-        self.clock, self.watch = clock, _Watch(clock)
-        self.highs = highs = Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
-        highs.setOptionValue("small_matrix_value", 1e-12)
-        highs.passModel(
-            len(lower), len(row_lower), rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
-            np.zeros(len(lower)), lower, upper, row_lower, row_upper,
-            rows.indptr, rows.indices, rows.data, integer.astype(np.intc),
-        )
-        highs.setCallback(self.watch, None)
-        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
-
-    def minimise(self, cost, double gap, double relative_gap):
-        """Return a lower bound, which is +inf if there is no point, and the best point or None.
-
-        A run that the clock cuts short returns what it has; `reraise` then gives the reason.
-        """
-        highs = self.highs
-        self.clock.check()
-        self.clock.lp_solves += 1
-        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), cost)
-        highs.setOptionValue("mip_abs_gap", gap)
-        highs.setOptionValue("mip_rel_gap", relative_gap)
-        highs.setOptionValue("threads", scheduler_threads() or 1)
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(self.clock.remaining(), 1e-3))
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status == IS_INFEASIBLE:
-            return INFINITY, None
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        point = np.array(highs.getSolution().col_value) if found else None
-        bounded = status in (IS_OPTIMAL, STATUS.kTimeLimit, STATUS.kInterrupt)
-        return info.mip_dual_bound if bounded and info.valid else -INFINITY, point
-
-    def reraise(self):
-        self.watch.reraise()
-        self.clock.check()
 
 
 cdef int _set_tolerance(highs, double tolerance) except -1:

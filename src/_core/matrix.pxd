@@ -33,4 +33,5 @@ cdef class Matrix:
     cdef Span row(self, int row) noexcept nogil
     cdef Span column(self, int column) noexcept nogil
     cdef void add_row(self, int row, double weight, double* out) noexcept nogil
+    cdef void add_rows(self, const double* weights, double* out) noexcept nogil
     cdef void add_column(self, int column, double weight, double* out) noexcept nogil

@@ -3,6 +3,22 @@
 from libcpp.algorithm cimport lower_bound
 
 
+cdef extern from *:
+    """
+    #ifdef __linux__
+    #include <sys/mman.h>
+    #endif
+    static inline void advise_huge_pages(void* start, size_t bytes) {
+    #ifdef MADV_HUGEPAGE
+        size_t skipped = 4096 - (size_t)start % 4096;
+        if (bytes >= (1 << 22)) madvise((char*)start + skipped, bytes - skipped, MADV_HUGEPAGE);
+    #endif
+    }
+    """
+    # As NumPy does: on a large matrix, page faults and TLB misses would dominate every pass.
+    void advise_huge_pages(void* start, size_t size) noexcept
+
+
 cdef class Matrix:
     def __init__(self, int rows, int columns, Py_ssize_t entries):
         """Reserve room for `rows` calls of `append`."""
@@ -14,6 +30,7 @@ cdef class Matrix:
         self.is_dense = 3 * entries >= cells
         if self.is_dense:
             self.values.reserve(cells)
+            advise_huge_pages(self.values.data(), cells * sizeof(double))
             self.counting.resize(max(rows, columns))
             for k in range(max(rows, columns)):
                 self.counting[k] = k
@@ -24,7 +41,9 @@ cdef class Matrix:
 
     cdef int append(self, const SparseRow& row) except -1:
         cdef size_t k, start = self.values.size()
-        if self.is_dense:
+        if self.is_dense and row.index.size() == <size_t>self.columns:
+            self.values.insert(self.values.end(), row.value.const_begin(), row.value.const_end())
+        elif self.is_dense:
             self.values.resize(start + self.columns)
             for k in range(row.index.size()):
                 self.values[start + row.index[k]] = row.value[k]
@@ -103,6 +122,29 @@ cdef class Matrix:
         else:
             for k in range(entries.size):
                 out[entries.index[k]] += weight * entries.value[k]
+
+    cdef void add_rows(self, const double* weights, double* out) noexcept nogil:
+        """Add every row times its weight. Dense rows go four at a time, to stream them together."""
+        cdef const double* row[4]
+        cdef int chosen[4]
+        cdef double a, b, c, d
+        cdef int r, k, count = 0
+        for r in range(self.rows):
+            if weights[r] == 0:
+                continue
+            if not self.is_dense:
+                self.add_row(r, weights[r], out)
+                continue
+            chosen[count], row[count] = r, self.row(r).value
+            count += 1
+            if count == 4:
+                a, b = weights[chosen[0]], weights[chosen[1]]
+                c, d = weights[chosen[2]], weights[chosen[3]]
+                for k in range(self.columns):
+                    out[k] += a * row[0][k] + b * row[1][k] + c * row[2][k] + d * row[3][k]
+                count = 0
+        for k in range(count):
+            self.add_row(chosen[k], weights[chosen[k]], out)
 
     cdef void add_column(self, int column, double weight, double* out) noexcept nogil:
         cdef Span entries = self.column(column)

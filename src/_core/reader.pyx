@@ -39,4 +39,6 @@ cdef Py_ssize_t _count_entries(const double[:, ::1] dense) noexcept:
     for i in range(dense.shape[0]):
         for j in range(dense.shape[1]):
             count += dense[i, j] != 0
+        if 2 * count > dense.shape[0] * dense.shape[1]:  # the exact number no longer matters
+            return dense.shape[0] * dense.shape[1]
     return count

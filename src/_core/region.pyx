@@ -172,10 +172,10 @@ cdef class Region(WorkingSet):
                     self.reduced[cut.index[k]] -= y * cut.value[k]
             elif r <= self.model.linear_row:
                 self.combination[r] -= y
+        self.model.matrix.add_rows(self.combination.data(), self.reduced.data())
         for r in range(self.model.matrix.rows):
             y = self.combination[r]
             if y != 0:
-                self.model.matrix.add_row(r, y, self.reduced.data())
                 proof, size = proof + y * offset[r], size + fabs(y * offset[r])
                 largest = max(largest, fabs(y) / row_factor(self, r))
         self.guest_weight = 0 if from_ray else self.lifted

@@ -17,13 +17,16 @@ cdef class Sketcher:
         cdef int r, j
         cdef double size = 0, limit, sign
         self.model = model
+        cdef vector[double] signs
         self.load.resize(model.n)
+        signs.resize(model.matrix.rows)
         for r in range(model.m):
             sign = 1 if model.row_upper[r] < INFINITY else -1
             limit = model.row_upper[r] if sign > 0 else -model.row_lower[r]
             if limit < INFINITY:
-                model.matrix.add_row(r, sign, self.load.data())
+                signs[r] = sign
                 self.capacity, size = self.capacity + limit, size + fabs(limit)
+        model.matrix.add_rows(signs.data(), self.load.data())
         self.is_usable = True
         for j in range(model.n):
             size += max(-model.lower[j], model.upper[j])

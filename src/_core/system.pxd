@@ -16,6 +16,7 @@ cdef class System:
     cdef vector[double] lower, upper  # given, or implied by the rows and then never active
     cdef vector[double] given_lower, given_upper
     cdef vector[double] shift, scale
+    cdef vector[double] column_factor  # the scale, or 0 for a variable that is fixed
     cdef vector[int] integers
     cdef vector[char] is_integer
 

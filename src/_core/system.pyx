@@ -128,6 +128,10 @@ cdef class System:
             self.given_upper[j] /= self.scale[j]
             if self.upper[j] - self.lower[j] > 1e60:  # products of such numbers would overflow
                 self.lower[j], self.upper[j] = self.given_lower[j], self.given_upper[j]
+        self.column_factor = self.scale
+        for j in range(self.n):
+            if self.lower[j] == self.upper[j] == 0:
+                self.column_factor[j] = 0
         return 0
 
     cdef int _balance(self, Clock clock, vector[double]& exponent) except -1:
@@ -139,7 +143,9 @@ cdef class System:
         cdef Span row
         cdef int _, r, k, j, size, n = self.n
         cdef double mean, constant, largest_move, moved
-        for _ in range(<int>min(40, 2 + PASS_BUDGET / (1 + 4 * self.matrix.entries))):
+        # In a dense matrix every row sees every unit, so one pass does nearly everything.
+        cdef double passes = 2 - self.matrix.is_dense + PASS_BUDGET / (1 + 4 * self.matrix.entries)
+        for _ in range(<int>min(40, passes)):
             total.assign(n + 1, 0)
             count.assign(n + 1, 0)
             for r in range(self.matrix.rows):
@@ -207,10 +213,9 @@ cdef class System:
         """Apply the column scales, and return the factor that brought the row's size near 1."""
         cdef Span entries = self.matrix.row(row)
         cdef double largest = 0, factor = 1
-        cdef int k, j
+        cdef int k
         for k in range(entries.size):
-            j = entries.index[k]
-            entries.value[k] *= 0 if self.lower[j] == self.upper[j] == 0 else self.scale[j]
+            entries.value[k] *= self.column_factor[entries.index[k]]
             largest = max(largest, fabs(entries.value[k]))
         largest = max(largest, fabs(self.offset[row]) * (1e-12 if largest else 1))
         largest = largest or max(_finite_size(self.row_lower[row]),

@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 Outcome = Result | BaseException
 Chunk = list[tuple[int, Any]]  # problems with their indices
 
-_CHUNK_SECONDS = 0.2
+_SHORTEST_CHUNK, _USUAL_CHUNK, _LONGEST_CHUNK = 0.1, 0.25, 1.0  # seconds
 _CHUNK_BYTES = 2**22
-_LARGEST_CHUNK = 128
+_LARGEST_CHUNK = 256
 
 
 class BatchError(ValueError):
@@ -86,7 +86,7 @@ def solve_many(
 
 class _Tally:
     def __init__(self, display: Display | None, total: int | None) -> None:
-        self._display, self._total = display, total
+        self._display, self.total = display, total
         self._results: dict[int, Result] = {}
         self._errors: dict[int, BaseException] = {}
         self._started = self._printed = time.monotonic()
@@ -113,7 +113,7 @@ class _Tally:
 
     def _line(self) -> str:
         done = len(self._results) + len(self._errors)
-        of_total = "" if self._total is None else f"/{self._total}"
+        of_total = "" if self.total is None else f"/{self.total}"
         seconds = time.monotonic() - self._started
         return f"{seconds:>8.2f}s  {done}{of_total} problems done, {len(self._errors)} failed"
 
@@ -132,7 +132,7 @@ class _Dispatcher:
         self._executor, self._problems, self._options = executor, problems, options
         self._tally, self._remote = tally, remote
         self._room = 2 * count_workers(executor)
-        self._size = 1
+        self._size, self._taken = 1, 0
         self._retries: deque[tuple[int, Any]] = deque()
         self._out: dict[Future[list[Outcome]], tuple[Chunk, bool]] = {}
 
@@ -173,6 +173,7 @@ class _Dispatcher:
             size += _bytes(item[1])
             if len(chunk) >= self._size or size >= _CHUNK_BYTES:
                 break
+        self._taken += len(chunk)
         return chunk
 
     def _collect(self, future: Future[list[Outcome]]) -> None:
@@ -187,8 +188,12 @@ class _Dispatcher:
         for (index, _), outcome in zip(chunk, outcomes, strict=True):
             self._tally.add(index, outcome)
         seconds = sum(o.seconds for o in outcomes if isinstance(o, Result)) / len(chunk)
-        fitting = int(_CHUNK_SECONDS / (seconds + 5e-4))
-        self._size = max(1, min(fitting, 4 * len(chunk), _LARGEST_CHUNK))
+        seconds += 5e-4  # for the transfer
+        length = _USUAL_CHUNK
+        if self._tally.total is not None:  # long chunks cost less, and short ones even out the end
+            length = (self._tally.total - self._taken) * seconds / (2 * self._room)
+            length = min(max(length, _SHORTEST_CHUNK), _LONGEST_CHUNK)
+        self._size = max(1, min(int(length / seconds), 8 * len(chunk), _LARGEST_CHUNK))
 
     def _fail(self, chunk: Chunk, is_retry: bool, error: BaseException) -> None:
         """A lost chunk's problems are tried once more, each alone."""

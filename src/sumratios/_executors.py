@@ -11,7 +11,8 @@ def count_workers(executor: Any) -> int:
     client = getattr(executor, "_client", None)  # Dask
     if hasattr(client, "nthreads"):
         try:
-            return max(1, sum(client.nthreads().values()))  # type: ignore[union-attr]
+            allowed = getattr(executor, "_kwargs", {}).get("workers")
+            return max(1, sum(client.nthreads(allowed).values()))  # type: ignore[union-attr]
         except (OSError, RuntimeError, AttributeError):  # closed: submitting will say so
             return 1
     return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from sumratios._core.clock import Clock
-from sumratios._core.lp import IntegerProgram
+from sumratios._core.mip import IntegerProgram
 from sumratios._core.model import Model
 from sumratios._core.probe import Extreme, LPFailure, Probe
 from sumratios._prepare.form import Block, Form
