@@ -17,7 +17,7 @@ from sumratios._task import Report, Setup, Task, run_task
 if TYPE_CHECKING:
     from sumratios._engine import Engine
 
-_SHORTEST_TASK, _LONGEST_TASK = 0.1, 0.5  # seconds
+_SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
 _NODES_PER_TASK = 64
 _MOST_FAILURES = 3  # in a row, beyond one for each task that was out
 _POLL_SECONDS = 0.02
@@ -67,11 +67,13 @@ class Coordinator:
             allowed = search.node_limit - search.nodes
             allowed -= sum(task.node_limit for task in self._out.values())
             # A second task per worker hides the round trip, once there are nodes to spare.
-            wanted = self._workers * (2 if search.open_nodes > 1 else 1)
+            wanted = self._workers * (2 if search.open_nodes > 8 * self._workers else 1)
             if allowed <= 0 or len(self._out) >= wanted or not search.open_nodes:
                 return bool(self._out)
-            scarce = search.open_nodes + len(self._out) <= self._workers
-            count = min(1 + search.open_nodes // (4 * self._workers), _NODES_PER_TASK)
+            idle = max(0, self._workers - len(self._out))
+            scarce = search.open_nodes < idle
+            # Its share of the nodes keeps a task busy, even if some of them close at once.
+            count = min(math.ceil(search.open_nodes / (idle + 1)), _NODES_PER_TASK)
             nodes = search.take(count)
             if not nodes:
                 continue
