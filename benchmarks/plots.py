@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.report import Session
 
-_TITLES = {"n": "(p, m) = (3, 100)", "p": "(m, n) = (50, 150); x is a time-out"}
+_TITLES = {"n": "(p, m) = (3, 100) at 1e-6", "p": "(m, n) = (50, 150) at 1e-3; x is a time-out"}
 _COLOURS = {"curved": "C0", "flat": "C1", "signed": "C2", "kuno": "C4"}
 
 

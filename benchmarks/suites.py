@@ -99,28 +99,30 @@ def sparse(session: Session) -> None:
 
 
 def reach(session: Session) -> None:
-    """Climb a ladder of p at 1e-6 until a time-out, and from that rung on at 1e-3."""
+    """Climb a ladder of p at 1e-3 until a time-out, then step down from there at 1e-6."""
     heading(
         f"The largest p solved in {session.limit:g} s, (m, n) = (50, 150), seed {session.seeds[0]}",
-        ["family", "solver", "p at 1e-6", "p at 1e-3", "p tried"],
+        ["family", "solver", "p at 1e-6", "p at 1e-3", "time-out at 1e-3"],
     )
     m, n = (5, 10) if session.quick else (50, 150)
     for family, ladder in ({"flat": (2,)} if session.quick else LADDERS).items():
         for name, runner in (("sumratios", peers.ours), ("SCIP", peers.scip)):
             if name in session.skipped_peers:
                 continue
-            rung, best, cells = 0, "none", []
-            for tolerance in (1e-6, 1e-3):
-                while rung < len(ladder):
-                    problem = random_problem(family, ladder[rung], m, n, session.seeds[0])
-                    run = runner(problem, session.limit, tolerance)
-                    if tolerance == 1e-6:
-                        session.plot_point("p", f"{family} {name}", ladder[rung], run)
-                    if run.status != "optimal":
-                        break
-                    best, rung = str(ladder[rung]), rung + 1
-                cells.append(best)
-            row([family, name, *cells, ", ".join(map(str, ladder[: rung + 1]))])
+            loose, tight, timed_out = [], "none", "none"
+            for p in ladder:
+                run = runner(random_problem(family, p, m, n, session.seeds[0]), session.limit, 1e-3)
+                session.plot_point("p", f"{family} {name}", p, run)
+                if run.status != "optimal":
+                    timed_out = str(p)
+                    break
+                loose.append(p)
+            for p in reversed(loose):
+                run = runner(random_problem(family, p, m, n, session.seeds[0]), session.limit, 1e-6)
+                if run.status == "optimal":
+                    tight = f"{p} ({cell(run)} s)"
+                    break
+            row([family, name, tight, str(max(loose, default="none")), timed_out])
 
 
 def _in_fresh_process(*arguments: object) -> tuple[peers.Run, float, float]:
