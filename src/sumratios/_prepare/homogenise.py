@@ -61,6 +61,8 @@ class Homogenised:
         return float(self.original.rows_at(x)[row] - self.original.row_data[0][row])
 
     def _nearest_equal(self, point: Vector) -> Vector:
+        if not (self.denominators(point) > 0).all():  # a term that simplified to a constant
+            return point
         ratios = self.numerators(point) / self.denominators(point)
         excess = self.numerators.matrix - sparse.diags_array(ratios) @ self.denominators.matrix
         region = replace(self.region, clock=Clock())
