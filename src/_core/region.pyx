@@ -235,6 +235,7 @@ cdef class Region(WorkingSet):
         cdef int position, r, k
         cdef Span row
         cdef bint filled
+        cdef double sign
         for position in range(self.lp.rows):
             r = self.row_ids[position]
             if r >= self.model.m or self.row_lower[r] <= 0 <= self.row_upper[r]:
@@ -244,7 +245,9 @@ cdef class Region(WorkingSet):
                 filled |= row.value[k] != 0 and self.column_position[row.index[k]] >= 0
             if not filled:
                 self.lp.dual.assign(self.lp.rows, 0)
-                self.lp.dual[position] = 1 if self.row_lower[r] > 0 else -1
+                # Assigned straight to an element, Cython would keep a dangling reference to it.
+                sign = 1 if self.row_lower[r] > 0 else -1
+                self.lp.dual[position] = sign
                 return True
         return False
 
