@@ -18,7 +18,9 @@ def test_example(path):
     assert "optimal" in done.stdout, done.stderr
 
 
-@pytest.mark.parametrize("page", filter(python_blocks, PAGES), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if python_blocks(page)], ids=lambda p: p.stem
+)
 def test_code_of_a_page(page, tmp_path):
     """A page's blocks are one program. A comment after a print is the line that it prints."""
     code = "\n".join(python_blocks(page))
