@@ -10,12 +10,12 @@ from libc.math cimport INFINITY, atan2, fabs, floor
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
+from sumratios._core.axes cimport MOST_AXES, coefficient, find_axes
 from sumratios._core.clock cimport Clock
 from sumratios._core.descent cimport Descent
 from sumratios._core.envelope cimport Tilt, height, minimum
 from sumratios._core.incumbent cimport Incumbent
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
-from sumratios._core.matrix cimport Span
 from sumratios._core.model cimport Model, numerator_row
 from sumratios._core.polygon cimport Point, Polygon, clip
 from sumratios._core.pool cimport NO_BRANCH, Branch, Node
@@ -23,7 +23,6 @@ from sumratios._core.region cimport Ranked, Region
 from sumratios._core.relaxation cimport Relaxation
 
 cdef enum:
-    MOST_AXES = 8  # a box's image has twice as many vertices
     FEWEST_RATIOS = 3
     SPLIT = 1
 
@@ -45,7 +44,7 @@ def suits_boxes(Model model):
         if model.ranges[i].d_low <= 1e-6 * model.ranges[i].d_high:
             return False
         curved += not model.is_convex(i)
-    cdef vector[int] axes = _find_axes(model)
+    cdef vector[int] axes = find_axes(model, False)
     cdef int size = axes.size()
     if not 0 < size <= MOST_AXES or curved < max(FEWEST_RATIOS, 2 * size - 3):
         return False
@@ -58,7 +57,7 @@ def suits_boxes(Model model):
     for i in range(2 * model.p):
         view[i, size] = model.offset[model.m + i]
         for j in range(size):
-            view[i, j] = _coefficient(model, model.m + i, axes[j])
+            view[i, j] = coefficient(model, model.m + i, axes[j])
     return np.linalg.matrix_rank(functions) > size - (~functions[:, :size].any(axis=0)).sum()
 
 
@@ -80,7 +79,7 @@ cdef class Boxes(Relaxation):
         self.plunge, self.polished = 0.3, INFINITY
         self.region = Region(model, clock)
         self.descent = Descent(self.region, incumbent)
-        self.axes = _find_axes(model)
+        self.axes = find_axes(model, False)
         self.cuts.resize(model.p)
         self.least.resize(model.p)
         self.slope.resize(model.matrix.rows)
@@ -252,45 +251,18 @@ cdef class Boxes(Relaxation):
         return branch
 
 
-cdef vector[int] _find_axes(Model model) except *:
-    """The integers and the variables that occur in a ratio; it stops when there are too many."""
-    cdef vector[int] axes
-    cdef Span column
-    cdef int j, k
-    cdef bint matters
-    for j in range(model.n):
-        column, matters = model.matrix.column(j), model.is_integer[j]
-        for k in range(column.size):
-            if model.m <= column.index[k] < model.linear_row:
-                matters |= column.value[k * column.stride] != 0
-        if matters:
-            axes.push_back(j)
-            if axes.size() > MOST_AXES:
-                break
-    return axes
-
-
-cdef double _coefficient(Model model, int row, int variable) noexcept:
-    cdef Span entries = model.matrix.row(row)
-    cdef int k
-    for k in range(entries.size):
-        if entries.index[k] == variable:
-            return entries.value[k]
-    return 0
-
-
 cdef Image _order_coefficients(Model model, int i, vector[int]& axes) except *:
     cdef vector[Ranked] order
     cdef Image image
     cdef int k, row = numerator_row(model, i)
     cdef double n, d
     for k in range(<int>axes.size()):
-        n, d = _coefficient(model, row, axes[k]), _coefficient(model, row + 1, axes[k])
+        n, d = coefficient(model, row, axes[k]), coefficient(model, row + 1, axes[k])
         order.push_back(Ranked(atan2(-n if d < 0 else n, fabs(d)), k))
     sort(order.begin(), order.end())
     for k in range(<int>axes.size()):
         image.axis[k] = order[k].second
-        n = _coefficient(model, row, axes[image.axis[k]])
-        d = _coefficient(model, row + 1, axes[image.axis[k]])
+        n = coefficient(model, row, axes[image.axis[k]])
+        d = coefficient(model, row + 1, axes[image.axis[k]])
         image.flipped[k], image.n[k], image.d[k] = d < 0, -n if d < 0 else n, fabs(d)
     return image

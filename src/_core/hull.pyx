@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, ceil, floor, ilogb, ldexp
 from libcpp.vector cimport vector
 
+from sumratios._core.axes cimport AxisTightener
 from sumratios._core.branch cimport ON_DENOMINATOR, ON_INTEGER, ON_RATIO, Brancher
 from sumratios._core.clock cimport Clock
 from sumratios._core.columns cimport Ratio
@@ -27,6 +28,7 @@ cdef double VANISHED = 1e-10  # a scaled denominator that cannot exceed this is 
 cdef class Hull(Relaxation):
     cdef HullProgram program
     cdef Tightener tightener
+    cdef AxisTightener axes
     cdef Brancher brancher
     cdef Rounding rounding
     cdef double polished  # the incumbent's value after the last descent from it
@@ -43,6 +45,7 @@ cdef class Hull(Relaxation):
     cdef int _build(self, Region region) except -1:
         self.program = HullProgram(region, self.incumbent)
         self.tightener = Tightener(self.program)
+        self.axes = AxisTightener(self.program)
         self.brancher = Brancher(self.program)
         return 0
 
@@ -81,13 +84,14 @@ cdef class Hull(Relaxation):
         cdef Region region = self.program.region
         cdef Box box = Box(-INFINITY, INFINITY, -INFINITY, INFINITY)
         cdef int j = branch.index
+        cdef double lower, upper
         cdef size_t k
         if branch.kind == ON_INTEGER or branch.kind == -ON_INTEGER:
-            box.d_low = max(region.lower[j], ceil(branch.value) if branch.kind < 0 else -INFINITY)
-            box.d_high = min(region.upper[j], floor(branch.value) if branch.kind > 0 else INFINITY)
-            if box.d_low > box.d_high:
+            lower = max(region.lower[j], ceil(branch.value) if branch.kind < 0 else -INFINITY)
+            upper = min(region.upper[j], floor(branch.value) if branch.kind > 0 else INFINITY)
+            if lower > upper:
                 return False
-            region.set_bounds(j, box.d_low, box.d_high)
+            region.set_bounds(j, lower, upper)
         elif branch.kind != NO_BRANCH:
             if branch.kind == ON_DENOMINATOR:
                 box.d_high = branch.value
@@ -110,7 +114,7 @@ cdef class Hull(Relaxation):
         cdef double gap = INFINITY, inherited = node.bound
         cdef Outcome outcome
         cdef int rounds = 0
-        cdef bint again
+        cdef bint again, by_axes = False
         if not self._cap_ratios():
             return False
         program.gap = min(self.incumbent.cutoff() - node.bound, program.unit / 2)
@@ -129,7 +133,10 @@ cdef class Hull(Relaxation):
             if outcome != OPTIMAL:
                 break
             self.brancher.read_solution()
-            again = program.gap < PROGRESS * gap and not self.brancher.prefers_integer()
+            if by_axes:
+                self.axes.judge(program.gap / gap)
+            again = by_axes or program.gap < PROGRESS * gap
+            again &= not self.brancher.prefers_integer()
             gap = program.gap
             if again:
                 self.tightener.aim()
@@ -141,7 +148,8 @@ cdef class Hull(Relaxation):
                 break
             if node.depth == 0:
                 self.clock.tick()
-            if not self.tightener.tighten():
+            by_axes = self.axes.takes_round(self.tightener.targets.size())
+            if not (self.axes.tighten() if by_axes else self.tightener.tighten()):
                 return False
             rounds += 1
         node.branch = self.brancher.choose(node.depth) if outcome == OPTIMAL else Branch(0, 0, 0)

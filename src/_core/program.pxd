@@ -26,10 +26,13 @@ cdef class HullProgram:
     cdef int link(self, double unit) except -1
     cdef Outcome bound_objective(self, double* node_bound) except *
     cdef Outcome support(self, int k, double a, double b) except *
+    cdef double least_of_variable(self, int variable, double sign) except? -1
     cdef double room(self) noexcept
     cdef bint reduce(self, double room) except -1
     cdef double sum_of_least(self) noexcept
     cdef int lift_cutoff(self) except -1
+    cdef bint _begin_support(self) except -1
+    cdef Outcome _minimise_below_cutoff(self, double low, double high) except *
     cdef Outcome _step(self, bint cold) except *
     cdef int _write_polygons(self) except -1
     cdef int _fix_integers(self, double room) except -1

@@ -15,6 +15,8 @@ cdef double INTEGER_ACCURACY = 0.5  # the same, where branching beats more round
 cdef double SAMPLE_ACCURACY = 0.02  # of the node's gap
 cdef double SUPPORT_ACCURACY = 0.5  # of what the clip takes off
 cdef int MOST_ROUNDS = 2000
+# Rounds of boundary points for an infeasible LP whose ray proves nothing. A clip may be skipped.
+cdef int MOST_UNPROVEN = 4
 
 
 cdef class HullProgram:
@@ -81,44 +83,18 @@ cdef class HullProgram:
 
     cdef Outcome support(self, int k, double a, double b) except *:
         """Clip ratio k's polygon by the least a N + b D among relaxed points below the cutoff."""
-        cdef Region region = self.region
         cdef Ratio* ratio = &self.columns.ratios[k]
-        cdef int row = numerator_row(self.model, ratio.term), _
-        cdef double size = max(fabs(a), fabs(b)), low, high, reached, loss
-        cdef Outcome outcome
+        cdef int row = numerator_row(self.model, ratio.term)
+        cdef double size = max(fabs(a), fabs(b)), low, high
         a, b = a / size, b / size
-        if not self.certificates.replay(False):
+        if not self._begin_support():
             return INFEASIBLE
-        self._write_polygons()
-        region.primal_feasible = True  # nearly so, and the objective changes altogether
-        region.set_row_bounds(
-            self.model.linear_row,
-            -INFINITY,
-            self.incumbent.claim_cutoff() - self.columns.centre_value(),
-        )
-        region.clear_objective(0)
-        region.add_objective(row, a)
-        region.add_objective(row + 1, b)
+        self.region.add_objective(row, a)
+        self.region.add_objective(row + 1, b)
         low, high = extent(&ratio.polygon, a, b)
-        for _ in range(MOST_ROUNDS):
-            outcome = self._step(False)
-            if outcome == INFEASIBLE:
-                if self.proven > 0:
-                    self.certificates.record(-self.proven)
-                    return INFEASIBLE
-                if self.columns.price(0) + region.grow() == 0:
-                    return FAILED
-                continue
-            if outcome != OPTIMAL:
-                return FAILED
-            reached = a * region.rows[row] + b * region.rows[row + 1]
-            loss = reached - self.proven
-            if not loss > max(SUPPORT_ACCURACY * (reached - low), 0.02 * (high - low)):
-                break
-            if self.columns.price(loss / 4) + region.grow() == 0:
-                break
+        cdef Outcome outcome = self._minimise_below_cutoff(low, high)
         if outcome != OPTIMAL:
-            return FAILED
+            return outcome
         if self.proven > low:
             simplify(&ratio.polygon, CAPACITY - 2)
             clip(&ratio.polygon, a, b, self.proven)
@@ -134,6 +110,18 @@ cdef class HullProgram:
         certificate.level += a * tilt.at.n + b * tilt.at.d
         certificate.level += 4e-15 * (fabs(a * tilt.at.n) + fabs(b * tilt.at.d))
         return INFEASIBLE if self.certificates.apply(certificate) < 0 else OPTIMAL
+
+    cdef double least_of_variable(self, int variable, double sign) except? -1:
+        """A lower bound on sign * x[variable] below the cutoff; inf if no point is left there."""
+        cdef double lower = self.region.lower[variable], upper = self.region.upper[variable]
+        cdef double low = min(sign * lower, sign * upper)
+        if not self._begin_support():
+            return INFINITY
+        self.region.single, self.region.single_cost = variable, sign
+        cdef Outcome outcome = self._minimise_below_cutoff(low, max(sign * lower, sign * upper))
+        if outcome == INFEASIBLE:
+            return INFINITY
+        return max(low, self.proven) if outcome == OPTIMAL else low
 
     cdef double room(self) noexcept:
         """How far the cutoff is above the last bound on the objective, in the LP's units."""
@@ -160,6 +148,46 @@ cdef class HullProgram:
 
     cdef int lift_cutoff(self) except -1:
         return self.region.set_row_bounds(self.model.linear_row, -INFINITY, INFINITY)
+
+    cdef bint _begin_support(self) except -1:
+        """Impose the cutoff and clear the objective. False if no point below it is left."""
+        if not self.certificates.replay(False):
+            return False
+        self._write_polygons()
+        self.region.primal_feasible = True  # nearly so, and the objective changes altogether
+        self.region.set_row_bounds(
+            self.model.linear_row,
+            -INFINITY,
+            self.incumbent.claim_cutoff() - self.columns.centre_value(),
+        )
+        self.region.clear_objective(0)
+        return True
+
+    cdef Outcome _minimise_below_cutoff(self, double low, double high) except *:
+        """Minimise as finely as suits an objective that is known to lie in [low, high]."""
+        cdef Outcome outcome = FAILED
+        cdef double reached, loss
+        cdef int _, grown, added, unproven = 0
+        for _ in range(MOST_ROUNDS):
+            outcome = self._step(False)
+            if outcome == INFEASIBLE:
+                if self.proven > 0:
+                    self.certificates.record(-self.proven)
+                    return INFEASIBLE
+                added, grown = self.columns.price(0), self.region.grow()
+                unproven += grown == 0
+                if added + grown == 0 or unproven > MOST_UNPROVEN:
+                    return FAILED
+                continue
+            if outcome != OPTIMAL:
+                return FAILED
+            reached = self.region.objective()
+            loss = reached - self.proven
+            if not loss > max(SUPPORT_ACCURACY * (reached - low), 0.02 * (high - low)):
+                break
+            if self.columns.price(loss / 4) + self.region.grow() == 0:
+                break
+        return OPTIMAL if outcome == OPTIMAL else FAILED
 
     cdef Outcome _step(self, bint cold) except *:
         cdef Outcome outcome = self.region.solve(cold)

@@ -31,6 +31,7 @@ cdef class Region(WorkingSet):
 
     cdef Outcome solve(self, bint cold) except *
     cdef Outcome minimise(self) except *
+    cdef double objective(self) noexcept
     cdef int grow(self) except -1
     cdef int tidy(self) except -1
     cdef int _seed(self) except -1

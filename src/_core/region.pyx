@@ -85,6 +85,14 @@ cdef class Region(WorkingSet):
                 return FAILED if outcome == INFEASIBLE else outcome
             cold = True
 
+    cdef double objective(self) noexcept:
+        """The value at x of an objective that gives the extras and guests no cost."""
+        cdef double total = self.single_cost * self.x[self.single]
+        cdef int row
+        for row in self.weighted_rows:
+            total += self.weights[row] * self.rows[row]
+        return total
+
     cdef int grow(self) except -1:
         """Add the most violated rows and the best priced columns, and return how many."""
         cdef vector[int] rows = _best(self.violated, ROW_BATCH + self.lp.rows // 2)
