@@ -18,7 +18,7 @@ from sumratios._core.incumbent cimport Incumbent
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model cimport Model, numerator_row
 from sumratios._core.polygon cimport Point, Polygon, clip
-from sumratios._core.pool cimport NO_BRANCH, Branch, Node
+from sumratios._core.pool cimport Branch, Node, no_branch
 from sumratios._core.region cimport Ranked, Region
 from sumratios._core.relaxation cimport Relaxation
 
@@ -236,7 +236,7 @@ cdef class Boxes(Relaxation):
         return 0
 
     cdef Branch _choose(self, Node* node) noexcept:
-        cdef Branch branch = Branch(NO_BRANCH, 0, 0)
+        cdef Branch branch = no_branch()
         cdef double gap = self.incumbent.cutoff() - node.bound
         cdef double most = -1, score, low, high, error = self._error()
         cdef size_t k
@@ -245,7 +245,7 @@ cdef class Boxes(Relaxation):
             if self.model.is_integer[self.axes[k]] and error < 0.1 * gap:
                 score += error + 1  # the cuts are good, so integrality is what is missing
             if high - low > 1e-10 * max(fabs(low), fabs(high), 1e-3) and score > most:
-                most, branch = score, Branch(SPLIT, k, (low + high) / 2)
+                most, branch = score, Branch(SPLIT, k, (low + high) / 2, 0)
         if not self.model.is_integer[self.axes[branch.index]]:
             node.strikes += error < 1e-3 * gap < INFINITY or error < 1e-13 * fabs(node.bound)
         return branch

@@ -5,10 +5,11 @@ from sumratios._core.pool cimport Branch
 from sumratios._core.program cimport HullProgram
 
 
-cdef enum:  # kinds of branch; NO_BRANCH is 0
+cdef enum:  # kinds of branch, negated for the upper child; NO_BRANCH is 0
     ON_DENOMINATOR = 1
     ON_RATIO = 2
     ON_INTEGER = 3
+    ON_DIAGONAL = 4  # N - slope * D, against the value
 
 
 cdef class Brancher:
@@ -27,6 +28,8 @@ cdef class Brancher:
     cdef bint prefers_integer(self) noexcept
     cdef Branch choose(self, int depth) noexcept
     cdef Branch choose_blindly(self, int depth) noexcept
+    cdef bint apply(self, Branch branch) except -1
     cdef void learn(self, int variable, double moved, double gain) noexcept
+    cdef Branch _split_diagonally(self, int k, Point at) noexcept
     cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept
     cdef double _pseudocost(self, int slot) noexcept

@@ -4,18 +4,23 @@ An LP's proof bounds a sum with one part per ratio. That holds whatever the poly
 shrink, each part's minimum rises, which leaves less room for the others.
 """
 
+from libc.math cimport INFINITY
+from libc.string cimport memcmp
+
 from sumratios._core.columns cimport Ratio
 from sumratios._core.envelope cimport minimum, restrict
 from sumratios._core.polygon cimport Point
 
-cdef size_t KEPT = 48
+cdef size_t KEPT = 100
 cdef int MOST_PASSES = 4
+cdef double RETRY = 0.99  # a polygon that resisted is tried again with this share of the room
 
 
 cdef class Certificates:
     def __init__(self, PolygonColumns columns):
         self.columns = columns
-        self.least.resize(columns.ratios.size())
+        self.seen.resize(columns.ratios.size())
+        self.version.resize(columns.ratios.size())
 
     cdef Certificate* record(self, double room) except NULL:
         """Keep the last solve's tilts, whose sum may exceed its minimum by `room`."""
@@ -24,13 +29,14 @@ cdef class Certificates:
             self.recent.resize(self.recent.size() + 1)
         cdef Certificate* certificate = &self.recent[self.count % KEPT]
         self.count += 1
-        certificate.tilts.resize(self.least.size())
+        certificate.parts.resize(self.seen.size())
         certificate.level, certificate.idle = room, 0
-        for k in range(self.least.size()):
-            certificate.tilts[k] = self.columns.ratios[k].tilt
+        for k in range(self.seen.size()):
+            certificate.parts[k].tilt = self.columns.ratios[k].tilt
             # The slopes may be the rounding error that is left of a cancellation. Over another
             # polygon, with larger N and D, that would look like a proof.
-            certificate.tilts[k].blur = self.columns.region.blur
+            certificate.parts[k].tilt.blur = self.columns.region.blur
+            certificate.parts[k].version = -1
             certificate.level += self.columns.ratios[k].least
         return certificate
 
@@ -38,38 +44,19 @@ cdef class Certificates:
         self.recent.clear()
         self.count = 0
 
-    cdef int apply(self, Certificate* certificate) noexcept nogil:
-        """Return how many polygons shrank, or -1 if no point is left."""
-        cdef double room = certificate.level
-        cdef Ratio* ratio
-        cdef Point lowest
-        cdef size_t k
-        cdef int shrunk = 0
-        for k in range(self.least.size()):
-            if self.columns.ratios[k].polygon.is_open:  # no blur is small enough at infinity
-                return 0
-            self.least[k] = minimum(&self.columns.ratios[k].polygon, &certificate.tilts[k], &lowest)
-            room -= self.least[k]
-        if room < 0:
-            return -1
-        for k in range(self.least.size()):
-            ratio = &self.columns.ratios[k]
-            if restrict(&ratio.polygon, &certificate.tilts[k], self.least[k] + room):
-                if ratio.polygon.size == 0:
-                    return -1
-                ratio.changed = True
-                shrunk += 1
-        return shrunk
+    cdef bint apply(self, Certificate* certificate) noexcept:
+        """False if no point is left."""
+        return not self._note_changes() or self._shrink(certificate) >= 0
 
     cdef bint replay(self, bint thorough) noexcept:
-        """Apply the recent certificates, newest first, while they bite. False if no point is left.
+        """Apply the certificates, newest first, while they bite. False if no point is left.
 
         Unless `thorough`, those that have stopped biting are tried ever more rarely.
         """
         cdef size_t age
         cdef int turn, shrunk = 0, total
         cdef Certificate* certificate
-        if self.least.empty():
+        if self.seen.empty() or self.count == 0 or not self._note_changes():
             return True
         with nogil:
             for turn in range(MOST_PASSES):
@@ -79,7 +66,7 @@ cdef class Certificates:
                     certificate.idle += 1
                     if certificate.idle & (certificate.idle - 1) and not (thorough and turn == 0):
                         continue
-                    shrunk = self.apply(certificate)
+                    shrunk = self._shrink(certificate)
                     if shrunk < 0:
                         break
                     if shrunk:
@@ -87,3 +74,48 @@ cdef class Certificates:
                 if total == 0 or shrunk < 0:
                     break
         return shrunk >= 0
+
+    cdef bint _note_changes(self) noexcept nogil:
+        """False if a polygon is open, since no blur is small enough at infinity."""
+        cdef Polygon* polygon
+        cdef size_t k
+        for k in range(self.seen.size()):
+            polygon = &self.columns.ratios[k].polygon
+            if polygon.is_open:
+                return False
+            if polygon.size != self.seen[k].size or memcmp(
+                polygon.vertex, self.seen[k].vertex, polygon.size * sizeof(Point)
+            ):
+                self.seen[k] = polygon[0]
+                self.version[k] += 1
+        return True
+
+    cdef int _shrink(self, Certificate* certificate) noexcept nogil:
+        """Return how many polygons shrank, or -1 if no point is left."""
+        cdef double room = certificate.level
+        cdef Ratio* ratio
+        cdef Part* part
+        cdef Point lowest
+        cdef size_t k
+        cdef int shrunk = 0
+        for k in range(self.seen.size()):
+            part = &certificate.parts[k]
+            if part.version != self.version[k]:
+                part.least = minimum(&self.seen[k], &part.tilt, &lowest)
+                part.version, part.tried = self.version[k], INFINITY
+            room -= part.least
+        if room < 0:
+            return -1
+        for k in range(self.seen.size()):
+            ratio, part = &self.columns.ratios[k], &certificate.parts[k]
+            if not part.least + room < part.tried:
+                continue
+            part.tried = part.least + RETRY * room
+            if restrict(&ratio.polygon, &part.tilt, part.least + room):
+                self.seen[k] = ratio.polygon
+                self.version[k] += 1
+                if ratio.polygon.size == 0:
+                    return -1
+                ratio.changed = True
+                shrunk += 1
+        return shrunk

@@ -10,7 +10,7 @@ from sumratios._core.polygon cimport CAPACITY, clip, extent, simplify
 
 cdef double ROUNDING = 4e-15
 cdef double FLAT = 1e-9  # along a ray, a relative slope below this cannot be told from zero
-cdef double WORTH_CUTTING = 0.05  # of the polygon's width
+cdef double WORTH_CUTTING = 0.005  # of the polygon's width
 cdef int MOST_PIECES = 6  # of one convex edge
 
 

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, ceil, floor, ilogb, ldexp
 from libcpp.vector cimport vector
 
 from sumratios._core.axes cimport AxisTightener
-from sumratios._core.branch cimport ON_DENOMINATOR, ON_INTEGER, ON_RATIO, Brancher
+from sumratios._core.branch cimport ON_INTEGER, Brancher
 from sumratios._core.clock cimport Clock
 from sumratios._core.columns cimport Ratio
 from sumratios._core.incumbent cimport Incumbent
@@ -12,7 +12,7 @@ from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model cimport Model, denominator_row
 from sumratios._core.outline cimport Outline
 from sumratios._core.polygon cimport CAPACITY, Box, bounding_box, clip_to_box, simplify
-from sumratios._core.pool cimport NO_BRANCH, Branch, Node
+from sumratios._core.pool cimport NO_BRANCH, Node, no_branch
 from sumratios._core.program cimport HullProgram
 from sumratios._core.record cimport load, load_root, store
 from sumratios._core.region cimport Region
@@ -67,7 +67,7 @@ cdef class Hull(Relaxation):
         if self.program.convex is None:
             self.program.link(self._unit(magnitude))
         try:
-            if not (self._narrow_to_branch(node) and self._bound_and_tighten(node)):
+            if not (self.brancher.apply(node.branch) and self._bound_and_tighten(node)):
                 node.bound = max(node.bound, self.incumbent.claim_cutoff())
         finally:
             store(node, self.program)
@@ -78,35 +78,6 @@ cdef class Hull(Relaxation):
         if upper:
             child.branch.kind = -child.branch.kind
         return 0
-
-    cdef bint _narrow_to_branch(self, Node* node) except -1:
-        cdef Branch branch = node.branch
-        cdef Region region = self.program.region
-        cdef Box box = Box(-INFINITY, INFINITY, -INFINITY, INFINITY)
-        cdef int j = branch.index
-        cdef double lower, upper
-        cdef size_t k
-        if branch.kind == ON_INTEGER or branch.kind == -ON_INTEGER:
-            lower = max(region.lower[j], ceil(branch.value) if branch.kind < 0 else -INFINITY)
-            upper = min(region.upper[j], floor(branch.value) if branch.kind > 0 else INFINITY)
-            if lower > upper:
-                return False
-            region.set_bounds(j, lower, upper)
-        elif branch.kind != NO_BRANCH:
-            if branch.kind == ON_DENOMINATOR:
-                box.d_high = branch.value
-            elif branch.kind == -ON_DENOMINATOR:
-                box.d_low = branch.value
-            elif branch.kind == ON_RATIO:
-                box.t_high = branch.value
-            else:
-                box.t_low = branch.value
-            simplify(&self.program.columns.ratios[j].polygon, CAPACITY - 2)
-            clip_to_box(&self.program.columns.ratios[j].polygon, box)
-        for k in range(self.program.columns.ratios.size()):
-            if self.program.columns.ratios[k].polygon.size == 0:
-                return False
-        return True
 
     cdef bint _bound_and_tighten(self, Node* node) except -1:
         """False if the node is shown to hold no point below the cutoff."""
@@ -152,7 +123,7 @@ cdef class Hull(Relaxation):
             if not (self.axes.tighten() if by_axes else self.tightener.tighten()):
                 return False
             rounds += 1
-        node.branch = self.brancher.choose(node.depth) if outcome == OPTIMAL else Branch(0, 0, 0)
+        node.branch = self.brancher.choose(node.depth) if outcome == OPTIMAL else no_branch()
         if node.branch.kind == NO_BRANCH:
             node.strikes += 1
             node.branch = self.brancher.choose_blindly(node.depth)

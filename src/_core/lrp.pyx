@@ -11,7 +11,7 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.incumbent cimport Incumbent
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model cimport Model, denominator_row, numerator_row
-from sumratios._core.pool cimport NO_BRANCH, Branch, Node
+from sumratios._core.pool cimport Branch, Node, no_branch
 from sumratios._core.region cimport Region
 from sumratios._core.relaxation cimport Relaxation
 from sumratios._core.working_set cimport Cut
@@ -113,7 +113,7 @@ cdef class GaoJin(Relaxation):
     cdef int bound(self, Node* node) except -1:
         cdef Region region = self.region
         cdef Product product
-        cdef double slope, width, widest = 0
+        cdef double slope, middle, width, widest = 0
         cdef int i
         if node.data.empty():
             node.data = self.first_box
@@ -133,15 +133,15 @@ cdef class GaoJin(Relaxation):
             self.incumbent.offer(region.x.data())  # equation (19)
         else:
             node.strikes += 1
-        node.branch = Branch(NO_BRANCH, 0, 0)
+        node.branch = no_branch()
         for i in range(self.model.p):
             width = node.data[2 * i + 1] - node.data[2 * i]
             # Sides are compared in the user's units, down to what an LP can resolve.
             if width > 1e-9 * node.data[2 * i]:
                 width *= fabs(self.model.denominator_scale[i])
                 if width > widest:
-                    widest = width
-                    node.branch = Branch(BISECT, i, (node.data[2 * i] + node.data[2 * i + 1]) / 2)
+                    widest, middle = width, (node.data[2 * i] + node.data[2 * i + 1]) / 2
+                    node.branch = Branch(BISECT, i, middle, 0)
         return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1:

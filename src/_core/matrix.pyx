@@ -116,7 +116,7 @@ cdef class Matrix:
     cdef void add_row(self, int row, double weight, double* out) noexcept nogil:
         cdef Span entries = self.row(row)
         cdef int k
-        if self.is_dense:  # without the indirection, this loop is vectorised
+        if entries.size == self.columns:  # without the indirection, this loop is vectorised
             for k in range(entries.size):
                 out[k] += weight * entries.value[k]
         else:
@@ -124,7 +124,7 @@ cdef class Matrix:
                 out[entries.index[k]] += weight * entries.value[k]
 
     cdef void add_rows(self, const double* weights, double* out) noexcept nogil:
-        """Add every row times its weight. Dense rows go four at a time, to stream them together."""
+        """Add every row times its weight. Full rows go four at a time, to stream them together."""
         cdef const double* row[4]
         cdef int chosen[4]
         cdef double a, b, c, d
@@ -132,7 +132,7 @@ cdef class Matrix:
         for r in range(self.rows):
             if weights[r] == 0:
                 continue
-            if not self.is_dense:
+            if self.row(r).size < self.columns:
                 self.add_row(r, weights[r], out)
                 continue
             chosen[count], row[count] = r, self.row(r).value

@@ -5,6 +5,7 @@ cdef struct Branch:
     int kind  # the relaxation's own code, or NO_BRANCH
     int index
     double value
+    double slope  # where the branch is along a line
 
 
 cdef enum:
@@ -45,3 +46,7 @@ cdef Node* new_node(const Node& original) except NULL
 cdef void free_node(Node* node) noexcept
 cdef tuple export_node(const Node* node)
 cdef Node* import_node(tuple record) except NULL
+
+
+cdef inline Branch no_branch() noexcept:
+    return Branch(NO_BRANCH, 0, 0, 0)

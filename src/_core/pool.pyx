@@ -73,7 +73,7 @@ cdef void free_node(Node* node) noexcept:
 cdef tuple export_node(const Node* node):
     """A picklable record whose first item is the bound."""
     cdef bytes data = (<const char*>node.data.const_data())[:node.data.size() * sizeof(double)]
-    branch = node.branch.kind, node.branch.index, node.branch.value
+    branch = node.branch.kind, node.branch.index, node.branch.value, node.branch.slope
     return node.bound, node.pending, node.depth, node.strikes, branch, data
 
 
@@ -81,7 +81,7 @@ cdef Node* import_node(tuple record) except NULL:
     cdef Node node
     cdef bytes data
     node.bound, node.pending, node.depth, node.strikes, branch, data = record
-    node.branch.kind, node.branch.index, node.branch.value = branch
+    node.branch.kind, node.branch.index, node.branch.value, node.branch.slope = branch
     node.data.resize(len(data) // sizeof(double))
     if data:
         memcpy(node.data.data(), <const char*>data, len(data))

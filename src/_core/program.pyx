@@ -105,11 +105,11 @@ cdef class HullProgram:
             return OPTIMAL
         self._fix_integers(high - self.proven)
         cdef Certificate* certificate = self.certificates.record(-self.proven)
-        cdef Tilt* tilt = &certificate.tilts[k]
+        cdef Tilt* tilt = &certificate.parts[k].tilt
         tilt.n, tilt.d = tilt.n - a, tilt.d - b
         certificate.level += a * tilt.at.n + b * tilt.at.d
         certificate.level += 4e-15 * (fabs(a * tilt.at.n) + fabs(b * tilt.at.d))
-        return INFEASIBLE if self.certificates.apply(certificate) < 0 else OPTIMAL
+        return OPTIMAL if self.certificates.apply(certificate) else INFEASIBLE
 
     cdef double least_of_variable(self, int variable, double sign) except? -1:
         """A lower bound on sign * x[variable] below the cutoff; inf if no point is left there."""
@@ -133,7 +133,7 @@ cdef class HullProgram:
         if not 0 <= room < INFINITY:
             return True
         self._fix_integers(room)
-        return self.certificates.apply(self.certificates.record(room)) >= 0
+        return self.certificates.apply(self.certificates.record(room))
 
     cdef double sum_of_least(self) noexcept:
         """A bound on the objective that takes each term by itself."""

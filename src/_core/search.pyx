@@ -11,13 +11,13 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.incumbent cimport Incumbent
 from sumratios._core.pool cimport (
     NO_BRANCH,
-    Branch,
     Node,
     Pool,
     export_node,
     free_node,
     import_node,
     new_node,
+    no_branch,
 )
 from sumratios._core.relaxation cimport Relaxation
 
@@ -52,7 +52,7 @@ cdef class Search:
     def add_root(self):
         cdef Node root
         root.bound, root.pending, root.depth, root.strikes = -INFINITY, True, 0, 0
-        root.branch = Branch(NO_BRANCH, 0, 0)
+        root.branch = no_branch()
         self.pool.push(new_node(root))
 
     def work(self, Relaxation relaxation, size_t until_open=0, double until_seconds=INFINITY):

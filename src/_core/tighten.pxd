@@ -1,5 +1,6 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.envelope cimport Tilt
 from sumratios._core.polygon cimport Point
 from sumratios._core.program cimport HullProgram
 
@@ -9,7 +10,7 @@ cdef struct Target:
     int ratio
     Point point
     Point solution
-    bint head_on  # whether to clip straight toward the solution, or along the diagonal
+    Tilt tilt  # the reduced cost in that solution, which is least at the point
 
 
 cdef class Tightener:

@@ -6,17 +6,17 @@ off can raise the bound, so they are the targets.
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.columns cimport SEATS, PolygonColumns
+from sumratios._core.columns cimport SEATS, PolygonColumns, Ratio
 from sumratios._core.lp cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model cimport numerator_row
-from sumratios._core.polygon cimport Box, Polygon, bounding_box, extent
+from sumratios._core.polygon cimport Box, Point, Polygon, bounding_box, extent
 
 # Of the polygon's width: a clip that earlier LP points limit to less is not worth an LP.
 cdef double LEAST_DEPTH = 0.15
-# Of the polygon's width: after a shallower diagonal clip, the target is tried head on.
-cdef double SHALLOW = 0.08
 cdef double LEAST_ERROR = 0.25  # of the largest: a ratio with less is left alone
-cdef double LEAST_SHARE = 0.05
+cdef double LEAST_SHARE = 0.01
+# The gradient alone would repeat an edge that the polygon has, so the diagonal keeps the rest.
+cdef double ALONG_GRADIENT = 0.65
 
 
 cdef class Tightener:
@@ -26,6 +26,7 @@ cdef class Tightener:
     cdef int aim(self) except -1:
         """Choose the next round's targets from the solution that the LP still holds."""
         cdef PolygonColumns columns = self.program.columns
+        cdef Ratio* ratio
         cdef int k, seat
         cdef double largest = 0
         self.targets.clear()
@@ -36,29 +37,23 @@ cdef class Tightener:
         for k in range(<int>columns.ratios.size()):
             if columns.error(k) <= LEAST_ERROR * largest:
                 continue
+            ratio = &columns.ratios[k]
             for seat in range(SEATS):
                 if columns.share(k, seat) > LEAST_SHARE:
                     self.targets.push_back(
-                        Target(k, columns.ratios[k].seat[seat], columns.lp_point(k), False)
+                        Target(k, ratio.seat[seat], columns.lp_point(k), ratio.tilt)
                     )
         return 0
 
     cdef bint tighten(self) except -1:
         """One round of clips. False if no point below the cutoff is left."""
         cdef Target target
-        cdef Polygon* polygon
-        cdef double a, b, low, high
+        cdef double a, b
         while not self.targets.empty():
             target = self._take_nearest()
-            polygon = &self.program.columns.ratios[target.ratio].polygon
-            a, b = _direction(polygon, target)
-            low, high = extent(polygon, a, b)
+            a, b = _direction(&self.program.columns.ratios[target.ratio].polygon, target)
             if 0 < fabs(a) + fabs(b) < INFINITY and not self._support(target.ratio, a, b):
                 return False
-            if not (target.head_on or polygon.is_open):
-                if not extent(polygon, a, b)[0] - low > SHALLOW * (high - low):
-                    target.head_on = True
-                    self.targets.push_back(target)
         return True
 
     cdef Target _take_nearest(self) noexcept:
@@ -103,18 +98,25 @@ cdef class Tightener:
 
 
 cdef (double, double) _direction(const Polygon* polygon, Target target) noexcept:
-    """The (a, b) for which a N + b D is low at the target; zeros if there is none to try.
+    """The (a, b) for which a N + b D is low at the target; not finite if there is none to try.
 
     It is chosen where the ranges of D and t are alike. There N / D is concave along the rising
-    diagonal, which is therefore the width to shrink.
+    diagonal, which is therefore the width to shrink. Leaning toward the reduced cost's gradient
+    cuts along its level line, which raises it most.
     """
     cdef Box box = bounding_box(polygon)
+    cdef Point point = target.point
     if polygon.is_open:
-        return 0, 1 if target.point.d == box.d_low else -1
+        return 0, 1 if point.d == box.d_low else -1
     cdef double d_width = box.d_high - box.d_low, t_width = box.t_high - box.t_low
-    cdef double across = (target.solution.d - target.point.d) / d_width
-    cdef double up = (target.solution.t - target.point.t) / t_width
-    if not target.head_on:
-        across = up = 0 if across * up < 0 else -1 if across < 0 else 1
-    cdef double a = up / t_width / target.point.d
-    return a, across / d_width - a * target.point.t
+    cdef double across = (target.solution.d - point.d) / d_width
+    cdef double up = (target.solution.t - point.t) / t_width
+    cdef double rise_across = (target.tilt.d + target.tilt.n * point.t) * d_width
+    cdef double rise_up = (target.tilt.t + target.tilt.n * point.d) * t_width, lean
+    if across * up >= 0:  # otherwise the clip goes straight toward the solution
+        across = up = -1 if across < 0 else 1
+        if rise_across * across > 0 and rise_up * up > 0:
+            lean = ALONG_GRADIENT * (rise_up - rise_across) / (rise_up + rise_across)
+            across, up = across * (1 - lean), up * (1 + lean)
+    cdef double a = up / t_width / point.d
+    return a, across / d_width - a * point.t

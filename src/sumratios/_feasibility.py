@@ -13,6 +13,7 @@ from sumratios._validate import as_vector
 
 ROW_TOLERANCE = 1e-6  # of the row's own magnitude
 _CHUNK = 2**20  # entries
+_THREADED_BLAS = 2**13  # entries
 
 
 def snap(problem: Problem, x: Vector) -> Vector:
@@ -32,7 +33,7 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
     ):
         if not len(limits):
             continue
-        excess = rows @ x - limits
+        excess = _product(rows, x) - limits
         if name == "A_eq":
             excess = abs(excess)
         (suspects,) = (excess > ROW_TOLERANCE * abs(limits)).nonzero()
@@ -41,6 +42,15 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
             for r in suspects[excess[suspects] > ROW_TOLERANCE * sizes]:
                 return f"row {r} of {name} is violated by {excess[r]:.3g}"
     return None
+
+
+def _product(rows: Matrix, x: Vector) -> Vector:
+    """Optima of wide problems are sparse, and a full product would set BLAS's threads spinning."""
+    if isinstance(rows, np.ndarray) and rows.size > _THREADED_BLAS:
+        used = np.flatnonzero(x)
+        if 8 * len(used) < len(x):
+            return rows[:, used] @ x[used]
+    return np.asarray(rows @ x)
 
 
 def _magnitudes(rows: Matrix, chosen: NDArray[np.intp], sizes: Vector) -> Vector:

@@ -9,6 +9,9 @@ from typing import Any
 import highspy
 import numpy as np
 
+from sumratios._problem import split_rows
+from sumratios._validate import stack
+
 _SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
 
 
@@ -52,13 +55,12 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     else:
         rows = sparse.csr_array(parts, shape=shape)
     low, high = np.array(lp.row_lower_, float), np.array(lp.row_upper_, float)
-    equal = np.flatnonzero(low == high)
-    above, below = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
+    above, below, equal = split_rows(rows, low, high)
     region = Constraints(
-        A_ub=sparse.vstack([rows[above], -rows[below]], format="csr"),
-        b_ub=np.r_[high[above], -low[below]],
-        A_eq=rows[equal],
-        b_eq=high[equal],
+        A_ub=stack([above[0], below[0]]),
+        b_ub=np.r_[above[1], below[1]],
+        A_eq=equal[0],
+        b_eq=equal[1],
         bounds=np.c_[lp.col_lower_, lp.col_upper_],
         integrality=np.array([int(kind != highspy.HighsVarType.kContinuous) for kind in kinds]),
     )

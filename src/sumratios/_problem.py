@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from sumratios import _validate as validate
-from sumratios._types import Mask, Matrix, Vector, absolute
+from sumratios._types import Mask, Matrix, Rows, Vector, absolute
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -142,10 +142,7 @@ def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
 
 
 def _add_constraints(
-    constraints: Any,
-    n: int,
-    inequalities: list[tuple[Matrix, Vector]],
-    equalities: list[tuple[Matrix, Vector]],
+    constraints: Any, n: int, inequalities: list[Rows], equalities: list[Rows]
 ) -> None:
     if constraints is None:
         return
@@ -165,13 +162,19 @@ def _add_constraints(
         if crossed.any():
             r = int(crossed.argmax())
             raise ValueError(f"row {r} of {name} admits no value: lb is {low[r]}, ub is {high[r]}")
-        equal = np.flatnonzero(low == high)
-        above, below = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
-        equalities.append((rows[equal], high[equal]))
-        inequalities += [(rows[above], high[above]), (-rows[below], -low[below])]
+        above, below, equal = split_rows(rows, low, high)
+        inequalities += [above, below]
+        equalities.append(equal)
 
 
-def _join(blocks: list[tuple[Matrix, Vector]]) -> tuple[Matrix, Vector]:
+def split_rows(rows: Matrix, low: Vector, high: Vector) -> tuple[Rows, Rows, Rows]:
+    """low <= rows @ x <= high as upper limits, negated lower limits and equalities."""
+    equal = np.flatnonzero(low == high)
+    above, below = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
+    return (rows[above], high[above]), (-rows[below], -low[below]), (rows[equal], high[equal])
+
+
+def _join(blocks: list[Rows]) -> Rows:
     if len(blocks) == 1:
         return blocks[0]
     limits = np.concatenate([limits for _, limits in blocks])

@@ -12,9 +12,10 @@ if TYPE_CHECKING:
 
 Vector: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
-NodeRecord: TypeAlias = tuple[float, bool, int, int, tuple[int, int, float], bytes]
+NodeRecord: TypeAlias = tuple[float, bool, int, int, tuple[int, int, float, float], bytes]
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Matrix: TypeAlias = "NDArray[np.float64] | Sparse"
+Rows: TypeAlias = "tuple[Matrix, Vector]"  # with their limits
 
 
 def absolute(matrix: Matrix) -> Matrix:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._types import Mask, Matrix, Sparse, Vector
+from sumratios._types import Mask, Matrix, Rows, Sparse, Vector
 
 LARGEST_INDEX = 2**31 - 1  # HiGHS counts rows, columns and entries in 32 bits
 
@@ -90,7 +90,7 @@ def as_integrality(value: Any, size: int) -> Mask:
     return mask
 
 
-def as_rows(kind: str, matrix: Any, limits: Any, columns: int) -> tuple[Matrix, Vector]:
+def as_rows(kind: str, matrix: Any, limits: Any, columns: int) -> Rows:
     """A_ub and b_ub, or A_eq and b_eq; without rows if neither is given."""
     a_name, b_name = f"A_{kind}", f"b_{kind}"
     if matrix is None and limits is None:

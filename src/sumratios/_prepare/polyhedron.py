@@ -12,6 +12,7 @@ from sumratios._core.mip import IntegerProgram
 from sumratios._core.model import Model
 from sumratios._core.probe import Extreme, LPFailure, Probe
 from sumratios._prepare.form import Block, Form
+from sumratios._prepare.signs import LP_ZERO, MIP_ZERO
 from sumratios._types import Mask, Matrix, Sparse, Vector
 
 
@@ -163,9 +164,11 @@ class Polyhedron:
         depth = _append_column(functions.matrix, -np.ones(len(functions.constant)))
         widened = widened.where(Affine(depth, functions.constant), 0, np.inf)
         bound, x = widened.minimise(np.r_[np.zeros(len(self.lower)), -1.0], rough=True)
-        if x is None and bound < np.inf:
-            raise LPFailure
-        return None if x is None or x[-1] <= 1e-10 else x[:-1].copy()
+        if x is not None and x[-1] > LP_ZERO:
+            return x[:-1].copy()
+        if -bound > (MIP_ZERO if self.integer.any() else LP_ZERO):
+            raise LPFailure  # only the bound can show that there is no such point
+        return None
 
 
 def take_apart(model: Model, clock: Clock) -> tuple[Polyhedron, Objective]:
