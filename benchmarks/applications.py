@@ -42,8 +42,8 @@ def applications(session: Session) -> None:
         ],
         "Triangulation": [
             (f"point {point}, {views} views", partial(families.triangulation, point, views))
-            for point in session.seeds[: None if session.every_instance else 1]
-            for views in (5, 10, 20, 40)
+            for point in session.seeds[: None if session.every_instance else 2]
+            for views in (5, 10, 20, 40, 100)
         ],
         "Netlib, p = 4": [
             (name, partial(families.netlib, name, 4, session.seeds[0]))

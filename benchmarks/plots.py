@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.report import Session
 
-_TITLES = {"n": "(p, m) = (3, 100) at 1e-6", "p": "(m, n) = (50, 150) at 1e-3; x is a time-out"}
+_TITLES = {"n": "(p, m) = (3, 100) at 1e-6", "p": "(m, n) = (50, 150) at 1e-6; x is a time-out"}
 _COLOURS = {"curved": "C0", "flat": "C1", "signed": "C2", "kuno": "C4"}
 
 
@@ -24,9 +24,9 @@ def draw(session: Session, path: Path) -> None:
                 if not solved:
                     ax.plot(x, seconds, "x", color=colour, markersize=9)
         ticks = sorted({x for points in lines.values() for x, _, _ in points})
-        ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
+        ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks], fontsize=8)
         ax.set_xticks([], minor=True)
         ax.set(xlabel=size, ylabel="seconds", title=_TITLES[size])
         ax.grid(alpha=0.3)
-        ax.legend(fontsize=8, ncols=2, loc="lower right")
+        ax.legend(fontsize=8, loc="lower right")
     figure.savefig(path, dpi=110)

@@ -9,14 +9,14 @@ import numpy as np
 
 from benchmarks import peers
 from benchmarks.families import paper_example, random_problem, sparse_problem
-from benchmarks.report import Case, Session, cell, heading, row
+from benchmarks.report import Case, Runner, Session, cell, heading, row
 
 SMALL = (("flat", 5), ("curved", 3), ("curved", 5), ("signed", 5), ("kuno", 10))
 LADDERS = {
-    "flat": (5, 10, 20, 40),
-    "curved": (5, 8, 10, 12, 15),
-    "signed": (5, 10, 15, 20),
-    "kuno": (10, 20, 40),
+    "flat": (5, 10, 20, 40, 80, 160),
+    "curved": (3, 5, 8, 10, 12, 15, 20),
+    "signed": (5, 8, 10, 15, 20, 25, 30),
+    "kuno": (5, 10, 15, 20, 30, 40, 60),
 }
 
 
@@ -99,30 +99,45 @@ def sparse(session: Session) -> None:
 
 
 def reach(session: Session) -> None:
-    """Climb a ladder of p at 1e-3 until a time-out, then step down from there at 1e-6."""
+    """Climb a ladder of p at 1e-6 until a time-out, then on from that rung at 1e-3."""
     heading(
         f"The largest p solved in {session.limit:g} s, (m, n) = (50, 150), seed {session.seeds[0]}",
         ["family", "solver", "p at 1e-6", "p at 1e-3", "time-out at 1e-3"],
     )
-    m, n = (5, 10) if session.quick else (50, 150)
     for family, ladder in ({"flat": (2,)} if session.quick else LADDERS).items():
         for name, runner in (("sumratios", peers.ours), ("SCIP", peers.scip)):
             if name in session.skipped_peers:
                 continue
-            loose, tight, timed_out = [], "none", "none"
-            for p in ladder:
-                run = runner(random_problem(family, p, m, n, session.seeds[0]), session.limit, 1e-3)
+            tight = _climb(session, runner, family, ladder, 1e-6)
+            for p, run in tight.items():
                 session.plot_point("p", f"{family} {name}", p, run)
-                if run.status != "optimal":
-                    timed_out = str(p)
-                    break
-                loose.append(p)
-            for p in reversed(loose):
-                run = runner(random_problem(family, p, m, n, session.seeds[0]), session.limit, 1e-6)
-                if run.status == "optimal":
-                    tight = f"{p} ({cell(run)} s)"
-                    break
-            row([family, name, tight, str(max(loose, default="none")), timed_out])
+            solved = _solved(tight)
+            loose = _climb(session, runner, family, ladder[len(solved) :], 1e-3)
+            unsolved = [p for p in loose if p not in _solved(loose)]
+            highest = _highest(_solved(loose)) or str(max(solved, default="none"))
+            row([family, name, _highest(solved) or "none", highest, str(*unsolved or ["none"])])
+
+
+def _climb(
+    session: Session, runner: Runner, family: str, ladder: tuple[int, ...], tolerance: float
+) -> dict[int, peers.Run]:
+    """The runs up to and including the first that is not solved."""
+    m, n = (5, 10) if session.quick else (50, 150)
+    runs = {}
+    for p in ladder:
+        run = runner(random_problem(family, p, m, n, session.seeds[0]), session.limit, tolerance)
+        runs[p] = run or peers.Run("failed", session.limit)
+        if runs[p].status != "optimal":
+            break
+    return runs
+
+
+def _solved(runs: dict[int, peers.Run]) -> dict[int, peers.Run]:
+    return {p: run for p, run in runs.items() if run.status == "optimal"}
+
+
+def _highest(solved: dict[int, peers.Run]) -> str:
+    return f"{max(solved)} ({cell(solved[max(solved)])} s)" if solved else ""
 
 
 def _in_fresh_process(*arguments: object) -> tuple[peers.Run, float, float]:

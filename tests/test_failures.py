@@ -91,6 +91,19 @@ def test_lasting_faults_lose_no_node(monkeypatch, branching, branching_optimum, 
     assert_brackets(result, branching_optimum)
 
 
+def test_a_wrong_solution_does_not_make_a_problem_infeasible(monkeypatch):
+    class AtOrigin(lp.Highs):
+        def getSolution(self):
+            solution = super().getSolution()
+            zeros = [0.0] * len(solution.col_value)
+            return SimpleNamespace(col_value=zeros, row_dual=solution.row_dual)
+
+    problem = sumratios.Problem([[0], [1]], [1, 0], [[1], [0]], [0, 1], bounds=(0, 3))  # 1 / x + x
+    assert_optimum(sumratios.solve(problem), 2)
+    monkeypatch.setattr(lp, "Highs", AtOrigin)
+    assert sumratios.solve(problem).status == "numerical"
+
+
 @pytest.mark.parametrize("method", ["hull", "gao-jin"])
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_zero_tolerances_end_in_finite_time(number, method):

@@ -65,6 +65,27 @@ def test_the_search_finds_the_optimum_without_help_from_descent(seed):
     assert solver.run().fun == pytest.approx(optimum, abs=2e-8)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_many_denominators_over_few_variables(seed):
+    """The sum of |a_i @ x - b_i| / D_i(x), with one more variable for each absolute value."""
+    rng, p = np.random.default_rng(seed), 30
+    slopes, den = rng.normal(size=(p, 2)), rng.uniform(-0.4, 0.4, (p, 2))
+    levels = slopes @ rng.uniform(-0.5, 0.5, 2) + 0.1 * rng.normal(size=p)
+    result = solve(
+        num=np.eye(p, p + 2, 2),
+        num_const=np.zeros(p),
+        den=np.c_[den, np.zeros((p, p))],
+        den_const=np.ones(p),
+        A_ub=np.block([[slopes, -np.eye(p)], [-slopes, -np.eye(p)]]),
+        b_ub=np.r_[levels, -levels],
+        bounds=[(-1, 1)] * 2 + [(0, None)] * p,
+    )
+    grid = np.stack(np.meshgrid(*[np.linspace(-1, 1, 401)] * 2), axis=-1).reshape(-1, 2)
+    best = (abs(grid @ slopes.T - levels) / (grid @ den.T + 1)).sum(axis=1).min()
+    assert result.success
+    assert result.bound <= best < 1.01 * result.fun
+
+
 @given(seeds, st.sampled_from(mixed.BOUNDED_KINDS))
 def test_units_order_repeats_and_signs_do_not_matter(seed, kind):
     assert differential.check(kind, seed, use_scip=False) == "optimal"
@@ -140,6 +161,12 @@ def test_few_columns_of_a_wide_problem_reach_highs(monkeypatch):
     monkeypatch.setattr(lp, "Highs", Measured)
     assert solve(**random_problem("curved", 3, 30, 20_000, 0)).success
     assert max(widths) < 1000
+
+
+def test_a_sparse_start_of_a_wide_problem_is_checked():
+    problem = sumratios.Problem(**random_problem("curved", 2, 30, 1000, 0))
+    with pytest.raises(ValueError, match="x0 is infeasible: row"):
+        sumratios.solve(problem, x0=100 * np.eye(1000)[7])
 
 
 def test_a_wide_problem_whose_origin_is_infeasible():

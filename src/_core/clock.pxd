@@ -8,6 +8,7 @@ cdef class Clock:
     cdef public object on_tick
     cdef public bint stopped
     cdef public long long lp_solves
+    cdef int idle_threads  # waiting for a node
 
     cpdef double elapsed(self) noexcept
     cpdef double remaining(self) noexcept

@@ -107,7 +107,8 @@ cdef class Hull(Relaxation):
             if by_axes:
                 self.axes.judge(program.gap / gap)
             again = by_axes or program.gap < PROGRESS * gap
-            again &= not self.brancher.prefers_integer()
+            # A split puts an idle thread to work, and helps each child as a round would.
+            again &= not (self.brancher.prefers_integer() or self.clock.idle_threads)
             gap = program.gap
             if again:
                 self.tightener.aim()

@@ -6,7 +6,7 @@ from sumratios._core.certificates cimport Certificate
 from sumratios._core.columns cimport Ratio
 from sumratios._core.convex cimport find_convex_terms
 from sumratios._core.envelope cimport Tilt
-from sumratios._core.lp cimport FAILED, INFEASIBLE, OPTIMAL
+from sumratios._core.lp cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from sumratios._core.model cimport numerator_row
 from sumratios._core.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
 
@@ -69,6 +69,9 @@ cdef class HullProgram:
                 if loss + shortfall <= accuracy and region.violated.empty():
                     if self.proven > -INFINITY:
                         return OPTIMAL
+            elif outcome == UNBOUNDED and not cold:  # no ray is checked, so HiGHS may be wrong
+                cold = True
+                continue
             elif outcome != INFEASIBLE:
                 return FAILED
             added = self.columns.price(accuracy / self.unit / 4) + region.grow()

@@ -65,8 +65,7 @@ cdef class Search:
             if self.pool.size() == 0:
                 if self.in_hand.empty():
                     return
-                self.clock.check()
-                sleep(2e-4)
+                self._wait_for_a_node()
                 continue
             node = self.pool.pop()
             if node.bound >= self.incumbent.cutoff():
@@ -76,6 +75,15 @@ cdef class Search:
             self.clock.tick()
             if 0 < until_open <= self.pool.size() or self.clock.elapsed() >= until_seconds:
                 return
+
+    cdef int _wait_for_a_node(self) except -1:
+        self.clock.idle_threads += 1
+        try:
+            self.clock.check()
+            sleep(2e-4)
+        finally:
+            self.clock.idle_threads -= 1
+        return 0
 
     cdef int _expand(self, Relaxation relaxation, Node* node) except -1:
         """Split a node and bound its children; or bound it, if that is still to be done."""

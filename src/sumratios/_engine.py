@@ -53,7 +53,8 @@ class Engine:
         search.node_limit = (
             NO_LIMIT if node_limit is None else min(search.nodes + node_limit, NO_LIMIT)
         )
-        if search.nodes == 0:
+        in_threads = self.options.threads > 1 and self.options.executor is None
+        if search.nodes == 0 and (self._mips_may_settle or not in_threads):
             self._work(0, until_open=1)
         if self._mips_may_settle and self._has_work():
             from sumratios._dinkelbach import settle_by_mips
@@ -66,16 +67,19 @@ class Engine:
             from sumratios._remote import Coordinator
 
             Coordinator(self, self.options.executor).run()
-        elif self.options.threads > 1:
+        elif in_threads:
             self._work_in_threads()
         else:
             self._work(0)
 
     def fan_out(self, count: int) -> None:
         """Make nodes for `count` workers, as far as that needs no LP."""
+        self.search.fan_out(self._own_relaxation(), count)
+
+    def _own_relaxation(self) -> Relaxation:
         if 0 not in self._relaxations:
             self._relaxations[0] = self._new_relaxation()
-        self.search.fan_out(self._relaxations[0], count)
+        return self._relaxations[0]
 
     def _has_work(self) -> bool:
         return self.search.open_nodes > 0 and self.search.nodes < self.search.node_limit
@@ -109,6 +113,7 @@ class Engine:
                 failures.append(failure)
                 self.clock.stopped = True
 
+        self._own_relaxation()  # before the helpers start, since only one may take the warm LP
         helpers = [
             threading.Thread(target=help_out, args=(k,), name=f"sumratios-{k}")
             for k in range(1, self.options.threads)
