@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import applications, families, parallel, suites
+from benchmarks import applications, families, growth, parallel, reach, suites
 from benchmarks.report import SOLVERS, Session
 
 SUITES = {
@@ -14,9 +14,9 @@ SUITES = {
         suites.paper,
         suites.wide,
         suites.many,
-        suites.scaling,
-        suites.sparse,
-        suites.reach,
+        growth.scaling,
+        growth.sparse,
+        reach.reach,
         applications.applications,
         applications.published,
         parallel.threads,

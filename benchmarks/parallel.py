@@ -50,7 +50,7 @@ def _speedups(session: Session, solvers: list[Callable[..., sumratios.Result]]) 
 def _row(name: str, session: Session, calls: list[Any]) -> float:
     """Medians of runs that take turns, since the machine's speed drifts."""
     times: list[list[float]] = [[], []]
-    for _ in range(1 if session.quick else 3):
+    for _ in range(1 if session.quick else 5):
         for call, seconds in zip(calls, times, strict=True):
             started = time.perf_counter()
             outcome = call()

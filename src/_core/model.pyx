@@ -4,8 +4,10 @@ import numpy as np
 
 from libc.math cimport INFINITY, ceil, fabs, floor
 
+from sumratios._core.implied cimport imply_bounds
 from sumratios._core.matrix cimport Matrix, Span, SparseRow
 from sumratios._core.reader cimport RowReader
+from sumratios._core.scaling cimport scale_columns, scale_row
 from sumratios._core.terms cimport Term, collect_terms
 
 # A denominator this much smaller than its largest coefficient counts as zero, unless it is
@@ -33,7 +35,7 @@ cdef class Model(System):
         if self.crossed:
             return
         self.shift_to_origin(clock)
-        self.imply_bounds(clock)
+        imply_bounds(self, clock)
         self._rescale(clock)
         self.matrix.index_columns(clock)
         self.ranges.assign(self.p, Ranges(-INFINITY, INFINITY, -INFINITY, INFINITY))
@@ -86,21 +88,21 @@ cdef class Model(System):
     cdef int _rescale(self, Clock clock) except -1:
         cdef int r, i
         cdef double factor
-        self.scale_columns(clock)
+        scale_columns(self, clock)
         for r in range(self.m):
             clock.check()
-            self.scale_row(r, True)
+            scale_row(self, r, True)
             if not (self.row_lower[r] < 1e18 and self.row_upper[r] > -1e18):
                 raise _out_of_range("a constraint's limit is too far from the ratios' scale")
         for i in range(self.p):
             clock.check()
-            factor = self.scale_row(denominator_row(self, i), True)
+            factor = scale_row(self, denominator_row(self, i), True)
             self.denominator_scale.push_back(factor)
-            self.weight.push_back(factor / self.scale_row(numerator_row(self, i), True))
+            self.weight.push_back(factor / scale_row(self, numerator_row(self, i), True))
             if not (1e-250 < self.weight[i] < 1e150 and self._is_finite(numerator_row(self, i))
                     and self._is_finite(denominator_row(self, i))):
                 raise _out_of_range(f"ratio {self.term_origin(i)} is too large or too small")
-        self.scale_row(self.linear_row, False)
+        scale_row(self, self.linear_row, False)
         if not self._is_finite(self.linear_row):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
         return 0

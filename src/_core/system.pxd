@@ -1,3 +1,4 @@
+from libc.math cimport fabs, isfinite
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
@@ -5,8 +6,6 @@ from sumratios._core.matrix cimport Matrix
 
 
 cdef class System:
-    # Rows over bounded variables, with the steps that make them fit for an LP solver.
-    #
     # Row r is matrix.row(r) @ x + offset[r]. The first m are constraints; the rest belong to the
     # objective. The user's variables are shift + scale * x. Every scale is a power of two, so
     # scaling rounds nothing.
@@ -21,12 +20,9 @@ cdef class System:
     cdef vector[char] is_integer
 
     cdef int shift_to_origin(self, Clock clock) except -1
-    cdef int imply_bounds(self, Clock clock) except -1
-    cdef int _imply_from_row(self, int row, double sign, double limit) noexcept
-    cdef int scale_columns(self, Clock clock) except -1
-    cdef int _balance(self, Clock clock, vector[double]& exponent) except -1
-    cdef vector[char] _find_anchored(self, Clock clock) except *
-    cdef double _constant(self, int row) noexcept
-    cdef double scale_row(self, int row, bint normalise) noexcept
     cpdef (double, double) interval(self, int row) noexcept
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1
+
+
+cdef inline double finite_size(double value) noexcept:
+    return fabs(value) if isfinite(value) else 0

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable
 
 from sumratios._core.boxes import Boxes, suits_boxes
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.hull import Hull
 from sumratios._core.incumbent import Incumbent
-from sumratios._core.lp import BorrowedScheduler
 from sumratios._core.model import Model
 from sumratios._core.relaxation import Relaxation
 from sumratios._core.search import Search
@@ -18,6 +16,7 @@ from sumratios._prepare.form import to_form
 from sumratios._prepare.paper import prepare_paper
 from sumratios._prepare.prepared import Prepared, prepare
 from sumratios._problem import Problem
+from sumratios._threads import work_in_threads
 from sumratios._types import Vector
 
 Method = Callable[[Model, Incumbent, Clock], Relaxation]
@@ -68,7 +67,8 @@ class Engine:
 
             Coordinator(self, self.options.executor).run()
         elif in_threads:
-            self._work_in_threads()
+            self._own_relaxation()  # before the helpers start, since only one may take the warm LP
+            work_in_threads(self._work, self.options.threads, self.clock)
         else:
             self._work(0)
 
@@ -99,40 +99,6 @@ class Engine:
         if probe is not None and self.method is Hull:
             return Hull(self.model, self.incumbent, self.clock, probe.region)
         return self.method(self.model, self.incumbent, self.clock)
-
-    def _work_in_threads(self) -> None:
-        failures: list[BaseException] = []
-
-        def help_out(thread: int) -> None:
-            try:
-                with BorrowedScheduler():
-                    self._work(thread)
-            except Halt:
-                pass
-            except BaseException as failure:
-                failures.append(failure)
-                self.clock.stopped = True
-
-        self._own_relaxation()  # before the helpers start, since only one may take the warm LP
-        helpers = [
-            threading.Thread(target=help_out, args=(k,), name=f"sumratios-{k}")
-            for k in range(1, self.options.threads)
-        ]
-        try:
-            for helper in helpers:
-                helper.start()
-            self._work(0)
-            for helper in helpers:  # at a node limit, they finish the nodes that they hold
-                while helper.is_alive():
-                    helper.join(0.02)
-                    self.clock.check()
-        finally:
-            self.clock.stopped = True
-            for helper in helpers:
-                if helper.ident is not None:
-                    helper.join()
-            if failures:
-                raise failures[0]
 
 
 def _is_one_term(model: Model) -> bool:

@@ -16,7 +16,7 @@ class Monitor:
     def __init__(
         self, sign: float, clock: Clock, callback: Callable[[Progress], object] | None
     ) -> None:
-        self._sign, self._clock, self._callback = sign, clock, callback
+        self._sign, self.clock, self._callback = sign, clock, callback
         self.engine: Engine | None = None
         self.log: Callable[[Progress], None] | None = None
         self.history: list[Milestone] = []
@@ -32,19 +32,19 @@ class Monitor:
         if self.log is not None:
             self.log(progress)
         if self._callback is not None and not self.stop_requested and self._callback(progress):
-            self.stop_requested = self._clock.stopped = True
+            self.stop_requested = self.clock.stopped = True
 
     def progress(self) -> Progress:
         search = self.engine.search if self.engine else None
         return Progress(
-            seconds=self._clock.elapsed(),
+            seconds=self.clock.elapsed(),
             fun=self._fun(),
             bound=self._sign * self._bound,
             gap=self._value - self._bound if self._value < math.inf else math.inf,
             iterations=search.iterations if search else 0,
             nodes=search.nodes if search else 0,
             open_nodes=search.open_nodes + search.lent_nodes if search else 0,
-            lp_solves=self._clock.lp_solves,
+            lp_solves=self.clock.lp_solves,
         )
 
     def _fun(self) -> float | None:
@@ -56,7 +56,7 @@ class Monitor:
         value, bound = self.engine.incumbent.value, self.engine.search.bound
         better_point, better_bound = value < self._value, bound > self._bound
         self._value, self._bound = value, min(max(bound, self._bound), value)
-        seconds = self._clock.elapsed()
+        seconds = self.clock.elapsed()
         due = not self.history or seconds >= self.history[-1].seconds + self._spacing
         if better_point or (better_bound and due):
             self.history.append(Milestone(seconds, self._fun(), self._sign * self._bound))

@@ -1,4 +1,4 @@
-"""`solve` and `Solver`: run a search under its limits and turn its state into a `Result`."""
+"""`solve` and `Solver`: run a search under its limits."""
 
 from __future__ import annotations
 
@@ -9,39 +9,24 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from sumratios._conclusion import MESSAGES, conclude
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.lp import BorrowedScheduler
 from sumratios._core.probe import LPFailure
 from sumratios._display import Display
 from sumratios._engine import Engine
-from sumratios._errors import DenominatorError
-from sumratios._feasibility import check_start, find_violation, snap
+from sumratios._feasibility import check_start
 from sumratios._log import SolverLog
 from sumratios._monitor import Monitor
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._prepare.form import sense_sign
 from sumratios._prepare.paper import check_problem
-from sumratios._prepare.ranges import open_terms
-from sumratios._prepare.verdicts import NO_POINT, Decided
-from sumratios._problem import Problem, evaluate
-from sumratios._result import Milestone, Progress, Result, Status
-from sumratios._types import Vector
+from sumratios._prepare.verdicts import Decided
+from sumratios._problem import Problem
+from sumratios._result import Progress, Result, Status
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-_MESSAGES = {
-    Status.optimal: "The point is globally optimal within the tolerances.",
-    Status.infeasible: NO_POINT,
-    Status.time_limit: "The time limit was reached.",
-    Status.node_limit: "The node limit was reached.",
-    Status.interrupted: "The callback stopped the search.",
-    Status.numerical: "The gap could not be closed in floating point; x and bound still hold.",
-}
-_NOT_ATTAINED = (
-    "The optimum is not attained: it is a limit, along a ray or where a denominator vanishes. "
-    "The point is within the tolerances of it."
-)
 
 
 def solve(
@@ -108,9 +93,8 @@ class Solver:
         if self._options.method == "gao-jin":
             check_problem(problem)
         self._x0 = None if self._options.x0 is None else check_start(problem, self._options.x0)
-        self._sign = sense_sign(problem)
         self._clock = Clock()
-        self._monitor = Monitor(self._sign, self._clock, self._options.callback)
+        self._monitor = Monitor(sense_sign(problem), self._clock, self._options.callback)
         self._running = threading.Lock()
         self._got_ctrl_c = False
 
@@ -137,7 +121,8 @@ class Solver:
                 else None
             )
             self._monitor.log = log
-            result = self._result(*self._search(node_limit))
+            status, message = self._search(node_limit)
+            result = conclude(self._problem, options, self._x0, self._monitor, status, message)
             if log is not None:
                 last = self._monitor.progress()
                 log.finish(
@@ -166,63 +151,7 @@ class Solver:
             return Status.numerical, "HiGHS failed on an LP that the search needs to start."
         finally:
             self._clock.on_tick = None
-        return status, _MESSAGES[status]
-
-    def _result(self, status: Status, message: str) -> Result:
-        engine, options = self._monitor.engine, self._options
-        least = math.inf if status is Status.infeasible else -math.inf
-        x, attained = None, True
-        if engine is not None:
-            least = engine.search.bound
-            x, attained = self._best_point(engine)
-        if self._x0 is not None and (x is None or not self._value(x) <= self._value(self._x0)):
-            x = self._x0.copy()
-        fun, ratios, gap = None, None, math.inf
-        if x is not None and status is not Status.unbounded:
-            fun, ratios = evaluate(self._problem, x)
-            if not math.isfinite(fun):  # a denominator that is zero after rounding to user units
-                fun = ratios = None
-        if fun is not None:
-            least = min(least, self._sign * fun)
-            gap = self._sign * fun - least
-            if gap <= max(options.atol, options.rtol * abs(fun)):
-                status = Status.optimal
-                message = _MESSAGES[status] if attained else _NOT_ATTAINED
-            elif status is Status.infeasible:  # x0 is feasible only within its tolerance
-                status, message = Status.numerical, _MESSAGES[Status.numerical]
-        elif least == math.inf:
-            status, message = Status.infeasible, NO_POINT
-        if status is Status.numerical and engine is not None:
-            _raise_if_degenerate(engine, gap)
-        seconds, bound = self._clock.elapsed(), self._sign * least
-        return Result(
-            x=None if fun is None else x,
-            fun=fun,
-            bound=bound,
-            gap=gap,
-            status=status,
-            message=message,
-            ratios=ratios,
-            iterations=engine.search.iterations if engine else 0,
-            nodes=engine.search.nodes if engine else 0,
-            lp_solves=self._clock.lp_solves,
-            seconds=seconds,
-            history=self._monitor.history_until(Milestone(seconds, fun, bound)),
-        )
-
-    def _best_point(self, engine: Engine) -> tuple[Vector | None, bool]:
-        """The incumbent in the user's variables, if it holds there, and whether it is attained."""
-        incumbent, prepared = engine.incumbent, engine.prepared
-        point = incumbent.point
-        if point is None:
-            return None, True
-        x, attained = prepared.to_user(point, incumbent.tolerance(), not engine.search.open_nodes)
-        x = snap(self._problem, x)
-        noise = 1e-11 * prepared.original.units
-        return (None, True) if find_violation(self._problem, x, noise) else (x, attained)
-
-    def _value(self, x: Vector) -> float:
-        return self._sign * evaluate(self._problem, x)[0]
+        return status, MESSAGES[status]
 
 
 def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
@@ -232,17 +161,3 @@ def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
     if solver._got_ctrl_c:
         raise KeyboardInterrupt
     return result
-
-
-def _raise_if_degenerate(engine: Engine, gap: float) -> None:
-    """A wide gap that will not close at an open end is the model's fault, not rounding's."""
-    model = engine.model
-    if gap > 1e-5 * max(1.0, engine.incumbent.magnitude):
-        for term in open_terms(model):
-            index = model.term_origin(term)
-            raise DenominatorError(
-                f"the denominator of ratio {index} approaches zero or infinity, and the optimum "
-                "near that limit could not be decided. Add constraints that keep "
-                f"den[{index}] @ x + den_const[{index}] finite and away from zero",
-                index,
-            )

@@ -1,0 +1,80 @@
+"""The suites that measure time and memory against the number of variables."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import peers
+from benchmarks.families import paper_example, random_problem, sparse_problem
+from benchmarks.report import Session, cell, heading, row
+
+
+def scaling(session: Session) -> None:
+    """Time and memory against n, each in a fresh process."""
+    sizes = (20, 40) if session.quick else (1000, 10_000, 100_000)
+    heading(
+        "Dense, (p, m) = (3, 100)",
+        ["problem", *(f"n = {n:,} (s)" for n in sizes), "last / previous", "peak / input"],
+    )
+    for family in ("curved", "flat"):
+        for seed in session.seeds:
+            measured = [
+                _in_fresh_process(False, family, 100, n, seed, session.limit) for n in sizes
+            ]
+            runs, (_, peak, given) = [run for run, _, _ in measured], measured[-1]
+            growth = f"{runs[-1].seconds / runs[-2].seconds:.1f}"
+            row([f"{family} seed {seed}", *map(cell, runs), growth, f"{peak / given:.1f}"])
+            for n, run in zip(sizes, runs, strict=True):
+                session.plot_point("n", family, n, run)
+
+
+def sparse(session: Session) -> None:
+    heading(
+        "Sparse, (p, m) = (3, 1,000), 5 entries a column",
+        ["problem", "n", "time (s)", "input (MB)", "peak (MB)"],
+    )
+    m, sizes = (20, [50]) if session.quick else (1000, [100_000, 1_000_000])
+    for family in ("curved", "flat"):
+        for n in sizes:
+            seed = session.seeds[0]
+            run, peak, given = _in_fresh_process(True, family, m, n, seed, 10 * session.limit)
+            row(
+                [
+                    f"{family} seed {seed}",
+                    f"{n:,}",
+                    cell(run),
+                    f"{given / 1e6:.0f}",
+                    f"{peak / 1e6:.0f}",
+                ]
+            )
+
+
+def _in_fresh_process(*arguments: object) -> tuple[peers.Run, float, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, *arguments).result()
+
+
+def _measure(
+    is_sparse: bool, family: str, m: int, n: int, seed: int, limit: float
+) -> tuple[peers.Run, float, float]:
+    """The run, the peak bytes above the idle process (the input included), and the input's."""
+    peers.ours(paper_example(1), limit, 1e-6)
+    idle = _memory("VmRSS")
+    arguments = (sparse_problem if is_sparse else random_problem)(family, 3, m, n, seed)
+    given = sum(
+        a.nbytes
+        if isinstance(a, np.ndarray)
+        else a.data.nbytes + a.indices.nbytes + a.indptr.nbytes
+        for a in arguments.values()
+    )
+    run = peers.ours(arguments, limit, 1e-6)
+    return peers.Run(run.status, run.seconds), _memory("VmHWM") - idle, given
+
+
+def _memory(field: str) -> float:
+    """NaN where there is no /proc to ask."""
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    return next((1024.0 * int(line.split()[1]) for line in lines if line.startswith(field)), np.nan)
