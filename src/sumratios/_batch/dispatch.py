@@ -95,7 +95,7 @@ class Dispatcher:
         seconds += 5e-4  # for the transfer
         length = _USUAL_CHUNK
         if self._tally.total is not None:  # long chunks cost less, and short ones even out the end
-            length = (self._tally.total - self._taken) * seconds / (2 * self._room)
+            length = (self._tally.total - self._taken) * seconds / self._room
             length = min(max(length, _SHORTEST_CHUNK), _LONGEST_CHUNK)
         self._size = max(1, min(int(length / seconds), 8 * len(chunk), _LARGEST_CHUNK))
 
