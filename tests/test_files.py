@@ -191,3 +191,11 @@ def test_read_constraints_refusals(tmp_path, model):
     model.changeColIntegrality(0, highspy.HighsVarType.kSemiContinuous)
     with pytest.raises(ValueError, match="zinc is semi-continuous"):
         sumratios.read_constraints(model)
+
+
+def test_the_constraints_that_are_read_may_be_edited(tmp_path):
+    path = tmp_path / "model.lp"
+    path.write_text("min\n obj: x\nst\n a: 2 x + 3 y <= 12\n b: y >= 1\nend\n")
+    rows = sumratios.read_constraints(path)["A_ub"]
+    rows.data *= 2
+    assert rows.toarray().tolist() == [[4, 6], [0, -2]]

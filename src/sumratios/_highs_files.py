@@ -10,7 +10,6 @@ import highspy
 import numpy as np
 
 from sumratios._problem import split_rows
-from sumratios._validate import stack
 
 _SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
 
@@ -57,7 +56,7 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     low, high = np.array(lp.row_lower_, float), np.array(lp.row_upper_, float)
     above, below, equal = split_rows(rows, low, high)
     region = Constraints(
-        A_ub=stack([above[0], below[0]]),
+        A_ub=sparse.vstack([sparse.csr_array(above[0]), sparse.csr_array(below[0])], format="csr"),
         b_ub=np.r_[above[1], below[1]],
         A_eq=equal[0],
         b_eq=equal[1],
