@@ -46,7 +46,7 @@ def suits_boxes(Model model):
         curved += not model.is_convex(i)
     cdef vector[int] axes = find_axes(model, False)
     cdef int size = axes.size()
-    if not 0 < size <= MOST_AXES or curved < max(FEWEST_RATIOS, 2 * size - 3):
+    if size == 0 or curved < max(FEWEST_RATIOS, 2 * size - 3):
         return False
     for j in axes:
         if not model.upper[j] - model.lower[j] < 1e6:
