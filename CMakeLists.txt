@@ -9,48 +9,53 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
-set(core "${CMAKE_CURRENT_SOURCE_DIR}/src/_core")
-file(GLOB sources CONFIGURE_DEPENDS "${core}/*.pyx")
-file(GLOB headers CONFIGURE_DEPENDS "${core}/*.pxd")
-
-set(directives "cdivision=True,wraparound=False,auto_pickle=False,binding=False")
 if(SUMRATIOS_CHECKED)
   set(CMAKE_CXX_FLAGS_RELEASE "-O0")
   add_compile_options(-fsanitize=address -fno-omit-frame-pointer -g1)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address)
-else()
-  string(APPEND directives ",boundscheck=False,initializedcheck=False")
+elseif(NOT MSVC)
+  # As fast as -O3 on our loops, and much quicker to compile.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -ftree-vectorize -DNDEBUG")
 endif()
 
 # Cython resolves a cimport by package path, so the sources are staged where they are installed.
+set(core "${CMAKE_CURRENT_SOURCE_DIR}/src/_core")
 set(stage "${CMAKE_CURRENT_BINARY_DIR}/stage")
 set(package "${stage}/sumratios/_core")
-file(MAKE_DIRECTORY "${package}")
-file(TOUCH "${stage}/sumratios/__init__.py" "${package}/__init__.py")
-foreach(file IN LISTS sources headers)
-  configure_file("${file}" "${package}" COPYONLY)
+file(GLOB_RECURSE files RELATIVE "${core}" CONFIGURE_DEPENDS "${core}/*.pyx" "${core}/*.pxd")
+set(modules _support)
+foreach(file IN LISTS files)
+  configure_file("${core}/${file}" "${package}/${file}" COPYONLY)
+  list(APPEND staged "${package}/${file}")
+  if(file MATCHES "(.*)\\.pyx$")
+    list(APPEND modules "${CMAKE_MATCH_1}")
+  endif()
 endforeach()
 
-function(add_core_module name)
-  python_add_library(core_${name} MODULE "${name}.cpp" WITH_SOABI)
-  set_target_properties(core_${name} PROPERTIES OUTPUT_NAME ${name})
-  install(TARGETS core_${name} DESTINATION sumratios/_core)
-endfunction()
+list(TRANSFORM modules REPLACE ".+" "${package}/\\0.cpp" OUTPUT_VARIABLE translated)
+add_custom_command(
+  OUTPUT translated.stamp
+  BYPRODUCTS ${translated}
+  COMMAND Python::Interpreter "${core}/translate.py" "${stage}" "$<BOOL:${SUMRATIOS_CHECKED}>"
+  COMMAND "${CMAKE_COMMAND}" -E touch translated.stamp
+  DEPENDS ${staged} "${core}/translate.py"
+  VERBATIM)
+add_custom_target(translate DEPENDS translated.stamp)
 
-# Cython's own support code is compiled once instead of into every module.
-set(cython Python::Interpreter -m cython --cplus -3)
-add_custom_command(OUTPUT _support.cpp COMMAND ${cython} --generate-shared _support.cpp VERBATIM)
-add_core_module(_support)
-
-foreach(source IN LISTS sources)
-  cmake_path(GET source STEM name)
-  add_custom_command(
-    OUTPUT "${name}.cpp"
-    COMMAND ${cython} -X "${directives}" -I "${stage}" --shared sumratios._core._support --depfile
-            "${package}/${name}.pyx" -o "${name}.cpp"
-    DEPENDS "${package}/${name}.pyx"
-    DEPFILE "${name}.cpp.dep"
-    VERBATIM)
-  add_core_module(${name})
+foreach(module IN LISTS modules)
+  string(MAKE_C_IDENTIFIER "core_${module}" target)
+  cmake_path(GET module FILENAME name)
+  cmake_path(GET module PARENT_PATH folder)
+  python_add_library(${target} MODULE "${package}/${module}.cpp" WITH_SOABI)
+  add_dependencies(${target} translate)
+  set_target_properties(
+    ${target} PROPERTIES OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY "lib/${folder}" DEFINE_SYMBOL "")
+  target_compile_definitions(${target} PRIVATE PY_SSIZE_T_CLEAN)
+  if(module STREQUAL "_support")
+    target_precompile_headers(${target} PRIVATE <Python.h> <algorithm> <cmath> <ios> <stdexcept> <vector>)
+  else()
+    target_precompile_headers(${target} REUSE_FROM core__support)
+  endif()
+  install(TARGETS ${target} DESTINATION "sumratios/_core/${folder}")
 endforeach()

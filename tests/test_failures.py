@@ -11,7 +11,7 @@ from helpers import assert_brackets, assert_optimum, solve
 import sumratios
 from benchmarks import mixed
 from benchmarks.families import paper_example
-from sumratios._core import lp
+from sumratios._core.region import lp
 
 STATUS = highspy.HighsModelStatus
 

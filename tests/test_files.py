@@ -13,7 +13,7 @@ import scipy.sparse as sp
 from helpers import ROOT, assert_optimum, solve
 
 import sumratios
-from sumratios._files import json_format
+from sumratios._io import json_format
 from sumratios._problem import arguments
 
 STORED = sumratios.Problem(

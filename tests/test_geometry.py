@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sumratios._core.geometry_view import Shape
+from sumratios._core.geometry.view import Shape
 
 seeds = st.integers(0, 10**6)
 shapes = st.sampled_from(["polygon", "segment", "upright segment", "point"])

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import sumratios
 from benchmarks import differential, mixed
 from benchmarks.families import random_problem, sparse_problem
-from sumratios._core import lp
+from sumratios._core.region import lp
 
 seeds = st.integers(0, 10**6)
 

@@ -6,9 +6,9 @@ from helpers import assert_optimum, solve
 
 import sumratios
 from benchmarks.families import paper_example, random_problem
+from sumratios._analysis.form import to_form
+from sumratios._analysis.paper import prepare_paper
 from sumratios._core.clock import Clock
-from sumratios._prepare.form import to_form
-from sumratios._prepare.paper import prepare_paper
 
 OPTIMA = {1: 1405 / 286, 2: 601 / 210, 3: 2208 / 595}
 POINTS = {1: [1.5, 1.5], 2: [5, 0, 0], 3: [0, 5 / 3, 0]}

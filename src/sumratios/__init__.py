@@ -1,12 +1,12 @@
 """Proven global optima of sums of linear ratios over polyhedra."""
 
-from sumratios._batch import BatchError, solve_many
 from sumratios._errors import DenominatorError
-from sumratios._files import read, write
-from sumratios._highs_files import read_constraints
+from sumratios._io import read, write
+from sumratios._io.highs_files import read_constraints
 from sumratios._problem import Problem
 from sumratios._result import Progress, Result, Status
-from sumratios._solver import Solver, solve
+from sumratios._run.batch import BatchError, solve_many
+from sumratios._run.solver import Solver, solve
 
 __version__ = "0.1.0"
 

@@ -17,7 +17,7 @@ from scipy import sparse
 from sumratios._errors import import_extra
 from sumratios._problem import Problem
 from sumratios._result import Result, Status
-from sumratios._solver import Solver
+from sumratios._run.solver import Solver
 
 cp: Any = import_extra("cvxpy", "cvxpy", "sumratios.cvxpy")
 

@@ -1,0 +1,181 @@
+"""The ratio N / D over a polygon: exact minima under a linear tilt, and what follows from them.
+
+N / D is linear in N, so a tilted minimum lies on the boundary. On an edge N = s D + g the ratio
+is s + g / D, which is convex where g > 0.
+"""
+
+from libc.math cimport INFINITY, ceil, fabs, sqrt
+
+from sumratios._core.geometry.polygon cimport CAPACITY, clip, extent, simplify
+
+cdef double ROUNDING = 4e-15
+cdef double FLAT = 1e-9  # along a ray, a relative slope below this cannot be told from zero
+cdef double WORTH_CUTTING = 0.005  # of the polygon's width
+cdef int MOST_PIECES = 6  # of one convex edge
+
+
+cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil:
+    """A lower bound on the tilt over the polygon, tight but for rounding, and where it is met."""
+    cdef double least = INFINITY, value
+    cdef Point point, inner
+    cdef int k
+    for k in range(polygon.size):
+        point = polygon.vertex[k]
+        if point.d == INFINITY:  # t is constant along a ray, so only its slope matters
+            value = tilt.n * point.t + tilt.d
+            if value < -FLAT * (fabs(tilt.n * point.t) + fabs(tilt.d)) - 1e-14 * fabs(tilt.t):
+                where[0] = point
+                return -INFINITY
+            continue
+        value = _lower_height(tilt, point)
+        if value < least:
+            least, where[0] = value, point
+        if not polygon.is_open and _dips(tilt, point, _next(polygon, k), &inner):
+            value = _lower_height(tilt, inner)
+            if value < least:
+                least, where[0] = value, inner
+    return least
+
+
+cdef int sample(const Polygon* polygon, double error, Point* out, int room) noexcept nogil:
+    """Fill `out` with boundary points whose chords overshoot t by about `error` at most."""
+    cdef int k, piece, pieces, size = 0, spare = room - polygon.size
+    cdef Point start, end
+    cdef double first, last, sag, depth
+    for k in range(polygon.size):
+        start, end = polygon.vertex[k], _next(polygon, k)
+        out[size] = start
+        size += 1
+        if polygon.is_open or start.d == end.d:
+            continue
+        first, last = 1 / sqrt(start.d), 1 / sqrt(end.d)
+        sag = _intercept(start, end) * (first - last) * (first - last)
+        if sag > error:
+            pieces = <int>min(ceil(sqrt(sag / error)), min(MOST_PIECES, spare + 1))
+            spare -= pieces - 1
+            for piece in range(1, pieces):  # equal steps in 1 / sqrt(D) have equal sag
+                depth = first + (last - first) * piece / pieces
+                out[size] = _between(start, end, 1 / (depth * depth))
+                size += 1
+    return size
+
+
+cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level) noexcept nogil:
+    """Cut off corners where the tilt exceeds `level`, and say whether any went."""
+    cdef Point ring[2 * CAPACITY]
+    cdef double value[2 * CAPACITY]
+    cdef int k, size = 0, lowest = 0, step, last, peak
+    cdef bint changed = False
+    if polygon.is_open or polygon.size == 0:
+        return False
+    for k in range(polygon.size):
+        if height(tilt, polygon.vertex[k]) > level:
+            break
+    else:
+        return False
+    for k in range(polygon.size):
+        ring[size] = polygon.vertex[k]
+        size += 1
+        size += _dips(tilt, polygon.vertex[k], _next(polygon, k), &ring[size])
+    for k in range(size):
+        value[k] = height(tilt, ring[k])
+        if value[k] < value[lowest]:
+            lowest = k
+    if not value[lowest] < level:
+        return False
+    # Proposing cuts a little above the level lets each be verified in spite of rounding.
+    cdef double aim = level + 0.02 * (level - value[lowest])
+    step = 1
+    while step < size:
+        k = peak = last = (lowest + step) % size
+        if value[k] > aim:
+            while value[(last + 1) % size] > aim:
+                last, step = (last + 1) % size, step + 1
+                if value[last] > value[peak]:
+                    peak = last
+            changed |= _cut_corner(
+                polygon, tilt, level, ring[peak],
+                _level_crossing(tilt, aim, ring[(k + size - 1) % size], ring[k]),
+                _level_crossing(tilt, aim, ring[(last + 1) % size], ring[last]),
+            )
+        step += 1
+    return changed
+
+
+cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point corner,
+                      Point first, Point second) noexcept nogil:
+    """Clip along a chord, or parallel to it, where the whole piece beyond is above the level."""
+    cdef double a = second.d - first.d, b = first.n - second.n, low, high, line
+    cdef Polygon piece
+    cdef Point where
+    cdef int _
+    if fabs(a) <= 1e-6 * fabs(corner.d - first.d) and fabs(b) <= 1e-6 * fabs(corner.n - first.n):
+        a, b = first.n - corner.n, first.d - corner.d  # a segment: cut across it
+    elif fabs(a) <= 1e-6 * fabs(corner.d - first.d):
+        a, b = 0, 1
+    if a * (first.n - corner.n) + b * (first.d - corner.d) < 0:
+        a, b = -a, -b
+    low, high = extent(polygon, a, b)
+    line = a * first.n + b * first.d
+    for _ in range(4):
+        if not line - low > WORTH_CUTTING * (high - low):
+            break
+        piece = polygon[0]
+        clip(&piece, -a, -b, -line)
+        if minimum(&piece, tilt, &where) > level:
+            simplify(polygon, CAPACITY - 2)
+            clip(polygon, a, b, line)
+            return True
+        line = low + 0.7 * (line - low)
+    return False
+
+
+cdef Point _level_crossing(const Tilt* tilt, double level, Point below, Point above) noexcept nogil:
+    cdef Point middle
+    cdef int _
+    for _ in range(10):
+        middle.n, middle.d = (below.n + above.n) / 2, (below.d + above.d) / 2
+        middle.t = middle.n / middle.d
+        if height(tilt, middle) > level:
+            above = middle
+        else:
+            below = middle
+    return above
+
+
+cdef inline bint _dips(const Tilt* tilt, Point start, Point end, Point* lowest) noexcept nogil:
+    """Whether the tilt is least strictly inside an edge, and where."""
+    if end.d < start.d:
+        start, end = end, start
+    # Along the edge the tilt is bend / D + slope * D, both here times the edge's extent in D.
+    cdef double bend = tilt.t * (start.t - end.t) * start.d * end.d
+    cdef double slope = tilt.n * (end.n - start.n) + tilt.d * (end.d - start.d)
+    if not (slope * start.d * start.d < bend < slope * end.d * end.d):
+        return False
+    cdef double d = min(max(sqrt(bend / slope), start.d), end.d)
+    lowest[0] = _between(start, end, d)
+    return True
+
+
+cdef inline double _intercept(Point start, Point end) noexcept nogil:
+    return (start.t - end.t) * start.d * end.d / (end.d - start.d)
+
+
+cdef inline Point _between(Point start, Point end, double d) noexcept nogil:
+    if fabs(end.d - d) < fabs(start.d - d):
+        start, end = end, start
+    start.n += (d - start.d) / (end.d - start.d) * (end.n - start.n)
+    start.d, start.t = d, start.n / d
+    return start
+
+
+cdef inline Point _next(const Polygon* polygon, int k) noexcept nogil:
+    return polygon.vertex[k + 1 if k + 1 < polygon.size else 0]
+
+
+cdef inline double _lower_height(const Tilt* tilt, Point point) noexcept nogil:
+    return height(tilt, point) - ROUNDING * (
+        fabs(tilt.t) * (fabs(point.t) + fabs(tilt.at.t))
+        + fabs(tilt.n) * (fabs(point.n) + fabs(tilt.at.n))
+        + fabs(tilt.d) * (point.d + tilt.at.d)
+    ) - tilt.blur * (1 + fabs(point.n) + point.d)

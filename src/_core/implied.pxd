@@ -1,5 +1,0 @@
-from sumratios._core.clock cimport Clock
-from sumratios._core.system cimport System
-
-
-cdef int imply_bounds(System system, Clock clock) except -1

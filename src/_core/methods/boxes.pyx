@@ -1,0 +1,268 @@
+"""The default method for many ratios over a few variables: nodes are boxes on x.
+
+A box gives each ratio a polygon at no LP cost. Every ratio gets one exact cut over its polygon,
+and their sum is minimised over the region. So the LP does not grow with the number of ratios.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, atan2, fabs, floor
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+from sumratios._core.methods.hull.axes cimport MOST_AXES, coefficient, find_axes
+from sumratios._core.clock cimport Clock
+from sumratios._core.points.descent cimport Descent
+from sumratios._core.geometry.envelope cimport Tilt, height, minimum
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.region.lp cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.model.model cimport Model, numerator_row
+from sumratios._core.geometry.polygon cimport Point, Polygon, clip
+from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.region.region cimport Ranked, Region
+from sumratios._core.search.relaxation cimport Relaxation
+
+cdef enum:
+    FEWEST_RATIOS = 3
+    SPLIT = 1
+
+
+cdef struct Image:
+    # A ratio's coefficients, ordered so that adding them in turn walks around its polygon.
+    int axis[MOST_AXES]
+    double n[MOST_AXES]
+    double d[MOST_AXES]
+    bint flipped[MOST_AXES]  # the walk starts from this axis's upper bound
+
+
+def suits_boxes(Model model):
+    """Whether boxes on x are a better search space than the ratios' own planes."""
+    cdef int i, j, curved = 0
+    if model.p < FEWEST_RATIOS:
+        return False
+    for i in range(model.p):
+        if model.ranges[i].d_low <= 1e-6 * model.ranges[i].d_high:
+            return False
+        curved += not model.is_convex(i)
+    cdef vector[int] axes = find_axes(model, False)
+    cdef int size = axes.size()
+    if size == 0 or curved < max(FEWEST_RATIOS, 2 * size - 3):
+        return False
+    for j in axes:
+        if not model.upper[j] - model.lower[j] < 1e6:
+            return False
+    # Along a direction that changes no ratio, boxes would have to tile a whole valley of optima.
+    functions = np.empty((2 * model.p, size + 1))
+    cdef double[:, ::1] view = functions
+    for i in range(2 * model.p):
+        view[i, size] = model.offset[model.m + i]
+        for j in range(size):
+            view[i, j] = coefficient(model, model.m + i, axes[j])
+    return np.linalg.matrix_rank(functions) > size - (~functions[:, :size].any(axis=0)).sum()
+
+
+cdef class Boxes(Relaxation):
+    """A node's data are the lower and upper bounds of each axis in turn."""
+
+    cdef Region region
+    cdef Descent descent
+    cdef vector[int] axes
+    cdef vector[Image] images
+    cdef vector[Tilt] cuts  # each ratio less its tangent plane at the box's centre
+    cdef vector[double] least  # and the minimum of that
+    cdef vector[double] slope, blame
+    cdef double polished
+
+    def __init__(self, Model model, Incumbent incumbent, Clock clock):
+        Relaxation.__init__(self, model, incumbent, clock)
+        cdef int i
+        self.plunge, self.polished = 0.3, INFINITY
+        self.region = Region(model, clock)
+        self.descent = Descent(self.region, incumbent)
+        self.axes = find_axes(model, False)
+        self.cuts.resize(model.p)
+        self.least.resize(model.p)
+        self.slope.resize(model.matrix.rows)
+        for i in range(model.p):
+            self.images.push_back(_order_coefficients(model, i, self.axes))
+
+    cdef int bound(self, Node* node) except -1:
+        cdef int j
+        if node.data.empty():
+            for j in self.axes:
+                node.data.push_back(self.model.lower[j])
+                node.data.push_back(self.model.upper[j])
+        while self._bound_and_shrink(node):
+            pass
+        node.branch = self._choose(node)
+        return 0
+
+    cdef bint _bound_and_shrink(self, Node* node) except -1:
+        """Say whether the box shrank so much that bounding it again beats splitting it."""
+        cdef Region region = self.region
+        cdef double rest, size, value, error
+        cdef size_t k
+        for k in range(self.axes.size()):
+            region.set_bounds(self.axes[k], node.data[2 * k], node.data[2 * k + 1])
+        rest, size = self._set_objective(node.data.data())
+        cdef Outcome outcome = region.minimise() if rest < INFINITY else INFEASIBLE
+        if outcome == INFEASIBLE:
+            node.bound = INFINITY
+        if outcome != OPTIMAL:
+            node.strikes += 1
+            return False
+        value = rest + size * region.proof - 1e-14 * fabs(rest)
+        node.bound = max(node.bound, value)
+        self.descent.observe()
+        self.blame.assign(self.axes.size(), 0)
+        for k in range(self.images.size()):
+            self._blame(k, node.data.data())
+        error = self._error()
+        if node.bound < self.incumbent.cutoff():
+            self._shrink(node, (self.incumbent.claim_cutoff() - value) / size)
+        self._polish()
+        return node.bound < self.incumbent.cutoff() and self._error() < 0.6 * error
+
+    cdef double _error(self) noexcept:
+        cdef double total = 0, share
+        for share in self.blame:
+            total += max(share, 0.0)
+        return total
+
+    cdef int narrow(self, Node* child, bint upper) except -1:
+        cdef int k = child.branch.index
+        cdef double value = child.branch.value
+        if self.model.is_integer[self.axes[k]]:
+            value = floor(value) + upper
+        child.data[2 * k + (not upper)] = value
+        return 0
+
+    cdef (double, double) _set_objective(self, const double* box) except *:
+        """Set the sum of the cuts as the objective. Return its constant, and the LP's unit."""
+        cdef Model model = self.model
+        cdef Polygon polygon
+        cdef Point at, lowest
+        cdef Tilt tilt
+        cdef double rest = 0, size = 0, least
+        cdef int i, row
+        self.blame.assign(self.axes.size(), 1)
+        for i in range(model.p):
+            row = numerator_row(model, i)
+            at = self._draw(i, box, &polygon)
+            if polygon.size == 0:
+                return INFINITY, 1
+            tilt = Tilt(1, -1 / at.d, at.t / at.d, at, 0)
+            least = minimum(&polygon, &tilt, &lowest)
+            self.slope[row] = model.weight[i] / at.d
+            self.slope[row + 1] = -self.slope[row] * at.t
+            rest += model.weight[i] * (at.t + least)  # the tangent plane's slopes give 0 at `at`
+            size += fabs(self.slope[row]) + fabs(self.slope[row + 1])
+            self.cuts[i], self.least[i] = tilt, least
+        size = (size or 1) / model.p
+        self.slope[model.linear_row] = 1
+        self.region.clear_objective(0)
+        for row in range(model.m, model.matrix.rows):
+            self.region.add_objective(row, self.slope[row] / size)
+        return rest, size
+
+    cdef Point _draw(self, int i, const double* box, Polygon* polygon) noexcept:
+        """Draw the box's image where the denominator is in its range, and return its centre."""
+        cdef Model model = self.model
+        cdef Image* image = &self.images[i]
+        cdef int k, axis, size = self.axes.size(), row = numerator_row(model, i)
+        cdef double step
+        cdef Point point = Point(model.offset[row], model.offset[row + 1], 0)
+        for k in range(size):
+            axis = image.axis[k]
+            step = -box[2 * axis + 1] if image.flipped[k] else box[2 * axis]
+            point.n, point.d = point.n + step * image.n[k], point.d + step * image.d[k]
+        polygon.size, polygon.is_open = 2 * size, False
+        for k in range(2 * size):
+            point.t = point.n / point.d
+            polygon.vertex[k] = point
+            axis = image.axis[k % size]
+            step = (box[2 * axis + 1] - box[2 * axis]) * (1 if k < size else -1)
+            point.n += step * image.n[k % size]
+            point.d += step * image.d[k % size]
+        point.n = (polygon.vertex[0].n + polygon.vertex[size].n) / 2
+        point.d = max((polygon.vertex[0].d + polygon.vertex[size].d) / 2, model.ranges[i].d_low)
+        point.t = point.n / point.d
+        clip(polygon, 0, 1, model.ranges[i].d_low * (1 - 1e-8))
+        return point
+
+    cdef void _blame(self, int i, const double* box) noexcept:
+        """Share a cut's error at the LP point among the axes, by how they spread D and t."""
+        cdef double* rows = &self.region.rows[numerator_row(self.model, i)]
+        cdef double d = max(rows[1], self.model.ranges[i].d_low)
+        cdef Point at = self.cuts[i].at, point = Point(rows[0], d, rows[0] / d)
+        cdef double error = self.model.weight[i] * (height(&self.cuts[i], point) - self.least[i])
+        error = fabs(error)  # it is negative where the point is beyond the denominator's range
+        cdef Image* image = &self.images[i]
+        cdef double in_d[MOST_AXES]
+        cdef double in_t[MOST_AXES]
+        cdef double all_d = 1e-300, all_t = 1e-300, width
+        cdef size_t k
+        for k in range(self.axes.size()):
+            width = box[2 * image.axis[k] + 1] - box[2 * image.axis[k]]
+            in_d[k], in_t[k] = width * image.d[k], width * fabs(image.n[k] - at.t * image.d[k])
+            all_d, all_t = all_d + in_d[k], all_t + in_t[k]
+        for k in range(self.axes.size()):
+            self.blame[image.axis[k]] += error * (in_d[k] / all_d + in_t[k] / all_t)
+
+    cdef void _shrink(self, Node* node, double room) noexcept:
+        """Reduced-cost fixing."""
+        cdef double cost, reach, width
+        cdef size_t k
+        for k in range(self.axes.size()):
+            cost, width = self.region.reduced[self.axes[k]], node.data[2 * k + 1] - node.data[2 * k]
+            reach = (1.001 * room + 1e4 * self.region.blur) / fabs(cost)
+            if reach < width:
+                if self.model.is_integer[self.axes[k]]:
+                    reach = floor(reach)
+                self.blame[k] *= reach / width
+                if cost > 0:
+                    node.data[2 * k + 1] = node.data[2 * k] + reach
+                else:
+                    node.data[2 * k] = node.data[2 * k + 1] - reach
+
+    cdef int _polish(self) except -1:
+        cdef int j
+        if self.model.integers.empty():
+            if self.incumbent.value < self.polished - self.incumbent.tolerance():
+                for j in self.axes:
+                    self.region.set_bounds(j, self.model.lower[j], self.model.upper[j])
+                self.descent.from_incumbent()
+                self.polished = self.incumbent.value
+        return 0
+
+    cdef Branch _choose(self, Node* node) noexcept:
+        cdef Branch branch = no_branch()
+        cdef double gap = self.incumbent.cutoff() - node.bound
+        cdef double most = -1, score, low, high, error = self._error()
+        cdef size_t k
+        for k in range(self.axes.size()):
+            low, high, score = node.data[2 * k], node.data[2 * k + 1], self.blame[k]
+            if self.model.is_integer[self.axes[k]] and error < 0.1 * gap:
+                score += error + 1  # the cuts are good, so integrality is what is missing
+            if high - low > 1e-10 * max(fabs(low), fabs(high), 1e-3) and score > most:
+                most, branch = score, Branch(SPLIT, k, (low + high) / 2, 0)
+        if not self.model.is_integer[self.axes[branch.index]]:
+            node.strikes += error < 1e-3 * gap < INFINITY or error < 1e-13 * fabs(node.bound)
+        return branch
+
+
+cdef Image _order_coefficients(Model model, int i, vector[int]& axes) except *:
+    cdef vector[Ranked] order
+    cdef Image image
+    cdef int k, row = numerator_row(model, i)
+    cdef double n, d
+    for k in range(<int>axes.size()):
+        n, d = coefficient(model, row, axes[k]), coefficient(model, row + 1, axes[k])
+        order.push_back(Ranked(atan2(-n if d < 0 else n, fabs(d)), k))
+    sort(order.begin(), order.end())
+    for k in range(<int>axes.size()):
+        image.axis[k] = order[k].second
+        n = coefficient(model, row, axes[image.axis[k]])
+        d = coefficient(model, row + 1, axes[image.axis[k]])
+        image.flipped[k], image.n[k], image.d[k] = d < 0, -n if d < 0 else n, fabs(d)
+    return image

@@ -1,0 +1,35 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.geometry.polygon cimport Point
+from sumratios._core.search.pool cimport Branch
+from sumratios._core.methods.hull.program cimport HullProgram
+
+
+cdef enum:  # kinds of branch, negated for the upper child; NO_BRANCH is 0
+    ON_DENOMINATOR = 1
+    ON_RATIO = 2
+    ON_INTEGER = 3
+    ON_DIAGONAL = 4  # N - slope * D, against the value
+
+
+cdef class Brancher:
+    cdef HullProgram program
+    # From the last LP solution.
+    cdef double error  # of all polygons together
+    cdef int worst  # the ratio with the largest error, or -1
+    cdef Point solution  # of that ratio
+    cdef int fractional  # the integer to branch on, or -1
+    cdef double fractional_value
+    cdef int open_splits
+    # Pseudocosts: bound gained per unit moved, down at 2 j and up at 2 j + 1; the last is for all.
+    cdef vector[double] gains, trials
+
+    cdef int read_solution(self) except -1
+    cdef bint prefers_integer(self) noexcept
+    cdef Branch choose(self, int depth) noexcept
+    cdef Branch choose_blindly(self, int depth) noexcept
+    cdef bint apply(self, Branch branch) except -1
+    cdef void learn(self, int variable, double moved, double gain) noexcept
+    cdef Branch _split_diagonally(self, int k, Point at) noexcept
+    cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept
+    cdef double _pseudocost(self, int slot) noexcept

@@ -1,0 +1,187 @@
+"""Where the hull method splits a node."""
+
+from libc.math cimport INFINITY, ceil, fabs, floor, log, sqrt
+
+from sumratios._core.methods.hull.columns cimport PolygonColumns, Ratio
+from sumratios._core.geometry.polygon cimport (
+    CAPACITY,
+    Box,
+    Polygon,
+    bounding_box,
+    clip,
+    clip_to_box,
+    extent,
+    simplify,
+)
+from sumratios._core.search.pool cimport NO_BRANCH, no_branch
+from sumratios._core.region.region cimport Region
+
+# At an open end the gap shrinks only linearly, and with several such ratios may never close.
+cdef int MOST_OPEN_SPLITS = 5000
+cdef double TOWARD_MIDDLE = 0.5
+cdef double STEEPNESS = 2.5  # of a diagonal cut; 1 would join two corners of the bounding box
+cdef double WIDEST_DIAGONAL = 1e3  # D's largest value over its least; beyond it, D itself is split
+# Of the gap: with less envelope error than this, a fractional integer is the greater fault.
+cdef double INTEGER_FIRST = 0.5
+
+
+cdef class Brancher:
+    def __init__(self, HullProgram program):
+        self.program = program
+        if not program.model.integers.empty():
+            self.gains.resize(2 * program.model.n + 1)
+            self.trials.resize(2 * program.model.n + 1)
+
+    cdef int read_solution(self) except -1:
+        """Note the faults of the solution that the LP still holds."""
+        cdef PolygonColumns columns = self.program.columns
+        cdef Region region = self.program.region
+        cdef double error, largest = 0, part, score, best = 0
+        cdef int k, j
+        self.error, self.worst, self.fractional = 0, -1, -1
+        for k in range(<int>columns.ratios.size()):
+            error = columns.error(k)
+            self.error += error
+            if error > largest:
+                largest, self.worst, self.solution = error, k, columns.lp_point(k)
+        for j in region.model.integers:
+            part = region.x[j] - floor(region.x[j])
+            if 1e-11 < part < 1 - 1e-11:
+                score = part * self._pseudocost(2 * j) * (1 - part) * self._pseudocost(2 * j + 1)
+                if score > best or self.fractional < 0:
+                    best, self.fractional, self.fractional_value = score, j, region.x[j]
+        return 0
+
+    cdef bint prefers_integer(self) noexcept:
+        if self.fractional < 0:
+            return False
+        cdef double part = self.fractional_value - floor(self.fractional_value)
+        return self.error < (INTEGER_FIRST if 1e-5 < part < 1 - 1e-5 else 1e-3) * self.program.gap
+
+    cdef Branch choose(self, int depth) noexcept:
+        """The branch that mends the solution's greatest fault, if it has one worth mending."""
+        cdef Branch branch = no_branch()
+        if self.prefers_integer():
+            return Branch(ON_INTEGER, self.fractional, self.fractional_value, 0)
+        if self.worst >= 0 and self.error > 1e-3 * self.program.gap:
+            branch = self._split_diagonally(self.worst, self.solution)
+            if branch.kind == NO_BRANCH:
+                branch = self._split_polygon(self.worst, self.solution, depth)
+        return branch
+
+    cdef Branch choose_blindly(self, int depth) noexcept:
+        """A branch that needs no LP solution: on the widest ratio, or on any free integer."""
+        cdef PolygonColumns columns = self.program.columns
+        cdef Region region = self.program.region
+        cdef double width, widest = 0, value
+        cdef int k, j, best = -1
+        cdef Box box
+        for k in range(<int>columns.ratios.size()):
+            box = bounding_box(&columns.ratios[k].polygon)
+            width = (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
+            width *= columns.ratios[k].weight
+            if width > widest:
+                best, widest = k, width
+        for j in region.model.integers:
+            if region.lower[j] < region.upper[j] and (best < 0 or depth % 2):
+                value = min(max(0.5, region.lower[j] + 0.5), region.upper[j] - 0.5)
+                return Branch(ON_INTEGER, j, value, 0)
+        if best < 0:
+            return no_branch()
+        box = bounding_box(&columns.ratios[best].polygon)
+        return self._split_polygon(best, Point(0, box.d_low, (box.t_low + box.t_high) / 2), depth)
+
+    cdef bint apply(self, Branch branch) except -1:
+        """Narrow the loaded node to its side of a branch. False if nothing is left."""
+        cdef PolygonColumns columns = self.program.columns
+        cdef Region region = self.program.region
+        cdef int j = branch.index
+        cdef double lower, upper
+        cdef size_t k
+        if abs(branch.kind) == ON_INTEGER:
+            lower = max(region.lower[j], ceil(branch.value) if branch.kind < 0 else -INFINITY)
+            upper = min(region.upper[j], floor(branch.value) if branch.kind > 0 else INFINITY)
+            if lower > upper:
+                return False
+            region.set_bounds(j, lower, upper)
+        elif branch.kind != NO_BRANCH:
+            _clip_to_side(&columns.ratios[j].polygon, branch)
+        for k in range(columns.ratios.size()):
+            if columns.ratios[k].polygon.size == 0:
+                return False
+        return True
+
+    cdef void learn(self, int variable, double moved, double gain) noexcept:
+        """Record what moving an integer by `moved` did to the bound."""
+        cdef int slot = 2 * variable + (moved > 0)
+        if 0 <= gain < INFINITY and fabs(moved) > 1e-5:
+            self.gains[slot] += gain / fabs(moved)
+            self.trials[slot] += 1
+            self.gains[self.gains.size() - 1] += gain / fabs(moved)
+            self.trials[self.trials.size() - 1] += 1
+
+    cdef Branch _split_diagonally(self, int k, Point at) noexcept:
+        """Cut across the rising diagonal of (log D, t), along which the ratio is concave."""
+        cdef Polygon* polygon = &self.program.columns.ratios[k].polygon
+        cdef Box box = bounding_box(polygon)
+        cdef double t_width = box.t_high - box.t_low, low, high
+        if not (box.d_low < box.d_high < WIDEST_DIAGONAL * box.d_low and t_width > 0):
+            return no_branch()
+        cdef double slope = (box.t_low + box.t_high) / 2
+        slope -= STEEPNESS * t_width / log(box.d_high / box.d_low)
+        low, high = extent(polygon, 1, -slope)
+        if not high - low > max(0.1 * t_width * box.d_low, 1e-10 * fabs(low)):
+            return no_branch()
+        return Branch(
+            ON_DIAGONAL, k, _toward((at.t - slope) * at.d, low, (low + high) / 2, high), slope
+        )
+
+    cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept:
+        cdef Ratio* ratio = &self.program.columns.ratios[k]
+        cdef Box box = bounding_box(&ratio.polygon)
+        cdef double t = _toward(at.t, box.t_low, (box.t_low + box.t_high) / 2, box.t_high), d
+        if ratio.polygon.is_open:
+            self.open_splits += 1
+            if self.open_splits > MOST_OPEN_SPLITS:
+                return no_branch()
+            # Only a narrower t helps at the open end; splitting D frees the rest from that end.
+            d = 4 * max(at.d, box.d_low) if box.d_high == INFINITY else at.d / 4
+            if depth % 2 and 1e-4 < d < 1e6 and box.d_low < d < box.d_high:
+                return Branch(ON_DENOMINATOR, k, d, 0)
+            return Branch(ON_RATIO, k, t, 0)
+        d = _toward(at.d, box.d_low, sqrt(box.d_low * box.d_high), box.d_high)
+        # The error grows with the product of the two widths, so the larger is halved.
+        if 2 * _relative_width(box.d_low, box.d_high) > _relative_width(box.t_low, box.t_high):
+            return Branch(ON_DENOMINATOR, k, d, 0)
+        return Branch(ON_RATIO, k, t, 0)
+
+    cdef double _pseudocost(self, int slot) noexcept:
+        cdef double usual = self.gains.back() / self.trials.back() if self.gains.back() > 0 else 1
+        return (self.gains[slot] + 0.1 * usual) / (self.trials[slot] + 0.1)
+
+
+cdef void _clip_to_side(Polygon* polygon, Branch branch) noexcept:
+    cdef Box box = Box(-INFINITY, INFINITY, -INFINITY, INFINITY)
+    cdef double side = 1 if branch.kind < 0 else -1
+    simplify(polygon, CAPACITY - 2)
+    if abs(branch.kind) == ON_DIAGONAL:
+        clip(polygon, side, -side * branch.slope, side * branch.value)
+        return
+    if branch.kind == ON_DENOMINATOR:
+        box.d_high = branch.value
+    elif branch.kind == -ON_DENOMINATOR:
+        box.d_low = branch.value
+    elif branch.kind == ON_RATIO:
+        box.t_high = branch.value
+    else:
+        box.t_low = branch.value
+    clip_to_box(polygon, box)
+
+
+cdef inline double _toward(double value, double low, double middle, double high) noexcept:
+    value = min(max(value, low), high)
+    return value + TOWARD_MIDDLE * (middle - value)
+
+
+cdef inline double _relative_width(double low, double high) noexcept:
+    return (high - low) / (fabs(low) + fabs(high))

@@ -1,0 +1,121 @@
+"""Reuses the duals of earlier LPs to shrink the polygons, at a hundredth of an LP's cost.
+
+An LP's proof bounds a sum with one part per ratio. That holds whatever the polygons are. As they
+shrink, each part's minimum rises, which leaves less room for the others.
+"""
+
+from libc.math cimport INFINITY
+from libc.string cimport memcmp
+
+from sumratios._core.methods.hull.columns cimport Ratio
+from sumratios._core.geometry.envelope cimport minimum, restrict
+from sumratios._core.geometry.polygon cimport Point
+
+cdef size_t KEPT = 100
+cdef int MOST_PASSES = 4
+cdef double RETRY = 0.99  # a polygon that resisted is tried again with this share of the room
+
+
+cdef class Certificates:
+    def __init__(self, PolygonColumns columns):
+        self.columns = columns
+        self.seen.resize(columns.ratios.size())
+        self.version.resize(columns.ratios.size())
+
+    cdef Certificate* record(self, double room) except NULL:
+        """Keep the last solve's tilts, whose sum may exceed its minimum by `room`."""
+        cdef size_t k
+        if self.recent.size() < KEPT:
+            self.recent.resize(self.recent.size() + 1)
+        cdef Certificate* certificate = &self.recent[self.count % KEPT]
+        self.count += 1
+        certificate.parts.resize(self.seen.size())
+        certificate.level, certificate.idle = room, 0
+        for k in range(self.seen.size()):
+            certificate.parts[k].tilt = self.columns.ratios[k].tilt
+            # The slopes may be the rounding error that is left of a cancellation. Over another
+            # polygon, with larger N and D, that would look like a proof.
+            certificate.parts[k].tilt.blur = self.columns.region.blur
+            certificate.parts[k].version = -1
+            certificate.level += self.columns.ratios[k].least
+        return certificate
+
+    cdef void forget(self) noexcept:
+        self.recent.clear()
+        self.count = 0
+
+    cdef bint apply(self, Certificate* certificate) noexcept:
+        """False if no point is left."""
+        return not self._note_changes() or self._shrink(certificate) >= 0
+
+    cdef bint replay(self, bint thorough) noexcept:
+        """Apply the certificates, newest first, while they bite. False if no point is left.
+
+        Unless `thorough`, those that have stopped biting are tried ever more rarely.
+        """
+        cdef size_t age
+        cdef int turn, shrunk = 0, total
+        cdef Certificate* certificate
+        if self.seen.empty() or self.count == 0 or not self._note_changes():
+            return True
+        with nogil:
+            for turn in range(MOST_PASSES):
+                total = 0
+                for age in range(self.recent.size()):
+                    certificate = &self.recent[(self.count - 1 - age) % KEPT]
+                    certificate.idle += 1
+                    if certificate.idle & (certificate.idle - 1) and not (thorough and turn == 0):
+                        continue
+                    shrunk = self._shrink(certificate)
+                    if shrunk < 0:
+                        break
+                    if shrunk:
+                        certificate.idle, total = 0, total + shrunk
+                if total == 0 or shrunk < 0:
+                    break
+        return shrunk >= 0
+
+    cdef bint _note_changes(self) noexcept nogil:
+        """False if a polygon is open, since no blur is small enough at infinity."""
+        cdef Polygon* polygon
+        cdef size_t k
+        for k in range(self.seen.size()):
+            polygon = &self.columns.ratios[k].polygon
+            if polygon.is_open:
+                return False
+            if polygon.size != self.seen[k].size or memcmp(
+                polygon.vertex, self.seen[k].vertex, polygon.size * sizeof(Point)
+            ):
+                self.seen[k] = polygon[0]
+                self.version[k] += 1
+        return True
+
+    cdef int _shrink(self, Certificate* certificate) noexcept nogil:
+        """Return how many polygons shrank, or -1 if no point is left."""
+        cdef double room = certificate.level
+        cdef Ratio* ratio
+        cdef Part* part
+        cdef Point lowest
+        cdef size_t k
+        cdef int shrunk = 0
+        for k in range(self.seen.size()):
+            part = &certificate.parts[k]
+            if part.version != self.version[k]:
+                part.least = minimum(&self.seen[k], &part.tilt, &lowest)
+                part.version, part.tried = self.version[k], INFINITY
+            room -= part.least
+        if room < 0:
+            return -1
+        for k in range(self.seen.size()):
+            ratio, part = &self.columns.ratios[k], &certificate.parts[k]
+            if not part.least + room < part.tried:
+                continue
+            part.tried = part.least + RETRY * room
+            if restrict(&ratio.polygon, &part.tilt, part.least + room):
+                self.seen[k] = ratio.polygon
+                self.version[k] += 1
+                if ratio.polygon.size == 0:
+                    return -1
+                ratio.changed = True
+                shrunk += 1
+        return shrunk

@@ -1,0 +1,54 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.geometry.envelope cimport Tilt
+from sumratios._core.model.model cimport Model
+from sumratios._core.geometry.polygon cimport Point, Polygon
+from sumratios._core.region.region cimport Region
+from sumratios._core.region.working_set cimport Guest
+
+
+cdef enum:
+    SEATS = 64  # the most columns that one polygon has in the LP
+
+
+cdef struct Ratio:
+    int term
+    double weight
+    Polygon polygon
+    bint changed  # since its columns were last written
+    # Its columns are points on the boundary, measured from the centre. An unused seat is not in
+    # the LP; a point with d < 0 is a column that is fixed at zero until it leaves the basis.
+    Point centre
+    Point seat[SEATS]
+    # From the last solve: the reduced cost of a point, its minimum over the polygon, where that
+    # is met, and how much lower it is than at any column.
+    Tilt tilt
+    double least
+    Point lowest
+    double loss
+
+
+cdef class PolygonColumns:
+    # Each ratio's (N, D, t) as a convex combination of boundary points of its polygon. The points
+    # only guide the LP: proofs use the exact minimum over the polygon.
+    cdef Model model
+    cdef Region region
+    cdef vector[Ratio] ratios
+    cdef vector[int] leaving, entering
+
+    cdef int link(self) except -1
+    cdef int write_changes(self, double error) except -1
+    cdef double centre_value(self) noexcept
+    cdef double evaluate(self) noexcept
+    cdef double total_loss(self) noexcept
+    cdef int price(self, double threshold) except -1
+    cdef Point _best_column(self, int k, double side) noexcept
+    cdef double share(self, int k, int seat) noexcept
+    cdef Point lp_point(self, int k) noexcept
+    cdef double error(self, int k) noexcept
+    cdef int _write(self, int k, double error) except -1
+    cdef bint _recentre(self, int k) except -1
+    cdef int _seat(self, int k, int seat, Point point) except -1
+    cdef int _commit(self) except -1
+    cdef int _position(self, int k, int seat) noexcept
+    cdef Guest _guest(self, int k, Point point) noexcept

@@ -1,0 +1,280 @@
+"""The polygons' place in the LP."""
+
+from libc.math cimport INFINITY, fabs
+
+from sumratios._core.geometry.envelope cimport height, minimum, sample
+from sumratios._core.model.model cimport numerator_row
+from sumratios._core.geometry.polygon cimport Box, bounding_box, simplify
+
+cdef int MOST_VERTICES = 10
+cdef int MOST_SAMPLES = 28
+# No feasible share is above 1, but a finite bound spares the dual simplex its first phase.
+cdef double SHARE_BOUND = 2
+cdef Point RETIRED = Point(0, -1, 0)
+
+
+cdef class PolygonColumns:
+    def __init__(self, Region region, vector[int] terms):
+        cdef size_t k
+        self.model, self.region = region.model, region
+        self.ratios.resize(terms.size())
+        for k in range(terms.size()):
+            self.ratios[k].term, self.ratios[k].weight = terms[k], self.model.weight[terms[k]]
+
+    cdef int link(self) except -1:
+        """Give the LP the rows that tie each ratio's columns to x."""
+        cdef vector[int] rows
+        cdef int k, row
+        if self.ratios.empty():
+            return 0
+        self.region.reserve_guests(SEATS * self.ratios.size())
+        for k in range(<int>self.ratios.size()):
+            row = numerator_row(self.model, self.ratios[k].term)
+            self.region.set_row_bounds(row, 0, 0)
+            self.region.set_row_bounds(row + 1, 0, 0)
+            self.region.set_row_bounds(self.model.matrix.rows + k, 1, 1)
+            rows.push_back(row)
+            rows.push_back(row + 1)
+            rows.push_back(self.model.matrix.rows + k)
+            self.ratios[k].changed = True
+        rows.push_back(self.model.linear_row)
+        return self.region.include_rows(rows, True)
+
+    cdef int write_changes(self, double error) except -1:
+        """Renew the columns of the polygons that changed, overshooting each term by `error`."""
+        cdef int k
+        cdef bint tidied = False
+        for k in range(<int>self.ratios.size()):
+            if self.ratios[k].changed:
+                if not tidied:
+                    self.region.tidy()
+                    tidied = True
+                self._write(k, error / self.ratios[k].weight)
+        return self._commit()
+
+    cdef double centre_value(self) noexcept:
+        """What the linear row leaves out of the relaxed objective."""
+        cdef double total = 0
+        cdef size_t k
+        for k in range(self.ratios.size()):
+            total += self.ratios[k].weight * self.ratios[k].centre.t
+        return total
+
+    cdef double evaluate(self) noexcept:
+        """The polygons' part of the region's last proof."""
+        cdef double total = 0, at_columns
+        cdef double* multiplier = self.region.multiplier.data()
+        cdef Ratio* ratio
+        cdef int k, seat, row
+        for k in range(<int>self.ratios.size()):
+            ratio = &self.ratios[k]
+            row = numerator_row(self.model, ratio.term)
+            ratio.tilt = Tilt(
+                self.region.guest_weight * ratio.weight,
+                multiplier[row], multiplier[row + 1], ratio.centre, 0,
+            )
+            ratio.least = minimum(&ratio.polygon, &ratio.tilt, &ratio.lowest)
+            total += ratio.least - multiplier[self.model.matrix.rows + k]
+            at_columns = INFINITY
+            for seat in range(SEATS):
+                if self._position(k, seat) >= 0 and 0 <= ratio.seat[seat].d < INFINITY:
+                    at_columns = min(at_columns, height(&ratio.tilt, ratio.seat[seat]))
+            ratio.loss = 0
+            if not ratio.polygon.is_open:
+                ratio.loss = max(0.0, at_columns - height(&ratio.tilt, ratio.lowest))
+        return total
+
+    cdef double total_loss(self) noexcept:
+        cdef double total = 0
+        cdef size_t k
+        for k in range(self.ratios.size()):
+            total += self.ratios[k].loss
+        return total
+
+    cdef int price(self, double threshold) except -1:
+        """Add points to each polygon whose loss is above its share of `threshold`.
+
+        With the lowest point come two on the way to the best columns. They spare the rounds that
+        would halve the distance again and again.
+        """
+        cdef Point points[3]
+        cdef int k, seat, count, added = 0
+        for k in range(<int>self.ratios.size()):
+            if self.ratios[k].loss <= threshold / self.ratios.size():
+                continue
+            self.ratios[k].loss = 0
+            points[0] = _toward(self.ratios[k].lowest, self._best_column(k, -1))
+            points[1] = _toward(self.ratios[k].lowest, self._best_column(k, 1))
+            points[2], count = self.ratios[k].lowest, 3
+            for seat in range(SEATS):
+                if count and self._position(k, seat) < 0:
+                    added, count = added + 1, count - 1
+                    self._seat(k, seat, points[count])
+        self._commit()
+        return added
+
+    cdef Point _best_column(self, int k, double side) noexcept:
+        """The column of least reduced cost on one side, in D, of the lowest point."""
+        cdef Ratio* ratio = &self.ratios[k]
+        cdef Point best = ratio.lowest, point
+        cdef double least = INFINITY
+        cdef int seat
+        for seat in range(SEATS):
+            point = ratio.seat[seat]
+            if self._position(k, seat) >= 0 and point.d > 0:
+                if side * (point.d - ratio.lowest.d) > 0 and height(&ratio.tilt, point) < least:
+                    best, least = point, height(&ratio.tilt, point)
+        return best
+
+    cdef double share(self, int k, int seat) noexcept:
+        """A column's value in the last LP solution, while the LP is not edited."""
+        cdef int position = self._position(k, seat)
+        return self.region.lp.primal[position] if position >= 0 else 0
+
+    cdef Point lp_point(self, int k) noexcept:
+        cdef int row = numerator_row(self.model, self.ratios[k].term)
+        cdef Box box = bounding_box(&self.ratios[k].polygon)
+        cdef double n = self.region.rows[row], d = self.region.rows[row + 1]
+        if d <= (0.5 * box.d_low or 1e-11):
+            return Point(n, box.d_low, box.t_high)
+        return Point(n, d, n / d)
+
+    cdef double error(self, int k) noexcept:
+        """By how much the LP solution underestimates the term."""
+        cdef Ratio* ratio = &self.ratios[k]
+        cdef double error = self.lp_point(k).t - ratio.centre.t
+        cdef int seat
+        for seat in range(SEATS):
+            if 0 <= ratio.seat[seat].d < INFINITY:
+                error -= self.share(k, seat) * (ratio.seat[seat].t - ratio.centre.t)
+        return ratio.weight * max(error, 0.0)
+
+    cdef int _write(self, int k, double error) except -1:
+        cdef Ratio* ratio = &self.ratios[k]
+        cdef Point points[SEATS]
+        cdef bint placed[SEATS]
+        cdef bint taken[SEATS]
+        cdef int seat, match, position
+        simplify(&ratio.polygon, MOST_VERTICES)
+        cdef int count = sample(&ratio.polygon, error, points, MOST_SAMPLES)
+        cdef Box box = bounding_box(&ratio.polygon)
+        cdef bint moved = self._recentre(k)
+        ratio.changed = False
+        for seat in range(SEATS):
+            placed[seat] = taken[seat] = False
+        # A basic column becomes the nearest new point: the next solve then starts almost finished.
+        for seat in range(SEATS):
+            position = self._position(k, seat)
+            if position >= 0 and self.region.lp.column_is_basic[position]:
+                match = _nearest(ratio.seat[seat], points, placed, count, box)
+                taken[seat] = True
+                self._seat(k, seat, points[match] if match >= 0 else RETIRED)
+                if match >= 0:
+                    placed[match] = True
+        for seat in range(SEATS):
+            if self._position(k, seat) < 0 or taken[seat]:
+                continue
+            for match in range(0 if moved else count):
+                if not placed[match] and _same(points[match], ratio.seat[seat]):
+                    placed[match] = taken[seat] = True
+                    break
+            else:
+                self.leaving.push_back(self.region.variables + k * SEATS + seat)
+        seat = 0
+        for match in range(count):
+            if not placed[match]:
+                while taken[seat]:
+                    seat += 1
+                taken[seat], ratio.seat[seat] = True, points[match]
+                self.region.guests[k * SEATS + seat] = self._guest(k, points[match])
+                self.entering.push_back(self.region.variables + k * SEATS + seat)
+        return 0
+
+    cdef bint _recentre(self, int k) except -1:
+        """Move the centre into the polygon if it is far outside, for the LP's precision."""
+        cdef Ratio* ratio = &self.ratios[k]
+        cdef Box box = bounding_box(&ratio.polygon)
+        cdef int row = numerator_row(self.model, ratio.term), vertex
+        cdef Point centre = ratio.polygon.vertex[0]
+        if ratio.polygon.is_open:
+            centre.n = centre.d = 0
+            if _same(centre, ratio.centre):
+                return False
+        elif (
+            fabs(ratio.centre.d - box.d_low) <= 8 * min(box.d_high - box.d_low, box.d_low)
+            and fabs(ratio.centre.t - box.t_low) <= 8 * (box.t_high - box.t_low)
+        ):
+            return False
+        else:
+            for vertex in range(ratio.polygon.size):
+                if fabs(ratio.polygon.vertex[vertex].t) < fabs(centre.t):
+                    centre = ratio.polygon.vertex[vertex]
+            centre.n, centre.d = centre.t * box.d_low, box.d_low
+        ratio.centre = centre
+        self.region.set_row_bounds(row, centre.n, centre.n)
+        self.region.set_row_bounds(row + 1, centre.d, centre.d)
+        return True
+
+    cdef int _seat(self, int k, int seat, Point point) except -1:
+        cdef int id = self.region.variables + k * SEATS + seat
+        cdef Guest guest = self.region.guests[k * SEATS + seat]
+        self.ratios[k].seat[seat] = point
+        if point.d < 0:
+            guest.upper = 0
+        else:
+            guest = self._guest(k, point)
+        if self._position(k, seat) >= 0:
+            return self.region.move_guest(id, guest)
+        self.region.guests[k * SEATS + seat] = guest
+        self.entering.push_back(id)
+        return 0
+
+    cdef int _commit(self) except -1:
+        self.region.exclude_columns(self.leaving)
+        self.region.include_columns(self.entering, True)
+        self.leaving.clear()
+        self.entering.clear()
+        return 0
+
+    cdef int _position(self, int k, int seat) noexcept:
+        return self.region.column_position[self.region.variables + k * SEATS + seat]
+
+    cdef Guest _guest(self, int k, Point point) noexcept:
+        cdef Ratio* ratio = &self.ratios[k]
+        cdef Guest guest
+        guest.row[0] = numerator_row(self.model, ratio.term)
+        guest.row[1] = guest.row[0] + 1
+        guest.row[2] = self.model.matrix.rows + k
+        if point.d == INFINITY:  # a ray
+            guest.value[0], guest.value[1], guest.value[2] = -point.t, -1, 0
+            guest.cost, guest.upper = 0, INFINITY
+        else:
+            guest.value[0], guest.value[1] = ratio.centre.n - point.n, ratio.centre.d - point.d
+            guest.value[2] = 1
+            guest.cost, guest.upper = ratio.weight * (point.t - ratio.centre.t), SHARE_BOUND
+        return guest
+
+
+cdef inline Point _toward(Point start, Point end) noexcept:
+    start.n, start.d = start.n + 0.3 * (end.n - start.n), start.d + 0.3 * (end.d - start.d)
+    start.t = start.n / start.d
+    return start
+
+
+cdef inline bint _same(Point first, Point second) noexcept:
+    return first.n == second.n and first.d == second.d and first.t == second.t
+
+
+cdef int _nearest(Point point, Point* points, bint* placed, int count, Box box) noexcept:
+    cdef int k, best = -1
+    cdef double distance, least = INFINITY
+    for k in range(count):
+        if placed[k]:
+            continue
+        distance = (
+            ((points[k].d - point.d) / (box.d_high - box.d_low + 1e-100)) ** 2
+            + ((points[k].t - point.t) / (box.t_high - box.t_low + 1e-100)) ** 2
+        )
+        if best < 0 or distance < least:
+            best, least = k, distance
+    return best

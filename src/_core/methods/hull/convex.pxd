@@ -1,0 +1,32 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.model.model cimport Model
+from sumratios._core.region.region cimport Region
+from sumratios._core.region.working_set cimport Cut
+
+
+cdef class ConvexTerms:
+    # Terms G / D with G > 0. Each group of them has one extra variable, in units of `unit`, that
+    # cuts hold above the group's sum. The cuts are valid at every node.
+    cdef Model model
+    cdef Region region
+    cdef double unit
+    cdef vector[int] terms
+    cdef int groups  # term k of `terms` is in group k % groups
+    cdef vector[double] numerator, least_denominator  # by position in `terms`
+    cdef vector[double] tangent_at  # by position in `terms`, from the last `measure`
+    cdef vector[double] shortfall  # by group
+    cdef double relative_shortfall  # of all groups together
+    cdef bint brackets  # whether each tangent comes with one on either side
+    cdef vector[double] dense  # the cut being written
+    cdef vector[int] touched  # where it has entries
+    cdef vector[char] is_binary
+
+    cdef double measure(self, vector[double]& best_rows) noexcept
+    cdef int separate(self, double threshold) except -1
+    cdef double _choose_tangent(self, int k, double ceiling) noexcept
+    cdef double _add_tangent(self, int k) noexcept
+    cdef int _write_cut(self, int group, Cut& cut) except -1
+
+
+cdef vector[int] find_convex_terms(Model model) except *

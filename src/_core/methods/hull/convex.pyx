@@ -1,0 +1,197 @@
+"""Convex terms G / D, bounded by tangent cuts that are lifted on binary variables.
+
+Write D = B + sum_j e_j z_j, where B is D's least value within the bounds, e_j >= 0, and z_j >= 0
+is x_j's distance from the bound that gives B. Let h follow the tangent of G / D up to the point of
+contact and G / D beyond it. Then h is convex and below G / D, so a step e_j lowers it most when
+taken from B:
+
+    G / D >= h(B) - sum_j (h(B) - h(B + e_j)) z_j    for binary z_j,
+
+with the tangent's own slope for the other variables. This stays tight however large e_j is.
+"""
+
+from libc.math cimport INFINITY, fabs, sqrt
+from libcpp.algorithm cimport sort
+
+from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.model cimport denominator_row, numerator_row
+
+# Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
+cdef int WIDEST = 1000, FEW = 20
+cdef double ENTRIES_A_ROUND = 10000
+
+
+cdef vector[int] find_convex_terms(Model model) except *:
+    cdef vector[int] terms
+    cdef int i, widest = 0
+    for i in range(model.p):
+        if model.is_convex(i):
+            terms.push_back(i)
+            widest = max(widest, _count_entries(model.matrix.row(denominator_row(model, i))))
+            if model.ranges[i].d_high == INFINITY:
+                widest = -model.n
+    if widest > WIDEST and <int>terms.size() <= FEW:
+        terms.clear()
+    return terms
+
+
+cdef class ConvexTerms:
+    def __init__(self, Region region, vector[int] terms, double unit):
+        cdef Model model = region.model
+        cdef vector[double] cost, low, high
+        cdef int k, j, i, size = terms.size()
+        self.model, self.region, self.terms, self.unit = model, region, terms, unit
+        cdef double entries = 0
+        for i in terms:
+            entries += _count_entries(model.matrix.row(denominator_row(model, i)))
+        # With more groups than variables, or dense cuts by the hundred, the LP grows faster than
+        # the bound improves.
+        self.groups = size if size <= 2 * model.n else model.n
+        self.groups = <int>min(self.groups, ENTRIES_A_ROUND * size / (entries + 1))
+        self.groups = min(size, max(10, self.groups))
+        self.brackets = self.groups == size > 20 and entries < 10 * size and model.integers.empty()
+        cost.assign(self.groups, unit)
+        low.assign(self.groups, 0)
+        high.assign(self.groups, 0)
+        for k in range(size):
+            i = terms[k]
+            self.numerator.push_back(model.weight[i] * model.offset[numerator_row(model, i)])
+            self.least_denominator.push_back(model.interval(denominator_row(model, i))[0])
+            low[k % self.groups] += self.numerator[k] / model.ranges[i].d_high / unit * (1 - 1e-12)
+            high[k % self.groups] += self.numerator[k] / model.ranges[i].d_low / unit * (1 + 1e-12)
+        region.add_extras(cost, low, high)
+        self.tangent_at.resize(size)
+        self.shortfall.resize(self.groups)
+        self.dense.resize(model.n if size else 0)
+        self.is_binary.resize(model.n if size else 0)
+        for j in model.integers:
+            if size:
+                self.is_binary[j] = model.upper[j] - model.lower[j] == 1
+
+    cdef double measure(self, vector[double]& best_rows) noexcept:
+        """How far the extras fall short of the best cuts at the LP point, in all."""
+        cdef double total = 0, size = 0, held, usual = 16 * self.unit
+        cdef int k, group, row
+        for group in range(self.groups):
+            held = self.unit * self.region.x[self.model.n + group]
+            self.shortfall[group] = -held
+            for k in range(group, <int>self.terms.size(), self.groups):
+                # Near a pole the tangent is steep and holds only there. One at a few times the
+                # term's value at the incumbent cuts the point off as well, and reaches further.
+                if self.model.integers.empty() and not best_rows.empty():
+                    row = denominator_row(self.model, self.terms[k])
+                    usual = self.numerator[k] / best_rows[row]
+                self.shortfall[group] += self._choose_tangent(k, 2 * max(held, usual))
+            total, size = total + max(self.shortfall[group], 0.0), size + held
+        self.relative_shortfall = total / (size + total + 1e-300)
+        return total
+
+    cdef int separate(self, double threshold) except -1:
+        """Add a cut for each group whose measured shortfall is above its share of `threshold`."""
+        cdef vector[int] rows
+        cdef Cut cut
+        cdef int group, side
+        cdef double spread = 1 + min(1.0, 4 * sqrt(self.relative_shortfall))
+        for group in range(self.groups):
+            if self.shortfall[group] > max(threshold / self.groups, 2e-9 * self.unit):
+                if rows.empty():
+                    self.region.tidy()
+                self._write_cut(group, cut)
+                rows.push_back(self.region.store_cut(cut))
+                # With tangents on one side only, a term jumps far as soon as its price moves, and
+                # each round then mends just the few terms that jumped.
+                for side in range(2 if self.brackets else 0):
+                    self.tangent_at[group] *= 1 / spread / spread if side else spread
+                    self._write_cut(group, cut)
+                    rows.push_back(self.region.store_cut(cut))
+            self.shortfall[group] = 0
+        self.region.include_rows(rows, False)
+        return rows.size()
+
+    cdef double _choose_tangent(self, int k, double ceiling) noexcept:
+        """Pick the point of contact whose cut is highest at the LP point; return that height."""
+        cdef Model model = self.model
+        cdef int r = denominator_row(model, self.terms[k]), e, j
+        cdef Span row = model.matrix.row(r)
+        cdef double top = self.numerator[k], base = self.least_denominator[k]
+        cdef double d = self.region.rows[r], contact = max(d, top / ceiling)
+        cdef double reach = contact - base, step, share, small, large_share, large_height
+        if base <= 0 or model.integers.empty() or contact > d:
+            self.tangent_at[k] = contact
+            return top / contact * (2 - d / contact)
+        while True:  # the reach only shrinks, and settles when no step changes sides
+            small = large_share = large_height = 0
+            for e in range(row.size):
+                j = row.index[e]
+                if row.value[e] == 0:
+                    continue
+                step = fabs(row.value[e])
+                share = self.region.x[j] - (model.lower[j] if row.value[e] > 0 else model.upper[j])
+                share = fabs(share)
+                if share > 0 and step > reach and self.is_binary[j]:
+                    large_share += share
+                    large_height += share * top / (base + step)
+                else:
+                    small += share * step
+            if large_share >= 1 or small / (1 - large_share) >= reach * (1 - 1e-9):
+                break
+            reach = small / (1 - large_share)
+        contact = self.tangent_at[k] = base + reach
+        return large_height + top / contact * (
+            (1 - large_share) * (2 - base / contact) - small / contact
+        )
+
+    cdef double _add_tangent(self, int k) noexcept:
+        """Add term k's cut, G / D >= constant - dense @ x, and return the constant."""
+        cdef Model model = self.model
+        cdef int r = denominator_row(model, self.terms[k]), e, j
+        cdef Span row = model.matrix.row(r)
+        cdef double top = self.numerator[k], base = self.least_denominator[k]
+        cdef double contact = self.tangent_at[k], slope = top / contact / contact, drop
+        cdef double at_base = 2 * top / contact - slope * base
+        cdef bint lifts = base > 0 and not model.integers.empty()
+        cdef double constant = at_base if lifts else 2 * top / contact - slope * model.offset[r]
+        for e in range(row.size):
+            j = row.index[e]
+            if row.value[e] == 0:
+                continue
+            drop = slope * row.value[e]
+            if lifts:
+                if self.is_binary[j] and base + fabs(row.value[e]) > contact:
+                    drop = at_base - top / (base + fabs(row.value[e]))
+                    drop = drop if row.value[e] > 0 else -drop
+                constant += drop * (model.lower[j] if row.value[e] > 0 else model.upper[j])
+            if self.dense[j] == 0:
+                self.touched.push_back(j)
+            self.dense[j] += drop
+        return constant - 1e-14 * (fabs(constant) + top / contact)
+
+    cdef int _write_cut(self, int group, Cut& cut) except -1:
+        cdef double constant = 0, largest = 0
+        cdef int k, j
+        for k in range(group, <int>self.terms.size(), self.groups):
+            constant += self._add_tangent(k)
+        sort(self.touched.begin(), self.touched.end())
+        for j in self.touched:
+            largest = max(largest, fabs(self.dense[j]))
+        # Between the cut's own scale and the extra's, so that neither meets the LP's tolerances.
+        cdef double scale = sqrt(self.unit * max(self.unit, largest))
+        cut.entries.index.clear()
+        cut.entries.value.clear()
+        for j in self.touched:
+            if self.dense[j] != 0:
+                cut.entries.index.push_back(j)
+                cut.entries.value.push_back(self.dense[j] / scale)
+                self.dense[j] = 0
+        self.touched.clear()
+        cut.entries.index.push_back(self.model.n + group)
+        cut.entries.value.push_back(self.unit / scale)
+        cut.lower = constant / scale
+        return 0
+
+
+cdef int _count_entries(Span row) noexcept:
+    cdef int k, count = 0
+    for k in range(row.size):
+        count += row.value[k] != 0
+    return count

@@ -1,0 +1,122 @@
+"""The root's first polygons, from the region alone."""
+
+from libc.math cimport INFINITY, fabs
+
+from sumratios._core.methods.hull.columns cimport Ratio
+from sumratios._core.region.lp cimport FAILED, INFEASIBLE, OPTIMAL
+from sumratios._core.model.model cimport numerator_row
+from sumratios._core.geometry.polygon cimport CAPACITY, Box, Polygon, bounding_box, clip, extent, simplify
+from sumratios._core.methods.hull.sketch cimport Sketcher
+
+cdef double NARROW = 4  # a denominator's largest value over its least
+cdef size_t REMEMBERED = 64  # LP points
+
+
+cdef class Outline:
+    def __init__(self, HullProgram program):
+        self.program, self.model = program, program.model
+
+    cdef int draw(self, Node* root) except -1:
+        """Clip the polygons, and raise the root's bound by what they show."""
+        cdef HullProgram program = self.program
+        cdef int k, count = program.columns.ratios.size()
+        cdef Outcome outcome = OPTIMAL
+        cdef double low, high
+        low, high = self.model.interval(self.model.linear_row)
+        if count == self.model.p == 1 and low == high:
+            outcome = self._bound_ratio(0, 1, 50)  # Dinkelbach's iteration solves it outright
+        elif count == 0:
+            program.region.clear_objective(0)
+            outcome = self._minimise()
+        elif not self._sketch():
+            for k in range(count):
+                if (
+                    self._clip(k, 0, -1) == INFEASIBLE
+                    or self._bound_ratio(k, 1, 1) == INFEASIBLE
+                    or self._clip(k, 0, 1) == INFEASIBLE
+                    or self._bound_ratio(k, -1, 1) == INFEASIBLE
+                ):
+                    outcome = INFEASIBLE
+                    break
+        root.bound = INFINITY if outcome == INFEASIBLE else max(root.bound, program.sum_of_least())
+        return 0
+
+    cdef bint _sketch(self) except -1:
+        """Clip without LPs, and say whether LPs are better spent on tightening from there."""
+        cdef Sketcher sketcher = Sketcher(self.model)
+        cdef Ratio* ratio
+        cdef bint narrow = True
+        cdef Box box
+        cdef size_t k
+        if not sketcher.is_usable:
+            return False
+        for k in range(self.program.columns.ratios.size()):
+            self.program.region.lp.clock.check()
+            ratio = &self.program.columns.ratios[k]
+            if not ratio.polygon.is_open:
+                sketcher.look_at(numerator_row(self.model, ratio.term))
+                sketcher.sketch(&ratio.polygon)
+            if ratio.polygon.size == 0:
+                return False
+            box = bounding_box(&ratio.polygon)
+            narrow &= box.d_high <= NARROW * box.d_low
+        # An LP to the far side of a wide region needs many columns that the optimum never will.
+        return narrow or self.model.m <= 1 or self.program.region.lazy_columns
+
+    cdef Outcome _bound_ratio(self, int k, double sign, int steps) except *:
+        """Dinkelbach steps on sign * t, from the best point seen."""
+        cdef Ratio* ratio = &self.program.columns.ratios[k]
+        cdef int row = numerator_row(self.model, ratio.term) - self.model.m, _
+        cdef double best, previous = INFINITY
+        cdef Outcome outcome = OPTIMAL
+        cdef Box box
+        cdef size_t point
+        for _ in range(steps):
+            box = bounding_box(&ratio.polygon)
+            best = INFINITY
+            for point in range(self.seen.size()):
+                if self.seen[point][row + 1] > 0:
+                    best = min(best, sign * self.seen[point][row] / self.seen[point][row + 1])
+            if outcome != OPTIMAL or previous <= best < INFINITY:
+                break
+            previous = best
+            if best == INFINITY:
+                best = min(max(0.0, box.t_low), box.t_high) * sign
+            outcome = self._clip(k, sign, -best)
+        return outcome
+
+    cdef Outcome _clip(self, int k, double a, double b) except *:
+        cdef Ratio* ratio = &self.program.columns.ratios[k]
+        cdef Polygon* polygon = &ratio.polygon
+        cdef int row = numerator_row(self.model, ratio.term), first = row - self.model.m
+        cdef double size = max(fabs(a), fabs(b)), low, value
+        cdef size_t point
+        if polygon.size == 0:
+            return INFEASIBLE
+        a, b = a / size, b / size
+        low = extent(polygon, a, b)[0]
+        for point in range(self.seen.size()):
+            value = a * self.seen[point][first] + b * self.seen[point][first + 1]
+            if value - low <= 1e-12 * fabs(value):  # the polygon already touches the region here
+                return OPTIMAL
+        self.program.region.clear_objective(0)
+        self.program.region.add_objective(row, a)
+        self.program.region.add_objective(row + 1, b)
+        cdef Outcome outcome = self._minimise()
+        if outcome == OPTIMAL:
+            simplify(polygon, CAPACITY - 2)
+            clip(polygon, a, b, self.program.region.proof)
+        return outcome if polygon.size else INFEASIBLE
+
+    cdef Outcome _minimise(self) except *:
+        cdef Outcome outcome = self.program.region.minimise()
+        cdef vector[double]* rows = &self.program.region.rows
+        if outcome == OPTIMAL:
+            self.program.descent.observe()
+            if self.model.objective(rows.data()) < INFINITY:
+                self.magnitude = self.model.magnitude(rows.data())
+            if self.seen.size() == REMEMBERED:
+                self.seen.erase(self.seen.begin())
+            self.seen.resize(self.seen.size() + 1)
+            self.seen.back().assign(rows.begin() + self.model.m, rows.end())
+        return outcome if outcome == OPTIMAL or outcome == INFEASIBLE else FAILED

@@ -1,0 +1,38 @@
+from sumratios._core.methods.hull.certificates cimport Certificates
+from sumratios._core.methods.hull.columns cimport PolygonColumns
+from sumratios._core.methods.hull.convex cimport ConvexTerms
+from sumratios._core.points.descent cimport Descent
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.region.lp cimport Outcome
+from sumratios._core.model.model cimport Model
+from sumratios._core.region.region cimport Region
+
+
+cdef class HullProgram:
+    # The LP of the hull method: the region, the polygons' columns and the convex terms' cuts.
+    cdef Model model
+    cdef Region region
+    cdef Incumbent incumbent
+    cdef Descent descent
+    cdef PolygonColumns columns
+    cdef Certificates certificates
+    cdef ConvexTerms convex  # None until `link`
+    cdef list convex_terms
+    cdef double least_linear  # a lower bound on the linear term
+    cdef double unit  # the LP sees the objective divided by this
+    cdef double gap  # of the node in hand; it sets how finely the LP approximates
+    cdef double proven  # the last solve's lower bound on its own objective, in the LP's units
+
+    cdef int link(self, double unit) except -1
+    cdef Outcome bound_objective(self, double* node_bound) except *
+    cdef Outcome support(self, int k, double a, double b) except *
+    cdef double least_of_variable(self, int variable, double sign) except? -1
+    cdef double room(self) noexcept
+    cdef bint reduce(self, double room) except -1
+    cdef double sum_of_least(self) noexcept
+    cdef int lift_cutoff(self) except -1
+    cdef bint _begin_support(self) except -1
+    cdef Outcome _minimise_below_cutoff(self, double low, double high) except *
+    cdef Outcome _step(self, bint cold) except *
+    cdef int _write_polygons(self) except -1
+    cdef int _fix_integers(self, double room) except -1

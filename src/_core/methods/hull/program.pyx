@@ -1,0 +1,221 @@
+"""The two questions that the hull method asks of its LP, each answered with a proof."""
+
+from libc.math cimport INFINITY, fabs, floor
+
+from sumratios._core.methods.hull.certificates cimport Certificate
+from sumratios._core.methods.hull.columns cimport Ratio
+from sumratios._core.methods.hull.convex cimport find_convex_terms
+from sumratios._core.geometry.envelope cimport Tilt
+from sumratios._core.region.lp cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.model.model cimport numerator_row
+from sumratios._core.geometry.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
+
+cdef double BOUND_ACCURACY = 0.1  # of the node's gap
+cdef double INTEGER_ACCURACY = 0.5  # the same, where branching beats more rounds of cuts
+cdef double SAMPLE_ACCURACY = 0.02  # of the node's gap
+cdef double SUPPORT_ACCURACY = 0.5  # of what the clip takes off
+cdef int MOST_ROUNDS = 2000
+# Rounds of boundary points for an infeasible LP whose ray proves nothing. A clip may be skipped.
+cdef int MOST_UNPROVEN = 4
+
+
+cdef class HullProgram:
+    def __init__(self, Region region, Incumbent incumbent):
+        self.model, self.region, self.incumbent = region.model, region, incumbent
+        self.least_linear = self.model.interval(self.model.linear_row)[0]
+        self.descent = Descent(region, incumbent)
+        self.convex_terms = find_convex_terms(self.model)
+        others = sorted(set(range(self.model.p)).difference(self.convex_terms))
+        self.columns = PolygonColumns(region, others)
+        self.certificates = Certificates(self.columns)
+
+    cdef int link(self, double unit) except -1:
+        """Turn the LP over the region into the relaxation."""
+        self.unit = unit
+        self.region.linear_factor = 1 / unit
+        self.convex = ConvexTerms(self.region, self.convex_terms, unit)
+        return self.columns.link()
+
+    cdef Outcome bound_objective(self, double* node_bound) except *:
+        """Raise a node's bound to the relaxation's. After OPTIMAL the LP holds its solution."""
+        cdef Region region = self.region
+        cdef Outcome outcome
+        cdef double accuracy, loss, shortfall, bound = -INFINITY
+        cdef bint cold = False
+        cdef bint branches_soon = self.convex.groups and not self.model.integers.empty()
+        cdef int added, _
+        self._write_polygons()
+        self.lift_cutoff()
+        region.clear_objective(1 / self.unit)
+        region.add_objective(self.model.linear_row, 1 / self.unit)
+        for _ in range(MOST_ROUNDS):
+            outcome = self._step(cold)
+            accuracy = 0
+            if outcome == INFEASIBLE and self.proven > 0:
+                self.certificates.record(-self.proven)
+                return INFEASIBLE
+            if outcome == OPTIMAL:
+                bound = max(bound, self.unit * self.proven + self.columns.centre_value())
+                node_bound[0] = max(node_bound[0], bound)
+                if bound >= self.incumbent.cutoff():
+                    self.certificates.record(self.room())
+                    return OPTIMAL
+                self.gap = self.incumbent.cutoff() - bound
+                if self.gap == INFINITY:
+                    self.gap = self.unit
+                accuracy = self.gap * (INTEGER_ACCURACY if branches_soon else BOUND_ACCURACY)
+                loss = self.unit * (region.outside_loss + self.columns.total_loss())
+                shortfall = self.convex.measure(self.incumbent.rows)
+                if loss + shortfall <= accuracy and region.violated.empty():
+                    if self.proven > -INFINITY:
+                        return OPTIMAL
+            elif outcome == UNBOUNDED and not cold:  # no ray is checked, so HiGHS may be wrong
+                cold = True
+                continue
+            elif outcome != INFEASIBLE:
+                return FAILED
+            added = self.columns.price(accuracy / self.unit / 4) + region.grow()
+            if outcome == OPTIMAL:
+                added += self.convex.separate(accuracy / 4)
+            if added == 0 and outcome == OPTIMAL and self.proven > -INFINITY:
+                return OPTIMAL
+            if added == 0 and cold:
+                break
+            cold = added == 0
+        return FAILED
+
+    cdef Outcome support(self, int k, double a, double b) except *:
+        """Clip ratio k's polygon by the least a N + b D among relaxed points below the cutoff."""
+        cdef Ratio* ratio = &self.columns.ratios[k]
+        cdef int row = numerator_row(self.model, ratio.term)
+        cdef double size = max(fabs(a), fabs(b)), low, high
+        a, b = a / size, b / size
+        if not self._begin_support():
+            return INFEASIBLE
+        self.region.add_objective(row, a)
+        self.region.add_objective(row + 1, b)
+        low, high = extent(&ratio.polygon, a, b)
+        cdef Outcome outcome = self._minimise_below_cutoff(low, high)
+        if outcome != OPTIMAL:
+            return outcome
+        if self.proven > low:
+            simplify(&ratio.polygon, CAPACITY - 2)
+            clip(&ratio.polygon, a, b, self.proven)
+            ratio.changed = True
+        if ratio.polygon.size == 0:
+            return INFEASIBLE
+        if not self.proven > -INFINITY:
+            return OPTIMAL
+        self._fix_integers(high - self.proven)
+        cdef Certificate* certificate = self.certificates.record(-self.proven)
+        cdef Tilt* tilt = &certificate.parts[k].tilt
+        tilt.n, tilt.d = tilt.n - a, tilt.d - b
+        certificate.level += a * tilt.at.n + b * tilt.at.d
+        certificate.level += 4e-15 * (fabs(a * tilt.at.n) + fabs(b * tilt.at.d))
+        return OPTIMAL if self.certificates.apply(certificate) else INFEASIBLE
+
+    cdef double least_of_variable(self, int variable, double sign) except? -1:
+        """A lower bound on sign * x[variable] below the cutoff; inf if no point is left there."""
+        cdef double lower = self.region.lower[variable], upper = self.region.upper[variable]
+        cdef double low = min(sign * lower, sign * upper)
+        if not self._begin_support():
+            return INFINITY
+        self.region.single, self.region.single_cost = variable, sign
+        cdef Outcome outcome = self._minimise_below_cutoff(low, max(sign * lower, sign * upper))
+        if outcome == INFEASIBLE:
+            return INFINITY
+        return max(low, self.proven) if outcome == OPTIMAL else low
+
+    cdef double room(self) noexcept:
+        """How far the cutoff is above the last bound on the objective, in the LP's units."""
+        cdef double target = self.incumbent.claim_cutoff() - self.columns.centre_value()
+        return target / self.unit - self.proven + 1e-14 * fabs(self.proven)
+
+    cdef bint reduce(self, double room) except -1:
+        """Discard what would raise the last proof by more than `room`. False if nothing is left."""
+        if not 0 <= room < INFINITY:
+            return True
+        self._fix_integers(room)
+        return self.certificates.apply(self.certificates.record(room))
+
+    cdef double sum_of_least(self) noexcept:
+        """A bound on the objective that takes each term by itself."""
+        cdef double total = self.least_linear, size = fabs(total), least
+        cdef Ratio* ratio
+        cdef size_t k
+        for k in range(self.columns.ratios.size()):  # convex terms are positive
+            ratio = &self.columns.ratios[k]
+            least = ratio.weight * bounding_box(&ratio.polygon).t_low
+            total, size = total + least, size + fabs(least)
+        return total - 1e-14 * size
+
+    cdef int lift_cutoff(self) except -1:
+        return self.region.set_row_bounds(self.model.linear_row, -INFINITY, INFINITY)
+
+    cdef bint _begin_support(self) except -1:
+        """Impose the cutoff and clear the objective. False if no point below it is left."""
+        if not self.certificates.replay(False):
+            return False
+        self._write_polygons()
+        self.region.primal_feasible = True  # nearly so, and the objective changes altogether
+        self.region.set_row_bounds(
+            self.model.linear_row,
+            -INFINITY,
+            self.incumbent.claim_cutoff() - self.columns.centre_value(),
+        )
+        self.region.clear_objective(0)
+        return True
+
+    cdef Outcome _minimise_below_cutoff(self, double low, double high) except *:
+        """Minimise as finely as suits an objective that is known to lie in [low, high]."""
+        cdef Outcome outcome = FAILED
+        cdef double reached, loss
+        cdef int _, grown, added, unproven = 0
+        for _ in range(MOST_ROUNDS):
+            outcome = self._step(False)
+            if outcome == INFEASIBLE:
+                if self.proven > 0:
+                    self.certificates.record(-self.proven)
+                    return INFEASIBLE
+                added, grown = self.columns.price(0), self.region.grow()
+                unproven += grown == 0
+                if added + grown == 0 or unproven > MOST_UNPROVEN:
+                    return FAILED
+                continue
+            if outcome != OPTIMAL:
+                return FAILED
+            reached = self.region.objective()
+            loss = reached - self.proven
+            if not loss > max(SUPPORT_ACCURACY * (reached - low), 0.02 * (high - low)):
+                break
+            if self.columns.price(loss / 4) + self.region.grow() == 0:
+                break
+        return OPTIMAL if outcome == OPTIMAL else FAILED
+
+    cdef Outcome _step(self, bint cold) except *:
+        cdef Outcome outcome = self.region.solve(cold)
+        if outcome == OPTIMAL or outcome == INFEASIBLE:
+            self.proven = self.region.proof + self.columns.evaluate()
+            if not self.proven < INFINITY:
+                self.proven = -INFINITY
+        if outcome == OPTIMAL:
+            self.descent.observe()
+        return outcome
+
+    cdef int _write_polygons(self) except -1:
+        return self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
+
+    cdef int _fix_integers(self, double room) except -1:
+        cdef Region region = self.region
+        cdef double cost, steps, lower, upper
+        cdef int j
+        room += 1e4 * region.blur  # a reduced cost that is only rounding error must fix nothing
+        for j in self.model.integers:
+            cost, lower, upper = region.reduced[j], region.lower[j], region.upper[j]
+            if fabs(cost) * (upper - lower) > room > 0:
+                steps = floor(room / fabs(cost) + 1e-6)
+                if cost > 0:
+                    region.set_bounds(j, lower, min(upper, lower + steps))
+                else:
+                    region.set_bounds(j, max(lower, upper - steps), upper)
+        return 0

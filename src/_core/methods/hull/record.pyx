@@ -1,0 +1,92 @@
+"""A hull node as a compact run of numbers.
+
+First the number of polygons. Then each polygon: its vertex count and (N, D) pairs, or -1 and its
+box if it is open. Last the variable, lower bound and upper bound of each integer whose bounds are
+not the model's.
+"""
+
+from libcpp.vector cimport vector
+
+from sumratios._core.methods.hull.columns cimport Ratio
+from sumratios._core.model.model cimport Model, Ranges, numerator_row
+from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, clip, from_box
+from sumratios._core.region.region cimport Region
+
+
+cdef int load_root(HullProgram program) except -1:
+    cdef Model model = program.model
+    cdef Ratio* ratio
+    cdef Ranges known
+    cdef double low, high
+    cdef size_t k
+    for k in range(program.columns.ratios.size()):
+        ratio = &program.columns.ratios[k]
+        known = model.ranges[ratio.term]
+        from_box(&ratio.polygon, Box(known.d_low, known.d_high, known.t_low, known.t_high))
+        low, high = model.interval(numerator_row(model, ratio.term))
+        clip(&ratio.polygon, 1, 0, low)
+        clip(&ratio.polygon, -1, 0, -high)
+        ratio.changed = True
+    return 0
+
+
+cdef int load(Node* node, HullProgram program) except -1:
+    cdef Model model = program.model
+    cdef Region region = program.region
+    cdef double* data = node.data.data() + 1
+    cdef double* end = node.data.data() + node.data.size()
+    cdef Polygon* polygon
+    cdef size_t k
+    cdef int vertex, j
+    for k in range(program.columns.ratios.size()):
+        polygon = &program.columns.ratios[k].polygon
+        program.columns.ratios[k].changed = True
+        if data[0] < 0:
+            from_box(polygon, Box(data[1], data[2], data[3], data[4]))
+            data += 5
+            continue
+        polygon.size, polygon.is_open = <int>data[0], False
+        data += 1
+        for vertex in range(polygon.size):
+            polygon.vertex[vertex] = Point(data[0], data[1], data[0] / data[1])
+            data += 2
+    for j in model.integers:
+        if data < end and data[0] == j:
+            region.set_bounds(j, data[1], data[2])
+            data += 3
+        else:
+            region.set_bounds(j, model.lower[j], model.upper[j])
+    return 0
+
+
+cdef int store(Node* node, HullProgram program) except -1:
+    cdef Model model = program.model
+    cdef Region region = program.region
+    cdef vector[double] data
+    cdef Polygon* polygon
+    cdef Box box
+    cdef size_t k
+    cdef int vertex, j
+    data.push_back(program.columns.ratios.size())
+    for k in range(program.columns.ratios.size()):
+        polygon = &program.columns.ratios[k].polygon
+        if polygon.is_open and polygon.size:
+            box = bounding_box(polygon)
+            data.push_back(-1)
+            data.push_back(box.d_low)
+            data.push_back(box.d_high)
+            data.push_back(box.t_low)
+            data.push_back(box.t_high)
+            continue
+        data.push_back(polygon.size)
+        for vertex in range(polygon.size):
+            data.push_back(polygon.vertex[vertex].n)
+            data.push_back(polygon.vertex[vertex].d)
+    for j in model.integers:
+        if region.lower[j] != model.lower[j] or region.upper[j] != model.upper[j]:
+            data.push_back(j)
+            data.push_back(region.lower[j])
+            data.push_back(region.upper[j])
+    data.shrink_to_fit()
+    node.data.swap(data)
+    return 0

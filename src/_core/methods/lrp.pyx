@@ -1,0 +1,149 @@
+"""Gao and Jin's relaxation: the linear programme LRP(H) of their equation (18).
+
+A node is a box H on y_i = 1 / D_i. The variables after x are y_i, then t_ji and s_ji, which stand
+for c_ij x_j y_i in a numerator and e_ij x_j y_i in a denominator. Each has two McCormick rows.
+"""
+
+from libc.math cimport INFINITY, fabs
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.region.lp cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.model.model cimport Model, denominator_row, numerator_row
+from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.region.region cimport Region
+from sumratios._core.search.relaxation cimport Relaxation
+from sumratios._core.region.working_set cimport Cut
+
+cdef int BISECT = 1
+
+
+cdef struct Product:
+    # Row `row` says that a variable is at least coefficient * (Y x_j + X y_i - X Y), where X is an
+    # end of x_j's range and Y an end of y_i's. For s_ji, both are negated.
+    int row
+    double coefficient, corner
+    bint at_upper_y
+
+
+cdef class GaoJin(Relaxation):
+    cdef Region region
+    cdef vector[vector[Product]] products  # by ratio
+    cdef vector[double] first_box  # H0, as lower and upper ends in turn
+    cdef double unit, constant
+
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, lower, upper, shifts):
+        """X is [lower, upper], and N_i + shifts[i] * D_i is nonnegative over the region."""
+        Relaxation.__init__(self, model, incumbent, clock)
+        cdef int i, j
+        self.region = Region(model, clock)
+        for j in range(model.n):
+            self.region.set_bounds(j, lower[j], upper[j])
+        for i in range(model.p):
+            self.first_box.push_back(1 / model.ranges[i].d_high)
+            self.first_box.push_back(1 / model.ranges[i].d_low)
+            self.constant -= model.weight[i] * shifts[i]
+        self.unit = (max(incumbent.magnitude, fabs(self.constant)) or 1) / 8
+        self.products.resize(model.p)
+        self._add_products(shifts)
+        self.region.clear_objective(1 / self.unit)
+        self.region.add_objective(model.linear_row, 1 / self.unit)
+
+    cdef int _add_products(self, vector[double] shifts) except -1:
+        cdef Model model = self.model
+        cdef vector[double] cost, low, high, numerator, denominator
+        cdef vector[int] rows
+        cdef int i, j, n = model.n, y, first
+        cdef double reach, constant
+        cdef Cut total
+        for i in range(model.p):
+            self.clock.check()
+            numerator.assign(n, 0)
+            denominator.assign(n, 0)
+            model.matrix.add_row(denominator_row(model, i), 1, denominator.data())
+            model.matrix.add_row(numerator_row(model, i), 1, numerator.data())
+            model.matrix.add_row(denominator_row(model, i), shifts[i], numerator.data())
+            y = n + cost.size()
+            first = numerator_row(model, i)
+            constant = model.offset[first] + shifts[i] * model.offset[first + 1]
+            cost.push_back(model.weight[i] * constant)
+            low.push_back(self.first_box[2 * i])
+            high.push_back(self.first_box[2 * i + 1])
+            total.entries.index, total.entries.value = [y], [model.offset[first + 1]]
+            for j in range(n):
+                reach = max(-self.region.lower[j], self.region.upper[j]) * high[y - n]
+                self._add_product(i, j, y, n + cost.size(), numerator[j], 1, rows)
+                cost.push_back(model.weight[i])
+                total.entries.index.push_back(n + cost.size())
+                total.entries.value.push_back(1)
+                self._add_product(i, j, y, n + cost.size(), denominator[j], -1, rows)
+                cost.push_back(0)
+                low.push_back(-2 * fabs(numerator[j] * reach))
+                low.push_back(-2 * fabs(denominator[j] * reach))
+                high.push_back(2 * fabs(numerator[j] * reach))
+                high.push_back(2 * fabs(denominator[j] * reach))
+            total.lower = 1
+            rows.push_back(self.region.store_cut(total))
+        self.region.add_extras(cost, low, high)
+        return self.region.include_rows(rows, True)
+
+    cdef int _add_product(self, int i, int j, int y, int variable, double coefficient, double sign,
+                          vector[int]& rows) except -1:
+        """Add the two rows for sign * variable >= sign * coefficient * x_j * y_i."""
+        cdef Product product
+        cdef Cut cut
+        cdef int at_upper_x
+        product.coefficient = sign * coefficient
+        for at_upper_x in range(2):
+            product.corner = self.region.upper[j] if at_upper_x else self.region.lower[j]
+            product.at_upper_y = at_upper_x == (product.coefficient >= 0)
+            cut.entries.index = [j, y, variable]
+            cut.entries.value = [
+                -product.coefficient * self.first_box[2 * i + product.at_upper_y],
+                -product.coefficient * product.corner,
+                sign,
+            ]
+            cut.lower = cut.entries.value[0] * product.corner
+            product.row = self.region.store_cut(cut)
+            rows.push_back(product.row)
+            self.products[i].push_back(product)
+        return 0
+
+    cdef int bound(self, Node* node) except -1:
+        cdef Region region = self.region
+        cdef Product product
+        cdef double slope, middle, width, widest = 0
+        cdef int i
+        if node.data.empty():
+            node.data = self.first_box
+        for i in range(self.model.p):
+            region.set_bounds(
+                self.model.n + i * (1 + 2 * self.model.n), node.data[2 * i], node.data[2 * i + 1]
+            )
+            for product in self.products[i]:
+                slope = -product.coefficient * node.data[2 * i + product.at_upper_y]
+                region.edit_cut(product.row, 0, slope)
+                region.set_row_bounds(product.row, slope * product.corner, INFINITY)
+        cdef Outcome outcome = region.minimise()
+        if outcome == INFEASIBLE:
+            node.bound = INFINITY
+        elif outcome == OPTIMAL:
+            node.bound = max(node.bound, self.unit * region.proof + self.constant)
+            self.incumbent.offer(region.x.data())  # equation (19)
+        else:
+            node.strikes += 1
+        node.branch = no_branch()
+        for i in range(self.model.p):
+            width = node.data[2 * i + 1] - node.data[2 * i]
+            # Sides are compared in the user's units, down to what an LP can resolve.
+            if width > 1e-9 * node.data[2 * i]:
+                width *= fabs(self.model.denominator_scale[i])
+                if width > widest:
+                    widest, middle = width, (node.data[2 * i] + node.data[2 * i + 1]) / 2
+                    node.branch = Branch(BISECT, i, middle, 0)
+        return 0
+
+    cdef int narrow(self, Node* child, bint upper) except -1:
+        child.data[2 * child.branch.index + (not upper)] = child.branch.value
+        return 0

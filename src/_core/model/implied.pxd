@@ -1,0 +1,5 @@
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.system cimport System
+
+
+cdef int imply_bounds(System system, Clock clock) except -1

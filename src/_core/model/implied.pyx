@@ -1,0 +1,70 @@
+"""The bounds on the variables that the rows imply."""
+
+from libc.math cimport INFINITY, ceil, fabs, floor
+
+from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.system cimport finite_size
+
+# Passes over the matrix stop being repeated once they have touched this many entries.
+cdef double PASS_BUDGET = 2e7
+
+
+cdef int imply_bounds(System system, Clock clock) except -1:
+    """Bound the variables by the rows: a dual bound charges reduced costs to these."""
+    cdef int _, r, j, changes
+    cdef double room
+    for _ in range(<int>min(12, 1 + PASS_BUDGET / (1 + 2 * system.matrix.entries))):
+        changes = 0
+        for r in range(system.m):
+            clock.check()
+            changes += _imply_from_row(system, r, 1, system.row_upper[r])
+            changes += _imply_from_row(system, r, -1, -system.row_lower[r])
+        if changes == 0:
+            break
+    for j in range(system.n):
+        if not system.is_integer[j]:
+            # With room to spare, no LP solution rests on a bound that carries rounding error.
+            room = max(finite_size(system.lower[j]), finite_size(system.upper[j])) / 64
+            system.lower[j] = max(system.given_lower[j], system.lower[j] - room)
+            system.upper[j] = min(system.given_upper[j], system.upper[j] + room)
+        if system.lower[j] == system.upper[j] == 0:  # `scale_row` erases such a column
+            system.given_lower[j] = system.given_upper[j] = 0
+    return 0
+
+
+cdef int _imply_from_row(System system, int row, double sign, double limit) noexcept:
+    """Apply sign * row <= limit, and count the bounds that at least halve their range."""
+    if limit == INFINITY:
+        return 0
+    cdef Span entries = system.matrix.row(row)
+    cdef double slack = limit, size = fabs(limit), a, least, bound, width
+    cdef int k, j, first = 0, last = entries.size, changes = 0
+    cdef bint one_open = False
+    for k in range(entries.size):
+        a, j = sign * entries.value[k], entries.index[k]
+        least = 0 if a == 0 else a * (system.lower[j] if a > 0 else system.upper[j])
+        if least > -INFINITY:
+            slack, size = slack - least, size + fabs(least)
+        elif one_open:
+            return 0
+        else:
+            one_open, first, last = True, k, k + 1
+    slack += 1e-11 * size
+    if slack < 0 and not one_open:
+        return 0  # infeasibility is left to an LP, which has a tolerance and a proof
+    for k in range(first, last):
+        a, j = sign * entries.value[k], entries.index[k]
+        width = system.upper[j] - system.lower[j]
+        if a == 0 or (not one_open and fabs(a) * width <= slack):
+            continue
+        bound = slack / a + (0 if one_open else system.lower[j] if a > 0 else system.upper[j])
+        if system.is_integer[j]:
+            bound = floor(bound + 1e-6) if a > 0 else ceil(bound - 1e-6)
+        if system.lower[j] <= bound <= system.upper[j]:
+            if a > 0:
+                changes += system.upper[j] - bound > width / 2 or system.upper[j] == INFINITY
+                system.upper[j] = bound
+            else:
+                changes += bound - system.lower[j] > width / 2 or system.lower[j] == -INFINITY
+                system.lower[j] = bound
+    return changes

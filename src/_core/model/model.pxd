@@ -1,0 +1,43 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.system cimport System
+
+
+cdef struct Ranges:
+    # What is proven about a term at every point that could be optimal.
+    double d_low, d_high  # its denominator
+    double t_low, t_high  # numerator / denominator, without the weight
+
+
+cdef class Model(System):
+    # Minimise sum_i weight[i] * N_i / D_i + L over the system. After the m constraints come the
+    # rows N_0, D_0, N_1, D_1, ..., and last the linear term L. Weights are positive.
+    cdef readonly int p, linear_row
+    cdef vector[double] weight
+    cdef vector[double] denominator_scale  # D_i = denominator_scale[i] * the user's
+    cdef vector[int] origin
+    cdef vector[Ranges] ranges
+    cdef readonly bint crossed  # some bounds admit no value; nothing else is then set up
+    cdef readonly object form
+    cdef bint simplified
+
+    cdef int _fill(self, Clock clock) except -1
+    cdef int _rescale(self, Clock clock) except -1
+    cdef bint _is_finite(self, int row) noexcept
+    cpdef int negate(self, int term) except -1
+    cpdef bint is_convex(self, int term) noexcept
+    cdef double objective(self, const double* rows) noexcept nogil
+    cdef double magnitude(self, const double* rows) noexcept nogil
+    cdef void gradient(self, const double* rows, double* weights) noexcept nogil
+
+
+cdef object to_array(vector[double]& values)
+
+
+cdef inline int numerator_row(Model model, int term) noexcept nogil:
+    return model.m + 2 * term
+
+
+cdef inline int denominator_row(Model model, int term) noexcept nogil:
+    return model.m + 2 * term + 1

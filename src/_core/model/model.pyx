@@ -1,0 +1,261 @@
+"""The scaled standard form that every method searches."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, ceil, fabs, floor
+
+from sumratios._core.model.implied cimport imply_bounds
+from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
+from sumratios._core.model.reader cimport RowReader
+from sumratios._core.model.scaling cimport scale_columns, scale_row
+from sumratios._core.model.terms cimport Term, collect_terms
+
+# A denominator this much smaller than its largest coefficient counts as zero, unless it is
+# proven to stay positive.
+cdef double VANISHED = 1e-11
+
+
+cdef class Model(System):
+    def __init__(self, form, Clock clock, bint simplify=True):
+        cdef const double[::1] lower = form.lower, upper = form.upper
+        cdef const unsigned char[::1] integer = form.integer.view(np.uint8)
+        cdef int j
+        self.form, self.simplified = form, simplify
+        self.n = lower.shape[0]
+        self.lower.assign(&lower[0], &lower[0] + self.n)
+        self.upper.assign(&upper[0], &upper[0] + self.n)
+        self.is_integer.assign(self.n, False)
+        for j in range(self.n):
+            if integer[j]:
+                self.is_integer[j] = True
+                self.integers.push_back(j)
+                self.lower[j], self.upper[j] = ceil(lower[j]), floor(upper[j])
+            self.crossed |= self.lower[j] > self.upper[j]
+        self._fill(clock)
+        if self.crossed:
+            return
+        self.shift_to_origin(clock)
+        imply_bounds(self, clock)
+        self._rescale(clock)
+        self.matrix.index_columns(clock)
+        self.ranges.assign(self.p, Ranges(-INFINITY, INFINITY, -INFINITY, INFINITY))
+
+    def __reduce__(self):
+        state = self.denominator_scale, self.ranges, self.row_lower
+        return _restore, (self.form, self.simplified, *state)
+
+    cdef int _fill(self, Clock clock) except -1:
+        cdef vector[Term] terms
+        cdef vector[double] linear
+        cdef const double[::1] given = self.form.linear, low, high
+        cdef SparseRow row
+        cdef RowReader reader
+        cdef int i
+        linear.assign(&given[0], &given[0] + self.n)
+        linear.push_back(self.form.constant)
+        collect_terms(self.form, self.simplified, clock, terms, linear)
+        readers = [RowReader(block.matrix) for block in self.form.blocks]
+        cdef Py_ssize_t entries = 0
+        for reader in readers:
+            self.m += reader.rows
+            entries += reader.entries
+        self.p = terms.size()
+        self.linear_row = self.m + 2 * self.p
+        for i in range(self.p):
+            entries += terms[i].numerator.index.size() + terms[i].denominator.index.size()
+        self.matrix = Matrix(self.linear_row + 1, self.n, entries)
+
+        for reader, block in zip(readers, self.form.blocks):
+            low, high = block.lower, block.upper
+            for i in range(reader.rows):
+                clock.check()
+                reader.read(i, row)
+                _append_row(self, row, low[i], high[i])
+                self.crossed |= low[i] == INFINITY or high[i] == -INFINITY
+        for i in range(self.p):
+            clock.check()
+            _append_row(self, terms[i].numerator, -INFINITY, INFINITY)
+            _append_row(self, terms[i].denominator, -INFINITY, INFINITY)
+            self.origin.push_back(terms[i].origin)
+        row.index.clear()
+        row.value.clear()
+        for i in range(self.n + 1):
+            if linear[i] != 0:
+                row.index.push_back(i)
+                row.value.push_back(linear[i])
+        return _append_row(self, row, -INFINITY, INFINITY)
+
+    cdef int _rescale(self, Clock clock) except -1:
+        cdef int r, i
+        cdef double factor
+        scale_columns(self, clock)
+        for r in range(self.m):
+            clock.check()
+            scale_row(self, r, True)
+            if not (self.row_lower[r] < 1e18 and self.row_upper[r] > -1e18):
+                raise _out_of_range("a constraint's limit is too far from the ratios' scale")
+        for i in range(self.p):
+            clock.check()
+            factor = scale_row(self, denominator_row(self, i), True)
+            self.denominator_scale.push_back(factor)
+            self.weight.push_back(factor / scale_row(self, numerator_row(self, i), True))
+            if not (1e-250 < self.weight[i] < 1e150 and self._is_finite(numerator_row(self, i))
+                    and self._is_finite(denominator_row(self, i))):
+                raise _out_of_range(f"ratio {self.term_origin(i)} is too large or too small")
+        scale_row(self, self.linear_row, False)
+        if not self._is_finite(self.linear_row):
+            raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
+        return 0
+
+    cdef bint _is_finite(self, int row) noexcept:
+        cdef Span entries = self.matrix.row(row)
+        cdef double size = fabs(self.offset[row])
+        cdef int k
+        for k in range(entries.size):
+            size += fabs(entries.value[k])
+        return size < 1e150
+
+    cpdef int negate(self, int term) except -1:
+        """Change the sign of a term's numerator and denominator."""
+        cdef int row
+        for row in range(numerator_row(self, term), denominator_row(self, term) + 1):
+            self.matrix.negate_row(row)
+            self.offset[row] = -self.offset[row]
+        self.denominator_scale[term] *= -1
+        return 0
+
+    cpdef bint is_convex(self, int term) noexcept:
+        """Whether the term is a positive constant over its (positive) denominator."""
+        cdef Span entries = self.matrix.row(numerator_row(self, term))
+        cdef int k
+        for k in range(entries.size):
+            if entries.value[k] != 0:
+                return False
+        return self.offset[numerator_row(self, term)] > 0
+
+    cdef double objective(self, const double* rows) noexcept nogil:
+        """The objective at a point with these row values; infinite where it is undefined."""
+        cdef double total = rows[self.linear_row], denominator
+        cdef int i
+        for i in range(self.p):
+            denominator = rows[denominator_row(self, i)]
+            if denominator <= (0.5 * self.ranges[i].d_low or VANISHED):
+                return INFINITY
+            total += self.weight[i] * rows[numerator_row(self, i)] / denominator
+        return total
+
+    cdef double magnitude(self, const double* rows) noexcept nogil:
+        """The size of the objective's parts, which sets the scale of its rounding error."""
+        cdef double total = fabs(rows[self.linear_row])
+        cdef int i, row
+        for i in range(self.p):
+            row = numerator_row(self, i)
+            total += self.weight[i] * fabs(rows[row] / rows[row + 1])
+        return total
+
+    cdef void gradient(self, const double* rows, double* weights) noexcept nogil:
+        """The objective's derivative with respect to each row from m on."""
+        cdef int i, row
+        for i in range(self.p):
+            row = numerator_row(self, i)
+            weights[row] = self.weight[i] / rows[row + 1]
+            weights[row + 1] = -weights[row] * rows[row] / rows[row + 1]
+        weights[self.linear_row] = 1
+
+    # What the Python layer needs to analyse and transform a model.
+
+    def rows_at(self, const double[::1] x):
+        cdef vector[double] rows
+        self.evaluate(&x[0], rows)
+        return to_array(rows)
+
+    def objective_at(self, const double[::1] x):
+        cdef vector[double] rows
+        self.evaluate(&x[0], rows)
+        return self.objective(rows.data())
+
+    def to_user(self, x):
+        return to_array(self.shift) + to_array(self.scale) * x
+
+    def from_user(self, x):
+        return (x - to_array(self.shift)) / to_array(self.scale)
+
+    def term_rows(self, int term):
+        return numerator_row(self, term), denominator_row(self, term)
+
+    def term_weight(self, int term):
+        return self.weight[term]
+
+    def term_origin(self, int term):
+        return self.form.origins[self.origin[term]]
+
+    def get_ranges(self, int term):
+        cdef Ranges known = self.ranges[term]
+        return known.d_low, known.d_high, known.t_low, known.t_high
+
+    def set_ranges(self, int term, double d_low, double d_high, double t_low, double t_high):
+        self.ranges[term] = Ranges(d_low, d_high, t_low, t_high)
+
+    def require_at_least(self, int row, double lower):
+        self.row_lower[row] = lower
+
+    @property
+    def units(self):
+        return to_array(self.scale)
+
+    @property
+    def has_integers(self):
+        return not self.integers.empty()
+
+    @property
+    def row_data(self):
+        """The offsets, lower bounds and upper bounds of all rows."""
+        return to_array(self.offset), to_array(self.row_lower), to_array(self.row_upper)
+
+    @property
+    def given_bounds(self):
+        return to_array(self.given_lower), to_array(self.given_upper)
+
+    def to_sparse(self):
+        from scipy.sparse import csr_array
+
+        values = to_array(self.matrix.values)
+        if self.matrix.is_dense:
+            return csr_array(values.reshape(-1, self.n))
+        indices, starts = np.array(self.matrix.indices, np.intc), np.array(self.matrix.starts)
+        return csr_array((values, indices, starts), shape=(self.matrix.rows, self.n))
+
+
+def _restore(form, bint simplify, denominator_scale, ranges, row_lower):
+    cdef Model model = Model(form, Clock(), simplify)
+    for term, scale in enumerate(denominator_scale):
+        if scale < 0:
+            model.negate(term)
+    model.ranges, model.row_lower = ranges, row_lower
+    return model
+
+
+cdef object _out_of_range(str what):
+    return ValueError(f"{what} for floating-point arithmetic; rescale the problem")
+
+
+cdef int _append_row(Model model, SparseRow& row, double lower, double upper) except -1:
+    """Append a row whose entry at index n, if any, is its constant."""
+    cdef double constant = 0
+    if not row.index.empty() and row.index.back() == model.n:
+        constant = row.value.back()
+        row.index.pop_back()
+        row.value.pop_back()
+    model.offset.push_back(constant)
+    model.row_lower.push_back(lower)
+    model.row_upper.push_back(upper)
+    return model.matrix.append(row)
+
+
+cdef object to_array(vector[double]& values):
+    array = np.empty(values.size())
+    cdef double[::1] view = array
+    cdef size_t k
+    for k in range(values.size()):
+        view[k] = values[k]
+    return array

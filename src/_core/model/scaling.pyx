@@ -1,0 +1,174 @@
+"""Scaling by powers of two, so that the user's units do not reach the LP solver."""
+
+from libc.math cimport fabs, ilogb, ldexp, log2, lround
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.system cimport finite_size
+
+# Passes over the matrix stop being repeated once they have touched this many entries.
+cdef double PASS_BUDGET = 2e7
+
+
+cdef int scale_columns(System system, Clock clock) except -1:
+    """Choose each variable's unit, and express its bounds in it. `scale_row` must follow."""
+    cdef vector[double] exponent
+    cdef int j
+    cdef double reach
+    exponent.assign(system.n + 1, 0)
+    for j in range(system.n):
+        reach = max(finite_size(system.lower[j]), finite_size(system.upper[j]))
+        if reach > 0 and not system.is_integer[j]:
+            exponent[j] = _exponent(reach)
+    _balance(system, clock, exponent)
+    cdef vector[char] anchored = _find_anchored(system, clock)
+    system.scale.assign(system.n, 1)
+    for j in range(system.n):
+        if system.is_integer[j]:
+            continue
+        if anchored[j]:
+            exponent[j] -= exponent[system.n]
+        system.scale[j] = _unit(
+            ldexp(1, lround(min(max(exponent[j], -400), 400))),
+            max(-system.given_lower[j], system.given_upper[j]),
+            max(-system.lower[j], system.upper[j]),
+        )
+        system.lower[j] /= system.scale[j]
+        system.upper[j] /= system.scale[j]
+        system.given_lower[j] /= system.scale[j]
+        system.given_upper[j] /= system.scale[j]
+        if system.upper[j] - system.lower[j] > 1e60:  # products of such numbers would overflow
+            system.lower[j], system.upper[j] = system.given_lower[j], system.given_upper[j]
+    system.column_factor = system.scale
+    for j in range(system.n):
+        if system.lower[j] == system.upper[j] == 0:
+            system.column_factor[j] = 0
+    return 0
+
+
+cdef int _balance(System system, Clock clock, vector[double]& exponent) except -1:
+    """Least-squares scaling of the entries' exponents, which undoes any change of units.
+
+    Constants and integer variables cannot be rescaled, so they share the last exponent.
+    """
+    cdef vector[double] total, count
+    cdef Span row
+    cdef int _, r, k, j, size, n = system.n
+    cdef double mean, constant, largest_move, moved
+    # In a dense matrix every row sees every unit, so one pass does nearly everything.
+    cdef double passes = 2 - system.matrix.is_dense + PASS_BUDGET / (1 + 4 * system.matrix.entries)
+    for _ in range(<int>min(40, passes)):
+        total.assign(n + 1, 0)
+        count.assign(n + 1, 0)
+        for r in range(system.matrix.rows):
+            clock.check()
+            row = system.matrix.row(r)
+            constant = _constant(system, r)
+            size = constant != 0
+            mean = _exponent(constant) + exponent[n] if size else 0
+            for k in range(row.size):
+                if row.value[k] != 0:
+                    j = n if system.is_integer[row.index[k]] else row.index[k]
+                    mean, size = mean + _exponent(row.value[k]) + exponent[j], size + 1
+            if size < 2:
+                continue
+            mean /= size
+            for k in range(row.size):
+                if row.value[k] != 0:
+                    j = n if system.is_integer[row.index[k]] else row.index[k]
+                    total[j] += mean - _exponent(row.value[k])
+                    count[j] += 1
+            if constant != 0:
+                total[n] += mean - _exponent(constant)
+                count[n] += 1
+        largest_move = 0
+        for j in range(n + 1):
+            if count[j]:
+                moved = total[j] / count[j]
+                largest_move = max(largest_move, fabs(moved - exponent[j]))
+                exponent[j] = moved
+        if largest_move < 0.1:
+            break
+    return 0
+
+
+cdef vector[char] _find_anchored(System system, Clock clock) except *:
+    """The variables that a chain of rows ties to a constant or an integer variable."""
+    cdef vector[int] parent
+    cdef vector[char] anchored
+    cdef int r, k, j, root, other, n = system.n, separate = n - system.integers.size()
+    cdef Span row
+    for j in range(n + 1):
+        parent.push_back(n if j == n or system.is_integer[j] else j)
+    for r in range(system.matrix.rows):
+        clock.check()
+        row, root = system.matrix.row(r), _root(parent, n) if _constant(system, r) else -1
+        for k in range(row.size if separate else 0):
+            if row.value[k] != 0:
+                other = _root(parent, row.index[k])
+                if root < 0:
+                    root = other
+                elif other != root:
+                    parent[other] = root
+                    separate -= 1
+    for j in range(n):
+        anchored.push_back(_root(parent, j) == _root(parent, n))
+    return anchored
+
+
+cdef double _constant(System system, int row) noexcept:
+    if row == system.matrix.rows - 1:  # the objective's constant says nothing about x
+        return 0
+    cdef double limit = finite_size(system.row_lower[row])
+    limit = max(limit, finite_size(system.row_upper[row]))
+    return (limit if limit < 1e20 else 0) + fabs(system.offset[row])  # 1e20 means no limit
+
+
+cdef double scale_row(System system, int row, bint normalise) noexcept:
+    """Apply the column scales, and return the factor that brought the row's size near 1."""
+    cdef Span entries = system.matrix.row(row)
+    cdef double largest = 0, factor = 1
+    cdef int k
+    for k in range(entries.size):
+        entries.value[k] *= system.column_factor[entries.index[k]]
+        largest = max(largest, fabs(entries.value[k]))
+    largest = max(largest, fabs(system.offset[row]) * (1e-12 if largest else 1))
+    largest = largest or max(
+        finite_size(system.row_lower[row]), finite_size(system.row_upper[row])
+    )
+    if normalise and largest > 0:
+        factor = ldexp(1, -max(ilogb(largest), -1000))
+        for k in range(entries.size):
+            entries.value[k] *= factor
+        system.offset[row] *= factor
+        system.row_lower[row] *= factor
+        system.row_upper[row] *= factor
+    return factor
+
+
+cdef double _unit(double balanced, double given_reach, double implied_reach) noexcept:
+    """A variable's unit: its reach, unless that is far beyond the size that the rows suggest."""
+    cdef double reach = given_reach
+    if implied_reach > 1e-9 * min(balanced, given_reach):  # anything less is rounding error
+        reach = implied_reach
+    if 0 < reach < 16 * balanced:
+        return ldexp(1, lround(log2(reach)))
+    if 1e12 * balanced < reach < 1e15:  # such a bound is meant, so it must stay finite for HiGHS
+        return ldexp(1, lround(log2(reach)) - 40)
+    return balanced
+
+
+cdef inline int _root(vector[int]& parent, int member) noexcept:
+    while parent[member] != member:
+        parent[member] = parent[parent[member]]
+        member = parent[member]
+    return member
+
+
+cdef inline double _exponent(double value) noexcept:
+    """log2 |value| to within 0.1, read off the bits."""
+    cdef uint64_t bits = 0
+    memcpy(&bits, &value, sizeof(double))
+    return <int>((bits << 1) >> 45) / 256.0 - 1023

@@ -1,0 +1,28 @@
+from libc.math cimport fabs, isfinite
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.matrix cimport Matrix
+
+
+cdef class System:
+    # Row r is matrix.row(r) @ x + offset[r]. The first m are constraints; the rest belong to the
+    # objective. The user's variables are shift + scale * x. Every scale is a power of two, so
+    # scaling rounds nothing.
+    cdef readonly int n, m
+    cdef Matrix matrix
+    cdef vector[double] offset, row_lower, row_upper
+    cdef vector[double] lower, upper  # given, or implied by the rows and then never active
+    cdef vector[double] given_lower, given_upper
+    cdef vector[double] shift, scale
+    cdef vector[double] column_factor  # the scale, or 0 for a variable that is fixed
+    cdef vector[int] integers
+    cdef vector[char] is_integer
+
+    cdef int shift_to_origin(self, Clock clock) except -1
+    cpdef (double, double) interval(self, int row) noexcept
+    cdef int evaluate(self, const double* x, vector[double]& rows) except -1
+
+
+cdef inline double finite_size(double value) noexcept:
+    return fabs(value) if isfinite(value) else 0

@@ -1,0 +1,65 @@
+"""Rows over bounded variables."""
+
+from libc.math cimport fabs
+
+from sumratios._core.model.matrix cimport Span
+
+# A sum this much smaller than its terms is their rounding error.
+cdef double CANCELLED = 1e-15
+
+
+cdef class System:
+    cdef int shift_to_origin(self, Clock clock) except -1:
+        """Move 0 inside every variable's bounds, so that a column left out of an LP rests there."""
+        cdef int j, r, k
+        cdef bint moved = False
+        cdef double change, size
+        cdef Span row
+        self.shift.resize(self.n)
+        for j in range(self.n):
+            self.shift[j] = min(max(0.0, self.lower[j]), self.upper[j])
+            self.lower[j] -= self.shift[j]
+            self.upper[j] -= self.shift[j]
+            moved |= self.shift[j] != 0
+        self.given_lower, self.given_upper = self.lower, self.upper
+        for r in range(self.matrix.rows if moved else 0):
+            clock.check()
+            row = self.matrix.row(r)
+            change = size = 0
+            for k in range(row.size):
+                change += row.value[k] * self.shift[row.index[k]]
+                size += fabs(row.value[k] * self.shift[row.index[k]])
+            if r < self.m:
+                self.row_lower[r] = _snap(self.row_lower[r] - change, size)
+                self.row_upper[r] = _snap(self.row_upper[r] - change, size)
+            else:
+                self.offset[r] = _snap(self.offset[r] + change, size)
+        return 0
+
+    cpdef (double, double) interval(self, int row) noexcept:
+        """Bounds on a row from the variables' bounds alone."""
+        cdef Span entries = self.matrix.row(row)
+        cdef double low = self.offset[row], high = low, a, least, most
+        cdef double low_size = 0, high_size = 0
+        cdef int k
+        for k in range(entries.size):
+            a = entries.value[k]
+            if a != 0:
+                least, most = a * self.lower[entries.index[k]], a * self.upper[entries.index[k]]
+                if a < 0:
+                    least, most = most, least
+                low, low_size = low + least, low_size + fabs(least)
+                high, high_size = high + most, high_size + fabs(most)
+        return low - 1e-14 * low_size, high + 1e-14 * high_size
+
+    cdef int evaluate(self, const double* x, vector[double]& rows) except -1:
+        cdef int j
+        rows.assign(self.offset.begin(), self.offset.end())
+        for j in range(self.n):
+            if x[j] != 0:
+                self.matrix.add_column(j, x[j], rows.data())
+        return 0
+
+
+cdef inline double _snap(double total, double size) noexcept:
+    return 0 if fabs(total) <= CANCELLED * size else total

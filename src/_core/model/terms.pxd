@@ -1,0 +1,17 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.matrix cimport SparseRow
+
+
+cdef struct Term:
+    # numerator / denominator, with the weight folded into the numerator.
+    # In both rows, the entry at index n is the constant.
+    SparseRow numerator
+    SparseRow denominator
+    int origin  # the user's index of the first ratio that went into this term
+
+
+cdef int collect_terms(
+    form, bint simplify, Clock clock, vector[Term]& terms, vector[double]& linear
+) except -1

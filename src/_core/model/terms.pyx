@@ -1,0 +1,138 @@
+"""Algebra on the objective: drop, fold and merge ratios before the search sees them."""
+
+from libc.math cimport fabs
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+from libcpp.unordered_map cimport unordered_map
+
+from sumratios._core.model.reader cimport RowReader
+
+# Two numbers that differ by less than this, relatively, differ by the rounding of a few products.
+cdef double ROUNDING = 2e-15
+
+
+cdef int collect_terms(
+    form, bint simplify, Clock clock, vector[Term]& terms, vector[double]& linear
+) except -1:
+    """Fill `terms`, and add to `linear` (whose last entry is the constant) what is not a ratio."""
+    cdef RowReader numerators = RowReader(form.num), denominators = RowReader(form.den)
+    cdef const double[::1] num_const = form.num_const, den_const = form.den_const
+    cdef const double[::1] weights = form.weights
+    cdef int i, n = linear.size() - 1
+    cdef size_t k
+    cdef Term term
+    cdef unordered_map[uint64_t, int] seen
+    for i in range(numerators.rows):
+        clock.check()
+        _read_affine(numerators, i, num_const[i], n, term.numerator)
+        if weights[i] == 0 or term.numerator.index.empty():
+            continue
+        for k in range(term.numerator.value.size()):
+            term.numerator.value[k] *= weights[i]
+        _read_affine(denominators, i, den_const[i], n, term.denominator)
+        term.origin = i
+        if term.denominator.index.size() == 1 and term.denominator.index[0] == n:
+            for k in range(term.numerator.index.size()):
+                linear[term.numerator.index[k]] += term.numerator.value[k] / den_const[i]
+        elif not (simplify and _merge(term, terms, seen)):
+            terms.push_back(term)
+    if simplify:
+        for k in range(terms.size()):
+            linear[n] += _split_off_constant(terms[k], n)
+    return 0
+
+
+cdef int _read_affine(RowReader reader, int row, double constant, int n, SparseRow& out) except -1:
+    reader.read(row, out)
+    if constant != 0:
+        out.index.push_back(n)
+        out.value.push_back(constant)
+    return 0
+
+
+cdef bint _merge(Term& term, vector[Term]& terms, unordered_map[uint64_t, int]& seen) except -1:
+    """Add `term` to an earlier one with a proportional denominator, if there is one."""
+    if term.denominator.index.empty():
+        return False
+    cdef uint64_t key = _fingerprint(term.denominator)
+    if not seen.count(key):
+        seen[key] = terms.size()
+        return False
+    cdef Term* earlier = &terms[seen[key]]
+    cdef size_t size = term.denominator.index.size()
+    if earlier.denominator.index.size() != size:
+        return False
+    cdef double factor = _common_factor(earlier.denominator, term.denominator, size)
+    if factor != 0:
+        earlier.numerator = _add_multiple(earlier.numerator, factor, term.numerator)
+    return factor != 0
+
+
+cdef double _split_off_constant(Term& term, int n) except? -1:
+    """Rewrite (s D + g) / D as s + g / D, and return s; 0 for any other term."""
+    cdef size_t size = _count_variables(term.denominator, n)
+    if size == 0 or size != _count_variables(term.numerator, n):
+        return 0
+    cdef double slope = _common_factor(term.numerator, term.denominator, size)
+    if slope == 0:
+        return 0
+    cdef double above = term.numerator.value.back() if term.numerator.index.back() == n else 0
+    cdef double below = term.denominator.value.back() if term.denominator.index.back() == n else 0
+    cdef double rest = above - slope * below
+    term.numerator.index.clear()
+    term.numerator.value.clear()
+    if fabs(rest) > ROUNDING * fabs(above):
+        term.numerator.index.push_back(n)
+        term.numerator.value.push_back(rest)
+    return slope
+
+
+cdef inline size_t _count_variables(SparseRow& row, int n) noexcept:
+    return 0 if row.index.empty() else row.index.size() - (row.index.back() == n)
+
+
+cdef double _common_factor(SparseRow& row, SparseRow& unit, size_t size) noexcept:
+    """The f with row = f * unit in the first `size` entries, or 0."""
+    cdef double factor = row.value[0] / unit.value[0]
+    cdef size_t k
+    for k in range(size):
+        if row.index[k] != unit.index[k]:
+            return 0
+        if not fabs(row.value[k] - factor * unit.value[k]) <= ROUNDING * fabs(row.value[k]):
+            return 0
+    return factor
+
+
+cdef uint64_t _fingerprint(SparseRow& row) noexcept:
+    """A hash that is the same for all multiples of a row, barring unlucky rounding."""
+    cdef uint64_t key = 0, bits = 0
+    cdef double share
+    cdef size_t k
+    for k in range(row.index.size()):
+        share = row.value[k] / row.value[0]
+        memcpy(&bits, &share, sizeof(double))
+        key = (key * 1000003 + row.index[k]) * 1000003 + ((bits + (1 << 19)) >> 20)
+    return key
+
+
+cdef SparseRow _add_multiple(SparseRow& row, double factor, SparseRow& other) except *:
+    cdef SparseRow total
+    cdef size_t a = 0, b = 0
+    cdef double left, right
+    cdef int index
+    while a < row.index.size() or b < other.index.size():
+        if b == other.index.size() or (a < row.index.size() and row.index[a] <= other.index[b]):
+            index = row.index[a]
+        else:
+            index = other.index[b]
+        left = right = 0
+        if a < row.index.size() and row.index[a] == index:
+            left = row.value[a]
+            a += 1
+        if b < other.index.size() and other.index[b] == index:
+            right = factor * other.value[b]
+            b += 1
+        if fabs(left + right) > ROUNDING * fabs(left):
+            total.index.push_back(index)
+            total.value.push_back(left + right)
+    return total

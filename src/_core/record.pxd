@@ -1,7 +1,0 @@
-from sumratios._core.pool cimport Node
-from sumratios._core.program cimport HullProgram
-
-
-cdef int load_root(HullProgram program) except -1
-cdef int load(Node* node, HullProgram program) except -1
-cdef int store(Node* node, HullProgram program) except -1

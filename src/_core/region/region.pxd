@@ -1,0 +1,43 @@
+from libcpp.pair cimport pair
+from libcpp.vector cimport vector
+
+from sumratios._core.region.lp cimport Outcome
+from sumratios._core.region.working_set cimport WorkingSet
+
+ctypedef pair[double, int] Ranked  # a key to sort by, and an id
+
+
+cdef class Region(WorkingSet):
+    # Solves LPs over the whole model through the working set, and proves what they show.
+    #
+    # After `solve`, every point within the bounds, rows and cuts satisfies
+    #
+    #     objective >= proof + (each guest's reduced cost times its value),
+    #
+    # whatever HiGHS did. After INFEASIBLE the same holds with a zero objective, so a positive
+    # right-hand side shows that there is no such point.
+    cdef double proof
+    cdef double blur  # about the most that rounding may have changed a reduced cost
+    cdef double outside_loss  # what the columns outside the LP took off `proof`
+    cdef double guest_weight  # the share of a guest's cost in its reduced cost
+    cdef vector[double] multiplier  # by row id
+    cdef vector[double] reduced  # by variable
+    cdef vector[double] x  # by variable, after OPTIMAL
+    cdef vector[int] support  # the model's variables that are not zero in x
+    cdef vector[double] rows  # the model's rows at x
+    cdef vector[Ranked] violated, priced  # rows and columns that ask to come in
+    cdef bint lazy_rows, lazy_columns
+    cdef vector[double] combination
+
+    cdef Outcome solve(self, bint cold) except *
+    cdef Outcome minimise(self) except *
+    cdef double objective(self) noexcept
+    cdef int grow(self) except -1
+    cdef int tidy(self) except -1
+    cdef int _seed(self) except -1
+    cdef int _digest(self, Outcome outcome) except -1 nogil
+    cdef int _read_point(self) except -1 nogil
+    cdef int _prove(self, bint from_ray) except -1 nogil
+    cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil
+    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil
+    cdef bint _prove_empty_row(self) except -1

@@ -1,6 +1,0 @@
-from sumratios._core.clock cimport Clock
-from sumratios._core.system cimport System
-
-
-cdef int scale_columns(System system, Clock clock) except -1
-cdef double scale_row(System system, int row, bint normalise) noexcept

@@ -1,0 +1,22 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.model.model cimport Model
+
+
+cdef class Incumbent:
+    # The best known point, and the level above which the search may discard. Threads share it;
+    # no method releases the GIL.
+    cdef Model model
+    cdef readonly double value
+    cdef readonly double magnitude  # of the objective's parts at the point
+    cdef vector[double] x, rows  # empty while only another process holds the point
+    cdef double atol, rtol
+    cdef public double slack  # a gap that the search has given up closing
+    cdef public double floor  # nothing that was discarded has a lower value than this
+    cdef vector[double] trial, trial_rows, sizes
+
+    cpdef double tolerance(self) noexcept
+    cpdef double cutoff(self) noexcept
+    cdef double claim_cutoff(self) noexcept
+    cdef bint offer(self, const double* x) except -1
+    cdef bint _trial_is_feasible(self) except -1

@@ -1,0 +1,19 @@
+from sumratios._core.clock cimport Clock
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.model.model cimport Model
+from sumratios._core.search.pool cimport Node
+
+
+cdef class Relaxation:
+    # What a method gives the search. Each thread has its own; nodes pass freely between them.
+    cdef Model model
+    cdef Incumbent incumbent
+    cdef Clock clock
+    # The search goes straight on to a child whose bound is within this share of the gap.
+    cdef double plunge
+
+    # Raise node.bound and choose node.branch. A node without data is the root. If this raises,
+    # the node must still hold every point below the cutoff that it held before.
+    cdef int bound(self, Node* node) except -1
+    # Narrow a copy of a bounded node to the lower or the upper side of its branch.
+    cdef int narrow(self, Node* child, bint upper) except -1

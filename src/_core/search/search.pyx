@@ -1,0 +1,214 @@
+"""The branch-and-bound loop, for every method and any number of threads."""
+
+from time import sleep
+
+from libc.limits cimport LLONG_MAX
+from libc.math cimport INFINITY
+from libcpp.algorithm cimport find
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport (
+    NO_BRANCH,
+    Node,
+    Pool,
+    export_node,
+    free_node,
+    import_node,
+    new_node,
+    no_branch,
+)
+from sumratios._core.search.relaxation cimport Relaxation
+
+cdef size_t FEW_OPEN = 8
+cdef int MOST_STRIKES = 6
+# Of the objective's magnitude: a stuck node this close to the incumbent ends the search's hope of
+# a smaller gap. One further away leaves the rest of the tree worth searching.
+cdef double LARGEST_SLACK = 1e-6
+
+
+cdef class Search:
+    """Threads share one search. Its state changes only while the GIL is held."""
+
+    cdef Incumbent incumbent
+    cdef Clock clock
+    cdef readonly Pool pool
+    cdef vector[Node*] in_hand  # being bounded by some thread
+    cdef size_t pool_limit
+    cdef long long bounding  # how many nodes will count as soon as they are done
+    cdef public long long nodes, iterations
+    cdef public long long node_limit
+    cdef public bint is_shared  # among several threads or processes
+    cdef public long long lent_nodes  # that other processes hold
+    cdef public double lent_bound  # the least bound among those
+
+    def __init__(self, Incumbent incumbent, Clock clock, size_t pool_limit):
+        self.incumbent, self.clock, self.pool_limit = incumbent, clock, pool_limit
+        self.pool = Pool()
+        self.node_limit = LLONG_MAX
+        self.lent_bound = INFINITY
+
+    def add_root(self):
+        cdef Node root
+        root.bound, root.pending, root.depth, root.strikes = -INFINITY, True, 0, 0
+        root.branch = no_branch()
+        self.pool.push(new_node(root))
+
+    def work(self, Relaxation relaxation, size_t until_open=0, double until_seconds=INFINITY):
+        """Search until no node is open or a limit is reached; `Halt` leaves the state intact.
+
+        It returns early once `until_open` nodes are open or the clock reads `until_seconds`.
+        """
+        cdef Node* node
+        while self.nodes + self.bounding < self.node_limit:
+            if self.pool.size() == 0:
+                if self.in_hand.empty():
+                    return
+                self._wait_for_a_node()
+                continue
+            node = self.pool.pop()
+            if node.bound >= self.incumbent.cutoff():
+                self._discard(node)
+                continue
+            self._expand(relaxation, node)
+            self.clock.tick()
+            if 0 < until_open <= self.pool.size() or self.clock.elapsed() >= until_seconds:
+                return
+
+    cdef int _wait_for_a_node(self) except -1:
+        self.clock.idle_threads += 1
+        try:
+            self.clock.check()
+            sleep(2e-4)
+        finally:
+            self.clock.idle_threads -= 1
+        return 0
+
+    cdef int _expand(self, Relaxation relaxation, Node* node) except -1:
+        """Split a node and bound its children; or bound it, if that is still to be done."""
+        cdef vector[Node*] family
+        cdef Node* child
+        family.push_back(node)
+        if not node.pending:
+            family.push_back(self._split(relaxation, node))
+            if self.is_shared and self.pool.size() < FEW_OPEN:  # another worker may be idle
+                self.pool.push(family.back())
+                family.pop_back()
+        for child in family:
+            self.in_hand.push_back(child)
+        try:
+            for child in family:
+                if self.nodes + self.bounding < self.node_limit:
+                    self._bound(relaxation, child)
+        finally:
+            if family.front().bound < family.back().bound:  # the better child goes on top
+                family[0], family[1] = family[1], family[0]
+            for child in family:
+                self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), child))
+            self._file(family, relaxation.plunge)
+        return 0
+
+    cdef Node* _split(self, Relaxation relaxation, Node* node) except NULL:
+        """Turn a node into its lower child, and return the upper one."""
+        node.pending, node.depth = True, node.depth + 1
+        cdef Node* upper = new_node(node[0])
+        relaxation.narrow(node, False)
+        relaxation.narrow(upper, True)
+        self.iterations += 1
+        return upper
+
+    cdef int _bound(self, Relaxation relaxation, Node* node) except -1:
+        self.bounding += 1
+        try:
+            self.clock.check()
+            relaxation.bound(node)
+        finally:
+            self.bounding -= 1
+        node.pending = False
+        self.nodes += 1
+        return 0
+
+    cdef int _file(self, vector[Node*]& family, double plunge) except -1:
+        cdef Incumbent incumbent = self.incumbent
+        cdef double least = self.pool.least_bound()
+        cdef Node* node
+        # Depth first finds a first point soonest, and stops the pool from growing.
+        cdef bint depth_first = incumbent.value == INFINITY or self.pool.bytes > self.pool_limit
+        if not depth_first:
+            self.pool.spill_stack()
+        for node in family:
+            if node.bound >= incumbent.cutoff():
+                self._discard(node)
+            elif _is_stuck(node):
+                if incumbent.value - node.bound <= LARGEST_SLACK * incumbent.magnitude:
+                    incumbent.slack = max(incumbent.slack, incumbent.value - node.bound)
+                self._discard(node)
+            elif depth_first or (
+                node == family.back() and node.bound < least + plunge * (incumbent.value - least)
+            ):
+                self.pool.push_on_stack(node)
+            else:
+                self.pool.push(node)
+        return 0
+
+    cdef void _discard(self, Node* node) noexcept:
+        self.incumbent.floor = min(self.incumbent.floor, node.bound)
+        free_node(node)
+
+    @property
+    def bound(self):
+        """A proven lower bound on the optimum."""
+        cdef double least = min(self.pool.least_bound(), self.lent_bound, self.incumbent.floor)
+        cdef Node* node
+        for node in self.in_hand:
+            least = min(least, node.bound)
+        return min(least, self.incumbent.value)
+
+    @property
+    def open_nodes(self):
+        return self.pool.size() + self.in_hand.size()
+
+    def take(self, size_t count):
+        """Remove up to `count` of the best nodes, as records for `give`."""
+        cdef Node* node
+        records = []
+        self.pool.spill_stack()
+        while self.pool.size() and <size_t>len(records) < count:
+            node = self.pool.pop()
+            if node.bound >= self.incumbent.cutoff():
+                self._discard(node)
+            else:
+                records.append(export_node(node))
+                free_node(node)
+        return records
+
+    def fan_out(self, Relaxation relaxation, size_t count):
+        """Split bounded nodes, without bounding the children, until `count` are open."""
+        cdef vector[Node*] nodes
+        cdef Node* node
+        cdef size_t k
+        if self.pool.size() >= count:
+            return
+        while self.pool.size():
+            nodes.push_back(self.pool.pop())
+        for k in range(nodes.size()):
+            if not nodes[k].pending and nodes.size() < count:
+                node = self._split(relaxation, nodes[k])
+                nodes.push_back(node)
+        for node in nodes:
+            self.pool.push(node)
+
+    def raise_bounds(self, double bound):
+        """Apply a bound that holds for the whole problem."""
+        self.give([(max(record[0], bound), *record[1:]) for record in self.take(self.pool.size())])
+        self.give(self.take(self.pool.size()))  # `take` discards what the bound has closed
+
+    def give(self, records):
+        for record in records:
+            self.pool.push(import_node(record))
+
+
+cdef inline bint _is_stuck(Node* node) noexcept:
+    """Whether splitting cannot raise its bound, which then limits the bound that is reported."""
+    return not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_STRIKES)

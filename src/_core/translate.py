@@ -1,0 +1,39 @@
+"""A build step: `translate.py STAGE CHECKED` turns the staged Cython modules into C++.
+
+One process translates them all, since Cython's start-up and support code cost more than a module.
+"""
+
+import gc
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension
+
+SUPPORT = "sumratios._core._support"  # Cython's own support code, which all modules share
+
+
+def translate(checked: bool) -> None:
+    for folder in [Path("sumratios"), *filter(Path.is_dir, Path("sumratios").rglob("*"))]:
+        if not (folder / "__init__.py").exists():
+            (folder / "__init__.py").touch()
+    modules = [
+        Extension(".".join(source.with_suffix("").parts), [str(source)], language="c++")
+        for source in sorted(Path("sumratios").rglob("*.pyx"))
+    ]
+    support = Extension(SUPPORT, [SUPPORT.replace(".", "/") + ".cpp"])
+    directives = dict(cdivision=True, wraparound=False, auto_pickle=False, binding=False)
+    cythonize(
+        [support, *modules],
+        language_level=3,
+        compiler_directives=directives | dict(boundscheck=checked, initializedcheck=checked),
+        shared_utility_qualified_name=SUPPORT,
+        quiet=True,
+    )
+
+
+if __name__ == "__main__":
+    gc.disable()  # collecting takes a third of the time, and frees little
+    os.chdir(sys.argv[1])
+    translate(sys.argv[2] == "1")

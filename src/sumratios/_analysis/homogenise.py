@@ -1,0 +1,111 @@
+"""Closes an open region, or removes a cone's apex, by dividing x by the sum of the denominators.
+
+With x = y / s and the denominators of (y, s) summing to 1, every term is still a linear ratio.
+Points with s = 0 are the limits along the region's rays.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.polyhedron import Affine, Polyhedron
+from sumratios._analysis.ranges import open_terms
+from sumratios._core.clock import Clock
+from sumratios._core.model.model import Model
+from sumratios._core.region.probe import LPFailure
+from sumratios._types import Vector
+
+
+@dataclass(frozen=True)
+class Homogenised:
+    original: Model
+    analysis: Analysis  # of the transformed model
+    region: Polyhedron
+    numerators: Affine
+    denominators: Affine
+    inner: Vector  # a point of the original model, with s = 1 appended
+
+    def lift(self, x: Vector) -> Vector:
+        """The transformed model's point for one of the original model."""
+        point = np.r_[x, 1.0]
+        return self.analysis.model.from_user(point / self.denominators(point).mean())
+
+    def recover(self, lifted: Vector, allowance: float, settle: bool) -> tuple[Vector, bool]:
+        """A point of the original model at most `allowance` worse, and whether it is as good.
+
+        With `settle`, an LP looks for an equally good point that is not at infinity.
+        """
+        point = self.analysis.model.to_user(lifted)
+        value = self.analysis.model.objective_at(lifted)
+        if settle and point[-1] < 1e-4 * abs(point).max():
+            point = self._nearest_equal(point)
+        inner = self.inner / self.denominators(self.inner).mean()
+        attained = bool(point[-1] > 1e-9 * abs(point).max())
+        for share in [0.0] if attained else 0.5 ** np.arange(80):
+            mixed = point + share * inner
+            x = mixed[:-1] / mixed[-1]
+            if self.analysis.model.objective_at(self.lift(x)) <= value + allowance:
+                break
+        for _ in range(200):  # only a cone's linear term is left to lose, toward the apex
+            if not self._linear_part(x) > allowance / 20:
+                break
+            x, attained = x / 2, False
+        return x, attained
+
+    def _linear_part(self, x: Vector) -> float:
+        row = self.original.linear_row
+        return float(self.original.rows_at(x)[row] - self.original.row_data[0][row])
+
+    def _nearest_equal(self, point: Vector) -> Vector:
+        if not (self.denominators(point) > 0).all():  # a term that simplified to a constant
+            return point
+        ratios = self.numerators(point) / self.denominators(point)
+        excess = self.numerators.matrix - sparse.diags_array(ratios) @ self.denominators.matrix
+        region = replace(self.region, clock=Clock())
+        no_worse = region.where(Affine(excess.tocsr(), np.zeros(len(ratios))), -np.inf, 0.0)
+        last = sparse.csr_array(([1.0], ([0], [len(point) - 1])), shape=(1, len(point)))
+        try:
+            nearer = no_worse.deepest_point(Affine(last, np.zeros(1)))
+        except LPFailure:
+            return point
+        if nearer is None or nearer[-1] < max(1e-7, point[-1]):
+            return point
+        return (nearer + point) / 2  # where no denominator vanishes
+
+
+def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogenised | None:
+    """The transformed problem, where there is one and it is better behaved."""
+    model = analysis.model
+    still_open = [term for term in open_terms(model) if not model.is_convex(term)]
+    if model.has_integers or not still_open:
+        return None
+    region, objective = analysis.parts
+    constant = float(objective.linear.constant[0])
+    is_cone = not (objective.numerators.constant.any() or objective.denominators.constant.any())
+    if objective.linear.matrix.count_nonzero():
+        # Where the ratios ignore scale, a nonnegative linear term fades toward a feasible apex.
+        has_apex = (region.row_lower <= 0).all() and (region.row_upper >= 0).all()
+        if not (is_cone and has_apex and linear_low >= constant - 1e-14 * abs(constant)):
+            return None
+    elif not is_cone and all(model.get_ranges(term)[1] < np.inf for term in still_open):
+        return None
+    above, below = objective.numerators.homogeneous(), objective.denominators.homogeneous()
+    mean = sparse.csr_array(np.asarray(below.matrix.mean(axis=0))[None])
+    region = region.cone().where(Affine(mean, np.zeros(1)), 1.0, 1.0)
+    form = region.form(
+        above.matrix.sorted_indices(),
+        below.matrix.sorted_indices(),
+        objective.weights,
+        np.zeros(len(region.lower)),
+    )
+    form = replace(form, constant=constant, origins=[model.term_origin(k) for k in range(model.p)])
+    lifted = Analysis(Model(form, analysis.clock), analysis.clock)
+    for term in range(lifted.model.p):
+        row = lifted.model.term_rows(term)[1]
+        low, high = (sign * lifted.minimise({row: sign}).bound for sign in (1.0, -1.0))
+        lifted.model.set_ranges(term, low if low > 1e-12 else 0.0, high, -np.inf, np.inf)
+    return Homogenised(model, lifted, region, above, below, np.r_[inner, 1.0])

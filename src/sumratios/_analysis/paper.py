@@ -1,0 +1,65 @@
+"""What Gao and Jin's method needs before its search: the boxes X and H0, and the points W."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.form import Form
+from sumratios._analysis.signs import orient_denominators
+from sumratios._core.clock import Clock
+from sumratios._core.methods.lrp import GaoJin
+from sumratios._core.model.model import Model
+from sumratios._core.region.probe import LPFailure
+from sumratios._core.search.incumbent import Incumbent
+from sumratios._problem import Problem
+
+MOST_ROWS = 1_000_000  # of the 4np in each LP
+
+
+@dataclass(frozen=True)
+class PaperSetup:
+    lower: list[float]
+    upper: list[float]
+    shifts: list[float]  # the multiples of D_i that make each N_i nonnegative
+
+    def __call__(self, model: Model, incumbent: Incumbent, clock: Clock) -> GaoJin:
+        return GaoJin(model, incumbent, clock, self.lower, self.upper, self.shifts)
+
+
+def check_problem(problem: Problem) -> None:
+    rows = 4 * math.prod(problem.num.shape)
+    if rows > MOST_ROWS:
+        raise _refusal(f"more than {MOST_ROWS:,} rows in its LP (4np is {rows:,} here)")
+    if problem.integrality.any():
+        raise _refusal("integer variables")
+
+
+def prepare_paper(form: Form, clock: Clock) -> tuple[Analysis, PaperSetup]:
+    analysis = Analysis(Model(form, clock, False), clock)
+    model = analysis.model
+    orient_denominators(analysis)
+    lower, upper, shifts = [], [], []
+    for j in range(model.n):  # equations (2) and (3)
+        low, high = analysis.variable_range(j)
+        if math.isinf(high - low):
+            raise _refusal(f"an unbounded region (variable {j} has no limit)")
+        lower.append(low)
+        upper.append(high)
+    for term in range(model.p):  # equation (4)
+        numerator, denominator = model.term_rows(term)
+        lowest, highest = (analysis.minimise({denominator: sign}) for sign in (1.0, -1.0))
+        if lowest.x is None or highest.x is None:
+            raise LPFailure
+        d_low = max(lowest.bound, model.get_ranges(term)[0])
+        if d_low <= 0:
+            raise _refusal(f"a denominator that reaches zero (ratio {model.term_origin(term)})")
+        analysis.points += [lowest.x, highest.x]
+        model.set_ranges(term, d_low, -highest.bound, -math.inf, math.inf)
+        shifts.append(max(0.0, -analysis.minimise({numerator: 1.0}).bound / d_low))
+    return analysis, PaperSetup(lower, upper, shifts)
+
+
+def _refusal(what: str) -> ValueError:
+    return ValueError(f"method='gao-jin' cannot take {what}; use the default, method='hull'")

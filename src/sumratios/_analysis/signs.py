@@ -1,0 +1,161 @@
+"""Proves the sign of each denominator, and makes it positive."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.verdicts import infeasible
+from sumratios._core.region.probe import Extreme, LPFailure
+from sumratios._errors import DenominatorError
+from sumratios._types import Vector
+
+# In a denominator whose largest coefficient is 1, what an LP and a MIP cannot tell from zero.
+LP_ZERO = 1e-10
+MIP_ZERO = 1e-6
+
+
+def orient_denominators(analysis: Analysis) -> None:
+    """Set each term's range of D. Its lower end is 0 if D vanishes on the boundary."""
+    waiting = list(range(analysis.model.p))
+    while waiting:
+        errors = {}
+        for term in waiting:
+            analysis.clock.check()
+            try:
+                _orient(analysis, term)
+            except DenominatorError as error:
+                if not analysis.model.has_integers:
+                    raise
+                errors[term] = error  # its points may yet be ruled out, by another ratio's zero
+        if len(errors) == len(waiting):
+            raise errors[waiting[0]]
+        waiting = list(errors)
+
+
+def _orient(analysis: Analysis, term: int) -> None:
+    model = analysis.model
+    row = model.term_rows(term)[1]
+    low, high = model.interval(row)
+    if high <= 0 or (low < 0 and low + high < 0):  # look at the likelier sign first
+        analysis.negate(term)
+        low, high = -high, -low
+    # A convex term is kept from its pole by the first point's value, at no LP.
+    if low < 0 or (low == 0 and (model.has_integers or high == 0 or not model.is_convex(term))):
+        low = _least_after_orienting(analysis, term, low)
+    high = -analysis.least(row, -1.0)
+    if low > high:
+        raise infeasible()
+    model.set_ranges(term, low, high, -math.inf, math.inf)
+
+
+def _least_after_orienting(analysis: Analysis, term: int, by_interval: float) -> float:
+    model = analysis.model
+    row = model.term_rows(term)[1]
+    lowest = analysis.minimise({row: 1.0})
+    if lowest.bound > 0:
+        return lowest.bound
+    highest = analysis.minimise({row: -1.0})
+    if highest.bound > 0:
+        analysis.negate(term)
+        return highest.bound
+    if model.has_integers:
+        return _least_over_integers(analysis, term, by_interval)
+    zero = LP_ZERO * max(0.1, abs(model.row_data[0][row]))
+    _orient_by_extremes(analysis, term, lowest, highest, zero)
+    return 0.0
+
+
+def _least_over_integers(analysis: Analysis, term: int, by_interval: float) -> float:
+    """The least positive value of D at integer points, which becomes a constraint."""
+    region, objective = analysis.parts
+    row = analysis.model.term_rows(term)[1]
+    coefficients, constant = objective.denominators.row(term), objective.denominators.constant[term]
+    steps = coefficients != 0
+    in_steps = steps.any() and region.integer[steps].all()
+    if in_steps and by_interval > -1e-13:  # zero at a corner of the bounds, and rising from there
+        least = float(abs(coefficients[steps]).min()) * (1 - 1e-9) + by_interval
+        analysis.require_at_least(row, least)
+        return least
+
+    def over_integers(sign: float) -> Extreme:
+        bound, x = region.minimise(sign * coefficients)
+        if bound == math.inf or (x is None and region.any_point() is None):
+            raise infeasible()
+        return Extreme(bound + sign * constant, x)
+
+    lowest = over_integers(1)
+    least = lowest.bound
+    if least <= MIP_ZERO:
+        highest = over_integers(-1)
+        if _orient_by_extremes(analysis, term, lowest, highest, MIP_ZERO):
+            least = highest.bound
+    if least <= MIP_ZERO and in_steps:
+        region, objective = analysis.parts
+        defined = region.where(objective.denominators[[term]], 2 * MIP_ZERO, math.inf)
+        least = defined.minimise(objective.denominators.row(term)).bound
+        least = max(least + objective.denominators.constant[term], 2 * MIP_ZERO)
+        if least == math.inf:
+            raise LPFailure
+    least = least * (1 - 1e-7) - MIP_ZERO / 10 if least > MIP_ZERO else 0.0
+    analysis.require_at_least(row, least)
+    return least
+
+
+def _orient_by_extremes(
+    analysis: Analysis, term: int, lowest: Extreme, highest: Extreme, zero: float
+) -> bool:
+    """Given the minima of D and of -D, make D nonnegative, and say whether that negated it."""
+    model = analysis.model
+    below, above = lowest.bound < -zero, highest.bound < -zero
+    if below and above:
+        points = [_witness(analysis, term, *side, zero) for side in ((lowest, 1), (highest, -1))]
+        raise _changes_sign(analysis, term, [model.to_user(x) for x in points])
+    if not below and not above:
+        index = model.term_origin(term)
+        raise DenominatorError(
+            f"the denominator of ratio {index} is zero at every feasible point, so the objective "
+            f"is defined nowhere. Check den[{index}] and den_const[{index}], or give the ratio "
+            "weight 0",
+            index,
+            [] if lowest.x is None else [model.to_user(lowest.x)],
+        )
+    if below:
+        analysis.negate(term)
+    return below
+
+
+def _witness(analysis: Analysis, term: int, extreme: Extreme, sign: float, zero: float) -> Vector:
+    """A point where sign * D is negative."""
+    x = extreme.x
+    if x is None:
+        region, objective = analysis.parts
+        limits = (-math.inf, -1.0) if sign > 0 else (1.0, math.inf)
+        x = region.where(objective.denominators[[term]], *limits).any_point()
+    row = analysis.model.term_rows(term)[1]
+    if x is None or sign * analysis.model.rows_at(x)[row] > -zero / 2:
+        raise LPFailure
+    return x
+
+
+def _changes_sign(analysis: Analysis, term: int, points: list[Vector]) -> DenominatorError:
+    index, form = analysis.model.term_origin(term), analysis.model.form
+    points = [np.clip(x, form.lower, form.upper) for x in points]
+
+    def denominator(x: Vector) -> float:
+        return float(np.asarray(form.den @ x)[index] + form.den_const[index])
+
+    points.sort(key=denominator)
+    shown = [
+        f"{denominator(x):.6g} at x = {np.array2string(x, threshold=8, precision=6)}"
+        for x in points
+    ]
+    return DenominatorError(
+        f"the denominator of ratio {index} changes sign over the feasible region: it is "
+        f"{shown[0]} and {shown[1]}. Add a constraint that keeps it on one side, such as "
+        f"den[{index}] @ x + den_const[{index}] >= 0.001, or <= -0.001",
+        index,
+        points,
+    )

@@ -1,0 +1,114 @@
+"""The `sumratios` command."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from sumratios import __version__
+from sumratios._io import read
+from sumratios._options import METHODS
+from sumratios._result import Result, Status
+from sumratios._run.solver import solve_or_stop
+
+BAD_INPUT = 2
+CTRL_C = 130
+_EXIT_CODES = {
+    Status.optimal: 0,
+    Status.infeasible: 3,
+    Status.unbounded: 4,
+    Status.time_limit: 5,
+    Status.node_limit: 5,
+    Status.numerical: 6,
+}
+_EPILOG = """exit codes:
+  0    optimal
+  2    bad arguments, file or model
+  3    infeasible
+  4    unbounded
+  5    stopped at the time or node limit
+  6    numerical: the gap could not be closed
+  130  interrupted"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = vars(_parser().parse_args(arguments))
+    path, as_json = options.pop("file"), options.pop("json", False)
+    try:
+        problem = read(path)
+        with redirect_stdout(sys.stderr):  # the log must not mix with the result
+            result = solve_or_stop(problem, options)
+        print(json.dumps(_as_object(result)) if as_json else _as_text(result), flush=True)
+    except KeyboardInterrupt:
+        print("sumratios: interrupted", file=sys.stderr)
+        return CTRL_C
+    except BrokenPipeError:  # the reader has seen enough; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _fail(f"{error.filename or path}: {error.strerror or error}")
+    except (ValueError, TypeError) as error:
+        return _fail(str(error))
+    except MemoryError:
+        return _fail(f"{path}: the problem does not fit in memory")
+    return _EXIT_CODES[result.status]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sumratios", description="Proven global optima of sums of linear ratios."
+    )
+    parser.add_argument("--version", action="version", version=f"sumratios {__version__}")
+    solve = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
+        "solve",
+        help="solve a problem file",
+        description="Solve the problem in a .json or .npz file.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    add = solve.add_argument
+    add("file", metavar="FILE", help="a .json or .npz problem")
+    add("--method", choices=METHODS, help="default: hull")
+    add("--atol", type=float, help="absolute gap (default: 1e-6)")
+    add("--rtol", type=float, help="relative gap (default: 1e-6)")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+    add("--node-limit", type=int, metavar="NODES", help="stop after this many nodes")
+    add("--threads", type=int, help="default: 1")
+    add("-v", "--verbose", action="store_true", help="show the solver log on standard error")
+    add("--json", action="store_true", help="print the result as one JSON object")
+    return parser
+
+
+def _fail(message: str) -> int:
+    print(f"sumratios: error: {message}", file=sys.stderr)
+    return BAD_INPUT
+
+
+def _as_text(result: Result) -> str:
+    abridged = result.x is not None and len(result.x) > 12
+    return repr(result) + "\n(--json prints all of x)" * abridged
+
+
+def _as_object(result: Result) -> dict[str, Any]:
+    content = {field.name: _plain(getattr(result, field.name)) for field in fields(result)}
+    return content | {"success": result.success}
+
+
+def _plain(value: Any) -> Any:
+    """Strict JSON has no infinities, so they become null."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

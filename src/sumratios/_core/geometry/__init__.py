@@ -1,0 +1,1 @@
+"""Polygons and envelopes. It knows no LP."""

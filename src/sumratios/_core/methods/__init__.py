@@ -1,0 +1,1 @@
+"""The relaxations that the search can run."""

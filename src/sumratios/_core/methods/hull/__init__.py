@@ -1,0 +1,1 @@
+"""One polygon per ratio, and its convex envelope."""

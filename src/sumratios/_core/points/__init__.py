@@ -1,0 +1,1 @@
+"""Heuristics, which only suggest points."""

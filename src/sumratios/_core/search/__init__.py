@@ -1,0 +1,1 @@
+"""The loop, the pool, the incumbent and the `Relaxation` interface."""

@@ -1,0 +1,1 @@
+"""Runs a solve: the choice of algorithm, limits, threads and executors."""

@@ -1,0 +1,111 @@
+"""Turns the state of a search into a `Result`, checked against the user's own problem."""
+
+from __future__ import annotations
+
+import math
+
+from sumratios._analysis.form import sense_sign
+from sumratios._analysis.ranges import open_terms
+from sumratios._analysis.verdicts import NO_POINT
+from sumratios._errors import DenominatorError
+from sumratios._feasibility import find_violation, snap
+from sumratios._options import Options
+from sumratios._problem import Problem, evaluate
+from sumratios._result import Milestone, Result, Status
+from sumratios._run.engine import Engine
+from sumratios._run.monitor import Monitor
+from sumratios._types import Vector
+
+MESSAGES = {
+    Status.optimal: "The point is globally optimal within the tolerances.",
+    Status.infeasible: NO_POINT,
+    Status.time_limit: "The time limit was reached.",
+    Status.node_limit: "The node limit was reached.",
+    Status.interrupted: "The callback stopped the search.",
+    Status.numerical: "The gap could not be closed in floating point; x and bound still hold.",
+}
+_NOT_ATTAINED = (
+    "The optimum is not attained: it is a limit, along a ray or where a denominator vanishes. "
+    "The point is within the tolerances of it."
+)
+
+
+def conclude(
+    problem: Problem,
+    options: Options,
+    x0: Vector | None,
+    monitor: Monitor,
+    status: Status,
+    message: str,
+) -> Result:
+    """`status` and `message` say why the search ended, in case its gap is still open."""
+    engine, sign = monitor.engine, sense_sign(problem)
+
+    def value(x: Vector) -> float:
+        return sign * evaluate(problem, x)[0]
+
+    least = math.inf if status is Status.infeasible else -math.inf
+    x, attained = None, True
+    if engine is not None:
+        least = engine.search.bound
+        x, attained = _best_point(problem, engine)
+    if x0 is not None and (x is None or not value(x) <= value(x0)):
+        x = x0.copy()
+    fun, ratios, gap = None, None, math.inf
+    if x is not None and status is not Status.unbounded:
+        fun, ratios = evaluate(problem, x)
+        if not math.isfinite(fun):  # a denominator that is zero after rounding to user units
+            fun = ratios = None
+    if fun is not None:
+        least = min(least, sign * fun)
+        gap = sign * fun - least
+        if gap <= max(options.atol, options.rtol * abs(fun)):
+            status = Status.optimal
+            message = MESSAGES[status] if attained else _NOT_ATTAINED
+        elif status is Status.infeasible:  # x0 is feasible only within its tolerance
+            status, message = Status.numerical, MESSAGES[Status.numerical]
+    elif least == math.inf:
+        status, message = Status.infeasible, NO_POINT
+    if status is Status.numerical and engine is not None:
+        _raise_if_degenerate(engine, gap)
+    seconds, bound = monitor.clock.elapsed(), sign * least
+    return Result(
+        x=None if fun is None else x,
+        fun=fun,
+        bound=bound,
+        gap=gap,
+        status=status,
+        message=message,
+        ratios=ratios,
+        iterations=engine.search.iterations if engine else 0,
+        nodes=engine.search.nodes if engine else 0,
+        lp_solves=monitor.clock.lp_solves,
+        seconds=seconds,
+        history=monitor.history_until(Milestone(seconds, fun, bound)),
+    )
+
+
+def _best_point(problem: Problem, engine: Engine) -> tuple[Vector | None, bool]:
+    """The incumbent in the user's variables, if it holds there, and whether it is attained."""
+    incumbent, prepared = engine.incumbent, engine.prepared
+    point = incumbent.point
+    if point is None:
+        return None, True
+    x, attained = prepared.to_user(point, incumbent.tolerance(), not engine.search.open_nodes)
+    x = snap(problem, x)
+    noise = 1e-11 * prepared.original.units
+    return (None, True) if find_violation(problem, x, noise) else (x, attained)
+
+
+def _raise_if_degenerate(engine: Engine, gap: float) -> None:
+    """A wide gap that will not close at an open end is the model's fault, not rounding's."""
+    model = engine.model
+    if gap > 1e-5 * max(1.0, engine.incumbent.magnitude):
+        for term in open_terms(model):
+            index = model.term_origin(term)
+            raise DenominatorError(
+                f"the denominator of ratio {index} approaches zero or infinity, and the optimum "
+                "near that limit could not be decided. Add constraints that keep "
+                f"den[{index}] @ x + den_const[{index}] finite and away from zero",
+                index,
+            )

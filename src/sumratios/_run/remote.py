@@ -1,0 +1,149 @@
+"""The caller's side of a distributed search: it lends open nodes to tasks and takes them back."""
+
+from __future__ import annotations
+
+import math
+import os
+import pickle
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from typing import TYPE_CHECKING
+
+from sumratios._analysis.verdicts import Decided
+from sumratios._core.clock import Halt
+from sumratios._result import Status
+from sumratios._run.executors import count_workers
+from sumratios._run.task import Report, Setup, Task, run_task
+
+if TYPE_CHECKING:
+    from sumratios._run.engine import Engine
+
+_SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
+_NODES_PER_TASK = 64
+_MOST_FAILURES = 3  # in a row, beyond one for each task that was out
+_POLL_SECONDS = 0.02
+
+
+class Coordinator:
+    def __init__(self, engine: Engine, executor: Executor) -> None:
+        self._executor, self._search, self._clock = executor, engine.search, engine.clock
+        self._incumbent, self._fan_out = engine.incumbent, engine.fan_out
+        options, share = engine.options, engine.prepared.tolerance_share
+        self._setup = pickle.dumps(
+            Setup(
+                engine.model,
+                engine.method,
+                share * options.atol,
+                share * options.rtol,
+                engine.pool_limit,
+            )
+        )
+        self._id = os.urandom(16)
+        self._workers = count_workers(executor)
+        self._setups_owed = self._workers
+        self._out: dict[Future[Report | None], Task] = {}
+        self._serial = self._failures = 0
+
+    def run(self) -> None:
+        try:
+            while self._lend():
+                done = wait(self._out, _POLL_SECONDS, FIRST_COMPLETED).done
+                # A future that the executor cancelled itself may never count as done.
+                for future in [f for f in self._out if f in done or f.cancelled()]:
+                    self._collect(future)
+                    self._clock.tick()
+                self._clock.check()
+        except (Halt, KeyboardInterrupt, Decided):
+            self._recall()
+            raise
+        except BaseException:
+            wait(self._recall(), 2 * _LONGEST_TASK)
+            raise
+
+    def _lend(self) -> bool:
+        """Submit tasks while there are nodes and workers for them. False when all is done."""
+        search = self._search
+        self._fan_out(max(0, 2 * self._workers - len(self._out)))
+        while True:
+            allowed = search.node_limit - search.nodes
+            allowed -= sum(task.node_limit for task in self._out.values())
+            # A second task per worker hides the round trip, once there are nodes to spare.
+            wanted = self._workers * (2 if search.open_nodes > 8 * self._workers else 1)
+            if allowed <= 0 or len(self._out) >= wanted or not search.open_nodes:
+                return bool(self._out)
+            idle = max(0, self._workers - len(self._out))
+            scarce = search.open_nodes < idle
+            # Its share of the nodes keeps a task busy, even if some of them close at once.
+            count = min(math.ceil(search.open_nodes / (idle + 1)), _NODES_PER_TASK)
+            nodes = search.take(count)
+            if not nodes:
+                continue
+            self._serial += 1
+            self._submit(
+                Task(
+                    search_id=self._id,
+                    serial=self._serial,
+                    setup=self._setup if self._setups_owed else None,
+                    nodes=nodes,
+                    best_value=self._incumbent.value,
+                    best_magnitude=self._incumbent.magnitude,
+                    seconds=min(max(self._clock.elapsed() / 20, _SHORTEST_TASK), _LONGEST_TASK),
+                    time_limit=self._clock.remaining(),
+                    node_limit=max(1, allowed // (2 * self._workers)),
+                    until_open=2 if scarce else 0,
+                )
+            )
+            self._setups_owed = max(0, self._setups_owed - 1)
+
+    def _submit(self, task: Task) -> None:
+        try:
+            self._out[self._executor.submit(run_task, pickle.dumps(task))] = task
+        except BaseException as error:
+            self._search.give(task.nodes)
+            if not isinstance(error, Exception):
+                raise
+            self._count_failure(error)
+        finally:
+            self._update_bound()
+
+    def _collect(self, future: Future[Report | None]) -> None:
+        search, task = self._search, self._out[future]
+        error = CancelledError() if future.cancelled() else future.exception()
+        report = None if error else future.result()
+        if report is None:
+            self._setups_owed += 1
+        else:
+            if report.point is not None:
+                self._incumbent.suggest(report.point)
+            self._incumbent.floor = min(self._incumbent.floor, report.floor)
+            search.nodes += report.bounded
+            search.iterations += report.split
+            self._clock.lp_solves += report.lp_solves
+            self._failures = 0
+        search.give(task.nodes if report is None else report.nodes)
+        del self._out[future]
+        self._update_bound()
+        if error:
+            self._count_failure(error)
+
+    def _count_failure(self, error: BaseException) -> None:
+        self._failures += 1
+        if self._failures > _MOST_FAILURES + 2 * self._workers:
+            raise Decided(
+                Status.interrupted,
+                f"The executor failed {self._failures} tasks in a row, the last with "
+                f"{type(error).__name__}: {error}. The point and the bound still hold.",
+            )
+
+    def _recall(self) -> list[Future[Report | None]]:
+        """Take back the nodes of all tasks, and return the tasks that are still running."""
+        futures = list(self._out)
+        for future in futures:
+            self._search.give(self._out[future].nodes)
+            del self._out[future]
+        self._update_bound()
+        return [future for future in futures if not future.cancel()]
+
+    def _update_bound(self) -> None:
+        lent = [node for task in self._out.values() for node in task.nodes]
+        self._search.lent_bound = min((node[0] for node in lent), default=math.inf)
+        self._search.lent_nodes = len(lent)

@@ -1,0 +1,163 @@
+"""`solve` and `Solver`: run a search under its limits."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from sumratios._analysis.form import sense_sign
+from sumratios._analysis.paper import check_problem
+from sumratios._analysis.verdicts import Decided
+from sumratios._core.clock import Clock, Halt
+from sumratios._core.region.lp import BorrowedScheduler
+from sumratios._core.region.probe import LPFailure
+from sumratios._feasibility import check_start
+from sumratios._options import POOL_LIMIT, check_limits, parse_options
+from sumratios._problem import Problem
+from sumratios._report.display import Display
+from sumratios._report.log import SolverLog
+from sumratios._result import Progress, Result, Status
+from sumratios._run.conclusion import MESSAGES, conclude
+from sumratios._run.engine import Engine
+from sumratios._run.monitor import Monitor
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "hull",
+    atol: float = 1e-6,
+    rtol: float = 1e-6,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    x0: Any = None,
+    callback: Callable[[Progress], object] | None = None,
+    verbose: bool = False,
+    executor: Executor | None = None,
+    pool_limit: int = POOL_LIMIT,
+) -> Result:
+    """Find the global optimum of a problem, with a proven bound.
+
+    Args:
+        problem: What to solve.
+        method: "hull", or "gao-jin" for the much slower method of Gao and Jin (2013).
+        atol, rtol: The result is optimal when |fun - bound| <= max(atol, rtol * |fun|).
+        time_limit: In seconds.
+        node_limit: The most nodes to bound.
+        threads: How many threads search. With one, the search is deterministic.
+        x0: A feasible point to start from.
+        callback: Called with a `Progress` after each node, and during long ones. A true return
+            value stops the search.
+        verbose: Whether to show a log on standard output.
+        executor: A `concurrent.futures.Executor` whose workers search the tree.
+        pool_limit: The bytes of open nodes beyond which the search goes depth first.
+
+    Returns:
+        The best point and bound, also after a limit or Ctrl-C.
+
+    Raises:
+        DenominatorError: If a denominator changes sign over the region.
+        ValueError, TypeError: For a bad option. The message names it.
+    """
+    return Solver(
+        problem,
+        method=method,
+        atol=atol,
+        rtol=rtol,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        x0=x0,
+        callback=callback,
+        verbose=verbose,
+        executor=executor,
+        pool_limit=pool_limit,
+    ).run()
+
+
+class Solver:
+    """The search of `solve`, with the same options, as an object that can stop and go on."""
+
+    def __init__(self, problem: Problem, **options: Any) -> None:
+        if not isinstance(problem, Problem):
+            raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
+        self._problem, self._options = problem, parse_options(options)
+        if self._options.method == "gao-jin":
+            check_problem(problem)
+        self._x0 = None if self._options.x0 is None else check_start(problem, self._options.x0)
+        self._clock = Clock()
+        self._monitor = Monitor(sense_sign(problem), self._clock, self._options.callback)
+        self._running = threading.Lock()
+        self._got_ctrl_c = False
+
+    def run(self, *, time_limit: float | None = None, node_limit: int | None = None) -> Result:
+        """Search, from where the last call stopped.
+
+        The limits count from this call, and default to the solver's own. The result's counts,
+        time and history cover all calls.
+        """
+        check_limits(time_limit, node_limit)
+        options = self._options
+        time_limit = options.time_limit if time_limit is None else time_limit
+        node_limit = options.node_limit if node_limit is None else node_limit
+        with ExitStack() as stack:
+            if not self._running.acquire(blocking=False):
+                raise RuntimeError("this Solver is already running")
+            stack.callback(self._running.release)
+            stack.enter_context(BorrowedScheduler())
+            self._clock.start(math.inf if time_limit is None else time_limit)
+            stack.callback(self._clock.pause)
+            log = (
+                SolverLog(stack.enter_context(Display()), self._problem)
+                if options.verbose
+                else None
+            )
+            self._monitor.log = log
+            status, message = self._search(node_limit)
+            result = conclude(self._problem, options, self._x0, self._monitor, status, message)
+            if log is not None:
+                last = self._monitor.progress()
+                log.finish(
+                    replace(last, fun=result.fun, bound=result.bound, gap=result.gap), result
+                )
+            return result
+
+    def _search(self, node_limit: int | None) -> tuple[Status, str]:
+        """Search, and return why it ended, if the gap turns out to be open."""
+        monitor = self._monitor
+        monitor.stop_requested = self._got_ctrl_c = False
+        self._clock.on_tick = monitor.tick
+        try:
+            if monitor.engine is None:
+                monitor.engine = Engine(self._problem, self._options, self._clock, self._x0)
+            monitor.engine.advance(node_limit)
+            status = Status.node_limit if monitor.engine.search.open_nodes else Status.numerical
+        except Halt:
+            status = Status.interrupted if monitor.stop_requested else Status.time_limit
+        except KeyboardInterrupt:
+            self._got_ctrl_c = True
+            return Status.interrupted, "The search was interrupted from the keyboard."
+        except Decided as decided:
+            return decided.status, decided.message
+        except LPFailure:
+            return Status.numerical, "HiGHS failed on an LP that the search needs to start."
+        finally:
+            self._clock.on_tick = None
+        return status, MESSAGES[status]
+
+
+def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
+    """As `solve`, but Ctrl-C propagates: the caller has more to stop than one search."""
+    solver = Solver(problem, **options)
+    result = solver.run()
+    if solver._got_ctrl_c:
+        raise KeyboardInterrupt
+    return result

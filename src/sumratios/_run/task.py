@@ -1,0 +1,113 @@
+"""A worker's side of a distributed search: a few nodes, searched for a short while."""
+
+from __future__ import annotations
+
+import pickle
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from sumratios._core.clock import Clock, Halt
+from sumratios._core.model.model import Model
+from sumratios._core.region.lp import BorrowedScheduler
+from sumratios._core.search.incumbent import Incumbent
+from sumratios._core.search.search import Search
+from sumratios._types import NodeRecord, Vector
+
+if TYPE_CHECKING:
+    from sumratios._run.engine import Method
+
+_SEARCHES_KEPT = 2
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What every task of a search needs, and each worker is sent once."""
+
+    model: Model
+    method: Method
+    atol: float
+    rtol: float
+    pool_limit: int
+
+
+@dataclass(frozen=True)
+class Task:
+    search_id: bytes
+    serial: int  # keeps Dask from taking a retry for the task that failed
+    setup: bytes | None  # a pickled Setup
+    nodes: list[NodeRecord]
+    best_value: float
+    best_magnitude: float
+    seconds: float  # the task ends with the node that it holds then
+    time_limit: float
+    node_limit: int
+    until_open: int  # if not 0, it ends as soon as it has this many nodes to share
+
+
+@dataclass(frozen=True)
+class Report:
+    nodes: list[NodeRecord]
+    point: Vector | None  # if better than the task's best value
+    floor: float  # a bound on all that the worker has discarded
+    bounded: int
+    split: int
+    lp_solves: int
+    seconds: float
+
+
+class _Workplace:
+    """A search's model and warm LP, kept between tasks."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.clock, self.pool_limit = Clock(), setup.pool_limit
+        self.incumbent = Incumbent(setup.model, setup.atol, setup.rtol)
+        self.relaxation = setup.method(setup.model, self.incumbent, self.clock)
+
+    def run(self, task: Task) -> Report:
+        started = time.perf_counter()
+        clock, incumbent = self.clock, self.incumbent
+        incumbent.assume(task.best_value, task.best_magnitude)
+        search = Search(incumbent, clock, self.pool_limit)
+        search.node_limit = task.node_limit
+        search.give(task.nodes)
+        clock.start(task.time_limit)
+        clock.lp_solves = 0
+        with BorrowedScheduler(), suppress(Halt):
+            search.work(self.relaxation, task.until_open, task.seconds)
+        return Report(
+            nodes=search.take(search.open_nodes),
+            point=incumbent.point if incumbent.value < task.best_value else None,
+            floor=incumbent.floor,
+            bounded=search.nodes,
+            split=search.iterations,
+            lp_solves=clock.lp_solves,
+            seconds=time.perf_counter() - started,
+        )
+
+
+class _Recent(threading.local):
+    """Executors offer no place for a worker's state, so each worker thread has this cache."""
+
+    def __init__(self) -> None:
+        self.workplaces: dict[bytes, _Workplace] = {}
+
+
+_recent = _Recent()
+
+
+def run_task(pickled: bytes) -> Report | None:
+    """None if this worker lacks the search's setup. Tasks come as bytes, which Dask leaves be."""
+    task: Task = pickle.loads(pickled)
+    workplace = _recent.workplaces.pop(task.search_id, None)  # and stays out if the task fails
+    if workplace is None:
+        if task.setup is None:
+            return None
+        workplace = _Workplace(pickle.loads(task.setup))
+    report = workplace.run(task)
+    _recent.workplaces[task.search_id] = workplace
+    while len(_recent.workplaces) > _SEARCHES_KEPT:
+        del _recent.workplaces[next(iter(_recent.workplaces))]
+    return report
