@@ -23,8 +23,13 @@ class Halt(Exception):
     """Unwinds the work in hand when time is up or a stop was asked for."""
 
 
+class TrialOver(Exception):
+    """Unwinds a method that has used up its allowance of work."""
+
+
 cdef class Clock:
     def __init__(self):
+        self.allowance = INFINITY
         self.start(INFINITY)
 
     def start(self, double time_limit):
@@ -54,6 +59,8 @@ cdef class Clock:
             self.tick()
         if self.stopped or now >= self.deadline:
             raise Halt
+        if self.work > self.allowance:
+            raise TrialOver
         return 0
 
     cpdef int tick(self) except -1:
@@ -63,26 +70,3 @@ cdef class Clock:
                 self.on_tick()
             self.next_tick = steady_seconds() + TICK_SECONDS
         return 0
-
-
-cdef class Watch:
-    """A HiGHS callback that stops a run when the clock says so, and keeps the reason."""
-
-    cdef Clock clock
-    cdef object reason
-
-    def __init__(self, Clock clock):
-        self.clock = clock
-
-    def __call__(self, kind, message, output, control, data):
-        if self.reason is None:
-            try:
-                self.clock.check()
-            except BaseException as reason:  # it must not unwind through HiGHS
-                self.reason = reason
-        control.user_interrupt = self.reason is not None
-
-    def reraise(self):
-        reason, self.reason = self.reason, None
-        if reason is not None:
-            raise reason

@@ -5,6 +5,7 @@ One process translates them all, since Cython's start-up and support code cost m
 
 import gc
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -22,10 +23,13 @@ def translate(checked: bool) -> None:
         Extension(".".join(source.with_suffix("").parts), [str(source)], language="c++")
         for source in sorted(Path("sumratios").rglob("*.pyx"))
     ]
-    support = Extension(SUPPORT, [SUPPORT.replace(".", "/") + ".cpp"])
+    support = Path(SUPPORT.replace(".", "/") + ".cpp")
+    if not support.exists():
+        command = [sys.executable, "-m", "cython", "--cplus", "-3", "--generate-shared", support]
+        subprocess.run(command, check=True)
     directives = dict(cdivision=True, wraparound=False, auto_pickle=False, binding=False)
     cythonize(
-        [support, *modules],
+        modules,
         language_level=3,
         compiler_directives=directives | dict(boundscheck=checked, initializedcheck=checked),
         shared_utility_qualified_name=SUPPORT,

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sumratios._result import Progress
 
@@ -17,6 +17,14 @@ if TYPE_CHECKING:
 METHODS = ("hull", "gao-jin")
 POOL_LIMIT = 2**30  # bytes
 MOST_THREADS = 1024
+
+
+class Tolerance(NamedTuple):
+    atol: float
+    rtol: float
+
+    def times(self, share: float) -> Tolerance:
+        return Tolerance(share * self.atol, share * self.rtol)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +63,10 @@ class Options:
             )
         if hasattr(self.executor, "get_executor"):
             raise TypeError("executor is a Dask client: pass client.get_executor() instead")
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.atol, self.rtol)
 
 
 def parse_options(given: dict[str, Any]) -> Options:

@@ -15,11 +15,11 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.geometry.envelope cimport Tilt, height, minimum
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.region.lp cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport Model, numerator_row
 from sumratios._core.geometry.polygon cimport Point, Polygon, clip
 from sumratios._core.search.pool cimport Branch, Node, no_branch
-from sumratios._core.region.region cimport Ranked, Region
+from sumratios._core.region.working_set cimport Ranked, WorkingSet
 from sumratios._core.search.relaxation cimport Relaxation
 
 cdef enum:
@@ -64,7 +64,7 @@ def suits_boxes(Model model):
 cdef class Boxes(Relaxation):
     """A node's data are the lower and upper bounds of each axis in turn."""
 
-    cdef Region region
+    cdef WorkingSet region
     cdef Descent descent
     cdef vector[int] axes
     cdef vector[Image] images
@@ -73,11 +73,11 @@ cdef class Boxes(Relaxation):
     cdef vector[double] slope, blame
     cdef double polished
 
-    def __init__(self, Model model, Incumbent incumbent, Clock clock):
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
         cdef int i
         self.plunge, self.polished = 0.3, INFINITY
-        self.region = Region(model, clock)
+        self.region = WorkingSet(model, clock)
         self.descent = Descent(self.region, incumbent)
         self.axes = find_axes(model, False)
         self.cuts.resize(model.p)
@@ -99,7 +99,7 @@ cdef class Boxes(Relaxation):
 
     cdef bint _bound_and_shrink(self, Node* node) except -1:
         """Say whether the box shrank so much that bounding it again beats splitting it."""
-        cdef Region region = self.region
+        cdef WorkingSet region = self.region
         cdef double rest, size, value, error
         cdef size_t k
         for k in range(self.axes.size()):
@@ -160,7 +160,7 @@ cdef class Boxes(Relaxation):
             self.cuts[i], self.least[i] = tilt, least
         size = (size or 1) / model.p
         self.slope[model.linear_row] = 1
-        self.region.clear_objective(0)
+        self.region.clear_objective()
         for row in range(model.m, model.matrix.rows):
             self.region.add_objective(row, self.slope[row] / size)
         return rest, size

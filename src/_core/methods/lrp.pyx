@@ -9,12 +9,12 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.region.lp cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport Model, denominator_row, numerator_row
 from sumratios._core.search.pool cimport Branch, Node, no_branch
-from sumratios._core.region.region cimport Region
+from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.search.relaxation cimport Relaxation
-from sumratios._core.region.working_set cimport Cut
+from sumratios._core.region.held cimport Cut
 
 cdef int BISECT = 1
 
@@ -28,7 +28,7 @@ cdef struct Product:
 
 
 cdef class GaoJin(Relaxation):
-    cdef Region region
+    cdef WorkingSet region
     cdef vector[vector[Product]] products  # by ratio
     cdef vector[double] first_box  # H0, as lower and upper ends in turn
     cdef double unit, constant
@@ -37,7 +37,7 @@ cdef class GaoJin(Relaxation):
         """X is [lower, upper], and N_i + shifts[i] * D_i is nonnegative over the region."""
         Relaxation.__init__(self, model, incumbent, clock)
         cdef int i, j
-        self.region = Region(model, clock)
+        self.region = WorkingSet(model, clock)
         for j in range(model.n):
             self.region.set_bounds(j, lower[j], upper[j])
         for i in range(model.p):
@@ -47,7 +47,8 @@ cdef class GaoJin(Relaxation):
         self.unit = (max(incumbent.magnitude, fabs(self.constant)) or 1) / 8
         self.products.resize(model.p)
         self._add_products(shifts)
-        self.region.clear_objective(1 / self.unit)
+        self.region.clear_objective()
+        self.region.lifted = 1 / self.unit
         self.region.add_objective(model.linear_row, 1 / self.unit)
 
     cdef int _add_products(self, vector[double] shifts) except -1:
@@ -111,7 +112,7 @@ cdef class GaoJin(Relaxation):
         return 0
 
     cdef int bound(self, Node* node) except -1:
-        cdef Region region = self.region
+        cdef WorkingSet region = self.region
         cdef Product product
         cdef double slope, middle, width, widest = 0
         cdef int i

@@ -3,17 +3,14 @@
 from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.system cimport finite_size
-
-# Passes over the matrix stop being repeated once they have touched this many entries.
-cdef double PASS_BUDGET = 2e7
+from sumratios._core.model.system cimport affordable_passes, finite_size
 
 
 cdef int imply_bounds(System system, Clock clock) except -1:
     """Bound the variables by the rows: a dual bound charges reduced costs to these."""
     cdef int _, r, j, changes
     cdef double room
-    for _ in range(<int>min(12, 1 + PASS_BUDGET / (1 + 2 * system.matrix.entries))):
+    for _ in range(<int>min(12, 1 + affordable_passes(system, 2))):
         changes = 0
         for r in range(system.m):
             clock.check()

@@ -27,6 +27,8 @@ cdef class Model(System):
     cdef bint _is_finite(self, int row) noexcept
     cpdef int negate(self, int term) except -1
     cpdef bint is_convex(self, int term) noexcept
+    cdef (double, double) numerator_range(self, int term) noexcept
+    cdef double depth(self, int term) noexcept
     cdef double objective(self, const double* rows) noexcept nogil
     cdef double magnitude(self, const double* rows) noexcept nogil
     cdef void gradient(self, const double* rows, double* weights) noexcept nogil

@@ -133,6 +133,22 @@ cdef class Model(System):
                 return False
         return self.offset[numerator_row(self, term)] > 0
 
+    cdef (double, double) numerator_range(self, int term) noexcept:
+        """What the variables' bounds and the term's ranges leave of its numerator."""
+        cdef Ranges known = self.ranges[term]
+        cdef double low, high
+        low, high = self.interval(numerator_row(self, term))
+        if known.t_low > -INFINITY:
+            low = max(low, known.t_low * (known.d_high if known.t_low < 0 else known.d_low))
+        if known.t_high < INFINITY:
+            high = min(high, known.t_high * (known.d_high if known.t_high > 0 else known.d_low))
+        return low - 1e-15 * fabs(low), high + 1e-15 * fabs(high)
+
+    cdef double depth(self, int term) noexcept:
+        """A guess at the size of the term's denominator, before any point is known."""
+        cdef Ranges known = self.ranges[term]
+        return known.d_low if known.d_low > 0 else min(known.d_high, 1.0)
+
     cdef double objective(self, const double* rows) noexcept nogil:
         """The objective at a point with these row values; infinite where it is undefined."""
         cdef double total = rows[self.linear_row], denominator
@@ -193,8 +209,13 @@ cdef class Model(System):
         cdef Ranges known = self.ranges[term]
         return known.d_low, known.d_high, known.t_low, known.t_high
 
-    def set_ranges(self, int term, double d_low, double d_high, double t_low, double t_high):
-        self.ranges[term] = Ranges(d_low, d_high, t_low, t_high)
+    def narrow_ranges(
+        self, int term, double d_low=0, double d_high=INFINITY, double t_low=-INFINITY,
+        double t_high=INFINITY,
+    ):
+        cdef Ranges* known = &self.ranges[term]
+        known.d_low, known.d_high = max(known.d_low, d_low), min(known.d_high, d_high)
+        known.t_low, known.t_high = max(known.t_low, t_low), min(known.t_high, t_high)
 
     def require_at_least(self, int row, double lower):
         self.row_lower[row] = lower
@@ -202,6 +223,10 @@ cdef class Model(System):
     @property
     def units(self):
         return to_array(self.scale)
+
+    @property
+    def entries(self):
+        return self.matrix.entries
 
     @property
     def has_integers(self):

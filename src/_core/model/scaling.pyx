@@ -6,10 +6,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.system cimport finite_size
-
-# Passes over the matrix stop being repeated once they have touched this many entries.
-cdef double PASS_BUDGET = 2e7
+from sumratios._core.model.system cimport affordable_passes, finite_size
 
 
 cdef int scale_columns(System system, Clock clock) except -1:
@@ -58,7 +55,7 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
     cdef int _, r, k, j, size, n = system.n
     cdef double mean, constant, largest_move, moved
     # In a dense matrix every row sees every unit, so one pass does nearly everything.
-    cdef double passes = 2 - system.matrix.is_dense + PASS_BUDGET / (1 + 4 * system.matrix.entries)
+    cdef double passes = 2 - system.matrix.is_dense + affordable_passes(system, 4)
     for _ in range(<int>min(40, passes)):
         total.assign(n + 1, 0)
         count.assign(n + 1, 0)

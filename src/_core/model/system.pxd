@@ -2,7 +2,7 @@ from libc.math cimport fabs, isfinite
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.model.matrix cimport Matrix
+from sumratios._core.model.matrix cimport Matrix, SparseRow
 
 
 cdef class System:
@@ -18,11 +18,20 @@ cdef class System:
     cdef vector[double] column_factor  # the scale, or 0 for a variable that is fixed
     cdef vector[int] integers
     cdef vector[char] is_integer
+    # Constraints learnt in mid-search, cuts[k] @ x >= cut_levels[k]. The lists only grow.
+    cdef vector[SparseRow] cuts
+    cdef vector[double] cut_levels
 
     cdef int shift_to_origin(self, Clock clock) except -1
     cpdef (double, double) interval(self, int row) noexcept
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1
+    cdef int rates(self, const double* direction, vector[double]& rows) except -1
 
 
 cdef inline double finite_size(double value) noexcept:
     return fabs(value) if isfinite(value) else 0
+
+
+cdef inline double affordable_passes(System system, int sweeps) noexcept:
+    """How often a pass that reads the matrix this many times may be repeated."""
+    return 2e7 / (1 + sweeps * system.matrix.entries)

@@ -60,6 +60,15 @@ cdef class System:
                 self.matrix.add_column(j, x[j], rows.data())
         return 0
 
+    cdef int rates(self, const double* direction, vector[double]& rows) except -1:
+        """How fast the rows change along a direction."""
+        cdef int j
+        rows.assign(self.matrix.rows, 0)
+        for j in range(self.n):
+            if direction[j] != 0:
+                self.matrix.add_column(j, direction[j], rows.data())
+        return 0
+
 
 cdef inline double _snap(double total, double size) noexcept:
     return 0 if fabs(total) <= CANCELLED * size else total

@@ -1,61 +1,154 @@
-"""HiGHS's MIP solver, for one integer ratio and for signs that only integrality decides."""
+"""The region with its integrality, in HiGHS's MIP solver."""
+
+import os
 
 import highspy
 import numpy as np
 
-from sumratios._core.clock import Watch
+from sumratios._core.region.binding import Watch, new_highs, scheduler_threads
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, round
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.model.model cimport Model, to_array
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
 
-cdef object Highs = highspy._core._Highs
-cdef object STATUS = highspy.HighsModelStatus
+cdef object STATUS = highspy.HighsModelStatus, EVENT = highspy.cb.HighsCallbackType
+cdef tuple UNBOUNDED_STATUSES = (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
+cdef double FEASIBILITY = 1e-8
+# HiGHS's tolerances are absolute, and tiny costs give wrong bounds. So the accuracy that is asked
+# for is scaled to at least GAP, and the largest cost to at least 1, as far as LARGEST_COST allows.
+cdef double GAP = 1e-3, LARGEST_COST = 1e7
+cdef double BLUR = 1e-6  # taken off every scaled bound
+# With a point in hand, these take much of the time and rarely find a better one.
+cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
-cdef class IntegerProgram:
-    """A HiGHS MIP whose costs change. Its bounds rest on HiGHS alone."""
-
-    cdef object highs
-    cdef Clock clock
-    cdef object watch
-
-    def __init__(self, Clock clock, rows, row_lower, row_upper, lower, upper, integer):
-        self.clock, self.watch = clock, Watch(clock)
-        self.highs = highs = Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
-        highs.setOptionValue("small_matrix_value", 1e-12)
-        highs.passModel(
-            len(lower), len(row_lower), rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
-            np.zeros(len(lower)), lower, upper, row_lower, row_upper,
-            rows.indptr, rows.indices, rows.data, integer.astype(np.intc),
+cdef class IntegerRegion(Region):
+    def __init__(self, Model model, Clock clock):
+        Region.__init__(self, model, clock)
+        offset, low, high = model.row_data
+        kept = np.flatnonzero(np.isfinite(low) | np.isfinite(high))
+        rows = model.to_sparse()[kept]
+        self.cutoff, self.extra_costs = INFINITY, []
+        self.lower, self.upper = model.given_lower, model.given_upper
+        self.highs = new_highs(mip_feasibility_tolerance=FEASIBILITY, mip_rel_gap=0.0)
+        self.highs.passModel(
+            model.n, len(kept), rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
+            np.zeros(model.n), *model.given_bounds, (low - offset)[kept], (high - offset)[kept],
+            rows.indptr, rows.indices, rows.data, model.form.integer.astype(np.intc),
         )
-        highs.setCallback(self.watch, None)
-        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
+        self.watch = Watch(clock)
+        self.highs.setCallback(self.watch, None)
+        self.highs.startCallback(EVENT.kCallbackMipInterrupt)
+        self.highs.startCallback(EVENT.kCallbackMipSolution)
 
-    def minimise(self, cost, double gap, double relative_gap):
-        """Return a lower bound, which is +inf if there is no point, and the best point or None.
+    cdef int add_variable(self, double lower, double upper, double cost, bint integer) except -1:
+        """Return its index."""
+        cdef int index = self.model.n + len(self.extra_costs)
+        self.highs.addVar(lower, upper)
+        if integer:
+            self.highs.changeColIntegrality(index, highspy.HighsVarType.kInteger)
+        self.extra_costs.append(cost)
+        return index
 
-        A run that the clock cuts short returns what it has; `reraise` then gives the reason.
-        """
-        highs = self.highs
+    cdef int add_constraint(self, dict form, dict extras, double lower, double upper) except -1:
+        """Keep a sum of the model's rows and of extra variables within limits."""
+        dense = np.zeros(self.model.n + len(self.extra_costs))
+        cdef double[::1] view = dense
+        cdef double constant = 0
+        cdef int row
+        for row, weight in form.items():
+            self.model.matrix.add_row(row, weight, &view[0])
+            constant += weight * self.model.offset[row]
+        dense[list(extras)] = list(extras.values())
+        used = np.flatnonzero(dense).astype(np.intc)
+        self.highs.addRow(lower - constant, upper - constant, len(used), used, dense[used])
+        return 0
+
+    cpdef int require(self, dict form, double lower) except -1:
+        return self.add_constraint(form, {}, lower, INFINITY)
+
+    cdef int set_bounds(self, int variable, double lower, double upper) except -1:
+        self.highs.changeColBounds(variable, lower, upper)
+        return Region.set_bounds(self, variable, lower, upper)
+
+    cdef Outcome minimise(self) except *:
+        """With a cutoff, INFEASIBLE means that no point is below it."""
+        self.proof = -INFINITY
         self.clock.check()
         self.clock.lp_solves += 1
-        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), cost)
-        highs.setOptionValue("mip_abs_gap", gap)
-        highs.setOptionValue("mip_rel_gap", relative_gap)
-        highs.setOptionValue("threads", Highs.getThreadSchedulerNumThreads() or 1)
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(self.clock.remaining(), 1e-3))
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status == STATUS.kInfeasible:
-            return INFINITY, None
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        point = np.array(highs.getSolution().col_value) if found else None
-        bounded = status in (STATUS.kOptimal, STATUS.kTimeLimit, STATUS.kInterrupt)
-        return info.mip_dual_bound if bounded and info.valid else -INFINITY, point
-
-    def reraise(self):
+        self._prepare_run()
+        self.watch.listener = self._listen
+        try:
+            self.highs.run()
+        finally:
+            self.watch.listener = None
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if info.valid and status in (STATUS.kOptimal, STATUS.kTimeLimit, STATUS.kInterrupt):
+            self._read_bound(info.mip_dual_bound)
         self.watch.reraise()
-        self.clock.check()
+        if status in (STATUS.kInfeasible, STATUS.kObjectiveBound):
+            self.proof = self.cutoff
+            return INFEASIBLE
+        if status != STATUS.kOptimal:
+            self.clock.check()
+            return UNBOUNDED if status in UNBOUNDED_STATUSES else FAILED
+        self._read_point(self.highs.getSolution().col_value)
+        return OPTIMAL
+
+    cdef int _prepare_run(self) except -1:
+        highs, cost = self.highs, np.r_[np.zeros(self.model.n), self.extra_costs]
+        cdef double[::1] view = cost
+        cdef int row
+        view[self.single] += self.single_cost
+        self.constant = 0
+        for row in self.weighted_rows:
+            self.model.matrix.add_row(row, self.weights[row], &view[0])
+            self.constant += self.weights[row] * self.model.offset[row]
+        cdef double largest = abs(cost).max() or 1
+        self.scale = min(max(GAP / self.accuracy, 1 / largest), LARGEST_COST / largest)
+        highs.clearSolver()
+        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), self.scale * cost)
+        options = dict(
+            mip_abs_gap=self.scale * self.accuracy,
+            objective_bound=self.scale * (self.cutoff - self.constant),
+            threads=scheduler_threads() or 1,
+            time_limit=max(self.clock.remaining(), 0.0) + 1e-3,  # unlike an LP's, it is per run
+        )
+        for name in HEURISTICS:
+            options[f"mip_heuristic_run_{name}"] = self.start.empty()
+        options |= eval(os.environ.get("MO", "{}"))
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        if not self.start.empty() and not self.extra_costs:
+            highs.setSolution(len(cost), np.arange(len(cost), dtype=np.intc), to_array(self.start))
+        self.start.clear()
+        return 0
+
+    def _listen(self, kind, output):
+        if kind == int(EVENT.kCallbackMipInterrupt):
+            self._read_bound(output.mip_dual_bound)
+        elif self.on_point is not None:
+            self._read_point(output.mip_solution)
+            self.on_point()
+
+    cdef int _read_bound(self, double bound) except -1:
+        # With a cutoff, HiGHS may report the value of a point above it as its bound.
+        cdef double proof = min((bound - BLUR) / self.scale + self.constant, self.cutoff)
+        if self.proof < proof < INFINITY:
+            self.proof = proof
+            if self.on_bound is not None:
+                self.on_bound()
+        return 0
+
+    cdef int _read_point(self, values) except -1:
+        cdef const double[::1] given = np.array(values)
+        cdef int j
+        self.x.resize(self.model.n)
+        self.support.clear()
+        for j in range(self.model.n):
+            self.x[j] = round(given[j]) if self.model.is_integer[j] else given[j]
+            if self.x[j] != 0:
+                self.support.push_back(j)
+        return self.model.evaluate(self.x.data(), self.rows)

@@ -1,80 +1,45 @@
-"""Proven minima of linear forms over a model's region, for the analysis before a search."""
+"""A region as the Python layer sees it: proven minima of linear forms, for the analysis."""
 
 from typing import NamedTuple
 
-from libc.math cimport INFINITY, fabs
-from libcpp.vector cimport vector
+from libc.math cimport INFINITY
 
-from sumratios._core.clock cimport Clock
-from sumratios._core.region.lp cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
-from sumratios._core.model.model cimport Model, to_array
-from sumratios._core.region.region cimport Region
-from sumratios._core.region.working_set cimport Cut
+from sumratios._core.model.model cimport to_array
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome, Region
 
 
 class LPFailure(Exception):
-    """HiGHS failed on an LP that the search cannot start without."""
+    """An LP that the search cannot start without has failed."""
 
 
 class Extreme(NamedTuple):
     bound: float  # +inf if the region is empty, -inf if the form is unbounded
-    x: object  # the LP's solution, if it has one
+    x: object  # the solution, if there is one
 
 
-cdef class Probe:
-    """Forms are given as {row of the model: weight}. Integrality is ignored."""
+def minimise(Region region, dict form, double accuracy=1e-9):
+    """The form is {row of the model: weight}."""
+    cdef double size = max(map(abs, form.values()), default=1) or 1
+    region.clear_objective()
+    region.accuracy = accuracy / size
+    for row, weight in form.items():
+        region.add_objective(row, weight / size)
+    return _solve(region, size)
 
-    cdef readonly Region region
 
-    def __init__(self, Model model, Clock clock):
-        self.region = Region(model, clock)
+def variable_range(Region region, int variable):
+    ends = []
+    for sign in (1, -1):
+        region.clear_objective()
+        region.single, region.single_cost = variable, sign
+        ends.append(sign * _solve(region, 1).bound)
+    return max(ends[0], region.lower[variable]), min(ends[1], region.upper[variable])
 
-    def minimise(self, dict form):
-        cdef Region region = self.region
-        cdef double size = max(map(abs, form.values()), default=1) or 1
-        region.clear_objective(0)
-        for row, weight in form.items():
-            region.add_objective(row, weight / size)
-        return self._solve(size)
 
-    cdef object _solve(self, double size):
-        cdef Region region = self.region
-        cdef Outcome outcome = region.minimise()
-        if outcome == OPTIMAL:
-            return Extreme(region.proof * size, to_array(region.x))
-        if outcome == INFEASIBLE or outcome == UNBOUNDED:
-            return Extreme(INFINITY if outcome == INFEASIBLE else -INFINITY, None)
-        raise LPFailure
-
-    def variable_range(self, int variable):
-        cdef Region region = self.region
-        ends = []
-        for sign in (1, -1):
-            region.clear_objective(0)
-            region.single, region.single_cost = variable, sign
-            ends.append(sign * self._solve(1).bound)
-        return max(ends[0], region.lower[variable]), min(ends[1], region.upper[variable])
-
-    def require(self, dict form, double lower):
-        """Add the constraint form >= lower."""
-        cdef Model model = self.region.model
-        cdef vector[double] dense
-        cdef vector[int] rows
-        cdef double size = 0
-        cdef Cut cut
-        cdef int row, j
-        dense.resize(model.n)
-        for row, weight in form.items():
-            model.matrix.add_row(row, weight, dense.data())
-            lower -= weight * model.offset[row]
-        for j in range(model.n):
-            size = max(size, fabs(dense[j]))
-        if size == 0:
-            return
-        for j in range(model.n):
-            if dense[j] != 0:
-                cut.entries.index.push_back(j)
-                cut.entries.value.push_back(dense[j] / size)
-        cut.lower = lower / size
-        rows.push_back(self.region.store_cut(cut))
-        self.region.include_rows(rows, True)
+cdef object _solve(Region region, double size):
+    cdef Outcome outcome = region.minimise()
+    if outcome == OPTIMAL:
+        return Extreme(region.proof * size, to_array(region.x))
+    if outcome == INFEASIBLE or outcome == UNBOUNDED:
+        return Extreme(INFINITY if outcome == INFEASIBLE else -INFINITY, None)
+    raise LPFailure

@@ -1,43 +1,47 @@
-from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from sumratios._core.region.lp cimport Outcome
-from sumratios._core.region.working_set cimport WorkingSet
-
-ctypedef pair[double, int] Ranked  # a key to sort by, and an id
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.model cimport Model
 
 
-cdef class Region(WorkingSet):
-    # Solves LPs over the whole model through the working set, and proves what they show.
-    #
-    # After `solve`, every point within the bounds, rows and cuts satisfies
-    #
-    #     objective >= proof + (each guest's reduced cost times its value),
-    #
-    # whatever HiGHS did. After INFEASIBLE the same holds with a zero objective, so a positive
-    # right-hand side shows that there is no such point.
+cdef enum Outcome:
+    OPTIMAL
+    INFEASIBLE
+    UNBOUNDED
+    FAILED
+
+
+cdef class Region:
+    # Minimises a linear function over a model's constraints, and proves a bound. It knows nothing
+    # of ratios: the function is a weighted sum of the model's rows, and of one variable.
+    cdef Model model
+    cdef Clock clock
+    cdef vector[double] lower, upper  # by variable; change them through `set_bounds`
+
+    cdef vector[double] weights  # by row
+    cdef vector[int] weighted_rows
+    cdef int single
+    cdef double single_cost
+    cdef double accuracy  # how far `proof` may stay below the minimum, where that saves time
+
+    # After `minimise`:
+    #   OPTIMAL     no point has a value below `proof`, and `x` is a solution to be checked
+    #   INFEASIBLE  it is proven that there is no point
+    #   UNBOUNDED   nothing is proven; `ray` suggests a direction, unless it is empty
+    #   FAILED      nothing is known
+    # If `minimise` raises, `proof` still holds.
     cdef double proof
-    cdef double blur  # about the most that rounding may have changed a reduced cost
-    cdef double outside_loss  # what the columns outside the LP took off `proof`
-    cdef double guest_weight  # the share of a guest's cost in its reduced cost
-    cdef vector[double] multiplier  # by row id
-    cdef vector[double] reduced  # by variable
-    cdef vector[double] x  # by variable, after OPTIMAL
-    cdef vector[int] support  # the model's variables that are not zero in x
+    cdef vector[double] x, ray
+    cdef vector[int] support  # the variables that are not zero in x
     cdef vector[double] rows  # the model's rows at x
-    cdef vector[Ranked] violated, priced  # rows and columns that ask to come in
-    cdef bint lazy_rows, lazy_columns
-    cdef vector[double] combination
+    cdef bint x_is_outside  # x is known to violate a row
+    cdef vector[double] start  # a point that may speed up the next `minimise`, or empty
+    cdef object on_point  # if not None, called whenever x holds a point in mid-solve
+    cdef object on_bound  # the same whenever `proof` rises
 
-    cdef Outcome solve(self, bint cold) except *
-    cdef Outcome minimise(self) except *
+    cdef void clear_objective(self) noexcept
+    cdef int add_objective(self, int row, double weight) except -1
     cdef double objective(self) noexcept
-    cdef int grow(self) except -1
-    cdef int tidy(self) except -1
-    cdef int _seed(self) except -1
-    cdef int _digest(self, Outcome outcome) except -1 nogil
-    cdef int _read_point(self) except -1 nogil
-    cdef int _prove(self, bint from_ray) except -1 nogil
-    cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil
-    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil
-    cdef bint _prove_empty_row(self) except -1
+    cdef int set_bounds(self, int variable, double lower, double upper) except -1
+    cpdef int require(self, dict form, double lower) except -1
+    cdef Outcome minimise(self) except *

@@ -1,272 +1,41 @@
-"""LPs over the feasible region: pricing outside HiGHS, and bounds proven from the duals."""
-
-from libc.math cimport INFINITY, fabs, isnan
-from libcpp.algorithm cimport nth_element
-
-from sumratios._core.clock cimport Clock
-from sumratios._core.region.lp cimport FAILED, INFEASIBLE, OPTIMAL
-from sumratios._core.model.matrix cimport Span, SparseRow
-from sumratios._core.model.model cimport Model
-from sumratios._core.region.working_set cimport row_factor
-
-# Every proof gives up this share of the size of its terms, to cover their rounding.
-cdef double ROUNDING = 2e-15
-cdef double VIOLATED = 1e-9
-# A reduced cost this small beside its own terms cannot be told from zero. That matters only when
-# it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
-cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
-# After this many solves without a use, a column, a row and a cut leave the LP.
-cdef int COLUMN_AGE = 30, ROW_AGE = 30, CUT_AGE = 6, CUT_AGE_IN_A_TREE = 3
-cdef int COLUMN_BATCH = 10, ROW_BATCH = 6  # the fewest to add at once
-cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
+"""The one thing that a search needs from the constraints."""
 
 
-cdef class Region(WorkingSet):
+cdef class Region:
     def __init__(self, Model model, Clock clock):
-        WorkingSet.__init__(self, model, clock)
-        cdef vector[int] columns, rows
-        cdef Py_ssize_t entries = 0
-        cdef bint boxed = True
-        cdef int j, r
-        for r in range(model.m):
-            entries += model.matrix.row(r).size
-        for j in range(model.n):
-            boxed &= model.upper[j] - model.lower[j] < 1e6
-        # Leaving things out costs extra runs, which pays once a run's fixed cost is mostly entries.
-        cdef bint dense = entries > 1000 and 5 * entries > <double>model.m * model.n
-        self.lazy_columns = model.n > 40 and (dense or model.n > 200 + 4 * model.m)
-        self.lazy_rows = boxed and (dense or self.lazy_columns)
-        for j in range(model.n):
-            if not (self.lazy_columns and model.lower[j] <= 0 <= model.upper[j]):
-                columns.push_back(j)
-        for r in range(model.m):
-            if not self.lazy_rows or model.row_lower[r] > 0 or model.row_upper[r] <= 0:
-                if not self.lazy_rows or model.m < 4 * model.n:
-                    rows.push_back(r)
-        self.include_columns(columns, True)
-        self.include_rows(rows, not self.lazy_rows)
+        self.model, self.clock = model, clock
+        self.lower, self.upper = model.lower, model.upper
+        self.weights.assign(model.matrix.rows, 0)
 
-    cdef Outcome solve(self, bint cold) except *:
-        """One LP over the working set. `grow` then brings in what it shows to be missing."""
-        self.flush()
-        if self.lp.columns == 0 or self.lp.rows == 0:
-            self._seed()
-        cdef Outcome outcome = self.lp.solve(self.primal_feasible, cold)
-        self.solves += 1
-        self.primal_feasible = outcome == OPTIMAL
-        self.violated.clear()
-        self.priced.clear()
-        if outcome == FAILED and self._prove_empty_row():
-            outcome = INFEASIBLE
-        if outcome != OPTIMAL and outcome != INFEASIBLE:
-            self.proof = -INFINITY
-        elif self.model.matrix.entries > WORTH_RELEASING_GIL:
-            with nogil:
-                self._digest(outcome)
-        else:
-            self._digest(outcome)
-        return outcome
+    cdef void clear_objective(self) noexcept:
+        cdef int row
+        for row in self.weighted_rows:
+            self.weights[row] = 0
+        self.weighted_rows.clear()
+        self.single_cost = 0
 
-    cdef Outcome minimise(self) except *:
-        """Solve until nothing is missing. With no guests, INFEASIBLE is returned only if proven."""
-        cdef Outcome outcome
-        cdef bint cold = False
-        while True:
-            outcome = self.solve(cold)
-            if outcome == INFEASIBLE and self.guests.empty() and self.proof > 0:
-                return outcome
-            if self.grow():
-                continue
-            if not self.guests.empty():
-                return outcome
-            if outcome != INFEASIBLE and (outcome != OPTIMAL or self.proof > -INFINITY):
-                return outcome
-            if cold:
-                return FAILED if outcome == INFEASIBLE else outcome
-            cold = True
+    cdef int add_objective(self, int row, double weight) except -1:
+        """Set the weight of a row that has none yet."""
+        if weight != 0:
+            self.weights[row] = weight
+            self.weighted_rows.push_back(row)
+        return 0
 
     cdef double objective(self) noexcept:
-        """The value at x of an objective that gives the extras and guests no cost."""
+        """The value at x."""
         cdef double total = self.single_cost * self.x[self.single]
         cdef int row
         for row in self.weighted_rows:
             total += self.weights[row] * self.rows[row]
         return total
 
-    cdef int grow(self) except -1:
-        """Add the most violated rows and the best priced columns, and return how many."""
-        cdef vector[int] rows = _best(self.violated, ROW_BATCH + self.lp.rows // 2)
-        cdef vector[int] columns = _best(self.priced, COLUMN_BATCH + self.lp.rows // 2)
-        if not rows.empty() or not columns.empty():
-            self.tidy()
-            self.include_columns(columns, False)
-            self.include_rows(rows, False)
-        return rows.size() + columns.size()
-
-    cdef int tidy(self) except -1:
-        """Drop stale rows and columns. It is free when the matrix changes anyway."""
-        return self.drop_stale(
-            COLUMN_AGE, ROW_AGE, CUT_AGE if self.model.integers.empty() else CUT_AGE_IN_A_TREE
-        )
-
-    cdef int _seed(self) except -1:
-        """Give HiGHS a row and a column, without which it reports no duals."""
-        cdef vector[int] first
-        first.push_back(0)
-        if self.lp.columns == 0:
-            self.include_columns(first, True)
-        if self.lp.rows == 0:
-            first[0] = 0 if self.model.m else self.model.m + (self.model.p > 0)
-            self.include_rows(first, True)
+    cdef int set_bounds(self, int variable, double lower, double upper) except -1:
+        self.lower[variable], self.upper[variable] = lower, upper
         return 0
 
-    cdef int _digest(self, Outcome outcome) except -1 nogil:
-        if outcome == OPTIMAL:
-            self._read_point()
-        return self._prove(outcome == INFEASIBLE)
+    cpdef int require(self, dict form, double lower) except -1:
+        """Add the constraint form >= lower, where `form` is {row: weight}."""
+        raise NotImplementedError
 
-    cdef int _read_point(self) except -1 nogil:
-        cdef int position, j, r
-        cdef double value, excess
-        self.x.resize(self.variables)
-        for j in self.support:
-            self.x[j] = 0
-        self.support.clear()
-        self.rows = self.model.offset
-        for position in range(self.lp.columns):
-            j = self.column_ids[position]
-            if j >= self.variables:
-                continue
-            value = min(max(self.lp.primal[position], self.lower[j]), self.upper[j])
-            self.x[j] = value
-            if value != 0 and j < self.model.n:
-                self.support.push_back(j)
-                self.column_used[j] = max(self.column_used[j], self.solves)
-                self.model.matrix.add_column(j, value, self.rows.data())
-        for r in range(self.model.linear_row):
-            if self.row_position[r] < 0:
-                excess = max(self.row_lower[r] - self.rows[r], self.rows[r] - self.row_upper[r])
-                if excess > VIOLATED * min(1.0, 1e-2 + fabs(self.rows[r])):
-                    self.violated.push_back(Ranked(-excess, r))
-        return 0
-
-    cdef int _prove(self, bint from_ray) except -1 nogil:
-        cdef int n = self.model.n, position, r, k
-        cdef double y, term, proof = 0, size = 0, largest = 0
-        cdef double* offset = self.model.offset.data()
-        cdef SparseRow* cut
-        self.multiplier.assign(self.row_position.size(), 0)
-        self.reduced.assign(self.variables, 0)
-        self.x.resize(self.variables)
-        if from_ray:
-            self.combination.assign(self.weights.size(), 0)
-        else:
-            self.combination = self.weights
-            self.reduced[self.single] = self.single_cost
-            largest = fabs(self.single_cost)
-        for position in range(self.lp.rows):
-            r = self.row_ids[position]
-            y = self.lp.dual[position] * row_factor(self, r)
-            term = y * (self.row_lower[r] if y > 0 else self.row_upper[r])
-            if y == 0 or term == -INFINITY:  # a multiplier of the wrong sign is simply not used
-                continue
-            self.multiplier[r] = y
-            self.row_used[r] = max(self.row_used[r], self.solves)
-            proof, size = proof + term, size + fabs(term)
-            largest = max(largest, fabs(self.lp.dual[position]))
-            if r >= self.first_cut:
-                cut = &self.cuts[r - self.first_cut].entries
-                for k in range(<int>cut.index.size()):
-                    self.reduced[cut.index[k]] -= y * cut.value[k]
-            elif r <= self.model.linear_row:
-                self.combination[r] -= y
-        self.model.matrix.add_rows(self.combination.data(), self.reduced.data())
-        for r in range(self.model.matrix.rows):
-            y = self.combination[r]
-            if y != 0:
-                proof, size = proof + y * offset[r], size + fabs(y * offset[r])
-                largest = max(largest, fabs(y) / row_factor(self, r))
-        self.guest_weight = 0 if from_ray else self.lifted
-        self.guest_weight -= self.multiplier[self.model.linear_row]
-        for k in range(n, self.variables):
-            self.reduced[k] += self.guest_weight * self.extra_cost[k - n]
-        self.blur = 2e-14 * largest
-        proof += self._charge_variables(largest, &size)
-        self.proof = proof - ROUNDING * (size + largest)
-        if from_ray:  # a region that is empty by less than the tolerance is not called empty
-            self.proof -= 1e-13 * (size + 10 * largest)
-        if isnan(self.proof):
-            self.proof = -INFINITY
-        return 0
-
-    cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil:
-        """The least that the reduced costs can add within the bounds. It prices on the way."""
-        cdef double total = 0, cost, bound, charge
-        cdef int j
-        self.outside_loss = 0
-        for j in range(self.variables):
-            cost = self.reduced[j]
-            bound = self.lower[j] if cost > 0 else self.upper[j]
-            if bound == 0 or cost == 0:
-                continue
-            if fabs(bound) > FAR_AWAY and self._is_noise(j, bound, largest_weight):
-                self.reduced[j], self.blur = 0, max(self.blur, 10 * fabs(cost))
-                bound = self.x[j]
-            charge = cost * bound
-            total += charge
-            size[0] += fabs(charge)
-            if self.column_position[j] < 0 and charge < -1e-13 * largest_weight:
-                self.outside_loss -= charge
-                self.priced.push_back(Ranked(-fabs(cost), j))
-        return total
-
-    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
-        cdef double noise = NOISE_AT_INFINITY if fabs(bound) == INFINITY else NOISE_FAR_AWAY
-        cdef double size = 1e-3 * largest_weight
-        cdef Span column
-        cdef int k, r
-        if j >= self.model.n:
-            size += fabs(self.guest_weight * self.extra_cost[j - self.model.n])
-        else:
-            column = self.model.matrix.column(j)
-            size *= not self.cuts.empty()
-            for k in range(column.size):
-                r = column.index[k]
-                size += fabs(column.value[k * column.stride]) * (
-                    fabs(self.weights[r]) + fabs(self.multiplier[r])
-                    + 1e-3 * largest_weight * row_factor(self, r) * (self.row_position[r] >= 0)
-                )
-        return fabs(self.reduced[j]) <= noise * size
-
-    cdef bint _prove_empty_row(self) except -1:
-        """Make up the ray that HiGHS omits when a row that excludes zero has no entries in it."""
-        cdef int position, r, k
-        cdef Span row
-        cdef bint filled
-        cdef double sign
-        for position in range(self.lp.rows):
-            r = self.row_ids[position]
-            if r >= self.model.m or self.row_lower[r] <= 0 <= self.row_upper[r]:
-                continue
-            row, filled = self.model.matrix.row(r), False
-            for k in range(row.size):
-                filled |= row.value[k] != 0 and self.column_position[row.index[k]] >= 0
-            if not filled:
-                self.lp.dual.assign(self.lp.rows, 0)
-                # Assigned straight to an element, Cython would keep a dangling reference to it.
-                sign = 1 if self.row_lower[r] > 0 else -1
-                self.lp.dual[position] = sign
-                return True
-        return False
-
-
-cdef vector[int] _best(vector[Ranked]& candidates, size_t count) except *:
-    """Empty `candidates`, and return the ids of the first `count` by key."""
-    cdef vector[int] ids
-    cdef size_t k
-    if candidates.size() > count:
-        nth_element(candidates.begin(), candidates.begin() + count, candidates.end())
-    for k in range(min(count, candidates.size())):
-        ids.push_back(candidates[k].second)
-    candidates.clear()
-    return ids
+    cdef Outcome minimise(self) except *:
+        raise NotImplementedError

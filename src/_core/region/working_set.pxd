@@ -1,77 +1,48 @@
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from sumratios._core.region.lp cimport Batch, LinearProgram
-from sumratios._core.model.matrix cimport SparseRow
 from sumratios._core.model.model cimport Model
+from sumratios._core.region.held cimport HeldModel
+from sumratios._core.region.region cimport Outcome
+
+ctypedef pair[double, int] Ranked  # a key to sort by, and an id
 
 
-cdef struct Cut:
-    # entries @ (x, extras) >= lower
-    SparseRow entries
-    double lower
-
-
-cdef struct Guest:
-    # A nonnegative column that belongs to a relaxation, which accounts for it in every proof.
-    int row[3]
-    double value[3]
-    double cost  # its entry in the linear row
-    double upper
-
-
-cdef class WorkingSet:
-    # The part of a model that HiGHS holds, and what a relaxation has added to it.
+cdef class WorkingSet(HeldModel):
+    # Solves LPs over the whole model through a part of it, and proves what they show.
     #
-    # Column ids: the model's n variables, then extras (further variables, which appear in cuts and
-    # in the linear row), then guests. Row ids: the model's rows, then spare rows that only guests
-    # fill, then cuts. A variable outside the LP rests at zero; a row outside it is checked after.
-    cdef Model model
-    cdef LinearProgram lp
-    cdef int variables  # n + extras
-    cdef int first_cut
-    cdef vector[double] lower, upper, extra_cost
-    cdef vector[double] row_lower, row_upper
-    cdef double linear_factor  # the LP holds the linear row times this
-    cdef vector[Cut] cuts
-    cdef vector[int] unused_cuts
-    cdef vector[Guest] guests
+    # After `solve`, every point within the bounds, rows and cuts satisfies
+    #
+    #     objective >= proof + (each guest's reduced cost times its value),
+    #
+    # whatever the LP did. After INFEASIBLE the same holds with a zero objective, so a positive
+    # right-hand side shows that there is no such point.
+    cdef double blur  # about the most that rounding may have changed a reduced cost
+    cdef double outside_loss  # what the columns outside the LP took off `proof`
+    cdef double guest_weight  # the share of a guest's cost in its reduced cost
+    cdef vector[double] multiplier  # by row id
+    cdef vector[double] reduced  # by variable
+    cdef vector[Ranked] violated, priced  # rows and columns that ask to come in
+    cdef bint lazy_rows, lazy_columns
+    cdef int streak  # solves in a row that ended without a feasible point
+    cdef size_t model_cuts  # how many of the model's cuts are among its own
+    cdef vector[double] combination
 
-    cdef vector[int] column_ids, row_ids  # by LP position
-    cdef vector[int] column_position, row_position  # by id; -1 outside the LP
-    cdef vector[long long] column_used, row_used  # the last solve that needed each; see PINNED
-    cdef long long solves
-    cdef bint primal_feasible  # whether the last basis should still be
-
-    # The objective: a weighted sum of rows, plus the costs of extras and guests times `lifted`,
-    # plus `single_cost` times the variable `single`.
-    cdef int single
-    cdef double single_cost
-    cdef vector[double] weights
-    cdef vector[int] weighted_rows
-    cdef double lifted
-    cdef bint costs_are_stale
-    cdef vector[int] stale_bounds
-
-    cdef int add_extras(self, vector[double]& cost, vector[double]& low,
-                        vector[double]& high) except -1
-    cdef int reserve_guests(self, int count) except -1
-    cdef int include_columns(self, vector[int]& ids, bint pinned) except -1
-    cdef int include_rows(self, vector[int]& ids, bint pinned) except -1
-    cdef int exclude_columns(self, vector[int]& ids) except -1
-    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1
-    cdef int store_cut(self, Cut& cut) except -1
-    cdef int edit_cut(self, int row, int entry, double value) except -1
-    cdef int move_guest(self, int id, Guest& guest) except -1
-    cdef int set_bounds(self, int variable, double lower, double upper) except -1
-    cdef int set_row_bounds(self, int row, double lower, double upper) except -1
-    cdef void clear_objective(self, double lifted) noexcept
-    cdef int add_objective(self, int row, double weight) except -1
-    cdef int flush(self) except -1
-    cdef double _cost(self, int id) noexcept
-    cdef int _write_column(self, int id, Batch& batch) except -1
-    cdef int _write_row(self, int id, Batch& batch) except -1
-    cdef (double, double) _lp_row_bounds(self, int id) noexcept
+    cdef Outcome solve(self, bint cold) except *
+    cdef int grow(self) except -1
+    cdef int tidy(self) except -1
+    cdef int include_everything(self) except -1
+    cdef int _start(self) except -1
+    cdef int _adopt_cuts(self) except -1
+    cdef int _read_ray(self) except -1
+    cdef int _check_cuts(self) except -1 nogil
+    cdef int _seed(self) except -1
+    cdef int _digest(self, Outcome outcome) except -1 nogil
+    cdef int _read_point(self) except -1 nogil
+    cdef int _prove(self, bint from_ray) except -1 nogil
+    cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil
+    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil
+    cdef bint _prove_empty_row(self) except -1
 
 
-cdef inline double row_factor(WorkingSet held, int row) noexcept nogil:
-    return held.linear_factor if row == held.model.linear_row else 1
+cdef bint suits_lazy_columns(Model model) noexcept

@@ -1,321 +1,356 @@
-"""Keeps HiGHS's small model in step with the columns, rows and cuts that matter now."""
+"""LPs over the region: pricing outside the LP, and bounds proven from the duals."""
 
-from libc.limits cimport LLONG_MAX
-from libc.math cimport INFINITY
-from libcpp.algorithm cimport sort
+from libc.math cimport INFINITY, fabs, isnan
+from libcpp.algorithm cimport nth_element
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.region.lp cimport add_value, begin_entry
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.matrix cimport Span, SparseRow
+from sumratios._core.region.held cimport Cut, row_factor
+from sumratios._core.region.lp.dense cimport DenseLP
+from sumratios._core.region.lp.highs cimport HighsLP
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 
-cdef long long PINNED = LLONG_MAX  # a time of last use that never grows stale
-cdef double FAR = 1e9  # a bound beyond this would only cost HiGHS precision
+from sumratios._core.region.lp.dense import suits_dense
+
+# Every proof gives up this share of the size of its terms, to cover their rounding.
+cdef double ROUNDING = 2e-15
+cdef double VIOLATED = 1e-9
+# A reduced cost this small beside its own terms cannot be told from zero. That matters only when
+# it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
+cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
+# After this many solves without a use, a column, a row and a cut leave the LP.
+cdef int COLUMN_AGE = 30, ROW_AGE = 30, CUT_AGE = 6, CUT_AGE_IN_A_TREE = 3
+cdef int COLUMN_BATCH = 10, ROW_BATCH = 6  # the fewest to add at once
+cdef int PATIENCE = 4  # infeasible solves in a row, after which the batches double
+cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
 
 
-cdef class WorkingSet:
+cdef bint suits_lazy_columns(Model model) noexcept:
+    """Leaving columns out costs extra runs, which pays if most of them can stay out."""
+    cdef int r, excluding = 0
+    if model.n <= 40 or not (_is_dense(model) or model.n > 200 + 4 * model.m):
+        return False
+    for r in range(model.m):
+        excluding += not model.row_lower[r] <= 0 <= model.row_upper[r]
+    # Otherwise the way to a first point leads through infeasible LPs, and only size justifies it.
+    return excluding == 0 or (_is_dense(model) and model.m >= 10) or model.matrix.entries > 1e7
+
+
+cdef bint _is_dense(Model model) noexcept:
+    cdef double entries = 0
+    cdef int r
+    for r in range(model.m):
+        entries += model.matrix.row(r).size
+    return entries > 1000 and 5 * entries > <double>model.m * model.n
+
+
+cdef class WorkingSet(HeldModel):
     def __init__(self, Model model, Clock clock):
-        self.model = model
-        self.lp = LinearProgram(clock)
-        self.variables = model.n
-        self.first_cut = model.matrix.rows + model.p
-        self.lower, self.upper = model.lower, model.upper
-        self.row_lower, self.row_upper = model.row_lower, model.row_upper
-        self.row_lower.resize(self.first_cut, -INFINITY)
-        self.row_upper.resize(self.first_cut, INFINITY)
-        self.linear_factor = 1
-        self.column_position.assign(model.n, -1)
-        self.column_used.assign(model.n, 0)
-        self.row_position.assign(self.first_cut, -1)
-        self.row_used.assign(self.first_cut, 0)
-        self.weights.assign(model.matrix.rows, 0)
+        HeldModel.__init__(self, model, clock)
+        self._start()
 
-    cdef int add_extras(self, vector[double]& cost, vector[double]& low,
-                        vector[double]& high) except -1:
-        """Append variables, before any guests are reserved."""
-        cdef vector[int] ids
-        cdef size_t k
-        for k in range(cost.size()):
-            ids.push_back(self.variables)
-            self.variables += 1
-            self.extra_cost.push_back(cost[k])
-            self.lower.push_back(low[k])
-            self.upper.push_back(high[k])
-        self.reserve_guests(0)
-        return self.include_columns(ids, True)
-
-    cdef int reserve_guests(self, int count) except -1:
-        self.guests.resize(count)
-        self.column_position.resize(self.variables + count, -1)
-        self.column_used.resize(self.variables + count, 0)
-        return 0
-
-    cdef int include_columns(self, vector[int]& ids, bint pinned) except -1:
-        cdef Batch batch
-        cdef int id
-        for id in ids:
-            self.column_used[id] = PINNED if pinned else max(self.solves, self.column_used[id])
-            if self.column_position[id] < 0:
-                self._write_column(id, batch)
-                self.column_position[id] = self.column_ids.size()
-                self.column_ids.push_back(id)
-        return self.lp.add_columns(batch)
-
-    cdef int include_rows(self, vector[int]& ids, bint pinned) except -1:
-        """Add rows. The rows that a guest fills must be in the LP before the guest."""
-        cdef Batch batch
-        cdef vector[int] needed
-        cdef int id, column
-        for id in ids:
-            if id >= self.first_cut:  # columns that come later do not look at the cuts
-                for column in self.cuts[id - self.first_cut].entries.index:
-                    if self.column_used[column] != PINNED:
-                        needed.push_back(column)
-        self.include_columns(needed, True)
-        for id in ids:
-            self.row_used[id] = PINNED if pinned else max(self.solves, self.row_used[id])
-            if self.row_position[id] < 0:
-                self._write_row(id, batch)
-                self.row_position[id] = self.row_ids.size()
-                self.row_ids.push_back(id)
-                self.primal_feasible = False
-        return self.lp.add_rows(batch)
-
-    cdef int exclude_columns(self, vector[int]& ids) except -1:
-        cdef vector[int] positions = _remove(ids, self.column_ids, self.column_position)
-        return self.lp.delete_columns(positions)
-
-    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1:
-        """Drop what no recent solve has needed, where that keeps the basis."""
+    cdef int _start(self) except -1:
+        cdef Model model = self.model
         cdef vector[int] columns, rows
-        cdef int position, id, age
-        self.lp.read_basis()
-        for position in range(self.lp.columns):
-            id = self.column_ids[position]
-            if self.column_used[id] < self.solves - column_age:
-                if not self.lp.column_is_basic[position] and self.lower[id] <= 0 <= self.upper[id]:
-                    columns.push_back(id)
-        for position in range(self.lp.rows):
-            id = self.row_ids[position]
-            age = cut_age if id >= self.first_cut else row_age
-            if self.row_used[id] < self.solves - age and self.lp.row_is_basic[position]:
-                rows.push_back(id)
-                if id >= self.first_cut:
-                    self.unused_cuts.push_back(id)
-        if columns.size() < self.column_ids.size():
-            self.exclude_columns(columns)
-        cdef vector[int] positions = _remove(rows, self.row_ids, self.row_position)
-        return self.lp.delete_rows(positions)
-
-    cdef int store_cut(self, Cut& cut) except -1:
-        """Return a row id for `include_rows`. The cut is forgotten when it leaves the LP."""
-        cdef int id
-        if self.unused_cuts.empty():
-            self.unused_cuts.push_back(self.first_cut + self.cuts.size())
-            self.cuts.push_back(cut)
-            self.row_position.push_back(-1)
-            self.row_used.push_back(0)
-            self.row_lower.push_back(0)
-            self.row_upper.push_back(INFINITY)
-        id = self.unused_cuts.back()
-        self.unused_cuts.pop_back()
-        self.cuts[id - self.first_cut] = cut
-        self.row_lower[id] = cut.lower
-        return id
-
-    cdef int edit_cut(self, int row, int entry, double value) except -1:
-        cdef SparseRow* entries = &self.cuts[row - self.first_cut].entries
-        if entries.value[entry] != value:
-            entries.value[entry] = value
-            self.primal_feasible = False
-            self.lp.set_coefficient(
-                self.row_position[row], self.column_position[entries.index[entry]], value
-            )
-        return 0
-
-    cdef int move_guest(self, int id, Guest& guest) except -1:
-        """Change a guest's values in place, so that it keeps its seat in the basis."""
-        cdef Guest* old = &self.guests[id - self.variables]
-        cdef int k, position = self.column_position[id]
-        for k in range(3):
-            if old.value[k] != guest.value[k]:
-                self.lp.set_coefficient(self.row_position[guest.row[k]], position, guest.value[k])
-        if old.cost != guest.cost:
-            self.lp.set_coefficient(
-                self.row_position[self.model.linear_row], position, guest.cost * self.linear_factor
-            )
-            self.costs_are_stale = True
-        if old.upper != guest.upper:
-            self.stale_bounds.push_back(id)
-        old[0] = guest
-        self.primal_feasible = False
-        return 0
-
-    cdef int set_bounds(self, int variable, double lower, double upper) except -1:
-        if lower != self.lower[variable] or upper != self.upper[variable]:
-            self.lower[variable], self.upper[variable] = lower, upper
-            if self.column_position[variable] >= 0 or not lower <= 0 <= upper:
-                self.stale_bounds.push_back(variable)
-                self.primal_feasible = False
-        return 0
-
-    cdef int set_row_bounds(self, int row, double lower, double upper) except -1:
-        if lower != self.row_lower[row] or upper != self.row_upper[row]:
-            self.row_lower[row], self.row_upper[row] = lower, upper
-            if self.row_position[row] >= 0:
-                lower, upper = self._lp_row_bounds(row)
-                self.lp.set_row_bounds(self.row_position[row], lower, upper)
-        return 0
-
-    cdef void clear_objective(self, double lifted) noexcept:
-        cdef int row
-        for row in self.weighted_rows:
-            self.weights[row] = 0
-        self.weighted_rows.clear()
-        self.lifted, self.single_cost = lifted, 0
-        self.costs_are_stale = True
-
-    cdef int add_objective(self, int row, double weight) except -1:
-        """Set the weight of a row that has none yet."""
-        if weight != 0:
-            self.weights[row] = weight
-            self.weighted_rows.push_back(row)
-        return 0
-
-    cdef int flush(self) except -1:
-        """Send HiGHS the bounds and costs that changed, one call for each kind."""
-        cdef vector[int] positions
-        cdef vector[double] first, second
-        cdef int id, position
-        if not self.stale_bounds.empty():
-            for id in self.stale_bounds:
-                if id < self.variables and not self.lower[id] <= 0 <= self.upper[id]:
-                    positions.push_back(id)
-            self.include_columns(positions, False)
-            positions.clear()
-            sort(self.stale_bounds.begin(), self.stale_bounds.end())
-            for id in self.stale_bounds:
-                position = self.column_position[id]
-                if position >= 0 and (positions.empty() or positions.back() != position):
-                    positions.push_back(position)
-                    first.push_back(_lp_lower(self, id))
-                    second.push_back(_lp_upper(self, id))
-            self.stale_bounds.clear()
-            self.lp.set_bounds(positions, first, second)
-        if self.costs_are_stale:
-            positions.resize(self.lp.columns)
-            first.resize(self.lp.columns)
-            for position in range(self.lp.columns):
-                positions[position] = position
-                first[position] = self._cost(self.column_ids[position])
-            self.costs_are_stale = False
-            self.lp.set_costs(positions, first)
-        return 0
-
-    cdef double _cost(self, int id) noexcept:
-        if id >= self.variables:
-            return self.lifted * self.guests[id - self.variables].cost
-        if id >= self.model.n:
-            return self.lifted * self.extra_cost[id - self.model.n]
-        cdef Span column = self.model.matrix.column(id)
-        cdef double total = self.single_cost if id == self.single else 0
-        cdef int k
-        if self.model.matrix.is_dense:
-            for k in self.weighted_rows:
-                total += self.weights[k] * column.value[k * column.stride]
+        cdef bint boxed = True
+        cdef int j, r
+        for j in range(model.n):
+            boxed &= model.upper[j] - model.lower[j] < 1e6
+        self.lazy_columns = suits_lazy_columns(model)
+        self.lazy_rows = boxed and (self.lazy_columns or _is_dense(model))
+        for j in range(model.n):
+            if not (self.lazy_columns and model.lower[j] <= 0 <= model.upper[j]):
+                columns.push_back(j)
+        for r in range(model.m):
+            if not self.lazy_rows or model.row_lower[r] > 0 or model.row_upper[r] <= 0:
+                if not self.lazy_rows or model.m < 4 * model.n:
+                    rows.push_back(r)
+        if suits_dense(rows.size() + 3 * model.p, columns.size()):
+            self.lp = DenseLP(self.clock)
         else:
-            for k in range(column.size):
-                total += self.weights[column.index[k]] * column.value[k]
-        return total
+            self.lp = HighsLP(self.clock)
+        self.include_columns(columns, True)
+        return self.include_rows(rows, not self.lazy_rows)
 
-    cdef int _write_column(self, int id, Batch& batch) except -1:
-        cdef int k, row, linear = self.row_position[self.model.linear_row]
-        cdef Span column
-        cdef Guest* guest
-        begin_entry(batch, self._cost(id), _lp_lower(self, id), _lp_upper(self, id))
-        if id >= self.variables:
-            guest = &self.guests[id - self.variables]
-            for k in range(3):
-                add_value(batch, self.row_position[guest.row[k]], guest.value[k])
-            add_value(batch, linear, guest.cost * self.linear_factor)
-        elif id >= self.model.n:
-            add_value(batch, linear, self.extra_cost[id - self.model.n] * self.linear_factor)
-        else:
-            column = self.model.matrix.column(id)
-            for k in range(column.size):
-                row = column.index[k]
-                if self.row_position[row] >= 0:
-                    add_value(
-                        batch,
-                        self.row_position[row],
-                        column.value[k * column.stride] * row_factor(self, row),
-                    )
-        return 0
-
-    cdef int _write_row(self, int id, Batch& batch) except -1:
-        cdef double lower, upper, factor = row_factor(self, id)
-        cdef Span row
-        cdef SparseRow* cut
+    cdef int include_everything(self) except -1:
+        cdef vector[int] columns, rows
         cdef int k
-        lower, upper = self._lp_row_bounds(id)
-        begin_entry(batch, 0, lower, upper)
-        if id >= self.first_cut:
-            cut = &self.cuts[id - self.first_cut].entries
-            for k in range(<int>cut.index.size()):
-                add_value(batch, self.column_position[cut.index[k]], cut.value[k])
-        elif id < self.model.matrix.rows:
-            row = self.model.matrix.row(id)
-            if self.model.matrix.is_dense:
-                for k in self.column_ids:
-                    if k < self.model.n:
-                        add_value(batch, self.column_position[k], factor * row.value[k])
+        for k in range(self.model.n):
+            columns.push_back(k)
+        for k in range(self.model.m):
+            rows.push_back(k)
+        self.lazy_columns = self.lazy_rows = False
+        self.lp = self.lp.successor(True)
+        self.include_columns(columns, True)
+        return self.include_rows(rows, True)
+
+    cdef Outcome solve(self, bint cold) except *:
+        """One LP over the working set. `grow` then brings in what it shows to be missing."""
+        self.proof = -INFINITY
+        self._adopt_cuts()
+        self.flush()
+        if self.lp.columns == 0 or self.lp.rows == 0:
+            self._seed()
+        self.lp = self.lp.successor(False)
+        cdef Outcome outcome = self.lp.solve(self.primal_feasible, cold)
+        if outcome == FAILED and isinstance(self.lp, DenseLP):
+            self.lp = self.lp.successor(True)
+            outcome = self.lp.solve(False, False)
+        self.solves += 1
+        self.primal_feasible = outcome == OPTIMAL or outcome == UNBOUNDED
+        self.streak = 0 if self.primal_feasible else self.streak + 1
+        self.violated.clear()
+        self.priced.clear()
+        if outcome == FAILED and self._prove_empty_row():
+            outcome = INFEASIBLE
+        if outcome == UNBOUNDED:
+            self._read_ray()
+        elif outcome == FAILED:
+            pass
+        elif self.model.matrix.entries > WORTH_RELEASING_GIL:
+            with nogil:
+                self._digest(outcome)
+        else:
+            self._digest(outcome)
+        if outcome == INFEASIBLE and self.priced.empty():
+            self.streak = 0
+        return outcome
+
+    cdef Outcome minimise(self) except *:
+        """Solve until nothing is missing. With guests, INFEASIBLE is not proven."""
+        cdef Outcome outcome
+        cdef bint cold = False
+        while True:
+            outcome = self.solve(cold)
+            if outcome == INFEASIBLE and self.guests.empty() and self.proof > 0:
+                return outcome
+            if self.grow():
+                continue
+            if not self.guests.empty():
+                return outcome
+            if outcome == UNBOUNDED or (outcome == OPTIMAL and self.proof > -INFINITY):
+                return outcome
+            if outcome != OPTIMAL and (self.lazy_columns or self.lazy_rows):
+                self.include_everything()  # an infeasible part is often harder than the whole
+            elif cold or outcome == FAILED:
+                return FAILED if outcome == INFEASIBLE else outcome
             else:
-                for k in range(row.size):
-                    add_value(batch, self.column_position[row.index[k]], factor * row.value[k])
-        if id == self.model.linear_row:
-            for k in range(<int>self.extra_cost.size()):
-                add_value(
-                    batch, self.column_position[self.model.n + k], factor * self.extra_cost[k]
-                )
-        return 0
+                self.lp, cold = self.lp.successor(True), True
 
-    cdef (double, double) _lp_row_bounds(self, int id) noexcept:
-        cdef double offset = self.model.offset[id] if id < self.model.matrix.rows else 0
-        cdef double factor = row_factor(self, id)
-        # HiGHS rejects a whole edit over one bound that it takes for the wrong infinity.
-        return (
-            min(factor * (self.row_lower[id] - offset), 1e19),
-            max(factor * (self.row_upper[id] - offset), -1e19),
+    cdef int grow(self) except -1:
+        """Add the most violated rows and the best priced columns, and return how many."""
+        cdef bint needs_many = self.streak > PATIENCE
+        cdef vector[int] rows = _best(self.violated, ROW_BATCH + self.lp.rows // 2)
+        cdef vector[int] columns = _best(
+            self.priced, COLUMN_BATCH + max(self.lp.rows // 2, self.support.size() // 4)
+            + needs_many * self.lp.columns
+        )
+        if not rows.empty() or not columns.empty():
+            if self.streak == 0:
+                self.tidy()
+            self.include_columns(columns, False)
+            self.include_rows(rows, False)
+        return rows.size() + columns.size()
+
+    cdef int tidy(self) except -1:
+        """Drop stale rows and columns. It is free when the matrix changes anyway."""
+        return self.drop_stale(
+            COLUMN_AGE, ROW_AGE, CUT_AGE if self.model.integers.empty() else CUT_AGE_IN_A_TREE
         )
 
+    cdef int _adopt_cuts(self) except -1:
+        cdef vector[int] rows
+        cdef Cut cut
+        while self.model_cuts < self.model.cuts.size():
+            cut.entries, cut.lasting = self.model.cuts[self.model_cuts], True
+            cut.lower = self.model.cut_levels[self.model_cuts]
+            rows.push_back(self.store_cut(cut))
+            self.model_cuts += 1
+        return 0 if rows.empty() else self.include_rows(rows, False)
 
-cdef inline double _lp_lower(WorkingSet held, int id) noexcept:
-    if id >= held.variables:
+    cdef int _seed(self) except -1:
+        """Give HiGHS a row and a column, without which it reports no duals."""
+        cdef vector[int] first
+        first.push_back(0)
+        if self.lp.columns == 0:
+            self.include_columns(first, True)
+        if self.lp.rows == 0:
+            first[0] = 0 if self.model.m else self.model.m + (self.model.p > 0)
+            self.include_rows(first, True)
         return 0
-    cdef bint implied = id >= held.model.n or held.lower[id] != held.model.given_lower[id]
-    return -INFINITY if implied and held.lower[id] < -FAR else min(held.lower[id], 1e19)
 
+    cdef int _digest(self, Outcome outcome) except -1 nogil:
+        if outcome == OPTIMAL:
+            self._read_point()
+        return self._prove(outcome == INFEASIBLE)
 
-cdef inline double _lp_upper(WorkingSet held, int id) noexcept:
-    if id >= held.variables:
-        return held.guests[id - held.variables].upper
-    cdef bint implied = id >= held.model.n or held.upper[id] != held.model.given_upper[id]
-    return INFINITY if implied and held.upper[id] > FAR else max(held.upper[id], -1e19)
+    cdef int _read_point(self) except -1 nogil:
+        cdef int position, j, r
+        cdef double value, excess
+        self.x.resize(self.variables)
+        for j in self.support:
+            self.x[j] = 0
+        self.support.clear()
+        self.rows = self.model.offset
+        for position in range(self.lp.columns):
+            j = self.column_ids[position]
+            if j >= self.variables:
+                continue
+            value = min(max(self.lp.primal[position], self.lower[j]), self.upper[j])
+            self.x[j] = value
+            if value != 0 and j < self.model.n:
+                self.support.push_back(j)
+                self.column_used[j] = max(self.column_used[j], self.solves)
+                self.model.matrix.add_column(j, value, self.rows.data())
+        for r in range(self.model.linear_row):
+            if self.row_position[r] < 0:
+                excess = max(self.row_lower[r] - self.rows[r], self.rows[r] - self.row_upper[r])
+                if excess > VIOLATED * min(1.0, 1e-2 + fabs(self.rows[r])):
+                    self.violated.push_back(Ranked(-excess, r))
+        if self.model_cuts:
+            self._check_cuts()
+        self.x_is_outside = not self.violated.empty()
+        return 0
 
+    cdef int _check_cuts(self) except -1 nogil:
+        cdef Cut* cut
+        cdef double excess
+        cdef size_t k, e
+        for k in range(self.cuts.size()):
+            cut = &self.cuts[k]
+            if cut.lasting and self.row_position[self.first_cut + k] < 0:
+                excess = cut.lower
+                for e in range(cut.entries.index.size()):
+                    excess -= cut.entries.value[e] * self.x[cut.entries.index[e]]
+                if excess > VIOLATED:
+                    self.violated.push_back(Ranked(-excess, self.first_cut + k))
+        return 0
 
-cdef vector[int] _remove(vector[int]& ids, vector[int]& held, vector[int]& position) except *:
-    """Take `ids` out of the position maps, and return their old positions in ascending order."""
-    cdef vector[int] removed
-    cdef int id, k, kept = 0
-    if ids.empty():
-        return removed
-    for id in ids:
-        position[id] = -1
-    for k in range(<int>held.size()):
-        id = held[k]
-        if position[id] < 0:
-            removed.push_back(k)
+    cdef int _read_ray(self) except -1:
+        cdef int position
+        self.ray.assign(0 if self.lp.primal.empty() else self.model.n, 0)
+        for position in range(<int>self.lp.primal.size()):
+            if self.column_ids[position] < self.model.n:
+                self.ray[self.column_ids[position]] = self.lp.primal[position]
+        return 0
+
+    cdef int _prove(self, bint from_ray) except -1 nogil:
+        cdef int n = self.model.n, position, r, k
+        cdef double y, term, proof = 0, size = 0, largest = 0
+        cdef double* offset = self.model.offset.data()
+        cdef SparseRow* cut
+        self.multiplier.assign(self.row_position.size(), 0)
+        self.reduced.assign(self.variables, 0)
+        self.x.resize(self.variables)
+        if from_ray:
+            self.combination.assign(self.weights.size(), 0)
         else:
-            held[kept], position[id] = id, kept
-            kept += 1
-    held.resize(kept)
-    return removed
+            self.combination = self.weights
+            self.reduced[self.single] = self.single_cost
+            largest = fabs(self.single_cost)
+        for position in range(self.lp.rows):
+            r = self.row_ids[position]
+            y = self.lp.dual[position] * row_factor(self, r)
+            term = y * (self.row_lower[r] if y > 0 else self.row_upper[r])
+            if y == 0 or term == -INFINITY:  # a multiplier of the wrong sign is simply not used
+                continue
+            self.multiplier[r] = y
+            self.row_used[r] = max(self.row_used[r], self.solves)
+            proof, size = proof + term, size + fabs(term)
+            largest = max(largest, fabs(self.lp.dual[position]))
+            if r >= self.first_cut:
+                cut = &self.cuts[r - self.first_cut].entries
+                for k in range(<int>cut.index.size()):
+                    self.reduced[cut.index[k]] -= y * cut.value[k]
+            elif r <= self.model.linear_row:
+                self.combination[r] -= y
+        self.model.matrix.add_rows(self.combination.data(), self.reduced.data())
+        for r in range(self.model.matrix.rows):
+            y = self.combination[r]
+            if y != 0:
+                proof, size = proof + y * offset[r], size + fabs(y * offset[r])
+                largest = max(largest, fabs(y) / row_factor(self, r))
+        self.guest_weight = 0 if from_ray else self.lifted
+        self.guest_weight -= self.multiplier[self.model.linear_row]
+        for k in range(n, self.variables):
+            self.reduced[k] += self.guest_weight * self.extra_cost[k - n]
+        self.blur = 2e-14 * largest
+        proof += self._charge_variables(largest, &size)
+        self.proof = proof - ROUNDING * (size + largest)
+        if from_ray:  # a region that is empty by less than the tolerance is not called empty
+            self.proof -= 1e-13 * (size + 10 * largest)
+        if isnan(self.proof):
+            self.proof = -INFINITY
+        return 0
+
+    cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil:
+        """The least that the reduced costs can add within the bounds. It prices on the way."""
+        cdef double total = 0, cost, bound, charge
+        cdef int j
+        self.outside_loss = 0
+        for j in range(self.variables):
+            cost = self.reduced[j]
+            bound = self.lower[j] if cost > 0 else self.upper[j]
+            if bound == 0 or cost == 0:
+                continue
+            if fabs(bound) > FAR_AWAY and self._is_noise(j, bound, largest_weight):
+                self.reduced[j], self.blur = 0, max(self.blur, 10 * fabs(cost))
+                bound = self.x[j]
+            charge = cost * bound
+            total += charge
+            size[0] += fabs(charge)
+            if self.column_position[j] < 0 and charge < -1e-13 * largest_weight:
+                self.outside_loss -= charge
+                self.priced.push_back(Ranked(-fabs(cost), j))
+        return total
+
+    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
+        cdef double noise = NOISE_AT_INFINITY if fabs(bound) == INFINITY else NOISE_FAR_AWAY
+        cdef double size = 1e-3 * largest_weight
+        cdef Span column
+        cdef int k, r
+        if j >= self.model.n:
+            size += fabs(self.guest_weight * self.extra_cost[j - self.model.n])
+        else:
+            column = self.model.matrix.column(j)
+            size *= not self.cuts.empty()
+            for k in range(column.size):
+                r = column.index[k]
+                size += fabs(column.value[k * column.stride]) * (
+                    fabs(self.weights[r]) + fabs(self.multiplier[r])
+                    + 1e-3 * largest_weight * row_factor(self, r) * (self.row_position[r] >= 0)
+                )
+        return fabs(self.reduced[j]) <= noise * size
+
+    cdef bint _prove_empty_row(self) except -1:
+        """Make up the ray that HiGHS omits when a row that excludes zero has no entries in it."""
+        cdef int position, r, k
+        cdef Span row
+        cdef bint filled
+        cdef double sign
+        for position in range(self.lp.rows):
+            r = self.row_ids[position]
+            if r >= self.model.m or self.row_lower[r] <= 0 <= self.row_upper[r]:
+                continue
+            row, filled = self.model.matrix.row(r), False
+            for k in range(row.size):
+                filled |= row.value[k] != 0 and self.column_position[row.index[k]] >= 0
+            if not filled:
+                self.lp.dual.assign(self.lp.rows, 0)
+                # Assigned straight to an element, Cython would keep a dangling reference to it.
+                sign = 1 if self.row_lower[r] > 0 else -1
+                self.lp.dual[position] = sign
+                return True
+        return False
+
+
+cdef vector[int] _best(vector[Ranked]& candidates, size_t count) except *:
+    """Empty `candidates`, and return the ids of the first `count` by key."""
+    cdef vector[int] ids
+    cdef size_t k
+    if candidates.size() > count:
+        nth_element(candidates.begin(), candidates.begin() + count, candidates.end())
+    for k in range(min(count, candidates.size())):
+        ids.push_back(candidates[k].second)
+    candidates.clear()
+    return ids

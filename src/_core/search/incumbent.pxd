@@ -10,12 +10,14 @@ cdef class Incumbent:
     cdef readonly double value
     cdef readonly double magnitude  # of the objective's parts at the point
     cdef vector[double] x, rows  # empty while only another process holds the point
+    cdef readonly bint is_far_out  # along a ray on which the objective keeps falling
     cdef double atol, rtol
     cdef public double slack  # a gap that the search has given up closing
-    cdef public double floor  # nothing that was discarded has a lower value than this
+    cdef public double floor  # nothing outside the open nodes has a lower value than this
     cdef vector[double] trial, trial_rows, sizes
 
     cpdef double tolerance(self) noexcept
+    cdef double tolerance_at(self, double value, double magnitude) noexcept
     cpdef double cutoff(self) noexcept
     cdef double claim_cutoff(self) noexcept
     cdef bint offer(self, const double* x) except -1

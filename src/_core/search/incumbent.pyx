@@ -12,16 +12,17 @@ cdef double FINEST_GAP = 1e-12
 cdef class Incumbent:
     def __init__(self, Model model, double atol, double rtol):
         self.model = model
-        self.value = self.floor = INFINITY
+        self.value, self.floor = INFINITY, -INFINITY
         # A larger rtol could make the cutoff rise as the value falls.
         self.atol, self.rtol = atol, min(rtol, 0.5)
 
     cpdef double tolerance(self) noexcept:
-        if self.value == INFINITY:
-            return self.atol
+        return self.tolerance_at(self.value, self.magnitude) if self.value < INFINITY else self.atol
+
+    cdef double tolerance_at(self, double value, double magnitude) noexcept:
         # The last thousandth is kept for evaluating the answer in the user's units.
-        cdef double asked = 0.999 * max(self.atol, self.rtol * fabs(self.value))
-        return max(asked, FINEST_GAP * self.magnitude, self.slack)
+        cdef double asked = 0.999 * max(self.atol, self.rtol * fabs(value))
+        return max(asked, FINEST_GAP * magnitude, self.slack)
 
     cpdef double cutoff(self) noexcept:
         """Points with a value above this are of no interest."""
@@ -48,6 +49,7 @@ cdef class Incumbent:
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
         self.value, self.magnitude = value, model.magnitude(self.rows.data())
+        self.is_far_out = False
         return True
 
     cdef bint _trial_is_feasible(self) except -1:

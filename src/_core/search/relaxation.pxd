@@ -15,5 +15,6 @@ cdef class Relaxation:
     # Raise node.bound and choose node.branch. A node without data is the root. If this raises,
     # the node must still hold every point below the cutoff that it held before.
     cdef int bound(self, Node* node) except -1
-    # Narrow a copy of a bounded node to the lower or the upper side of its branch.
+    # Narrow a copy of a bounded node to the lower or the upper side of its branch. By default
+    # the upper side's kind is negated, and `bound` applies the branch.
     cdef int narrow(self, Node* child, bint upper) except -1

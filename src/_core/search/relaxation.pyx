@@ -5,8 +5,14 @@ cdef class Relaxation:
     def __init__(self, Model model, Incumbent incumbent, Clock clock):
         self.model, self.incumbent, self.clock = model, incumbent, clock
 
+    def spare_region(self):
+        """A warm region without integrality that another method may go on with, or None."""
+        return None
+
     cdef int bound(self, Node* node) except -1:
         raise NotImplementedError
 
     cdef int narrow(self, Node* child, bint upper) except -1:
-        raise NotImplementedError
+        if upper:
+            child.branch.kind = -child.branch.kind
+        return 0

@@ -31,8 +31,8 @@ cdef double LARGEST_SLACK = 1e-6
 cdef class Search:
     """Threads share one search. Its state changes only while the GIL is held."""
 
-    cdef Incumbent incumbent
-    cdef Clock clock
+    cdef readonly Incumbent incumbent
+    cdef readonly Clock clock
     cdef readonly Pool pool
     cdef vector[Node*] in_hand  # being bounded by some thread
     cdef size_t pool_limit
@@ -49,10 +49,13 @@ cdef class Search:
         self.node_limit = LLONG_MAX
         self.lent_bound = INFINITY
 
-    def add_root(self):
+    def start(self, Incumbent incumbent):
+        """Begin a new tree, for another method. The counts and the proven bound carry over."""
         cdef Node root
-        root.bound, root.pending, root.depth, root.strikes = -INFINITY, True, 0, 0
-        root.branch = no_branch()
+        root.bound = self.bound
+        root.pending, root.depth, root.strikes, root.branch = True, 0, 0, no_branch()
+        self.incumbent, self.pool = incumbent, Pool()
+        incumbent.floor, incumbent.slack = INFINITY, 0
         self.pool.push(new_node(root))
 
     def work(self, Relaxation relaxation, size_t until_open=0, double until_seconds=INFINITY):
@@ -198,11 +201,6 @@ cdef class Search:
                 nodes.push_back(node)
         for node in nodes:
             self.pool.push(node)
-
-    def raise_bounds(self, double bound):
-        """Apply a bound that holds for the whole problem."""
-        self.give([(max(record[0], bound), *record[1:]) for record in self.take(self.pool.size())])
-        self.give(self.take(self.pool.size()))  # `take` discards what the bound has closed
 
     def give(self, records):
         for record in records:

@@ -8,8 +8,13 @@ from typing import TYPE_CHECKING
 
 from sumratios._analysis.verdicts import infeasible
 from sumratios._core.clock import Clock
+from sumratios._core.methods.image.image import Image
 from sumratios._core.model.model import Model
-from sumratios._core.region.probe import Extreme, Probe
+from sumratios._core.region import probe
+from sumratios._core.region.region import Region
+from sumratios._core.region.whole import linear_region
+from sumratios._core.search.incumbent import Incumbent
+from sumratios._options import Tolerance
 from sumratios._types import Vector
 
 if TYPE_CHECKING:
@@ -17,34 +22,27 @@ if TYPE_CHECKING:
 
 
 class Analysis:
-    """A model, with LPs over it that are set up only if intervals do not suffice."""
+    """A model and its best point, with LPs that are set up only if intervals do not suffice."""
 
-    def __init__(self, model: Model, clock: Clock) -> None:
+    def __init__(self, model: Model, clock: Clock, tolerance: Tolerance) -> None:
         if model.crossed:
             raise infeasible()
-        self.model, self.clock = model, clock
-        self.probe: Probe | None = None
-        self.points: list[Vector] = []  # met on the way; candidates for the incumbent
+        self.model, self.clock, self.tolerance = model, clock, tolerance
+        self.incumbent = Incumbent(model, *tolerance)
+        self.warm_region: Region | None = None
+        self.doubtful: list[int] | None = None  # terms whose sign is still to be proven
+        self.points: list[Vector] = []  # met while signs could still change
 
-    def minimise(self, form: dict[int, float]) -> Extreme:
-        """Over the continuous region. An empty one ends the analysis."""
-        self.probe = self.probe or Probe(self.model, self.clock)
-        extreme = self.probe.minimise(form)
-        if extreme.bound == math.inf:
-            raise infeasible()
-        return extreme
+    @property
+    def region(self) -> Region:
+        """Without integrality."""
+        if self.warm_region is None:
+            self.warm_region = linear_region(self.model, self.clock)
+        return self.warm_region
 
-    def least(self, row: int, sign: float = 1.0) -> float:
-        """A lower bound on sign * row, finite if the region allows."""
-        bound = min(sign * end for end in self.model.interval(row))
-        return bound if bound > -math.inf else self.minimise({row: sign}).bound
-
-    def variable_range(self, variable: int) -> tuple[float, float]:
-        self.probe = self.probe or Probe(self.model, self.clock)
-        low, high = self.probe.variable_range(variable)
-        if low == math.inf or high == -math.inf:
-            raise infeasible()
-        return low, high
+    @cached_property
+    def image(self) -> Image:
+        return Image(self.model)
 
     @cached_property
     def parts(self) -> tuple[Polyhedron, Objective]:
@@ -52,11 +50,31 @@ class Analysis:
 
         return take_apart(self.model, self.clock)
 
+    def minimise(self, form: dict[int, float]) -> probe.Extreme:
+        """Over the continuous region. An empty one ends the analysis."""
+        extreme = probe.minimise(self.region, form)
+        if extreme.bound == math.inf:
+            raise infeasible()
+        if extreme.x is not None:
+            self.suggest(extreme.x)
+        return extreme
+
+    def suggest(self, x: Vector) -> None:
+        if self.doubtful == []:
+            self.incumbent.suggest(x)
+        else:
+            self.points = [*self.points[-9:], x]
+
+    def least(self, row: int, sign: float = 1.0) -> float:
+        """A lower bound on sign * row, finite if the region allows."""
+        bound = min(sign * end for end in self.model.interval(row))
+        return bound if bound > -math.inf else self.minimise({row: sign}).bound
+
     def negate(self, term: int) -> None:
         self.model.negate(term)
         self.__dict__.pop("parts", None)
 
     def require_at_least(self, row: int, lower: float) -> None:
         self.model.require_at_least(row, lower)
-        self.probe = None
+        self.warm_region = None
         self.__dict__.pop("parts", None)

@@ -7,16 +7,16 @@ import math
 import numpy as np
 
 from sumratios._analysis.polyhedron import Affine, take_apart
-from sumratios._analysis.ranges import open_terms
-from sumratios._core.clock import Clock
+from sumratios._core.clock import Clock, Halt
+from sumratios._core.model.intervals import open_terms
 from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LPFailure
 from sumratios._types import Vector
 
 
-def improves_toward_a_limit(model: Model, x: Vector) -> bool:
+def improves_toward_a_limit(model: Model, x: Vector, clock: Clock) -> bool:
     """Whether the objective keeps falling along a ray from x, or toward a point with 0 / 0."""
-    region, objective = take_apart(model, Clock())
+    region, objective = take_apart(model, clock)
     denominators = objective.denominators(x)
     shares = objective.weights / denominators
     gradient = objective.linear.row(0) + shares @ objective.numerators.matrix
@@ -39,6 +39,6 @@ def improves_toward_a_limit(model: Model, x: Vector) -> bool:
                     trials.append(apex + 0.25 * (x - apex))
             if any(model.objective_at(trial) < value - rounding for trial in trials):
                 return True
-    except LPFailure:
+    except (LPFailure, Halt):
         pass  # this only words a message
     return False

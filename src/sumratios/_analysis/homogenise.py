@@ -13,8 +13,8 @@ from scipy import sparse
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.polyhedron import Affine, Polyhedron
-from sumratios._analysis.ranges import open_terms
-from sumratios._core.clock import Clock
+from sumratios._core.clock import Halt
+from sumratios._core.model.intervals import open_terms
 from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LPFailure
 from sumratios._types import Vector
@@ -65,12 +65,11 @@ class Homogenised:
             return point
         ratios = self.numerators(point) / self.denominators(point)
         excess = self.numerators.matrix - sparse.diags_array(ratios) @ self.denominators.matrix
-        region = replace(self.region, clock=Clock())
-        no_worse = region.where(Affine(excess.tocsr(), np.zeros(len(ratios))), -np.inf, 0.0)
+        no_worse = self.region.where(Affine(excess.tocsr(), np.zeros(len(ratios))), -np.inf, 0.0)
         last = sparse.csr_array(([1.0], ([0], [len(point) - 1])), shape=(1, len(point)))
         try:
             nearer = no_worse.deepest_point(Affine(last, np.zeros(1)))
-        except LPFailure:
+        except (LPFailure, Halt):
             return point
         if nearer is None or nearer[-1] < max(1e-7, point[-1]):
             return point
@@ -96,16 +95,23 @@ def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogeni
     above, below = objective.numerators.homogeneous(), objective.denominators.homogeneous()
     mean = sparse.csr_array(np.asarray(below.matrix.mean(axis=0))[None])
     region = region.cone().where(Affine(mean, np.zeros(1)), 1.0, 1.0)
+    # A term that is zero still needs a defined denominator, so it becomes D / D, less 1.
+    idle = np.asarray(abs(above.matrix).sum(axis=1) == 0, float)
+    weights = np.where(idle, 1e-9 * analysis.incumbent.magnitude or 1e-9, objective.weights)
+    numerators = sparse.csr_array(above.matrix + sparse.diags_array(idle) @ below.matrix)
     form = region.form(
-        above.matrix.sorted_indices(),
+        numerators.sorted_indices(),
         below.matrix.sorted_indices(),
-        objective.weights,
+        weights,
         np.zeros(len(region.lower)),
     )
-    form = replace(form, constant=constant, origins=[model.term_origin(k) for k in range(model.p)])
-    lifted = Analysis(Model(form, analysis.clock), analysis.clock)
+    origins = [model.term_origin(term) for term in range(model.p)]
+    form = replace(form, constant=constant - weights @ idle, origins=origins)
+    # Half of the tolerance pays for stepping back from a limit at infinity.
+    lifted = Analysis(Model(form, analysis.clock), analysis.clock, analysis.tolerance.times(0.5))
     for term in range(lifted.model.p):
         row = lifted.model.term_rows(term)[1]
         low, high = (sign * lifted.minimise({row: sign}).bound for sign in (1.0, -1.0))
-        lifted.model.set_ranges(term, low if low > 1e-12 else 0.0, high, -np.inf, np.inf)
+        lifted.model.narrow_ranges(term, low if low > 1e-12 else 0.0, high)
+    lifted.doubtful = []
     return Homogenised(model, lifted, region, above, below, np.r_[inner, 1.0])

@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass
 
 from sumratios._analysis.analysis import Analysis
-from sumratios._analysis.form import Form
-from sumratios._analysis.signs import orient_denominators
+from sumratios._analysis.verdicts import infeasible
 from sumratios._core.clock import Clock
 from sumratios._core.methods.lrp import GaoJin
 from sumratios._core.model.model import Model
-from sumratios._core.region.probe import LPFailure
+from sumratios._core.region.probe import LPFailure, variable_range
+from sumratios._core.region.region import Region
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._problem import Problem
 
@@ -24,7 +24,9 @@ class PaperSetup:
     upper: list[float]
     shifts: list[float]  # the multiples of D_i that make each N_i nonnegative
 
-    def __call__(self, model: Model, incumbent: Incumbent, clock: Clock) -> GaoJin:
+    def __call__(
+        self, model: Model, incumbent: Incumbent, clock: Clock, region: Region | None = None
+    ) -> GaoJin:
         return GaoJin(model, incumbent, clock, self.lower, self.upper, self.shifts)
 
 
@@ -36,13 +38,13 @@ def check_problem(problem: Problem) -> None:
         raise _refusal("integer variables")
 
 
-def prepare_paper(form: Form, clock: Clock) -> tuple[Analysis, PaperSetup]:
-    analysis = Analysis(Model(form, clock, False), clock)
+def set_up_paper(analysis: Analysis) -> PaperSetup:
     model = analysis.model
-    orient_denominators(analysis)
     lower, upper, shifts = [], [], []
     for j in range(model.n):  # equations (2) and (3)
-        low, high = analysis.variable_range(j)
+        low, high = variable_range(analysis.region, j)
+        if low == math.inf or high == -math.inf:
+            raise infeasible()
         if math.isinf(high - low):
             raise _refusal(f"an unbounded region (variable {j} has no limit)")
         lower.append(low)
@@ -55,10 +57,9 @@ def prepare_paper(form: Form, clock: Clock) -> tuple[Analysis, PaperSetup]:
         d_low = max(lowest.bound, model.get_ranges(term)[0])
         if d_low <= 0:
             raise _refusal(f"a denominator that reaches zero (ratio {model.term_origin(term)})")
-        analysis.points += [lowest.x, highest.x]
-        model.set_ranges(term, d_low, -highest.bound, -math.inf, math.inf)
+        model.narrow_ranges(term, d_low, -highest.bound)
         shifts.append(max(0.0, -analysis.minimise({numerator: 1.0}).bound / d_low))
-    return analysis, PaperSetup(lower, upper, shifts)
+    return PaperSetup(lower, upper, shifts)
 
 
 def _refusal(what: str) -> ValueError:

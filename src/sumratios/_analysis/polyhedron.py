@@ -8,11 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from sumratios._analysis.form import Block, Form
-from sumratios._analysis.signs import LP_ZERO, MIP_ZERO
+from sumratios._analysis.verdicts import LP_ZERO, MIP_ZERO
 from sumratios._core.clock import Clock
 from sumratios._core.model.model import Model
-from sumratios._core.region.mip import IntegerProgram
-from sumratios._core.region.probe import Extreme, LPFailure, Probe
+from sumratios._core.region.mip import IntegerRegion
+from sumratios._core.region.probe import Extreme, LPFailure, minimise
+from sumratios._core.region.whole import linear_region
 from sumratios._types import Mask, Matrix, Sparse, Vector
 
 
@@ -122,25 +123,14 @@ class Polyhedron:
             range(len(weights)),
         )  # fmt: skip
 
-    def integer_program(self) -> IntegerProgram:
-        return IntegerProgram(
-            self.clock, self.rows, self.row_lower, self.row_upper,
-            self.lower, self.upper, self.integer,
-        )  # fmt: skip
-
-    def minimise(self, cost: Vector, rough: bool = False) -> Extreme:
-        """With `rough`, a MIP may stop once its bound is half its value."""
-        if self.integer.any():
-            program = self.integer_program()
-            bound, x = program.minimise(cost, 1e-9, 0.5 if rough else 0.0)
-            program.reraise()
-            return Extreme(bound, None if x is None else np.where(self.integer, x.round(), x))
+    def minimise(self, cost: Vector, accuracy: float = 1e-9) -> Extreme:
         none = np.empty((0, len(cost)))
         size = float(abs(cost).max()) or 1.0
         model = Model(self.form(none, none, np.empty(0), cost / size), self.clock)
         if model.crossed:
             return Extreme(np.inf, None)
-        bound, x = Probe(model, self.clock).minimise({model.linear_row: 1.0})
+        region = (IntegerRegion if model.has_integers else linear_region)(model, self.clock)
+        bound, x = minimise(region, {model.linear_row: 1.0}, accuracy / size)
         return Extreme(bound * size, None if x is None else model.to_user(x))
 
     def any_point(self) -> Vector | None:
@@ -163,7 +153,7 @@ class Polyhedron:
         )
         depth = _append_column(functions.matrix, -np.ones(len(functions.constant)))
         widened = widened.where(Affine(depth, functions.constant), 0, np.inf)
-        bound, x = widened.minimise(np.r_[np.zeros(len(self.lower)), -1.0], rough=True)
+        bound, x = widened.minimise(np.r_[np.zeros(len(self.lower)), -1.0])
         if x is not None and x[-1] > LP_ZERO:
             return x[:-1].copy()
         if -bound > (MIP_ZERO if self.integer.any() else LP_ZERO):

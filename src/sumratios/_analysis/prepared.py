@@ -10,9 +10,17 @@ from sumratios._analysis import ranges
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.choices import linearise_choices
 from sumratios._analysis.form import Form
-from sumratios._analysis.signs import orient_denominators
+from sumratios._analysis.signs import lift_denominators
 from sumratios._core.clock import Clock
+from sumratios._core.model.intervals import (
+    bound_by_intervals,
+    falling_terms,
+    is_closed,
+    open_terms,
+)
 from sumratios._core.model.model import Model
+from sumratios._core.region.whole import is_large
+from sumratios._options import Tolerance
 from sumratios._types import Vector
 
 if TYPE_CHECKING:
@@ -22,6 +30,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Prepared:
     analysis: Analysis  # of the model to search
+    has_ranges: bool = False  # if not, at most the denominators' signs are known
     homogenised: Homogenised | None = None
 
     @property
@@ -33,59 +42,56 @@ class Prepared:
         """The model whose variables are the user's, shifted and scaled."""
         return self.homogenised.original if self.homogenised else self.model
 
-    @property
-    def tolerance_share(self) -> float:
-        """What the search may use. The rest pays for stepping back from a limit at infinity."""
-        return 0.5 if self.homogenised else 1.0
-
     def from_user(self, x: Vector) -> Vector:
         scaled = self.original.from_user(x)
         return self.homogenised.lift(scaled) if self.homogenised else scaled
 
     def to_user(self, x: Vector, tolerance: float, finished: bool) -> tuple[Vector, bool]:
         """The user's point, and False if it only approaches an optimum that is not attained."""
-        attained = True
-        if finished and ranges.open_terms(self.model):
+        attained = not self.analysis.incumbent.is_far_out
+        if finished and self.has_ranges and open_terms(self.model):
             from sumratios._analysis.attainment import improves_toward_a_limit
 
-            attained = not improves_toward_a_limit(self.model, x)
+            attained = not improves_toward_a_limit(self.model, x, self.analysis.clock)
         if self.homogenised:
             x, is_finite = self.homogenised.recover(x, 0.9 * tolerance, finished)
             attained &= is_finite
         return self.original.to_user(x), attained
 
 
-def prepare(form: Form, clock: Clock) -> Prepared:
-    """Raises `Decided` if no search is needed, and ValueError if none can succeed."""
+def prepare(form: Form, clock: Clock, tolerance: Tolerance) -> Prepared:
     if form.integer.any():
         form = linearise_choices(form, clock)
-    analysis = Analysis(Model(form, clock), clock)
-    orient_denominators(analysis)
-    return _close_ranges(analysis, may_homogenise=True)
+    return Prepared(Analysis(Model(form, clock), clock, tolerance))
 
 
-def _close_ranges(analysis: Analysis, may_homogenise: bool) -> Prepared:
+def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
+    """Raises `Decided` if no search is needed, and ValueError if none can succeed."""
     model = analysis.model
-    ranges.bound_ratios(analysis)
+    lift_denominators(analysis)
+    bound_by_intervals(model)
     linear_low = analysis.least(model.linear_row)
-    if ranges.is_closed(model) and linear_low > -math.inf:
-        return Prepared(analysis)
+    if not is_closed(model) and is_large(model):
+        ranges.bound_near_point(analysis, linear_low)
+    if not is_closed(model):
+        ranges.bound_ratios(analysis)
+    if is_closed(model) and linear_low > -math.inf:
+        return Prepared(analysis, True)
 
-    best = ranges.find_first_point(analysis)
-    start = analysis.points[-1]
-    if ranges.falling_terms(model) or linear_low == -math.inf:
+    start = ranges.find_first_point(analysis)
+    if falling_terms(model) or linear_low == -math.inf:
         from sumratios._analysis.unbounded import raise_if_unbounded, undecided
 
         raise_if_unbounded(analysis, start)
-        linear_low = max(linear_low, ranges.bound_falling_terms(analysis, best))
-        if ranges.falling_terms(model) or linear_low == -math.inf:
+        linear_low = max(linear_low, ranges.bound_falling_terms(analysis))
+        if falling_terms(model) or linear_low == -math.inf:
             raise undecided(analysis)
-    ranges.cap_by_point(analysis, best, linear_low)
-    if may_homogenise and ranges.open_terms(model):
+    ranges.cap_by_point(analysis, linear_low)
+    if may_homogenise and open_terms(model):
         from sumratios._analysis.homogenise import homogenise
 
         homogenised = homogenise(analysis, start, linear_low)
         if homogenised:
-            homogenised.analysis.points.append(homogenised.lift(start))
-            return Prepared(_close_ranges(homogenised.analysis, False).analysis, homogenised)
-    return Prepared(analysis)
+            homogenised.analysis.suggest(homogenised.lift(start))
+            return Prepared(close_ranges(homogenised.analysis, False).analysis, True, homogenised)
+    return Prepared(analysis, True)

@@ -6,78 +6,90 @@ import math
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.verdicts import infeasible
-from sumratios._core.model.model import Model
-from sumratios._core.region.probe import LPFailure, Probe
+from sumratios._core.model.intervals import bound_by_numerator, falling_terms, open_terms
+from sumratios._core.region.probe import LPFailure, minimise
+from sumratios._core.region.region import Region
+from sumratios._core.region.whole import linear_region
 from sumratios._core.search.incumbent import Incumbent
+from sumratios._types import Vector
 
 _WIDER = 1 + 1e-14  # covers the rounding of a division
 
 
+def bound_near_point(analysis: Analysis, linear_low: float) -> None:
+    """Bound the terms by LPs in directions near the best point's own, which take few pivots."""
+    model, point = analysis.model, analysis.incumbent.point
+    if point is None or any(model.get_ranges(term)[0] == 0 for term in range(model.p)):
+        return
+    rows = model.rows_at(point)
+    for term in range(model.p):
+        numerator, denominator = model.term_rows(term)
+        t = rows[numerator] / rows[denominator]
+        least = analysis.minimise({numerator: 1.0, denominator: -t}).bound
+        t_low = t + min(least, 0.0) / model.get_ranges(term)[0] * _WIDER
+        model.narrow_ranges(term, t_low=t_low - 1e-15 * abs(t))
+    if falling_terms(model) or linear_low == -math.inf:
+        return
+    _cap_ratios(analysis, linear_low)
+    for term in open_terms(model):
+        # Where N <= t_high * D, a lower bound on N - (t_high + step) * D limits D.
+        numerator, denominator = model.term_rows(term)
+        _, _, t_low, t_high = model.get_ranges(term)
+        step = (t_high - t_low) / 8 + 1e-6 * abs(t_high)
+        least = analysis.minimise({numerator: 1.0, denominator: -t_high - step}).bound
+        if step > 0:
+            model.narrow_ranges(term, d_high=-least / step * (1 + 1e-8))
+
+
 def bound_ratios(analysis: Analysis) -> None:
-    """Set each term's range of t as far as the region alone limits it."""
+    """Set each term's ranges as far as the region alone limits them."""
     model = analysis.model
     for term in range(model.p):
         analysis.clock.check()
-        row = model.term_rows(term)[0]
-        d_low, d_high, _, _ = model.get_ranges(term)
-        n_low, n_high = analysis.least(row), model.interval(row)[1]
+        numerator, denominator = model.term_rows(term)
+        if model.get_ranges(term)[1] == math.inf:
+            model.narrow_ranges(term, d_high=-analysis.least(denominator, -1.0))
+        d_low, d_high, t_low, _ = model.get_ranges(term)
+        if d_low > d_high or d_high <= 0:
+            raise infeasible()
+        n_low, n_high = model.interval(numerator)
+        if t_low == -math.inf:
+            n_low = analysis.least(numerator)
         if model.has_integers:  # an LP costs less than the integer point that a cap would need
-            n_high = -analysis.least(row, -1.0)
-        t_low = _least_quotient(n_low, d_low, d_high)
-        t_high = -_least_quotient(-n_high, d_low, d_high)
+            n_high = -analysis.least(numerator, -1.0)
+        bound_by_numerator(model, term, n_low, n_high)
         if (d_low == 0 or d_high == math.inf) and not model.is_convex(term):
-            t_low = max(t_low, _least_ratio(analysis, term, 1.0))
-            t_high = min(t_high, -_least_ratio(analysis, term, -1.0))
-        model.set_ranges(term, d_low, d_high, t_low, t_high)
+            t_low, t_high = (sign * _least_ratio(analysis, term, sign) for sign in (1.0, -1.0))
+            model.narrow_ranges(term, t_low=t_low, t_high=t_high)
 
 
-def open_terms(model: Model) -> list[int]:
-    """The terms whose denominator may vanish or grow without bound."""
-    ranges = map(model.get_ranges, range(model.p))
-    return [term for term, (low, high, _, _) in enumerate(ranges) if low == 0 or high == math.inf]
-
-
-def falling_terms(model: Model) -> list[int]:
-    """The terms that have no lower bound."""
-    return [term for term in range(model.p) if model.get_ranges(term)[2] == -math.inf]
-
-
-def is_closed(model: Model) -> bool:
-    ranges = map(model.get_ranges, range(model.p))
-    return all(known[0] > 0 and math.isfinite(sum(known)) for known in ranges)
-
-
-def find_first_point(analysis: Analysis) -> Incumbent:
+def find_first_point(analysis: Analysis) -> Vector:
     """A checked feasible point at which every ratio is defined."""
-    model = analysis.model
-    best = Incumbent(model, 0.0, 0.0)
+    model, best = analysis.model, analysis.incumbent
     terms = range(model.p)
-    if not (model.has_integers or open_terms(model)):
-        numerators = {model.term_rows(term)[0]: model.term_weight(term) for term in terms}
-        x = analysis.minimise(numerators).x
+    if not (model.has_integers or open_terms(model) or best.value < math.inf):
+        analysis.minimise({model.term_rows(term)[0]: model.term_weight(term) for term in terms})
+    vanishing = [term for term in terms if model.get_ranges(term)[0] == 0]
+    if best.point is None or (vanishing and not model.has_integers):
+        region, objective = analysis.parts
+        x = region.deepest_point(objective.denominators[vanishing])
+        if x is None and best.point is None:
+            raise infeasible()
         if x is not None:
             best.suggest(x)
     if best.point is None:
-        region, objective = analysis.parts
-        vanishing = [term for term in terms if model.get_ranges(term)[0] == 0]
-        x = region.deepest_point(objective.denominators[vanishing])
-        if x is None:
-            raise infeasible()
-        best.suggest(x)
-    if best.point is None:
         raise LPFailure
-    analysis.points.append(best.point)
-    return best
+    return best.point
 
 
-def bound_falling_terms(analysis: Analysis, best: Incumbent) -> float:
+def bound_falling_terms(analysis: Analysis) -> float:
     """Bound what falls without limit by what rises with it, and return the linear term's bound.
 
     Where D is within [low, high], N / D is at least t + (N - t D) / high for a lower bound t on
     it, and at least t + (N - t D) / low for an upper bound t. Their sum must beat the best point.
     """
     model = analysis.model
-    form, limit = {model.linear_row: -1.0}, -_level(best)
+    form, limit = {model.linear_row: -1.0}, -_level(analysis.incumbent)
     for term in range(model.p):
         d_low, d_high, t_low, t_high = model.get_ranges(term)
         t, d = (t_low, d_high) if t_low > -math.inf else (t_high, d_low)
@@ -87,50 +99,52 @@ def bound_falling_terms(analysis: Analysis, best: Incumbent) -> float:
         weight = model.term_weight(term)
         form[numerator], form[denominator] = -weight / d, weight * t / d
         limit += weight * t
-    probe = Probe(model, analysis.clock)
-    probe.require(form, limit)
+    region = linear_region(model, analysis.clock)
+    region.require(form, limit)
     for term in falling_terms(model):
-        d_low, d_high, _, t_high = model.get_ranges(term)
-        n_low = _least(probe, model.term_rows(term)[0], 1.0)
-        model.set_ranges(term, d_low, d_high, _least_quotient(n_low, d_low, d_high), t_high)
-    return _least(probe, model.linear_row, 1.0)
+        bound_by_numerator(model, term, _least(region, model.term_rows(term)[0], 1.0), math.inf)
+    return _least(region, model.linear_row, 1.0)
 
 
-def cap_by_point(analysis: Analysis, best: Incumbent, linear_low: float) -> None:
-    """No term of a better point exceeds its value less the other terms' lower bounds.
-
-    That keeps a denominator away from a pole, and often keeps it finite.
-    """
+def cap_by_point(analysis: Analysis, linear_low: float) -> None:
+    """The caps keep a denominator away from a pole, and often keep it finite."""
     model = analysis.model
-    lows = [model.term_weight(term) * model.get_ranges(term)[2] for term in range(model.p)]
-    room = _level(best) - linear_low - sum(lows) + 1e-12 * (abs(linear_low) + sum(map(abs, lows)))
-    for term in range(model.p):
-        d_low, d_high, t_low, t_high = model.get_ranges(term)
-        t_high = min(t_high, t_low + room / model.term_weight(term))
-        n_low = model.interval(model.term_rows(term)[0])[0]
-        if n_low > 0:
-            d_low = max(d_low, n_low / t_high / _WIDER)
-        model.set_ranges(term, d_low, d_high, t_low, t_high)
+    room = _cap_ratios(analysis, linear_low)
     still_open = [term for term in open_terms(model) if not model.is_convex(term)]
     if not still_open:
         return
-    probe = Probe(model, analysis.clock)
-    probe.require({model.linear_row: -1.0}, -linear_low - room)
+    region = linear_region(model, analysis.clock)
+    region.require({model.linear_row: -1.0}, -linear_low - room)
     for term in range(model.p):
         numerator, denominator = model.term_rows(term)
-        probe.require({numerator: -1.0, denominator: model.get_ranges(term)[3]}, 0.0)
+        region.require({numerator: -1.0, denominator: model.get_ranges(term)[3]}, 0.0)
     for term in still_open:
-        d_low, d_high, t_low, t_high = model.get_ranges(term)
         row = model.term_rows(term)[1]
-        least = _least(probe, row, 1.0)
-        d_low = max(d_low, least if least > 1e-12 else 0.0)
-        model.set_ranges(term, d_low, min(d_high, -_least(probe, row, -1.0)), t_low, t_high)
+        least = _least(region, row, 1.0)
+        model.narrow_ranges(term, least if least > 1e-12 else 0.0, -_least(region, row, -1.0))
 
 
-def _least(probe: Probe, row: int, sign: float) -> float:
+def _cap_ratios(analysis: Analysis, linear_low: float) -> float:
+    """No term of a better point exceeds its value less the other terms' lower bounds.
+
+    Return by how much that lets any one exceed its own.
+    """
+    model = analysis.model
+    lows = [model.term_weight(term) * model.get_ranges(term)[2] for term in range(model.p)]
+    room = _level(analysis.incumbent) - linear_low - sum(lows)
+    room += 1e-12 * (abs(linear_low) + sum(map(abs, lows)))
+    for term in range(model.p):
+        _, _, t_low, t_high = model.get_ranges(term)
+        t_high = min(t_high, t_low + room / model.term_weight(term))
+        n_low = model.interval(model.term_rows(term)[0])[0]
+        model.narrow_ranges(term, n_low / t_high / _WIDER if n_low > 0 else 0.0, t_high=t_high)
+    return room
+
+
+def _least(region: Region, row: int, sign: float) -> float:
     """Over a region that is known to have a point."""
     try:
-        bound = probe.minimise({row: sign}).bound
+        bound = minimise(region, {row: sign}).bound
     except LPFailure:
         return -math.inf
     return bound if bound < math.inf else -math.inf
@@ -139,12 +153,6 @@ def _least(probe: Probe, row: int, sign: float) -> float:
 def _level(best: Incumbent) -> float:
     """A value safely above the best point's, so that the points below it have an interior."""
     return best.value + 1e-3 * (best.magnitude or 1.0)
-
-
-def _least_quotient(n_low: float, d_low: float, d_high: float) -> float:
-    if n_low >= 0:
-        return n_low / d_high / _WIDER
-    return n_low / d_low * _WIDER if d_low > 0 else -math.inf
 
 
 def _least_ratio(analysis: Analysis, term: int, sign: float) -> float:

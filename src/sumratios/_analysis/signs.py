@@ -7,51 +7,82 @@ import math
 import numpy as np
 
 from sumratios._analysis.analysis import Analysis
-from sumratios._analysis.verdicts import infeasible
+from sumratios._analysis.verdicts import LP_ZERO, MIP_ZERO, infeasible
+from sumratios._core.model.intervals import orient_by_intervals
 from sumratios._core.region.probe import Extreme, LPFailure
 from sumratios._errors import DenominatorError
 from sumratios._types import Vector
 
-# In a denominator whose largest coefficient is 1, what an LP and a MIP cannot tell from zero.
-LP_ZERO = 1e-10
-MIP_ZERO = 1e-6
-
 
 def orient_denominators(analysis: Analysis) -> None:
-    """Set each term's range of D. Its lower end is 0 if D vanishes on the boundary."""
-    waiting = list(range(analysis.model.p))
-    while waiting:
-        errors = {}
-        for term in waiting:
-            analysis.clock.check()
+    """Make each D nonnegative, and set its range as far as that has shown it."""
+    if analysis.doubtful is None:
+        analysis.doubtful = orient_by_intervals(analysis.model)
+    while analysis.doubtful:
+        errors, count = [], len(analysis.doubtful)
+        for term in list(analysis.doubtful):
             try:
                 _orient(analysis, term)
+                analysis.doubtful.remove(term)
             except DenominatorError as error:
                 if not analysis.model.has_integers:
                     raise
-                errors[term] = error  # its points may yet be ruled out, by another ratio's zero
-        if len(errors) == len(waiting):
-            raise errors[waiting[0]]
-        waiting = list(errors)
+                errors.append(error)  # its points may yet be ruled out, by another ratio's zero
+        if len(errors) == count:
+            raise errors[0]
+    while analysis.points:
+        analysis.suggest(analysis.points.pop())
+
+
+def lift_denominators(analysis: Analysis) -> None:
+    """Raise each lower end of 0, unless D does vanish on the boundary."""
+    model = analysis.model
+    for term in range(0 if model.has_integers else model.p):
+        # A convex term is kept from its pole by the first point's value, at no LP.
+        if model.get_ranges(term)[0] == 0 and not model.is_convex(term):
+            row = model.term_rows(term)[1]
+            lowest = analysis.minimise({row: 1.0})
+            if lowest.bound <= 0 and -analysis.minimise({row: -1.0}).bound <= _zero(analysis, row):
+                raise _vanishes(analysis, term, lowest.x)
+            model.narrow_ranges(term, d_low=lowest.bound)
+
+
+def explain_emptiness(analysis: Analysis) -> None:
+    """Where no point has a defined objective, raise if one denominator is zero at all of them."""
+    model = analysis.model
+    rows = [model.term_rows(term)[1] for term in range(model.p)]
+    ranges = map(model.interval, rows)
+    suspects = [term for term, (low, high) in enumerate(ranges) if low <= 0 <= high]
+    if not suspects:
+        return
+    region, objective = analysis.parts
+    x = region.any_point()
+    for term in suspects:
+        zero = MIP_ZERO if model.has_integers else _zero(analysis, rows[term])
+        below = objective.denominators[[term]]
+        ends = (
+            region.minimise(sign * below.row(0)).bound + sign * below.constant[0]
+            for sign in (1, -1)
+        )
+        if x is not None and abs(below(x)[0]) <= zero and all(end >= -zero for end in ends):
+            raise _vanishes(analysis, term, x)
 
 
 def _orient(analysis: Analysis, term: int) -> None:
     model = analysis.model
     row = model.term_rows(term)[1]
-    low, high = model.interval(row)
-    if high <= 0 or (low < 0 and low + high < 0):  # look at the likelier sign first
-        analysis.negate(term)
-        low, high = -high, -low
-    # A convex term is kept from its pole by the first point's value, at no LP.
-    if low < 0 or (low == 0 and (model.has_integers or high == 0 or not model.is_convex(term))):
-        low = _least_after_orienting(analysis, term, low)
-    high = -analysis.least(row, -1.0)
+    low = _least_after_orienting(analysis, term)
+    high = model.interval(row)[1]
     if low > high:
         raise infeasible()
-    model.set_ranges(term, low, high, -math.inf, math.inf)
+    model.narrow_ranges(term, low, high)
 
 
-def _least_after_orienting(analysis: Analysis, term: int, by_interval: float) -> float:
+def _zero(analysis: Analysis, row: int) -> float:
+    return LP_ZERO * max(0.1, abs(float(analysis.model.row_data[0][row])))
+
+
+def _least_after_orienting(analysis: Analysis, term: int) -> float:
     model = analysis.model
     row = model.term_rows(term)[1]
     lowest = analysis.minimise({row: 1.0})
@@ -62,9 +93,8 @@ def _least_after_orienting(analysis: Analysis, term: int, by_interval: float) ->
         analysis.negate(term)
         return highest.bound
     if model.has_integers:
-        return _least_over_integers(analysis, term, by_interval)
-    zero = LP_ZERO * max(0.1, abs(model.row_data[0][row]))
-    _orient_by_extremes(analysis, term, lowest, highest, zero)
+        return _least_over_integers(analysis, term, model.interval(row)[0])
+    _orient_by_extremes(analysis, term, lowest, highest, _zero(analysis, row))
     return 0.0
 
 
@@ -114,14 +144,7 @@ def _orient_by_extremes(
         points = [_witness(analysis, term, *side, zero) for side in ((lowest, 1), (highest, -1))]
         raise _changes_sign(analysis, term, [model.to_user(x) for x in points])
     if not below and not above:
-        index = model.term_origin(term)
-        raise DenominatorError(
-            f"the denominator of ratio {index} is zero at every feasible point, so the objective "
-            f"is defined nowhere. Check den[{index}] and den_const[{index}], or give the ratio "
-            "weight 0",
-            index,
-            [] if lowest.x is None else [model.to_user(lowest.x)],
-        )
+        raise _vanishes(analysis, term, lowest.x)
     if below:
         analysis.negate(term)
     return below
@@ -138,6 +161,17 @@ def _witness(analysis: Analysis, term: int, extreme: Extreme, sign: float, zero:
     if x is None or sign * analysis.model.rows_at(x)[row] > -zero / 2:
         raise LPFailure
     return x
+
+
+def _vanishes(analysis: Analysis, term: int, x: Vector | None) -> DenominatorError:
+    index = analysis.model.term_origin(term)
+    return DenominatorError(
+        f"the denominator of ratio {index} is zero at every feasible point, so the objective is "
+        f"defined nowhere. Check den[{index}], den_const[{index}] and the constraints on their "
+        "variables, or give the ratio weight 0",
+        index,
+        [] if x is None else [analysis.model.to_user(x)],
+    )
 
 
 def _changes_sign(analysis: Analysis, term: int, points: list[Vector]) -> DenominatorError:

@@ -9,8 +9,8 @@ import numpy as np
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.polyhedron import Affine, Objective, Polyhedron
-from sumratios._analysis.ranges import falling_terms
 from sumratios._analysis.verdicts import Decided
+from sumratios._core.model.intervals import falling_terms
 from sumratios._errors import DenominatorError
 from sumratios._result import Status
 from sumratios._types import Vector
@@ -91,7 +91,7 @@ def _starts(region: Polyhedron, objective: Objective, start: Vector) -> Iterator
             if x is not None:
                 yield x + 1e-3 * (start - x)
             if region.integer.any():
-                x = region.minimise(sign * objective.denominators.row(term), rough=True).x
+                x = region.minimise(sign * objective.denominators.row(term), accuracy=0.1).x
                 if x is not None and (objective.denominators(x) > _ZERO).all():
                     yield x
 

@@ -26,6 +26,9 @@ class SolverLog:
             self._print(progress)
         self._display.redraw(_line(progress))
 
+    def announce(self, method: str) -> None:
+        self._display.print(f"Method: {method}")
+
     def finish(self, progress: Progress, result: Result) -> None:
         self._print(progress)
         self._display.print(f"{result.status}: {result.message}")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from sumratios._analysis.form import sense_sign
-from sumratios._analysis.ranges import open_terms
 from sumratios._analysis.verdicts import NO_POINT
+from sumratios._core.model.intervals import open_terms
 from sumratios._errors import DenominatorError
 from sumratios._feasibility import find_violation, snap
 from sumratios._options import Options
@@ -24,6 +24,7 @@ MESSAGES = {
     Status.interrupted: "The callback stopped the search.",
     Status.numerical: "The gap could not be closed in floating point; x and bound still hold.",
 }
+_NO_POINT_FOUND = "No feasible point was found in floating point; the bound still holds."
 _NOT_ATTAINED = (
     "The optimum is not attained: it is a limit, along a ray or where a denominator vanishes. "
     "The point is within the tolerances of it."
@@ -47,7 +48,7 @@ def conclude(
     least = math.inf if status is Status.infeasible else -math.inf
     x, attained = None, True
     if engine is not None:
-        least = engine.search.bound
+        least = max(least, engine.search.bound)
         x, attained = _best_point(problem, engine)
     if x0 is not None and (x is None or not value(x) <= value(x0)):
         x = x0.copy()
@@ -66,8 +67,10 @@ def conclude(
             status, message = Status.numerical, MESSAGES[Status.numerical]
     elif least == math.inf:
         status, message = Status.infeasible, NO_POINT
-    if status is Status.numerical and engine is not None:
+    if status is Status.numerical and engine is not None and engine.prepared.has_ranges:
         _raise_if_degenerate(engine, gap)
+    if fun is None and message == MESSAGES[Status.numerical]:
+        message = _NO_POINT_FOUND
     seconds, bound = monitor.clock.elapsed(), sign * least
     return Result(
         x=None if fun is None else x,

@@ -1,50 +1,55 @@
-"""One prepared problem and its search, advanced by whichever means the options ask for."""
+"""One problem's analysis and search, advanced by whichever means the options ask for."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
+from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.form import to_form
-from sumratios._analysis.paper import prepare_paper
-from sumratios._analysis.prepared import Prepared, prepare
-from sumratios._core.clock import Clock, Halt
-from sumratios._core.methods.boxes import Boxes, suits_boxes
-from sumratios._core.methods.hull.hull import Hull
+from sumratios._analysis.prepared import Prepared, close_ranges, prepare
+from sumratios._analysis.signs import orient_denominators
+from sumratios._core.clock import Clock, Halt, TrialOver
 from sumratios._core.model.model import Model
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
 from sumratios._options import Options
 from sumratios._problem import Problem
+from sumratios._run.choice import CHOICES, Choice
+from sumratios._run.task import Method, Setup
 from sumratios._run.threads import work_in_threads
 from sumratios._types import Vector
 
-Method = Callable[[Model, Incumbent, Clock], Relaxation]
 NO_LIMIT = 2**62
+_ROUNDING = 1e-9  # of the objective's magnitude: no other method would close a smaller gap
 
 
 class Engine:
     def __init__(self, problem: Problem, options: Options, clock: Clock, x0: Vector | None) -> None:
-        self.options, self.clock = options, clock
-        self.method: Method
-        if options.method == "gao-jin":
-            analysis, self.method = prepare_paper(to_form(problem), clock)
-            self.prepared = Prepared(analysis)
+        self.options, self.clock, self._x0 = options, clock, x0
+        if options.method == "gao-jin":  # the paper's method takes the ratios as they are
+            model = Model(to_form(problem), clock, False)
+            self.prepared = Prepared(Analysis(model, clock, options.tolerance))
         else:
-            self.prepared = prepare(to_form(problem), clock)
-            self.method = Boxes if suits_boxes(self.prepared.model) else Hull
-        self.model, share = self.prepared.model, self.prepared.tolerance_share
-        self.incumbent = Incumbent(self.model, share * options.atol, share * options.rtol)
-        for x in self.prepared.analysis.points:
-            self.incumbent.suggest(x)
-        if x0 is not None:
-            self.incumbent.suggest(self.prepared.from_user(x0))
+            self.prepared = prepare(to_form(problem), clock, options.tolerance)
         self.pool_limit = min(options.pool_limit, NO_LIMIT)
         self.search = Search(self.incumbent, clock, self.pool_limit)
-        self.search.is_shared = options.threads > 1 or options.executor is not None
-        self.search.add_root()
+        self.on_choice: Callable[[str], None] = lambda _: None
+        self._choices = list(
+            CHOICES[options.method]
+        )  # the first is in use, or next in turn
+        self._method: Method | None = None
         self._relaxations: dict[int, Relaxation] = {}  # by thread
-        self._mips_may_settle = self.model.has_integers and _is_one_term(self.model)
+        self._first_node = 0  # of the method in use
+
+    @property
+    def model(self) -> Model:
+        return self.prepared.model
+
+    @property
+    def incumbent(self) -> Incumbent:
+        return self.prepared.analysis.incumbent
 
     def advance(self, node_limit: int | None) -> None:
         """Search until no node is open or `node_limit` more are done. Other limits raise `Halt`."""
@@ -52,56 +57,94 @@ class Engine:
         search.node_limit = (
             NO_LIMIT if node_limit is None else min(search.nodes + node_limit, NO_LIMIT)
         )
-        in_threads = self.options.threads > 1 and self.options.executor is None
-        if search.nodes == 0 and (self._mips_may_settle or not in_threads):
-            self._work(0, until_open=1)
-        if self._mips_may_settle and self._has_work():
-            from sumratios._run.dinkelbach import settle_by_mips
+        while self._method is not None or self._choose():
+            assert self._method is not None
+            try:
+                self._run(self._choices[0], self._method)
+                if search.open_nodes or self._gap_is_closed():
+                    return
+            except TrialOver:
+                pass
+            self.clock.allowance, self._method = math.inf, None
+            self._relaxations.clear()
+            del self._choices[0]
 
-            settle_by_mips(self.model, self.incumbent, search, self.clock)
-            self._mips_may_settle = not self._has_work()
-        if not self._has_work():
-            return
-        if self.options.executor is not None:
+    def _choose(self) -> bool:
+        """Start the next method that suits the problem. False if there is none."""
+        if self.prepared.analysis.doubtful != []:
+            orient_denominators(self.prepared.analysis)
+        while self._choices:
+            choice = self._choices[0]
+            if choice.needs_ranges and not self.prepared.has_ranges and self._wants_ranges(choice):
+                self._suggest_start()
+                self.prepared = close_ranges(self.prepared.analysis)
+            if choice.suits(self.model):
+                self._method = choice.method(self.prepared.analysis)
+                self._suggest_start()
+                self.search.start(self.incumbent)
+                self._first_node = self.search.nodes
+                self.clock.allowance = self.clock.work + choice.trial(self.model)
+                self.on_choice(choice.name)
+                return True
+            del self._choices[0]
+        return False
+
+    def _wants_ranges(self, choice: Choice) -> bool:
+        """Ranges cost LPs, which a later method that needs none may yet spare."""
+        return choice.suits(self.model) or all(later.needs_ranges for later in self._choices)
+
+    def _suggest_start(self) -> None:
+        if self._x0 is not None:
+            self.incumbent.suggest(self.prepared.from_user(self._x0))
+
+    def _gap_is_closed(self) -> bool:
+        incumbent, bound = self.incumbent, self.search.bound
+        if incumbent.value == math.inf:
+            return bound == math.inf
+        incumbent.slack = 0
+        return bound >= min(incumbent.cutoff(), incumbent.value - _ROUNDING * incumbent.magnitude)
+
+    def _run(self, choice: Choice, method: Method) -> None:
+        options, search = self.options, self.search
+        is_shared = choice.has_tree and self.clock.allowance == math.inf
+        search.is_shared = is_shared and (options.threads > 1 or options.executor is not None)
+
+        def work(thread: int) -> None:
+            self._work(method, thread)
+
+        if not search.is_shared:
+            work(0)
+        elif options.executor is None:
+            self._own_relaxation(method)  # before the helpers start: only one may take the warm LP
+            work_in_threads(work, options.threads, self.clock)
+        else:
             from sumratios._run.remote import Coordinator
 
-            Coordinator(self, self.options.executor).run()
-        elif in_threads:
-            self._own_relaxation()  # before the helpers start, since only one may take the warm LP
-            work_in_threads(self._work, self.options.threads, self.clock)
-        else:
-            self._work(0)
+            if search.nodes == self._first_node:
+                self._work(method, 0, until_open=1)
+            if search.open_nodes and search.nodes < search.node_limit:
+                setup = Setup(self.model, method, self.prepared.analysis.tolerance, self.pool_limit)
+                relaxation = self._own_relaxation(method)
+                Coordinator(options.executor, search, relaxation, setup).run()
 
-    def fan_out(self, count: int) -> None:
-        """Make nodes for `count` workers, as far as that needs no LP."""
-        self.search.fan_out(self._own_relaxation(), count)
-
-    def _own_relaxation(self) -> Relaxation:
+    def _own_relaxation(self, method: Method) -> Relaxation:
         if 0 not in self._relaxations:
-            self._relaxations[0] = self._new_relaxation()
+            self._relaxations[0] = self._new_relaxation(method)
         return self._relaxations[0]
 
-    def _has_work(self) -> bool:
-        return self.search.open_nodes > 0 and self.search.nodes < self.search.node_limit
-
-    def _work(self, thread: int, until_open: int = 0) -> None:
+    def _work(self, method: Method, thread: int, until_open: int = 0) -> None:
         # An exception other than Halt may strike in mid-edit, so the relaxation is then dropped.
-        relaxation = self._relaxations.pop(thread, None) or self._new_relaxation()
+        relaxation = self._relaxations.pop(thread, None) or self._new_relaxation(method)
         try:
             self.search.work(relaxation, until_open)
         except Halt:
             self._relaxations[thread] = relaxation
             raise
         self._relaxations[thread] = relaxation
+        if thread == 0:
+            self.prepared.analysis.warm_region = relaxation.spare_region()
 
-    def _new_relaxation(self) -> Relaxation:
-        probe, self.prepared.analysis.probe = self.prepared.analysis.probe, None
-        if probe is not None and self.method is Hull:
-            return Hull(self.model, self.incumbent, self.clock, probe.region)
-        return self.method(self.model, self.incumbent, self.clock)
-
-
-def _is_one_term(model: Model) -> bool:
-    """Whether the objective is linear, or one ratio with a denominator that stays positive."""
-    low, high = model.interval(model.linear_row)
-    return model.p == 0 or (model.p == 1 and low == high and model.get_ranges(0)[0] > 0)
+    def _new_relaxation(self, method: Method) -> Relaxation:
+        analysis = self.prepared.analysis
+        region, analysis.warm_region = analysis.warm_region, None
+        return method(self.model, self.incumbent, self.clock, region)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 
 from sumratios._core.clock import Clock
+from sumratios._report.log import SolverLog
 from sumratios._result import Milestone, Progress
 from sumratios._run.engine import Engine
 
@@ -18,7 +19,7 @@ class Monitor:
     ) -> None:
         self._sign, self.clock, self._callback = sign, clock, callback
         self.engine: Engine | None = None
-        self.log: Callable[[Progress], None] | None = None
+        self.log: SolverLog | None = None
         self.history: list[Milestone] = []
         self.stop_requested = False
         self._value, self._bound = math.inf, -math.inf
@@ -33,6 +34,10 @@ class Monitor:
             self.log(progress)
         if self._callback is not None and not self.stop_requested and self._callback(progress):
             self.stop_requested = self.clock.stopped = True
+
+    def announce(self, method: str) -> None:
+        if self.log is not None:
+            self.log.announce(method)
 
     def progress(self) -> Progress:
         search = self.engine.search if self.engine else None

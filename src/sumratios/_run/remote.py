@@ -6,16 +6,14 @@ import math
 import os
 import pickle
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from typing import TYPE_CHECKING
 
 from sumratios._analysis.verdicts import Decided
 from sumratios._core.clock import Halt
+from sumratios._core.search.relaxation import Relaxation
+from sumratios._core.search.search import Search
 from sumratios._result import Status
 from sumratios._run.executors import count_workers
 from sumratios._run.task import Report, Setup, Task, run_task
-
-if TYPE_CHECKING:
-    from sumratios._run.engine import Engine
 
 _SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
 _NODES_PER_TASK = 64
@@ -24,19 +22,12 @@ _POLL_SECONDS = 0.02
 
 
 class Coordinator:
-    def __init__(self, engine: Engine, executor: Executor) -> None:
-        self._executor, self._search, self._clock = executor, engine.search, engine.clock
-        self._incumbent, self._fan_out = engine.incumbent, engine.fan_out
-        options, share = engine.options, engine.prepared.tolerance_share
-        self._setup = pickle.dumps(
-            Setup(
-                engine.model,
-                engine.method,
-                share * options.atol,
-                share * options.rtol,
-                engine.pool_limit,
-            )
-        )
+    def __init__(
+        self, executor: Executor, search: Search, relaxation: Relaxation, setup: Setup
+    ) -> None:
+        self._executor, self._search, self._clock = executor, search, search.clock
+        self._incumbent, self._relaxation = search.incumbent, relaxation
+        self._setup = pickle.dumps(setup)
         self._id = os.urandom(16)
         self._workers = count_workers(executor)
         self._setups_owed = self._workers
@@ -62,7 +53,7 @@ class Coordinator:
     def _lend(self) -> bool:
         """Submit tasks while there are nodes and workers for them. False when all is done."""
         search = self._search
-        self._fan_out(max(0, 2 * self._workers - len(self._out)))
+        search.fan_out(self._relaxation, max(0, 2 * self._workers - len(self._out)))
         while True:
             allowed = search.node_limit - search.nodes
             allowed -= sum(task.node_limit for task in self._out.values())

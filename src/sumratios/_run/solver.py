@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sumratios._analysis.form import sense_sign
+from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.form import sense_sign, to_form
 from sumratios._analysis.paper import check_problem
-from sumratios._analysis.verdicts import Decided
+from sumratios._analysis.signs import explain_emptiness
+from sumratios._analysis.verdicts import Decided, infeasible
 from sumratios._core.clock import Clock, Halt
-from sumratios._core.region.lp import BorrowedScheduler
+from sumratios._core.model.model import Model
+from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.region.probe import LPFailure
 from sumratios._feasibility import check_start
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
@@ -136,10 +139,7 @@ class Solver:
         monitor.stop_requested = self._got_ctrl_c = False
         self._clock.on_tick = monitor.tick
         try:
-            if monitor.engine is None:
-                monitor.engine = Engine(self._problem, self._options, self._clock, self._x0)
-            monitor.engine.advance(node_limit)
-            status = Status.node_limit if monitor.engine.search.open_nodes else Status.numerical
+            status = self._advance(node_limit)
         except Halt:
             status = Status.interrupted if monitor.stop_requested else Status.time_limit
         except KeyboardInterrupt:
@@ -148,10 +148,28 @@ class Solver:
         except Decided as decided:
             return decided.status, decided.message
         except LPFailure:
-            return Status.numerical, "HiGHS failed on an LP that the search needs to start."
+            return Status.numerical, "An LP that the search needs to start has failed."
         finally:
             self._clock.on_tick = None
         return status, MESSAGES[status]
+
+    def _advance(self, node_limit: int | None) -> Status:
+        monitor = self._monitor
+        try:
+            if monitor.engine is None:
+                monitor.engine = Engine(self._problem, self._options, self._clock, self._x0)
+                monitor.engine.on_choice = monitor.announce
+            monitor.engine.advance(node_limit)
+            if monitor.engine.search.bound == math.inf:
+                raise infeasible()
+        except Decided as decided:
+            if decided.status is Status.infeasible and monitor.engine is not None:
+                self._clock.allowance = math.inf
+                model = Model(to_form(self._problem), self._clock)
+                with suppress(LPFailure):
+                    explain_emptiness(Analysis(model, self._clock, self._options.tolerance))
+            raise
+        return Status.node_limit if monitor.engine.search.open_nodes else Status.numerical
 
 
 def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:

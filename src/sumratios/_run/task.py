@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.model.model import Model
-from sumratios._core.region.lp import BorrowedScheduler
+from sumratios._core.region.binding import BorrowedScheduler
+from sumratios._core.region.region import Region
 from sumratios._core.search.incumbent import Incumbent
+from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
+from sumratios._options import Tolerance
 from sumratios._types import NodeRecord, Vector
 
-if TYPE_CHECKING:
-    from sumratios._run.engine import Method
+Method = Callable[[Model, Incumbent, Clock, Region | None], Relaxation]
 
 _SEARCHES_KEPT = 2
 
@@ -28,8 +31,7 @@ class Setup:
 
     model: Model
     method: Method
-    atol: float
-    rtol: float
+    tolerance: Tolerance
     pool_limit: int
 
 
@@ -63,8 +65,9 @@ class _Workplace:
 
     def __init__(self, setup: Setup) -> None:
         self.clock, self.pool_limit = Clock(), setup.pool_limit
-        self.incumbent = Incumbent(setup.model, setup.atol, setup.rtol)
-        self.relaxation = setup.method(setup.model, self.incumbent, self.clock)
+        self.incumbent = Incumbent(setup.model, *setup.tolerance)
+        self.incumbent.floor = math.inf
+        self.relaxation = setup.method(setup.model, self.incumbent, self.clock, None)
 
     def run(self, task: Task) -> Report:
         started = time.perf_counter()

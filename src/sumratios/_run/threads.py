@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 
 from sumratios._core.clock import Clock, Halt
-from sumratios._core.region.lp import BorrowedScheduler
+from sumratios._core.region.binding import BorrowedScheduler
 
 
 def work_in_threads(work: Callable[[int], None], count: int, clock: Clock) -> None:

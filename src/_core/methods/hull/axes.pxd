@@ -13,10 +13,11 @@ cdef class AxisTightener:
     cdef vector[int] axes  # the variables in the denominators; empty if they are too many
     cdef vector[double] low, high  # of each axis, among this round's points below the cutoff
     cdef long long rest, next_rest  # rounds to sit out now, and after the next failure
+    cdef bint had_round  # the last round of this node
     cdef double relative_cost  # this round's LPs over those of the clips that it replaces
 
     cdef bint takes_round(self, size_t clips) noexcept
-    cdef void judge(self, double gap_left) noexcept
+    cdef bint judge(self, double gap_left) noexcept
     cdef bint tighten(self) except -1
     cdef void _clip_denominator(self, int k) noexcept
 

@@ -17,17 +17,20 @@ cdef class AxisTightener:
 
     cdef bint takes_round(self, size_t clips) noexcept:
         """Whether to stand in for a round of that many clips."""
+        self.had_round = False
         if not 0 < 2 * self.axes.size() < clips:
             return False
         self.relative_cost = 2.0 * self.axes.size() / clips
         self.rest -= 1
-        return self.rest < 0
+        self.had_round = self.rest < 0
+        return self.had_round
 
-    cdef void judge(self, double gap_left) noexcept:
-        """Learn what share of the gap a round left. Some gaps need narrower ratios instead."""
+    cdef bint judge(self, double gap_left) noexcept:
+        """Whether the last round was its own; if so, learn what share of the gap it left."""
         cdef bint paid = gap_left < pow(SUCCESS, self.relative_cost)
-        self.next_rest = 0 if paid else 4 * self.next_rest + 2
-        self.rest = self.next_rest
+        if self.had_round:  # some gaps need narrower ratios instead
+            self.rest = self.next_rest = 0 if paid else 4 * self.next_rest + 2
+        return self.had_round
 
     cdef bint tighten(self) except -1:
         """Two LPs for each axis. False if no point below the cutoff is left."""

@@ -29,7 +29,7 @@ cdef class Brancher:
     cdef Branch choose(self, int depth) noexcept
     cdef Branch choose_blindly(self, int depth) noexcept
     cdef bint apply(self, Branch branch) except -1
-    cdef void learn(self, int variable, double moved, double gain) noexcept
+    cdef void learn(self, Branch branch, double gain) noexcept
     cdef Branch _split_diagonally(self, int k, Point at) noexcept
     cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept
     cdef double _pseudocost(self, int slot) noexcept

@@ -111,10 +111,12 @@ cdef class Brancher:
                 return False
         return True
 
-    cdef void learn(self, int variable, double moved, double gain) noexcept:
-        """Record what moving an integer by `moved` did to the bound."""
-        cdef int slot = 2 * variable + (moved > 0)
-        if 0 <= gain < INFINITY and fabs(moved) > 1e-5:
+    cdef void learn(self, Branch branch, double gain) noexcept:
+        """Record what a branch on an integer did to the bound."""
+        cdef double moved = floor(branch.value) + (branch.kind < 0) - branch.value
+        cdef int slot = 2 * branch.index + (moved > 0)
+        gain = max(0.0, gain)
+        if abs(branch.kind) == ON_INTEGER and gain < INFINITY and fabs(moved) > 1e-5:
             self.gains[slot] += gain / fabs(moved)
             self.trials[slot] += 1
             self.gains[self.gains.size() - 1] += gain / fabs(moved)

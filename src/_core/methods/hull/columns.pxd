@@ -3,8 +3,8 @@ from libcpp.vector cimport vector
 from sumratios._core.geometry.envelope cimport Tilt
 from sumratios._core.model.model cimport Model
 from sumratios._core.geometry.polygon cimport Point, Polygon
-from sumratios._core.region.region cimport Region
-from sumratios._core.region.working_set cimport Guest
+from sumratios._core.region.working_set cimport WorkingSet
+from sumratios._core.region.held cimport Guest
 
 
 cdef enum:
@@ -32,7 +32,7 @@ cdef class PolygonColumns:
     # Each ratio's (N, D, t) as a convex combination of boundary points of its polygon. The points
     # only guide the LP: proofs use the exact minimum over the polygon.
     cdef Model model
-    cdef Region region
+    cdef WorkingSet region
     cdef vector[Ratio] ratios
     cdef vector[int] leaving, entering
 

@@ -14,7 +14,7 @@ cdef Point RETIRED = Point(0, -1, 0)
 
 
 cdef class PolygonColumns:
-    def __init__(self, Region region, vector[int] terms):
+    def __init__(self, WorkingSet region, vector[int] terms):
         cdef size_t k
         self.model, self.region = region.model, region
         self.ratios.resize(terms.size())

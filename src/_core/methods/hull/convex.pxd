@@ -1,15 +1,15 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.model.model cimport Model
-from sumratios._core.region.region cimport Region
-from sumratios._core.region.working_set cimport Cut
+from sumratios._core.region.working_set cimport WorkingSet
+from sumratios._core.region.held cimport Cut
 
 
 cdef class ConvexTerms:
     # Terms G / D with G > 0. Each group of them has one extra variable, in units of `unit`, that
     # cuts hold above the group's sum. The cuts are valid at every node.
     cdef Model model
-    cdef Region region
+    cdef WorkingSet region
     cdef double unit
     cdef vector[int] terms
     cdef int groups  # term k of `terms` is in group k % groups

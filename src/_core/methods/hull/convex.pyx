@@ -36,7 +36,7 @@ cdef vector[int] find_convex_terms(Model model) except *:
 
 
 cdef class ConvexTerms:
-    def __init__(self, Region region, vector[int] terms, double unit):
+    def __init__(self, WorkingSet region, vector[int] terms, double unit):
         cdef Model model = region.model
         cdef vector[double] cost, low, high
         cdef int k, j, i, size = terms.size()

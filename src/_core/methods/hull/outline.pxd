@@ -1,6 +1,6 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.region.lp cimport Outcome
+from sumratios._core.region.region cimport Outcome, Region
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Node
 from sumratios._core.methods.hull.program cimport HullProgram
@@ -9,6 +9,7 @@ from sumratios._core.methods.hull.program cimport HullProgram
 cdef class Outline:
     cdef HullProgram program
     cdef Model model
+    cdef Region region
     cdef vector[vector[double]] seen  # the objective's rows at recent LP points
     cdef double magnitude  # of the objective at some LP point; 0 if none is known
 

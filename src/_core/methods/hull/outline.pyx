@@ -3,10 +3,11 @@
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.region.lp cimport FAILED, INFEASIBLE, OPTIMAL
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport CAPACITY, Box, Polygon, bounding_box, clip, extent, simplify
 from sumratios._core.methods.hull.sketch cimport Sketcher
+from sumratios._core.region.working_set cimport suits_lazy_columns
 
 cdef double NARROW = 4  # a denominator's largest value over its least
 cdef size_t REMEMBERED = 64  # LP points
@@ -14,7 +15,7 @@ cdef size_t REMEMBERED = 64  # LP points
 
 cdef class Outline:
     def __init__(self, HullProgram program):
-        self.program, self.model = program, program.model
+        self.program, self.model, self.region = program, program.model, program.region
 
     cdef int draw(self, Node* root) except -1:
         """Clip the polygons, and raise the root's bound by what they show."""
@@ -26,7 +27,7 @@ cdef class Outline:
         if count == self.model.p == 1 and low == high:
             outcome = self._bound_ratio(0, 1, 50)  # Dinkelbach's iteration solves it outright
         elif count == 0:
-            program.region.clear_objective(0)
+            self.region.clear_objective()
             outcome = self._minimise()
         elif not self._sketch():
             for k in range(count):
@@ -48,10 +49,10 @@ cdef class Outline:
         cdef bint narrow = True
         cdef Box box
         cdef size_t k
-        if not sketcher.is_usable:
+        if not sketcher.is_usable or not self.model.cuts.empty():
             return False
         for k in range(self.program.columns.ratios.size()):
-            self.program.region.lp.clock.check()
+            self.region.clock.check()
             ratio = &self.program.columns.ratios[k]
             if not ratio.polygon.is_open:
                 sketcher.look_at(numerator_row(self.model, ratio.term))
@@ -61,7 +62,7 @@ cdef class Outline:
             box = bounding_box(&ratio.polygon)
             narrow &= box.d_high <= NARROW * box.d_low
         # An LP to the far side of a wide region needs many columns that the optimum never will.
-        return narrow or self.model.m <= 1 or self.program.region.lazy_columns
+        return narrow or self.model.m <= 1 or suits_lazy_columns(self.model)
 
     cdef Outcome _bound_ratio(self, int k, double sign, int steps) except *:
         """Dinkelbach steps on sign * t, from the best point seen."""
@@ -99,18 +100,18 @@ cdef class Outline:
             value = a * self.seen[point][first] + b * self.seen[point][first + 1]
             if value - low <= 1e-12 * fabs(value):  # the polygon already touches the region here
                 return OPTIMAL
-        self.program.region.clear_objective(0)
-        self.program.region.add_objective(row, a)
-        self.program.region.add_objective(row + 1, b)
+        self.region.clear_objective()
+        self.region.add_objective(row, a)
+        self.region.add_objective(row + 1, b)
         cdef Outcome outcome = self._minimise()
         if outcome == OPTIMAL:
             simplify(polygon, CAPACITY - 2)
-            clip(polygon, a, b, self.program.region.proof)
+            clip(polygon, a, b, self.region.proof)
         return outcome if polygon.size else INFEASIBLE
 
     cdef Outcome _minimise(self) except *:
-        cdef Outcome outcome = self.program.region.minimise()
-        cdef vector[double]* rows = &self.program.region.rows
+        cdef Outcome outcome = self.region.minimise()
+        cdef vector[double]* rows = &self.region.rows
         if outcome == OPTIMAL:
             self.program.descent.observe()
             if self.model.objective(rows.data()) < INFINITY:

@@ -3,15 +3,15 @@ from sumratios._core.methods.hull.columns cimport PolygonColumns
 from sumratios._core.methods.hull.convex cimport ConvexTerms
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.region.lp cimport Outcome
+from sumratios._core.region.region cimport Outcome
 from sumratios._core.model.model cimport Model
-from sumratios._core.region.region cimport Region
+from sumratios._core.region.working_set cimport WorkingSet
 
 
 cdef class HullProgram:
     # The LP of the hull method: the region, the polygons' columns and the convex terms' cuts.
     cdef Model model
-    cdef Region region
+    cdef WorkingSet region
     cdef Incumbent incumbent
     cdef Descent descent
     cdef PolygonColumns columns
@@ -29,6 +29,7 @@ cdef class HullProgram:
     cdef double least_of_variable(self, int variable, double sign) except? -1
     cdef double room(self) noexcept
     cdef bint reduce(self, double room) except -1
+    cdef int shorten_outside_columns(self, double room) except -1
     cdef double sum_of_least(self) noexcept
     cdef int lift_cutoff(self) except -1
     cdef bint _begin_support(self) except -1

@@ -6,7 +6,7 @@ from sumratios._core.methods.hull.certificates cimport Certificate
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.methods.hull.convex cimport find_convex_terms
 from sumratios._core.geometry.envelope cimport Tilt
-from sumratios._core.region.lp cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
 
@@ -20,7 +20,7 @@ cdef int MOST_UNPROVEN = 4
 
 
 cdef class HullProgram:
-    def __init__(self, Region region, Incumbent incumbent):
+    def __init__(self, WorkingSet region, Incumbent incumbent):
         self.model, self.region, self.incumbent = region.model, region, incumbent
         self.least_linear = self.model.interval(self.model.linear_row)[0]
         self.descent = Descent(region, incumbent)
@@ -38,7 +38,7 @@ cdef class HullProgram:
 
     cdef Outcome bound_objective(self, double* node_bound) except *:
         """Raise a node's bound to the relaxation's. After OPTIMAL the LP holds its solution."""
-        cdef Region region = self.region
+        cdef WorkingSet region = self.region
         cdef Outcome outcome
         cdef double accuracy, loss, shortfall, bound = -INFINITY
         cdef bint cold = False
@@ -46,7 +46,8 @@ cdef class HullProgram:
         cdef int added, _
         self._write_polygons()
         self.lift_cutoff()
-        region.clear_objective(1 / self.unit)
+        region.clear_objective()
+        region.lifted = 1 / self.unit
         region.add_objective(self.model.linear_row, 1 / self.unit)
         for _ in range(MOST_ROUNDS):
             outcome = self._step(cold)
@@ -138,6 +139,16 @@ cdef class HullProgram:
         self._fix_integers(room)
         return self.certificates.apply(self.certificates.record(room))
 
+    cdef int shorten_outside_columns(self, double room) except -1:
+        """Reduced-cost fixing at the root, where it holds for good."""
+        cdef WorkingSet region = self.region
+        cdef int j
+        for j in range(self.model.n if 0 < room < INFINITY else 0):
+            if region.column_position[j] < 0 and region.lower[j] == 0 and region.reduced[j] > 0:
+                if not self.model.is_integer[j]:
+                    region.set_bounds(j, 0, min(region.upper[j], 2 * room / region.reduced[j]))
+        return 0
+
     cdef double sum_of_least(self) noexcept:
         """A bound on the objective that takes each term by itself."""
         cdef double total = self.least_linear, size = fabs(total), least
@@ -163,7 +174,7 @@ cdef class HullProgram:
             -INFINITY,
             self.incumbent.claim_cutoff() - self.columns.centre_value(),
         )
-        self.region.clear_objective(0)
+        self.region.clear_objective()
         return True
 
     cdef Outcome _minimise_below_cutoff(self, double low, double high) except *:
@@ -206,7 +217,7 @@ cdef class HullProgram:
         return self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
 
     cdef int _fix_integers(self, double room) except -1:
-        cdef Region region = self.region
+        cdef WorkingSet region = self.region
         cdef double cost, steps, lower, upper
         cdef int j
         room += 1e4 * region.blur  # a reduced cost that is only rounding error must fix nothing

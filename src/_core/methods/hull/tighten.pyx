@@ -7,7 +7,7 @@ off can raise the bound, so they are the targets.
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.methods.hull.columns cimport SEATS, PolygonColumns, Ratio
-from sumratios._core.region.lp cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, extent
 

@@ -1,20 +1,20 @@
-"""Every LP of a solve goes to HiGHS from here. It knows nothing of ratios."""
+"""LPs in HiGHS."""
 
 import highspy
 import numpy as np
 
-from sumratios._core.clock import Watch
+from sumratios._core.region.binding import Watch, new_highs, scheduler_threads
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, fabs, ilogb, isfinite, ldexp
 from libc.string cimport memcpy
 
-Highs = highspy._core._Highs  # without the modelling layer; tests swap it to inject failures
+from sumratios._core.clock cimport Clock
+from sumratios._core.region.lp.program cimport erase_all
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 
 cdef object STATUS = highspy.HighsModelStatus
 cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
-cdef object scheduler_threads = Highs.getThreadSchedulerNumThreads
-cdef object reset_scheduler = Highs.resetThreadScheduler
 
 cdef int DUAL = 1, PRIMAL = 4
 cdef double TOLERANCE = 1e-9
@@ -23,99 +23,63 @@ cdef double LARGEST = 1e14
 # From this many rows times entries, one run may take long enough to need interrupting.
 cdef double WATCHED_SIZE = 3e6
 
+import os
+cdef int COST_EXPONENT = int(os.environ.get('CE',6))
+cdef int WIDE = 100  # columns per row
+
 cdef dict OPTIONS = {
-    "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # we scale; HiGHS would keep stale factors after edits
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights die with each edit
-    "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
 }
 
 
-cdef class BorrowedScheduler:
-    """Leave the thread's HiGHS scheduler as it was found.
-
-    The first run on a thread sizes it, and a user's later model with another `threads` would fail.
-    """
-
-    cdef bint existed
-
-    def __enter__(self):
-        self.existed = scheduler_threads() > 0
-
-    def __exit__(self, *exception):
-        if not self.existed and scheduler_threads() == 1:
-            reset_scheduler(True)
-
-
-cdef class LinearProgram:
+cdef class HighsLP(LinearProgram):
     def __init__(self, Clock clock):
-        self.clock = clock
-        self.highs = Highs()
-        for name, value in OPTIONS.items():
-            self.highs.setOptionValue(name, value)
+        self.clock, self.highs, self.cost_scale = clock, new_highs(**OPTIONS), 1
         self.doubles = [np.empty(64) for _ in range(4)]
         self.ints = [np.empty(64, np.intc) for _ in range(2)]
 
     cdef int add_columns(self, Batch& batch) except -1:
-        if batch.start.empty():
-            return 0
-        self.read_basis()
-        self.highs.addCols(
-            batch.start.size(),
-            self._pass_doubles(0, batch.cost, LARGEST),
-            self._pass_doubles(1, batch.lower, INFINITY),
-            self._pass_doubles(2, batch.upper, INFINITY),
-            batch.index.size(),
-            self._pass_ints(0, batch.start),
-            self._pass_ints(1, batch.index),
-            self._pass_doubles(3, batch.value, LARGEST),
-        )
-        self.columns += batch.start.size()
-        self.entries += batch.index.size()
-        self.column_is_basic.resize(self.columns, False)
+        if not batch.start.empty():
+            costs = self._pass_doubles(0, batch.cost, LARGEST)
+            self.highs.addCols(batch.start.size(), costs, *self._pass_batch(batch))
+            self.columns += batch.start.size()
+            self.column_is_basic.resize(self.columns, False)
         return 0
 
     cdef int add_rows(self, Batch& batch) except -1:
-        if batch.start.empty():
-            return 0
-        self.read_basis()
-        self.highs.addRows(
-            batch.start.size(),
-            self._pass_doubles(1, batch.lower, INFINITY),
-            self._pass_doubles(2, batch.upper, INFINITY),
-            batch.index.size(),
-            self._pass_ints(0, batch.start),
-            self._pass_ints(1, batch.index),
-            self._pass_doubles(3, batch.value, LARGEST),
-        )
-        self.rows += batch.start.size()
-        self.entries += batch.index.size()
-        self.row_is_basic.resize(self.rows, True)
+        if not batch.start.empty():
+            self.highs.addRows(batch.start.size(), *self._pass_batch(batch))
+            self.rows += batch.start.size()
+            self.row_is_basic.resize(self.rows, True)
         return 0
 
     cdef int delete_columns(self, vector[int]& ascending) except -1:
         if not ascending.empty():
             self.read_basis()
             self.highs.deleteCols(ascending.size(), self._pass_ints(0, ascending))
-            self.columns = _erase(self.column_is_basic, ascending)
+            self.columns = erase_all(self.column_is_basic, ascending)
         return 0
 
     cdef int delete_rows(self, vector[int]& ascending) except -1:
         if not ascending.empty():
             self.read_basis()
             self.highs.deleteRows(ascending.size(), self._pass_ints(0, ascending))
-            self.rows = _erase(self.row_is_basic, ascending)
+            self.rows = erase_all(self.row_is_basic, ascending)
         return 0
 
-    cdef int set_costs(self, vector[int]& columns, vector[double]& costs) except -1:
-        if not columns.empty():
-            self.highs.changeColsCost(
-                columns.size(), self._pass_ints(0, columns), self._pass_doubles(0, costs, LARGEST)
-            )
+    cdef int set_costs(self, vector[double]& costs) except -1:
+        cdef vector[int] columns
+        cdef int j
+        for j in range(self.columns):
+            columns.push_back(j)
+        self.highs.changeColsCost(
+            self.columns, self._pass_ints(0, columns), self._pass_doubles(0, costs, LARGEST)
+        )
         return 0
 
     cdef int set_bounds(
@@ -184,6 +148,7 @@ cdef class LinearProgram:
         self.clock.check()
         self._configure(strategy)
         self.clock.lp_solves += 1
+        self.clock.work += 2e-4 + 1e-6 * (self.rows + self.columns)
         self.basis_is_unread = False
         self.highs.run()
         if self.watch is not None:
@@ -192,16 +157,19 @@ cdef class LinearProgram:
         if status == IS_OPTIMAL:
             self.basis_is_unread = True
             solution = self.highs.getSolution()
-            if _copy_finite(solution.col_value, self.columns, self.primal):
-                if _copy_finite(solution.row_dual, self.rows, self.dual):
+            if _copy_finite(solution.col_value, self.columns, 1, self.primal):
+                if _copy_finite(solution.row_dual, self.rows, 1 / self.cost_scale, self.dual):
                     return OPTIMAL
         elif status == IS_INFEASIBLE:
             # Asking for a ray that is not stored would solve again, with no limit.
             if self.highs.getDualRayExist()[1]:
                 self.basis_is_unread = True
-                if _copy_finite(self.highs.getDualRay()[2].tolist(), self.rows, self.dual):
+                if _copy_finite(self.highs.getDualRay()[2].tolist(), self.rows, 1, self.dual):
                     return INFEASIBLE
         elif status == STATUS.kUnbounded:
+            ray = self.highs.getPrimalRay()[2].tolist() if self.highs.getPrimalRayExist()[1] else []
+            if not _copy_finite(ray, self.columns, 1, self.primal):
+                self.primal.clear()
             return UNBOUNDED
         return FAILED
 
@@ -213,7 +181,7 @@ cdef class LinearProgram:
             return self._run(strategy)
         finally:
             self.read_basis()
-            self.highs.setOptionValue("simplex_scale_strategy", 0)
+            self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
             _set_tolerance(self.highs, TOLERANCE)
 
     cdef bint _guess_ray(self) except -1:
@@ -236,7 +204,7 @@ cdef class LinearProgram:
             return False
         self.basis_is_unread = True
         ray = self.highs.getBasisInverseRow(worst)[1] * (-1 if values[worst] < lower[worst] else 1)
-        return _copy_finite(ray.tolist(), self.rows, self.dual)
+        return _copy_finite(ray.tolist(), self.rows, 1, self.dual)
 
     cdef int _configure(self, int strategy) except -1:
         cdef int threads = scheduler_threads() or 1
@@ -259,6 +227,19 @@ cdef class LinearProgram:
                 self.highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
         return 0
 
+    cdef tuple _pass_batch(self, Batch& batch):
+        """The arguments that adding columns and adding rows have in common."""
+        self.read_basis()
+        self.entries += batch.index.size()
+        return (
+            self._pass_doubles(1, batch.lower, INFINITY),
+            self._pass_doubles(2, batch.upper, INFINITY),
+            batch.index.size(),
+            self._pass_ints(0, batch.start),
+            self._pass_ints(1, batch.index),
+            self._pass_doubles(3, batch.value, LARGEST),
+        )
+
     cdef object _pass_doubles(self, int slot, vector[double]& values, double limit):
         cdef size_t k
         if len(self.doubles[slot]) < <Py_ssize_t>values.size():
@@ -276,6 +257,45 @@ cdef class LinearProgram:
         return self.ints[slot]
 
 
+cdef class SteadyHighsLP(HighsLP):
+    def __init__(self, Clock clock):
+        HighsLP.__init__(self, clock)
+        self.scaling = 2
+        self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", -1)
+
+    cdef int set_costs(self, vector[double]& costs) except -1:
+        """Scale them so that HiGHS's absolute tolerance is as fine as our proofs need."""
+        cdef double largest = 0
+        cdef int j
+        for j in range(self.columns):
+            largest = max(largest, fabs(costs[j]))
+        self.cost_scale = ldexp(1, COST_EXPONENT - ilogb(largest)) if largest > 1e-100 else 1
+        for j in range(self.columns):
+            costs[j] *= self.cost_scale
+        return HighsLP.set_costs(self, costs)
+
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+        cdef Outcome outcome = FAILED
+        # With few rows, presolve gains nothing, and the dual method flips many bounds in one step.
+        cdef bint is_wide = self.columns > WIDE * self.rows
+        if not self.has_run and not is_wide:
+            self.highs.setOptionValue("presolve", "on")
+            # Presolve calls no callback. The limit counts all runs of the model.
+            limit = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
+            self.highs.setOptionValue("time_limit", limit)
+            try:
+                outcome = self._run(DUAL)
+            finally:
+                self.highs.setOptionValue("presolve", "off")
+                self.highs.setOptionValue("time_limit", INFINITY)
+            self.clock.check()
+        self.has_run = True
+        if outcome != FAILED:
+            return outcome
+        return HighsLP.solve(self, primal_feasible and not is_wide, cold)
+
+
 cdef int _set_tolerance(highs, double tolerance) except -1:
     highs.setOptionValue("primal_feasibility_tolerance", tolerance)
     highs.setOptionValue("dual_feasibility_tolerance", tolerance)
@@ -291,24 +311,13 @@ cdef void* _memory(array) except NULL:
     return memory
 
 
-cdef bint _copy_finite(list values, int size, vector[double]& out) except -1:
+cdef bint _copy_finite(list values, int size, double factor, vector[double]& out) except -1:
     cdef int k
     cdef double total = 0
     if len(values) != size:
         return False
     out.resize(size)
     for k in range(size):
-        out[k] = values[k]
+        out[k] = factor * <double>values[k]
         total += fabs(out[k])
     return isfinite(total)
-
-
-cdef int _erase(vector[char]& flags, vector[int]& ascending) except -1:
-    cdef size_t k, skipped = 0
-    for k in range(flags.size()):
-        if skipped < ascending.size() and <size_t>ascending[skipped] == k:
-            skipped += 1
-        else:
-            flags[k - skipped] = flags[k]
-    flags.resize(flags.size() - skipped)
-    return flags.size()

@@ -1,13 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-
-
-cdef enum Outcome:
-    OPTIMAL
-    INFEASIBLE
-    UNBOUNDED
-    FAILED
+from sumratios._core.region.region cimport Outcome
 
 
 cdef struct Batch:
@@ -18,25 +12,19 @@ cdef struct Batch:
 
 
 cdef class LinearProgram:
-    # One HiGHS model, edited in place. What it reports is a suggestion: callers prove their
-    # bounds from `dual` and their own data.
-    cdef object highs
+    # One LP, edited in place. What it reports is a suggestion: callers prove their bounds from
+    # `dual` and their own data.
     cdef Clock clock
     cdef int columns, rows
-    cdef Py_ssize_t entries  # added so far; at least the current number
-    cdef vector[double] primal  # by column, after OPTIMAL
+    cdef vector[double] primal  # by column: the solution, or after UNBOUNDED a ray or nothing
     cdef vector[double] dual  # by row: multipliers after OPTIMAL, a ray after INFEASIBLE
     cdef vector[char] column_is_basic, row_is_basic  # valid after `read_basis`
-    cdef bint basis_is_unread
-    cdef int strategy, threads, iteration_limit
-    cdef object watch  # the interrupt callback, once the model is large enough to need one
-    cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
     cdef int add_columns(self, Batch& batch) except -1
     cdef int add_rows(self, Batch& batch) except -1
     cdef int delete_columns(self, vector[int]& ascending) except -1
     cdef int delete_rows(self, vector[int]& ascending) except -1
-    cdef int set_costs(self, vector[int]& columns, vector[double]& costs) except -1
+    cdef int set_costs(self, vector[double]& costs) except -1
     cdef int set_bounds(
         self, vector[int]& columns, vector[double]& lower, vector[double]& upper
     ) except -1
@@ -44,12 +32,25 @@ cdef class LinearProgram:
     cdef int set_coefficient(self, int row, int column, double value) except -1
     cdef int read_basis(self) except -1
     cdef Outcome solve(self, bint primal_feasible, bint cold) except *
-    cdef Outcome _run(self, int strategy) except *
-    cdef Outcome _run_cold(self, int strategy, double tolerance) except *
-    cdef bint _guess_ray(self) except -1
-    cdef int _configure(self, int strategy) except -1
-    cdef object _pass_doubles(self, int slot, vector[double]& values, double limit)
-    cdef object _pass_ints(self, int slot, vector[int]& values)
+    # The same LP in an engine that suits it better now, or else itself.
+    cdef LinearProgram successor(self, bint after_failure)
+
+
+cdef extern from *:
+    """
+    #include <vector>
+    template <class T> int erase_all(std::vector<T>& items, const std::vector<int>& ascending) {
+        size_t skipped = 0;
+        for (size_t k = 0; k < items.size(); ++k) {
+            if (skipped < ascending.size() && (size_t)ascending[skipped] == k) ++skipped;
+            else if (skipped) std::swap(items[k - skipped], items[k]);
+        }
+        items.resize(items.size() - skipped);
+        return items.size();
+    }
+    """
+    # Removes the items at these positions, and returns how many are left.
+    int erase_all[T](vector[T]& items, const vector[int]& ascending) noexcept
 
 
 cdef inline int begin_entry(Batch& batch, double cost, double lower, double upper) except -1:

@@ -1,0 +1,25 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.model.model cimport Model
+from sumratios._core.points.mixture cimport Mixture
+
+
+cdef class OuterModel(Model):
+    # The same objective over 2p + 1 variables: row r of the large model's objective is
+    # centre[r] + unit[r] * y[r]. Its only constraints are the image's cuts.
+    cdef vector[double] centre, unit
+
+    cdef int add_cut(self, const double* slope, double level) except -1
+    cdef bint admits(self, const double* y) noexcept
+
+
+cdef class Image:
+    # What is known of the region's image under the objective's rows. Threads share it.
+    cdef Model model
+    cdef Mixture relaxed, integral  # inner points: of the LP, and those that are integral too
+    cdef vector[vector[double]] cuts  # each a slope on the objective's rows, and last its least
+    cdef double linear_low, linear_high
+    cdef OuterModel outer  # None until `frame`
+
+    cdef int add_cut(self, const double* slope, double level) except -1
+    cdef int frame(self, vector[double] centre, double magnitude) except -1

@@ -1,0 +1,123 @@
+"""The region as the objective sees it: a convex set in 2p + 1 dimensions, held between the hull of
+known points and an outer polyhedron.
+"""
+
+from libc.math cimport INFINITY, fabs, ilogb, ldexp
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.matrix cimport Matrix, SparseRow
+from sumratios._core.model.model cimport Ranges
+
+
+cdef class Image:
+    def __init__(self, Model model):
+        self.model, self.relaxed, self.integral = model, Mixture(model), Mixture(model)
+        self.linear_low, self.linear_high = model.interval(model.linear_row)
+
+    def __reduce__(self):
+        """Another process gets the outer polyhedron, and finds inner points of its own."""
+        frame = self.outer and [self.outer.centre, self.outer.unit.back()]
+        return _restore, (self.model, self.cuts, self.linear_low, self.linear_high, frame)
+
+    cdef int add_cut(self, const double* slope, double level) except -1:
+        """`slope` starts at the objective's first row."""
+        self.cuts.resize(self.cuts.size() + 1)
+        self.cuts.back().assign(slope, slope + self.relaxed.width)
+        self.cuts.back().push_back(level)
+        return 0 if self.outer is None else self.outer.add_cut(slope, level)
+
+    cdef int frame(self, vector[double] centre, double magnitude) except -1:
+        """Set up the outer model around a point where the objective has about this magnitude."""
+        cdef size_t k
+        self.outer = OuterModel(self, centre, _power_of_two(magnitude))
+        for k in range(self.cuts.size()):
+            self.outer.add_cut(self.cuts[k].data(), self.cuts[k].back())
+        return 0
+
+
+def _restore(Model model, cuts, double linear_low, double linear_high, frame):
+    cdef Image image = Image(model)
+    image.cuts, image.linear_low, image.linear_high = cuts, linear_low, linear_high
+    if frame:
+        image.frame(frame[0], frame[1])
+    return image
+
+
+cdef class OuterModel(Model):
+    def __init__(self, Image image, vector[double] centre, double unit):
+        cdef Model large = image.model
+        cdef Ranges known
+        cdef SparseRow row
+        cdef double low, high, d_unit, t_unit
+        cdef int i, r
+        self.p, self.n, self.linear_row, self.centre = large.p, 2 * large.p + 1, 2 * large.p, centre
+        for i in range(self.p):
+            known, d_unit = large.ranges[i], _power_of_two(centre[2 * i + 1])
+            t_unit = _power_of_two(unit / large.weight[i])
+            self.weight.push_back(large.weight[i] * t_unit)
+            self.ranges.push_back(Ranges(
+                known.d_low / d_unit, known.d_high / d_unit,
+                known.t_low / t_unit, known.t_high / t_unit,
+            ))
+            low, high = large.numerator_range(i)
+            _add_variable(self, low, high, d_unit * t_unit)
+            _add_variable(self, known.d_low, known.d_high, d_unit)
+        _add_variable(self, image.linear_low, image.linear_high, unit)
+        self.matrix = Matrix(self.n, self.n, self.n)
+        for r in range(self.n):
+            row.index.assign(1, r)
+            row.value.assign(1, unit if r == self.linear_row else 1)
+            self.offset.push_back(centre[r] * row.value[0] / self.unit[r])
+            if r == self.linear_row and image.linear_low == image.linear_high:
+                row.value[0] = 0
+            self.matrix.append(row)
+        self.matrix.index_columns(Clock())
+        self.row_lower.assign(self.n, -INFINITY)
+        self.row_upper.assign(self.n, INFINITY)
+        self.is_integer.assign(self.n, False)
+        self.given_lower, self.given_upper = self.lower, self.upper
+
+    cdef int add_cut(self, const double* slope, double level) except -1:
+        cdef SparseRow cut
+        cdef double largest = 0, size = fabs(level)
+        cdef int r
+        for r in range(self.n):
+            level -= slope[r] * self.centre[r]
+            size += fabs(slope[r] * self.centre[r])
+            if self.lower[r] < self.upper[r]:
+                largest = max(largest, fabs(slope[r] * self.unit[r]))
+        if largest == 0:
+            return 0
+        largest = _power_of_two(largest) / 16  # the LPs' tolerance is then far below any gap
+        for r in range(self.n):
+            if slope[r] != 0 and self.lower[r] < self.upper[r]:
+                cut.index.push_back(r)
+                cut.value.push_back(slope[r] * self.unit[r] / largest)
+        self.cuts.push_back(cut)
+        self.cut_levels.push_back((level - 1e-15 * self.n * size) / largest)
+        return 0
+
+    cdef bint admits(self, const double* y) noexcept:
+        """Whether the cuts leave y, to the LPs' tolerance."""
+        cdef double excess
+        cdef size_t k, e
+        for k in range(self.cuts.size()):
+            excess = self.cut_levels[k]
+            for e in range(self.cuts[k].index.size()):
+                excess -= self.cuts[k].value[e] * y[self.cuts[k].index[e]]
+            if excess > 1e-8:
+                return False
+        return True
+
+
+cdef int _add_variable(OuterModel model, double low, double high, double unit) except -1:
+    cdef double centre = model.centre[model.unit.size()]
+    cdef double blur = 0 if low == high == centre else 1e-14
+    model.unit.push_back(unit)
+    model.lower.push_back(min(0.0, low - centre - blur * (fabs(low) + fabs(centre))) / unit)
+    model.upper.push_back(max(0.0, high - centre + blur * (fabs(high) + fabs(centre))) / unit)
+    return 0
+
+
+cdef inline double _power_of_two(double size) noexcept:
+    return ldexp(1, ilogb(size)) if size > 1e-200 else 1

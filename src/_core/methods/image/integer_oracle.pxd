@@ -1,0 +1,11 @@
+from sumratios._core.methods.image.oracle cimport Oracle
+from sumratios._core.points.descent cimport Descent
+from sumratios._core.points.rounding cimport Rounding
+from sumratios._core.region.region cimport Region
+
+
+cdef class IntegerOracle(Oracle):
+    cdef Descent polish
+    cdef Rounding rounding
+
+    cdef int improve(self, Region answered) except -1

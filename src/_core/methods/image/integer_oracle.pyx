@@ -1,0 +1,59 @@
+"""Learns the image of the integer points from the MIP. Its bounds cut their convex hull."""
+
+from libc.math cimport INFINITY
+
+from sumratios._core.methods.image.image cimport Image
+from sumratios._core.region.mip cimport IntegerRegion
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.region.whole cimport linear_region
+from sumratios._core.search.incumbent cimport Incumbent
+
+from sumratios._core.clock import Halt
+
+
+cdef class IntegerOracle(Oracle):
+    def __init__(self, Image image, Incumbent incumbent, clock):
+        Oracle.__init__(self, image, IntegerRegion(image.model, clock), incumbent)
+        self.known = image.integral
+        self.rounding = Rounding(self.model, incumbent)
+        if self.model.integers.size() < <size_t>self.model.n:
+            self.polish = Descent(linear_region(self.model, clock), incumbent)
+
+    cdef Outcome ask(self) except *:
+        cdef Region region = self.region
+        self.learn_incumbent()
+        if self.known.size:
+            self.known.write_point(self.known.lowest(self.slope.data()), region.start)
+        region.on_point = self._take_point
+        try:
+            return Oracle.ask(self)
+        except (Halt, KeyboardInterrupt):  # a MIP that stops early still proves something
+            if region.proof > -INFINITY:
+                self.image.add_cut(&self.slope[self.model.m], self.size * region.proof)
+            raise
+        finally:
+            region.on_point = None
+
+    def _take_point(self):
+        Oracle.use_answer(self)
+
+    cdef int use_answer(self) except -1:
+        Oracle.use_answer(self)
+        return self.improve(self.region)
+
+    cdef int improve(self, Region answered) except -1:
+        """Look near a MIP's point. The LP also mends what only the MIP's tolerance allows."""
+        if self.polish is not None:
+            self.polish.with_integers_fixed(answered.x)
+        return self.rounding.round_point(answered.x.data(), False)
+
+    cdef Outcome descend(self) except *:
+        """One MIP along the gradient at the relaxation's optimum. Separation goes on from it."""
+        cdef Outcome outcome = FAILED
+        if self.image.relaxed.rest_on_best(self.objective):
+            self.image.relaxed.descend(self.objective, 0, 100)
+            self.slope = self.image.relaxed.slope
+            outcome = self.ask()
+        if outcome != OPTIMAL or self.incumbent.x.empty():
+            outcome = self._find_start() if outcome != INFEASIBLE else outcome
+        return outcome

@@ -1,0 +1,91 @@
+"""The method for few ratios over a region that is costly to optimise over: a large LP, or a MIP.
+
+The region is only ever asked for a direction. The tree runs in the 2p + 1 dimensions of the image.
+"""
+
+from libc.math cimport INFINITY
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.methods.image.image cimport Image
+from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
+from sumratios._core.methods.image.oracle cimport Oracle
+from sumratios._core.methods.image.outer_hull cimport OuterHull
+from sumratios._core.model.model cimport Model
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.region.whole cimport linear_region
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Node
+from sumratios._core.search.relaxation cimport Relaxation
+
+
+cdef class Survey(Relaxation):
+    """Only finds good points, and with them the first cuts. It leaves the root without a branch."""
+
+    cdef Image image
+    cdef Oracle relaxed
+    cdef IntegerOracle integral  # None without integers
+
+    def __init__(
+        self, Model model, Incumbent incumbent, Clock clock, Region region=None, *, Image image
+    ):
+        """`region` may be a warm one without integrality."""
+        Relaxation.__init__(self, model, incumbent, clock)
+        self.image = image
+        self.relaxed = Oracle(image, region or linear_region(model, clock), incumbent)
+        if model.has_integers:
+            self.integral = IntegerOracle(image, incumbent, clock)
+
+    def spare_region(self):
+        return None if self.relaxed.is_fenced else self.relaxed.region
+
+    cdef int bound(self, Node* node) except -1:
+        cdef Outcome outcome = self.relaxed.descend()
+        if outcome != INFEASIBLE and self.integral is not None:
+            outcome = self.integral.descend()
+        if outcome == INFEASIBLE:
+            node.bound = INFINITY
+        return 0
+
+
+cdef class ImageSearch(Survey):
+    cdef OuterHull hull
+
+    cdef int bound(self, Node* node) except -1:
+        if self.image.outer is None and not self._frame(node):
+            return 0
+        if self.hull is None:
+            self.hull = OuterHull(self.relaxed, self.integral)
+            self.plunge = self.hull.plunge
+        return self.hull.bound(node)
+
+    cdef bint _frame(self, Node* root) except -1:
+        """Centre the outer model at the relaxation's optimum. False if there is none."""
+        cdef Model model = self.model
+        cdef Image image = self.image
+        cdef Oracle oracle = self.relaxed
+        cdef vector[double] centre
+        cdef Outcome outcome = OPTIMAL
+        cdef int i
+        if image.relaxed.size == 0:
+            outcome = oracle.descend()
+        oracle.learn_incumbent()
+        if outcome == INFEASIBLE:
+            root.bound = INFINITY
+        if not image.relaxed.rest_on_best(oracle.objective):
+            return False
+        centre = image.relaxed.rows if self.incumbent.x.empty() else self.incumbent.rows
+        for i in range(model.p + (image.linear_low < image.linear_high)):  # each term by itself
+            oracle.slope.assign(model.matrix.rows, 0)
+            oracle.slope[model.m + 2 * i] = 1
+            if i < model.p:
+                oracle.slope[model.m + 2 * i + 1] = (
+                    -centre[model.m + 2 * i] / centre[model.m + 2 * i + 1]
+                )
+            oracle.ask()
+            if i == model.p:
+                image.linear_low = max(image.linear_low, oracle.least)
+        cdef double magnitude = model.magnitude(centre.data())
+        centre.erase(centre.begin(), centre.begin() + model.m)
+        image.frame(centre, magnitude)
+        return True

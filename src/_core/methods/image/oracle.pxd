@@ -1,0 +1,39 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.methods.image.image cimport Image
+from sumratios._core.methods.image.majorant cimport Majorant
+from sumratios._core.model.model cimport Model
+from sumratios._core.points.mixture cimport Landscape, Mixture
+from sumratios._core.region.region cimport Outcome, Region
+from sumratios._core.search.incumbent cimport Incumbent
+
+
+cdef enum Separation:
+    SEPARATED  # the point is cut off, or no longer below the cutoff
+    SURROUNDED  # a combination of the region's points is below the cutoff too, but not integral
+    STALLED
+
+
+cdef class Oracle:
+    # Asks a region for directions. Each answer adds a point and a cut to the image.
+    cdef Model model
+    cdef Region region
+    cdef Incumbent incumbent
+    cdef Image image
+    cdef Mixture known  # the image's points of this region
+    cdef Landscape objective
+    cdef Majorant majorant
+    cdef vector[double] slope, x  # the direction to ask for, by row
+    cdef double least  # what the last answer proved of the slope
+    cdef double size  # what divides the slope in the region
+    cdef bint is_fenced
+
+    cdef Outcome ask(self) except *
+    cdef Outcome descend(self) except *
+    cdef Separation separate(self, vector[double]& rows) except *
+    cdef int learn_incumbent(self) except -1
+    cdef int use_answer(self) except -1
+    cdef bint is_exact(self) noexcept
+    cdef Outcome _find_start(self) except *
+    cdef int _offer_combination(self) except -1
+    cdef bint _fence(self) except -1

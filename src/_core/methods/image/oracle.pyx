@@ -1,0 +1,157 @@
+"""Learns the image from the LP, in as few directions as it can."""
+
+from libc.math cimport INFINITY, fabs
+
+from sumratios._core.points.descent cimport aim
+from sumratios._core.points.mixture cimport along
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+
+cdef int MOST_STEPS = 30  # of one descent, or one separation
+cdef int MOST_SHIFTS = 3000
+cdef double ROUGH = 1e-4  # of the objective's magnitude: how well a relaxation's optimum is found
+
+import os
+cdef double DEPTH = float(os.environ.get("DEPTH", 0.01))
+
+
+cdef class Oracle:
+    def __init__(self, Image image, Region region, Incumbent incumbent):
+        self.model, self.region, self.incumbent, self.image = image.model, region, incumbent, image
+        self.known = image.relaxed
+        self.objective, self.majorant = Landscape(self.model), Majorant(self.model)
+        self.slope.resize(self.model.matrix.rows)
+
+    cdef bint is_exact(self) noexcept:
+        """Whether its points, and their combinations, are feasible."""
+        return self.model.integers.empty()
+
+    cdef Outcome ask(self) except *:
+        cdef Region region = self.region
+        cdef double magnitude = self.incumbent.magnitude * (self.slope[self.model.linear_row] != 0)
+        self.size = aim(region, self.slope.data(), magnitude)
+        region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
+        cdef Outcome outcome = region.minimise()
+        if outcome == UNBOUNDED and self._fence():
+            outcome = region.minimise()
+        self.least = self.size * region.proof if outcome == OPTIMAL else -INFINITY
+        if self.least > -INFINITY:
+            self.least -= 1e-15 * fabs(self.least)
+            self.image.add_cut(&self.slope[self.model.m], self.least)
+        if outcome == OPTIMAL:
+            self.use_answer()
+        return outcome
+
+    cdef int use_answer(self) except -1:
+        self.known.add(self.region.x.data(), self.region.rows.data())
+        if self.model.objective(self.region.rows.data()) < self.incumbent.value:
+            self.incumbent.offer(self.region.x.data())
+        return 0
+
+    cdef int learn_incumbent(self) except -1:
+        if not self.incumbent.x.empty():
+            self.known.add(self.incumbent.x.data(), self.incumbent.rows.data())
+        return 0
+
+    cdef Outcome descend(self) except *:
+        """Frank-Wolfe steps from the best known point."""
+        cdef Mixture known = self.known
+        cdef Outcome outcome = self._find_start()
+        cdef double accuracy, promised = INFINITY
+        cdef int _
+        for _ in range(MOST_STEPS if outcome == OPTIMAL else 0):
+            accuracy = ROUGH * self.model.magnitude(known.rows.data())
+            if self.is_exact():
+                accuracy = min(accuracy, self.incumbent.tolerance() / 10)
+            known.descend(self.objective, accuracy / 4, MOST_SHIFTS)
+            self._offer_combination()
+            if promised <= accuracy:
+                break
+            self.slope = known.slope
+            promised = along(self.model, self.slope.data(), known.rows.data())
+            if self.ask() != OPTIMAL:
+                break
+            promised -= along(self.model, self.slope.data(), self.region.rows.data())
+        return outcome
+
+    cdef Outcome _find_start(self) except *:
+        """Rest on a point where the objective is defined: try low numerators, any, then high D."""
+        cdef Model model = self.model
+        cdef int attempt, i
+        self.learn_incumbent()
+        for attempt in range(3):
+            if self.known.rest_on_best(self.objective):
+                return OPTIMAL
+            for i in range(model.p):
+                self.slope[model.m + 2 * i] = (attempt == 0) * model.weight[i] / model.depth(i)
+                self.slope[model.m + 2 * i + 1] = -(attempt == 2)
+            self.slope[model.linear_row] = attempt == 0
+            if self.ask() == INFEASIBLE:
+                return INFEASIBLE
+        return OPTIMAL if self.known.rest_on_best(self.objective) else FAILED
+
+    cdef Separation separate(self, vector[double]& rows) except *:
+        """Cut off a point of the outer polyhedron that is below the cutoff.
+
+        A convex majorant that touches the objective there is higher on all known points. Its
+        gradient where it is least among them separates them from the point.
+        """
+        cdef Mixture known = self.known
+        cdef double value = self.model.objective(rows.data()), height, room, slack
+        cdef int _
+        for _ in range(MOST_STEPS):
+            self.learn_incumbent()
+            if not value < self.incumbent.cutoff():
+                return SEPARATED
+            if not known.rest_on_best(self.objective) and self._find_start() != OPTIMAL:
+                return STALLED
+            self.majorant.touch(rows, known)
+            known.rest_on_best(self.majorant)
+            slack = known.descend(self.majorant, (self.incumbent.value - value) / 20, MOST_SHIFTS)
+            height = self.majorant.value(known.rows.data())
+            if height < self.incumbent.value:
+                if not self.is_exact():
+                    if height < self.incumbent.cutoff() or height - slack <= value:
+                        return SURROUNDED
+                elif height < self.incumbent.value - self.incumbent.tolerance() / 2:
+                    height = self.incumbent.value
+                    known.descend(self.objective, self.incumbent.tolerance() / 40, MOST_SHIFTS)
+                    self._offer_combination()
+                    if not self.incumbent.value < height:
+                        return STALLED
+                    continue
+            self.slope = known.slope
+            height = along(self.model, self.slope.data(), rows.data())
+            room = along(self.model, self.slope.data(), known.rows.data()) - slack - height
+            if not room > 0:
+                return STALLED if self.is_exact() else SURROUNDED
+            if self.ask() != OPTIMAL:
+                return STALLED
+            if self.least > height + DEPTH * room:
+                return SEPARATED
+            if along(self.model, self.slope.data(), self.region.rows.data()) > height + 0.9 * room:
+                return STALLED  # the answer holds no new point, and its proof is too weak
+        return SEPARATED if self.least > height else STALLED
+
+    cdef int _offer_combination(self) except -1:
+        if self.is_exact() and self.model.objective(self.known.rows.data()) < self.incumbent.value:
+            self.known.write_combination(self.x)
+            self.incumbent.offer(self.x.data())
+        return 0
+
+    cdef bint _fence(self) except -1:
+        """Keep the region within the outer model's box, where it would reach to infinity."""
+        if self.is_fenced or self.image.outer is None:
+            return False
+        cdef double low, high, centre, unit
+        cdef int k
+        self.is_fenced = True
+        for k in range(self.known.width):
+            low, high = self.model.interval(self.model.m + k)
+            centre, unit = self.image.outer.centre[k], self.image.outer.unit[k]
+            if low == -INFINITY and self.image.outer.lower[k] > -INFINITY:
+                low = centre + 1.01 * unit * self.image.outer.lower[k]
+                self.region.require({self.model.m + k: 1}, low)
+            if high == INFINITY and self.image.outer.upper[k] < INFINITY:
+                high = centre + 1.01 * unit * self.image.outer.upper[k]
+                self.region.require({self.model.m + k: -1}, -high)
+        return True

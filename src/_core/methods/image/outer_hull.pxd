@@ -1,0 +1,25 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.methods.hull.hull cimport Hull
+from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
+from sumratios._core.methods.image.oracle cimport Oracle, Separation
+from sumratios._core.search.incumbent cimport Incumbent
+
+
+cdef class Scout(Incumbent):
+    # Stands in for the incumbent in the outer model. A point there need not be in the image, so
+    # it only notes the best one below the cutoff, for the oracles to examine.
+    cdef Incumbent real
+    cdef vector[double] suspect  # or empty
+    cdef double suspect_value
+
+    cdef void follow(self) noexcept
+
+
+cdef class OuterHull(Hull):
+    cdef Scout scout
+    cdef Oracle relaxed
+    cdef IntegerOracle integral  # None without integers
+    cdef Separation verdict  # the worst in the node in hand
+
+    cdef Separation _examine_suspect(self) except *

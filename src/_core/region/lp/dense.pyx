@@ -1,0 +1,132 @@
+"""Tiny LPs, on which a call of HiGHS would cost more than all the pivots."""
+
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.region.lp.highs cimport HighsLP
+from sumratios._core.region.lp.program cimport Batch, add_value, begin_entry, erase_all
+from sumratios._core.region.lp.simplex cimport BASIC, LOWER, Variable
+from sumratios._core.region.region cimport FAILED, Outcome
+
+MOST_ROWS = 160  # tests set it to 0, to reach HiGHS with small problems
+cdef double MOST_CELLS = 1e5
+cdef double WORTH_RELEASING_GIL = 1000  # cells
+
+
+def suits_dense(double rows, double columns):
+    return rows < MOST_ROWS and rows * columns < MOST_CELLS
+
+
+cdef class DenseLP(LinearProgram):
+    def __init__(self, Clock clock):
+        self.clock, self.simplex = clock, Simplex()
+
+    cdef int add_columns(self, Batch& batch) except -1:
+        cdef Simplex simplex = self.simplex
+        cdef int k, e, first = self.columns
+        self.columns += batch.start.size()
+        for k in range(self.rows if self.columns > first else 0):
+            simplex.matrix[k].resize(self.columns)
+        batch.start.push_back(batch.index.size())
+        for k in range(self.columns - first):
+            simplex.columns.push_back(
+                Variable(batch.cost[k], batch.lower[k], batch.upper[k], LOWER, False)
+            )
+            for e in range(batch.start[k], batch.start[k + 1]):
+                simplex.matrix[batch.index[e]][first + k] = batch.value[e]
+        self.column_is_basic.resize(self.columns, False)
+        return 0
+
+    cdef int add_rows(self, Batch& batch) except -1:
+        cdef Simplex simplex = self.simplex
+        cdef int k, e, first = self.rows
+        self.rows += batch.start.size()
+        simplex.matrix.resize(self.rows)
+        batch.start.push_back(batch.index.size())
+        for k in range(self.rows - first):
+            simplex.rows.push_back(Variable(0, batch.lower[k], batch.upper[k], BASIC, False))
+            simplex.matrix[first + k].resize(self.columns)
+            for e in range(batch.start[k], batch.start[k + 1]):
+                simplex.matrix[first + k][batch.index[e]] = batch.value[e]
+            simplex.is_factored = False
+        self.row_is_basic.resize(self.rows, True)
+        return 0
+
+    cdef int delete_columns(self, vector[int]& ascending) except -1:
+        cdef int k
+        if not ascending.empty():
+            self.simplex.renumber(ascending)
+            for k in range(self.rows):
+                erase_all(self.simplex.matrix[k], ascending)
+            erase_all(self.simplex.columns, ascending)
+            self.columns = erase_all(self.column_is_basic, ascending)
+        return 0
+
+    cdef int delete_rows(self, vector[int]& ascending) except -1:
+        if not ascending.empty():
+            self.simplex.is_factored = False
+            erase_all(self.simplex.matrix, ascending)
+            erase_all(self.simplex.rows, ascending)
+            self.rows = erase_all(self.row_is_basic, ascending)
+        return 0
+
+    cdef int set_costs(self, vector[double]& costs) except -1:
+        cdef int j
+        for j in range(self.columns):
+            self.simplex.columns[j].cost = costs[j]
+        return 0
+
+    cdef int set_bounds(
+        self, vector[int]& columns, vector[double]& lower, vector[double]& upper
+    ) except -1:
+        cdef size_t k
+        for k in range(columns.size()):
+            self.simplex.columns[columns[k]].lower = lower[k]
+            self.simplex.columns[columns[k]].upper = upper[k]
+        return 0
+
+    cdef int set_row_bounds(self, int row, double lower, double upper) except -1:
+        self.simplex.rows[row].lower, self.simplex.rows[row].upper = lower, upper
+        return 0
+
+    cdef int set_coefficient(self, int row, int column, double value) except -1:
+        self.simplex.matrix[row][column] = value
+        self.simplex.columns[column].edited = True
+        return 0
+
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+        cdef Simplex simplex = self.simplex
+        cdef Outcome outcome
+        cdef int k
+        self.clock.check()
+        self.clock.lp_solves += 1
+        if self.rows * self.columns > WORTH_RELEASING_GIL:
+            with nogil:
+                outcome = simplex.solve(primal_feasible, cold, self.primal, self.dual)
+        else:
+            outcome = simplex.solve(primal_feasible, cold, self.primal, self.dual)
+        if outcome == FAILED and not cold:
+            outcome = simplex.solve(False, True, self.primal, self.dual)
+        self.clock.work += 1e-5 + 4e-10 * (10 + simplex.pivots) * self.rows * self.columns
+        for k in range(self.columns):
+            self.column_is_basic[k] = simplex.columns[k].place == BASIC
+        for k in range(self.rows):
+            self.row_is_basic[k] = simplex.rows[k].place == BASIC
+        return outcome
+
+    cdef LinearProgram successor(self, bint after_failure):
+        cdef Batch columns, rows
+        cdef Variable variable
+        cdef int i, j
+        if not after_failure and suits_dense(self.rows, self.columns):
+            return self
+        for variable in self.simplex.columns:
+            begin_entry(columns, variable.cost, variable.lower, variable.upper)
+        for i in range(self.rows):
+            begin_entry(rows, 0, self.simplex.rows[i].lower, self.simplex.rows[i].upper)
+            for j in range(self.columns):
+                add_value(rows, j, self.simplex.matrix[i][j])
+        cdef HighsLP highs = HighsLP(self.clock)
+        highs.add_columns(columns)
+        highs.add_rows(rows)
+        return highs

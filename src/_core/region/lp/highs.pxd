@@ -1,0 +1,29 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.region.lp.program cimport Batch, LinearProgram
+from sumratios._core.region.region cimport Outcome
+
+
+cdef class HighsLP(LinearProgram):
+    # For an LP whose matrix is edited between runs.
+    cdef object highs
+    cdef Py_ssize_t entries  # added so far; at least the current number
+    cdef bint basis_is_unread
+    cdef int strategy, threads, iteration_limit
+    cdef int scaling  # HiGHS's strategy for a warm run
+    cdef double cost_scale  # HiGHS holds the costs times this
+    cdef object watch  # the interrupt callback, once the model is large enough to need one
+    cdef list doubles, ints  # the NumPy buffers through which edits are passed
+
+    cdef Outcome _run(self, int strategy) except *
+    cdef Outcome _run_cold(self, int strategy, double tolerance) except *
+    cdef bint _guess_ray(self) except -1
+    cdef int _configure(self, int strategy) except -1
+    cdef tuple _pass_batch(self, Batch& batch)
+    cdef object _pass_doubles(self, int slot, vector[double]& values, double limit)
+    cdef object _pass_ints(self, int slot, vector[int]& values)
+
+
+cdef class SteadyHighsLP(HighsLP):
+    # For a large LP of which only the costs and bounds change.
+    cdef bint has_run

@@ -1,0 +1,41 @@
+"""What a region asks of an LP engine."""
+
+
+cdef class LinearProgram:
+    def __init__(self, Clock clock):
+        self.clock = clock
+
+    cdef int add_columns(self, Batch& batch) except -1:
+        raise NotImplementedError
+
+    cdef int add_rows(self, Batch& batch) except -1:
+        raise NotImplementedError
+
+    cdef int delete_columns(self, vector[int]& ascending) except -1:
+        raise NotImplementedError
+
+    cdef int delete_rows(self, vector[int]& ascending) except -1:
+        raise NotImplementedError
+
+    cdef int set_costs(self, vector[double]& costs) except -1:
+        raise NotImplementedError
+
+    cdef int set_bounds(
+        self, vector[int]& columns, vector[double]& lower, vector[double]& upper
+    ) except -1:
+        raise NotImplementedError
+
+    cdef int set_row_bounds(self, int row, double lower, double upper) except -1:
+        raise NotImplementedError
+
+    cdef int set_coefficient(self, int row, int column, double value) except -1:
+        raise NotImplementedError
+
+    cdef int read_basis(self) except -1:
+        return 0
+
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+        raise NotImplementedError
+
+    cdef LinearProgram successor(self, bint after_failure):
+        return self

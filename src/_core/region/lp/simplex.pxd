@@ -1,0 +1,53 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.region.lp.inverse cimport Inverse
+from sumratios._core.region.region cimport FAILED, Outcome
+
+
+cdef enum:  # a variable's place; a free one outside the basis is at LOWER, with the value 0
+    BASIC = 0
+    LOWER = 1
+    UPPER = -1
+
+
+cdef struct Variable:
+    double cost, lower, upper
+    int place
+    bint edited  # its column has changed since the last solve
+
+
+cdef class Simplex:
+    # Minimises over matrix @ x - r = 0, with bounds on the columns x and the rows' values r.
+    cdef vector[vector[double]] matrix  # by row
+    cdef vector[Variable] columns, rows
+    cdef bint is_factored  # `inverse` and `head` are those of the places, but for edited columns
+    cdef int pivots  # of the last solve
+    cdef Inverse inverse
+    cdef vector[int] head  # by position: a column, or -1 - row between solves
+
+    # During a solve, variable k is column k or row k - n.
+    cdef int n, m
+    cdef vector[double] cost, lower, upper, value, reduced, weight
+    cdef vector[int] place
+    cdef vector[double] y, rho, pivot_row, pivot_column, scratch
+
+    cdef void renumber(self, vector[int]& deleted) noexcept
+    cdef Outcome solve(
+        self, bint primal_first, bint cold, vector[double]& primal, vector[double]& dual
+    ) except? FAILED nogil
+    cdef int _load(self, bint cold) except -1 nogil
+    cdef void _store(self) noexcept nogil
+    cdef int _factor(self) except -1 nogil
+    cdef void _absorb_edits(self) noexcept nogil
+    cdef double _find_values(self) noexcept nogil
+    cdef double _find_prices(self) noexcept nogil
+    cdef bint _make_dual_feasible(self, bint by_flipping) noexcept nogil
+    cdef Outcome _dual(self) noexcept nogil
+    cdef Outcome _primal(self) noexcept nogil
+    cdef int _most_infeasible(self) noexcept nogil
+    cdef int _steepest(self) noexcept nogil
+    cdef void _solve_column(self, int k) noexcept nogil
+    cdef void _solve_row(self, int position) noexcept nogil
+    cdef void _move(self, int entering, double step) noexcept nogil
+    cdef void _exchange(self, int position, int entering, int place) noexcept nogil
+    cdef double _resting_value(self, int k) noexcept nogil

@@ -1,0 +1,1 @@
+"""Few ratios over a large LP or a MIP."""
