@@ -35,6 +35,7 @@ cdef class OneRatio(Relaxation):
     cdef double constant  # of the objective
     cdef double level, size  # of the step in hand, and what divides its objective
     cdef double limit  # the least value that the objective approaches along a known ray
+    cdef int rays  # how many steps were unbounded
     cdef vector[double] ray, slope
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
@@ -51,37 +52,47 @@ cdef class OneRatio(Relaxation):
         return self.region if self.polish is None else self.polish.region
 
     cdef int bound(self, Node* node) except -1:
-        cdef double best, reached = INFINITY
-        cdef bint aims_at_cutoff = False
-        cdef Outcome outcome
-        cdef int step
-        self.root = node
-        for step in range(MOST_STEPS):
-            best = min(self.incumbent.value, self.limit)
-            if node.bound >= self.incumbent.cutoff() or (step and self.model.p == 0):
-                break
-            if best == INFINITY and step:
-                outcome = self._find_defined_point()
-                if outcome != OPTIMAL or self.incumbent.value == INFINITY:
-                    break
-                continue
-            if not best < reached and step:
-                if aims_at_cutoff:
-                    break
-                aims_at_cutoff = True  # where D may be tiny, only a proof above zero will do
-            reached = best
-            self.level = best if best < INFINITY else self.constant
-            if aims_at_cutoff or best == self.limit < INFINITY:
-                self.level -= self._tolerance() * (0.9 if aims_at_cutoff else 0.05)
+        cdef Outcome outcome = OPTIMAL
+        cdef int _
+        self.root, self.level = node, min(self.incumbent.value, self.limit)
+        if self.level == INFINITY:
+            self.level = self.constant
+        for _ in range(MOST_STEPS):
             outcome = self._step()
             if outcome == INFEASIBLE:
                 node.bound = INFINITY
-            elif outcome == UNBOUNDED and self.model.p:
-                self._note_ray()
-            if self.limit < self.incumbent.value and node.bound > self.limit - self._tolerance():
+            if outcome == INFEASIBLE or self.model.p == 0:
+                break
+            if outcome == UNBOUNDED and not self._note_ray():
+                break
+            if self.incumbent.value == INFINITY and not self._find_defined_point():
+                break
+            if self.limit < self.incumbent.value and node.bound > self.limit - self._tolerance() / 4:
                 self._follow_ray()
             self.clock.tick()
+            if node.bound >= self.incumbent.cutoff() or not self._move_level(outcome):
+                break
         return 0
+
+    cdef bint _move_level(self, Outcome outcome) noexcept:
+        """False if no level is left that could show something new."""
+        cdef double best = min(self.incumbent.value, self.limit), last = self.level
+        cdef double tolerance = self._tolerance()
+        if outcome == UNBOUNDED and (self.limit < last or self.root.bound == -INFINITY):
+            # A ray is just any that falls, so step well beyond it.
+            best = min(best, last)
+            self.level = best - fabs(best - self.constant) - fabs(self.incumbent.value - best)
+            self.level = max(self.level, (self.root.bound + best) / 2)
+            self.level = min(self.level, best - tolerance / 20)
+        elif outcome != OPTIMAL and last <= best - tolerance / 20:
+            return False
+        elif self.limit < self.incumbent.value:
+            self.level = best - tolerance / 20
+        elif best - tolerance <= last <= best + tolerance / 100:
+            self.level = best - 0.9 * tolerance  # where D may be tiny, only a proof above 0 will do
+        else:
+            self.level = best
+        return self.level != last
 
     cdef double _tolerance(self) noexcept:
         if self.limit < self.incumbent.value:
@@ -125,29 +136,33 @@ cdef class OneRatio(Relaxation):
             least = self.level + (least if least == least else 0)
         self.root.bound = max(self.root.bound, least - 1e-15 * fabs(least))
 
-    cdef Outcome _find_defined_point(self) except *:
-        """Try any point, and then one with a large denominator."""
-        cdef Outcome outcome
+    cdef bint _find_defined_point(self) except -1:
+        """Try the least denominator, if there has been no point at all; then the greatest."""
         cdef int sign
-        for sign in range(2):
+        for sign in range(1 if self.region.rows.empty() else -1, -2, -2):
             self.region.clear_objective()
-            self.region.add_objective(self.model.m + 1, -sign)
+            self.region.add_objective(self.model.m + 1, sign)
             self.region.accuracy = 1e-3
-            outcome = self.region.minimise()
-            if outcome != OPTIMAL or self.incumbent.offer(self.region.x.data()):
-                break
-        return outcome
+            if self.region.minimise() != OPTIMAL:
+                return False
+            if self.incumbent.offer(self.region.x.data()):
+                return True
+        return False
 
-    cdef int _note_ray(self) except -1:
+    cdef bint _note_ray(self) except -1:
+        """False if there may be no finite optimum: D is steady along the ray, or rays never end."""
         cdef vector[double] rows
         cdef int row = self.model.m
+        self.rays += 1
         if self.region.ray.empty():
-            return 0
+            return self.rays < 4
         self.model.rates(self.region.ray.data(), rows)
         cdef double limit = self.constant + self.model.weight[0] * rows[row] / rows[row + 1]
-        if rows[row + 1] > 1e-9 * fabs(rows[row]) and limit < self.limit:
+        if not rows[row + 1] > 1e-9 * fabs(rows[row]):
+            return False
+        if limit < self.limit:
             self.limit, self.ray = limit, self.region.ray
-        return 0
+        return True
 
     cdef int _follow_ray(self) except -1:
         """Go out along the best ray until the value is well within the tolerance of its limit."""

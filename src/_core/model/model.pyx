@@ -202,6 +202,9 @@ cdef class Model(System):
     def term_weight(self, int term):
         return self.weight[term]
 
+    def denominator_factor(self, int term):
+        return self.denominator_scale[term]
+
     def term_origin(self, int term):
         return self.form.origins[self.origin[term]]
 

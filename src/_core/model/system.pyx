@@ -60,6 +60,22 @@ cdef class System:
                 self.matrix.add_column(j, x[j], rows.data())
         return 0
 
+    cdef bint holds(self, const double* x, const double* rows) noexcept:
+        """Whether a point with these row values meets the constraints."""
+        cdef double excess, size
+        cdef Span row
+        cdef int r, k
+        for r in range(self.m):
+            excess = max(self.row_lower[r] - rows[r], rows[r] - self.row_upper[r])
+            if excess > 5e-12:
+                row, size = self.matrix.row(r), 0
+                for k in range(row.size):
+                    size += fabs(row.value[k] * x[row.index[k]])
+                # As tight as an LP solver can deliver: slack in a row can buy a false optimum.
+                if excess > min(3e-7 * size, 3e-9 + 1e-10 * size):
+                    return False
+        return True
+
     cdef int rates(self, const double* direction, vector[double]& rows) except -1:
         """How fast the rows change along a direction."""
         cdef int j

@@ -32,9 +32,10 @@ cdef class WorkingSet(HeldModel):
     cdef int grow(self) except -1
     cdef int tidy(self) except -1
     cdef int include_everything(self) except -1
+    cdef int _refine(self) except -1
     cdef int _start(self) except -1
     cdef int _adopt_cuts(self) except -1
-    cdef int _read_ray(self) except -1
+    cdef bint _read_ray(self) except -1
     cdef int _check_cuts(self) except -1 nogil
     cdef int _seed(self) except -1
     cdef int _digest(self, Outcome outcome) except -1 nogil

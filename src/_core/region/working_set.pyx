@@ -14,6 +14,7 @@ from sumratios._core.region.lp.dense import suits_dense
 
 # Every proof gives up this share of the size of its terms, to cover their rounding.
 cdef double ROUNDING = 2e-15
+cdef double WEAK = 3e-8  # of the objective's terms: a proof that loses more is refined
 cdef double VIOLATED = 1e-9
 # A reduced cost this small beside its own terms cannot be told from zero. That matters only when
 # it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
@@ -103,9 +104,10 @@ cdef class WorkingSet(HeldModel):
         self.priced.clear()
         if outcome == FAILED and self._prove_empty_row():
             outcome = INFEASIBLE
-        if outcome == UNBOUNDED:
-            self._read_ray()
-        elif outcome == FAILED:
+        if outcome == UNBOUNDED and not (self._read_ray() or cold):
+            self.lp = self.lp.successor(True)
+            return self.solve(True)
+        if outcome == UNBOUNDED or outcome == FAILED:
             pass
         elif self.model.matrix.entries > WORTH_RELEASING_GIL:
             with nogil:
@@ -128,6 +130,8 @@ cdef class WorkingSet(HeldModel):
                 continue
             if not self.guests.empty():
                 return outcome
+            if outcome == OPTIMAL:
+                self._refine()
             if outcome == UNBOUNDED or (outcome == OPTIMAL and self.proof > -INFINITY):
                 return outcome
             if outcome != OPTIMAL and (self.lazy_columns or self.lazy_rows):
@@ -136,6 +140,26 @@ cdef class WorkingSet(HeldModel):
                 return FAILED if outcome == INFEASIBLE else outcome
             else:
                 self.lp, cold = self.lp.successor(True), True
+
+    cdef int _refine(self) except -1:
+        """Mend a point or a proof that the LP's tolerances have spoilt."""
+        if not self.model.holds(self.x.data(), self.rows.data()):
+            if isinstance(self.lp, DenseLP):
+                self.lp = self.lp.successor(True)
+                if self.lp.solve(False, False) != OPTIMAL:
+                    return 0
+            self.lp.refine_primal()
+            self._digest(OPTIMAL)
+        cdef double size = 0
+        cdef int row
+        for row in self.weighted_rows:
+            size += fabs(self.weights[row] * self.rows[row])
+        if self.objective() - self.proof > WEAK * size + 1e-12 and self.variables == self.model.n:
+            if self.lp.refine_dual():
+                self._digest(OPTIMAL)
+        self.violated.clear()
+        self.priced.clear()
+        return 0
 
     cdef int grow(self) except -1:
         """Add the most violated rows and the best priced columns, and return how many."""
@@ -226,13 +250,19 @@ cdef class WorkingSet(HeldModel):
                     self.violated.push_back(Ranked(-excess, self.first_cut + k))
         return 0
 
-    cdef int _read_ray(self) except -1:
-        cdef int position
+    cdef bint _read_ray(self) except -1:
+        """False if it leaves the bounds at once, as HiGHS's sometimes do after a warm start."""
+        cdef int position, j
+        cdef double step, longest = 0, outward = 0
         self.ray.assign(0 if self.lp.primal.empty() else self.model.n, 0)
         for position in range(<int>self.lp.primal.size()):
-            if self.column_ids[position] < self.model.n:
-                self.ray[self.column_ids[position]] = self.lp.primal[position]
-        return 0
+            j, step = self.column_ids[position], self.lp.primal[position]
+            longest = max(longest, fabs(step))
+            if j < self.model.n:
+                self.ray[j] = step
+                if fabs(self.model.given_lower[j] if step < 0 else self.model.given_upper[j]) < 1e19:
+                    outward = max(outward, fabs(step))
+        return outward <= 1e-7 * longest
 
     cdef int _prove(self, bint from_ray) except -1 nogil:
         cdef int n = self.model.n, position, r, k

@@ -14,11 +14,10 @@ cdef class Incumbent:
     cdef double atol, rtol
     cdef public double slack  # a gap that the search has given up closing
     cdef public double floor  # nothing outside the open nodes has a lower value than this
-    cdef vector[double] trial, trial_rows, sizes
+    cdef vector[double] trial, trial_rows
 
     cpdef double tolerance(self) noexcept
     cdef double tolerance_at(self, double value, double magnitude) noexcept
     cpdef double cutoff(self) noexcept
     cdef double claim_cutoff(self) noexcept
     cdef bint offer(self, const double* x) except -1
-    cdef bint _trial_is_feasible(self) except -1

@@ -2,7 +2,6 @@
 
 from libc.math cimport INFINITY, fabs, round
 
-from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport to_array
 
 # Of the objective's magnitude: no search aims at a smaller gap, since rounding would hide it.
@@ -44,30 +43,14 @@ cdef class Incumbent:
             self.trial[j] = min(max(entry, model.lower[j]), model.upper[j])
         model.evaluate(self.trial.data(), self.trial_rows)
         cdef double value = model.objective(self.trial_rows.data())
-        if not (-INFINITY < value < self.value and self._trial_is_feasible()):
+        if not -INFINITY < value < self.value:
+            return False
+        if not model.holds(self.trial.data(), self.trial_rows.data()):
             return False
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
         self.value, self.magnitude = value, model.magnitude(self.rows.data())
         self.is_far_out = False
-        return True
-
-    cdef bint _trial_is_feasible(self) except -1:
-        cdef Model model = self.model
-        cdef double excess, size
-        cdef Span row
-        cdef int r, k
-        for r in range(model.m):
-            excess = max(
-                model.row_lower[r] - self.trial_rows[r], self.trial_rows[r] - model.row_upper[r]
-            )
-            if excess > 1e-12:
-                row, size = model.matrix.row(r), 0
-                for k in range(row.size):
-                    size += fabs(row.value[k] * self.trial[row.index[k]])
-                # As tight as an LP solver can deliver: slack in a row can buy a false optimum.
-                if excess > min(3e-7 * size, 3e-9 + 1e-10 * size):
-                    return False
         return True
 
     def suggest(self, const double[::1] x):

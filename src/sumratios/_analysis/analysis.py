@@ -57,6 +57,8 @@ class Analysis:
             raise infeasible()
         if extreme.x is not None:
             self.suggest(extreme.x)
+        if extreme.bound > -math.inf and "image" in self.__dict__:
+            self.image.note(form, extreme.bound)
         return extreme
 
     def suggest(self, x: Vector) -> None:

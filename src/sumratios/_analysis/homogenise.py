@@ -6,6 +6,8 @@ Points with s = 0 are the limits along the region's rays.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,12 +19,13 @@ from sumratios._core.clock import Halt
 from sumratios._core.model.intervals import open_terms
 from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LPFailure
+from sumratios._core.region.whole import is_large
 from sumratios._types import Vector
 
 
 @dataclass(frozen=True)
 class Homogenised:
-    original: Model
+    origin: Analysis
     analysis: Analysis  # of the transformed model
     region: Polyhedron
     numerators: Affine
@@ -34,7 +37,23 @@ class Homogenised:
         point = np.r_[x, 1.0]
         return self.analysis.model.from_user(point / self.denominators(point).mean())
 
-    def recover(self, lifted: Vector, allowance: float, settle: bool) -> tuple[Vector, bool]:
+    def points(self, lifted: Vector | None, settle: bool) -> Iterator[tuple[Vector, bool]]:
+        """Points of the original model for a lifted one, best first. See `_recover`."""
+        if lifted is not None:
+            x, attained = self._recover(lifted, 0.9 * self.analysis.incumbent.tolerance(), settle)
+            yield x, attained
+            # The division magnifies errors. With its denominators fixed, the problem is an LP.
+            region, objective = self.origin.parts
+            below = objective.denominators
+            cost = objective.weights / below(x) @ objective.numerators.matrix
+            with suppress(LPFailure, Halt):
+                fixed = region.where(Affine(below.matrix, below.constant - below(x)), 0, 0)
+                if (mended := fixed.minimise(cost + objective.linear.row(0)).x) is not None:
+                    yield mended, attained
+        if self.origin.incumbent.point is not None:
+            yield self.origin.incumbent.point, True
+
+    def _recover(self, lifted: Vector, allowance: float, settle: bool) -> tuple[Vector, bool]:
         """A point of the original model at most `allowance` worse, and whether it is as good.
 
         With `settle`, an LP looks for an equally good point that is not at infinity.
@@ -57,8 +76,8 @@ class Homogenised:
         return x, attained
 
     def _linear_part(self, x: Vector) -> float:
-        row = self.original.linear_row
-        return float(self.original.rows_at(x)[row] - self.original.row_data[0][row])
+        row = self.origin.model.linear_row
+        return float(self.origin.model.rows_at(x)[row] - self.origin.model.row_data[0][row])
 
     def _nearest_equal(self, point: Vector) -> Vector:
         if not (self.denominators(point) > 0).all():  # a term that simplified to a constant
@@ -111,7 +130,10 @@ def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogeni
     lifted = Analysis(Model(form, analysis.clock), analysis.clock, analysis.tolerance.times(0.5))
     for term in range(lifted.model.p):
         row = lifted.model.term_rows(term)[1]
-        low, high = (sign * lifted.minimise({row: sign}).bound for sign in (1.0, -1.0))
+        low = lifted.minimise({row: 1.0}).bound
+        high = model.p * lifted.model.denominator_factor(term) * (1 + 1e-12)  # their mean is 1
+        if not is_large(model):
+            high = -lifted.minimise({row: -1.0}).bound
         lifted.model.narrow_ranges(term, low if low > 1e-12 else 0.0, high)
     lifted.doubtful = []
-    return Homogenised(model, lifted, region, above, below, np.r_[inner, 1.0])
+    return Homogenised(analysis, lifted, region, above, below, np.r_[inner, 1.0])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -40,23 +41,28 @@ class Prepared:
     @property
     def original(self) -> Model:
         """The model whose variables are the user's, shifted and scaled."""
-        return self.homogenised.original if self.homogenised else self.model
+        return self.homogenised.origin.model if self.homogenised else self.model
 
     def from_user(self, x: Vector) -> Vector:
         scaled = self.original.from_user(x)
         return self.homogenised.lift(scaled) if self.homogenised else scaled
 
-    def to_user(self, x: Vector, tolerance: float, finished: bool) -> tuple[Vector, bool]:
-        """The user's point, and False if it only approaches an optimum that is not attained."""
-        attained = not self.analysis.incumbent.is_far_out
-        if finished and self.has_ranges and open_terms(self.model):
+    def best_points(self, finished: bool) -> Iterator[tuple[Vector, bool]]:
+        """The incumbent in the user's variables, and then stand-ins for when it fails the check.
+
+        Each comes with False if it only approaches an optimum that is not attained.
+        """
+        incumbent = self.analysis.incumbent
+        x, attained = incumbent.point, not incumbent.is_far_out
+        if x is not None and finished and self.has_ranges and open_terms(self.model):
             from sumratios._analysis.attainment import improves_toward_a_limit
 
             attained = not improves_toward_a_limit(self.model, x, self.analysis.clock)
         if self.homogenised:
-            x, is_finite = self.homogenised.recover(x, 0.9 * tolerance, finished)
-            attained &= is_finite
-        return self.original.to_user(x), attained
+            for point, is_finite in self.homogenised.points(x, finished):
+                yield self.original.to_user(point), attained and is_finite
+        elif x is not None:
+            yield self.model.to_user(x), attained
 
 
 def prepare(form: Form, clock: Clock, tolerance: Tolerance) -> Prepared:
@@ -71,22 +77,18 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
     lift_denominators(analysis)
     bound_by_intervals(model)
     linear_low = analysis.least(model.linear_row)
-    if not is_closed(model) and is_large(model):
-        ranges.bound_near_point(analysis, linear_low)
-    if not is_closed(model):
+    is_capped = (
+        not is_closed(model) and is_large(model) and ranges.bound_near_point(analysis, linear_low)
+    )
+    if not (is_closed(model) or is_capped):
         ranges.bound_ratios(analysis)
     if is_closed(model) and linear_low > -math.inf:
         return Prepared(analysis, True)
 
     start = ranges.find_first_point(analysis)
-    if falling_terms(model) or linear_low == -math.inf:
-        from sumratios._analysis.unbounded import raise_if_unbounded, undecided
-
-        raise_if_unbounded(analysis, start)
-        linear_low = max(linear_low, ranges.bound_falling_terms(analysis))
-        if falling_terms(model) or linear_low == -math.inf:
-            raise undecided(analysis)
-    ranges.cap_by_point(analysis, linear_low)
+    if not is_capped:
+        linear_low = _stop_falls(analysis, start, linear_low)
+        ranges.cap_by_point(analysis, linear_low)
     if may_homogenise and open_terms(model):
         from sumratios._analysis.homogenise import homogenise
 
@@ -94,4 +96,18 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
         if homogenised:
             homogenised.analysis.suggest(homogenised.lift(start))
             return Prepared(close_ranges(homogenised.analysis, False).analysis, True, homogenised)
+    if is_capped:
+        ranges.cap_by_point(analysis, linear_low)
     return Prepared(analysis, True)
+
+
+def _stop_falls(analysis: Analysis, start: Vector, linear_low: float) -> float:
+    """Give every term a lower bound, and return the linear term's; or raise why there is none."""
+    if falling_terms(analysis.model) or linear_low == -math.inf:
+        from sumratios._analysis.unbounded import raise_if_unbounded, undecided
+
+        raise_if_unbounded(analysis, start)
+        linear_low = max(linear_low, ranges.bound_falling_terms(analysis))
+        if falling_terms(analysis.model) or linear_low == -math.inf:
+            raise undecided(analysis)
+    return linear_low

@@ -14,22 +14,23 @@ from sumratios._core.search.incumbent import Incumbent
 from sumratios._types import Vector
 
 _WIDER = 1 + 1e-14  # covers the rounding of a division
+_MOST_RAYS = 8
 
 
-def bound_near_point(analysis: Analysis, linear_low: float) -> None:
-    """Bound the terms by LPs in directions near the best point's own, which take few pivots."""
+def bound_near_point(analysis: Analysis, linear_low: float) -> bool:
+    """Bound the terms by LPs in directions near the best point's own, which take few pivots.
+
+    Return whether every t then has a finite range.
+    """
     model, point = analysis.model, analysis.incumbent.point
     if point is None or any(model.get_ranges(term)[0] == 0 for term in range(model.p)):
-        return
+        return False
     rows = model.rows_at(point)
     for term in range(model.p):
         numerator, denominator = model.term_rows(term)
-        t = rows[numerator] / rows[denominator]
-        least = analysis.minimise({numerator: 1.0, denominator: -t}).bound
-        t_low = t + min(least, 0.0) / model.get_ranges(term)[0] * _WIDER
-        model.narrow_ranges(term, t_low=t_low - 1e-15 * abs(t))
+        _bound_from_level(analysis, term, rows[numerator] / rows[denominator])
     if falling_terms(model) or linear_low == -math.inf:
-        return
+        return False
     _cap_ratios(analysis, linear_low)
     for term in open_terms(model):
         # Where N <= t_high * D, a lower bound on N - (t_high + step) * D limits D.
@@ -39,6 +40,23 @@ def bound_near_point(analysis: Analysis, linear_low: float) -> None:
         least = analysis.minimise({numerator: 1.0, denominator: -t_high - step}).bound
         if step > 0:
             model.narrow_ranges(term, d_high=-least / step * (1 + 1e-8))
+        if least == -math.inf:
+            break
+    return True
+
+
+def _bound_from_level(analysis: Analysis, term: int, t: float) -> None:
+    """One of Dinkelbach's steps, from a level that is lowered until no ray undercuts it."""
+    model = analysis.model
+    numerator, denominator = model.term_rows(term)
+    stride = abs(t) or 1.0
+    for attempt in range(_MOST_RAYS):
+        least = analysis.minimise({numerator: 1.0, denominator: -t}).bound
+        if least > -math.inf:
+            t_low = t + min(least, 0.0) / model.get_ranges(term)[0] * _WIDER
+            model.narrow_ranges(term, t_low=t_low - 1e-15 * abs(t))
+            return
+        t -= stride * 3**attempt
 
 
 def bound_ratios(analysis: Analysis) -> None:
@@ -131,6 +149,9 @@ def _cap_ratios(analysis: Analysis, linear_low: float) -> float:
     """
     model = analysis.model
     lows = [model.term_weight(term) * model.get_ranges(term)[2] for term in range(model.p)]
+    analysis.incumbent.floor = max(
+        analysis.incumbent.floor, linear_low + sum(lows) - 1e-12 * sum(map(abs, lows))
+    )
     room = _level(analysis.incumbent) - linear_low - sum(lows)
     room += 1e-12 * (abs(linear_low) + sum(map(abs, lows)))
     for term in range(model.p):

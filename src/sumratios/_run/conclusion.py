@@ -90,14 +90,11 @@ def conclude(
 
 def _best_point(problem: Problem, engine: Engine) -> tuple[Vector | None, bool]:
     """The incumbent in the user's variables, if it holds there, and whether it is attained."""
-    incumbent, prepared = engine.incumbent, engine.prepared
-    point = incumbent.point
-    if point is None:
-        return None, True
-    x, attained = prepared.to_user(point, incumbent.tolerance(), not engine.search.open_nodes)
-    x = snap(problem, x)
-    noise = 1e-11 * prepared.original.units
-    return (None, True) if find_violation(problem, x, noise) else (x, attained)
+    for x, attained in engine.prepared.best_points(finished=not engine.search.open_nodes):
+        x = snap(problem, x)
+        if not find_violation(problem, x, 1e-11 * engine.prepared.original.units):
+            return x, attained
+    return None, True
 
 
 def _raise_if_degenerate(engine: Engine, gap: float) -> None:

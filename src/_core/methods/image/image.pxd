@@ -18,6 +18,7 @@ cdef class Image:
     cdef Model model
     cdef Mixture relaxed, integral  # inner points: of the LP, and those that are integral too
     cdef vector[vector[double]] cuts  # each a slope on the objective's rows, and last its least
+    cdef bint has_ceiling  # whether the sum of the denominators has been maximised
     cdef double linear_low, linear_high
     cdef OuterModel outer  # None until `frame`
 

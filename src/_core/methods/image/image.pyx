@@ -19,6 +19,11 @@ cdef class Image:
         frame = self.outer and [self.outer.centre, self.outer.unit.back()]
         return _restore, (self.model, self.cuts, self.linear_low, self.linear_high, frame)
 
+    def note(self, dict form, double least):
+        """Keep a bound that was proven on a form, {row of the objective: weight}."""
+        cdef vector[double] slope = [form.get(self.model.m + k, 0) for k in range(self.relaxed.width)]
+        self.add_cut(slope.data(), least)
+
     cdef int add_cut(self, const double* slope, double level) except -1:
         """`slope` starts at the objective's first row."""
         self.cuts.resize(self.cuts.size() + 1)

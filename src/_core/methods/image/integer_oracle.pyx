@@ -10,6 +10,8 @@ from sumratios._core.search.incumbent cimport Incumbent
 
 from sumratios._core.clock import Halt
 
+cdef int MOST_STEPS = 10
+
 
 cdef class IntegerOracle(Oracle):
     def __init__(self, Image image, Incumbent incumbent, clock):
@@ -48,12 +50,20 @@ cdef class IntegerOracle(Oracle):
         return self.rounding.round_point(answered.x.data(), False)
 
     cdef Outcome descend(self) except *:
-        """One MIP along the gradient at the relaxation's optimum. Separation goes on from it."""
+        """Follow the gradient from point to point, first that at the relaxation's optimum."""
         cdef Outcome outcome = FAILED
+        cdef double before = INFINITY
+        cdef int _
         if self.image.relaxed.rest_on_best(self.objective):
             self.image.relaxed.descend(self.objective, 0, 100)
             self.slope = self.image.relaxed.slope
             outcome = self.ask()
-        if outcome != OPTIMAL or self.incumbent.x.empty():
-            outcome = self._find_start() if outcome != INFEASIBLE else outcome
+        if outcome != INFEASIBLE and self.incumbent.x.empty():
+            outcome = self._find_start()
+        for _ in range(MOST_STEPS):
+            if self.incumbent.x.empty() or not self.incumbent.value < before:
+                break
+            before = self.incumbent.cutoff()
+            self.model.gradient(self.incumbent.rows.data(), self.slope.data())
+            self.ask()
         return outcome

@@ -66,7 +66,6 @@ cdef class ImageSearch(Survey):
         cdef Oracle oracle = self.relaxed
         cdef vector[double] centre
         cdef Outcome outcome = OPTIMAL
-        cdef int i
         if image.relaxed.size == 0:
             outcome = oracle.descend()
         oracle.learn_incumbent()
@@ -75,16 +74,11 @@ cdef class ImageSearch(Survey):
         if not image.relaxed.rest_on_best(oracle.objective):
             return False
         centre = image.relaxed.rows if self.incumbent.x.empty() else self.incumbent.rows
-        for i in range(model.p + (image.linear_low < image.linear_high)):  # each term by itself
+        if image.linear_low == -INFINITY:
             oracle.slope.assign(model.matrix.rows, 0)
-            oracle.slope[model.m + 2 * i] = 1
-            if i < model.p:
-                oracle.slope[model.m + 2 * i + 1] = (
-                    -centre[model.m + 2 * i] / centre[model.m + 2 * i + 1]
-                )
+            oracle.slope[model.linear_row] = 1
             oracle.ask()
-            if i == model.p:
-                image.linear_low = max(image.linear_low, oracle.least)
+            image.linear_low = oracle.least
         cdef double magnitude = model.magnitude(centre.data())
         centre.erase(centre.begin(), centre.begin() + model.m)
         image.frame(centre, magnitude)

@@ -36,4 +36,5 @@ cdef class Oracle:
     cdef bint is_exact(self) noexcept
     cdef Outcome _find_start(self) except *
     cdef int _offer_combination(self) except -1
+    cdef bint _bound_denominators(self, const double* rows) except -1
     cdef bint _fence(self) except -1

@@ -8,6 +8,7 @@ from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDE
 
 cdef int MOST_STEPS = 30  # of one descent, or one separation
 cdef int MOST_SHIFTS = 3000
+cdef double FAR = 10
 cdef double ROUGH = 1e-4  # of the objective's magnitude: how well a relaxation's optimum is found
 
 import os
@@ -64,6 +65,7 @@ cdef class Oracle:
                 accuracy = min(accuracy, self.incumbent.tolerance() / 10)
             known.descend(self.objective, accuracy / 4, MOST_SHIFTS)
             self._offer_combination()
+            self.region.clock.tick()
             if promised <= accuracy:
                 break
             self.slope = known.slope
@@ -74,7 +76,7 @@ cdef class Oracle:
         return outcome
 
     cdef Outcome _find_start(self) except *:
-        """Rest on a point where the objective is defined: try low numerators, any, then high D."""
+        """Rest on a point where the objective is defined: try low N, low D, then high D."""
         cdef Model model = self.model
         cdef int attempt, i
         self.learn_incumbent()
@@ -83,7 +85,7 @@ cdef class Oracle:
                 return OPTIMAL
             for i in range(model.p):
                 self.slope[model.m + 2 * i] = (attempt == 0) * model.weight[i] / model.depth(i)
-                self.slope[model.m + 2 * i + 1] = -(attempt == 2)
+                self.slope[model.m + 2 * i + 1] = (attempt == 1) - (attempt == 2)
             self.slope[model.linear_row] = attempt == 0
             if self.ask() == INFEASIBLE:
                 return INFEASIBLE
@@ -98,6 +100,8 @@ cdef class Oracle:
         cdef Mixture known = self.known
         cdef double value = self.model.objective(rows.data()), height, room, slack
         cdef int _
+        if self._bound_denominators(rows.data()):
+            return SEPARATED
         for _ in range(MOST_STEPS):
             self.learn_incumbent()
             if not value < self.incumbent.cutoff():
@@ -126,11 +130,34 @@ cdef class Oracle:
                 return STALLED if self.is_exact() else SURROUNDED
             if self.ask() != OPTIMAL:
                 return STALLED
+            if os.environ.get('DBG'):
+                m=self.model.m; z=self.incumbent.rows; print('  sep', ' '.join([f'({self.model.weight[i]*(rows[m+2*i]/rows[m+2*i+1]-z[m+2*i]/z[m+2*i+1]):.2g},{rows[m+2*i+1]/z[m+2*i+1]-1:.2g})' for i in range(self.model.p)]), f'depth {self.incumbent.value-value:.2g} room {room:.2g} got {self.least-height:.2g} slack {slack:.2g}', self.is_exact() or self.known is self.image.integral)
             if self.least > height + DEPTH * room:
                 return SEPARATED
             if along(self.model, self.slope.data(), self.region.rows.data()) > height + 0.9 * room:
                 return STALLED  # the answer holds no new point, and its proof is too weak
         return SEPARATED if self.least > height else STALLED
+
+    cdef bint _bound_denominators(self, const double* rows) except -1:
+        """Cut off a point whose denominators are far beyond all known ones, by their sum.
+
+        The majorant's cuts would tilt its ratios, again and again, and leave it as far out.
+        """
+        cdef int i, k, r
+        cdef double highest, height = 0
+        cdef bint is_far = False
+        self.slope.assign(self.slope.size(), 0)
+        for i in range(self.model.p if self.known.size and not self.image.has_ceiling else 0):
+            r, highest = self.model.m + 2 * i + 1, 1e-300
+            for k in range(self.known.size):
+                highest = max(highest, self.known.image(k)[r])
+            self.slope[r] = -1 / highest
+            height -= rows[r] / highest
+            is_far |= rows[r] > FAR * highest
+        if not is_far:
+            return False
+        self.image.has_ceiling = True
+        return self.ask() == OPTIMAL and self.least > 0.9 * height
 
     cdef int _offer_combination(self) except -1:
         if self.is_exact() and self.model.objective(self.known.rows.data()) < self.incumbent.value:

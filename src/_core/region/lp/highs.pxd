@@ -26,4 +26,11 @@ cdef class HighsLP(LinearProgram):
 
 cdef class SteadyHighsLP(HighsLP):
     # For a large LP of which only the costs and bounds change.
-    cdef bint has_run
+    cdef int cold_pivots  # of the first run; 0 before it
+    cdef vector[double] direction  # the costs of the last run, with length 1
+    cdef bint has_rays  # the last run found one
+    cdef double turn  # how far that has moved since
+    cdef double sharp_turn  # the least that the primal method has found too long
+
+    cdef Outcome _run_first(self) except *
+    cdef Outcome _run_briefly(self) except *

@@ -4,9 +4,10 @@ import highspy
 import numpy as np
 
 from sumratios._core.region.binding import Watch, new_highs, scheduler_threads
+from sumratios._core.region.lp.refinement import magnified, refined_duals
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, fabs, ilogb, isfinite, ldexp
+from libc.math cimport INFINITY, fabs, ilogb, isfinite, ldexp, sqrt
 from libc.string cimport memcpy
 
 from sumratios._core.clock cimport Clock
@@ -25,7 +26,8 @@ cdef double WATCHED_SIZE = 3e6
 
 import os
 cdef int COST_EXPONENT = int(os.environ.get('CE',6))
-cdef int WIDE = 100  # columns per row
+cdef int DSE = int(os.environ.get('DSE',1)), PB = int(os.environ.get('PB',8)), SC = int(os.environ.get('SC',2))
+cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 cdef dict OPTIONS = {
     "presolve": "off",
@@ -144,6 +146,23 @@ cdef class HighsLP(LinearProgram):
             return INFEASIBLE
         return outcome
 
+    cdef bint refine_primal(self) except -1:
+        cdef vector[double] primal = self.primal, dual = self.dual
+        with magnified(self.highs, self.primal) as restore:
+            if self._run(DUAL) == OPTIMAL:
+                self.primal = restore(self.primal)
+                return True
+        self.primal, self.dual = primal, dual
+        return False
+
+    cdef bint refine_dual(self) except -1:
+        if self.highs.getNumNz() == 0:
+            return False
+        refined = refined_duals(self.highs, self.cost_scale * np.array(self.dual))
+        return refined is not None and _copy_finite(
+            refined, self.rows, 1 / self.cost_scale, self.dual
+        )
+
     cdef Outcome _run(self, int strategy) except *:
         self.clock.check()
         self._configure(strategy)
@@ -260,40 +279,69 @@ cdef class HighsLP(LinearProgram):
 cdef class SteadyHighsLP(HighsLP):
     def __init__(self, Clock clock):
         HighsLP.__init__(self, clock)
-        self.scaling = 2
+        self.scaling, self.sharp_turn = SC, INFINITY
         self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", -1)
 
     cdef int set_costs(self, vector[double]& costs) except -1:
         """Scale them so that HiGHS's absolute tolerance is as fine as our proofs need."""
-        cdef double largest = 0
+        cdef double largest = 0, length = 1e-200, moved = 0
         cdef int j
         for j in range(self.columns):
-            largest = max(largest, fabs(costs[j]))
+            largest, length = max(largest, fabs(costs[j])), length + costs[j] * costs[j]
         self.cost_scale = ldexp(1, COST_EXPONENT - ilogb(largest)) if largest > 1e-100 else 1
+        self.direction.resize(self.columns)
+        length = sqrt(length)
         for j in range(self.columns):
+            moved += (costs[j] / length - self.direction[j]) ** 2
+            self.direction[j] = costs[j] / length
             costs[j] *= self.cost_scale
+        self.turn += sqrt(moved)
         return HighsLP.set_costs(self, costs)
 
     cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+        """The primal method is quickest after a slight turn, and the dual one after a sharp one."""
         cdef Outcome outcome = FAILED
-        # With few rows, presolve gains nothing, and the dual method flips many bounds in one step.
-        cdef bint is_wide = self.columns > WIDE * self.rows
-        if not self.has_run and not is_wide:
+        if self.cold_pivots == 0:
+            outcome = self._run_first()
+        elif self.has_rays and not cold:  # the dual method is slow to find one
+            outcome = self._run(PRIMAL)
+        elif primal_feasible and not cold and self.turn < self.sharp_turn:
+            outcome = self._run_briefly()
+        self.turn = 0
+        if outcome == FAILED:
+            outcome = HighsLP.solve(self, False, cold)
+        self.has_rays = outcome == UNBOUNDED
+        return outcome
+
+    cdef Outcome _run_first(self) except *:
+        if self.columns < WIDE * self.rows:
             self.highs.setOptionValue("presolve", "on")
-            # Presolve calls no callback. The limit counts all runs of the model.
-            limit = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
-            self.highs.setOptionValue("time_limit", limit)
-            try:
-                outcome = self._run(DUAL)
-            finally:
-                self.highs.setOptionValue("presolve", "off")
-                self.highs.setOptionValue("time_limit", INFINITY)
+        # Presolve calls no callback. The limit counts all runs of the model.
+        limit = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
+        self.highs.setOptionValue("time_limit", limit)
+        try:
+            outcome = self._run(DUAL)
+        finally:
+            self.highs.setOptionValue("presolve", "off")
+            self.highs.setOptionValue("time_limit", INFINITY)
+        if outcome == FAILED:
             self.clock.check()
-        self.has_run = True
-        if outcome != FAILED:
-            return outcome
-        return HighsLP.solve(self, primal_feasible and not is_wide, cold)
+        if outcome != UNBOUNDED:  # which leaves no basis to start from
+            self.cold_pivots = max(1, self.highs.getInfo().simplex_iteration_count)
+            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DSE)
+        return outcome
+
+    cdef Outcome _run_briefly(self) except *:
+        self._configure(PRIMAL)
+        self.highs.setOptionValue("simplex_iteration_limit", 30 + self.cold_pivots // PB)
+        try:
+            outcome = self._run(PRIMAL)
+        finally:
+            self.highs.setOptionValue("simplex_iteration_limit", self.iteration_limit)
+        if outcome == FAILED:
+            self.sharp_turn = 0.7 * self.turn
+        return outcome
 
 
 cdef int _set_tolerance(highs, double tolerance) except -1:

@@ -32,6 +32,9 @@ cdef class LinearProgram:
     cdef int set_coefficient(self, int row, int column, double value) except -1
     cdef int read_basis(self) except -1
     cdef Outcome solve(self, bint primal_feasible, bint cold) except *
+    # After OPTIMAL, try to make `primal` or `dual` far more accurate. False if that cannot be done.
+    cdef bint refine_primal(self) except -1
+    cdef bint refine_dual(self) except -1
     # The same LP in an engine that suits it better now, or else itself.
     cdef LinearProgram successor(self, bint after_failure)
 

@@ -37,5 +37,11 @@ cdef class LinearProgram:
     cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
         raise NotImplementedError
 
+    cdef bint refine_primal(self) except -1:
+        return False
+
+    cdef bint refine_dual(self) except -1:
+        return False
+
     cdef LinearProgram successor(self, bint after_failure):
         return self
