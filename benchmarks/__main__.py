@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import applications, families, growth, parallel, reach, suites
+from benchmarks import applications, families, growth, parallel, reach, regions, suites
 from benchmarks.report import SOLVERS, Session
 
 SUITES = {
@@ -19,6 +19,10 @@ SUITES = {
         reach.reach,
         applications.applications,
         applications.published,
+        regions.one_ratio,
+        regions.lps,
+        regions.mips,
+        regions.mips_many,
         parallel.threads,
         parallel.workers,
     )

@@ -1,8 +1,9 @@
 """Checks the solver against SCIP and enumeration: `python -m benchmarks.differential`.
 
-Each problem is solved as it is and in other units. A fault is a wrong status, an infeasible point,
-or a bound that a known feasible point beats. On the open and singular kinds, a refusal or a
-time-out with a valid bound is no wrong answer, and is counted apart.
+Each problem is solved as it is, in other units, and by the method for large regions.
+A fault is a wrong status, an infeasible point, or a bound that a known feasible point beats. On the
+open and singular kinds, a refusal or a time-out with a valid bound is no wrong answer, and is
+counted apart.
 """
 
 import argparse
@@ -11,11 +12,14 @@ from collections import Counter
 import numpy as np
 
 import sumratios
-from benchmarks import mixed, peers
+from benchmarks import mixed, modelled, peers
 from benchmarks.families import Arguments
+from benchmarks.forcing import only
 
 TIME_LIMIT = 10.0
 IRREGULAR = ("open", "cone", "pole")
+REGULAR = (*mixed.BOUNDED_KINDS, *modelled.KINDS)
+KINDS = (*mixed.KINDS, *modelled.KINDS)
 
 
 class Fault(Exception):
@@ -24,22 +28,27 @@ class Fault(Exception):
 
 def check(kind: str, seed: int, use_scip: bool = True) -> str:
     """The problem's outcome, once checked. Raises `Fault` if it is wrong."""
-    problem = mixed.mixed_problem(kind, seed)
+    problem = (mixed.mixed_problem if kind in mixed.KINDS else modelled.modelled_problem)(kind, seed)
     reference, is_exact = _reference(kind, problem, use_scip)
     outcomes = [
         _check_one(kind, version, problem, reference, is_exact)
         for version in (problem, mixed.in_other_units(problem, seed))
     ]
-    (outcome, value), (other_outcome, other_value) = outcomes
-    if kind in IRREGULAR and (undecided := {outcome, other_outcome} & {"refused", "timed out"}):
+    if len(problem["weights"]) <= 4:
+        with only("descent", "image", "hull"):
+            outcomes.append(_check_one(kind, problem, problem, reference, is_exact))
+    names, values = zip(*outcomes, strict=True)
+    if kind in IRREGULAR and (undecided := {*names} & {"refused", "timed out"}):
         return min(undecided)
-    if outcome != other_outcome or abs(value - other_value) > 2.1e-6 * max(1, abs(value)):
-        raise Fault(f"units change the outcome: {outcomes}")
-    return outcome
+    if len({*names}) > 1 or np.ptp(values) > 2.1e-6 * max(1, abs(values[0])):
+        raise Fault(f"the units or the method change the outcome: {outcomes}")
+    return names[0]
 
 
 def _reference(kind: str, problem: Arguments, use_scip: bool) -> tuple[float | None, bool]:
     """The value of some feasible point, and whether it is known to be the optimum."""
+    if kind in modelled.KINDS:
+        return modelled.KINDS[kind][1](problem), False
     if kind in ("integer", "lattice"):
         return mixed.best_value(problem, mixed.lattice_points(problem)), True
     if kind not in mixed.BOUNDED_KINDS:
@@ -57,7 +66,7 @@ def _check_one(
     try:
         result = sumratios.solve(problem, time_limit=TIME_LIMIT)
     except ValueError as error:
-        if kind in mixed.BOUNDED_KINDS or (kind == "lattice" and _has_sound_signs(original)):
+        if kind in REGULAR or (kind == "lattice" and _has_sound_signs(original)):
             raise Fault(f"refused: {error}") from error
         return "refused", 0.0
     if result.status == "infeasible" and reference is None and kind not in mixed.BOUNDED_KINDS:
@@ -74,6 +83,8 @@ def _check_one(
         sign, size = 1 if problem.sense == "min" else -1, max(1, abs(reference))
         # SCIP's point is feasible only within its own tolerance, and gains from that.
         allowed = 1e-9 if is_exact or kind not in mixed.BOUNDED_KINDS else 1e-4
+        if kind in modelled.KINDS:
+            allowed = 5e-6  # Charnes and Cooper's scaling magnifies HiGHS's tolerance
         if sign * (result.bound - reference) > allowed * size:
             raise Fault(f"the bound {result.bound} cuts off {reference}")
         if is_exact and abs(result.fun - reference) > 1e-6 * size:
@@ -116,7 +127,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=2200, help="problems (default: 2200)")
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--kinds", nargs="+", choices=mixed.KINDS, default=mixed.KINDS)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--no-scip", action="store_true", help="use the other oracles only")
     options = parser.parse_args()
     outcomes: Counter[str] = Counter()

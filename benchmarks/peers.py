@@ -21,6 +21,7 @@ class Run:
     fun: float | None = None
     bound: float | None = None
     x: NDArray[np.float64] | None = None
+    history: tuple[tuple[float, float | None, float], ...] = ()
 
 
 def ours(arguments: Arguments, limit: float, tolerance: float, **options: Any) -> Run:
@@ -30,8 +31,8 @@ def ours(arguments: Arguments, limit: float, tolerance: float, **options: Any) -
     result = sumratios.solve(problem, atol=tolerance, rtol=tolerance, time_limit=limit, **options)
     seconds = time.perf_counter() - started
     if result.status == "time_limit":
-        return Run("limit", limit, result.fun, result.bound, result.x)
-    return Run(str(result.status), seconds, result.fun, result.bound, result.x)
+        return Run("limit", limit, result.fun, result.bound, result.x, result.history)
+    return Run(str(result.status), seconds, result.fun, result.bound, result.x, result.history)
 
 
 def gao_jin(arguments: Arguments, limit: float, tolerance: float) -> Run:
@@ -170,6 +171,50 @@ def cold_lp(arguments: Arguments, limit: float, tolerance: float) -> Run:
     return Run("optimal" if solved else "limit", time.perf_counter() - started)
 
 
+def cold_solve(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    """A yardstick: HiGHS with its defaults on the summed numerators, with integrality if any."""
+    problem = sumratios.Problem(**arguments)
+    highs = _region(problem, problem.integrality)
+    highs.setOptionValue("mip_rel_gap", tolerance)
+    highs.setOptionValue("mip_abs_gap", tolerance)
+    run = _optimise(highs, problem, np.asarray(problem.num.sum(axis=0)), limit)
+    return Run("limit" if run.status == "limit" else "optimal", run.seconds)  # unbounded counts too
+
+
+def charnes_cooper(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    """One continuous ratio with a positive denominator, as one LP in (y, s) with x = y / s."""
+    problem = sumratios.Problem(**arguments)
+    lower, upper = problem.bounds.T
+    eye = sp.eye_array(len(lower), format="csr")
+    above, below = (np.flatnonzero(np.isfinite(side) & (side != 0)) for side in (upper, lower))
+    blocks = [
+        (problem.A_ub, problem.b_ub),
+        (eye[above], upper[above]),
+        (-eye[below], -lower[below]),
+        (problem.A_eq, problem.b_eq),
+        (problem.den, -problem.den_const),
+    ]
+    rows = sp.block_array([[sp.csr_array(a), sp.csr_array(-b[:, None])] for a, b in blocks])
+    high = np.r_[np.zeros(rows.shape[0] - 1), 1.0]
+    low = np.where(np.arange(len(high)) < len(high) - len(problem.b_eq) - 1, -np.inf, high)
+    ends = np.r_[np.where(lower >= 0, 0, -np.inf), 0], np.r_[np.where(upper <= 0, 0, np.inf), np.inf]
+    highs = _highs(rows, low, high, *ends, np.zeros(len(lower) + 1))
+    cost = problem.weights * np.r_[sp.csr_array(problem.num).toarray()[0], problem.num_const]
+    return _optimise(highs, problem, cost, limit)
+
+
+def _optimise(highs: highspy.Highs, problem: sumratios.Problem, cost: Any, limit: float) -> Run:
+    sign = 1 if problem.sense == "min" else -1
+    highs.changeColsCost(len(cost), np.arange(len(cost)), sign * cost)
+    highs.setOptionValue("time_limit", float(limit))
+    started = time.perf_counter()
+    highs.run()
+    seconds, status = time.perf_counter() - started, highs.getModelStatus().name
+    if status != "kOptimal":
+        return Run("limit", limit) if status == "kTimeLimit" else Run("failed", seconds)
+    return Run("optimal", seconds, sign * highs.getObjectiveValue())
+
+
 def _bilinear_model(
     problem: sumratios.Problem, add_variable: Any, add_constraint: Any, total: Any
 ) -> tuple[list[Any], Any]:
@@ -225,13 +270,13 @@ def _ranges(problem: sumratios.Problem) -> list[NDArray[np.float64]]:
     ]
 
 
-def _region(problem: sumratios.Problem) -> highspy.Highs:
+def _region(problem: sumratios.Problem, integer: Any = False) -> highspy.Highs:
     return _highs(
         sp.vstack([sp.csr_array(problem.A_ub), sp.csr_array(problem.A_eq)]),
         np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq],
         np.r_[problem.b_ub, problem.b_eq],
         *problem.bounds.T.copy(),
-        np.zeros(len(problem.linear)),
+        np.broadcast_to(integer, len(problem.linear)),
     )
 
 

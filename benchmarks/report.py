@@ -19,6 +19,7 @@ SOLVERS: dict[str, Runner] = {
     "MILP": peers.milp,
     "gao-jin": peers.gao_jin,
     "cold LP": peers.cold_lp,
+    "Charnes-Cooper": peers.charnes_cooper,
 }
 # A peer accepts rows violated by 1e-6, which moves its objective by more than its gap.
 PEER_TOLERANCE = 1e-4
@@ -93,7 +94,9 @@ def cell(run: Run | None) -> str:
     if run is None:
         return "-"
     if run.status == "limit":
-        return f">{run.seconds:.0f}"
+        known = run.fun is not None and run.bound is not None and abs(run.bound) < 1e19
+        gap = f" (gap {abs(run.fun - run.bound):.0e})" if known else ""
+        return f">{run.seconds:.0f}{gap}"
     return f"{run.seconds:.3g}" if run.status == "optimal" else run.status
 
 

@@ -11,7 +11,8 @@ from helpers import assert_brackets, assert_optimum, solve
 import sumratios
 from benchmarks import mixed
 from benchmarks.families import paper_example
-from sumratios._core.region import lp
+from sumratios._core.region import binding
+from sumratios._core.region.lp import dense
 
 STATUS = highspy.HighsModelStatus
 
@@ -20,7 +21,7 @@ def inject(monkeypatch, fault, rate, after=0):
     """Make that share of the runs, after the first few, go wrong."""
     rng, runs = random.Random(0), []
 
-    class Faulty(lp.Highs):
+    class Faulty(binding.Highs):
         def run(self):
             self.faulty = len(runs) >= after and rng.random() < rate
             runs.append(self.faulty)
@@ -53,7 +54,7 @@ def inject(monkeypatch, fault, rate, after=0):
                 row_dual=[spoil(v) for v in solution.row_dual],
             )
 
-    monkeypatch.setattr(lp, "Highs", Faulty)
+    monkeypatch.setattr(binding, "Highs", Faulty)
     return runs
 
 
@@ -92,7 +93,7 @@ def test_lasting_faults_lose_no_node(monkeypatch, branching, branching_optimum, 
 
 
 def test_a_wrong_solution_does_not_make_a_problem_infeasible(monkeypatch):
-    class AtOrigin(lp.Highs):
+    class AtOrigin(binding.Highs):
         def getSolution(self):
             solution = super().getSolution()
             zeros = [0.0] * len(solution.col_value)
@@ -100,7 +101,7 @@ def test_a_wrong_solution_does_not_make_a_problem_infeasible(monkeypatch):
 
     problem = sumratios.Problem([[0], [1]], [1, 0], [[1], [0]], [0, 1], bounds=(0, 3))  # 1 / x + x
     assert_optimum(sumratios.solve(problem), 2)
-    monkeypatch.setattr(lp, "Highs", AtOrigin)
+    monkeypatch.setattr(binding, "Highs", AtOrigin)
     assert sumratios.solve(problem).status == "numerical"
 
 

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import sumratios
 from benchmarks import differential, mixed
 from benchmarks.families import random_problem, sparse_problem
-from sumratios._core.region import lp
+from sumratios._core.region import binding
+from sumratios._core.region.lp import dense
 
 seeds = st.integers(0, 10**6)
 
@@ -116,19 +117,19 @@ def test_hard_cases_of_the_differential_run(kind, seed, outcome):
 
 
 def test_warm_starts_agree_with_cold_ones(branching, branching_optimum, monkeypatch):
-    class Cold(lp.Highs):
+    class Cold(binding.Highs):
         def run(self):
             self.clearSolver()
             return super().run()
 
-    monkeypatch.setattr(lp, "Highs", Cold)
+    monkeypatch.setattr(binding, "Highs", Cold)
     assert_optimum(sumratios.solve(branching), branching_optimum)
 
 
 def test_one_model_serves_every_node(branching, monkeypatch):
     built = []
-    real = lp.Highs
-    monkeypatch.setattr(lp, "Highs", lambda: built.append(real()) or built[-1])
+    real = binding.Highs
+    monkeypatch.setattr(binding, "Highs", lambda: built.append(real()) or built[-1])
     assert sumratios.solve(branching).nodes > 10
     assert len(built) == 1
 
@@ -153,12 +154,12 @@ def test_sparse_and_dense_input_agree():
 def test_few_columns_of_a_wide_problem_reach_highs(monkeypatch):
     widths = []
 
-    class Measured(lp.Highs):
+    class Measured(binding.Highs):
         def run(self):
             widths.append(self.getNumCol())
             return super().run()
 
-    monkeypatch.setattr(lp, "Highs", Measured)
+    monkeypatch.setattr(binding, "Highs", Measured)
     assert solve(**random_problem("curved", 3, 30, 20_000, 0)).success
     assert max(widths) < 1000
 

@@ -5,6 +5,10 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
 
+# A bound this small beside its row is mostly the margin for rounding. Taken for the variable's
+# size it would wreck the scaling, so a looser one stands in.
+cdef double CANCELLED = 1e-8
+
 
 cdef int imply_bounds(System system, Clock clock) except -1:
     """Bound the variables by the rows: a dual bound charges reduced costs to these."""
@@ -35,13 +39,13 @@ cdef int _imply_from_row(System system, int row, double sign, double limit) noex
         return 0
     cdef Span entries = system.matrix.row(row)
     cdef double slack = limit, size = fabs(limit), a, least, bound, width
-    cdef int k, j, first = 0, last = entries.size, changes = 0
+    cdef int k, j, first = 0, last = entries.size, changes = 0, terms = 0
     cdef bint one_open = False
     for k in range(entries.size):
         a, j = sign * entries.value[k], entries.index[k]
         least = 0 if a == 0 else a * (system.lower[j] if a > 0 else system.upper[j])
         if least > -INFINITY:
-            slack, size = slack - least, size + fabs(least)
+            slack, size, terms = slack - least, size + fabs(least), terms + (least != 0)
         elif one_open:
             return 0
         else:
@@ -54,9 +58,14 @@ cdef int _imply_from_row(System system, int row, double sign, double limit) noex
         width = system.upper[j] - system.lower[j]
         if a == 0 or (not one_open and fabs(a) * width <= slack):
             continue
-        bound = slack / a + (0 if one_open else system.lower[j] if a > 0 else system.upper[j])
+        least = 0 if one_open else system.lower[j] if a > 0 else system.upper[j]
+        bound = slack / a + least
         if system.is_integer[j]:
             bound = floor(bound + 1e-6) if a > 0 else ceil(bound - 1e-6)
+        elif limit == 0 and terms == (least != 0):  # no other term can make room
+            bound = 0
+        elif fabs(a * bound) < CANCELLED * size:
+            bound = 1e-3 * size / a
         if system.lower[j] <= bound <= system.upper[j]:
             if a > 0:
                 changes += system.upper[j] - bound > width / 2 or system.upper[j] == INFINITY

@@ -26,6 +26,7 @@ cdef class Model(System):
     cdef int _rescale(self, Clock clock) except -1
     cdef bint _is_finite(self, int row) noexcept
     cpdef int negate(self, int term) except -1
+    cpdef bint has_constant_numerator(self, int term) noexcept
     cpdef bint is_convex(self, int term) noexcept
     cdef (double, double) numerator_range(self, int term) noexcept
     cdef double depth(self, int term) noexcept

@@ -70,6 +70,8 @@ cdef class Model(System):
             for i in range(reader.rows):
                 clock.check()
                 reader.read(i, row)
+                if row.index.size() == 1:
+                    self.bound_by_row(row.index[0], row.value[0], low[i], high[i])
                 _append_row(self, row, low[i], high[i])
                 self.crossed |= low[i] == INFINITY or high[i] == -INFINITY
         for i in range(self.p):
@@ -124,14 +126,17 @@ cdef class Model(System):
         self.denominator_scale[term] *= -1
         return 0
 
-    cpdef bint is_convex(self, int term) noexcept:
-        """Whether the term is a positive constant over its (positive) denominator."""
+    cpdef bint has_constant_numerator(self, int term) noexcept:
         cdef Span entries = self.matrix.row(numerator_row(self, term))
         cdef int k
         for k in range(entries.size):
             if entries.value[k] != 0:
                 return False
-        return self.offset[numerator_row(self, term)] > 0
+        return True
+
+    cpdef bint is_convex(self, int term) noexcept:
+        """Whether the term is a positive constant over its (positive) denominator."""
+        return self.offset[numerator_row(self, term)] > 0 and self.has_constant_numerator(term)
 
     cdef (double, double) numerator_range(self, int term) noexcept:
         """What the variables' bounds and the term's ranges leave of its numerator."""

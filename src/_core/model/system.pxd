@@ -22,6 +22,7 @@ cdef class System:
     cdef vector[SparseRow] cuts
     cdef vector[double] cut_levels
 
+    cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept
     cdef int shift_to_origin(self, Clock clock) except -1
     cpdef (double, double) interval(self, int row) noexcept
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1

@@ -1,6 +1,6 @@
 """Rows over bounded variables."""
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.model.matrix cimport Span
 
@@ -9,6 +9,18 @@ cdef double CANCELLED = 1e-15
 
 
 cdef class System:
+    cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept:
+        """Take a row with one entry as a bound too, which points then meet exactly."""
+        low, high = low / entry, high / entry
+        if entry < 0:
+            low, high = high, low
+        if self.is_integer[j]:
+            low, high = ceil(low - 1e-9), floor(high + 1e-9)
+        low = max(self.lower[j], low if fabs(low) < 1e19 else -INFINITY)
+        high = min(self.upper[j], high if fabs(high) < 1e19 else INFINITY)
+        if low <= high:  # infeasibility is left to an LP, which has a tolerance and a proof
+            self.lower[j], self.upper[j] = low, high
+
     cdef int shift_to_origin(self, Clock clock) except -1:
         """Move 0 inside every variable's bounds, so that a column left out of an LP rests there."""
         cdef int j, r, k

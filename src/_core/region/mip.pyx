@@ -32,7 +32,11 @@ cdef class IntegerRegion(Region):
         rows = model.to_sparse()[kept]
         self.cutoff, self.extra_costs = INFINITY, []
         self.lower, self.upper = model.given_lower, model.given_upper
-        self.highs = new_highs(mip_feasibility_tolerance=FEASIBILITY, mip_rel_gap=0.0)
+        self.highs = new_highs(
+            mip_feasibility_tolerance=FEASIBILITY,
+            mip_rel_gap=0.0,
+            mip_allow_restart=False,  # with a good start it restarts again and again
+        )
         self.highs.passModel(
             model.n, len(kept), rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,
             np.zeros(model.n), *model.given_bounds, (low - offset)[kept], (high - offset)[kept],

@@ -6,11 +6,9 @@ from libcpp.algorithm cimport nth_element
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport Span, SparseRow
 from sumratios._core.region.held cimport Cut, row_factor
-from sumratios._core.region.lp.dense cimport DenseLP
+from sumratios._core.region.lp.dense cimport DenseLP, suits_dense
 from sumratios._core.region.lp.highs cimport HighsLP
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
-
-from sumratios._core.region.lp.dense import suits_dense
 
 # Every proof gives up this share of the size of its terms, to cover their rounding.
 cdef double ROUNDING = 2e-15
@@ -81,8 +79,8 @@ cdef class WorkingSet(HeldModel):
         for k in range(self.model.m):
             rows.push_back(k)
         self.lazy_columns = self.lazy_rows = False
-        self.lp = self.lp.successor(True)
         self.include_columns(columns, True)
+        self.lp = self.lp.successor()
         return self.include_rows(rows, True)
 
     cdef Outcome solve(self, bint cold) except *:
@@ -92,11 +90,13 @@ cdef class WorkingSet(HeldModel):
         self.flush()
         if self.lp.columns == 0 or self.lp.rows == 0:
             self._seed()
-        self.lp = self.lp.successor(False)
+        self.lp = self.lp.successor()
         cdef Outcome outcome = self.lp.solve(self.primal_feasible, cold)
-        if outcome == FAILED and isinstance(self.lp, DenseLP):
-            self.lp = self.lp.successor(True)
-            outcome = self.lp.solve(False, False)
+        if outcome == UNBOUNDED and not self._read_ray():
+            outcome = self.lp.solve(True, False)
+            if outcome == UNBOUNDED and not self._read_ray():
+                outcome = self.lp.solve(False, True)
+                self.ray.clear()
         self.solves += 1
         self.primal_feasible = outcome == OPTIMAL or outcome == UNBOUNDED
         self.streak = 0 if self.primal_feasible else self.streak + 1
@@ -104,9 +104,6 @@ cdef class WorkingSet(HeldModel):
         self.priced.clear()
         if outcome == FAILED and self._prove_empty_row():
             outcome = INFEASIBLE
-        if outcome == UNBOUNDED and not (self._read_ray() or cold):
-            self.lp = self.lp.successor(True)
-            return self.solve(True)
         if outcome == UNBOUNDED or outcome == FAILED:
             pass
         elif self.model.matrix.entries > WORTH_RELEASING_GIL:
@@ -139,15 +136,11 @@ cdef class WorkingSet(HeldModel):
             elif cold or outcome == FAILED:
                 return FAILED if outcome == INFEASIBLE else outcome
             else:
-                self.lp, cold = self.lp.successor(True), True
+                cold = True
 
     cdef int _refine(self) except -1:
         """Mend a point or a proof that the LP's tolerances have spoilt."""
         if not self.model.holds(self.x.data(), self.rows.data()):
-            if isinstance(self.lp, DenseLP):
-                self.lp = self.lp.successor(True)
-                if self.lp.solve(False, False) != OPTIMAL:
-                    return 0
             self.lp.refine_primal()
             self._digest(OPTIMAL)
         cdef double size = 0

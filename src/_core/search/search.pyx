@@ -58,6 +58,10 @@ cdef class Search:
         incumbent.floor, incumbent.slack = INFINITY, 0
         self.pool.push(new_node(root))
 
+    def fold(self):
+        """Drop the tree. The incumbent's floor keeps its bound."""
+        self.incumbent.floor, self.pool = self.bound, Pool()
+
     def work(self, Relaxation relaxation, size_t until_open=0, double until_seconds=INFINITY):
         """Search until no node is open or a limit is reached; `Halt` leaves the state intact.
 

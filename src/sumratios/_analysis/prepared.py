@@ -81,7 +81,9 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
         not is_closed(model) and is_large(model) and ranges.bound_near_point(analysis, linear_low)
     )
     if not (is_closed(model) or is_capped):
-        ranges.bound_ratios(analysis)
+        ranges.bound_ratios(analysis, linear_low)
+        if ranges.raise_floor(analysis, linear_low):
+            return Prepared(analysis)
     if is_closed(model) and linear_low > -math.inf:
         return Prepared(analysis, True)
 

@@ -14,7 +14,7 @@ from sumratios._core.search.incumbent import Incumbent
 from sumratios._types import Vector
 
 _WIDER = 1 + 1e-14  # covers the rounding of a division
-_MOST_RAYS = 8
+_MOST_STEPS = 12
 
 
 def bound_near_point(analysis: Analysis, linear_low: float) -> bool:
@@ -46,20 +46,26 @@ def bound_near_point(analysis: Analysis, linear_low: float) -> bool:
 
 
 def _bound_from_level(analysis: Analysis, term: int, t: float) -> None:
-    """One of Dinkelbach's steps, from a level that is lowered until no ray undercuts it."""
+    """Dinkelbach's steps, until the bound is of the ratio's own size. Rays lower the level."""
     model = analysis.model
     numerator, denominator = model.term_rows(term)
     stride = abs(t) or 1.0
-    for attempt in range(_MOST_RAYS):
-        least = analysis.minimise({numerator: 1.0, denominator: -t}).bound
-        if least > -math.inf:
-            t_low = t + min(least, 0.0) / model.get_ranges(term)[0] * _WIDER
-            model.narrow_ranges(term, t_low=t_low - 1e-15 * abs(t))
+    for _ in range(_MOST_STEPS):
+        least, x = analysis.minimise({numerator: 1.0, denominator: -t})
+        t_low = t + min(least, 0.0) / model.get_ranges(term)[0] * _WIDER - 1e-15 * abs(t)
+        model.narrow_ranges(term, t_low=t_low)
+        t_low = model.get_ranges(term)[2]
+        if x is None:
+            t, stride = max(t - stride, (t + t_low) / 2), 3 * stride
+            continue
+        rows = model.rows_at(x)
+        reached = rows[numerator] / rows[denominator]
+        if t_low >= min(t, reached) - abs(reached) or t_low >= t - 1e-9 * abs(t):
             return
-        t -= stride * 3**attempt
+        t, stride = reached, abs(reached) / 4
 
 
-def bound_ratios(analysis: Analysis) -> None:
+def bound_ratios(analysis: Analysis, linear_low: float) -> None:
     """Set each term's ranges as far as the region alone limits them."""
     model = analysis.model
     for term in range(model.p):
@@ -77,8 +83,22 @@ def bound_ratios(analysis: Analysis) -> None:
             n_high = -analysis.least(numerator, -1.0)
         bound_by_numerator(model, term, n_low, n_high)
         if (d_low == 0 or d_high == math.inf) and not model.is_convex(term):
-            t_low, t_high = (sign * _least_ratio(analysis, term, sign) for sign in (1.0, -1.0))
-            model.narrow_ranges(term, t_low=t_low, t_high=t_high)
+            model.narrow_ranges(term, t_low=_least_ratio(analysis, term, 1.0))
+            if term == model.p - 1 and raise_floor(analysis, linear_low):
+                return
+            model.narrow_ranges(term, t_high=-_least_ratio(analysis, term, -1.0))
+
+
+def raise_floor(analysis: Analysis, linear_low: float) -> bool:
+    """Bound the objective term by term, and say whether that proves the best point optimal."""
+    lows, best = _least_terms(analysis), analysis.incumbent
+    best.floor = max(best.floor, linear_low + sum(lows) - 1e-14 * sum(map(abs, lows)))
+    return best.floor >= best.cutoff()
+
+
+def _least_terms(analysis: Analysis) -> list[float]:
+    model = analysis.model
+    return [model.term_weight(term) * model.get_ranges(term)[2] for term in range(model.p)]
 
 
 def find_first_point(analysis: Analysis) -> Vector:
@@ -88,13 +108,12 @@ def find_first_point(analysis: Analysis) -> Vector:
     if not (model.has_integers or open_terms(model) or best.value < math.inf):
         analysis.minimise({model.term_rows(term)[0]: model.term_weight(term) for term in terms})
     vanishing = [term for term in terms if model.get_ranges(term)[0] == 0]
-    if best.point is None or (vanishing and not model.has_integers):
+    if best.point is None:
         region, objective = analysis.parts
         x = region.deepest_point(objective.denominators[vanishing])
-        if x is None and best.point is None:
+        if x is None:
             raise infeasible()
-        if x is not None:
-            best.suggest(x)
+        best.suggest(x)
     if best.point is None:
         raise LPFailure
     return best.point
@@ -148,10 +167,8 @@ def _cap_ratios(analysis: Analysis, linear_low: float) -> float:
     Return by how much that lets any one exceed its own.
     """
     model = analysis.model
-    lows = [model.term_weight(term) * model.get_ranges(term)[2] for term in range(model.p)]
-    analysis.incumbent.floor = max(
-        analysis.incumbent.floor, linear_low + sum(lows) - 1e-12 * sum(map(abs, lows))
-    )
+    lows = _least_terms(analysis)
+    raise_floor(analysis, linear_low)
     room = _level(analysis.incumbent) - linear_low - sum(lows)
     room += 1e-12 * (abs(linear_low) + sum(map(abs, lows)))
     for term in range(model.p):

@@ -57,7 +57,7 @@ def _suits_image(model: Model) -> bool:
 
 
 def _has_several_ratios(model: Model) -> bool:
-    return _is_small_mip(model) and _suits_image(model) and model.p > 3
+    return _is_small_mip(model) and _suits_image(model) and model.p > 2
 
 
 def _longer_trial(model: Model) -> float:

@@ -66,6 +66,7 @@ class Engine:
             except TrialOver:
                 pass
             self.clock.allowance, self._method = math.inf, None
+            search.fold()
             self._relaxations.clear()
             del self._choices[0]
 
@@ -78,6 +79,9 @@ class Engine:
             if choice.needs_ranges and not self.prepared.has_ranges and self._wants_ranges(choice):
                 self._suggest_start()
                 self.prepared = close_ranges(self.prepared.analysis)
+                if not self.prepared.has_ranges:  # the ranges found so far close the gap
+                    self._choices.clear()
+                    return False
             if choice.suits(self.model):
                 self._method = choice.method(self.prepared.analysis)
                 self._suggest_start()

@@ -56,7 +56,7 @@ cdef class Brancher:
         if self.fractional < 0:
             return False
         cdef double part = self.fractional_value - floor(self.fractional_value)
-        return self.error < (INTEGER_FIRST if 1e-5 < part < 1 - 1e-5 else 1e-3) * self.program.gap
+        return self.error < (INTEGER_FIRST if 1e-9 < part < 1 - 1e-9 else 1e-3) * self.program.gap
 
     cdef Branch choose(self, int depth) noexcept:
         """The branch that mends the solution's greatest fault, if it has one worth mending."""

@@ -18,6 +18,8 @@ from sumratios._core.model.model cimport denominator_row, numerator_row
 
 # Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
 cdef int WIDEST = 1000, FEW = 20
+# Of a denominator's largest coefficient. A steeper cut is met within the LP's tolerance on x.
+cdef double LEAST_CONTACT = float(__import__('os').environ.get('LC',1e-9))
 cdef double ENTRIES_A_ROUND = 10000
 
 
@@ -115,6 +117,8 @@ cdef class ConvexTerms:
         cdef Span row = model.matrix.row(r)
         cdef double top = self.numerator[k], base = self.least_denominator[k]
         cdef double d = self.region.rows[r], contact = max(d, top / ceiling)
+        if model.integers.empty():
+            contact = max(contact, LEAST_CONTACT)
         cdef double reach = contact - base, step, share, small, large_share, large_height
         if base <= 0 or model.integers.empty() or contact > d:
             self.tangent_at[k] = contact

@@ -4,3 +4,9 @@ from sumratios._core.region.lp.simplex cimport Simplex
 
 cdef class DenseLP(LinearProgram):
     cdef Simplex simplex
+    cdef double trouble  # grows with each solve that needs HiGHS, and fades with the others
+
+    cdef LinearProgram _in_highs(self)
+
+
+cpdef bint suits_dense(double rows, double columns) except -1

@@ -6,14 +6,15 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.region.lp.highs cimport HighsLP
 from sumratios._core.region.lp.program cimport Batch, add_value, begin_entry, erase_all
 from sumratios._core.region.lp.simplex cimport BASIC, LOWER, Variable
-from sumratios._core.region.region cimport FAILED, Outcome
+from sumratios._core.region.region cimport FAILED, OPTIMAL, Outcome
 
 MOST_ROWS = 160  # tests set it to 0, to reach HiGHS with small problems
 cdef double MOST_CELLS = 1e5
+cdef double MOST_TROUBLE = 5
 cdef double WORTH_RELEASING_GIL = 1000  # cells
 
 
-def suits_dense(double rows, double columns):
+cpdef bint suits_dense(double rows, double columns) except -1:
     return rows < MOST_ROWS and rows * columns < MOST_CELLS
 
 
@@ -96,30 +97,49 @@ cdef class DenseLP(LinearProgram):
 
     cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
         cdef Simplex simplex = self.simplex
+        cdef LinearProgram backup
         cdef Outcome outcome
         cdef int k
         self.clock.check()
         self.clock.lp_solves += 1
-        if self.rows * self.columns > WORTH_RELEASING_GIL:
+        if cold:
+            outcome = FAILED
+        elif self.rows * self.columns > WORTH_RELEASING_GIL:
             with nogil:
-                outcome = simplex.solve(primal_feasible, cold, self.primal, self.dual)
+                outcome = simplex.solve(primal_feasible, False, self.primal, self.dual)
         else:
-            outcome = simplex.solve(primal_feasible, cold, self.primal, self.dual)
-        if outcome == FAILED and not cold:
+            outcome = simplex.solve(primal_feasible, False, self.primal, self.dual)
+        if outcome == FAILED:
             outcome = simplex.solve(False, True, self.primal, self.dual)
         self.clock.work += 1e-5 + 4e-10 * (10 + simplex.pivots) * self.rows * self.columns
         for k in range(self.columns):
             self.column_is_basic[k] = simplex.columns[k].place == BASIC
         for k in range(self.rows):
             self.row_is_basic[k] = simplex.rows[k].place == BASIC
+        self.trouble *= 0.98
+        if outcome == FAILED or cold:
+            self.trouble += 1
+            backup = self._in_highs()
+            outcome = backup.solve(False, True)
+            self.primal, self.dual = backup.primal, backup.dual
         return outcome
 
-    cdef LinearProgram successor(self, bint after_failure):
+    cdef bint refine_primal(self) except -1:
+        cdef LinearProgram backup = self._in_highs()
+        if backup.solve(False, False) != OPTIMAL or not backup.refine_primal():
+            return False
+        self.primal, self.dual = backup.primal, backup.dual
+        return True
+
+    cdef LinearProgram successor(self):
+        if self.trouble < MOST_TROUBLE and suits_dense(self.rows, self.columns):
+            return self
+        return self._in_highs()
+
+    cdef LinearProgram _in_highs(self):
         cdef Batch columns, rows
         cdef Variable variable
         cdef int i, j
-        if not after_failure and suits_dense(self.rows, self.columns):
-            return self
         for variable in self.simplex.columns:
             begin_entry(columns, variable.cost, variable.lower, variable.upper)
         for i in range(self.rows):

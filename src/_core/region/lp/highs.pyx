@@ -305,6 +305,7 @@ cdef class SteadyHighsLP(HighsLP):
         if self.cold_pivots == 0:
             outcome = self._run_first()
         elif self.has_rays and not cold:  # the dual method is slow to find one
+            self.highs.setBasis(self.highs.getBasis())  # or it may report the same ray again
             outcome = self._run(PRIMAL)
         elif primal_feasible and not cold and self.turn < self.sharp_turn:
             outcome = self._run_briefly()

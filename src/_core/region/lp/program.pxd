@@ -36,7 +36,7 @@ cdef class LinearProgram:
     cdef bint refine_primal(self) except -1
     cdef bint refine_dual(self) except -1
     # The same LP in an engine that suits it better now, or else itself.
-    cdef LinearProgram successor(self, bint after_failure)
+    cdef LinearProgram successor(self)
 
 
 cdef extern from *:

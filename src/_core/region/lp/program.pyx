@@ -43,5 +43,5 @@ cdef class LinearProgram:
     cdef bint refine_dual(self) except -1:
         return False
 
-    cdef LinearProgram successor(self, bint after_failure):
+    cdef LinearProgram successor(self):
         return self
