@@ -28,7 +28,9 @@ class Fault(Exception):
 
 def check(kind: str, seed: int, use_scip: bool = True) -> str:
     """The problem's outcome, once checked. Raises `Fault` if it is wrong."""
-    problem = (mixed.mixed_problem if kind in mixed.KINDS else modelled.modelled_problem)(kind, seed)
+    problem = (mixed.mixed_problem if kind in mixed.KINDS else modelled.modelled_problem)(
+        kind, seed
+    )
     reference, is_exact = _reference(kind, problem, use_scip)
     outcomes = [
         _check_one(kind, version, problem, reference, is_exact)

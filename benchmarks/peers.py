@@ -197,7 +197,10 @@ def charnes_cooper(arguments: Arguments, limit: float, tolerance: float) -> Run:
     rows = sp.block_array([[sp.csr_array(a), sp.csr_array(-b[:, None])] for a, b in blocks])
     high = np.r_[np.zeros(rows.shape[0] - 1), 1.0]
     low = np.where(np.arange(len(high)) < len(high) - len(problem.b_eq) - 1, -np.inf, high)
-    ends = np.r_[np.where(lower >= 0, 0, -np.inf), 0], np.r_[np.where(upper <= 0, 0, np.inf), np.inf]
+    ends = (
+        np.r_[np.where(lower >= 0, 0, -np.inf), 0],
+        np.r_[np.where(upper <= 0, 0, np.inf), np.inf],
+    )
     highs = _highs(rows, low, high, *ends, np.zeros(len(lower) + 1))
     cost = problem.weights * np.r_[sp.csr_array(problem.num).toarray()[0], problem.num_const]
     return _optimise(highs, problem, cost, limit)

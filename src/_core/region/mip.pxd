@@ -1,3 +1,5 @@
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport Region
 
 
@@ -15,3 +17,6 @@ cdef class IntegerRegion(Region):
     cdef int _prepare_run(self) except -1
     cdef int _read_point(self, values) except -1
     cdef int _read_bound(self, double bound) except -1
+
+
+cpdef Region exact_region(Model model, Clock clock)

@@ -12,6 +12,7 @@ from libc.math cimport INFINITY, round
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.model cimport Model, to_array
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
+from sumratios._core.region.whole cimport linear_region
 
 cdef object STATUS = highspy.HighsModelStatus, EVENT = highspy.cb.HighsCallbackType
 cdef tuple UNBOUNDED_STATUSES = (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
@@ -22,6 +23,11 @@ cdef double GAP = 1e-3, LARGEST_COST = 1e7
 cdef double BLUR = 1e-6  # taken off every scaled bound
 # With a point in hand, these take much of the time and rarely find a better one.
 cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+
+
+cpdef Region exact_region(Model model, Clock clock):
+    """The region with its integrality, if it has any."""
+    return IntegerRegion(model, clock) if model.has_integers else linear_region(model, clock)
 
 
 cdef class IntegerRegion(Region):
@@ -115,7 +121,7 @@ cdef class IntegerRegion(Region):
         highs.clearSolver()
         highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), self.scale * cost)
         options = dict(
-            mip_abs_gap=self.scale * self.accuracy,
+            mip_abs_gap=min(self.scale * self.accuracy, 1e30),
             objective_bound=self.scale * (self.cutoff - self.constant),
             threads=scheduler_threads() or 1,
             time_limit=max(self.clock.remaining(), 0.0) + 1e-3,  # unlike an LP's, it is per run

@@ -56,6 +56,11 @@ cdef class Incumbent:
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
 
+    def recheck(self):
+        """Evaluate the point again, after the model has negated some of its rows."""
+        if not self.x.empty():
+            self.model.evaluate(self.x.data(), self.rows)
+
     def assume(self, double value, double magnitude):
         """Use the value of a point that another process holds."""
         if value < self.value:

@@ -135,7 +135,9 @@ def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogeni
         if not is_large(model):
             high = -lifted.minimise({row: -1.0}).bound
         lifted.model.narrow_ranges(term, low if low > 1e-12 else 0.0, high)
-        if lifted.model.p == model.p and not (idle[term] or lifted.model.has_constant_numerator(term)):
+        if lifted.model.p == model.p and not (
+            idle[term] or lifted.model.has_constant_numerator(term)
+        ):
             unit = model.term_weight(term) / lifted.model.term_weight(term)  # a power of two
             t_low, t_high = (unit * end for end in model.get_ranges(term)[2:])
             lifted.model.narrow_ranges(term, t_low=t_low, t_high=t_high)

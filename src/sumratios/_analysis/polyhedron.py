@@ -11,9 +11,8 @@ from sumratios._analysis.form import Block, Form
 from sumratios._analysis.verdicts import LP_ZERO, MIP_ZERO
 from sumratios._core.clock import Clock
 from sumratios._core.model.model import Model
-from sumratios._core.region.mip import IntegerRegion
+from sumratios._core.region.mip import exact_region
 from sumratios._core.region.probe import Extreme, LPFailure, minimise
-from sumratios._core.region.whole import linear_region
 from sumratios._types import Mask, Matrix, Sparse, Vector
 
 
@@ -129,7 +128,7 @@ class Polyhedron:
         model = Model(self.form(none, none, np.empty(0), cost / size), self.clock)
         if model.crossed:
             return Extreme(np.inf, None)
-        region = (IntegerRegion if model.has_integers else linear_region)(model, self.clock)
+        region = exact_region(model, self.clock)
         bound, x = minimise(region, {model.linear_row: 1.0}, accuracy / size)
         return Extreme(bound * size, None if x is None else model.to_user(x))
 

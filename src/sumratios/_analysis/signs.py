@@ -30,6 +30,7 @@ def orient_denominators(analysis: Analysis) -> None:
                 errors.append(error)  # its points may yet be ruled out, by another ratio's zero
         if len(errors) == count:
             raise errors[0]
+    analysis.incumbent.recheck()
     while analysis.points:
         analysis.suggest(analysis.points.pop())
 

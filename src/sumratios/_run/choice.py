@@ -9,29 +9,50 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import partial
+from typing import NamedTuple
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.paper import set_up_paper
+from sumratios._core.methods.blocks.decomposition import Decomposition
+from sumratios._core.methods.blocks.method import Blocks
+from sumratios._core.methods.blocks.partition import Partition, find_linked_blocks, find_parts
 from sumratios._core.methods.boxes import Boxes, suits_boxes
 from sumratios._core.methods.hull.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey
 from sumratios._core.methods.one_ratio import OneRatio, is_one_term
 from sumratios._core.model.model import Model
 from sumratios._core.region.whole import is_large
+from sumratios._options import Options
+from sumratios._run.pieces import PieceSolver, Search
 from sumratios._run.task import Method
 
 _MOST_IMAGE_RATIOS = 12  # the cuts that an image needs grow exponentially with them
 _BRIEF = 0.03  # seconds of LPs: about what HiGHS spends on a few small MIPs
 
 
+class Needs(IntEnum):
+    """How far the analysis must have come."""
+
+    NOTHING = 0
+    SIGNS = 1
+    RANGES = 2
+
+
+class Context(NamedTuple):
+    analysis: Analysis
+    options: Options
+    search_piece: Search
+
+
 @dataclass(frozen=True)
 class Choice:
     name: str
-    suits: Callable[[Model], bool]
-    method: Callable[[Analysis], Method]
-    needs_ranges: bool = True  # of the ratios, beyond the denominators' signs
-    has_tree: bool = True  # for threads and workers to share
+    suits: Callable[[Model], object]
+    method: Callable[[Context], Method]
+    needs: Needs = Needs.RANGES
+    shares_tree: bool = True  # among threads and workers
     trial: Callable[[Model], float] = lambda _: math.inf  # seconds of LPs, before it gives way
 
 
@@ -64,27 +85,45 @@ def _longer_trial(model: Model) -> float:
     return _BRIEF * 2.0**model.p
 
 
-def _survey(analysis: Analysis) -> Method:
-    return partial(Survey, image=analysis.image)
+def _survey(context: Context) -> Method:
+    return partial(Survey, image=context.analysis.image)
 
 
-def _image(analysis: Analysis) -> Method:
-    return partial(ImageSearch, image=analysis.image)
+def _image(context: Context) -> Method:
+    return partial(ImageSearch, image=context.analysis.image)
 
+
+def _blocks(find: Callable[[Model], Partition | None], context: Context) -> Method:
+    model, clock = context.analysis.model, context.analysis.clock
+    found = find(model)
+    assert found is not None
+    solve = PieceSolver(
+        context.search_piece, context.options, clock, found.variables, bool(found.links)
+    )
+    return partial(Blocks, parts=Decomposition(model, found, solve, clock))
+
+
+def _paper(context: Context) -> Method:
+    return set_up_paper(context.analysis)
+
+
+_parts, _linked = partial(_blocks, find_parts), partial(_blocks, find_linked_blocks)
 
 # fmt: off
 CHOICES = {
     "hull": (
+        Choice("independent parts", find_parts, _parts, Needs.NOTHING, shares_tree=False),
+        Choice("linked blocks", find_linked_blocks, _linked, shares_tree=False),
         Choice("hull, on trial", _is_small_mip, lambda _: Hull, trial=lambda _: _BRIEF),
-        Choice("Dinkelbach", is_one_term, lambda _: OneRatio, needs_ranges=False, has_tree=False),
-        Choice("descent", _suits_survey, _survey, needs_ranges=False, has_tree=False),
+        Choice("Dinkelbach", is_one_term, lambda _: OneRatio, Needs.SIGNS, shares_tree=False),
+        Choice("descent", _suits_survey, _survey, Needs.SIGNS, shares_tree=False),
         Choice("boxes", suits_boxes, lambda _: Boxes),
         Choice("hull, on trial", _has_several_ratios, lambda _: Hull, trial=_longer_trial),
         Choice("image", _suits_image, _image),
         Choice("hull", lambda _: True, lambda _: Hull),
     ),
     "gao-jin": (
-        Choice("gao-jin", lambda _: True, set_up_paper, needs_ranges=False),
+        Choice("gao-jin", lambda _: True, _paper, Needs.SIGNS),
     ),
 }
 # fmt: on

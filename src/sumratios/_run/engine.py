@@ -6,17 +6,21 @@ import math
 from collections.abc import Callable
 
 from sumratios._analysis.analysis import Analysis
-from sumratios._analysis.form import to_form
+from sumratios._analysis.form import Form
 from sumratios._analysis.prepared import Prepared, close_ranges, prepare
 from sumratios._analysis.signs import orient_denominators
+from sumratios._analysis.verdicts import Decided
 from sumratios._core.clock import Clock, Halt, TrialOver
+from sumratios._core.methods.blocks.nested import Request
 from sumratios._core.model.model import Model
+from sumratios._core.region.probe import LPFailure
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
 from sumratios._options import Options
-from sumratios._problem import Problem
-from sumratios._run.choice import CHOICES, Choice
+from sumratios._result import Status
+from sumratios._run.choice import CHOICES, Choice, Context, Needs
+from sumratios._run.pieces import Answer
 from sumratios._run.task import Method, Setup
 from sumratios._run.threads import work_in_threads
 from sumratios._types import Vector
@@ -26,19 +30,17 @@ _ROUNDING = 1e-9  # of the objective's magnitude: no other method would close a 
 
 
 class Engine:
-    def __init__(self, problem: Problem, options: Options, clock: Clock, x0: Vector | None) -> None:
+    def __init__(self, form: Form, options: Options, clock: Clock, x0: Vector | None) -> None:
         self.options, self.clock, self._x0 = options, clock, x0
         if options.method == "gao-jin":  # the paper's method takes the ratios as they are
-            model = Model(to_form(problem), clock, False)
+            model = Model(form, clock, False)
             self.prepared = Prepared(Analysis(model, clock, options.tolerance))
         else:
-            self.prepared = prepare(to_form(problem), clock, options.tolerance)
+            self.prepared = prepare(form, clock, options.tolerance)
         self.pool_limit = min(options.pool_limit, NO_LIMIT)
         self.search = Search(self.incumbent, clock, self.pool_limit)
         self.on_choice: Callable[[str], None] = lambda _: None
-        self._choices = list(
-            CHOICES[options.method]
-        )  # the first is in use, or next in turn
+        self._choices = list(CHOICES[options.method])  # the first is in use, or next in turn
         self._method: Method | None = None
         self._relaxations: dict[int, Relaxation] = {}  # by thread
         self._first_node = 0  # of the method in use
@@ -72,30 +74,37 @@ class Engine:
 
     def _choose(self) -> bool:
         """Start the next method that suits the problem. False if there is none."""
-        if self.prepared.analysis.doubtful != []:
-            orient_denominators(self.prepared.analysis)
         while self._choices:
             choice = self._choices[0]
-            if choice.needs_ranges and not self.prepared.has_ranges and self._wants_ranges(choice):
-                self._suggest_start()
-                self.prepared = close_ranges(self.prepared.analysis)
-                if not self.prepared.has_ranges:  # the ranges found so far close the gap
+            # The analysis costs LPs, which a later method that needs less of it may yet spare.
+            is_due = all(choice.needs <= later.needs for later in self._choices)
+            if is_due or choice.suits(self.model):
+                if not self._analyse(choice.needs):
                     self._choices.clear()
-                    return False
-            if choice.suits(self.model):
-                self._method = choice.method(self.prepared.analysis)
-                self._suggest_start()
-                self.search.start(self.incumbent)
-                self._first_node = self.search.nodes
-                self.clock.allowance = self.clock.work + choice.trial(self.model)
-                self.on_choice(choice.name)
-                return True
-            del self._choices[0]
+                elif choice.suits(self.model):
+                    self._start(choice)
+                    return True
+            del self._choices[:1]
         return False
 
-    def _wants_ranges(self, choice: Choice) -> bool:
-        """Ranges cost LPs, which a later method that needs none may yet spare."""
-        return choice.suits(self.model) or all(later.needs_ranges for later in self._choices)
+    def _analyse(self, needs: Needs) -> bool:
+        """False if that alone closes the gap."""
+        analysis = self.prepared.analysis
+        if needs >= Needs.SIGNS and analysis.doubtful != []:
+            orient_denominators(analysis)
+        if needs < Needs.RANGES or self.prepared.has_ranges:
+            return True
+        self._suggest_start()
+        self.prepared = close_ranges(analysis)
+        return self.prepared.has_ranges
+
+    def _start(self, choice: Choice) -> None:
+        self._method = choice.method(Context(self.prepared.analysis, self.options, search_piece))
+        self._suggest_start()
+        self.search.start(self.incumbent)
+        self._first_node = self.search.nodes
+        self.clock.allowance = self.clock.work + choice.trial(self.model)
+        self.on_choice(choice.name)
 
     def _suggest_start(self) -> None:
         if self._x0 is not None:
@@ -110,7 +119,7 @@ class Engine:
 
     def _run(self, choice: Choice, method: Method) -> None:
         options, search = self.options, self.search
-        is_shared = choice.has_tree and self.clock.allowance == math.inf
+        is_shared = choice.shares_tree and self.clock.allowance == math.inf
         search.is_shared = is_shared and (options.threads > 1 or options.executor is not None)
 
         def work(thread: int) -> None:
@@ -152,3 +161,19 @@ class Engine:
         analysis = self.prepared.analysis
         region, analysis.warm_region = analysis.warm_region, None
         return method(self.model, self.incumbent, self.clock, region)
+
+
+def search_piece(form: Form, request: Request, clock: Clock) -> Answer:
+    """Solve one block of a larger problem."""
+    try:
+        engine = Engine(form, Options(atol=request.atol, rtol=request.rtol), clock, request.start)
+        engine.advance(request.nodes)
+    except Decided as decided:
+        bound = math.inf if decided.status is Status.infeasible else -math.inf
+        return Answer(bound, None, verdict=decided.status)
+    except (ValueError, LPFailure):
+        return Answer(-math.inf, None, verdict=Status.numerical)
+    bound, is_finished = engine.search.bound, not engine.search.open_nodes
+    x, attained = next(engine.prepared.best_points(is_finished), (None, True))
+    verdict = Status.infeasible if bound == math.inf else None
+    return Answer(bound, x, not attained, is_finished, verdict=verdict)

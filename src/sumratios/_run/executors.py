@@ -5,6 +5,30 @@ from __future__ import annotations
 import os
 from typing import Any
 
+from sumratios._analysis.verdicts import Decided
+from sumratios._result import Status
+
+_MOST_FAILURES = 3  # in a row, beyond one for each task that was out
+
+
+class Failures:
+    """Ends a search once its executor has failed too many tasks in a row."""
+
+    def __init__(self, workers: int) -> None:
+        self._allowed, self._count = _MOST_FAILURES + 2 * workers, 0
+
+    def clear(self) -> None:
+        self._count = 0
+
+    def count(self, error: BaseException) -> None:
+        self._count += 1
+        if self._count > self._allowed:
+            raise Decided(
+                Status.interrupted,
+                f"The executor failed {self._count} tasks in a row, the last with "
+                f"{type(error).__name__}: {error}. The point and the bound still hold.",
+            )
+
 
 def count_workers(executor: Any) -> int:
     """How many tasks it runs at once. The interface does not say, so this may be a guess."""

@@ -11,13 +11,11 @@ from sumratios._analysis.verdicts import Decided
 from sumratios._core.clock import Halt
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
-from sumratios._result import Status
-from sumratios._run.executors import count_workers
+from sumratios._run.executors import Failures, count_workers
 from sumratios._run.task import Report, Setup, Task, run_task
 
 _SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
 _NODES_PER_TASK = 64
-_MOST_FAILURES = 3  # in a row, beyond one for each task that was out
 _POLL_SECONDS = 0.02
 
 
@@ -32,7 +30,7 @@ class Coordinator:
         self._workers = count_workers(executor)
         self._setups_owed = self._workers
         self._out: dict[Future[Report | None], Task] = {}
-        self._serial = self._failures = 0
+        self._serial, self._failures.clear(), Failures(self._workers)
 
     def run(self) -> None:
         try:
@@ -92,7 +90,7 @@ class Coordinator:
             self._search.give(task.nodes)
             if not isinstance(error, Exception):
                 raise
-            self._count_failure(error)
+            self._failures.count(error)
         finally:
             self._update_bound()
 
@@ -114,16 +112,7 @@ class Coordinator:
         del self._out[future]
         self._update_bound()
         if error:
-            self._count_failure(error)
-
-    def _count_failure(self, error: BaseException) -> None:
-        self._failures += 1
-        if self._failures > _MOST_FAILURES + 2 * self._workers:
-            raise Decided(
-                Status.interrupted,
-                f"The executor failed {self._failures} tasks in a row, the last with "
-                f"{type(error).__name__}: {error}. The point and the bound still hold.",
-            )
+            self._failures.count(error)
 
     def _recall(self) -> list[Future[Report | None]]:
         """Take back the nodes of all tasks, and return the tasks that are still running."""

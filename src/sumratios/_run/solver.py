@@ -157,7 +157,9 @@ class Solver:
         monitor = self._monitor
         try:
             if monitor.engine is None:
-                monitor.engine = Engine(self._problem, self._options, self._clock, self._x0)
+                monitor.engine = Engine(
+                    to_form(self._problem), self._options, self._clock, self._x0
+                )
                 monitor.engine.on_choice = monitor.announce
             monitor.engine.advance(node_limit)
             if monitor.engine.search.bound == math.inf:

@@ -19,7 +19,7 @@ from sumratios._core.model.model cimport denominator_row, numerator_row
 # Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
 cdef int WIDEST = 1000, FEW = 20
 # Of a denominator's largest coefficient. A steeper cut is met within the LP's tolerance on x.
-cdef double LEAST_CONTACT = float(__import__('os').environ.get('LC',1e-9))
+cdef double LEAST_CONTACT = 1e-9
 cdef double ENTRIES_A_ROUND = 10000
 
 

@@ -16,7 +16,7 @@ cdef class HighsLP(LinearProgram):
     cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
     cdef Outcome _run(self, int strategy) except *
-    cdef Outcome _run_cold(self, int strategy, double tolerance) except *
+    cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *
     cdef bint _guess_ray(self) except -1
     cdef int _configure(self, int strategy) except -1
     cdef tuple _pass_batch(self, Batch& batch)

@@ -18,7 +18,7 @@ cdef object STATUS = highspy.HighsModelStatus
 cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
 
 cdef int DUAL = 1, PRIMAL = 4
-cdef double TOLERANCE = 1e-9
+cdef double TOLERANCE = 1e-9, LOOSE = 1e-7
 # HiGHS refuses larger coefficients. Clamping them can spoil a suggestion, never a proof.
 cdef double LARGEST = 1e14
 # From this many rows times entries, one run may take long enough to need interrupting.
@@ -136,12 +136,12 @@ cdef class HighsLP(LinearProgram):
             outcome = self._run(DUAL)
             if outcome == FAILED and self._guess_ray():
                 return INFEASIBLE
+        if outcome == FAILED:  # a caller asks for `cold` where a region may be empty by a hair
+            outcome = self._run_cold(DUAL, LOOSE if cold else TOLERANCE, TOLERANCE)
         if outcome == FAILED:
-            outcome = self._run_cold(DUAL, TOLERANCE)
+            outcome = self._run_cold(PRIMAL, LOOSE, LOOSE)
         if outcome == FAILED:
-            outcome = self._run_cold(PRIMAL, 100 * TOLERANCE)
-        if outcome == FAILED:
-            outcome = self._run_cold(DUAL, 100 * TOLERANCE)
+            outcome = self._run_cold(DUAL, LOOSE, LOOSE)
         if outcome == FAILED and self._guess_ray():
             return INFEASIBLE
         return outcome
@@ -192,16 +192,16 @@ cdef class HighsLP(LinearProgram):
             return UNBOUNDED
         return FAILED
 
-    cdef Outcome _run_cold(self, int strategy, double tolerance) except *:
+    cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *:
         self.highs.clearSolver()
         self.highs.setOptionValue("simplex_scale_strategy", 2)
-        _set_tolerance(self.highs, tolerance)
+        _set_tolerance(self.highs, primal, dual)
         try:
             return self._run(strategy)
         finally:
             self.read_basis()
             self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
-            _set_tolerance(self.highs, TOLERANCE)
+            _set_tolerance(self.highs, TOLERANCE, TOLERANCE)
 
     cdef bint _guess_ray(self) except -1:
         """The dual simplex gives up on a row that only tiny pivots could mend. That row of the
@@ -345,9 +345,9 @@ cdef class SteadyHighsLP(HighsLP):
         return outcome
 
 
-cdef int _set_tolerance(highs, double tolerance) except -1:
-    highs.setOptionValue("primal_feasibility_tolerance", tolerance)
-    highs.setOptionValue("dual_feasibility_tolerance", tolerance)
+cdef int _set_tolerance(highs, double primal, double dual) except -1:
+    highs.setOptionValue("primal_feasibility_tolerance", primal)
+    highs.setOptionValue("dual_feasibility_tolerance", dual)
     return 0
 
 

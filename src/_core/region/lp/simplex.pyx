@@ -4,7 +4,7 @@ Costs that would keep the dual method from starting are shifted for its duration
 a first phase. Both use Harris's ratio test.
 """
 
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 from libcpp.algorithm cimport lower_bound
 
@@ -45,7 +45,7 @@ cdef class Simplex:
             if not error < 1e-7 and self.inverse.updates > self.m:
                 self.is_factored = False
                 continue
-            if not isfinite(error):
+            if not error < 1e-4:
                 break
             before = self.pivots
             outcome = OPTIMAL

@@ -1,0 +1,233 @@
+"""Branch and price: the linking rows get multipliers, and each block is solved by itself.
+
+The blocks' bounds plus the priced limits bound the whole, whatever the multipliers are. Where the
+best mix needs several points of one block, a branch splits that block's share of a linking row.
+"""
+
+from libc.math cimport INFINITY, fabs
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.methods.blocks.block cimport Block
+from sumratios._core.methods.blocks.decomposition cimport Decomposition
+from sumratios._core.methods.blocks.master cimport Master
+from sumratios._core.methods.blocks.nested cimport NestedBlock
+from sumratios._core.model.model cimport Model, to_array
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.region.mip cimport exact_region
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.search.relaxation cimport Relaxation
+
+cdef int MOST_ROUNDS = 200
+cdef double ROUGHNESS = 0.1  # of a node's gap: how well it is priced, when it needs a branch anyway
+cdef double USED = 1e-9  # the least share of a column that counts
+
+
+cdef class Blocks(Relaxation):
+    """A node's data are the multipliers, and then (block, coordinate, low, high) for each branch."""
+
+    cdef Decomposition parts
+    cdef Master master
+    cdef list blocks
+    cdef vector[int] narrowed  # the blocks that the last node has branches on
+    cdef vector[double] floors, x
+
+    def __init__(
+        self, Model model, Incumbent incumbent, Clock clock, region=None, *, Decomposition parts
+    ):
+        Relaxation.__init__(self, model, incumbent, clock)
+        self.parts, self.blocks, self.plunge = parts, parts.blocks, 0.3
+        _, low, high = model.row_data
+        self.master = Master(self.blocks, low[parts.links], high[parts.links], clock)
+        self.floors.resize(len(self.blocks))
+
+    cdef int bound(self, Node* node) except -1:
+        cdef Master master = self.master
+        cdef double allowed, bound
+        cdef int _, k
+        node.branch = no_branch()
+        if master.size and node.depth == 0 and not self._find_start(node):
+            return 0
+        self._load(node)
+        for _ in range(MOST_ROUNDS):
+            master.solve(self.incumbent.tolerance() / 20)
+            for k in range(master.size):
+                node.data[k] = master.multipliers[k]
+            if master.holds:
+                self._offer_mix()
+            bound = self._sum_floors()
+            node.bound = max(node.bound, bound)
+            if node.bound >= self.incumbent.cutoff():
+                return 0
+            if node.depth == 0:
+                self.clock.tick()
+            allowed = self._allowed_gap()
+            if master.holds and master.value + self._constant() - bound <= allowed:
+                break
+            if not self._ask_blocks(allowed / len(self.blocks) / 2) and (
+                master.holds or master.size == 0 or master.value == INFINITY
+            ):
+                break
+        if master.holds:
+            self._branch(node)
+        return 0
+
+    cdef int narrow(self, Node* child, bint upper) except -1:
+        cdef double value = child.branch.value
+        child.data.push_back(child.branch.index)
+        child.data.push_back(child.branch.kind - 1)
+        child.data.push_back(value if upper else -INFINITY)
+        child.data.push_back(INFINITY if upper else value)
+        return 0
+
+    cdef bint _find_start(self, Node* root) except -1:
+        """A feasible point gives the master a mix that holds, and the objective its scale."""
+        cdef Model model = self.model
+        cdef Region region
+        cdef Outcome outcome
+        if self.incumbent.x.empty():
+            region = exact_region(model, self.clock)
+            region.accuracy = INFINITY
+            outcome = region.minimise()
+            if outcome == INFEASIBLE:
+                root.bound = INFINITY
+            if outcome != OPTIMAL or not self.incumbent.offer(region.x.data()):
+                return False
+        self.parts.add_point(self.incumbent.point)
+        return True
+
+    cdef int _load(self, Node* node) except -1:
+        cdef Master master = self.master
+        cdef Block block
+        cdef size_t k, c
+        cdef int b
+        for b in self.narrowed:
+            block = self.blocks[b]
+            block.low, block.high = block.widest_low, block.widest_high
+        self.narrowed.clear()
+        node.data.resize(max(node.data.size(), <size_t>master.size))
+        for k in range(master.size, node.data.size(), 4):
+            self.narrowed.push_back(<int>node.data[k])
+            block, c = self.blocks[self.narrowed.back()], <size_t>node.data[k + 1]
+            block.low[c] = max(block.low[c], node.data[k + 2])
+            block.high[c] = min(block.high[c], node.data[k + 3])
+        master.unit = self.incumbent.magnitude / len(self.blocks) or 1
+        for k in range(<size_t>master.size):
+            master.multipliers[k] = node.data[k]
+            master.reach[k] = 0.02 * fabs(node.data[k]) + 0.02 * master.unit
+        return 0
+
+    cdef double _constant(self) noexcept:
+        return self.model.offset[self.model.linear_row]
+
+    cdef double _sum_floors(self) except? -1:
+        cdef double total = self.master.row_part() + self._constant(), size = 0
+        cdef size_t b
+        for b in range(self.floors.size()):
+            self.floors[b] = (<Block>self.blocks[b]).least()
+            if self.floors[b] == INFINITY:
+                return INFINITY
+            total, size = total + self.floors[b], size + fabs(self.floors[b])
+        return total - 1e-14 * size
+
+    cdef double _allowed_gap(self) noexcept:
+        """Between the blocks' points and their bounds, all together."""
+        cdef double below = self.incumbent.cutoff() - self.master.value - self._constant()
+        cdef double least = self.incumbent.tolerance() / 4
+        if not fabs(below) < INFINITY:
+            return least
+        return max(least, ROUGHNESS * below if self.master.holds else 0, -below / 2)
+
+    cdef bint _ask_blocks(self, double atol) except -1:
+        """Solve those whose gap is above `atol`. False if there are none."""
+        cdef double pick, rtol = self.incumbent.rtol / 2 if self.incumbent.value == INFINITY else 0
+        cdef NestedBlock block
+        cdef size_t b
+        requests = []
+        for b in range(self.floors.size()):
+            if isinstance(self.blocks[b], NestedBlock):
+                block = self.blocks[b]
+                if not block.best(&pick) - self.floors[b] <= 2 * atol:
+                    if not block.is_settled(atol + rtol):
+                        requests.append(block.request(b, atol, rtol))
+        for request, answer in self.parts.solve(requests) if requests else ():
+            (<NestedBlock>self.blocks[request.block]).learn(request, answer)
+        return len(requests) > 0
+
+    cdef int _offer_mix(self) except -1:
+        cdef Master master = self.master
+        cdef Block block
+        cdef bint is_far_out = False
+        cdef size_t b, c
+        self.x.clear()
+        if not master.value + self._constant() < self.incumbent.value:
+            return 0
+        self.x.assign(self.model.n, 0)
+        for c in range(master.picks.size()):
+            for b in range(self.floors.size() if master.shares[c] > 0 else 0):
+                block = <Block>self.blocks[b]
+                block.add_point(master.picks[c][b], master.shares[c], self.x.data())
+                if isinstance(block, NestedBlock):
+                    is_far_out |= (<NestedBlock>block).samples[<int>master.picks[c][b]].is_far_out
+        if self.incumbent.offer(self.x.data()):
+            self.incumbent.is_far_out = is_far_out
+        return 0
+
+    cdef int _branch(self, Node* node) except -1:
+        """Split the coordinate that the mix spreads most, and try each mixed block's mean."""
+        cdef Master master = self.master
+        cdef double score, most = 0, mean, low, high, spread
+        cdef Block block
+        cdef size_t b, c, k
+        cdef vector[size_t] used
+        for c in range(master.picks.size()):
+            if master.shares[c] > USED:
+                used.push_back(c)
+        mixed = {}
+        for b in range(self.floors.size()):
+            for c in used:
+                if master.picks[c][b] != master.picks[used[0]][b]:
+                    break
+            else:
+                continue
+            block, means = self.blocks[b], []
+            for k in range(block.prices.size()):
+                mean, spread, low, high = 0, 0, INFINITY, -INFINITY
+                for c in used:
+                    score = block.coordinate(master.picks[c][b], k)
+                    mean, low, high = mean + master.shares[c] * score, min(low, score), max(high, score)
+                for c in used:
+                    spread += master.shares[c] * fabs(block.coordinate(master.picks[c][b], k) - mean)
+                score = spread * (fabs(block.prices[k]) + 0.01 * master.unit)
+                means.append(mean)
+                if score > most and high - low > 1e-7:
+                    mean = min(max(mean, low + 0.1 * (high - low)), high - 0.1 * (high - low))
+                    most, node.branch = score, Branch(1 + k, b, mean, 0)
+            mixed[b] = means
+        return self._settle_mixed(mixed)
+
+    cdef int _settle_mixed(self, dict mixed) except -1:
+        """Solve the mixed blocks with no more than their shares of the rows, for a better point."""
+        cdef Master master = self.master
+        cdef NestedBlock block
+        cdef size_t b, k
+        requests = []
+        for b, means in mixed.items():
+            if isinstance(self.blocks[b], NestedBlock):
+                block, low, high = self.blocks[b], [], []
+                for k in range(block.links.size()):
+                    low.append(means[k] if master.low[block.links[k].row] > -INFINITY else -INFINITY)
+                    high.append(means[k] if master.high[block.links[k].row] < INFINITY else INFINITY)
+                request = block.request(b, self.incumbent.tolerance() / 8 / len(mixed), 0)
+                requests.append(request._replace(prices=[0] * len(low), low=low, high=high, start=None))
+        if not requests or self.x.empty():
+            return 0
+        x = to_array(self.x)
+        for request, answer in self.parts.solve(requests):
+            block = self.blocks[request.block]
+            if answer.x is not None:
+                block.add_sample(answer.x, False)
+                x[block.variables] = answer.x
+        self.incumbent.suggest(x)
+        return 0

@@ -1,0 +1,1 @@
+"""Ratios in blocks that few rows link, or none."""
