@@ -14,6 +14,8 @@ SUITES = {
         suites.paper,
         suites.wide,
         suites.many,
+        suites.ratio_rows,
+        suites.worst,
         growth.scaling,
         growth.sparse,
         reach.reach,

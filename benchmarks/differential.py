@@ -36,7 +36,7 @@ def check(kind: str, seed: int, use_scip: bool = True) -> str:
         _check_one(kind, version, problem, reference, is_exact)
         for version in (problem, mixed.in_other_units(problem, seed))
     ]
-    if len(problem["weights"]) <= 4:
+    if len(problem["weights"]) <= 4 and kind not in ("ratio_rows", "worst"):
         with only("descent", "image", "hull"):
             outcomes.append(_check_one(kind, problem, problem, reference, is_exact))
     names, values = zip(*outcomes, strict=True)
@@ -71,7 +71,7 @@ def _check_one(
         if kind in REGULAR or (kind == "lattice" and _has_sound_signs(original)):
             raise Fault(f"refused: {error}") from error
         return "refused", 0.0
-    if result.status == "infeasible" and reference is None and kind not in mixed.BOUNDED_KINDS:
+    if result.status == "infeasible" and reference is None and kind not in REGULAR:
         return "infeasible", 0.0
     if result.status == "unbounded" and kind in IRREGULAR:
         if reference is not None and reference > -100 and not _falls_far(original):
@@ -80,13 +80,13 @@ def _check_one(
     timed_out = result.status == "time_limit" and kind in IRREGULAR
     if result.x is None or result.fun is None or not (result.success or timed_out):
         raise Fault(f"ended as {result.status} with gap {result.gap}")
-    check_point(problem, result.x)
+    check_point(problem, result.x, result.ratios)
     if reference is not None:
         sign, size = 1 if problem.sense == "min" else -1, max(1, abs(reference))
         # SCIP's point is feasible only within its own tolerance, and gains from that.
         allowed = 1e-9 if is_exact or kind not in mixed.BOUNDED_KINDS else 1e-4
-        if kind in modelled.KINDS:
-            allowed = 5e-6  # Charnes and Cooper's scaling magnifies HiGHS's tolerance
+        if kind in modelled.KINDS:  # these judges have tolerances too
+            allowed = 5e-6 if kind in ("sparse", "big_m") else 1e-4
         if sign * (result.bound - reference) > allowed * size:
             raise Fault(f"the bound {result.bound} cuts off {reference}")
         if is_exact and abs(result.fun - reference) > 1e-6 * size:
@@ -94,15 +94,25 @@ def _check_one(
     return "timed out" if timed_out else "optimal", result.fun
 
 
-def check_point(problem: sumratios.Problem, x: np.ndarray) -> None:
+def check_point(
+    problem: sumratios.Problem, x: np.ndarray, ratios: np.ndarray | None = None
+) -> None:
     if (x < problem.bounds[:, 0]).any() or (x > problem.bounds[:, 1]).any():
         raise Fault("x is outside its bounds")
     if (x != x.round())[problem.integrality].any():
         raise Fault("x is not integral")
     reach = np.where(np.isfinite(problem.bounds), abs(problem.bounds), 0).max(axis=1)
-    for rows, limits, both in ((problem.A_ub, problem.b_ub, 0), (problem.A_eq, problem.b_eq, 1)):
-        excess = rows @ x - limits
-        size = abs(rows) @ (abs(x) + 1e-6 * reach) + abs(limits)
+    ratios = (
+        np.zeros(len(problem.weights))
+        if ratios is None
+        else np.nan_to_num(ratios, posinf=0, neginf=0)
+    )
+    for kind, both in (("ub", 0), ("eq", 1)):
+        rows, limits, shares = (getattr(problem, f"{part}_{kind}") for part in ("A", "b", "ratios"))
+        excess = rows @ x + shares @ ratios - limits
+        size = (
+            abs(rows) @ (abs(x) + 1e-6 * reach) + abs(shares) @ (abs(ratios) + 1e-6) + abs(limits)
+        )
         if (np.maximum(excess, -both * excess) > 1e-6 * size).any():
             raise Fault("x violates a row")
 

@@ -112,6 +112,7 @@ def in_other_units(problem: Arguments, seed: int) -> Arguments:
         weights=problem["weights"][ratios],
         linear=(problem["linear"] * units)[order],
         sense=problem["sense"],
+        combine=problem.get("combine", "sum"),
         bounds=(problem["bounds"] / units[:, None])[order],
         integrality=problem["integrality"][order],
     )
@@ -128,6 +129,8 @@ def in_other_units(problem: Arguments, seed: int) -> Arguments:
             scale = factors(len(rows))
         changed[matrix] = (problem[matrix] * units)[rows][:, order] * scale[:, None]
         changed[vector] = problem[vector][rows] * scale
+        if (shares := matrix.replace("A", "ratios")) != matrix and shares in problem:
+            changed[shares] = problem[shares][rows][:, ratios] * scale[:, None]
     return changed
 
 

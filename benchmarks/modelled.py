@@ -59,6 +59,62 @@ def big_m(rng: Generator) -> Arguments:
     )
 
 
+def blocks(rng: Generator) -> Arguments:
+    """A few small problems side by side, shuffled, with up to two rows that link them."""
+    count, links = rng.integers(4, 7), rng.integers(0, 3)
+    sizes = rng.integers(1, 4, count)
+    owner = rng.permutation(np.repeat(range(count), sizes))
+    n, inside = len(owner), rng.integers(0, 3, len(owner))
+
+    def rows_of(blocks: np.ndarray) -> np.ndarray:
+        return rng.normal(size=(len(blocks), n)) * (owner == blocks[:, None])
+
+    of_ratios = rng.permutation(np.r_[range(count), rng.integers(count, size=3)])
+    den, own = rows_of(of_ratios), rows_of(rng.integers(count, size=count))
+    shared = rng.uniform(-0.3, 1, (links, n))
+    is_equality = rng.random(links) < 0.3
+    rows = np.r_[own, shared[~is_equality]]
+    return _filled(
+        num=rows_of(of_ratios),
+        num_const=rng.normal(size=len(den)),
+        den=den,
+        den_const=rng.uniform(0.5, 2, len(den)) - 2 * den.clip(max=0).sum(axis=1),
+        linear=0.2 * rng.normal(size=n),
+        A_ub=rows,
+        b_ub=rows @ inside + rng.random(len(rows)),
+        A_eq=shared[is_equality],
+        b_eq=shared[is_equality] @ inside,
+        bounds=np.tile([0.0, 2.0], (n, 1)),
+        integrality=rng.random(n) < rng.choice([0, 0.4]),
+    )
+
+
+def ratio_rows(rng: Generator) -> Arguments:
+    """Rows that hold one ratio or several, on top of a plain problem or one with blocks."""
+    kind = rng.choice(["polytope", "degenerate", "integer", "mixed", "convex", "blocks"])
+    seed = int(rng.integers(10**6))
+    problem = blocks(rng) if kind == "blocks" else mixed.mixed_problem(kind, seed)
+    p, n = problem["num"].shape
+    other = sumratios.solve(sumratios.Problem(**problem | dict(weights=rng.normal(size=p))))
+    for side, count in (("ub", rng.integers(1, 3)), ("eq", rng.random() < 0.25)):
+        shares = rng.normal(size=(int(count), p)) * (rng.random((int(count), p)) < 0.7)
+        rows = rng.normal(size=(int(count), n)) * (rng.random() < 0.3)
+        slack = rng.random(int(count)) * 0.2 * (side == "ub")
+        problem[f"ratios_{side}"] = np.r_[np.zeros((len(problem[f"b_{side}"]), p)), shares]
+        problem[f"A_{side}"] = np.r_[problem[f"A_{side}"], rows]
+        problem[f"b_{side}"] = np.r_[
+            problem[f"b_{side}"], rows @ other.x + shares @ other.ratios + slack
+        ]
+    return problem | dict(weights=problem["weights"] * (rng.random(p) < 0.8))
+
+
+def worst(rng: Generator) -> Arguments:
+    if rng.random() < 0.25:
+        return ratio_rows(rng) | dict(combine="worst")
+    kind = rng.choice(["polytope", "degenerate", "few_variables", "integer", "mixed"])
+    return mixed.mixed_problem(kind, int(rng.integers(10**6))) | dict(combine="worst")
+
+
 def _filled(**given: object) -> Arguments:
     """With every argument that `mixed.in_other_units` expects."""
     p, n = np.shape(given["num"])
@@ -92,9 +148,23 @@ def by_enumeration(problem: Arguments) -> float | None:
     return best((value for value in values if value is not None), default=None)
 
 
+def by_scip(problem: Arguments) -> float | None:
+    run = peers.scip(problem, 3.0, 1e-7)
+    return None if run.x is None else run.fun
+
+
+def by_scip_or_plain_tree(problem: Arguments) -> float | None:
+    """Whichever finds the better point, in a minimisation."""
+    values = [value for value in (by_scip(problem), by_plain_tree(problem)) if value is not None]
+    return min(values, default=None)
+
+
 KINDS: dict[str, tuple[Callable[[Generator], Arguments], Callable[[Arguments], float | None]]] = {
     "sparse": (sparse, by_one_lp_or_plain_tree),
     "big_m": (big_m, by_enumeration),
+    "blocks": (blocks, by_scip_or_plain_tree),
+    "ratio_rows": (ratio_rows, by_scip),
+    "worst": (worst, by_scip),
 }
 
 

@@ -206,6 +206,19 @@ def charnes_cooper(arguments: Arguments, limit: float, tolerance: float) -> Run:
     return _optimise(highs, problem, cost, limit)
 
 
+def bisection(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    """CVXPY's quasiconvex solve of the largest ratio, for x >= 0 under A_ub and positive D."""
+    import cvxpy as cp
+
+    problem = sumratios.Problem(**arguments)
+    x = cp.Variable(len(problem.linear), nonneg=True)
+    ratios = (problem.num @ x + problem.num_const) / (problem.den @ x + problem.den_const)
+    model = cp.Problem(cp.Minimize(cp.max(ratios)), [problem.A_ub @ x <= problem.b_ub])
+    started = time.perf_counter()
+    model.solve(qcp=True, solver=cp.HIGHS, eps=tolerance)
+    return Run("optimal", time.perf_counter() - started, problem.objective(x.value))
+
+
 def _optimise(highs: highspy.Highs, problem: sumratios.Problem, cost: Any, limit: float) -> Run:
     sign = 1 if problem.sense == "min" else -1
     highs.changeColsCost(len(cost), np.arange(len(cost)), sign * cost)
@@ -227,19 +240,15 @@ def _bilinear_model(
         for (low, high), integer in zip(problem.bounds, problem.integrality, strict=True)
     ]
 
-    def forms(matrix: Any) -> list[Any]:
+    def forms(matrix: Any, x: list[Any] = x) -> list[Any]:
         rows = sp.csr_array(matrix)
         return [
             total(a * x[j] for a, j in zip(rows.data[s:e].tolist(), rows.indices[s:e], strict=True))
             for s, e in zip(rows.indptr, rows.indptr[1:], strict=False)
         ]
 
-    for form, limit in zip(forms(problem.A_ub), problem.b_ub.tolist(), strict=True):
-        add_constraint(form <= limit)
-    for form, limit in zip(forms(problem.A_eq), problem.b_eq.tolist(), strict=True):
-        add_constraint(form == limit)
     n_range, d_range = _ranges(problem)
-    terms = forms(problem.linear[None])
+    ratios = []
     for i, (above, below) in enumerate(zip(forms(problem.num), forms(problem.den), strict=True)):
         with np.errstate(all="ignore"):
             corners = np.divide.outer(n_range[:, i], d_range[:, i])
@@ -249,8 +258,20 @@ def _bilinear_model(
         add_constraint(numerator == above + float(problem.num_const[i]))
         add_constraint(denominator == below + float(problem.den_const[i]))
         add_constraint(t * denominator == numerator)
-        terms.append(float(problem.weights[i]) * t)
-    return x, total(terms)
+        ratios.append(t)
+    for kind in ("ub", "eq"):
+        rows, limits, shares = (getattr(problem, f"{part}_{kind}") for part in ("A", "b", "ratios"))
+        for form, rest, limit in zip(
+            forms(rows), forms(shares, ratios), limits.tolist(), strict=True
+        ):
+            add_constraint(form + rest <= limit if kind == "ub" else form + rest == limit)
+    terms = [float(w) * t for w, t in zip(problem.weights, ratios, strict=True) if w]
+    if problem.combine == "worst":
+        worst = add_variable(-np.inf, np.inf, False)
+        for term in terms:
+            add_constraint(term <= worst if problem.sense == "min" else term >= worst)
+        terms = [worst]
+    return x, total(forms(problem.linear[None]) + terms)
 
 
 def _ranges(problem: sumratios.Problem) -> list[NDArray[np.float64]]:
@@ -274,10 +295,13 @@ def _ranges(problem: sumratios.Problem) -> list[NDArray[np.float64]]:
 
 
 def _region(problem: sumratios.Problem, integer: Any = False) -> highspy.Highs:
+    """Without the rows that hold ratios."""
+    shares = sp.vstack([sp.csr_array(problem.ratios_ub), sp.csr_array(problem.ratios_eq)], "csr")
+    kept = np.flatnonzero(np.diff(shares.indptr) == 0)
     return _highs(
-        sp.vstack([sp.csr_array(problem.A_ub), sp.csr_array(problem.A_eq)]),
-        np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq],
-        np.r_[problem.b_ub, problem.b_eq],
+        sp.vstack([sp.csr_array(problem.A_ub), sp.csr_array(problem.A_eq)], "csr")[kept],
+        np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq][kept],
+        np.r_[problem.b_ub, problem.b_eq][kept],
         *problem.bounds.T.copy(),
         np.broadcast_to(integer, len(problem.linear)),
     )

@@ -18,6 +18,7 @@ SOLVERS: dict[str, Runner] = {
     "Gurobi": peers.gurobi,
     "MILP": peers.milp,
     "gao-jin": peers.gao_jin,
+    "CVXPY": peers.bisection,
     "cold LP": peers.cold_lp,
     "Charnes-Cooper": peers.charnes_cooper,
 }

@@ -1,8 +1,12 @@
 """The suites that compare us with other solvers on generated problems."""
 
+from collections.abc import Callable
 from functools import partial
 
-from benchmarks.families import paper_example, random_problem
+import numpy as np
+
+import sumratios
+from benchmarks.families import Arguments, paper_example, random_problem
 from benchmarks.report import Case, Session
 
 SMALL = (("flat", 5), ("curved", 3), ("curved", 5), ("signed", 5), ("kuno", 10))
@@ -44,3 +48,43 @@ def wide(session: Session) -> None:
 def many(session: Session) -> None:
     cases = random_cases(session, (("signed", 10), ("curved", 8)), 50, 150)
     session.compare("Many ratios, (m, n) = (50, 150)", cases, ["SCIP"])
+
+
+def ratio_rows(session: Session) -> None:
+    cases = [
+        (name, partial(with_ratio_rows, make))
+        for name, make in random_cases(session, SMALL, 50, 150)
+    ]
+    session.compare("The small suite with two rows of ratios", cases, ["SCIP"])
+
+
+def with_ratio_rows(make: Callable[[], Arguments]) -> Arguments:
+    """Add a difference of two ratios and a budget on a sum, both of which cut the optimum off.
+
+    Their limits lie halfway from the optimum to a point where both are lower.
+    """
+    arguments = make()
+    (p, n), m = arguments["num"].shape, len(arguments["b_ub"])
+    shares = np.array([np.eye(p)[0] - np.eye(p)[1], np.arange(p) >= p / 2], float)
+    best = sumratios.solve(sumratios.Problem(**arguments)).ratios
+    for lean in np.geomspace(0.25, 64, 9):
+        for mix in ([1, 1], [1, 3], [3, 1]):
+            weights = 1 + lean * (mix @ shares)
+            other = sumratios.solve(
+                sumratios.Problem(**arguments, weights=weights), rtol=1e-3
+            ).ratios
+            if (shares @ (best - other) > 1e-3 * abs(best).mean()).all():
+                return arguments | dict(
+                    A_ub=np.r_[arguments["A_ub"], np.zeros((2, n))],
+                    ratios_ub=np.r_[np.zeros((m, p)), shares],
+                    b_ub=np.r_[arguments["b_ub"], shares @ (best + other) / 2],
+                )
+    raise ValueError("no point is lower in both rows")
+
+
+def worst(session: Session) -> None:
+    cases = [
+        (name, lambda make=make: make() | dict(combine="worst"))
+        for name, make in random_cases(session, (("curved", 100), ("curved", 1000)), 50, 150)
+    ]
+    session.compare("The worst ratio, (m, n) = (50, 150)", cases, ["CVXPY"])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sumratios._problem import Problem
+from sumratios._problem import Problem, evaluate, has_ratio_rows
 from sumratios._types import Matrix, Vector, absolute
 from sumratios._validate import as_vector
 
@@ -27,21 +27,37 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
 
     `noise` is each variable's rounding error, which matters in a row whose terms are all near zero.
     """
-    for name, rows, limits in (
-        ("A_ub", problem.A_ub, problem.b_ub),
-        ("A_eq", problem.A_eq, problem.b_eq),
+    ratios, ratio_sizes = _ratios(problem, x, noise) if has_ratio_rows(problem) else (None, None)
+    for name, rows, limits, shares in (
+        ("A_ub", problem.A_ub, problem.b_ub, problem.ratios_ub),
+        ("A_eq", problem.A_eq, problem.b_eq, problem.ratios_eq),
     ):
         if not len(limits):
             continue
-        excess = _product(rows, x) - limits
+        excess, allowed = _product(rows, x) - limits, ROW_TOLERANCE * abs(limits)
+        if ratios is not None and ratio_sizes is not None:
+            excess += shares @ np.nan_to_num(ratios)
+            allowed = np.maximum(allowed, ROW_TOLERANCE * (absolute(shares) @ ratio_sizes))
+            for r in np.flatnonzero(absolute(shares) @ np.isnan(ratios)):
+                return f"a ratio in row {r} of {name} has a denominator of zero"
         if name == "A_eq":
             excess = abs(excess)
-        (suspects,) = (excess > ROW_TOLERANCE * abs(limits)).nonzero()
+        (suspects,) = (excess > allowed).nonzero()
         if len(suspects):
             sizes = _magnitudes(rows, suspects, abs(x) + noise / ROW_TOLERANCE)
             for r in suspects[excess[suspects] > ROW_TOLERANCE * sizes]:
                 return f"row {r} of {name} is violated by {excess[r]:.3g}"
     return None
+
+
+def _ratios(problem: Problem, x: Vector, noise: Vector) -> tuple[Vector, Vector]:
+    """The ratios, NaN where undefined, and the size of each one's terms."""
+    ratios = evaluate(problem, x)[1]
+    is_defined = np.isfinite(ratios)
+    above = absolute(problem.num) @ (abs(x) + noise / ROW_TOLERANCE) + abs(problem.num_const)
+    below = abs(problem.den @ x + problem.den_const)
+    sizes = np.divide(above, below, out=np.zeros(len(ratios)), where=below > 0)
+    return np.where(is_defined, ratios, np.nan), sizes
 
 
 def _product(rows: Matrix, x: Vector) -> Vector:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from sumratios._arguments import suggest
 from sumratios._result import Progress
 
 if TYPE_CHECKING:
@@ -17,14 +17,16 @@ if TYPE_CHECKING:
 METHODS = ("hull", "gao-jin")
 POOL_LIMIT = 2**30  # bytes
 MOST_THREADS = 1024
+_ATOL = 1e-6
 
 
 class Tolerance(NamedTuple):
     atol: float
     rtol: float
+    is_scaled: bool  # atol then shrinks with the objective's terms, once they are below 1
 
     def times(self, share: float) -> Tolerance:
-        return Tolerance(share * self.atol, share * self.rtol)
+        return Tolerance(share * self.atol, share * self.rtol, self.is_scaled)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +34,7 @@ class Options:
     """See `solve` for their meaning."""
 
     method: str = "hull"
-    atol: float = 1e-6
+    atol: float | None = None
     rtol: float = 1e-6
     time_limit: float | None = None
     node_limit: int | None = None
@@ -46,7 +48,8 @@ class Options:
     def __post_init__(self) -> None:
         if not isinstance(self.method, str) or self.method not in METHODS:
             raise ValueError(f"method must be 'hull' or 'gao-jin', not {self.method!r}")
-        _check_number("atol", self.atol, finite=True)
+        if self.atol is not None:
+            _check_number("atol", self.atol, finite=True)
         _check_number("rtol", self.rtol, finite=True)
         check_limits(self.time_limit, self.node_limit)
         _check_count("threads", self.threads, least=1)
@@ -66,7 +69,7 @@ class Options:
 
     @property
     def tolerance(self) -> Tolerance:
-        return Tolerance(self.atol, self.rtol)
+        return Tolerance(_ATOL if self.atol is None else self.atol, self.rtol, self.atol is None)
 
 
 def parse_options(given: dict[str, Any]) -> Options:
@@ -75,13 +78,6 @@ def parse_options(given: dict[str, Any]) -> Options:
         if name not in known:
             raise TypeError(f"unknown option {name!r}{suggest(name, list(known))}")
     return Options(**given)
-
-
-def suggest(word: str, known: list[str]) -> str:
-    """The end of a sentence about a misspelt name."""
-    by_lower_case = {name.lower(): name for name in known}
-    close = get_close_matches(word.strip().lower(), by_lower_case, n=1)
-    return f"; did you mean {by_lower_case[close[0]]!r}?" if close else f"; use {', '.join(known)}"
 
 
 def check_limits(time_limit: float | None, node_limit: int | None) -> None:

@@ -8,23 +8,26 @@ from typing import Any, Literal
 import numpy as np
 
 from sumratios import _validate as validate
-from sumratios._types import Mask, Matrix, Rows, Vector, absolute
+from sumratios._arguments import check_arguments, check_changes, is_unused, no_ratios
+from sumratios._types import Mask, Matrix, Vector, absolute
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Problem:
-    """A sum of linear ratios over a polyhedron::
+    """Linear ratios over a polyhedron. With t[i] the ratio
+    (num[i] @ x + num_const[i]) / (den[i] @ x + den_const[i])::
 
-        optimise    sum_i weights[i] * (num[i] @ x + num_const[i]) / (den[i] @ x + den_const[i])
-                    + linear @ x
-        subject to  A_ub @ x <= b_ub,  A_eq @ x == b_eq,  bounds,  integrality
+        optimise    sum(weights * t) + linear @ x
+        subject to  A_ub @ x + ratios_ub @ t <= b_ub
+                    A_eq @ x + ratios_eq @ t == b_eq,  bounds,  integrality
 
     Matrices may be lists, arrays, pandas objects or scipy.sparse matrices. The problem keeps
     read-only copies of them as attributes of the same names.
 
     Args:
         num, den: The ratios' coefficients, (p, n). For one ratio, a vector will do.
-        num_const, den_const: Their constants, (p,). For one ratio, a number will do.
+        num_const, den_const: Their constants, (p,). For one ratio, a number will do. Leave
+            all four out for a problem without ratios.
         weights: One per ratio, of either sign. By default 1.
         linear: One per variable. By default 0.
         sense: "min" or "max".
@@ -34,6 +37,10 @@ class Problem:
         integrality: 1 for an integer variable and 0 for a continuous one; or one value for all.
         constraints: A `scipy.optimize.LinearConstraint`, or a list of them. Their rows are
             appended to `A_ub` and `A_eq`.
+        ratios_ub, ratios_eq: The ratios' coefficients in the rows, (m, p) and (k, p). By default 0.
+            With them, `A_ub` or `A_eq` may be left out.
+        combine: "sum"; or "worst" for the largest weighted ratio in a minimisation and the least
+            in a maximisation, among those whose weight is not 0.
 
     Raises:
         ValueError, TypeError: For bad input. The message names the argument.
@@ -52,13 +59,16 @@ class Problem:
     b_eq: Vector
     bounds: Vector
     integrality: Mask
+    ratios_ub: Matrix
+    ratios_eq: Matrix
+    combine: Literal["sum", "worst"]
 
     def __init__(
         self,
-        num: Any,
-        num_const: Any,
-        den: Any,
-        den_const: Any,
+        num: Any = None,
+        num_const: Any = None,
+        den: Any = None,
+        den_const: Any = None,
         *,
         weights: Any = None,
         linear: Any = None,
@@ -70,38 +80,18 @@ class Problem:
         bounds: Any = (0, None),
         integrality: Any = None,
         constraints: Any = None,
+        ratios_ub: Any = None,
+        ratios_eq: Any = None,
+        combine: str = "sum",
     ) -> None:
-        if not isinstance(sense, str) or sense not in ("min", "max"):
-            raise ValueError(f"sense must be 'min' or 'max', not {sense!r}")
-        num = validate.as_matrix("num", num)
-        p, n = num.shape
-        if p == 0 or n == 0:
-            raise ValueError(f"num is empty (shape {num.shape}): give a ratio and a variable")
-        den = validate.as_matrix("den", den)
-        if den.shape != num.shape:
-            raise ValueError(f"den must have num's shape {num.shape}, but has shape {den.shape}")
-        inequalities = [validate.as_rows("ub", A_ub, b_ub, n)]
-        equalities = [validate.as_rows("eq", A_eq, b_eq, n)]
-        _add_constraints(constraints, n, inequalities, equalities)
-        A_ub, b_ub = _join(inequalities)
-        A_eq, b_eq = _join(equalities)
-        weights = np.ones(p) if weights is None else weights
-        linear = np.zeros(n) if linear is None else linear
-        self.__dict__.update(
-            num=num,
-            num_const=validate.as_vector("num_const", num_const, p, "ratio"),
-            den=den,
-            den_const=validate.as_vector("den_const", den_const, p, "ratio"),
-            weights=validate.as_vector("weights", weights, p, "ratio"),
-            linear=validate.as_vector("linear", linear, n, "variable"),
-            sense=str(sense),
-            A_ub=A_ub,
-            b_ub=b_ub,
-            A_eq=A_eq,
-            b_eq=b_eq,
-            bounds=validate.as_bounds(bounds, n),
-            integrality=validate.as_integrality(integrality, n),
-        )
+        given = {name: value for name, value in locals().items() if name != "self"}
+        self.__dict__.update(check_arguments(given))
+
+    def replace(self, **changes: Any) -> Problem:
+        """A problem with some arguments changed. It shares the others' arrays with this one."""
+        problem = object.__new__(type(self))
+        problem.__dict__.update(check_changes(arguments(self), changes))
+        return problem
 
     def objective(self, x: Any) -> float:
         """The objective at x, feasible or not. It is inf or NaN where a denominator is zero."""
@@ -115,7 +105,13 @@ class Problem:
             f"integers={self.integrality.sum()}, rows={len(self.b_ub) + len(self.b_eq)}>"
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not is_unused(name, value)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
+        p = len(state["weights"])
+        unused = {f"ratios_{kind}": no_ratios(len(state[f"b_{kind}"]), p) for kind in ("ub", "eq")}
+        state = unused | {"combine": "sum"} | state
         for value in state.values():  # pickling makes arrays writable again
             parts = (value.data, value.indices, value.indptr) if hasattr(value, "nnz") else (value,)
             for part in parts:
@@ -129,6 +125,12 @@ def arguments(problem: Problem) -> dict[str, Any]:
     return {field.name: getattr(problem, field.name) for field in fields(problem)}
 
 
+def has_ratio_rows(problem: Problem) -> bool:
+    return not (
+        is_unused("ratios_ub", problem.ratios_ub) and is_unused("ratios_eq", problem.ratios_eq)
+    )
+
+
 def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
     """The objective and the unweighted ratios at x."""
     with np.errstate(all="ignore"):
@@ -138,45 +140,10 @@ def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
             sizes = absolute(problem.num) @ np.ones(len(x)) + abs(problem.num_const)
             ratios[sizes == 0] = 0
         used = problem.weights != 0
-        return float(problem.weights[used] @ ratios[used] + problem.linear @ x), ratios
-
-
-def _add_constraints(
-    constraints: Any, n: int, inequalities: list[Rows], equalities: list[Rows]
-) -> None:
-    if constraints is None:
-        return
-    listed = isinstance(constraints, list | tuple)
-    for k, constraint in enumerate(constraints if listed else [constraints]):
-        name = f"constraints[{k}]" if listed else "constraints"
-        if not all(hasattr(constraint, part) for part in ("A", "lb", "ub")):
-            raise TypeError(
-                f"{name} must be a scipy.optimize.LinearConstraint, not {type(constraint).__name__}"
-            )
-        rows = validate.as_matrix(f"{name}.A", constraint.A, n)
-        low, high = (
-            validate.as_vector(f"{name}.{side}", limits, rows.shape[0], "row", finite=False)
-            for side, limits in (("lb", constraint.lb), ("ub", constraint.ub))
-        )
-        crossed = (low > high) | (low == np.inf) | (high == -np.inf)
-        if crossed.any():
-            r = int(crossed.argmax())
-            raise ValueError(f"row {r} of {name} admits no value: lb is {low[r]}, ub is {high[r]}")
-        above, below, equal = split_rows(rows, low, high)
-        inequalities += [above, below]
-        equalities.append(equal)
-
-
-def split_rows(rows: Matrix, low: Vector, high: Vector) -> tuple[Rows, Rows, Rows]:
-    """low <= rows @ x <= high as upper limits, negated lower limits and equalities."""
-    equal = np.flatnonzero(low == high)
-    above, below = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
-    return (rows[above], high[above]), (-rows[below], -low[below]), (rows[equal], high[equal])
-
-
-def _join(blocks: list[Rows]) -> Rows:
-    if len(blocks) == 1:
-        return blocks[0]
-    limits = np.concatenate([limits for _, limits in blocks])
-    limits.flags.writeable = False
-    return validate.stack([rows for rows, _ in blocks]), limits
+        terms = problem.weights[used] * ratios[used]
+        if problem.combine == "worst" and len(terms):
+            total = terms.max() if problem.sense == "min" else terms.min()
+            total = total if np.isfinite(terms).all() else np.nan
+        else:
+            total = problem.weights[used] @ ratios[used]
+        return float(total + problem.linear @ x), ratios

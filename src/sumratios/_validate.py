@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._types import Mask, Matrix, Rows, Sparse, Vector
+from sumratios._types import Mask, Matrix, Sparse, Vector
 
 LARGEST_INDEX = 2**31 - 1  # HiGHS counts rows, columns and entries in 32 bits
 
 
-def as_matrix(name: str, value: Any, columns: int | None = None) -> Matrix:
+def as_matrix(name: str, value: Any, columns: int | None = None, per: str = "variable") -> Matrix:
     """A finite 2-D array, sparse if the input is. A vector is one row."""
     if _is_sparse(value):
         matrix: Matrix = _as_sparse(name, value)
@@ -28,7 +28,7 @@ def as_matrix(name: str, value: Any, columns: int | None = None) -> Matrix:
         matrix = _frozen(matrix[None] if matrix.ndim == 1 else matrix)
     if columns is not None and matrix.shape[1] != columns:
         raise ValueError(
-            f"{name} must have {columns} columns, one per variable, but has {matrix.shape[1]}"
+            f"{name} must have {columns} columns, one per {per}, but has {matrix.shape[1]}"
         )
     return matrix
 
@@ -90,16 +90,12 @@ def as_integrality(value: Any, size: int) -> Mask:
     return mask
 
 
-def as_rows(kind: str, matrix: Any, limits: Any, columns: int) -> Rows:
-    """A_ub and b_ub, or A_eq and b_eq; without rows if neither is given."""
-    a_name, b_name = f"A_{kind}", f"b_{kind}"
-    if matrix is None and limits is None:
-        return _frozen(np.empty((0, columns))), _frozen(np.empty(0))
-    if matrix is None or limits is None:
-        given, missing = (b_name, a_name) if matrix is None else (a_name, b_name)
-        raise ValueError(f"{given} is given without {missing}")
-    rows = as_matrix(a_name, matrix, columns)
-    return rows, as_vector(b_name, limits, rows.shape[0], f"row of {a_name}")
+def constant(shape: int | tuple[int, int], value: float) -> Vector:
+    return _frozen(np.full(shape, float(value)))
+
+
+def count_entries(name: str, value: Any) -> int:
+    return int(_as_array(name, value).size)
 
 
 def stack(blocks: list[Matrix]) -> Matrix:

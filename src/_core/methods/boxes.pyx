@@ -38,7 +38,7 @@ cdef struct Image:
 def suits_boxes(Model model):
     """Whether boxes on x are a better search space than the ratios' own planes."""
     cdef int i, j, curved = 0
-    if model.p < FEWEST_RATIOS:
+    if model.p < FEWEST_RATIOS or model.has_caps:
         return False
     for i in range(model.p):
         if model.ranges[i].d_low <= 1e-6 * model.ranges[i].d_high:

@@ -23,7 +23,7 @@ def is_one_term(Model model):
     """Whether the objective is linear, or one ratio and a constant."""
     cdef double low, high
     low, high = model.interval(model.linear_row)
-    return model.p == 0 or (model.p == 1 and low == high)
+    return model.p == 0 or (model.p == 1 and low == high and not model.has_caps)
 
 
 cdef class OneRatio(Relaxation):

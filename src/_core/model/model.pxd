@@ -10,20 +10,30 @@ cdef struct Ranges:
     double t_low, t_high  # numerator / denominator, without the weight
 
 
+cdef struct Cap:
+    # A constraint on a term: N / D <= base + slope * x[variable]. The variable stands for one
+    # ratio, or for the largest of several, in the rows and in the linear term.
+    int term, variable
+    double base, slope
+
+
 cdef class Model(System):
     # Minimise sum_i weight[i] * N_i / D_i + L over the system. After the m constraints come the
-    # rows N_0, D_0, N_1, D_1, ..., and last the linear term L. Weights are positive.
+    # rows N_0, D_0, N_1, D_1, ..., and last the linear term L. Weights are positive,
+    # but for the terms that have a cap: those are constraints, and their weight is 0.
     cdef readonly int p, linear_row
     cdef vector[double] weight
     cdef vector[double] denominator_scale  # D_i = denominator_scale[i] * the user's
     cdef vector[int] origin
     cdef vector[Ranges] ranges
+    cdef vector[Cap] caps
     cdef readonly bint crossed  # some bounds admit no value; nothing else is then set up
     cdef readonly object form
     cdef bint simplified
 
     cdef int _fill(self, Clock clock) except -1
     cdef int _rescale(self, Clock clock) except -1
+    cdef int _scale_caps(self) except -1
     cdef bint _is_finite(self, int row) noexcept
     cpdef int negate(self, int term) except -1
     cpdef bint has_constant_numerator(self, int term) noexcept

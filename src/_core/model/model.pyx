@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 from sumratios._core.model.implied cimport imply_bounds
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
 from sumratios._core.model.reader cimport RowReader
-from sumratios._core.model.scaling cimport scale_columns, scale_row
+from sumratios._core.model.scaling cimport change_unit, scale_columns, scale_row, size_exponent
 from sumratios._core.model.terms cimport Term, collect_terms
 
 # A denominator this much smaller than its largest coefficient counts as zero, unless it is
@@ -41,7 +41,8 @@ cdef class Model(System):
         self.ranges.assign(self.p, Ranges(-INFINITY, INFINITY, -INFINITY, INFINITY))
 
     def __reduce__(self):
-        state = self.denominator_scale, self.ranges, self.row_lower
+        bounds = [self.lower, self.upper, self.given_lower, self.given_upper]
+        state = [self.denominator_scale, self.ranges, self.row_lower, bounds]
         return _restore, (self.form, self.simplified, *state)
 
     cdef int _fill(self, Clock clock) except -1:
@@ -79,6 +80,8 @@ cdef class Model(System):
             _append_row(self, terms[i].numerator, -INFINITY, INFINITY)
             _append_row(self, terms[i].denominator, -INFINITY, INFINITY)
             self.origin.push_back(terms[i].origin)
+            if terms[i].cap >= 0:
+                self.caps.push_back(Cap(i, terms[i].cap, 0, terms[i].cap_sign))
         row.index.clear()
         row.value.clear()
         for i in range(self.n + 1):
@@ -90,7 +93,9 @@ cdef class Model(System):
     cdef int _rescale(self, Clock clock) except -1:
         cdef int r, i
         cdef double factor
+        cdef Cap* cap
         scale_columns(self, clock)
+        self._scale_caps()
         for r in range(self.m):
             clock.check()
             scale_row(self, r, True)
@@ -104,9 +109,28 @@ cdef class Model(System):
             if not (1e-250 < self.weight[i] < 1e150 and self._is_finite(numerator_row(self, i))
                     and self._is_finite(denominator_row(self, i))):
                 raise _out_of_range(f"ratio {self.term_origin(i)} is too large or too small")
+        for r in range(<int>self.caps.size()):
+            cap, factor = &self.caps[r], self.caps[r].slope / self.weight[self.caps[r].term]
+            cap.base = factor * self.shift[cap.variable]
+            cap.slope = factor * self.scale[cap.variable]
+            self.weight[cap.term] = 0
         scale_row(self, self.linear_row, False)
         if not self._is_finite(self.linear_row):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
+        return 0
+
+    cdef int _scale_caps(self) except -1:
+        """No row says how large a cap's variable is, so it takes the unit of its terms."""
+        cdef Cap cap
+        cdef int row
+        exponents = {}
+        for cap in self.caps:
+            row = numerator_row(self, cap.term)
+            exponents.setdefault(cap.variable, []).append(
+                size_exponent(self, row) - size_exponent(self, row + 1)
+            )
+        for variable, found in exponents.items():
+            change_unit(self, variable, 2.0 ** sorted(found)[len(found) // 2])
         return 0
 
     cdef bint _is_finite(self, int row) noexcept:
@@ -136,7 +160,8 @@ cdef class Model(System):
 
     cpdef bint is_convex(self, int term) noexcept:
         """Whether the term is a positive constant over its (positive) denominator."""
-        return self.offset[numerator_row(self, term)] > 0 and self.has_constant_numerator(term)
+        cdef double top = self.weight[term] * self.offset[numerator_row(self, term)]
+        return top > 0 and self.has_constant_numerator(term)
 
     cdef (double, double) numerator_range(self, int term) noexcept:
         """What the variables' bounds and the term's ranges leave of its numerator."""
@@ -233,6 +258,10 @@ cdef class Model(System):
         return to_array(self.scale)
 
     @property
+    def has_caps(self):
+        return not self.caps.empty()
+
+    @property
     def entries(self):
         return self.matrix.entries
 
@@ -259,12 +288,13 @@ cdef class Model(System):
         return csr_array((values, indices, starts), shape=(self.matrix.rows, self.n))
 
 
-def _restore(form, bint simplify, denominator_scale, ranges, row_lower):
+def _restore(form, bint simplify, denominator_scale, ranges, row_lower, bounds):
     cdef Model model = Model(form, Clock(), simplify)
     for term, scale in enumerate(denominator_scale):
         if scale < 0:
             model.negate(term)
     model.ranges, model.row_lower = ranges, row_lower
+    model.lower, model.upper, model.given_lower, model.given_upper = bounds
     return model
 
 

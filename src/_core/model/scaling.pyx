@@ -145,6 +145,27 @@ cdef double scale_row(System system, int row, bint normalise) noexcept:
     return factor
 
 
+cdef int size_exponent(System system, int row) noexcept:
+    """Of a row's largest term, between `scale_columns` and `scale_row`."""
+    cdef Span entries = system.matrix.row(row)
+    cdef double largest = fabs(system.offset[row])
+    cdef int k
+    for k in range(entries.size):
+        largest = max(largest, fabs(entries.value[k] * system.column_factor[entries.index[k]]))
+    return ilogb(largest) if largest > 0 else 0
+
+
+cdef void change_unit(System system, int variable, double unit) noexcept:
+    """Between `scale_columns` and `scale_row`."""
+    cdef double factor = system.scale[variable] / unit
+    system.lower[variable] *= factor
+    system.upper[variable] *= factor
+    system.given_lower[variable] *= factor
+    system.given_upper[variable] *= factor
+    system.scale[variable] = unit
+    system.column_factor[variable] /= factor
+
+
 cdef double _unit(double balanced, double given_reach, double implied_reach) noexcept:
     """A variable's unit: its reach, unless that is far beyond the size that the rows suggest."""
     cdef double reach = given_reach

@@ -10,6 +10,8 @@ cdef struct Term:
     SparseRow numerator
     SparseRow denominator
     int origin  # the user's index of the first ratio that went into this term
+    int cap  # the variable that the term may not exceed, or -1 for a term of the objective
+    double cap_sign  # -1 if it is the variable's negative
 
 
 cdef int collect_terms(

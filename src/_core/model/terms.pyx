@@ -18,6 +18,7 @@ cdef int collect_terms(
     cdef RowReader numerators = RowReader(form.num), denominators = RowReader(form.den)
     cdef const double[::1] num_const = form.num_const, den_const = form.den_const
     cdef const double[::1] weights = form.weights
+    cdef const int[::1] caps = form.caps
     cdef int i, n = linear.size() - 1
     cdef size_t k
     cdef Term term
@@ -25,20 +26,24 @@ cdef int collect_terms(
     for i in range(numerators.rows):
         clock.check()
         _read_affine(numerators, i, num_const[i], n, term.numerator)
-        if weights[i] == 0 or term.numerator.index.empty():
+        term.cap, term.cap_sign = caps[i] if caps is not None else -1, weights[i]
+        if term.cap < 0 and (weights[i] == 0 or term.numerator.index.empty()):
             continue
         for k in range(term.numerator.value.size()):
             term.numerator.value[k] *= weights[i]
         _read_affine(denominators, i, den_const[i], n, term.denominator)
         term.origin = i
-        if term.denominator.index.size() == 1 and term.denominator.index[0] == n:
+        if term.cap >= 0:
+            terms.push_back(term)
+        elif term.denominator.index.size() == 1 and term.denominator.index[0] == n:
             for k in range(term.numerator.index.size()):
                 linear[term.numerator.index[k]] += term.numerator.value[k] / den_const[i]
         elif not (simplify and _merge(term, terms, seen)):
             terms.push_back(term)
     if simplify:
         for k in range(terms.size()):
-            linear[n] += _split_off_constant(terms[k], n)
+            if terms[k].cap < 0:
+                linear[n] += _split_off_constant(terms[k], n)
     return 0
 
 

@@ -14,8 +14,8 @@ cdef struct Cut:
 
 cdef struct Guest:
     # A nonnegative column that belongs to a relaxation, which accounts for it in every proof.
-    int row[3]
-    double value[3]
+    int row[4]  # an entry whose value is always 0 may name any row
+    double value[4]
     double cost  # its entry in the linear row
     double upper
 
@@ -34,6 +34,7 @@ cdef class HeldModel(Region):
     cdef double linear_factor  # the LP holds the linear row times this
     cdef vector[Cut] cuts
     cdef vector[int] unused_cuts
+    cdef bint has_lasting_cuts
     cdef vector[Guest] guests
 
     cdef vector[int] column_ids, row_ids  # by LP position
@@ -54,6 +55,7 @@ cdef class HeldModel(Region):
     cdef int exclude_columns(self, vector[int]& ids) except -1
     cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1
     cdef int store_cut(self, Cut& cut) except -1
+    cdef int add_cap_row(self, int variable, double slope) except -1
     cdef int edit_cut(self, int row, int entry, double value) except -1
     cdef int move_guest(self, int id, Guest& guest) except -1
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1

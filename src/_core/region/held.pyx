@@ -10,6 +10,7 @@ from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Model
 
 cdef long long PINNED = LLONG_MAX  # a time of last use that never grows stale
+cdef size_t EAGER_CUTS = 40  # further required rows come in when they are violated
 cdef double FAR = 1e9  # a bound beyond this would only cost HiGHS precision
 
 
@@ -122,6 +123,15 @@ cdef class HeldModel(Region):
         self.row_lower[id] = cut.lower
         return id
 
+    cdef int add_cap_row(self, int variable, double slope) except -1:
+        """Return the id of a new row, slope * x[variable] >= 0, for guests to fill."""
+        cdef Cut cut
+        cut.entries.index, cut.entries.value = [variable], [slope]
+        cut.lower, cut.lasting = 0, False
+        cdef vector[int] rows = [self.store_cut(cut)]
+        self.include_rows(rows, True)
+        return rows[0]
+
     cdef int edit_cut(self, int row, int entry, double value) except -1:
         cdef SparseRow* entries = &self.cuts[row - self.first_cut].entries
         if entries.value[entry] != value:
@@ -136,7 +146,7 @@ cdef class HeldModel(Region):
         """Change a guest's values in place, so that it keeps its seat in the basis."""
         cdef Guest* old = &self.guests[id - self.variables]
         cdef int k, position = self.column_position[id]
-        for k in range(3):
+        for k in range(4):
             if old.value[k] != guest.value[k]:
                 self.lp.set_coefficient(self.row_position[guest.row[k]], position, guest.value[k])
         if old.cost != guest.cost:
@@ -190,7 +200,8 @@ cdef class HeldModel(Region):
                 cut.entries.value.push_back(dense[j] / size)
         cut.lower, cut.lasting = lower / size, True
         rows.push_back(self.store_cut(cut))
-        return self.include_rows(rows, True)
+        self.has_lasting_cuts = True
+        return self.include_rows(rows, True) if self.cuts.size() <= EAGER_CUTS else 0
 
     cdef int flush(self) except -1:
         """Send the LP the bounds and costs that changed, one call for each kind."""
@@ -246,7 +257,7 @@ cdef class HeldModel(Region):
         begin_entry(batch, self._cost(id), _lp_lower(self, id), _lp_upper(self, id))
         if id >= self.variables:
             guest = &self.guests[id - self.variables]
-            for k in range(3):
+            for k in range(4):
                 add_value(batch, self.row_position[guest.row[k]], guest.value[k])
             add_value(batch, linear, guest.cost * self.linear_factor)
         elif id >= self.model.n:

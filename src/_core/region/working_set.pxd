@@ -35,6 +35,7 @@ cdef class WorkingSet(HeldModel):
     cdef int _refine(self) except -1
     cdef int _start(self) except -1
     cdef int _adopt_cuts(self) except -1
+    cdef int _recall_cuts(self) except -1
     cdef bint _read_ray(self) except -1
     cdef int _check_cuts(self) except -1 nogil
     cdef int _seed(self) except -1

@@ -104,7 +104,9 @@ cdef class WorkingSet(HeldModel):
         self.priced.clear()
         if outcome == FAILED and self._prove_empty_row():
             outcome = INFEASIBLE
-        if outcome == UNBOUNDED or outcome == FAILED:
+        if outcome == UNBOUNDED:
+            self._recall_cuts()
+        elif outcome == FAILED:
             pass
         elif self.model.matrix.entries > WORTH_RELEASING_GIL:
             with nogil:
@@ -182,7 +184,7 @@ cdef class WorkingSet(HeldModel):
             cut.entries, cut.lasting = self.model.cuts[self.model_cuts], True
             cut.lower = self.model.cut_levels[self.model_cuts]
             rows.push_back(self.store_cut(cut))
-            self.model_cuts += 1
+            self.model_cuts, self.has_lasting_cuts = self.model_cuts + 1, True
         return 0 if rows.empty() else self.include_rows(rows, False)
 
     cdef int _seed(self) except -1:
@@ -224,7 +226,7 @@ cdef class WorkingSet(HeldModel):
                 excess = max(self.row_lower[r] - self.rows[r], self.rows[r] - self.row_upper[r])
                 if excess > VIOLATED * min(1.0, 1e-2 + fabs(self.rows[r])):
                     self.violated.push_back(Ranked(-excess, r))
-        if self.model_cuts:
+        if self.has_lasting_cuts:
             self._check_cuts()
         self.x_is_outside = not self.violated.empty()
         return 0
@@ -241,6 +243,14 @@ cdef class WorkingSet(HeldModel):
                     excess -= cut.entries.value[e] * self.x[cut.entries.index[e]]
                 if excess > VIOLATED:
                     self.violated.push_back(Ranked(-excess, self.first_cut + k))
+        return 0
+
+    cdef int _recall_cuts(self) except -1:
+        """Any lasting cut outside the LP might stop a ray."""
+        cdef size_t k
+        for k in range(self.cuts.size()):
+            if self.cuts[k].lasting and self.row_position[self.first_cut + k] < 0:
+                self.violated.push_back(Ranked(0, self.first_cut + k))
         return 0
 
     cdef bint _read_ray(self) except -1:

@@ -12,6 +12,8 @@ cdef class Incumbent:
     cdef vector[double] x, rows  # empty while only another process holds the point
     cdef readonly bint is_far_out  # along a ray on which the objective keeps falling
     cdef double atol, rtol
+    cdef bint is_scaled  # atol is then relative to the objective's terms, while they are below 1
+    cdef double scale, natural_scale  # of those terms: at the point, and by their coefficients
     cdef public double slack  # a gap that the search has given up closing
     cdef public double floor  # nothing outside the open nodes has a lower value than this
     cdef vector[double] trial, trial_rows
@@ -21,3 +23,5 @@ cdef class Incumbent:
     cpdef double cutoff(self) noexcept
     cdef double claim_cutoff(self) noexcept
     cdef bint offer(self, const double* x) except -1
+    cdef bint _try(self, const double* x, bint exactly) except -1
+    cdef void _take(self, double value, double magnitude) noexcept

@@ -2,26 +2,38 @@
 
 from libc.math cimport INFINITY, fabs, round
 
+from sumratios._core.model.caps cimport fit_caps
+from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport to_array
 
 # Of the objective's magnitude: no search aims at a smaller gap, since rounding would hide it.
 cdef double FINEST_GAP = 1e-12
+cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
 
 
 cdef class Incumbent:
-    def __init__(self, Model model, double atol, double rtol):
+    def __init__(self, Model model, double atol, double rtol, bint is_scaled=False):
         self.model = model
         self.value, self.floor = INFINITY, -INFINITY
         # A larger rtol could make the cutoff rise as the value falls.
         self.atol, self.rtol = atol, min(rtol, 0.5)
+        self.is_scaled, self.natural_scale = is_scaled, _natural_scale(model)
 
     cpdef double tolerance(self) noexcept:
-        return self.tolerance_at(self.value, self.magnitude) if self.value < INFINITY else self.atol
+        return self.tolerance_at(self.value if self.value < INFINITY else 0, self.magnitude)
 
     cdef double tolerance_at(self, double value, double magnitude) noexcept:
+        cdef double atol = self.atol
+        if self.is_scaled:
+            atol *= min(1.0, max(magnitude, self.scale, LEAST_SCALE * self.natural_scale))
         # The last thousandth is kept for evaluating the answer in the user's units.
-        cdef double asked = 0.999 * max(self.atol, self.rtol * fabs(value))
+        cdef double asked = 0.999 * max(atol, self.rtol * fabs(value))
         return max(asked, FINEST_GAP * magnitude, self.slack)
+
+    @property
+    def accepted_gap(self):
+        """The absolute gap that counts as closed, once no search can narrow it further."""
+        return self.atol * (min(1.0, max(self.scale, self.natural_scale)) if self.is_scaled else 1)
 
     cpdef double cutoff(self) noexcept:
         """Points with a value above this are of no interest."""
@@ -34,6 +46,9 @@ cdef class Incumbent:
 
     cdef bint offer(self, const double* x) except -1:
         """Take x, rounded onto its bounds and integers, if it is feasible and better."""
+        return self._try(x, True) or (not self.model.caps.empty() and self._try(x, False))
+
+    cdef bint _try(self, const double* x, bint exactly) except -1:
         cdef Model model = self.model
         cdef int j
         cdef double entry
@@ -42,6 +57,8 @@ cdef class Incumbent:
             entry = round(x[j]) if model.is_integer[j] else x[j] if fabs(x[j]) > 1e-13 else 0
             self.trial[j] = min(max(entry, model.lower[j]), model.upper[j])
         model.evaluate(self.trial.data(), self.trial_rows)
+        if not (model.caps.empty() or fit_caps(model, self.trial, self.trial_rows, exactly)):
+            return False
         cdef double value = model.objective(self.trial_rows.data())
         if not -INFINITY < value < self.value:
             return False
@@ -49,9 +66,13 @@ cdef class Incumbent:
             return False
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
-        self.value, self.magnitude = value, model.magnitude(self.rows.data())
-        self.is_far_out = False
+        self._take(value, model.magnitude(self.rows.data()))
         return True
+
+    cdef void _take(self, double value, double magnitude) noexcept:
+        # What was discarded under the old tolerance must stay within the new one.
+        self.scale = magnitude if value < self.cutoff() else max(self.scale, magnitude)
+        self.value, self.magnitude, self.is_far_out = value, magnitude, False
 
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
@@ -64,9 +85,21 @@ cdef class Incumbent:
     def assume(self, double value, double magnitude):
         """Use the value of a point that another process holds."""
         if value < self.value:
-            self.value, self.magnitude = value, magnitude
+            self._take(value, magnitude)
             self.x.clear()
 
     @property
     def point(self):
         return None if self.x.empty() else to_array(self.x)
+
+
+cdef double _natural_scale(Model model) noexcept:
+    """The objective's size where the scaled ratios, and its weightiest variable, are 1."""
+    cdef Span linear = model.matrix.row(model.linear_row)
+    cdef double total = 0, weight
+    cdef int k
+    for k in range(linear.size):
+        total = max(total, fabs(linear.value[k]))
+    for weight in model.weight:
+        total += weight
+    return total or 1

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sumratios._problem import Problem
+from sumratios._problem import Problem, has_ratio_rows
 from sumratios._types import Mask, Matrix, Vector
 
 _NO_BOUND = 1e20  # as in MPS files and other solvers
@@ -38,6 +39,14 @@ class Form:
     upper: Vector
     integer: Mask
     origins: Sequence[int]  # each ratio's index in the user's problem
+    # Where caps[i] >= 0, ratio i is no part of the objective. Its weight is then 1 or -1, and
+    # weight * ratio <= weight * x[caps[i]] is a constraint.
+    caps: NDArray[np.intc] | None = None
+
+    @property
+    def own(self) -> int:
+        """How many of the variables are the user's. Those that cap ratios come last."""
+        return len(self.lower) - (0 if self.caps is None else len(set(self.caps) - {-1}))
 
 
 def sense_sign(problem: Problem) -> float:
@@ -45,7 +54,12 @@ def sense_sign(problem: Problem) -> float:
     return 1.0 if problem.sense == "min" else -1.0
 
 
+def needs_lifting(problem: Problem) -> bool:
+    return problem.combine == "worst" or has_ratio_rows(problem)
+
+
 def to_form(problem: Problem) -> Form:
+    """The sum of the weighted ratios, over the rows without their ratios. See `lifting`."""
     sign, (lower, upper) = sense_sign(problem), problem.bounds.T
     blocks = (
         Block(problem.A_ub, np.full(len(problem.b_ub), -np.inf), problem.b_ub),

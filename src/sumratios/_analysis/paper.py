@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 
 from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.form import needs_lifting
 from sumratios._analysis.verdicts import infeasible
 from sumratios._core.clock import Clock
 from sumratios._core.methods.lrp import GaoJin
@@ -34,6 +35,10 @@ def check_problem(problem: Problem) -> None:
     rows = 4 * math.prod(problem.num.shape)
     if rows > MOST_ROWS:
         raise _refusal(f"more than {MOST_ROWS:,} rows in its LP (4np is {rows:,} here)")
+    if needs_lifting(problem):
+        raise _refusal("ratios in constraints or combine='worst'")
+    if rows == 0:
+        raise _refusal("a problem without ratios")
     if problem.integrality.any():
         raise _refusal("integer variables")
 

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from sumratios._analysis import ranges
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.choices import linearise_choices
@@ -44,7 +46,8 @@ class Prepared:
         return self.homogenised.origin.model if self.homogenised else self.model
 
     def from_user(self, x: Vector) -> Vector:
-        scaled = self.original.from_user(x)
+        # Variables that stand for ratios come last, and the incumbent gives them their values.
+        scaled = self.original.from_user(np.pad(x, (0, self.original.n - len(x))))
         return self.homogenised.lift(scaled) if self.homogenised else scaled
 
     def best_points(self, finished: bool) -> Iterator[tuple[Vector, bool]]:
@@ -54,7 +57,13 @@ class Prepared:
         """
         incumbent = self.analysis.incumbent
         x, attained = incumbent.point, not incumbent.is_far_out
-        if x is not None and finished and self.has_ranges and open_terms(self.model):
+        if (
+            x is not None
+            and finished
+            and self.has_ranges
+            and not self.model.has_caps
+            and open_terms(self.model)
+        ):
             from sumratios._analysis.attainment import improves_toward_a_limit
 
             attained = not improves_toward_a_limit(self.model, x, self.analysis.clock)
@@ -66,7 +75,7 @@ class Prepared:
 
 
 def prepare(form: Form, clock: Clock, tolerance: Tolerance) -> Prepared:
-    if form.integer.any():
+    if form.caps is None and form.integer.any():
         form = linearise_choices(form, clock)
     return Prepared(Analysis(Model(form, clock), clock, tolerance))
 
@@ -76,11 +85,16 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
     model = analysis.model
     lift_denominators(analysis)
     bound_by_intervals(model)
+    if model.has_caps:
+        from sumratios._analysis.capped import close_capped
+
+        close_capped(analysis)
+        return Prepared(analysis, True)
     linear_low = analysis.least(model.linear_row)
-    is_capped = (
+    has_t_ranges = (
         not is_closed(model) and is_large(model) and ranges.bound_near_point(analysis, linear_low)
     )
-    if not (is_closed(model) or is_capped):
+    if not (is_closed(model) or has_t_ranges):
         ranges.bound_ratios(analysis, linear_low)
         if ranges.raise_floor(analysis, linear_low):
             return Prepared(analysis)
@@ -88,7 +102,7 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
         return Prepared(analysis, True)
 
     start = ranges.find_first_point(analysis)
-    if not is_capped:
+    if not has_t_ranges:
         linear_low = _stop_falls(analysis, start, linear_low)
         ranges.cap_by_point(analysis, linear_low)
     if may_homogenise and open_terms(model):
@@ -98,7 +112,7 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
         if homogenised:
             homogenised.analysis.suggest(homogenised.lift(start))
             return Prepared(close_ranges(homogenised.analysis, False).analysis, True, homogenised)
-    if is_capped:
+    if has_t_ranges:
         ranges.cap_by_point(analysis, linear_low)
     return Prepared(analysis, True)
 

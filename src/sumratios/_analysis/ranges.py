@@ -31,7 +31,7 @@ def bound_near_point(analysis: Analysis, linear_low: float) -> bool:
         _bound_from_level(analysis, term, rows[numerator] / rows[denominator])
     if falling_terms(model) or linear_low == -math.inf:
         return False
-    _cap_ratios(analysis, linear_low)
+    cap_ratios(analysis, linear_low)
     for term in open_terms(model):
         # Where N <= t_high * D, a lower bound on N - (t_high + step) * D limits D.
         numerator, denominator = model.term_rows(term)
@@ -98,7 +98,8 @@ def raise_floor(analysis: Analysis, linear_low: float) -> bool:
 
 def _least_terms(analysis: Analysis) -> list[float]:
     model = analysis.model
-    return [model.term_weight(term) * model.get_ranges(term)[2] for term in range(model.p)]
+    weights = map(model.term_weight, range(model.p))
+    return [weight and weight * model.get_ranges(term)[2] for term, weight in enumerate(weights)]
 
 
 def find_first_point(analysis: Analysis) -> Vector:
@@ -145,23 +146,29 @@ def bound_falling_terms(analysis: Analysis) -> float:
 
 def cap_by_point(analysis: Analysis, linear_low: float) -> None:
     """The caps keep a denominator away from a pole, and often keep it finite."""
+    bound_open_denominators(analysis, linear_low + cap_ratios(analysis, linear_low))
+
+
+def bound_open_denominators(analysis: Analysis, linear_high: float = math.inf) -> None:
+    """By LPs over the points at which every ratio, and the linear term, is within its range."""
     model = analysis.model
-    room = _cap_ratios(analysis, linear_low)
     still_open = [term for term in open_terms(model) if not model.is_convex(term)]
     if not still_open:
         return
     region = linear_region(model, analysis.clock)
-    region.require({model.linear_row: -1.0}, -linear_low - room)
+    if linear_high < math.inf:
+        region.require({model.linear_row: -1.0}, -linear_high)
     for term in range(model.p):
         numerator, denominator = model.term_rows(term)
-        region.require({numerator: -1.0, denominator: model.get_ranges(term)[3]}, 0.0)
+        if (t_high := model.get_ranges(term)[3]) < math.inf:
+            region.require({numerator: -1.0, denominator: t_high}, 0.0)
     for term in still_open:
         row = model.term_rows(term)[1]
         least = _least(region, row, 1.0)
         model.narrow_ranges(term, least if least > 1e-12 else 0.0, -_least(region, row, -1.0))
 
 
-def _cap_ratios(analysis: Analysis, linear_low: float) -> float:
+def cap_ratios(analysis: Analysis, linear_low: float) -> float:
     """No term of a better point exceeds its value less the other terms' lower bounds.
 
     Return by how much that lets any one exceed its own.
@@ -173,9 +180,12 @@ def _cap_ratios(analysis: Analysis, linear_low: float) -> float:
     room += 1e-12 * (abs(linear_low) + sum(map(abs, lows)))
     for term in range(model.p):
         _, _, t_low, t_high = model.get_ranges(term)
-        t_high = min(t_high, t_low + room / model.term_weight(term))
+        if model.term_weight(term):
+            t_high = min(t_high, t_low + room / model.term_weight(term))
         n_low = model.interval(model.term_rows(term)[0])[0]
-        model.narrow_ranges(term, n_low / t_high / _WIDER if n_low > 0 else 0.0, t_high=t_high)
+        model.narrow_ranges(
+            term, n_low / t_high / _WIDER if n_low > 0 < t_high else 0.0, t_high=t_high
+        )
     return room
 
 

@@ -48,7 +48,7 @@ def lift_denominators(analysis: Analysis) -> None:
             model.narrow_ranges(term, d_low=lowest.bound)
 
 
-def explain_emptiness(analysis: Analysis) -> None:
+def raise_if_always_zero(analysis: Analysis) -> None:
     """Where no point has a defined objective, raise if one denominator is zero at all of them."""
     model = analysis.model
     rows = [model.term_rows(term)[1] for term in range(model.p)]
@@ -171,20 +171,21 @@ def _vanishes(analysis: Analysis, term: int, x: Vector | None) -> DenominatorErr
         f"defined nowhere. Check den[{index}], den_const[{index}] and the constraints on their "
         "variables, or give the ratio weight 0",
         index,
-        [] if x is None else [analysis.model.to_user(x)],
+        [] if x is None else [analysis.model.to_user(x)[: analysis.model.form.own]],
     )
 
 
 def _changes_sign(analysis: Analysis, term: int, points: list[Vector]) -> DenominatorError:
     index, form = analysis.model.term_origin(term), analysis.model.form
     points = [np.clip(x, form.lower, form.upper) for x in points]
+    row = list(form.origins).index(index)
 
     def denominator(x: Vector) -> float:
-        return float(np.asarray(form.den @ x)[index] + form.den_const[index])
+        return float(np.asarray(form.den @ x)[row] + form.den_const[row])
 
     points.sort(key=denominator)
     shown = [
-        f"{denominator(x):.6g} at x = {np.array2string(x, threshold=8, precision=6)}"
+        f"{denominator(x):.6g} at x = {np.array2string(x[: form.own], threshold=8, precision=6)}"
         for x in points
     ]
     return DenominatorError(
@@ -192,5 +193,5 @@ def _changes_sign(analysis: Analysis, term: int, points: list[Vector]) -> Denomi
         f"{shown[0]} and {shown[1]}. Add a constraint that keeps it on one side, such as "
         f"den[{index}] @ x + den_const[{index}] >= 0.001, or <= -0.001",
         index,
-        points,
+        [x[: form.own] for x in points],
     )

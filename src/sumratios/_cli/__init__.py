@@ -80,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     add = solve.add_argument
     add("file", metavar="FILE", help="a .json or .npz problem")
     add("--method", choices=METHODS, help="default: hull")
-    add("--atol", type=float, help="absolute gap (default: 1e-6)")
+    add("--atol", type=float, help="absolute gap (default: 1e-6, or less for a small objective)")
     add("--rtol", type=float, help="relative gap (default: 1e-6)")
     add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
     add("--node-limit", type=int, metavar="NODES", help="stop after this many nodes")

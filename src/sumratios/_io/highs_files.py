@@ -9,7 +9,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sumratios._problem import split_rows
+from sumratios._arguments import split_rows
 
 _SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
 

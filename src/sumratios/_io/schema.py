@@ -9,19 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._options import suggest
+from sumratios._arguments import is_unused, suggest
 from sumratios._problem import Problem, arguments
 
-FORMAT = 1
+FORMATS = (1, 2)
 LARGEST_DIMENSION = 50_000_000  # of a sparse matrix, whose shape costs nothing to declare
 _REQUIRED = ("num", "num_const", "den", "den_const")
-_MATRICES = ("num", "den", "A_ub", "A_eq")
+_MATRICES = ("num", "den", "A_ub", "A_eq", "ratios_ub", "ratios_eq")
 _SPARSE_PARTS = ("shape", "row", "col", "data")
 
 
 def describe(problem: Problem) -> dict[str, Any]:
-    content: dict[str, Any] = {"format": FORMAT, **arguments(problem)}
-    for name in _MATRICES:
+    """In format 1, which the first release reads too, unless the problem needs more."""
+    content = {k: value for k, value in arguments(problem).items() if not is_unused(k, value)}
+    is_new = not len(problem.weights) or content.keys() & {"ratios_ub", "ratios_eq", "combine"}
+    for name in () if len(problem.weights) else (*_REQUIRED, "weights"):
+        del content[name]
+    content = {"format": 2 if is_new else 1, **content}
+    for name in [name for name in _MATRICES if name in content]:
         matrix = content[name]
         if not isinstance(matrix, np.ndarray):
             _check_shape(name, matrix.shape)
@@ -35,16 +40,19 @@ def describe(problem: Problem) -> dict[str, Any]:
 
 
 def build(content: dict[str, Any]) -> Problem:
-    version = content.pop("format", FORMAT)
+    version = content.pop("format", 1)
     if isinstance(version, bool) or not isinstance(version, int | float):
         raise ValueError(f"format must be a number, not {version!r:.40}")
-    if version != FORMAT:
+    if version not in FORMATS:
         raise ValueError(
-            f"its format is {version!r:.40}, but this version of sumratios reads format {FORMAT}"
+            f"its format is {version!r:.40}, but this version of sumratios reads formats 1 and 2"
         )
-    if isinstance(content.get("sense"), str):
-        content["sense"] = content["sense"].strip().lower()
-    _check_keys(content, [*signature(Problem).parameters, "format"], _REQUIRED, "")
+    for name in ("sense", "combine"):
+        if isinstance(content.get(name), str):
+            content[name] = content[name].strip().lower()
+    has_no_ratio = "linear" in content and not content.keys() & _REQUIRED
+    known = [*signature(Problem).parameters, "format"]
+    _check_keys(content, known, () if has_no_ratio else _REQUIRED, "")
     for name in _MATRICES:
         if name in content:
             content[name] = _matrix(name, content[name])

@@ -22,6 +22,7 @@ from sumratios._core.methods.boxes import Boxes, suits_boxes
 from sumratios._core.methods.hull.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey
 from sumratios._core.methods.one_ratio import OneRatio, is_one_term
+from sumratios._core.methods.worst import Worst, is_worst_alone
 from sumratios._core.model.model import Model
 from sumratios._core.region.whole import is_large
 from sumratios._options import Options
@@ -57,7 +58,8 @@ class Choice:
 
 
 def _is_small_mip(model: Model) -> bool:
-    return _needs_mips(model) and (model.n <= 100 or model.m <= 10) and model.entries <= 1e4
+    is_small = (model.n <= 100 or model.m <= 10) and model.entries <= 1e4
+    return is_small and _needs_mips(model) and not model.has_caps
 
 
 def _needs_mips(model: Model) -> bool:
@@ -66,7 +68,7 @@ def _needs_mips(model: Model) -> bool:
 
 
 def _is_costly(model: Model) -> bool:
-    return _needs_mips(model) or is_large(model)
+    return (_needs_mips(model) or is_large(model)) and not model.has_caps
 
 
 def _suits_survey(model: Model) -> bool:
@@ -116,6 +118,7 @@ CHOICES = {
         Choice("linked blocks", find_linked_blocks, _linked, shares_tree=False),
         Choice("hull, on trial", _is_small_mip, lambda _: Hull, trial=lambda _: _BRIEF),
         Choice("Dinkelbach", is_one_term, lambda _: OneRatio, Needs.SIGNS, shares_tree=False),
+        Choice("Dinkelbach for the worst", is_worst_alone, lambda _: Worst, Needs.SIGNS, False),
         Choice("descent", _suits_survey, _survey, Needs.SIGNS, shares_tree=False),
         Choice("boxes", suits_boxes, lambda _: Boxes),
         Choice("hull, on trial", _has_several_ratios, lambda _: Hull, trial=_longer_trial),

@@ -60,7 +60,7 @@ def conclude(
     if fun is not None:
         least = min(least, sign * fun)
         gap = sign * fun - least
-        if gap <= max(options.atol, options.rtol * abs(fun)):
+        if gap <= max(_absolute_tolerance(options, engine), options.rtol * abs(fun)):
             status = Status.optimal
             message = MESSAGES[status] if attained else _NOT_ATTAINED
         elif status is Status.infeasible:  # x0 is feasible only within its tolerance
@@ -88,11 +88,20 @@ def conclude(
     )
 
 
+def _absolute_tolerance(options: Options, engine: Engine | None) -> float:
+    if options.atol is not None or engine is None:
+        return options.atol or 0.0
+    incumbent = engine.incumbent
+    scale = options.tolerance.atol / engine.prepared.analysis.tolerance.atol
+    return scale * (incumbent.accepted_gap if engine.is_done else incumbent.tolerance() / 0.999)
+
+
 def _best_point(problem: Problem, engine: Engine) -> tuple[Vector | None, bool]:
     """The incumbent in the user's variables, if it holds there, and whether it is attained."""
+    n = len(problem.linear)
     for x, attained in engine.prepared.best_points(finished=not engine.search.open_nodes):
-        x = snap(problem, x)
-        if not find_violation(problem, x, 1e-11 * engine.prepared.original.units):
+        x = snap(problem, x[:n])
+        if not find_violation(problem, x, 1e-11 * engine.prepared.original.units[:n]):
             return x, attained
     return None, True
 

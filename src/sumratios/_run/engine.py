@@ -43,6 +43,7 @@ class Engine:
         self._choices = list(CHOICES[options.method])  # the first is in use, or next in turn
         self._method: Method | None = None
         self._relaxations: dict[int, Relaxation] = {}  # by thread
+        self.is_done = False  # no search can narrow the gap further
         self._first_node = 0  # of the method in use
 
     @property
@@ -63,14 +64,17 @@ class Engine:
             assert self._method is not None
             try:
                 self._run(self._choices[0], self._method)
-                if search.open_nodes or self._gap_is_closed():
+                if search.open_nodes:
                     return
+                if self._gap_is_closed():
+                    break
             except TrialOver:
                 pass
             self.clock.allowance, self._method = math.inf, None
             search.fold()
             self._relaxations.clear()
             del self._choices[0]
+        self.is_done = True
 
     def _choose(self) -> bool:
         """Start the next method that suits the problem. False if there is none."""

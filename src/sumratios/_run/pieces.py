@@ -168,6 +168,6 @@ def _answer(
     form = Form(
         piece.num, piece.num_const, piece.den, piece.den_const,
         piece.weights, linear, 0.0, tuple(blocks),
-        piece.lower, piece.upper, piece.integer, range(len(piece.weights)),
+        piece.lower, piece.upper, piece.integer, range(len(piece.weights)), piece.caps,
     )  # fmt: skip
     return search(form, request, clock)._replace(lp_solves=clock.lp_solves)

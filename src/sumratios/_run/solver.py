@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sumratios._analysis.analysis import Analysis
-from sumratios._analysis.form import sense_sign, to_form
+from sumratios._analysis.entry import explain_emptiness, form_of
+from sumratios._analysis.form import sense_sign
 from sumratios._analysis.paper import check_problem
-from sumratios._analysis.signs import explain_emptiness
 from sumratios._analysis.verdicts import Decided, infeasible
 from sumratios._core.clock import Clock, Halt
-from sumratios._core.model.model import Model
 from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.region.probe import LPFailure
 from sumratios._feasibility import check_start
@@ -36,7 +34,7 @@ def solve(
     problem: Problem,
     *,
     method: str = "hull",
-    atol: float = 1e-6,
+    atol: float | None = None,
     rtol: float = 1e-6,
     time_limit: float | None = None,
     node_limit: int | None = None,
@@ -52,7 +50,8 @@ def solve(
     Args:
         problem: What to solve.
         method: "hull", or "gao-jin" for the much slower method of Gao and Jin (2013).
-        atol, rtol: The result is optimal when |fun - bound| <= max(atol, rtol * |fun|).
+        atol, rtol: The result is optimal when |fun - bound| <= max(atol, rtol * |fun|). By
+            default atol is 1e-6 of the size of the objective's terms, and at most 1e-6.
         time_limit: In seconds.
         node_limit: The most nodes to bound.
         threads: How many threads search. With one, the search is deterministic.
@@ -158,7 +157,10 @@ class Solver:
         try:
             if monitor.engine is None:
                 monitor.engine = Engine(
-                    to_form(self._problem), self._options, self._clock, self._x0
+                    form_of(self._problem, self._clock, self._options.tolerance),
+                    self._options,
+                    self._clock,
+                    self._x0,
                 )
                 monitor.engine.on_choice = monitor.announce
             monitor.engine.advance(node_limit)
@@ -167,9 +169,7 @@ class Solver:
         except Decided as decided:
             if decided.status is Status.infeasible and monitor.engine is not None:
                 self._clock.allowance = math.inf
-                model = Model(to_form(self._problem), self._clock)
-                with suppress(LPFailure):
-                    explain_emptiness(Analysis(model, self._clock, self._options.tolerance))
+                explain_emptiness(self._problem, self._clock, self._options.tolerance)
             raise
         return Status.node_limit if monitor.engine.search.open_nodes else Status.numerical
 

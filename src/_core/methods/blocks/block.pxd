@@ -27,6 +27,8 @@ cdef class Block:
     cdef double least(self) except? -1
     cdef double cost(self, double pick) noexcept
     cdef double coordinate(self, double pick, int k) noexcept
+    # How much worse than a mix of its points their mean may be; -1 if it cannot tell.
+    cdef double error(self, double mean, double mixed_cost) noexcept
     cdef void add_point(self, double pick, double share, double* x) noexcept
 
 

@@ -25,6 +25,9 @@ cdef class Block:
     cdef double coordinate(self, double pick, int k) noexcept:
         return 0
 
+    cdef double error(self, double mean, double mixed_cost) noexcept:
+        return -1
+
     cdef void add_point(self, double pick, double share, double* x) noexcept:
         pass
 
@@ -81,6 +84,9 @@ cdef class ScalarBlock(Block):
 
     cdef double coordinate(self, double pick, int k) noexcept:
         return pick
+
+    cdef double error(self, double mean, double mixed_cost) noexcept:
+        return -1 if self.has_integers else max(self.cost(mean) - mixed_cost, 0.0)
 
     cdef void add_point(self, double pick, double share, double* x) noexcept:
         x[self.variables[0]] += share * pick

@@ -14,6 +14,7 @@ from sumratios._core.methods.blocks.master cimport Master
 from sumratios._core.methods.blocks.nested cimport NestedBlock
 from sumratios._core.model.model cimport Model, to_array
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.points.newton cimport Newton
 from sumratios._core.region.mip cimport exact_region
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
@@ -92,7 +93,9 @@ cdef class Blocks(Relaxation):
             outcome = region.minimise()
             if outcome == INFEASIBLE:
                 root.bound = INFINITY
-            if outcome != OPTIMAL or not self.incumbent.offer(region.x.data()):
+            if outcome == OPTIMAL and not self.incumbent.offer(region.x.data()) and model.has_caps:
+                Newton(model, self.incumbent, self.clock).start_from(region.x)
+            if self.incumbent.x.empty():
                 return False
         self.parts.add_point(self.incumbent.point)
         return True
@@ -199,7 +202,12 @@ cdef class Blocks(Relaxation):
                     mean, low, high = mean + master.shares[c] * score, min(low, score), max(high, score)
                 for c in used:
                     spread += master.shares[c] * fabs(block.coordinate(master.picks[c][b], k) - mean)
-                score = spread * (fabs(block.prices[k]) + 0.01 * master.unit)
+                score = 0
+                for c in used:
+                    score += master.shares[c] * block.cost(master.picks[c][b])
+                score = block.error(mean, score)
+                if score < 0:
+                    score = spread * (fabs(block.prices[k]) + 0.01 * master.unit)
                 means.append(mean)
                 if score > most and high - low > 1e-7:
                     mean = min(max(mean, low + 0.1 * (high - low)), high - 0.1 * (high - low))

@@ -7,7 +7,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Model
+from sumratios._core.model.model cimport Cap, Model
 
 cdef int MOST_RATIOS = 4  # that rows may gather in one block, beyond what shared variables have
 cdef int FEWEST_LINKED = 4  # blocks; with fewer, one tree does as well
@@ -117,6 +117,7 @@ def find_linked_blocks(Model model):
 
 cdef Sets _by_ratios(Model model, int fewest_curved):
     """The sets that the ratios alone make, or None if that already rules blocks out."""
+    cdef Cap cap
     cdef int i, k, curved = 0, used = 0
     if model.p < max(2, fewest_curved):
         return None
@@ -133,6 +134,13 @@ cdef Sets _by_ratios(Model model, int fewest_curved):
         if sets.roots.empty():  # all its variables are fixed
             sets.roots.push_back(sets.root(0))
         sets.join(1)
+    for cap in model.caps:
+        sets.gather(model.m + 2 * cap.term, model.m + 2 * cap.term + 1)
+        if sets.roots.empty():
+            sets.roots.push_back(sets.root(0))
+        if sets.root(cap.variable) != sets.roots[0]:
+            sets.roots.push_back(sets.root(cap.variable))
+        sets.join(0)
     return sets if sets.with_ratios > 1 else None
 
 

@@ -8,7 +8,7 @@ from libc.math cimport INFINITY
 from libcpp.algorithm cimport lower_bound
 
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport to_array
+from sumratios._core.model.model cimport Cap, to_array
 
 cdef double DENSE_CELLS = 1e4
 
@@ -24,6 +24,7 @@ class Piece(NamedTuple):
     lower: object
     upper: object
     integer: object
+    caps: object  # as in a form
     activities: object  # the block's parts of the linking rows that it touches
 
 
@@ -33,6 +34,7 @@ cdef object cut_out(
     """`shared` has the block's columns of the linear row, and then of the linking rows."""
     cdef vector[double] low, high, lower, upper, above_const, below_const, weights
     cdef int j, row, term
+    cdef Cap cap
     above, below, rows = [], [], list(rows)
     for row in rows:
         low.push_back(model.row_lower[row])
@@ -52,13 +54,23 @@ cdef object cut_out(
     for j in variables:
         lower.push_back(model.lower[j] if is_linked else model.given_lower[j])
         upper.push_back(model.upper[j] if is_linked else model.given_upper[j])
+    num, den, caps = _extract(model, above, variables), _extract(model, below, variables), None
+    if not model.caps.empty():  # the numerators take in each cap's base and slope
+        caps, scales, bases = np.full(len(terms), -1, np.intc), np.ones(len(terms)), np.zeros(len(terms))
+        for cap in model.caps:
+            if cap.term in terms:
+                j = terms.index(cap.term)
+                caps[j], scales[j], bases[j] = _place(variables, cap.variable), cap.slope, cap.base
+                weights[j] = 1 if cap.slope > 0 else -1
+                above_const[j] = (above_const[j] - cap.base * below_const[j]) / cap.slope
+        num = (num - bases[:, None] * den) * (1 / scales[:, None])
+        num = num if isinstance(num, np.ndarray) else num.tocsr()
     return Piece(
-        _extract(model, above, variables), to_array(above_const),
-        _extract(model, below, variables), to_array(below_const),
+        num, to_array(above_const), den, to_array(below_const),
         to_array(weights), shared[0].copy(),
         (_extract(model, rows, variables), to_array(low), to_array(high)),
         to_array(lower), to_array(upper),
-        np.array([model.is_integer[j] for j in variables], bool), shared[1:][touched],
+        np.array([model.is_integer[j] for j in variables], bool), caps, shared[1:][touched],
     )
 
 
@@ -73,10 +85,7 @@ cdef object _extract(Model model, list rows, vector[int]& variables):
         for k in range(entries.size):
             if entries.value[k] != 0:
                 values.push_back(entries.value[k])
-                places.push_back(
-                    lower_bound(variables.begin(), variables.end(), entries.index[k])
-                    - variables.begin()
-                )
+                places.push_back(_place(variables, entries.index[k]))
         starts.push_back(values.size())
     shape = len(rows), variables.size()
     if len(rows) * variables.size() > DENSE_CELLS:
@@ -89,3 +98,7 @@ cdef object _extract(Model model, list rows, vector[int]& variables):
         for k in range(starts[r], starts[r + 1]):
             cells[r, places[k]] = values[k]
     return matrix
+
+
+cdef inline int _place(vector[int]& variables, int variable) noexcept:
+    return lower_bound(variables.begin(), variables.end(), variable) - variables.begin()

@@ -79,7 +79,7 @@ cdef class Brancher:
         for k in range(<int>columns.ratios.size()):
             box = bounding_box(&columns.ratios[k].polygon)
             width = (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
-            width *= columns.ratios[k].weight
+            width *= columns.ratios[k].stake or 1
             if width > widest:
                 best, widest = k, width
         for j in region.model.integers:

@@ -14,6 +14,9 @@ cdef enum:
 cdef struct Ratio:
     int term
     double weight
+    double stake  # what a unit of error in t costs: the weight, or a guess for a term with a cap
+    int cap_row  # which holds the columns' t below the cap, or -1
+    double cap_base
     Polygon polygon
     bint changed  # since its columns were last written
     # Its columns are points on the boundary, measured from the centre. An unused seat is not in
@@ -40,12 +43,14 @@ cdef class PolygonColumns:
     cdef int write_changes(self, double error) except -1
     cdef double centre_value(self) noexcept
     cdef double evaluate(self) noexcept
+    cdef void weigh_caps(self, double unit, double gap) noexcept
     cdef double total_loss(self) noexcept
     cdef int price(self, double threshold) except -1
     cdef Point _best_column(self, int k, double side) noexcept
     cdef double share(self, int k, int seat) noexcept
     cdef Point lp_point(self, int k) noexcept
     cdef double error(self, int k) noexcept
+    cdef double _cap(self, int k) noexcept
     cdef int _write(self, int k, double error) except -1
     cdef bint _recentre(self, int k) except -1
     cdef int _seat(self, int k, int seat, Point point) except -1

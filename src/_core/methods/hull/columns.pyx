@@ -3,13 +3,15 @@
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.geometry.envelope cimport height, minimum, sample
-from sumratios._core.model.model cimport numerator_row
+from sumratios._core.model.matrix cimport SparseRow
+from sumratios._core.model.model cimport Cap, numerator_row
 from sumratios._core.geometry.polygon cimport Box, bounding_box, simplify
 
 cdef int MOST_VERTICES = 10
 cdef int MOST_SAMPLES = 28
 # No feasible share is above 1, but a finite bound spares the dual simplex its first phase.
 cdef double SHARE_BOUND = 2
+cdef double UNPRICED = 0.1  # of the gap: the cost of an error as large as the ratio's range
 cdef Point RETIRED = Point(0, -1, 0)
 
 
@@ -20,11 +22,13 @@ cdef class PolygonColumns:
         self.ratios.resize(terms.size())
         for k in range(terms.size()):
             self.ratios[k].term, self.ratios[k].weight = terms[k], self.model.weight[terms[k]]
+            self.ratios[k].stake, self.ratios[k].cap_row = self.ratios[k].weight, -1
 
     cdef int link(self) except -1:
         """Give the LP the rows that tie each ratio's columns to x."""
         cdef vector[int] rows
         cdef int k, row
+        cdef Cap cap
         if self.ratios.empty():
             return 0
         self.region.reserve_guests(SEATS * self.ratios.size())
@@ -37,6 +41,13 @@ cdef class PolygonColumns:
             rows.push_back(row + 1)
             rows.push_back(self.model.matrix.rows + k)
             self.ratios[k].changed = True
+        k = 0
+        for cap in self.model.caps:
+            while self.ratios[k].term != cap.term:
+                k += 1
+            self.ratios[k].cap_row = self.region.add_cap_row(cap.variable, cap.slope)
+            self.ratios[k].cap_base = cap.base
+            self.region.set_row_bounds(self.ratios[k].cap_row, -cap.base, INFINITY)
         rows.push_back(self.model.linear_row)
         return self.region.include_rows(rows, True)
 
@@ -49,7 +60,7 @@ cdef class PolygonColumns:
                 if not tidied:
                     self.region.tidy()
                     tidied = True
-                self._write(k, error / self.ratios[k].weight)
+                self._write(k, error / self.ratios[k].stake)
         return self._commit()
 
     cdef double centre_value(self) noexcept:
@@ -73,6 +84,8 @@ cdef class PolygonColumns:
                 self.region.guest_weight * ratio.weight,
                 multiplier[row], multiplier[row + 1], ratio.centre, 0,
             )
+            if ratio.cap_row >= 0:
+                ratio.tilt.t += multiplier[ratio.cap_row]
             ratio.least = minimum(&ratio.polygon, &ratio.tilt, &ratio.lowest)
             total += ratio.least - multiplier[self.model.matrix.rows + k]
             at_columns = INFINITY
@@ -83,6 +96,17 @@ cdef class PolygonColumns:
             if not ratio.polygon.is_open:
                 ratio.loss = max(0.0, at_columns - height(&ratio.tilt, ratio.lowest))
         return total
+
+    cdef void weigh_caps(self, double unit, double gap) noexcept:
+        """A cap's multiplier prices its error. Without one, the error may still hide a violation."""
+        cdef Ratio* ratio
+        cdef Box box
+        cdef size_t k
+        for k in range(self.ratios.size()):
+            ratio = &self.ratios[k]
+            if ratio.cap_row >= 0:
+                box = bounding_box(&ratio.polygon)
+                ratio.stake = unit * ratio.tilt.t + UNPRICED * gap / (box.t_high - box.t_low + 1e-12)
 
     cdef double total_loss(self) noexcept:
         cdef double total = 0
@@ -147,7 +171,13 @@ cdef class PolygonColumns:
         for seat in range(SEATS):
             if 0 <= ratio.seat[seat].d < INFINITY:
                 error -= self.share(k, seat) * (ratio.seat[seat].t - ratio.centre.t)
-        return ratio.weight * max(error, 0.0)
+        if ratio.cap_row >= 0:  # only what the cap does not leave room for
+            error = min(error, self.lp_point(k).t - self._cap(k))
+        return ratio.stake * max(error, 0.0)
+
+    cdef double _cap(self, int k) noexcept:
+        cdef SparseRow* row = &self.region.cuts[self.ratios[k].cap_row - self.region.first_cut].entries
+        return self.ratios[k].cap_base + row.value[0] * self.region.x[row.index[0]]
 
     cdef int _write(self, int k, double error) except -1:
         cdef Ratio* ratio = &self.ratios[k]
@@ -213,6 +243,8 @@ cdef class PolygonColumns:
         ratio.centre = centre
         self.region.set_row_bounds(row, centre.n, centre.n)
         self.region.set_row_bounds(row + 1, centre.d, centre.d)
+        if ratio.cap_row >= 0:
+            self.region.set_row_bounds(ratio.cap_row, centre.t - ratio.cap_base, INFINITY)
         return True
 
     cdef int _seat(self, int k, int seat, Point point) except -1:
@@ -245,6 +277,10 @@ cdef class PolygonColumns:
         guest.row[0] = numerator_row(self.model, ratio.term)
         guest.row[1] = guest.row[0] + 1
         guest.row[2] = self.model.matrix.rows + k
+        guest.row[3], guest.value[3] = guest.row[2], 0
+        if ratio.cap_row >= 0:
+            guest.row[3] = ratio.cap_row
+            guest.value[3] = ratio.centre.t - point.t if point.d < INFINITY else 0
         if point.d == INFINITY:  # a ray
             guest.value[0], guest.value[1], guest.value[2] = -point.t, -1, 0
             guest.cost, guest.upper = 0, INFINITY

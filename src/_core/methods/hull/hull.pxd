@@ -2,6 +2,7 @@ from sumratios._core.methods.hull.axes cimport AxisTightener
 from sumratios._core.methods.hull.branch cimport Brancher
 from sumratios._core.methods.hull.program cimport HullProgram
 from sumratios._core.methods.hull.tighten cimport Tightener
+from sumratios._core.points.newton cimport Newton
 from sumratios._core.points.rounding cimport Rounding
 from sumratios._core.region.region cimport Outcome
 from sumratios._core.region.working_set cimport WorkingSet
@@ -15,6 +16,7 @@ cdef class Hull(Relaxation):
     cdef AxisTightener axes
     cdef Brancher brancher
     cdef Rounding rounding
+    cdef Newton newton  # None without caps
     cdef double polished  # the incumbent's value after the last descent from it
     cdef long long visits
     # Of the node in hand.

@@ -23,6 +23,7 @@ cdef class Hull(Relaxation):
         Relaxation.__init__(self, model, incumbent, clock)
         self.plunge = 0.3
         self.rounding = Rounding(model, incumbent)
+        self.newton = Newton(model, incumbent, clock) if model.has_caps else None
         self.polished = INFINITY
         self._build(region if type(region) is WorkingSet else WorkingSet(model, clock))
 
@@ -102,7 +103,7 @@ cdef class Hull(Relaxation):
             ratio = &self.program.columns.ratios[k]
             box = bounding_box(&ratio.polygon)
             cap = box.t_low + room / ratio.weight
-            if cap < (box.t_low + box.t_high) / 2:
+            if ratio.weight > 0 and cap < (box.t_low + box.t_high) / 2:
                 simplify(&ratio.polygon, CAPACITY - 2)
                 clip_to_box(&ratio.polygon, Box(-INFINITY, INFINITY, -INFINITY, cap))
                 if ratio.polygon.size == 0:
@@ -123,6 +124,7 @@ cdef class Hull(Relaxation):
         """Read the LP's solution, and give the tightener targets if a round is worth its LPs."""
         cdef double gap_left = self.program.gap / self.gap_before
         cdef bint earned = self.axes.judge(gap_left) or gap_left < PROGRESS
+        self.program.columns.weigh_caps(self.program.unit, self.program.gap)
         self.brancher.read_solution()
         self.tightener.targets.clear()
         # A split puts an idle thread to work, and helps each child as a round would.
@@ -145,7 +147,9 @@ cdef class Hull(Relaxation):
         cdef Incumbent incumbent = self.incumbent
         cdef double before = incumbent.value
         self.program.lift_cutoff()
-        if self.model.integers.empty():
+        if self.newton is not None:
+            self.newton.consider(self.program.region.x, self.brancher.error < 0.1 * self.program.gap)
+        elif self.model.integers.empty():
             if node.depth == self.rounds == 0:
                 self.program.descent.from_lp_point()
             if incumbent.value == before < self.polished - incumbent.tolerance():
@@ -180,11 +184,9 @@ cdef class Hull(Relaxation):
 
     cdef double _unit(self, double magnitude) noexcept:
         """A power of two near the objective's size, for the LP to measure it in."""
-        cdef int i
         if self.incumbent.value < INFINITY:
             magnitude = max(self.incumbent.magnitude, min(1e3 * self.incumbent.tolerance(), 1.0))
-        for i in range(self.model.p if magnitude == 0 else 0):
-            magnitude += self.model.weight[i]
+        magnitude = magnitude or self.incumbent.natural_scale
         return ldexp(1, ilogb(magnitude) - 3) if magnitude > 1e-100 else 1
 
     cdef bint _unit_is_stale(self) noexcept:

@@ -24,7 +24,7 @@ cdef class Outline:
         cdef Outcome outcome = OPTIMAL
         cdef double low, high
         low, high = self.model.interval(self.model.linear_row)
-        if count == self.model.p == 1 and low == high:
+        if count == self.model.p == 1 and low == high and self.model.caps.empty():
             outcome = self._bound_ratio(0, 1, 50)  # Dinkelbach's iteration solves it outright
         elif count == 0:
             self.region.clear_objective()

@@ -1,0 +1,81 @@
+"""The variables that stand for ratios in constraints: their values, and their ranges."""
+
+from libc.math cimport INFINITY, fabs
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.model.implied cimport imply_bounds
+from sumratios._core.model.model cimport Cap, Ranges, numerator_row
+
+cdef double MARGIN = 1e-12
+
+
+cdef bint fit_caps(Model model, vector[double]& x, vector[double]& rows, bint exactly) except -1:
+    """Move the caps' variables until they hold, and update the rows. False if bounds forbid it.
+
+    With `exactly` they are left no slack.
+    """
+    cdef Cap cap
+    cdef double needed, value
+    cdef int row
+    for cap in model.caps:
+        if exactly:
+            x[cap.variable] = -cap.slope * INFINITY
+    for cap in model.caps:
+        row = numerator_row(model, cap.term)
+        needed = (rows[row] / rows[row + 1] - cap.base) / cap.slope
+        value = x[cap.variable]
+        if fabs(value) == INFINITY or cap.slope * (needed - value) > 0:
+            value = needed
+        x[cap.variable] = min(max(value, model.lower[cap.variable]), model.upper[cap.variable])
+        if not cap.slope * (needed - x[cap.variable]) <= 1e-9 * fabs(cap.slope) * (1 + fabs(needed)):
+            return False
+    model.evaluate(x.data(), rows)
+    return True
+
+
+def tie_ranges(Model model, Clock clock):
+    """Bound each cap's variable by its terms, then by the rows, and its terms by that in turn.
+
+    Return False if no value is left for one.
+    """
+    cdef Cap cap
+    cdef Ranges* known
+    cdef double low, high
+    spans = {}
+    for cap in model.caps:
+        known = &model.ranges[cap.term]
+        low, high = sorted([(t - cap.base) / cap.slope for t in (known.t_low, known.t_high)])
+        spans.setdefault(cap.variable, []).append((low, high))
+    for variable, ends in spans.items():
+        lows, highs = zip(*ends)
+        if not narrow_variable(model, variable, max(lows), max(highs)):
+            return False
+    imply_bounds(model, clock)
+    for cap in model.caps:
+        known = &model.ranges[cap.term]
+        high = max(cap.slope * model.lower[cap.variable], cap.slope * model.upper[cap.variable])
+        known.t_high = min(known.t_high, cap.base + high + MARGIN * (fabs(cap.base) + fabs(high)))
+        low = model.interval(numerator_row(model, cap.term))[0]
+        if low > 0 and known.t_high > 0:  # which keeps D from a pole
+            known.d_low = max(known.d_low, low / known.t_high * (1 - MARGIN))
+        if known.t_low > known.t_high or known.d_low > known.d_high:
+            return False
+    return True
+
+
+cpdef bint narrow_variable(Model model, int variable, double low, double high) noexcept:
+    """False if that would leave it no value."""
+    low = max(model.lower[variable], low - MARGIN * (1 + fabs(low)))
+    high = min(model.upper[variable], high + MARGIN * (1 + fabs(high)))
+    if low <= high:
+        model.lower[variable] = model.given_lower[variable] = low
+        model.upper[variable] = model.given_upper[variable] = high
+    return low <= high
+
+
+def cap_variables(Model model):
+    cdef Cap cap
+    found = set()
+    for cap in model.caps:
+        found.add(cap.variable)
+    return sorted(found)

@@ -1,0 +1,177 @@
+"""Turns ratios in constraints, and the worst ratio, into linear rows and capped terms.
+
+A row with one ratio and nothing else is linear once its denominator's sign is known. In any other
+row a new variable stands for the ratio, and caps it from each side that the rows press on.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.form import Block, Form, to_form
+from sumratios._analysis.signs import lift_denominators, orient_denominators
+from sumratios._core.clock import Clock
+from sumratios._core.model.model import Model
+from sumratios._options import Tolerance
+from sumratios._problem import Problem
+from sumratios._types import Mask, Matrix, Sparse, Vector
+
+
+class _Rows:
+    """low <= on_x @ x + on_t @ t <= high, for the rows that hold a ratio."""
+
+    def __init__(self, problem: Problem) -> None:
+        on_t = sparse.vstack([_sparse(problem.ratios_ub), _sparse(problem.ratios_eq)], "csr")
+        chosen = np.flatnonzero(np.diff(on_t.indptr))
+        on_x = sparse.vstack([_sparse(problem.A_ub), _sparse(problem.A_eq)], "csr")
+        self.on_x, self.on_t = on_x[chosen], on_t[chosen]
+        self.low = np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq][chosen]
+        self.high = np.r_[problem.b_ub, problem.b_eq][chosen]
+
+    def keep(self, kept: Mask) -> None:
+        self.on_x, self.on_t = self.on_x[np.flatnonzero(kept)], self.on_t[np.flatnonzero(kept)]
+        self.low, self.high = self.low[kept], self.high[kept]
+
+
+def linear_part(problem: Problem) -> Form:
+    """The problem without the rows that hold ratios, and with every ratio in use at weight 1."""
+    form, blocks = to_form(problem), []
+    used = form.weights != 0
+    sides = [(problem.b_ub, problem.ratios_ub), (problem.b_eq, problem.ratios_eq)]
+    for block, shares in zip(form.blocks, [r for b, r in sides if len(b)], strict=True):
+        entries = _sparse(shares)
+        used[entries.indices] = True
+        kept = np.flatnonzero(np.diff(entries.indptr) == 0)
+        blocks.append(Block(*(part[kept] for part in block)) if entries.nnz else block)
+    return replace(form, blocks=tuple(blocks), weights=used + 0.0)
+
+
+def lift(problem: Problem, clock: Clock, tolerance: Tolerance) -> Form:
+    """The problem's form. Its first variables are the user's."""
+    rows, form = _Rows(problem), replace(linear_part(problem), weights=to_form(problem).weights)
+    num, den = _sparse(form.num), _sparse(form.den)
+    is_linear = (np.diff(den.indptr) == 0) & (form.den_const != 0)
+    is_linear |= (np.diff(num.indptr) == 0) & (form.num_const == 0)
+    _substitute(rows, form, is_linear)
+    form, may_vanish = _multiply_out(rows, form, clock, tolerance)
+    return _add_caps(rows, form, problem.combine == "worst", is_linear, may_vanish)
+
+
+def _substitute(rows: _Rows, form: Form, is_linear: Mask) -> None:
+    """Ratios that are linear in x join the rows' linear parts."""
+    factors = is_linear / np.where(form.den_const == 0, 1.0, form.den_const)
+    shares = rows.on_t @ sparse.diags_array(factors)
+    rows.on_x = _sparse(rows.on_x + shares @ _sparse(form.num))
+    rows.low, rows.high = (side - shares @ form.num_const for side in (rows.low, rows.high))
+    rows.on_t = _sparse(rows.on_t @ sparse.diags_array(~is_linear + 0.0))
+
+
+def _multiply_out(rows: _Rows, form: Form, clock: Clock, tolerance: Tolerance) -> tuple[Form, Mask]:
+    """Move the rows that are linear in disguise to the form. Say which of their ratios need a guard
+    against a denominator of zero, which the linear row would admit.
+    """
+    counts = np.diff(rows.on_t.indptr)
+    plain, single = counts == 0, (counts == 1) & (np.diff(rows.on_x.indptr) == 0)
+    block = Block(rows.on_x[np.flatnonzero(plain)], rows.low[plain], rows.high[plain])
+    form = replace(form, blocks=(*form.blocks, block))
+    may_vanish = np.zeros(len(form.weights), bool)
+    if single.any():
+        entries, limits = rows.on_t[np.flatnonzero(single)], rows.high[single]
+        signs, may_vanish = _signs(form, entries.indices, clock, tolerance)
+        sign = sparse.diags_array(signs[entries.indices])
+        below = (sparse.diags_array(limits) @ _sparse(form.den)[entries.indices]).tocsr()
+        matrix = _sparse(sign @ (entries @ _sparse(form.num) - below))
+        high = sign @ (limits * form.den_const[entries.indices] - entries @ form.num_const)
+        low = np.where(np.isfinite(rows.low[single]), high, -np.inf)
+        form = replace(form, blocks=(*form.blocks, Block(matrix, low, high)))
+    rows.keep(~plain & ~single)
+    return form, may_vanish
+
+
+def _signs(
+    form: Form, ratios: np.ndarray, clock: Clock, tolerance: Tolerance
+) -> tuple[Vector, Mask]:
+    """Each of these ratios' denominator's sign, and whether it may vanish."""
+    weights = np.zeros(len(form.weights))
+    weights[ratios] = 1
+    analysis = Analysis(Model(replace(form, weights=weights), clock, False), clock, tolerance)
+    orient_denominators(analysis)
+    lift_denominators(analysis)
+    model, may_vanish = analysis.model, np.zeros(len(weights), bool)
+    for term in range(model.p):
+        index, row = model.term_origin(term), model.term_rows(term)[1]
+        weights[index] = np.sign(model.denominator_factor(term))
+        # With integers the analysis may have kept D from zero by a constraint of its own.
+        may_vanish[index] = model.get_ranges(term)[0] == 0 or model.row_data[1][row] > -np.inf
+    return weights, may_vanish
+
+
+def _add_caps(rows: _Rows, form: Form, is_worst: bool, is_linear: Mask, may_vanish: Mask) -> Form:
+    (p, n), weights = form.num.shape, form.weights
+    lifted = np.unique(rows.on_t.indices)
+    worst = np.flatnonzero(weights * is_worst)
+    added = len(lifted) + bool(len(worst))
+    variable = np.full(p, -1)
+    variable[lifted] = n + np.arange(len(lifted))
+    # In a sum, a lifted ratio's weight goes to its variable.
+    costs = np.where((variable >= 0) & (not is_worst), weights, 0.0)
+    in_equality = abs(rows.on_t).T @ np.isfinite(rows.low) > 0
+    summed = np.flatnonzero((weights != 0) & (variable < 0) & (not is_worst))
+    guards = np.flatnonzero(may_vanish & (variable < 0) & (weights == 0))
+    # Each group is (ratios, the numerators' factors, weights, caps).
+    groups = [(summed, 1.0, weights[summed], -1), (worst, weights[worst], 1.0, n + added - 1)]
+    for sign in (1.0, -1.0):
+        is_pressed = ((sign * rows.on_t) > 0).sum(axis=0).astype(bool) | (sign * costs > 0)
+        pressed = np.flatnonzero(is_pressed | in_equality)
+        groups.append((pressed, 1.0, sign, variable[pressed]))
+    origins, factors, new_weights, caps = (
+        np.concatenate([np.broadcast_to(group[k], len(group[0])) for group in groups])
+        for k in range(4)
+    )
+    num, num_const = sparse.diags_array(factors) @ _sparse(form.num)[origins], form.num_const
+    den, den_const = _sparse(form.den)[np.r_[origins, guards]], form.den_const.copy()
+    # A zero numerator is zero whatever its denominator does.
+    is_zero = is_linear & (np.diff(_sparse(form.num).indptr) == 0) & (num_const == 0)
+    den = sparse.diags_array(~is_zero[np.r_[origins, guards]] + 0.0) @ den
+    den_const[is_zero] = 1
+    # A guard is D / D, less 1: a term that only has to be defined.
+    tiny = 1e-9 * (abs(weights).max(initial=0) or abs(form.linear).max() or 1.0)
+    block = Block(sparse.hstack([rows.on_x, rows.on_t[:, lifted]], "csr"), rows.low, rows.high)
+    return Form(
+        _widen(sparse.vstack([num, den[len(origins) :]], "csr"), n + added),
+        np.r_[factors * num_const[origins], den_const[guards]],
+        _widen(_sparse(den), n + added),
+        den_const[np.r_[origins, guards]],
+        np.r_[new_weights, np.full(len(guards), tiny)],
+        np.r_[form.linear, costs[lifted], [1.0] * bool(len(worst))],
+        -tiny * len(guards),
+        tuple(b._replace(matrix=_widen(b.matrix, n + added)) for b in (*form.blocks, block)),
+        np.r_[form.lower, np.full(added, -np.inf)],
+        np.r_[form.upper, np.full(added, np.inf)],
+        np.r_[form.integer, np.zeros(added, bool)],
+        np.r_[origins, guards].tolist(),
+        np.r_[caps, np.full(len(guards), -1)].astype(np.intc) if added else None,
+    )
+
+
+def _sparse(matrix: Matrix) -> Sparse:
+    """A canonical copy without stored zeros."""
+    if isinstance(matrix, np.ndarray) and matrix.strides == (0, 0):
+        return sparse.csr_array(matrix.shape)
+    copy: Sparse = sparse.csr_array(matrix, copy=True)
+    copy.sum_duplicates()
+    copy.eliminate_zeros()
+    return copy
+
+
+def _widen(matrix: Matrix, columns: int) -> Matrix:
+    if isinstance(matrix, np.ndarray):
+        return np.pad(matrix, ((0, 0), (0, columns - matrix.shape[1])))
+    matrix = _sparse(matrix)
+    return sparse.csr_array(
+        (matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], columns)
+    )

@@ -1,0 +1,212 @@
+"""Checks a problem's arguments against each other."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from sumratios import _validate as validate
+from sumratios._types import Matrix, Rows, Vector
+
+_RATIO_PARTS = ("num", "num_const", "den", "den_const")
+_DEFAULTS = {"weights": 1, "linear": 0, "integrality": 0}
+
+
+def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[str, Any]:
+    """A problem's attributes. Those `known` are valid already, if their shape still fits."""
+
+    def fits(name: str, *shape: int) -> bool:
+        return name in known and given[name].shape[-len(shape) :] == shape
+
+    def vector(name: str, size: int, per: str) -> Vector:
+        value = given[name]
+        if fits(name, size):
+            return value  # type: ignore[no-any-return]
+        if name in _DEFAULTS and (value is None or (name in known and _is_default(name, value))):
+            return validate.constant(size, _DEFAULTS[name])
+        return validate.as_vector(name, value, size, per)
+
+    sense = _word("sense", given["sense"], ("min", "max"))
+    combine = _word("combine", given["combine"], ("sum", "worst"))
+    if any(given[name] is None for name in _RATIO_PARTS):
+        given = given | _without_ratios(given)
+        known = set(known) - set(_RATIO_PARTS)
+    num, den = (
+        given[name] if name in known else validate.as_matrix(name, given[name])
+        for name in ("num", "den")
+    )
+    p, n = num.shape
+    if n == 0:
+        raise ValueError(f"num is empty (shape {num.shape}): give a ratio and a variable")
+    if den.shape != num.shape:
+        raise ValueError(f"den must have num's shape {num.shape}, but has shape {den.shape}")
+    bounds, integrality = given["bounds"], given["integrality"]
+    if not fits("bounds", n, 2):
+        bounds = validate.as_bounds(_shared("bounds", bounds, known), n)
+    if not fits("integrality", n):
+        integrality = validate.as_integrality(_shared("integrality", integrality, known), n)
+    return dict(
+        num=num,
+        num_const=vector("num_const", p, "ratio"),
+        den=den,
+        den_const=vector("den_const", p, "ratio"),
+        weights=vector("weights", p, "ratio"),
+        linear=vector("linear", n, "variable"),
+        sense=sense,
+        bounds=bounds,
+        integrality=integrality,
+        combine=combine,
+        **_check_rows(given, known, p, n),
+    )
+
+
+def check_changes(current: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    names = [*current, "constraints"]
+    for name in changes:
+        if name not in names:
+            raise TypeError(f"unknown argument {name!r}{suggest(name, names)}")
+    given = current | {"constraints": None} | changes
+    known = {name for name in current if given[name] is current[name]}
+    for kind in ("ub", "eq"):  # rows that were left out stay so, whatever the new shape
+        if not len(current[f"b_{kind}"]):
+            absent = {f"A_{kind}", f"b_{kind}"} & known
+            given, known = given | dict.fromkeys(absent), known - absent
+    return check_arguments(given, known)
+
+
+def suggest(word: str, known: list[str]) -> str:
+    """The end of a sentence about a misspelt name."""
+    by_lower_case = {name.lower(): name for name in known}
+    close = get_close_matches(word.strip().lower(), by_lower_case, n=1)
+    return f"; did you mean {by_lower_case[close[0]]!r}?" if close else f"; use {', '.join(known)}"
+
+
+def no_ratios(rows: int, p: int) -> Matrix:
+    """Zeros that take no memory."""
+    return np.ndarray((rows, p), float, bytes(8), 0, (0, 0))
+
+
+def is_unused(name: str, value: Any) -> bool:
+    """Whether an argument that format 1 lacks has its default."""
+    if name in ("ratios_ub", "ratios_eq"):
+        return isinstance(value, np.ndarray) and (value.size == 0 or value.strides == (0, 0))
+    return name == "combine" and value == "sum"
+
+
+def _word(name: str, value: Any, allowed: tuple[str, str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        raise ValueError(f"{name} must be {allowed[0]!r} or {allowed[1]!r}, not {value!r}")
+    return str(value)
+
+
+def _is_default(name: str, value: Vector) -> bool:
+    return bool((value == _DEFAULTS[name]).all())
+
+
+def _shared(name: str, value: Any, known: Collection[str]) -> Any:
+    """What all the old variables had in common also serves for another number of them."""
+    return value[0] if name in known and (value == value[0]).all() else value
+
+
+def _without_ratios(given: dict[str, Any]) -> dict[str, Any]:
+    present = [name for name in _RATIO_PARTS if given[name] is not None]
+    if present:
+        missing = next(name for name in _RATIO_PARTS if name not in present)
+        raise TypeError(f"{present[0]} is given without {missing}")
+    if given["linear"] is not None:
+        n = validate.count_entries("linear", given["linear"])
+    else:
+        name = next((name for name in ("A_ub", "A_eq") if given[name] is not None), None)
+        if name is None:
+            raise TypeError("give num, num_const, den and den_const; or linear, for no ratio")
+        n = validate.as_matrix(name, given[name]).shape[1]
+    if n == 0:
+        raise ValueError("linear is empty: give a variable")
+    return dict(num=np.empty((0, n)), den=np.empty((0, n)), num_const=(), den_const=())
+
+
+def _check_rows(given: dict[str, Any], known: Collection[str], p: int, n: int) -> dict[str, Any]:
+    parts = {kind: _own_rows(kind, given, known, p, n) for kind in ("ub", "eq")}
+    stacks = {kind: [rows] for kind, (rows, _) in parts.items()}
+    _add_constraints(given["constraints"], n, stacks["ub"], stacks["eq"])
+    checked = {}
+    for kind, (_, ratios) in parts.items():
+        matrix, limits = _join(stacks[kind])
+        if ratios is None:
+            ratios = no_ratios(len(limits), p)
+        elif ratios.shape[0] < len(limits):
+            ratios = validate.stack([ratios, np.zeros((len(limits) - ratios.shape[0], p))])
+        checked |= {f"A_{kind}": matrix, f"b_{kind}": limits, f"ratios_{kind}": ratios}
+    return checked
+
+
+def _own_rows(
+    kind: str, given: dict[str, Any], known: Collection[str], p: int, n: int
+) -> tuple[Rows, Matrix | None]:
+    a_name, b_name, r_name = f"A_{kind}", f"b_{kind}", f"ratios_{kind}"
+    matrix, limits, ratios = given[a_name], given[b_name], given[r_name]
+    if ratios is not None and is_unused(r_name, ratios) and not ratios.flat[:1].any():
+        ratios = None
+    if ratios is not None and not (r_name in known and ratios.shape[1] == p):
+        ratios = validate.as_matrix(r_name, ratios, p, "ratio")
+    if matrix is None and ratios is not None:
+        a_name, matrix = r_name, validate.constant((ratios.shape[0], n), 0)
+    elif matrix is None and limits is None:
+        return (validate.constant((0, n), 0), validate.constant(0, 0)), None
+    elif matrix is not None and not (a_name in known and matrix.shape[1] == n):
+        matrix = validate.as_matrix(a_name, matrix, n)
+    if matrix is None or limits is None:
+        present, missing = (b_name, a_name) if matrix is None else (a_name, b_name)
+        raise ValueError(f"{present} is given without {missing}")
+    m = matrix.shape[0]
+    if not (b_name in known and len(limits) == m):
+        limits = validate.as_vector(b_name, limits, m, f"row of {a_name}")
+    if ratios is not None and ratios.shape[0] != m:
+        raise ValueError(
+            f"{r_name} must have {m} rows, as {a_name} does, but has {ratios.shape[0]}"
+        )
+    return (matrix, limits), ratios if ratios is not None and abs(ratios).sum() else None
+
+
+def _add_constraints(
+    constraints: Any, n: int, inequalities: list[Rows], equalities: list[Rows]
+) -> None:
+    if constraints is None:
+        return
+    listed = isinstance(constraints, list | tuple)
+    for k, constraint in enumerate(constraints if listed else [constraints]):
+        name = f"constraints[{k}]" if listed else "constraints"
+        if not all(hasattr(constraint, part) for part in ("A", "lb", "ub")):
+            raise TypeError(
+                f"{name} must be a scipy.optimize.LinearConstraint, not {type(constraint).__name__}"
+            )
+        rows = validate.as_matrix(f"{name}.A", constraint.A, n)
+        low, high = (
+            validate.as_vector(f"{name}.{side}", limits, rows.shape[0], "row", finite=False)
+            for side, limits in (("lb", constraint.lb), ("ub", constraint.ub))
+        )
+        crossed = (low > high) | (low == np.inf) | (high == -np.inf)
+        if crossed.any():
+            r = int(crossed.argmax())
+            raise ValueError(f"row {r} of {name} admits no value: lb is {low[r]}, ub is {high[r]}")
+        above, below, equal = split_rows(rows, low, high)
+        inequalities += [above, below]
+        equalities.append(equal)
+
+
+def split_rows(rows: Matrix, low: Vector, high: Vector) -> tuple[Rows, Rows, Rows]:
+    """low <= rows @ x <= high as upper limits, negated lower limits and equalities."""
+    equal = np.flatnonzero(low == high)
+    above, below = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
+    return (rows[above], high[above]), (-rows[below], -low[below]), (rows[equal], high[equal])
+
+
+def _join(blocks: list[Rows]) -> Rows:
+    if len(blocks) == 1:
+        return blocks[0]
+    limits = np.concatenate([limits for _, limits in blocks])
+    limits.flags.writeable = False
+    return validate.stack([rows for rows, _ in blocks]), limits
