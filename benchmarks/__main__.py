@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import applications, families, growth, parallel, reach, regions, suites
+from benchmarks import applications, families, growth, parallel, pipelines, reach, regions, suites
 from benchmarks.report import SOLVERS, Session
 
 SUITES = {
@@ -25,6 +25,8 @@ SUITES = {
         regions.lps,
         regions.mips,
         regions.mips_many,
+        pipelines.resolves,
+        pipelines.endurance,
         parallel.threads,
         parallel.workers,
     )

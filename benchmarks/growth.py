@@ -61,7 +61,7 @@ def _measure(
 ) -> tuple[peers.Run, float, float]:
     """The run, the peak bytes above the idle process (the input included), and the input's."""
     peers.ours(paper_example(1), limit, 1e-6)
-    idle = _memory("VmRSS")
+    idle = memory("VmRSS")
     arguments = (sparse_problem if is_sparse else random_problem)(family, 3, m, n, seed)
     given = sum(
         a.nbytes
@@ -70,10 +70,10 @@ def _measure(
         for a in arguments.values()
     )
     run = peers.ours(arguments, limit, 1e-6)
-    return peers.Run(run.status, run.seconds), _memory("VmHWM") - idle, given
+    return peers.Run(run.status, run.seconds), memory("VmHWM") - idle, given
 
 
-def _memory(field: str) -> float:
+def memory(field: str) -> float:
     """NaN where there is no /proc to ask."""
     status = Path("/proc/self/status")
     lines = status.read_text().splitlines() if status.exists() else []

@@ -215,7 +215,10 @@ def bisection(arguments: Arguments, limit: float, tolerance: float) -> Run:
     ratios = (problem.num @ x + problem.num_const) / (problem.den @ x + problem.den_const)
     model = cp.Problem(cp.Minimize(cp.max(ratios)), [problem.A_ub @ x <= problem.b_ub])
     started = time.perf_counter()
-    model.solve(qcp=True, solver=cp.HIGHS, eps=tolerance)
+    try:
+        model.solve(qcp=True, solver=cp.SCIPY, eps=tolerance)
+    except (cp.SolverError, ValueError):
+        return Run("failed", time.perf_counter() - started)
     return Run("optimal", time.perf_counter() - started, problem.objective(x.value))
 
 
@@ -266,7 +269,7 @@ def _bilinear_model(
         ):
             add_constraint(form + rest <= limit if kind == "ub" else form + rest == limit)
     terms = [float(w) * t for w, t in zip(problem.weights, ratios, strict=True) if w]
-    if problem.combine == "worst":
+    if problem.combine == "worst" and terms:
         worst = add_variable(-np.inf, np.inf, False)
         for term in terms:
             add_constraint(term <= worst if problem.sense == "min" else term >= worst)

@@ -71,8 +71,8 @@ def check_changes(current: dict[str, Any], changes: dict[str, Any]) -> dict[str,
     given = current | {"constraints": None} | changes
     known = {name for name in current if given[name] is current[name]}
     for kind in ("ub", "eq"):  # rows that were left out stay so, whatever the new shape
-        if not len(current[f"b_{kind}"]):
-            absent = {f"A_{kind}", f"b_{kind}"} & known
+        absent = {f"A_{kind}", f"b_{kind}"} & known
+        if not len(current[f"b_{kind}"]) and (len(absent) == 2 or f"ratios_{kind}" in changes):
             given, known = given | dict.fromkeys(absent), known - absent
     return check_arguments(given, known)
 
@@ -115,7 +115,7 @@ def _without_ratios(given: dict[str, Any]) -> dict[str, Any]:
     present = [name for name in _RATIO_PARTS if given[name] is not None]
     if present:
         missing = next(name for name in _RATIO_PARTS if name not in present)
-        raise TypeError(f"{present[0]} is given without {missing}")
+        raise TypeError(f"{missing} must hold real numbers, since {present[0]} is given")
     if given["linear"] is not None:
         n = validate.count_entries("linear", given["linear"])
     else:

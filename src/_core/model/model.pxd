@@ -1,6 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.system cimport System
 
 
@@ -29,6 +30,7 @@ cdef class Model(System):
     cdef vector[Cap] caps
     cdef readonly bint crossed  # some bounds admit no value; nothing else is then set up
     cdef readonly object form
+    cdef readonly Memory memory
     cdef bint simplified
 
     cdef int _fill(self, Clock clock) except -1

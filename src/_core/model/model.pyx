@@ -20,7 +20,7 @@ cdef class Model(System):
         cdef const double[::1] lower = form.lower, upper = form.upper
         cdef const unsigned char[::1] integer = form.integer.view(np.uint8)
         cdef int j
-        self.form, self.simplified = form, simplify
+        self.form, self.simplified, self.memory = form, simplify, Memory()
         self.n = lower.shape[0]
         self.lower.assign(&lower[0], &lower[0] + self.n)
         self.upper.assign(&upper[0], &upper[0] + self.n)
@@ -94,11 +94,12 @@ cdef class Model(System):
         cdef int r, i
         cdef double factor
         cdef Cap* cap
+        cdef const double[::1] weights = self.form.weights
         scale_columns(self, clock)
         self._scale_caps()
         for r in range(self.m):
             clock.check()
-            scale_row(self, r, True)
+            self.memory.row_scale.push_back(scale_row(self, r, True))
             if not (self.row_lower[r] < 1e18 and self.row_upper[r] > -1e18):
                 raise _out_of_range("a constraint's limit is too far from the ratios' scale")
         for i in range(self.p):
@@ -106,6 +107,8 @@ cdef class Model(System):
             factor = scale_row(self, denominator_row(self, i), True)
             self.denominator_scale.push_back(factor)
             self.weight.push_back(factor / scale_row(self, numerator_row(self, i), True))
+            self.memory.row_scale.push_back(factor / self.weight[i] * weights[self.origin[i]])
+            self.memory.row_scale.push_back(factor)
             if not (1e-250 < self.weight[i] < 1e150 and self._is_finite(numerator_row(self, i))
                     and self._is_finite(denominator_row(self, i))):
                 raise _out_of_range(f"ratio {self.term_origin(i)} is too large or too small")
@@ -114,7 +117,7 @@ cdef class Model(System):
             cap.base = factor * self.shift[cap.variable]
             cap.slope = factor * self.scale[cap.variable]
             self.weight[cap.term] = 0
-        scale_row(self, self.linear_row, False)
+        self.memory.row_scale.push_back(scale_row(self, self.linear_row, False))
         if not self._is_finite(self.linear_row):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
         return 0
@@ -147,6 +150,7 @@ cdef class Model(System):
         for row in range(numerator_row(self, term), denominator_row(self, term) + 1):
             self.matrix.negate_row(row)
             self.offset[row] = -self.offset[row]
+            self.memory.row_scale[row] *= -1
         self.denominator_scale[term] *= -1
         return 0
 

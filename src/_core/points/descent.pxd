@@ -17,6 +17,7 @@ cdef class Descent:
     cdef int observe(self) except -1
     cdef int from_lp_point(self) except -1
     cdef int from_incumbent(self) except -1
+    cdef int from_guess(self, vector[double] x) except -1
     cdef int with_integers_fixed(self, vector[double] x) except -1
     cdef int _descend_from(self, const double* x, const double* rows) except -1
     cdef bint _follow_gradient(self) except -1

@@ -60,19 +60,23 @@ cdef class Descent:
             return 0
         return self._descend_from(self.incumbent.x.data(), self.incumbent.rows.data())
 
+    cdef int from_guess(self, vector[double] x) except -1:
+        """Start along the gradient at a point that need not be feasible."""
+        self.model.evaluate(x.data(), self.mixture.rows)
+        if self.model.objective(self.mixture.rows.data()) < INFINITY and self._follow_gradient():
+            self.observe()
+            self.from_lp_point()
+        return 0
+
     cdef int with_integers_fixed(self, vector[double] x) except -1:
         """Round the integers of x, and descend in the other variables."""
         cdef Region region = self.region
         cdef vector[double] lower = region.lower, upper = region.upper
         cdef int j
-        self.model.evaluate(x.data(), self.mixture.rows)
-        if self.model.objective(self.mixture.rows.data()) == INFINITY:
-            return 0
         for j in self.model.integers:
             region.set_bounds(j, round(x[j]), round(x[j]))
         try:
-            if self._follow_gradient():
-                self.from_lp_point()
+            self.from_guess(x)
         finally:
             for j in self.model.integers:
                 region.set_bounds(j, lower[j], upper[j])

@@ -1,7 +1,5 @@
 """The region with its integrality, in HiGHS's MIP solver."""
 
-import os
-
 import highspy
 import numpy as np
 
@@ -128,7 +126,6 @@ cdef class IntegerRegion(Region):
         )
         for name in HEURISTICS:
             options[f"mip_heuristic_run_{name}"] = self.start.empty()
-        options |= eval(os.environ.get("MO", "{}"))
         for name, value in options.items():
             highs.setOptionValue(name, value)
         if not self.start.empty() and not self.extra_costs:

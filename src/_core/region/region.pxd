@@ -45,3 +45,7 @@ cdef class Region:
     cdef int set_bounds(self, int variable, double lower, double upper) except -1
     cpdef int require(self, dict form, double lower) except -1
     cdef Outcome minimise(self) except *
+    # The weights of the rows that gave the last proof, or NULL if it rests on more than those.
+    cdef vector[double]* proof_weights(self) noexcept
+    # The bound on the sum of the objective's rows that any such weights prove, by no LP.
+    cdef double prove_again(self, vector[double]& weights) except? -1

@@ -1,5 +1,7 @@
 """The one thing that a search needs from the constraints."""
 
+from libc.math cimport INFINITY
+
 
 cdef class Region:
     def __init__(self, Model model, Clock clock):
@@ -39,3 +41,13 @@ cdef class Region:
 
     cdef Outcome minimise(self) except *:
         raise NotImplementedError
+
+    cdef vector[double]* proof_weights(self) noexcept:
+        return NULL
+
+    cdef double prove_again(self, vector[double]& weights) except? -1:
+        return -INFINITY
+
+    def snapshot(self):
+        """What would speed up the first solve of a similar region, or None."""
+        return None

@@ -9,7 +9,13 @@ cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60
 cdef class WholeLP(WorkingSet):
     cdef int _start(self) except -1:
         self.lp = SteadyHighsLP(self.clock)
-        return self.include_everything()
+        self.include_everything()
+        if self.model.memory.snapshot is not None:
+            (<SteadyHighsLP>self.lp).restore(self.model.memory.snapshot)
+        return 0
+
+    def snapshot(self):
+        return (<SteadyHighsLP>self.lp).snapshot()
 
 
 cpdef bint is_large(Model model) except -1:

@@ -268,9 +268,8 @@ cdef class WorkingSet(HeldModel):
         return outward <= 1e-7 * longest
 
     cdef int _prove(self, bint from_ray) except -1 nogil:
-        cdef int n = self.model.n, position, r, k
+        cdef int position, r, k
         cdef double y, term, proof = 0, size = 0, largest = 0
-        cdef double* offset = self.model.offset.data()
         cdef SparseRow* cut
         self.multiplier.assign(self.row_position.size(), 0)
         self.reduced.assign(self.variables, 0)
@@ -297,6 +296,33 @@ cdef class WorkingSet(HeldModel):
                     self.reduced[cut.index[k]] -= y * cut.value[k]
             elif r <= self.model.linear_row:
                 self.combination[r] -= y
+        return self._conclude(proof, size, largest, from_ray)
+
+    cdef vector[double]* proof_weights(self) noexcept:
+        return &self.combination if self.cuts.empty() else NULL
+
+    cdef double prove_again(self, vector[double]& weights) except? -1:
+        cdef double proof = 0, size = 0, term
+        cdef int r
+        self.clear_objective()
+        self.multiplier.assign(self.row_position.size(), 0)
+        self.reduced.assign(self.variables, 0)
+        self.x.resize(self.variables)
+        self.combination = weights
+        for r in range(self.model.matrix.rows):
+            if r < self.model.m and weights[r] != 0:
+                term = -weights[r] * (self.row_lower[r] if weights[r] < 0 else self.row_upper[r])
+                proof, size = proof + term, size + fabs(term)
+            self.multiplier[r] = -weights[r]
+        self._conclude(proof, size, 0, False)
+        self.priced.clear()
+        return self.proof
+
+    cdef int _conclude(self, double proof, double size, double largest, bint from_ray) except -1 nogil:
+        """Add the rows' constants and the variables' charges to what the rows' limits give."""
+        cdef int n = self.model.n, r, k
+        cdef double y
+        cdef double* offset = self.model.offset.data()
         self.model.matrix.add_rows(self.combination.data(), self.reduced.data())
         for r in range(self.model.matrix.rows):
             y = self.combination[r]

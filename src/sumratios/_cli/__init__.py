@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from sumratios import __version__
-from sumratios._io import read
+from sumratios._cli.models import load
+from sumratios._cli.output import as_json, as_text
 from sumratios._options import METHODS
 from sumratios._result import Result, Status
 from sumratios._run.solver import solve_or_stop
@@ -42,12 +43,12 @@ _EPILOG = """exit codes:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
-    path, as_json = options.pop("file"), options.pop("json", False)
+    path, wants_json = options.pop("file"), options.pop("json", False)
     try:
-        problem = read(path)
+        problem, names = load(path, options)
         with redirect_stdout(sys.stderr):  # the log must not mix with the result
             result = solve_or_stop(problem, options)
-        print(json.dumps(_as_object(result)) if as_json else _as_text(result), flush=True)
+        print((as_json if wants_json else as_text)(result, names), flush=True)
     except KeyboardInterrupt:
         print("sumratios: interrupted", file=sys.stderr)
         return CTRL_C
@@ -71,14 +72,30 @@ def _parser() -> argparse.ArgumentParser:
     solve = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
         "solve",
         help="solve a problem file",
-        description="Solve the problem in a .json or .npz file.",
+        description="Solve the problem in a .json or .npz file, or ratios over an .mps or .lp model.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )
     add = solve.add_argument
-    add("file", metavar="FILE", help="a .json or .npz problem")
+    add("file", metavar="FILE", help="a .json or .npz problem, or an .mps or .lp model")
+    senses = solve.add_mutually_exclusive_group()
+    for sense in ("min", "max"):
+        senses.add_argument(
+            f"--{sense}imize",
+            dest=sense,
+            action="append",
+            metavar="RATIO",
+            help="of a model's columns and rows, such as '(a + 2 b) / c'; repeat it for a sum",
+        )
+    add(
+        "--bound",
+        nargs=3,
+        action="append",
+        metavar=("NAME", "LOWER", "UPPER"),
+        help="change the bounds of a model's column; 'none' is no bound",
+    )
     add("--method", choices=METHODS, help="default: hull")
     add("--atol", type=float, help="absolute gap (default: 1e-6, or less for a small objective)")
     add("--rtol", type=float, help="relative gap (default: 1e-6)")
@@ -93,22 +110,3 @@ def _parser() -> argparse.ArgumentParser:
 def _fail(message: str) -> int:
     print(f"sumratios: error: {message}", file=sys.stderr)
     return BAD_INPUT
-
-
-def _as_text(result: Result) -> str:
-    abridged = result.x is not None and len(result.x) > 12
-    return repr(result) + "\n(--json prints all of x)" * abridged
-
-
-def _as_object(result: Result) -> dict[str, Any]:
-    content = {field.name: _plain(getattr(result, field.name)) for field in fields(result)}
-    return content | {"success": result.success}
-
-
-def _plain(value: Any) -> Any:
-    """Strict JSON has no infinities, so they become null."""
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

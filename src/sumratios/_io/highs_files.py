@@ -10,21 +10,56 @@ import highspy
 import numpy as np
 
 from sumratios._arguments import split_rows
+from sumratios._io.named_ratios import parse_ratio
+from sumratios._validate import as_vector
 
-_SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
+SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
 
 
 class Constraints(dict[str, Any]):
     """Keyword arguments for `Problem`. `names` lists the variables in their order."""
 
     names: list[str]
+    _rows: Any = None  # the model's rows, and last its objective
+    _row_names: tuple[str, ...] = ()
+    _offset = 0.0  # of the objective
+
+    def ratios(self, *ratios: str) -> dict[str, Any]:
+        """`num`, `num_const`, `den` and `den_const` for ratios such as "(a + 2 b) / -c".
+
+        A name is a column, a row's left side, or `objective`. Columns come first; `row:NAME` is
+        always a row.
+        """
+        n = len(self.names)
+        places = {name: n + k for k, name in enumerate(self._row_names)}
+        places |= {f"row:{name}": place for name, place in places.items()}
+        places |= {name: j for j, name in enumerate(self.names)}
+        forms = np.zeros((2, len(ratios), n + 1))
+        for i, text in enumerate(ratios):
+            for form, side in zip(forms[:, i], parse_ratio(text, places), strict=True):
+                for factor, name in side:
+                    if name is None or places[name] < n:
+                        form[n if name is None else places[name]] += factor
+                    else:
+                        row = places[name] - n
+                        form[:n] += factor * self._rows[[row]].toarray()[0]
+                        form[n] += factor * self._offset * (row == len(self._row_names) - 1)
+        above, below = forms
+        return dict(
+            num=above[:, :n], num_const=above[:, n], den=below[:, :n], den_const=below[:, n]
+        )
+
+    def by_name(self, x: Any) -> dict[str, float]:
+        """A point's values by the variables' names."""
+        values = as_vector("x", x, len(self.names), "variable")
+        return dict(zip(self.names, values.tolist(), strict=True))
 
 
 def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> Constraints:
     """The rows, bounds and integrality of an MPS or LP file, or of a `highspy.Highs`.
 
-    The model's own objective is ignored. Pass the result on as `Problem(..., **region)`, and use
-    `region.names` to place the ratios' coefficients.
+    The model's own objective is ignored. Pass the result on as `Problem(..., **region)`, with
+    coefficients from `region.ratios` or placed by `region.names`.
     """
     from scipy import sparse
 
@@ -63,7 +98,10 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
         bounds=np.c_[lp.col_lower_, lp.col_upper_],
         integrality=np.array([int(kind != highspy.HighsVarType.kContinuous) for kind in kinds]),
     )
-    region.names = names
+    region.names, region._offset = names, lp.offset_
+    region._rows = sparse.vstack([rows, sparse.csr_array(np.array([lp.col_cost_]))], format="csr")
+    row_names = lp.row_names_ + [""] * (lp.num_row_ - len(lp.row_names_))
+    region._row_names = (*(name or f"r{r}" for r, name in enumerate(row_names)), "objective")
     return region
 
 
@@ -74,7 +112,7 @@ def _read_model(path: Path) -> highspy.Highs:
     import tempfile
     import zlib
 
-    suffix = next((end for end in _SUFFIXES if path.name.lower().endswith(end)), None)
+    suffix = next((end for end in SUFFIXES if path.name.lower().endswith(end)), None)
     if suffix is None:
         raise ValueError(f"{path}: the name must end in .mps or .lp, with or without .gz")
     data = path.read_bytes()

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -24,7 +24,9 @@ from sumratios._report.log import SolverLog
 from sumratios._result import Progress, Result, Status
 from sumratios._run.conclusion import MESSAGES, conclude
 from sumratios._run.engine import Engine
+from sumratios._run.handover import Handover
 from sumratios._run.monitor import Monitor
+from sumratios._types import Vector
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -91,14 +93,51 @@ class Solver:
     def __init__(self, problem: Problem, **options: Any) -> None:
         if not isinstance(problem, Problem):
             raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
-        self._problem, self._options = problem, parse_options(options)
-        if self._options.method == "gao-jin":
-            check_problem(problem)
-        self._x0 = None if self._options.x0 is None else check_start(problem, self._options.x0)
-        self._clock = Clock()
-        self._monitor = Monitor(sense_sign(problem), self._clock, self._options.callback)
+        self._options = parse_options(options)
+        self._check(problem)
+        x0 = self._options.x0
+        self._begin(problem, None if x0 is None else check_start(problem, x0))
         self._running = threading.Lock()
         self._got_ctrl_c = False
+
+    @property
+    def problem(self) -> Problem:
+        """The current problem."""
+        return self._problem
+
+    def update(self, **changes: Any) -> None:
+        """Change some of `Problem`'s arguments. The next `run` solves the changed problem.
+
+        Its counts, time and history start afresh. A refused change leaves the solver as it was.
+        """
+        with self._alone():
+            problem, x0 = self._problem.replace(**changes), None
+            self._check(problem)
+            if self._x0 is not None:
+                with suppress(ValueError):
+                    x0 = check_start(problem, self._x0)
+            engine = self._monitor.engine
+            handover = self._handover if engine is None else Handover.of(engine.prepared)
+            self._begin(problem, x0)
+            self._handover = handover
+
+    def _check(self, problem: Problem) -> None:
+        if self._options.method == "gao-jin":
+            check_problem(problem)
+
+    def _begin(self, problem: Problem, x0: Vector | None) -> None:
+        self._problem, self._x0, self._clock = problem, x0, Clock()
+        self._monitor = Monitor(sense_sign(problem), self._clock, self._options.callback)
+        self._handover: Handover | None = None
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        if not self._running.acquire(blocking=False):
+            raise RuntimeError("this Solver is already running")
+        try:
+            yield
+        finally:
+            self._running.release()
 
     def run(self, *, time_limit: float | None = None, node_limit: int | None = None) -> Result:
         """Search, from where the last call stopped.
@@ -110,11 +149,7 @@ class Solver:
         options = self._options
         time_limit = options.time_limit if time_limit is None else time_limit
         node_limit = options.node_limit if node_limit is None else node_limit
-        with ExitStack() as stack:
-            if not self._running.acquire(blocking=False):
-                raise RuntimeError("this Solver is already running")
-            stack.callback(self._running.release)
-            stack.enter_context(BorrowedScheduler())
+        with self._alone(), BorrowedScheduler(), ExitStack() as stack:
             self._clock.start(math.inf if time_limit is None else time_limit)
             stack.callback(self._clock.pause)
             log = (
@@ -156,12 +191,11 @@ class Solver:
         monitor = self._monitor
         try:
             if monitor.engine is None:
-                monitor.engine = Engine(
-                    form_of(self._problem, self._clock, self._options.tolerance),
-                    self._options,
-                    self._clock,
-                    self._x0,
-                )
+                form = form_of(self._problem, self._clock, self._options.tolerance)
+                monitor.engine = Engine(form, self._options, self._clock, self._x0)
+                if self._handover is not None:
+                    self._handover.give(monitor.engine.prepared.analysis)
+                    self._handover = None
                 monitor.engine.on_choice = monitor.announce
             monitor.engine.advance(node_limit)
             if monitor.engine.search.bound == math.inf:

@@ -45,7 +45,6 @@ cdef class Blocks(Relaxation):
 
     cdef int bound(self, Node* node) except -1:
         cdef Master master = self.master
-        cdef double allowed, bound
         cdef int _, k
         node.branch = no_branch()
         if master.size and node.depth == 0 and not self._find_start(node):
@@ -57,20 +56,13 @@ cdef class Blocks(Relaxation):
                 node.data[k] = master.multipliers[k]
             if master.holds:
                 self._offer_mix()
-            bound = self._sum_floors()
-            node.bound = max(node.bound, bound)
-            if node.bound >= self.incumbent.cutoff():
-                return 0
-            if node.depth == 0:
-                self.clock.tick()
-            allowed = self._allowed_gap()
-            if master.holds and master.value + self._constant() - bound <= allowed:
+            if self._is_priced(node):
                 break
-            if not self._ask_blocks(allowed / len(self.blocks) / 2) and (
-                master.holds or master.size == 0 or master.value == INFINITY
-            ):
+            if self._ask_blocks(self._allowed_gap() / len(self.blocks) / 2):
+                node.bound = max(node.bound, self._sum_floors())
+            elif master.holds or master.size == 0 or master.value == INFINITY:
                 break
-        if master.holds:
+        if master.holds and node.bound < self.incumbent.cutoff():
             self._branch(node)
         return 0
 
@@ -121,6 +113,16 @@ cdef class Blocks(Relaxation):
             master.reach[k] = 0.02 * fabs(node.data[k]) + 0.02 * master.unit
         return 0
 
+    cdef bint _is_priced(self, Node* node) except -1:
+        """Raise the bound by what the blocks know already, and say whether that is enough."""
+        node.bound = max(node.bound, self._sum_floors())
+        if node.depth == 0:
+            self.clock.tick()
+        if node.bound >= self.incumbent.cutoff():
+            return True
+        cdef double gap = self.master.value + self._constant() - node.bound
+        return self.master.holds and gap <= self._allowed_gap()
+
     cdef double _constant(self) noexcept:
         return self.model.offset[self.model.linear_row]
 
@@ -140,7 +142,7 @@ cdef class Blocks(Relaxation):
         cdef double least = self.incumbent.tolerance() / 4
         if not fabs(below) < INFINITY:
             return least
-        return max(least, ROUGHNESS * below if self.master.holds else 0, -below / 2)
+        return max(least, ROUGHNESS * below, -below / 2)
 
     cdef bint _ask_blocks(self, double atol) except -1:
         """Solve those whose gap is above `atol`. False if there are none."""

@@ -17,17 +17,20 @@ cdef struct Certificate:
     # At every point below the cutoff, the ratios' tilts sum to at most `level`.
     vector[Part] parts
     double level
+    bint has_cut  # a corner off, ever
     int idle  # replays in a row that it did nothing in
 
 
 cdef class Certificates:
     cdef PolygonColumns columns
     cdef vector[Certificate] recent  # a ring
+    cdef bint is_plain  # all terms have polygons and none has a cap, so proofs can carry over
     cdef size_t count  # ever recorded
     cdef vector[Polygon] seen  # each ratio's polygon as last seen
     cdef vector[long long] version  # and how often it has changed
 
     cdef Certificate* record(self, double room) except NULL
+    cdef bint recall(self, double cutoff) except -1
     cdef void forget(self) noexcept
     cdef bint apply(self, Certificate* certificate) noexcept
     cdef bint replay(self, bint thorough) noexcept

@@ -4,15 +4,16 @@ An LP's proof bounds a sum with one part per ratio. That holds whatever the poly
 shrink, each part's minimum rises, which leaves less room for the others.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp
 
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.geometry.envelope cimport minimum, restrict
 from sumratios._core.geometry.polygon cimport Point
+from sumratios._core.model.model cimport Model
 
 cdef size_t KEPT = 100
-cdef int MOST_PASSES = 4
+cdef int MOST_PASSES = 4, RECALL_PASSES = 6
 cdef double RETRY = 0.99  # a polygon that resisted is tried again with this share of the room
 
 
@@ -21,6 +22,9 @@ cdef class Certificates:
         self.columns = columns
         self.seen.resize(columns.ratios.size())
         self.version.resize(columns.ratios.size())
+        self.is_plain = columns.ratios.size() == <size_t>columns.model.p and not (
+            columns.model.has_caps or columns.model.has_integers
+        )
 
     cdef Certificate* record(self, double room) except NULL:
         """Keep the last solve's tilts, whose sum may exceed its minimum by `room`."""
@@ -38,7 +42,56 @@ cdef class Certificates:
             certificate.parts[k].tilt.blur = self.columns.region.blur
             certificate.parts[k].version = -1
             certificate.level += self.columns.ratios[k].least
+        if self.is_plain and self.columns.region.proof_weights() != NULL:
+            self.columns.model.memory.note(self.columns.region.proof_weights()[0])
         return certificate
+
+    cdef bint recall(self, double cutoff) except -1:
+        """Derive a similar problem's proofs again, and replay them. False if no point is left."""
+        cdef Model model = self.columns.model
+        cdef vector[Certificate] recalled
+        cdef vector[size_t] sources
+        cdef vector[double] weights
+        cdef Certificate certificate
+        cdef double share
+        cdef size_t k, i
+        cdef int _, shrunk = 0, total
+        if not (self.is_plain and cutoff < INFINITY and self._note_changes()):
+            return True
+        certificate.parts.resize(model.p)
+        certificate.idle, certificate.has_cut = 0, False
+        for k in range(model.memory.recalled.size()):
+            model.memory.read(k, weights)
+            share = weights[model.linear_row] = max(weights[model.linear_row], 0.0)
+            certificate.level = share * cutoff + 1e-14 * fabs(share * cutoff)
+            certificate.level -= self.columns.region.prove_again(weights)
+            for i in range(certificate.parts.size()):
+                certificate.parts[i].version = -1
+                certificate.parts[i].tilt = Tilt(
+                    share * model.weight[i], -weights[model.m + 2 * i], -weights[model.m + 2 * i + 1],
+                    Point(0, 0, 0), self.columns.region.blur,
+                )
+            if certificate.level < INFINITY:
+                recalled.push_back(certificate)
+                sources.push_back(k)
+        for _ in range(RECALL_PASSES):
+            total = 0
+            for k in range(recalled.size()):
+                shrunk = self._shrink(&recalled[k])
+                recalled[k].has_cut |= shrunk != 0
+                total += shrunk
+                if shrunk < 0:
+                    break
+            if shrunk < 0 or total < model.p:
+                break
+        for k in range(recalled.size()):
+            if recalled[k].has_cut:
+                model.memory.keep(sources[k])
+                if self.recent.size() < KEPT:
+                    self.recent.resize(self.recent.size() + 1)
+                self.recent[self.count % KEPT] = recalled[k]
+                self.count += 1
+        return shrunk >= 0
 
     cdef void forget(self) noexcept:
         self.recent.clear()

@@ -27,6 +27,7 @@ cdef class Hull(Relaxation):
     cdef int _build(self, WorkingSet region) except -1
     cdef int _load(self, Node* node) except -1
     cdef bint _work_on(self, Node* node) except -1
+    cdef bint _recall(self) except -1
     cdef bint _cap_ratios(self) except -1
     cdef Outcome _relax(self, Node* node) except *
     cdef int _plan_round(self) except -1

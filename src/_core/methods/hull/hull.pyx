@@ -82,6 +82,8 @@ cdef class Hull(Relaxation):
             outline = Outline(self.program)
             outline.draw(node)
             magnitude = outline.magnitude
+            if self.model.memory.guess is not None and not self._recall():
+                node.bound = max(node.bound, self.incumbent.claim_cutoff())
         else:
             load(node, self.program)
         if self.program.convex is None and node.bound < self.incumbent.cutoff():
@@ -92,6 +94,16 @@ cdef class Hull(Relaxation):
         self.rounds, self.inherited, self.gap_before = 0, node.bound, INFINITY
         self.axes.had_round = False
         return 0
+
+    cdef bint _recall(self) except -1:
+        """Start from a similar problem's point and proofs. False if no better point is left."""
+        if self.newton is not None:
+            self.newton.start_from(self.model.memory.guess)
+        elif self.model.has_integers:
+            self.program.descent.with_integers_fixed(self.model.memory.guess)
+        else:
+            self.program.descent.from_guess(self.model.memory.guess)
+        return self._cap_ratios() and self.program.certificates.recall(self.incumbent.claim_cutoff())
 
     cdef bint _cap_ratios(self) except -1:
         """No term exceeds the cutoff less the others' least values, which rules out poles."""

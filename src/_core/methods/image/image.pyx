@@ -6,7 +6,10 @@ from libc.math cimport INFINITY, fabs, ilogb, ldexp
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport Matrix, SparseRow
+from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.model cimport Ranges
+
+cdef int MOST_ADOPTED = 100
 
 
 cdef class Image:
@@ -18,6 +21,20 @@ cdef class Image:
         """Another process gets the outer polyhedron, and finds inner points of its own."""
         frame = self.outer and [self.outer.centre, self.outer.unit.back()]
         return _restore, (self.model, self.cuts, self.linear_low, self.linear_high, frame)
+
+    def adopt(self, Image earlier):
+        """Take over a similar problem's latest inner points, as far as they are still feasible."""
+        cdef vector[double] x, rows
+        cdef int k, j
+        cdef Model old = earlier.model, new = self.model
+        for k in range(max(0, earlier.relaxed.size - MOST_ADOPTED), earlier.relaxed.size):
+            earlier.relaxed.write_point(k, x)
+            for j in range(new.n):
+                x[j] = (old.shift[j] + old.scale[j] * x[j] - new.shift[j]) / new.scale[j]
+                x[j] = min(max(x[j], new.lower[j]), new.upper[j])
+            new.evaluate(x.data(), rows)
+            if new.holds(x.data(), rows.data()):
+                self.relaxed.add(x.data(), rows.data())
 
     def note(self, dict form, double least):
         """Keep a bound that was proven on a form, {row of the objective: weight}."""
@@ -56,6 +73,7 @@ cdef class OuterModel(Model):
         cdef double low, high, d_unit, t_unit
         cdef int i, r
         self.p, self.n, self.linear_row, self.centre = large.p, 2 * large.p + 1, 2 * large.p, centre
+        self.memory = Memory()
         for i in range(self.p):
             known, d_unit = large.ranges[i], _power_of_two(centre[2 * i + 1])
             t_unit = _power_of_two(unit / large.weight[i])

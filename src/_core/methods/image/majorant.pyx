@@ -10,9 +10,7 @@ and a square over 1 + s is convex. What is dropped is the term's concave part.
 
 from libc.math cimport INFINITY, fabs, sqrt
 
-import os
-cdef double LEAN = float(os.environ.get("LEAN", 0.1))
-cdef double BOOST = float(os.environ.get("BOOST", 1))
+cdef double LEAN = 0.1  # the weight of all known points, beside the one in use
 
 
 cdef class Majorant(Landscape):

@@ -79,6 +79,7 @@ cdef class ImageSearch(Survey):
             oracle.slope[model.linear_row] = 1
             oracle.ask()
             image.linear_low = oracle.least
+        oracle.recall_cuts()
         cdef double magnitude = model.magnitude(centre.data())
         centre.erase(centre.begin(), centre.begin() + model.m)
         image.frame(centre, magnitude)

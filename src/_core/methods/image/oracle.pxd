@@ -31,6 +31,7 @@ cdef class Oracle:
     cdef Outcome ask(self) except *
     cdef Outcome descend(self) except *
     cdef Separation separate(self, vector[double]& rows) except *
+    cdef int recall_cuts(self) except -1
     cdef int learn_incumbent(self) except -1
     cdef int use_answer(self) except -1
     cdef bint is_exact(self) noexcept

@@ -8,11 +8,10 @@ from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDE
 
 cdef int MOST_STEPS = 30  # of one descent, or one separation
 cdef int MOST_SHIFTS = 3000
+cdef size_t LASTING = 40  # of the earliest cuts, which lie far out, and of the latest
 cdef double FAR = 10
 cdef double ROUGH = 1e-4  # of the objective's magnitude: how well a relaxation's optimum is found
-
-import os
-cdef double DEPTH = float(os.environ.get("DEPTH", 0.01))
+cdef double DEPTH = 0.01  # of what a cut could take off a point, the least that counts
 
 
 cdef class Oracle:
@@ -38,6 +37,8 @@ cdef class Oracle:
         if self.least > -INFINITY:
             self.least -= 1e-15 * fabs(self.least)
             self.image.add_cut(&self.slope[self.model.m], self.least)
+            if region.proof_weights() != NULL:
+                self.model.memory.note(region.proof_weights()[0])
         if outcome == OPTIMAL:
             self.use_answer()
         return outcome
@@ -46,6 +47,20 @@ cdef class Oracle:
         self.known.add(self.region.x.data(), self.region.rows.data())
         if self.model.objective(self.region.rows.data()) < self.incumbent.value:
             self.incumbent.offer(self.region.x.data())
+        return 0
+
+    cdef int recall_cuts(self) except -1:
+        cdef vector[double] weights
+        cdef double level
+        cdef size_t k
+        for k in range(self.model.memory.recalled.size()):
+            self.region.clock.check()
+            self.model.memory.read(k, weights)
+            level = self.region.prove_again(weights)
+            if level > -INFINITY:
+                self.image.add_cut(&weights[self.model.m], level)
+                if k < LASTING or k + LASTING >= self.model.memory.recalled.size():
+                    self.model.memory.keep(k)
         return 0
 
     cdef int learn_incumbent(self) except -1:
@@ -78,6 +93,7 @@ cdef class Oracle:
     cdef Outcome _find_start(self) except *:
         """Rest on a point where the objective is defined: try low N, low D, then high D."""
         cdef Model model = self.model
+        cdef vector[double] guess
         cdef int attempt, i
         self.learn_incumbent()
         for attempt in range(3):
@@ -87,6 +103,11 @@ cdef class Oracle:
                 self.slope[model.m + 2 * i] = (attempt == 0) * model.weight[i] / model.depth(i)
                 self.slope[model.m + 2 * i + 1] = (attempt == 1) - (attempt == 2)
             self.slope[model.linear_row] = attempt == 0
+            if attempt == 0 and model.memory.guess is not None:
+                guess = model.memory.guess
+                model.evaluate(guess.data(), self.x)
+                if model.objective(self.x.data()) < INFINITY:
+                    model.gradient(self.x.data(), self.slope.data())
             if self.ask() == INFEASIBLE:
                 return INFEASIBLE
         return OPTIMAL if self.known.rest_on_best(self.objective) else FAILED
@@ -130,8 +151,6 @@ cdef class Oracle:
                 return STALLED if self.is_exact() else SURROUNDED
             if self.ask() != OPTIMAL:
                 return STALLED
-            if os.environ.get('DBG'):
-                m=self.model.m; z=self.incumbent.rows; print('  sep', ' '.join([f'({self.model.weight[i]*(rows[m+2*i]/rows[m+2*i+1]-z[m+2*i]/z[m+2*i+1]):.2g},{rows[m+2*i+1]/z[m+2*i+1]-1:.2g})' for i in range(self.model.p)]), f'depth {self.incumbent.value-value:.2g} room {room:.2g} got {self.least-height:.2g} slack {slack:.2g}', self.is_exact() or self.known is self.image.integral)
             if self.least > height + DEPTH * room:
                 return SEPARATED
             if along(self.model, self.slope.data(), self.region.rows.data()) > height + 0.9 * room:

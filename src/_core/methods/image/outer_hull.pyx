@@ -8,8 +8,6 @@ from sumratios._core.search.pool cimport Node, no_branch
 
 # Of a node's gap: with more envelope error than this, a split is tried before a MIP.
 cdef double SPLIT_FIRST = 0.8
-import os
-SPLIT_FIRST = float(os.environ.get("SF", 0.8))
 
 
 cdef class Scout(Incumbent):

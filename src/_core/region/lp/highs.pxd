@@ -32,5 +32,7 @@ cdef class SteadyHighsLP(HighsLP):
     cdef double turn  # how far that has moved since
     cdef double sharp_turn  # the least that the primal method has found too long
 
+    cdef object snapshot(self)
+    cdef int restore(self, snapshot) except -1
     cdef Outcome _run_first(self) except *
     cdef Outcome _run_briefly(self) except *

@@ -24,16 +24,16 @@ cdef double LARGEST = 1e14
 # From this many rows times entries, one run may take long enough to need interrupting.
 cdef double WATCHED_SIZE = 3e6
 
-import os
-cdef int COST_EXPONENT = int(os.environ.get('CE',6))
-cdef int DSE = int(os.environ.get('DSE',1)), PB = int(os.environ.get('PB',8)), SC = int(os.environ.get('SC',2))
+cdef int DEVEX = 1, EQUILIBRATE = 2
+cdef int COST_EXPONENT = 6  # of the largest cost of a steady LP
+cdef int PRIMAL_SHARE = 8  # a primal run gets this many times fewer pivots than the first run took
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 cdef dict OPTIONS = {
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # we scale; HiGHS would keep stale factors after edits
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest-edge weights die with each edit
+    "simplex_dual_edge_weight_strategy": DEVEX,  # steepest-edge weights die with each edit
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
 }
@@ -194,7 +194,7 @@ cdef class HighsLP(LinearProgram):
 
     cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *:
         self.highs.clearSolver()
-        self.highs.setOptionValue("simplex_scale_strategy", 2)
+        self.highs.setOptionValue("simplex_scale_strategy", EQUILIBRATE)
         _set_tolerance(self.highs, primal, dual)
         try:
             return self._run(strategy)
@@ -279,7 +279,7 @@ cdef class HighsLP(LinearProgram):
 cdef class SteadyHighsLP(HighsLP):
     def __init__(self, Clock clock):
         HighsLP.__init__(self, clock)
-        self.scaling, self.sharp_turn = SC, INFINITY
+        self.scaling, self.sharp_turn = EQUILIBRATE, INFINITY
         self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", -1)
 
@@ -315,6 +315,17 @@ cdef class SteadyHighsLP(HighsLP):
         self.has_rays = outcome == UNBOUNDED
         return outcome
 
+    cdef object snapshot(self):
+        return (self.rows, self.columns), self.cold_pivots, self.highs.getBasis()
+
+    cdef int restore(self, snapshot) except -1:
+        shape, pivots, basis = snapshot
+        if shape == (self.rows, self.columns) and pivots and basis.valid:
+            self.highs.setBasis(basis)
+            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+            self.cold_pivots = pivots
+        return 0
+
     cdef Outcome _run_first(self) except *:
         if self.columns < WIDE * self.rows:
             self.highs.setOptionValue("presolve", "on")
@@ -330,12 +341,12 @@ cdef class SteadyHighsLP(HighsLP):
             self.clock.check()
         if outcome != UNBOUNDED:  # which leaves no basis to start from
             self.cold_pivots = max(1, self.highs.getInfo().simplex_iteration_count)
-            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DSE)
+            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         return outcome
 
     cdef Outcome _run_briefly(self) except *:
         self._configure(PRIMAL)
-        self.highs.setOptionValue("simplex_iteration_limit", 30 + self.cold_pivots // PB)
+        self.highs.setOptionValue("simplex_iteration_limit", 30 + self.cold_pivots // PRIMAL_SHARE)
         try:
             outcome = self._run(PRIMAL)
         finally:

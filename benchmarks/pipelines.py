@@ -1,0 +1,80 @@
+"""The suites on use in a pipeline: re-solves, and very many small solves."""
+
+import statistics
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+import sumratios
+from benchmarks import structured
+from benchmarks.families import Arguments, random_problem
+from benchmarks.growth import memory
+from benchmarks.report import Session, heading, row
+from benchmarks.suites import SMALL, random_cases
+
+Change = Callable[[sumratios.Problem, Generator], Arguments]
+
+
+def change_weights(problem: sumratios.Problem, rng: Generator) -> Arguments:
+    return dict(weights=problem.weights * rng.uniform(0.99, 1.01, len(problem.weights)))
+
+
+def change_limits(problem: sumratios.Problem, rng: Generator) -> Arguments:
+    """Equalities keep their sum, since a network's supplies must balance."""
+    b_ub, b_eq = (b * rng.uniform(0.99, 1.01, len(b)) for b in (problem.b_ub, problem.b_eq))
+    return dict(b_ub=b_ub, b_eq=b_eq - (b_eq - problem.b_eq).sum() / max(1, len(b_eq)))
+
+
+def resolves(session: Session) -> None:
+    heading(
+        "A fresh solve's time over a re-solve's, after 50 changes of 1%",
+        ["problem", "weights", "right-hand sides"],
+    )
+    small = [
+        [_speedup(session, make(), change) for change in (change_weights, change_limits)]
+        for _, make in random_cases(session, SMALL, 50, 150)
+    ]
+    row(["small suite", *(f"{statistics.geometric_mean(c):.1f}" for c in zip(*small, strict=True))])
+    side = 4 if session.quick else 30
+    speedup = partial(_speedup, session, structured.network(side, 3, 1))
+    row([f"network({side}, 3)", *(f"{speedup(c):.1f}" for c in (change_weights, change_limits))])
+
+
+def _speedup(session: Session, arguments: Arguments, change: Change) -> float:
+    """In geometric mean. Every fifth problem is also solved afresh, for the comparison."""
+    solver, rng, ratios = (
+        sumratios.Solver(sumratios.Problem(**arguments)),
+        np.random.default_rng(0),
+        [],
+    )
+    solver.run()
+    for step in range(5 if session.quick else 50):
+        changes, started = change(solver.problem, rng), time.perf_counter()
+        solver.update(**changes)
+        again, seconds = solver.run(), time.perf_counter() - started
+        if step % 5 == 4:
+            fresh = sumratios.solve(solver.problem)
+            ratios.append(fresh.seconds / seconds)
+            if again.status != fresh.status or again.bound > fresh.fun + 1e-9:
+                session.faults.append(f"a re-solve gave {again.fun}, and a fresh one {fresh.fun}")
+    return statistics.geometric_mean(ratios)
+
+
+def endurance(session: Session) -> None:
+    count = 200 if session.quick else 100_000
+    heading(
+        f"{count:,} solves of curved p=2 at (5, 10) in one process, `Problem` included",
+        ["median (ms)", "99th percentile (ms)", "memory after a tenth (MB)", "at the end (MB)"],
+    )
+    seconds, used = np.ones(count), []
+    for k in range(count):
+        arguments, started = random_problem("curved", 2, 5, 10, k), time.perf_counter()
+        if not sumratios.solve(sumratios.Problem(**arguments)).success:
+            session.faults.append(f"small problem {k} was not solved")
+        seconds[k] = time.perf_counter() - started
+        if k + 1 in (count // 10, count):
+            used.append(f"{memory('VmRSS') / 1e6:.1f}")
+    row([*(f"{1e3 * t:.2f}" for t in np.percentile(seconds, [50, 99])), *used])

@@ -1,0 +1,16 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.model.matrix cimport SparseRow
+
+
+cdef class Memory:
+    # What a solve leaves for that of a similar problem. Nothing here is trusted: a proof is only a
+    # weight for each row, whose bound is derived again from the new data.
+    cdef vector[double] row_scale  # each row of the model over the user's, without its weight
+    cdef vector[SparseRow] proofs, recalled  # in the user's units: this solve's, and the last one's
+    cdef public object guess  # a point, in the model's variables, or None
+    cdef public object snapshot  # of a region, or None
+
+    cdef int note(self, vector[double]& weights) except -1
+    cdef int keep(self, size_t k) except -1
+    cdef int read(self, size_t k, vector[double]& weights) except -1

@@ -1,0 +1,1 @@
+"""Ratios recognised in other modelling languages."""

@@ -1,0 +1,35 @@
+"""The problem that the command's arguments describe."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sumratios._arguments import suggest
+from sumratios._io import read
+from sumratios._io.highs_files import SUFFIXES, read_constraints
+from sumratios._problem import Problem
+
+
+def load(path: str, options: dict[str, Any]) -> tuple[Problem, list[str] | None]:
+    """The problem and its variables' names, if it has any. It takes its flags out of `options`."""
+    senses = {sense: options.pop(sense) for sense in ("min", "max") if sense in options}
+    bounds = options.pop("bound", [])
+    if not path.lower().endswith(SUFFIXES):
+        if senses or bounds:
+            raise ValueError("--minimize, --maximize and --bound go with an .mps or .lp file")
+        return read(path), None
+    if not senses:
+        raise ValueError(f'{path} needs a ratio of its names, such as --maximize "a / b"')
+    ((sense, ratios),) = senses.items()
+    region = read_constraints(path)
+    for name, *ends in bounds:
+        if name not in region.names:
+            hint = suggest(name, region.names)
+            raise ValueError(f"--bound: there is no column {name!r}{hint * (len(hint) < 200)}")
+        limits = zip(ends, ("-inf", "inf"), strict=True)
+        try:
+            values = [float(none if end.lower() == "none" else end) for end, none in limits]
+        except ValueError:
+            raise ValueError(f"--bound {name!r} takes two numbers or 'none', not {ends}") from None
+        region["bounds"][region.names.index(name)] = values
+    return Problem(**region.ratios(*ratios), sense=sense, **region), region.names
