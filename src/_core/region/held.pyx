@@ -180,6 +180,10 @@ cdef class HeldModel(Region):
         Region.clear_objective(self)
         self.lifted, self.costs_are_stale = 0, True
 
+    cdef int add_objective(self, int row, double weight) except -1:
+        self.costs_are_stale = True
+        return Region.add_objective(self, row, weight)
+
     cpdef int require(self, dict form, double lower) except -1:
         cdef vector[double] dense
         cdef vector[int] rows

@@ -23,6 +23,8 @@ cdef class Block:
     cdef void set_prices(self, const double* multipliers) noexcept
     # The least priced value among the points it knows, and which; inf if it knows none.
     cdef double best(self, double* pick) noexcept
+    # Whether `best` keeps its pick while no multiplier moves further than its reach.
+    cdef bint is_steady(self, const double* reach) noexcept
     # A proven bound on the priced value.
     cdef double least(self) except? -1
     cdef double cost(self, double pick) noexcept
@@ -36,3 +38,4 @@ cdef class ScalarBlock(Block):
     # f = weight * (n0 + n1 x) / (d0 + d1 x) + slope * x, whose one coordinate is x.
     cdef double weight, n0, n1, d0, d1, slope
     cdef bint has_integers
+    cdef double leeway  # how far the price may move before the last `best` changes

@@ -16,6 +16,9 @@ cdef class Block:
     cdef double best(self, double* pick) noexcept:
         return INFINITY
 
+    cdef bint is_steady(self, const double* reach) noexcept:
+        return False
+
     cdef double least(self) except? -1:
         return -INFINITY
 
@@ -51,25 +54,34 @@ cdef class ScalarBlock(Block):
 
     cdef double best(self, double* pick) noexcept:
         """The ratio is a constant plus bend / D, so it has at most one minimum inside."""
-        cdef double candidates[4]
-        cdef double price = self.prices[0], least = INFINITY, value, x
+        cdef double price = self.prices[0], low = self.low[0], high = self.high[0], x, value
         cdef double bend = self.weight * (self.n0 * self.d1 - self.n1 * self.d0)
-        cdef int k, count = 2
-        candidates[0], candidates[1] = self.low[0], self.high[0]
+        cdef int side
         if self.has_integers:
-            candidates[0], candidates[1] = ceil(self.low[0]), floor(self.high[0])
-        if candidates[0] > candidates[1]:
+            low, high = ceil(low), floor(high)
+        self.leeway = 0
+        if low > high:
             return INFINITY
-        if bend * self.d1 > 0 and bend * (price + self.slope) > 0:
-            x = (sqrt(bend / (price + self.slope)) - self.d0) / self.d1
-            if candidates[0] < x < candidates[1]:
-                candidates[2], candidates[3] = floor(x) if self.has_integers else x, ceil(x)
-                count = 3 + self.has_integers
-        for k in range(count):
-            value = self.cost(candidates[k]) + price * candidates[k]
-            if value < least:
-                least, pick[0] = value, candidates[k]
+        cdef double at_low = self.cost(low) + price * low, at_high = self.cost(high) + price * high
+        cdef double least = min(at_low, at_high)
+        pick[0] = low if at_low <= at_high else high
+        if bend * self.d1 <= 0:
+            self.leeway = fabs(at_high - at_low) / (high - low) if low < high else INFINITY
+        elif bend * (price + self.slope) > 0:
+            for side in range(1 + self.has_integers):
+                x = (sqrt(bend / (price + self.slope)) - self.d0) / self.d1
+                x = floor(x) + side if self.has_integers else x
+                value = self.cost(x) + price * x
+                if low < x < high and value < least:
+                    least, pick[0] = value, x
         return least
+
+    cdef bint is_steady(self, const double* reach) noexcept:
+        cdef double moved = 0
+        cdef size_t k
+        for k in range(self.links.size()):
+            moved += fabs(self.links[k].value) * reach[self.links[k].row]
+        return moved < self.leeway
 
     cdef double least(self) except? -1:
         cdef double x = 0, value = self.best(&x)

@@ -24,10 +24,12 @@ cdef class Master:
     cdef vector[double] reference, costs  # the first column, from which the LP measures the others
     cdef vector[double] column  # the latest: its linking rows, and last its cost
     cdef vector[double] latest  # and its picks
+    cdef vector[int] restless  # the blocks whose picks may change within the reach
+    cdef vector[double] steady  # the others' part of every column
 
     cdef bint solve(self, double accuracy) except -1
     cdef double row_part(self) noexcept
-    cdef double _price(self) except? -1
+    cdef double _price(self, bint afresh) except? -1
     cdef int _begin(self) except -1
     cdef int _add_column(self) except -1
     cdef void _centre(self) noexcept

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.methods.blocks.block cimport Block
+from sumratios._core.methods.blocks.block cimport Block, Link
 from sumratios._core.region.lp.dense cimport DenseLP
 from sumratios._core.region.lp.program cimport Batch, add_value, begin_entry
 from sumratios._core.region.region cimport OPTIMAL
@@ -21,8 +21,8 @@ cdef class Master:
         self.unit = 1
 
     cdef bint solve(self, double accuracy) except -1:
-        """Leave the blocks priced at the last multipliers. False if one knows no point."""
-        cdef double estimate = self._price()
+        """False if a block knows no point."""
+        cdef double estimate = self._price(True)
         cdef int k, widenings = 0
         cdef bint is_centred = False
         self.holds, self.value = self.size == 0 and estimate < INFINITY, estimate
@@ -46,7 +46,7 @@ cdef class Master:
                 self.multipliers[k] = self.unit * self.lp.dual[k]
                 if fabs(self.low[k] if self.multipliers[k] > 0 else self.high[k]) == INFINITY:
                     self.multipliers[k] = 0
-            estimate = self._price()
+            estimate = self._price(False)
             if self.value - estimate > max(accuracy, 1e-9 * self.unit):
                 self._add_column()
             elif self.holds or widenings == MOST_WIDENINGS:
@@ -56,6 +56,7 @@ cdef class Master:
                 for k in range(self.size):
                     if max(self.lp.primal[2 * k], self.lp.primal[2 * k + 1]) >= 1e-9:
                         self.reach[k] *= WIDER
+                self._price(True)
         self.shares.resize(self.picks.size())
         return True
 
@@ -69,26 +70,37 @@ cdef class Master:
                 total += term - 1e-15 * fabs(term)
         return total
 
-    cdef double _price(self) except? -1:
-        """Take every block's best point as the latest column, and return its Lagrangian value."""
+    cdef double _price(self, bint afresh) except? -1:
+        """Take every block's best point as the latest column, and return its Lagrangian value.
+
+        Unless `afresh`, the multipliers are within reach of those of the last call that was.
+        """
         cdef double total = self.row_part()
+        cdef bint knows_all = True
         cdef Block block
-        cdef size_t b, k
-        cdef vector[double] picks
-        picks.resize(len(self.blocks))
-        self.column.assign(self.size + 1, 0)
-        for b in range(picks.size()):
+        cdef int b
+        if afresh:
+            self.latest.resize(len(self.blocks))
+            self.steady.assign(self.size + 1, 0)
+            self.restless.clear()
+            for b in range(len(self.blocks)):
+                block = <Block>self.blocks[b]
+                block.set_prices(self.multipliers.data())
+                if block.best(&self.latest[b]) < INFINITY and block.is_steady(self.reach.data()):
+                    _add_pick(block, self.latest[b], self.steady)
+                else:
+                    self.restless.push_back(b)
+        self.column = self.steady
+        for b in self.restless:
             block = <Block>self.blocks[b]
             block.set_prices(self.multipliers.data())
-            total += block.best(&picks[b])
-            if total < INFINITY:
-                self.column[self.size] += block.cost(picks[b])
-                for k in range(block.links.size()):
-                    self.column[block.links[k].row] += block.links[k].value * block.coordinate(
-                        picks[b], block.links[k].coordinate
-                    )
-        self.latest.swap(picks)
-        return total
+            if block.best(&self.latest[b]) < INFINITY:
+                _add_pick(block, self.latest[b], self.column)
+            else:
+                knows_all = False
+        for b in range(self.size):
+            total -= self.multipliers[b] * self.column[b]
+        return total + self.column.back() if knows_all else INFINITY
 
     cdef int _begin(self) except -1:
         """Each row gets a shortfall and an excess, whose costs confine its multiplier."""
@@ -125,3 +137,12 @@ cdef class Master:
         for k in range(self.size):
             self.costs[2 * k] = (self.reach[k] + self.multipliers[k]) / self.unit
             self.costs[2 * k + 1] = (self.reach[k] - self.multipliers[k]) / self.unit
+
+
+cdef inline void _add_pick(Block block, double pick, vector[double]& column) noexcept:
+    cdef Link* link
+    cdef size_t k
+    column[column.size() - 1] += block.cost(pick)
+    for k in range(block.links.size()):
+        link = &block.links[k]
+        column[link.row] += link.value * block.coordinate(pick, link.coordinate)

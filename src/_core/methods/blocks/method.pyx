@@ -22,6 +22,7 @@ from sumratios._core.search.relaxation cimport Relaxation
 
 cdef int MOST_ROUNDS = 200
 cdef double ROUGHNESS = 0.1  # of a node's gap: how well it is priced, when it needs a branch anyway
+cdef double REACH = 0.02  # of a multiplier, at first
 cdef double USED = 1e-9  # the least share of a column that counts
 
 
@@ -110,7 +111,7 @@ cdef class Blocks(Relaxation):
         master.unit = self.incumbent.magnitude / len(self.blocks) or 1
         for k in range(<size_t>master.size):
             master.multipliers[k] = node.data[k]
-            master.reach[k] = 0.02 * fabs(node.data[k]) + 0.02 * master.unit
+            master.reach[k] = REACH * (fabs(node.data[k]) + master.unit)
         return 0
 
     cdef bint _is_priced(self, Node* node) except -1:
@@ -130,6 +131,7 @@ cdef class Blocks(Relaxation):
         cdef double total = self.master.row_part() + self._constant(), size = 0
         cdef size_t b
         for b in range(self.floors.size()):
+            (<Block>self.blocks[b]).set_prices(self.master.multipliers.data())
             self.floors[b] = (<Block>self.blocks[b]).least()
             if self.floors[b] == INFINITY:
                 return INFINITY
