@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 import sumratios
 from benchmarks import families
+from sumratios._core.region.lp import dense
 
 settings.register_profile(
     "quick",
@@ -29,6 +30,12 @@ def external():
     if folder is None:
         pytest.skip("third-party data is absent: set SUMRATIOS_DATA to its folder")
     return folder
+
+
+@pytest.fixture
+def highs_only(monkeypatch):
+    """Send even the smallest LPs to HiGHS."""
+    monkeypatch.setattr(dense, "MOST_ROWS", 0)
 
 
 @pytest.fixture

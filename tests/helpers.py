@@ -1,6 +1,9 @@
+import io
 import os
+import re
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +29,13 @@ def assert_brackets(result, optimum):
     """For a minimisation that may have stopped early."""
     assert result.bound <= optimum + 1e-9
     assert result.fun is None or result.fun >= optimum - 2e-6 * max(1, abs(optimum))
+
+
+def methods_used(problem, **options):
+    """The result, and the methods that the log names."""
+    with redirect_stdout(io.StringIO()) as log:
+        result = sumratios.solve(problem, verbose=True, **options)
+    return result, re.findall(r"^Method: (.*)", log.getvalue(), re.MULTILINE)
 
 
 def planted(seed, p, m, n):

@@ -1,5 +1,7 @@
 """Proven global optima of sums of linear ratios over polyhedra."""
 
+import sys
+
 from sumratios._errors import DenominatorError
 from sumratios._io import read, write
 from sumratios._io.highs_files import read_constraints
@@ -7,6 +9,11 @@ from sumratios._problem import Problem
 from sumratios._result import Progress, Result, Status
 from sumratios._run.batch import BatchError, solve_many
 from sumratios._run.solver import Solver, solve
+
+# Pickles name a class's module, and these have moved since a release.
+sys.modules["sumratios._batch.tally"] = sys.modules[BatchError.__module__]
+sys.modules["sumratios._batch"] = sys.modules[solve_many.__module__]
+sys.modules["sumratios._highs_files"] = sys.modules[read_constraints.__module__]
 
 __version__ = "0.1.0"
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from sumratios._plot import plot_history
 from sumratios._types import Vector
 
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ class Result:
         ratios: Each ratio at `x`, without its weight and in the problem's order; or None.
         iterations: Nodes split.
         nodes: Nodes bounded.
-        lp_solves: Runs of HiGHS.
+        lp_solves: LPs and MIPs solved.
         seconds: Wall-clock time.
         history: (seconds, fun, bound) as they improved.
     """
@@ -106,9 +107,7 @@ class Result:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the incumbent and the bound against time, on new axes unless `ax` is given."""
-        from sumratios._plot import plot_history
-
-        return plot_history(self, ax)
+        return plot_history(self.history, f"{self.status}, gap {self.gap:.2g}", ax)
 
     def __repr__(self) -> str:
         shown = {

@@ -10,6 +10,7 @@ cdef class IntegerRegion(Region):
     cdef object watch
     cdef list extra_costs
     cdef double cutoff  # points with a value above this are of no interest
+    cdef int node_limit  # a run that reaches it counts as OPTIMAL, with the proof that it has
     cdef double scale, constant  # HiGHS's objective is scale * (ours - constant)
 
     cdef int add_variable(self, double lower, double upper, double cost, bint integer) except -1

@@ -5,6 +5,7 @@ import numpy as np
 
 from sumratios._core.region.binding import Watch, new_highs, scheduler_threads
 
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, round
 
 from sumratios._core.clock cimport Clock
@@ -13,6 +14,9 @@ from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDE
 from sumratios._core.region.whole cimport linear_region
 
 cdef object STATUS = highspy.HighsModelStatus, EVENT = highspy.cb.HighsCallbackType
+cdef tuple BOUNDED_STATUSES = (
+    STATUS.kOptimal, STATUS.kTimeLimit, STATUS.kInterrupt, STATUS.kSolutionLimit
+)
 cdef tuple UNBOUNDED_STATUSES = (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
 cdef double FEASIBILITY = 1e-8
 # HiGHS's tolerances are absolute, and tiny costs give wrong bounds. So the accuracy that is asked
@@ -34,7 +38,7 @@ cdef class IntegerRegion(Region):
         offset, low, high = model.row_data
         kept = np.flatnonzero(np.isfinite(low) | np.isfinite(high))
         rows = model.to_sparse()[kept]
-        self.cutoff, self.extra_costs = INFINITY, []
+        self.cutoff, self.node_limit, self.extra_costs = INFINITY, INT_MAX, []
         self.lower, self.upper = model.given_lower, model.given_upper
         self.highs = new_highs(
             mip_feasibility_tolerance=FEASIBILITY,
@@ -93,13 +97,14 @@ cdef class IntegerRegion(Region):
         finally:
             self.watch.listener = None
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
-        if info.valid and status in (STATUS.kOptimal, STATUS.kTimeLimit, STATUS.kInterrupt):
+        if info.valid and status in BOUNDED_STATUSES:
             self._read_bound(info.mip_dual_bound)
         self.watch.reraise()
         if status in (STATUS.kInfeasible, STATUS.kObjectiveBound):
             self.proof = self.cutoff
             return INFEASIBLE
-        if status != STATUS.kOptimal:
+        has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        if not (status == STATUS.kOptimal or (status == STATUS.kSolutionLimit and has_point)):
             self.clock.check()
             return UNBOUNDED if status in UNBOUNDED_STATUSES else FAILED
         self._read_point(self.highs.getSolution().col_value)
@@ -121,6 +126,7 @@ cdef class IntegerRegion(Region):
         options = dict(
             mip_abs_gap=min(self.scale * self.accuracy, 1e30),
             objective_bound=self.scale * (self.cutoff - self.constant),
+            mip_max_nodes=self.node_limit,
             threads=scheduler_threads() or 1,
             time_limit=max(self.clock.remaining(), 0.0) + 1e-3,  # unlike an LP's, it is per run
         )

@@ -11,6 +11,7 @@ cdef class Incumbent:
     cdef readonly double magnitude  # of the objective's parts at the point
     cdef vector[double] x, rows  # empty while only another process holds the point
     cdef readonly bint is_far_out  # along a ray on which the objective keeps falling
+    cdef bint is_relaxed  # it takes points without integrality
     cdef double atol, rtol
     cdef bint is_scaled  # atol is then relative to the objective's terms, while they are below 1
     cdef double scale, natural_scale  # of those terms: at the point, and by their coefficients

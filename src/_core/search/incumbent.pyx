@@ -54,7 +54,9 @@ cdef class Incumbent:
         cdef double entry
         self.trial.resize(model.n)
         for j in range(model.n):
-            entry = round(x[j]) if model.is_integer[j] else x[j] if fabs(x[j]) > 1e-13 else 0
+            entry = x[j] if fabs(x[j]) > 1e-13 else 0
+            if model.is_integer[j] and not self.is_relaxed:
+                entry = round(entry)
             self.trial[j] = min(max(entry, model.lower[j]), model.upper[j])
         model.evaluate(self.trial.data(), self.trial_rows)
         if not (model.caps.empty() or fit_caps(model, self.trial, self.trial_rows, exactly)):

@@ -1,9 +1,12 @@
 from collections.abc import Callable
 
 class Halt(Exception): ...
+class TrialOver(Exception): ...
 
 class Clock:
-    on_tick: Callable[[], None] | None
+    on_tick: Callable[[], object] | None
+    work: float
+    allowance: float
     stopped: bool
     lp_solves: int
     def start(self, time_limit: float) -> None: ...

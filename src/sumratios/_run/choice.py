@@ -116,9 +116,9 @@ CHOICES = {
     "hull": (
         Choice("independent parts", find_parts, _parts, Needs.NOTHING, shares_tree=False),
         Choice("linked blocks", find_linked_blocks, _linked, shares_tree=False),
-        Choice("hull, on trial", _is_small_mip, lambda _: Hull, trial=lambda _: _BRIEF),
         Choice("Dinkelbach", is_one_term, lambda _: OneRatio, Needs.SIGNS, shares_tree=False),
         Choice("Dinkelbach for the worst", is_worst_alone, lambda _: Worst, Needs.SIGNS, False),
+        Choice("hull, on trial", _is_small_mip, lambda _: Hull, trial=lambda _: _BRIEF),
         Choice("descent", _suits_survey, _survey, Needs.SIGNS, shares_tree=False),
         Choice("boxes", suits_boxes, lambda _: Boxes),
         Choice("hull, on trial", _has_several_ratios, lambda _: Hull, trial=_longer_trial),

@@ -65,7 +65,7 @@ def conclude(
             message = MESSAGES[status] if attained else _NOT_ATTAINED
         elif status is Status.infeasible:  # x0 is feasible only within its tolerance
             status, message = Status.numerical, MESSAGES[Status.numerical]
-    elif least == math.inf:
+    elif least == math.inf and status is not Status.infeasible:
         status, message = Status.infeasible, NO_POINT
     if status is Status.numerical and engine is not None and engine.prepared.has_ranges:
         _raise_if_degenerate(engine, gap)

@@ -30,7 +30,7 @@ class Coordinator:
         self._workers = count_workers(executor)
         self._setups_owed = self._workers
         self._out: dict[Future[Report | None], Task] = {}
-        self._serial, self._failures.clear(), Failures(self._workers)
+        self._serial, self._failures = 0, Failures(self._workers)
 
     def run(self) -> None:
         try:

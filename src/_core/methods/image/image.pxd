@@ -19,8 +19,10 @@ cdef class Image:
     cdef Mixture relaxed, integral  # inner points: of the LP, and those that are integral too
     cdef vector[vector[double]] cuts  # each a slope on the objective's rows, and last its least
     cdef bint has_ceiling  # whether the sum of the denominators has been maximised
+    cdef bint knows_relaxation  # the cuts give about the bound that holds without integrality
     cdef double linear_low, linear_high
     cdef OuterModel outer  # None until `frame`
 
     cdef int add_cut(self, const double* slope, double level) except -1
     cdef int frame(self, vector[double] centre, double magnitude) except -1
+    cdef int frame_at(self, vector[double] rows) except -1

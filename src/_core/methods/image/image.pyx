@@ -56,6 +56,11 @@ cdef class Image:
             self.outer.add_cut(self.cuts[k].data(), self.cuts[k].back())
         return 0
 
+    cdef int frame_at(self, vector[double] rows) except -1:
+        cdef double magnitude = self.model.magnitude(rows.data())
+        rows.erase(rows.begin(), rows.begin() + self.model.m)
+        return self.frame(rows, magnitude)
+
 
 def _restore(Model model, cuts, double linear_low, double linear_high, frame):
     cdef Image image = Image(model)

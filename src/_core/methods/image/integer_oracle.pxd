@@ -1,7 +1,7 @@
 from sumratios._core.methods.image.oracle cimport Oracle
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.points.rounding cimport Rounding
-from sumratios._core.region.region cimport Region
+from sumratios._core.region.region cimport Outcome, Region
 
 
 cdef class IntegerOracle(Oracle):
@@ -9,3 +9,4 @@ cdef class IntegerOracle(Oracle):
     cdef Rounding rounding
 
     cdef int improve(self, Region answered) except -1
+    cdef Outcome _follow_gradient(self) except *

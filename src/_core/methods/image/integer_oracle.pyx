@@ -1,5 +1,6 @@
 """Learns the image of the integer points from the MIP. Its bounds cut their convex hull."""
 
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY
 
 from sumratios._core.methods.image.image cimport Image
@@ -10,7 +11,7 @@ from sumratios._core.search.incumbent cimport Incumbent
 
 from sumratios._core.clock import Halt
 
-cdef int MOST_STEPS = 10
+cdef int MOST_STEPS = 10, DESCENT_NODES = 300
 
 
 cdef class IntegerOracle(Oracle):
@@ -50,7 +51,15 @@ cdef class IntegerOracle(Oracle):
         return self.rounding.round_point(answered.x.data(), False)
 
     cdef Outcome descend(self) except *:
-        """Follow the gradient from point to point, first that at the relaxation's optimum."""
+        """A hard MIP is cut short here, since the next gradient may be a better one."""
+        (<IntegerRegion>self.region).node_limit = DESCENT_NODES
+        try:
+            return self._follow_gradient()
+        finally:
+            (<IntegerRegion>self.region).node_limit = INT_MAX
+
+    cdef Outcome _follow_gradient(self) except *:
+        """From point to point, after the gradient at the relaxation's optimum."""
         cdef Outcome outcome = FAILED
         cdef double before = INFINITY
         cdef int _

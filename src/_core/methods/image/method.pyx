@@ -7,6 +7,7 @@ from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.methods.image.early cimport bound_by_cuts, bound_relaxation
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.methods.image.oracle cimport Oracle
@@ -17,6 +18,8 @@ from sumratios._core.region.whole cimport linear_region
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
+
+from sumratios._core.clock import Halt
 
 
 cdef class Survey(Relaxation):
@@ -40,8 +43,23 @@ cdef class Survey(Relaxation):
         return None if self.relaxed.is_fenced else self.relaxed.region
 
     cdef int bound(self, Node* node) except -1:
+        try:
+            return self._advance(node)
+        except (Halt, KeyboardInterrupt):
+            if self.integral is not None:
+                node.bound = max(node.bound, min(bound_by_cuts(self.image), self.incumbent.value))
+            raise
+
+    cdef int _bound_relaxation(self, Node* root) except -1:
+        if self.integral is not None:
+            bound = bound_relaxation(self.image, self.relaxed.region)
+            root.bound = max(root.bound, min(bound, self.incumbent.value))
+        return 0
+
+    cdef int _advance(self, Node* node) except -1:
         cdef Outcome outcome = self.relaxed.descend()
         if outcome != INFEASIBLE and self.integral is not None:
+            self._bound_relaxation(node)
             outcome = self.integral.descend()
         if outcome == INFEASIBLE:
             node.bound = INFINITY
@@ -51,7 +69,7 @@ cdef class Survey(Relaxation):
 cdef class ImageSearch(Survey):
     cdef OuterHull hull
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int _advance(self, Node* node) except -1:
         if self.image.outer is None and not self._frame(node):
             return 0
         if self.hull is None:
@@ -80,7 +98,6 @@ cdef class ImageSearch(Survey):
             oracle.ask()
             image.linear_low = oracle.least
         oracle.recall_cuts()
-        cdef double magnitude = model.magnitude(centre.data())
-        centre.erase(centre.begin(), centre.begin() + model.m)
-        image.frame(centre, magnitude)
+        self._bound_relaxation(root)
+        image.frame_at(centre)
         return True

@@ -23,7 +23,7 @@ cdef class Oracle:
 
     cdef bint is_exact(self) noexcept:
         """Whether its points, and their combinations, are feasible."""
-        return self.model.integers.empty()
+        return self.model.integers.empty() or self.incumbent.is_relaxed
 
     cdef Outcome ask(self) except *:
         cdef Region region = self.region

@@ -1,10 +1,3 @@
-from sumratios._core.clock import Clock
-from sumratios._core.model.model import Model
-from sumratios._core.region.region import Region
-from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 
-class Hull(Relaxation):
-    def __init__(
-        self, model: Model, incumbent: Incumbent, clock: Clock, region: Region | None = None
-    ) -> None: ...
+class Hull(Relaxation): ...

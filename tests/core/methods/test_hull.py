@@ -11,7 +11,6 @@ import sumratios
 from benchmarks import differential, mixed
 from benchmarks.families import random_problem, sparse_problem
 from sumratios._core.region import binding
-from sumratios._core.region.lp import dense
 
 seeds = st.integers(0, 10**6)
 
@@ -107,16 +106,20 @@ def test_integers_against_enumeration(seed, kind):
         ("open", 48, "optimal"),
         ("open", 74, "optimal"),
         ("cone", 3, "optimal"),  # a linear term that fades at the apex
-        ("lattice", 35, "infeasible"),  # a denominator that the bounds fix at zero
+        ("lattice", 35, "refused"),  # a denominator that the bounds fix at zero
         ("lattice", 66, "optimal"),  # a change of sign only where another ratio is undefined
         ("pole", 94, "optimal"),  # an LP point on a pole
+        ("cone", 7025, "optimal"),  # a constant ratio whose denominator vanishes at the optimum
+        ("cone", 7088, "optimal"),
+        ("cone", 7188, "optimal"),
+        ("convex", 131, "optimal"),  # a region that is one point, and empty by a hair
     ],
 )
 def test_hard_cases_of_the_differential_run(kind, seed, outcome):
     assert differential.check(kind, seed, use_scip=False) == outcome
 
 
-def test_warm_starts_agree_with_cold_ones(branching, branching_optimum, monkeypatch):
+def test_warm_starts_agree_with_cold_ones(branching, branching_optimum, monkeypatch, highs_only):
     class Cold(binding.Highs):
         def run(self):
             self.clearSolver()
@@ -126,7 +129,7 @@ def test_warm_starts_agree_with_cold_ones(branching, branching_optimum, monkeypa
     assert_optimum(sumratios.solve(branching), branching_optimum)
 
 
-def test_one_model_serves_every_node(branching, monkeypatch):
+def test_one_model_serves_every_node(branching, monkeypatch, highs_only):
     built = []
     real = binding.Highs
     monkeypatch.setattr(binding, "Highs", lambda: built.append(real()) or built[-1])
@@ -151,7 +154,7 @@ def test_sparse_and_dense_input_agree():
     assert_optimum(solve(**sparse), dense.fun)
 
 
-def test_few_columns_of_a_wide_problem_reach_highs(monkeypatch):
+def test_few_columns_of_a_wide_problem_reach_highs(monkeypatch, highs_only):
     widths = []
 
     class Measured(binding.Highs):

@@ -80,12 +80,84 @@ def test_statuses():
 
 def test_unsupported_parts_are_named():
     x, y = cp.Variable(name="x"), cp.Variable(name="y")
-    for term in (cp.exp(x), x * y, cp.abs(x / y), (x / y) / y):
+    for term in (cp.exp(x), x * y, -cp.abs(x / y), (x / y) / y):
         with pytest.raises(ValueError, match="cannot take the term") as caught:
             solved(cp.Minimize(x / (y + 1) + term))
         assert str(term) in str(caught.value)
     with pytest.raises(ValueError, match=r"cannot take the constraint .*exp\(x\)"):
         solved(cp.Minimize(x / y), [cp.exp(x) <= 2])
+
+
+def test_ratios_in_constraints():
+    x, y = cp.Variable(nonneg=True), cp.Variable(nonneg=True)
+    purity = (0.9 * x + 0.6 * y) / (x + y)
+    problem = solved(cp.Minimize(5 * x + 2 * y), [purity >= 0.8, x + y >= 30])
+    assert (problem.value, x.value, y.value) == pytest.approx((120, 20, 10))
+    problem = solved(cp.Minimize(x + y), [cp.inv_pos(x) + 4 / y <= 1, x <= 50, y <= 50])
+    assert problem.value == pytest.approx(9, rel=1e-5)
+
+
+@pytest.mark.parametrize("worst", [cp.max, cp.norm_inf, lambda r: cp.maximum(r[0], r[1])])
+def test_the_worst_ratio_needs_no_tree(worst):
+    x = cp.Variable(bounds=[0, 3])
+    problem = solved(cp.Minimize(2 * worst(cp.hstack([4 / (x + 1), x / (x + 1)])) + 1))
+    assert (problem.value, x.value) == pytest.approx((3, 3))
+    assert problem.solver_stats.extra_stats.iterations == 0
+    problem = solved(cp.Maximize(cp.minimum(x / 2, 4 / (x + 2))))
+    assert problem.value == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("objective", "value"),
+    [
+        (lambda x: cp.Minimize((cp.abs(x[0] - 5) + 1) / (x[1] + 1)), 3 / 4),
+        (lambda x: cp.Minimize(cp.norm1(x - 4) / cp.sum(x + 1) + cp.pos(x[0] - 3)), 1 / 4),
+        (lambda x: cp.Maximize(cp.minimum(x[0], 2 * x[1] - 1) / (x[1] + 1)), 1),
+        (lambda x: cp.Maximize((2 * x[0] + x[1]) / (1 + cp.norm_inf(x))), 9 / 4),
+        (lambda x: cp.Minimize(cp.abs(x[0] / (x[1] + 1) - 5)), 2),
+        (lambda x: cp.Maximize(x[0] * (100 * cp.inv_pos(x[1] + 1))), 300),
+        (lambda x: cp.Maximize(x @ cp.inv_pos(x + 1) - 3), -1.5),
+        (lambda x: cp.Maximize(x[0] + 2), 5),
+    ],
+)
+def test_piecewise_linear_parts_and_products(objective, value):
+    problem = solved(objective(cp.Variable(2, bounds=[0, 3])))
+    assert (problem.status, problem.value) == (cp.OPTIMAL, pytest.approx(value, rel=1e-5))
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [
+        lambda x: cp.Maximize(cp.abs(x[0] - 1) / (x[1] + 1)),
+        lambda x: cp.Minimize((x[0] + 1) / (cp.abs(x[1] - 1) + 1)),
+        lambda x: cp.Maximize(cp.abs(x[0] - 1) + 1 / (x[1] + 1)),
+    ],
+)
+def test_a_part_that_is_not_exactly_linear_is_refused(objective):
+    x = cp.Variable(2, bounds=[0, 3], name="x")
+    with pytest.raises(ValueError, match=r"(?s)term abs\(x.*not exactly linear"):
+        solved(objective(x))
+    assert x.value is None
+
+
+def test_options_of_an_earlier_attempt_do_no_harm():
+    x = cp.Variable(bounds=[1, 2])
+    assert solved(cp.Minimize(1 / x), qcp=True, solver=cp.SCS).value == pytest.approx(0.5)
+
+
+def test_a_refusal_is_short():
+    x = cp.Variable(200, name="x")
+    with pytest.raises(ValueError, match="cannot take the term") as caught:
+        solved(cp.Minimize(sum(x[k] / (k + x[0]) for k in range(200)) * x[1]))
+    assert len(str(caught.value)) < 500
+
+
+def test_a_denominator_is_named_in_the_user_s_words():
+    flow = cp.Variable(2, bounds=[0, 3], name="flow")
+    with pytest.raises(sumratios.DenominatorError, match=r"\)\[1\] >= 1e-6") as caught:
+        solved(cp.Minimize(cp.sum(1 / (np.array([5, 2]) - flow))))
+    assert "-1 at flow = " in str(caught.value)
+    assert caught.value.index == 1
 
 
 def test_a_missing_cvxpy_says_what_to_install():

@@ -6,9 +6,6 @@ from helpers import assert_optimum, solve
 
 import sumratios
 from benchmarks.families import paper_example, random_problem
-from sumratios._analysis.form import to_form
-from sumratios._analysis.paper import prepare_paper
-from sumratios._core.clock import Clock
 
 OPTIMA = {1: 1405 / 286, 2: 601 / 210, 3: 2208 / 595}
 POINTS = {1: [1.5, 1.5], 2: [5, 0, 0], 3: [0, 5 / 3, 0]}
@@ -23,7 +20,9 @@ def test_examples(number, method):
 
 
 def test_first_box(example):
-    model = prepare_paper(to_form(example), Clock())[0].model
+    solver = sumratios.Solver(example, method="gao-jin")
+    solver.run(node_limit=0)
+    model = solver._monitor.engine.model
     box = []
     for term, at_first_point in enumerate(example.den @ POINTS[1] + example.den_const):
         low, high, _, _ = model.get_ranges(term)

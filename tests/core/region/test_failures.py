@@ -12,9 +12,9 @@ import sumratios
 from benchmarks import mixed
 from benchmarks.families import paper_example
 from sumratios._core.region import binding
-from sumratios._core.region.lp import dense
 
 STATUS = highspy.HighsModelStatus
+pytestmark = pytest.mark.usefixtures("highs_only")
 
 
 def inject(monkeypatch, fault, rate, after=0):

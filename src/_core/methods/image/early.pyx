@@ -1,0 +1,70 @@
+"""Bounds for the time before a hard MIP ends. Each comes from a small search of its own."""
+
+from contextlib import suppress
+
+from sumratios._core.clock import Halt
+from sumratios._core.model.intervals import bound_by_intervals, is_closed
+from sumratios._core.search.search import Search
+
+from libc.math cimport INFINITY
+
+from sumratios._core.methods.hull.hull cimport Hull
+from sumratios._core.methods.image.oracle cimport Oracle
+from sumratios._core.methods.image.outer_hull cimport OuterHull
+from sumratios._core.points.mixture cimport Landscape
+from sumratios._core.search.incumbent cimport Incumbent
+
+cdef double ROUGH = 5e-3  # of the objective
+cdef int MOST_NODES = 200
+cdef double GRACE_SECONDS = 0.04  # beyond a limit
+
+
+cdef double bound_relaxation(Image image, Region region) except? -1:
+    """About the optimum without integrality. The image keeps the cuts, which spare MIPs later."""
+    cdef Incumbent relaxed = Incumbent(image.model, ROUGH, ROUGH, True)
+    relaxed.is_relaxed = True
+    cdef Oracle oracle = Oracle(image, region, relaxed)
+    if image.knows_relaxation or image.outer is not None or not _can_frame(image):
+        return -INFINITY
+    image.relaxed.write_combination(oracle.x)
+    relaxed.offer(oracle.x.data())
+    oracle.is_fenced = True  # the region is only borrowed
+    image.frame_at(image.relaxed.rows)
+    try:
+        search = _search(relaxed, region.clock)
+        search.work(OuterHull(oracle, None))
+    finally:
+        image.outer = None
+    image.knows_relaxation = True
+    return search.bound
+
+
+cdef double bound_by_cuts(Image image) except? -1:
+    """What the cuts show as they stand, the last one of an unfinished MIP included."""
+    cdef Clock clock = Clock()
+    cdef Image copy = Image(image.model)
+    if not _can_frame(image):
+        return -INFINITY
+    copy.cuts, copy.linear_low = image.cuts, image.linear_low
+    copy.frame_at(image.relaxed.rows)
+    cdef Incumbent outer = Incumbent(copy.outer, 1e-4, 1e-4, True)
+    clock.start(GRACE_SECONDS)
+    search = _search(outer, clock)
+    with suppress(Halt):
+        search.work(Hull(copy.outer, outer, clock))
+    return search.bound
+
+
+cdef bint _can_frame(Image image) except -1:
+    """If so, the image's mixture rests on its best point."""
+    bound_by_intervals(image.model)
+    if not (is_closed(image.model) and image.linear_low > -INFINITY):
+        return False
+    return image.relaxed.rest_on_best(Landscape(image.model))
+
+
+cdef object _search(Incumbent incumbent, Clock clock):
+    search = Search(incumbent, clock, 2 ** 30)
+    search.start(incumbent)
+    search.node_limit = MOST_NODES
+    return search

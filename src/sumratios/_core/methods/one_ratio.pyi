@@ -1,0 +1,6 @@
+from sumratios._core.model.model import Model
+from sumratios._core.search.relaxation import Relaxation
+
+def is_one_term(model: Model) -> bool: ...
+
+class OneRatio(Relaxation): ...

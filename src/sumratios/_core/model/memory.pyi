@@ -1,0 +1,6 @@
+from sumratios._types import Vector
+
+class Memory:
+    guess: Vector | None
+    snapshot: object
+    def recall(self, earlier: Memory) -> None: ...

@@ -1,0 +1,6 @@
+from sumratios._core.clock import Clock
+from sumratios._core.model.model import Model
+from sumratios._core.region.region import Region
+
+def is_large(model: Model) -> bool: ...
+def linear_region(model: Model, clock: Clock) -> Region: ...
