@@ -4,7 +4,17 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import applications, families, growth, parallel, pipelines, reach, regions, suites
+from benchmarks import (
+    applications,
+    families,
+    growth,
+    parallel,
+    pipelines,
+    reach,
+    regions,
+    separable,
+    suites,
+)
 from benchmarks.report import SOLVERS, Session
 
 SUITES = {
@@ -25,6 +35,9 @@ SUITES = {
         regions.lps,
         regions.mips,
         regions.mips_many,
+        growth.flows,
+        separable.blocks,
+        separable.block_scaling,
         pipelines.resolves,
         pipelines.endurance,
         parallel.threads,
@@ -41,7 +54,11 @@ def main(arguments: list[str] | None = None) -> int:
     add("--time-limit", type=float, default=60.0, help="seconds for each solve (default: 60)")
     add("--without", nargs="+", choices=SOLVERS, default=[], help="peers to leave out")
     add("--every-instance", action="store_true", help="give the peers all application instances")
-    add("--plot", type=Path, help="where to save the picture of the scaling and reach suites")
+    add(
+        "--plot",
+        type=Path,
+        help="where to save a picture of scaling, reach and blocks",
+    )
     add("--quick", action="store_true", help="tiny sizes, only to show that the suites run")
     options = parser.parse_args(arguments)
     names = list(SUITES) if "all" in options.suites else options.suites or ["small"]

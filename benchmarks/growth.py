@@ -9,6 +9,7 @@ import numpy as np
 from benchmarks import peers
 from benchmarks.families import paper_example, random_problem, sparse_problem
 from benchmarks.report import Session, cell, heading, row
+from benchmarks.structured import network
 
 
 def scaling(session: Session) -> None:
@@ -49,6 +50,21 @@ def sparse(session: Session) -> None:
                     f"{peak / 1e6:.0f}",
                 ]
             )
+
+
+def flows(session: Session) -> None:
+    heading("Three ratios over a network", ["side", "nonzeros", "time (s)", "peak (MB)"])
+    for side in (4,) if session.quick else (47, 150):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            run, peak = pool.submit(_measure_network, side, 3 * session.limit).result()
+        row([str(side), f"{8 * side * (side - 1):,}", cell(run), f"{peak / 1e6:.0f}"])
+
+
+def _measure_network(side: int, limit: float) -> tuple[peers.Run, float]:
+    peers.ours(network(12, 3, 1), limit, 1e-6)
+    idle = memory("VmRSS")
+    run = peers.ours(network(side, 3, 1), limit, 1e-6)
+    return peers.Run(run.status, run.seconds), memory("VmHWM") - idle
 
 
 def _in_fresh_process(*arguments: object) -> tuple[peers.Run, float, float]:

@@ -24,13 +24,13 @@ def workers(session: Session) -> None:
     """Workers are started and have imported the library before the clock starts."""
     count = 20 if session.quick else 1000
     batch = [sumratios.Problem(**random_problem("curved", 2, 5, 10, seed)) for seed in range(count)]
-    for name, start in (("Process pool", _process_pools), ("Dask", _dask)):
+    for name, start in (("Process pool", process_pools), ("Dask", dask)):
         heading(f"{name}, one worker and two", ["problem", "one (s)", "two (s)", "ratio"])
         with start() as executors:
             for executor in executors:
                 sumratios.solve_many(batch[:20], executor)
             _speedups(session, [partial(sumratios.solve, executor=e) for e in executors])
-            _row(
+            compare_workers(
                 f"batch of {count:,}",
                 session,
                 [partial(sumratios.solve_many, batch, e) for e in executors],
@@ -43,14 +43,14 @@ def _speedups(session: Session, solvers: list[Callable[..., sumratios.Result]]) 
     for name, make in random_cases(session, (("curved", 8),), 50, 150):
         problem = sumratios.Problem(**make())
         calls = [partial(solve, problem, time_limit=session.limit) for solve in solvers]
-        ratios.append(_row(name, session, calls))
+        ratios.append(compare_workers(name, session, calls))
     row(["geometric mean", "", "", f"**{statistics.geometric_mean(ratios):.2f}**"])
 
 
-def _row(name: str, session: Session, calls: list[Any]) -> float:
+def compare_workers(name: str, session: Session, calls: list[Any], repeats: int = 5) -> float:
     """Medians of runs that take turns, since the machine's speed drifts."""
     times: list[list[float]] = [[], []]
-    for _ in range(1 if session.quick else 5):
+    for _ in range(1 if session.quick else repeats):
         for call, seconds in zip(calls, times, strict=True):
             started = time.perf_counter()
             outcome = call()
@@ -93,14 +93,14 @@ def _describe_tasks(session: Session, executor: Executor) -> None:
 
 
 @contextmanager
-def _process_pools() -> Iterator[list[Executor]]:
+def process_pools() -> Iterator[list[Executor]]:
     context = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, context) as one, ProcessPoolExecutor(2, context) as two:
         yield [one, two]
 
 
 @contextmanager
-def _dask() -> Iterator[list[Executor]]:
+def dask() -> Iterator[list[Executor]]:
     """One cluster, since even an idle second one would take time from the two cores."""
     from distributed import Client, LocalCluster
 

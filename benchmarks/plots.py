@@ -1,4 +1,4 @@
-"""The picture of time against n and against p."""
+"""The picture of time against n, against p, and against the number of blocks."""
 
 import statistics
 from pathlib import Path
@@ -7,8 +7,19 @@ from matplotlib.figure import Figure
 
 from benchmarks.report import Session
 
-_TITLES = {"n": "(p, m) = (3, 100) at 1e-6", "p": "(m, n) = (50, 150) at 1e-6; x is a time-out"}
-_COLOURS = {"curved": "C0", "flat": "C1", "signed": "C2", "kuno": "C4"}
+_TITLES = {
+    "n": "(p, m) = (3, 100) at 1e-6",
+    "p": "(m, n) = (50, 150) at 1e-6; x is a time-out",
+    "blocks": "divisions at 1e-6; x is a time-out",
+}
+_COLOURS = {
+    "curved": "C0",
+    "flat": "C1",
+    "signed": "C2",
+    "kuno": "C4",
+    "independent": "C0",
+    "linked": "C1",
+}
 
 
 def draw(session: Session, path: Path) -> None:

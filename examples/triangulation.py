@@ -2,6 +2,7 @@
 
 In a camera with matrix P, the error along an axis is |(P[axis] - seen * P[2]) @ X| / (P[2] @ X),
 where X is the point with a 1 appended. Each absolute value gets a variable that bounds it.
+The point whose largest error is least, which is the max-norm, needs no tree.
 """
 
 import numpy as np
@@ -34,7 +35,15 @@ problem = sumratios.Problem(
     b_ub=np.r_[-residual[:, 3], residual[:, 3]],
     bounds=[(-2, 2)] * 3 + [(0, None)] * (2 * views),
 )
-result = sumratios.solve(problem)
-print(
-    f"{result.status}: the point is {result.x[:3].round(3)}, off by {result.fun:.2f} pixels in all"
+# For the max-norm, each absolute value is a ratio of its own.
+worst = problem.replace(
+    num=np.c_[np.zeros((2 * views, 3)), np.eye(2 * views)],
+    num_const=np.zeros(2 * views),
+    den=problem.den.repeat(2, axis=0),
+    den_const=problem.den_const.repeat(2),
+    combine="worst",
 )
+for name, variant in (("in all", problem), ("at most", worst)):
+    result = sumratios.solve(variant)
+    point = result.x[:3].round(3)
+    print(f"{result.status}: the point is {point}, off by {result.fun:.2f} pixels {name}")

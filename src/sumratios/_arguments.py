@@ -132,7 +132,7 @@ def _check_rows(given: dict[str, Any], known: Collection[str], p: int, n: int) -
     parts = {kind: _own_rows(kind, given, known, p, n) for kind in ("ub", "eq")}
     stacks = {kind: [rows] for kind, (rows, _) in parts.items()}
     _add_constraints(given["constraints"], n, stacks["ub"], stacks["eq"])
-    checked = {}
+    checked: dict[str, Any] = {}
     for kind, (_, ratios) in parts.items():
         matrix, limits = _join(stacks[kind])
         if ratios is None:

@@ -37,7 +37,9 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
         excess, allowed = _product(rows, x) - limits, ROW_TOLERANCE * abs(limits)
         if ratios is not None and ratio_sizes is not None:
             excess += shares @ np.nan_to_num(ratios)
-            allowed = np.maximum(allowed, ROW_TOLERANCE * (absolute(shares) @ ratio_sizes))
+            allowed = np.maximum(
+                allowed, ROW_TOLERANCE * np.asarray(absolute(shares) @ ratio_sizes)
+            )
             for r in np.flatnonzero(absolute(shares) @ np.isnan(ratios)):
                 return f"a ratio in row {r} of {name} has a denominator of zero"
         if name == "A_eq":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from typing import Any, Self
 
@@ -16,7 +17,7 @@ from sumratios._run.solver import Solver
 __all__: list[str] = []
 
 _opt: Any = import_extra("pyomo.opt", "pyomo", "sumratios.pyomo")
-_Bunch: Any = sys.modules["pyomo.common.collections"].Bunch
+_collections: Any = import_extra("pyomo.common.collections", "pyomo", "sumratios.pyomo")
 
 # The termination condition, the solver's status, and the solution's status if there is a point.
 _OUTCOMES = {
@@ -35,7 +36,7 @@ class _PyomoSolver:
     name = "sumratios"
 
     def __init__(self, options: dict[str, Any] | None = None, **unused: Any) -> None:
-        self.options = _Bunch(**(options or {}))
+        self.options = _collections.Bunch(**(options or {}))
 
     def __enter__(self) -> Self:
         return self
@@ -53,7 +54,7 @@ class _PyomoSolver:
         return True
 
     def version(self) -> tuple[int, ...]:
-        return tuple(map(int, sys.modules["sumratios"].__version__.split(".")))
+        return tuple(map(int, re.findall(r"\d+", sys.modules["sumratios"].__version__)))
 
     def solve(
         self,
@@ -140,7 +141,7 @@ def _explain(error: DenominatorError, translation: Translation) -> DenominatorEr
     used = row.nonzero()[1].tolist()
     witnesses = [
         (
-            float((row @ x)[0] + problem.den_const[error.index]),
+            float(np.asarray(row @ x)[0] + problem.den_const[error.index]),
             [(translation.variables[j].name, f"{x[j]:.6g}") for j in used],
         )
         for x in error.points

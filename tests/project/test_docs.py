@@ -13,8 +13,8 @@ def python_blocks(page):
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.stem)
-def test_example(path):
-    done = run_python(path)
+def test_example(path, tmp_path):
+    done = run_python(path, cwd=tmp_path)
     assert "optimal" in done.stdout, done.stderr
 
 
@@ -25,7 +25,7 @@ def test_code_of_a_page(page, tmp_path):
     """A page's blocks are one program. A comment after a print is the line that it prints."""
     code = "\n".join(python_blocks(page))
     for package, sign in dict(
-        cvxpy="cvxpy", distributed="distributed", matplotlib=".plot("
+        cvxpy="cvxpy", pyomo="pyomo", distributed="distributed", matplotlib=".plot("
     ).items():
         if sign in code:
             pytest.importorskip(package)

@@ -67,7 +67,7 @@ cdef class OneRatio(Relaxation):
                 break
             if self.incumbent.value == INFINITY and not self._find_defined_point():
                 break
-            if self.limit < self.incumbent.value and node.bound > self.limit - self._tolerance() / 4:
+            if node.bound > self.limit - self._tolerance() / 4:
                 self._follow_ray()
             self.clock.tick()
             if node.bound >= self.incumbent.cutoff() or not self._move_level(outcome):

@@ -74,6 +74,7 @@ cdef class Worst(Relaxation):
         cdef Region region = exact_region(model, self.clock)
         cdef double constant = model.offset[model.linear_row], depth, shallowest = INFINITY
         cdef double stride = 4 * max(self.incumbent.magnitude, self.unit), t, factor
+        cdef const double* rows = self.incumbent.rows.data()
         cdef Cap cap
         cdef int row
         if level == INFINITY:
@@ -81,7 +82,7 @@ cdef class Worst(Relaxation):
         for k in self._worst_first():
             cap = model.caps[k]
             row, factor = numerator_row(model, cap.term), self.unit / cap.slope
-            depth = model.depth(cap.term) if self.incumbent.x.empty() else self.incumbent.rows[row + 1]
+            depth = model.depth(cap.term) if self.incumbent.x.empty() else rows[row + 1]
             shallowest = min(shallowest, model.ranges[cap.term].d_low / depth)
             t = cap.base + (level - constant) / factor
             region.require(
@@ -109,12 +110,13 @@ cdef class Worst(Relaxation):
 
     cdef list _worst_first(self):
         """The order of the caps. A region holds the first few rows, and checks the others."""
+        cdef const double* rows = self.incumbent.rows.data()
         cdef int k, row
         cdef Cap cap
         values = []
         for k in range(self.model.p):
             cap = self.model.caps[k]
             row = numerator_row(self.model, cap.term)
-            t = 0 if self.incumbent.x.empty() else self.incumbent.rows[row] / self.incumbent.rows[row + 1]
+            t = 0 if self.incumbent.x.empty() else rows[row] / rows[row + 1]
             values.append(((cap.base - t) / cap.slope, k))
         return [entry[1] for entry in sorted(values)]

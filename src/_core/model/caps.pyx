@@ -1,6 +1,6 @@
 """The variables that stand for ratios in constraints: their values, and their ranges."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, copysign, fabs
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.implied cimport imply_bounds
@@ -15,7 +15,7 @@ cdef bint fit_caps(Model model, vector[double]& x, vector[double]& rows, bint ex
     With `exactly` they are left no slack.
     """
     cdef Cap cap
-    cdef double needed, value
+    cdef double needed, value, excess
     cdef int row
     for cap in model.caps:
         if exactly:
@@ -27,7 +27,8 @@ cdef bint fit_caps(Model model, vector[double]& x, vector[double]& rows, bint ex
         if fabs(value) == INFINITY or cap.slope * (needed - value) > 0:
             value = needed
         x[cap.variable] = min(max(value, model.lower[cap.variable]), model.upper[cap.variable])
-        if not cap.slope * (needed - x[cap.variable]) <= 1e-9 * fabs(cap.slope) * (1 + fabs(needed)):
+        excess = copysign(1, cap.slope) * (needed - x[cap.variable])
+        if not excess <= 1e-9 * (1 + fabs(needed)):
             return False
     model.evaluate(x.data(), rows)
     return True

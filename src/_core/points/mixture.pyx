@@ -102,10 +102,10 @@ cdef class Mixture:
 
         Return by how much the linearisation at the end, `slope`, still promises to fall.
         """
-        cdef int shift, k, r, best = 0, worst = 0, patience = 0
+        cdef int _, k, r, best = 0, worst = 0, patience = 0
         cdef double score, least, most, step
         cdef bint scans
-        for shift in range(shifts):
+        for _ in range(shifts):
             landscape.gradient(self.rows.data(), self.slope.data())
             least, most, scans = INFINITY, -INFINITY, patience <= 0
             patience = SHIFTS_A_SCAN if scans and self.size > 16 else patience - 1

@@ -1,5 +1,7 @@
 """Our way into highspy, whose wheel exports no C symbols."""
 
+import threading
+
 import highspy
 
 from sumratios._core.clock cimport Clock
@@ -10,8 +12,7 @@ Highs = next(
 )
 scheduler_threads = Highs.getThreadSchedulerNumThreads
 cdef object reset_scheduler = Highs.resetThreadScheduler
-cdef object EVENT = highspy.cb.HighsCallbackType
-cdef tuple INTERRUPTS = (int(EVENT.kCallbackSimplexInterrupt), int(EVENT.kCallbackMipInterrupt))
+cdef double POLL_SECONDS = 0.02
 
 
 def new_highs(**options):
@@ -37,28 +38,36 @@ cdef class BorrowedScheduler:
             reset_scheduler(True)
 
 
-cdef class Watch:
-    """A HiGHS callback that stops a run when the clock says so, and keeps the reason."""
+def run_aside(highs, Clock clock):
+    """Run HiGHS in a thread of its own, while this one watches the clock, Ctrl-C and the callback.
 
-    cdef Clock clock
-    cdef public object listener  # if not None, it is given the kind of event and its data first
-    cdef object reason
+    Return the exception that stopped it, or None. Presolve and the primal simplex method call no
+    callback, but they do read the time limit as they go, so that is what stops them.
+    """
+    done, failures = threading.Event(), []
+    helper = threading.Thread(target=_run, args=(highs, done, failures), name="sumratios-highs")
+    try:
+        helper.start()
+        while not done.wait(POLL_SECONDS):
+            clock.check()
+    except BaseException as reason:
+        failures.append(reason)
+        highs.setOptionValue("time_limit", 0.0)
+    while helper.ident is not None and not done.is_set():
+        try:
+            done.wait()
+        except KeyboardInterrupt as reason:
+            failures.append(reason)
+    if helper.ident is not None:
+        helper.join()
+    return failures[0] if failures else None
 
-    def __init__(self, Clock clock):
-        self.clock = clock
 
-    def __call__(self, kind, message, output, control, data):
-        if self.reason is None:
-            try:
-                if self.listener is not None:
-                    self.listener(kind, output)
-                self.clock.check()
-            except BaseException as reason:  # it must not unwind through HiGHS
-                self.reason = reason
-        if kind in INTERRUPTS:
-            control.user_interrupt = self.reason is not None
-
-    def reraise(self):
-        reason, self.reason = self.reason, None
-        if reason is not None:
-            raise reason
+def _run(highs, done, failures):
+    try:
+        with BorrowedScheduler():
+            highs.run()
+    except BaseException as failure:
+        failures.append(failure)
+    finally:
+        done.set()

@@ -7,7 +7,7 @@ cdef class IntegerRegion(Region):
     # The region with its integrality. `proof` is HiGHS's own bound: a MIP has no duals to check.
     # Extra variables follow the model's, and appear only in extra constraints.
     cdef object highs
-    cdef object watch
+    cdef object relay
     cdef list extra_costs
     cdef double cutoff  # points with a value above this are of no interest
     cdef int node_limit  # a run that reaches it counts as OPTIMAL, with the proof that it has

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from sumratios._core.region.binding import Watch, new_highs, scheduler_threads
+from sumratios._core.region.binding import new_highs, run_aside
 
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, round
@@ -27,6 +27,18 @@ cdef double BLUR = 1e-6  # taken off every scaled bound
 cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
+class Relay:
+    """HiGHS's callback. It holds its listener only during a run, so that no cycle outlives one."""
+
+    listener = failure = None
+
+    def __call__(self, kind, message, output, control, data):
+        try:
+            self.listener(kind, output)
+        except BaseException as failure:  # it must not unwind through HiGHS
+            self.failure = failure
+
+
 cpdef Region exact_region(Model model, Clock clock):
     """The region with its integrality, if it has any."""
     return IntegerRegion(model, clock) if model.has_integers else linear_region(model, clock)
@@ -43,6 +55,7 @@ cdef class IntegerRegion(Region):
         self.highs = new_highs(
             mip_feasibility_tolerance=FEASIBILITY,
             mip_rel_gap=0.0,
+            threads=1,
             mip_allow_restart=False,  # with a good start it restarts again and again
         )
         self.highs.passModel(
@@ -50,8 +63,8 @@ cdef class IntegerRegion(Region):
             np.zeros(model.n), *model.given_bounds, (low - offset)[kept], (high - offset)[kept],
             rows.indptr, rows.indices, rows.data, model.form.integer.astype(np.intc),
         )
-        self.watch = Watch(clock)
-        self.highs.setCallback(self.watch, None)
+        self.relay = Relay()
+        self.highs.setCallback(self.relay, None)
         self.highs.startCallback(EVENT.kCallbackMipInterrupt)
         self.highs.startCallback(EVENT.kCallbackMipSolution)
 
@@ -91,15 +104,14 @@ cdef class IntegerRegion(Region):
         self.clock.check()
         self.clock.lp_solves += 1
         self._prepare_run()
-        self.watch.listener = self._listen
-        try:
-            self.highs.run()
-        finally:
-            self.watch.listener = None
+        self.relay.listener = self._listen
+        reason = run_aside(self.highs, self.clock) or self.relay.failure
+        self.relay.listener = self.relay.failure = None
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if info.valid and status in BOUNDED_STATUSES:
             self._read_bound(info.mip_dual_bound)
-        self.watch.reraise()
+        if reason is not None:
+            raise reason
         if status in (STATUS.kInfeasible, STATUS.kObjectiveBound):
             self.proof = self.cutoff
             return INFEASIBLE
@@ -127,7 +139,6 @@ cdef class IntegerRegion(Region):
             mip_abs_gap=min(self.scale * self.accuracy, 1e30),
             objective_bound=self.scale * (self.cutoff - self.constant),
             mip_max_nodes=self.node_limit,
-            threads=scheduler_threads() or 1,
             time_limit=max(self.clock.remaining(), 0.0) + 1e-3,  # unlike an LP's, it is per run
         )
         for name in HEURISTICS:

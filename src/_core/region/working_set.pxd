@@ -42,7 +42,7 @@ cdef class WorkingSet(HeldModel):
     cdef int _digest(self, Outcome outcome) except -1 nogil
     cdef int _read_point(self) except -1 nogil
     cdef int _prove(self, bint from_ray) except -1 nogil
-    cdef int _conclude(self, double proof, double size, double largest, bint from_ray) except -1 nogil
+    cdef int _total(self, double proof, double size, double largest, bint from_ray) except -1 nogil
     cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil
     cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil
     cdef bint _prove_empty_row(self) except -1

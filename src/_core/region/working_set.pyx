@@ -256,14 +256,15 @@ cdef class WorkingSet(HeldModel):
     cdef bint _read_ray(self) except -1:
         """False if it leaves the bounds at once, as HiGHS's sometimes do after a warm start."""
         cdef int position, j
-        cdef double step, longest = 0, outward = 0
+        cdef double step, end, longest = 0, outward = 0
         self.ray.assign(0 if self.lp.primal.empty() else self.model.n, 0)
         for position in range(<int>self.lp.primal.size()):
             j, step = self.column_ids[position], self.lp.primal[position]
             longest = max(longest, fabs(step))
             if j < self.model.n:
                 self.ray[j] = step
-                if fabs(self.model.given_lower[j] if step < 0 else self.model.given_upper[j]) < 1e19:
+                end = self.model.given_lower[j] if step < 0 else self.model.given_upper[j]
+                if fabs(end) < 1e19:
                     outward = max(outward, fabs(step))
         return outward <= 1e-7 * longest
 
@@ -296,7 +297,7 @@ cdef class WorkingSet(HeldModel):
                     self.reduced[cut.index[k]] -= y * cut.value[k]
             elif r <= self.model.linear_row:
                 self.combination[r] -= y
-        return self._conclude(proof, size, largest, from_ray)
+        return self._total(proof, size, largest, from_ray)
 
     cdef vector[double]* proof_weights(self) noexcept:
         return &self.combination if self.cuts.empty() else NULL
@@ -314,11 +315,11 @@ cdef class WorkingSet(HeldModel):
                 term = -weights[r] * (self.row_lower[r] if weights[r] < 0 else self.row_upper[r])
                 proof, size = proof + term, size + fabs(term)
             self.multiplier[r] = -weights[r]
-        self._conclude(proof, size, 0, False)
+        self._total(proof, size, 0, False)
         self.priced.clear()
         return self.proof
 
-    cdef int _conclude(self, double proof, double size, double largest, bint from_ray) except -1 nogil:
+    cdef int _total(self, double proof, double size, double largest, bint from_ray) except -1 nogil:
         """Add the rows' constants and the variables' charges to what the rows' limits give."""
         cdef int n = self.model.n, r, k
         cdef double y

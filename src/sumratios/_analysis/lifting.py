@@ -7,6 +7,7 @@ row a new variable stands for the ratio, and caps it from each side that the row
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -46,7 +47,9 @@ def linear_part(problem: Problem) -> Form:
         entries = _sparse(shares)
         used[entries.indices] = True
         kept = np.flatnonzero(np.diff(entries.indptr) == 0)
-        blocks.append(Block(*(part[kept] for part in block)) if entries.nnz else block)
+        if entries.nnz:
+            block = Block(block.matrix[kept], block.lower[kept], block.upper[kept])
+        blocks.append(block)
     return replace(form, blocks=tuple(blocks), weights=used + 0.0)
 
 
@@ -123,7 +126,10 @@ def _add_caps(rows: _Rows, form: Form, is_worst: bool, is_linear: Mask, may_vani
     summed = np.flatnonzero((weights != 0) & (variable < 0) & (not is_worst))
     guards = np.flatnonzero(may_vanish & (variable < 0) & (weights == 0))
     # Each group is (ratios, the numerators' factors, weights, caps).
-    groups = [(summed, 1.0, weights[summed], -1), (worst, weights[worst], 1.0, n + added - 1)]
+    groups: list[tuple[Any, ...]] = [
+        (summed, 1.0, weights[summed], -1),
+        (worst, weights[worst], 1.0, n + added - 1),
+    ]
     for sign in (1.0, -1.0):
         is_pressed = ((sign * rows.on_t) > 0).sum(axis=0).astype(bool) | (sign * costs > 0)
         pressed = np.flatnonzero(is_pressed | in_equality)
@@ -133,10 +139,11 @@ def _add_caps(rows: _Rows, form: Form, is_worst: bool, is_linear: Mask, may_vani
         for k in range(4)
     )
     num, num_const = sparse.diags_array(factors) @ _sparse(form.num)[origins], form.num_const
-    den, den_const = _sparse(form.den)[np.r_[origins, guards]], form.den_const.copy()
+    den: Any = _sparse(form.den)[np.r_[origins, guards]]
+    den_const = form.den_const.copy()
     # A zero numerator is zero whatever its denominator does.
     is_zero = is_linear & (np.diff(_sparse(form.num).indptr) == 0) & (num_const == 0)
-    den = sparse.diags_array(~is_zero[np.r_[origins, guards]] + 0.0) @ den
+    den = _sparse(sparse.diags_array(np.where(is_zero[np.r_[origins, guards]], 0.0, 1.0)) @ den)
     den_const[is_zero] = 1
     # A guard is D / D, less 1: a term that only has to be defined.
     tiny = 1e-9 * (abs(weights).max(initial=0) or abs(form.linear).max() or 1.0)

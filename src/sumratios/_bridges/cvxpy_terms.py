@@ -80,9 +80,10 @@ class Terms:
                 for argument in arguments:
                     self._replace(argument)  # names a smaller term, if one is at fault
                 raise refusal("term", expression, "Its parts must be affine or convex", _TAKEN)
-            return self._add(*arguments, expression.shape)
+            return self._add(arguments[0], arguments[1], expression.shape)
         if _is_reciprocal(expression):
-            return self._add(*self._as_reciprocal(expression), expression.shape)
+            one, denominator = self._as_reciprocal(expression)
+            return self._add(one, denominator, expression.shape)
         replaced = expression.copy([self._replace(argument) for argument in arguments])
         if not replaced.is_pwl():
             raise refusal("term", expression, "It is neither linear nor a linear ratio", _TAKEN)

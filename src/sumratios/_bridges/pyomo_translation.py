@@ -37,7 +37,7 @@ class Translation:
         if len(objectives) > 1:
             raise ValueError(f"the model has {len(objectives)} active objectives: keep one")
         self.objective = objectives[0] if objectives else None
-        goal = self._linear(self.objective.expr) if objectives else {}
+        goal = self._linear(objectives[0].expr) if objectives else {}
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         bodies = [self._linear(constraint.body) for constraint in self.constraints]
         if not self.variables:
@@ -53,10 +53,11 @@ class Translation:
         )
         is_max = self.objective is not None and self.objective.sense == pyo.maximize
         low, high = _limits([(row.lb, row.ub) for row in self.constraints]) - offsets
+        lower, upper = _limits([variable.bounds for variable in self.variables])
         return Flat(
             num[:, :n], num_const, den[:, :n], den_const, "max" if is_max else "min",
             objective.toarray()[0], float(constant[0]), rows, low, high,
-            *_limits([variable.bounds for variable in self.variables]),
+            lower, upper,
             np.array([variable.is_integer() for variable in self.variables]),
         )  # fmt: skip
 

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import json
-import math
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
-from dataclasses import fields
-from typing import Any
-
-import numpy as np
 
 from sumratios import __version__
 from sumratios._cli.models import load
 from sumratios._cli.output import as_json, as_text
 from sumratios._options import METHODS
-from sumratios._result import Result, Status
+from sumratios._result import Status
 from sumratios._run.solver import solve_or_stop
 
 BAD_INPUT = 2
@@ -72,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
     solve = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
         "solve",
         help="solve a problem file",
-        description="Solve the problem in a .json or .npz file, or ratios over an .mps or .lp model.",
+        description="Solve a .json or .npz problem, or ratios over an .mps or .lp model.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,

@@ -107,7 +107,7 @@ class Coordinator:
             search.nodes += report.bounded
             search.iterations += report.split
             self._clock.lp_solves += report.lp_solves
-            self._failures = 0
+            self._failures.clear()
         search.give(task.nodes if report is None else report.nodes)
         del self._out[future]
         self._update_bound()

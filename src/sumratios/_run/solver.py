@@ -97,6 +97,7 @@ class Solver:
         self._check(problem)
         x0 = self._options.x0
         self._begin(problem, None if x0 is None else check_start(problem, x0))
+        self._handover: Handover | None = None
         self._running = threading.Lock()
         self._got_ctrl_c = False
 
@@ -117,9 +118,9 @@ class Solver:
                 with suppress(ValueError):
                     x0 = check_start(problem, self._x0)
             engine = self._monitor.engine
-            handover = self._handover if engine is None else Handover.of(engine.prepared)
+            if engine is not None:
+                self._handover = Handover.of(engine.prepared)
             self._begin(problem, x0)
-            self._handover = handover
 
     def _check(self, problem: Problem) -> None:
         if self._options.method == "gao-jin":
@@ -128,7 +129,6 @@ class Solver:
     def _begin(self, problem: Problem, x0: Vector | None) -> None:
         self._problem, self._x0, self._clock = problem, x0, Clock()
         self._monitor = Monitor(sense_sign(problem), self._clock, self._options.callback)
-        self._handover: Handover | None = None
 
     @contextmanager
     def _alone(self) -> Iterator[None]:

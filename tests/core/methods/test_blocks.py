@@ -81,7 +81,8 @@ def test_a_budget_on_a_sum_of_ratios_links_blocks():
     shares = np.arange(10) % 2
     limit = 0.8 * shares @ solve(**arguments).ratios
     problem = sumratios.Problem(**arguments | dict(
-        A_ub=sp.vstack([arguments["A_ub"], np.zeros((1, 50))]), b_ub=np.r_[arguments["b_ub"], limit],
+        A_ub=sp.vstack([arguments["A_ub"], np.zeros((1, 50))]),
+        b_ub=np.r_[arguments["b_ub"], limit],
         ratios_ub=np.r_[np.zeros((25, 10)), [shares]],
     ))  # fmt: skip
     result, methods = methods_used(problem)

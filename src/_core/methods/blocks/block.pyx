@@ -46,7 +46,8 @@ cdef class ScalarBlock(Block):
         self.d0, self.slope = 1, column.get(model.linear_row, 0)
         for term in terms:
             row = model.m + 2 * term
-            self.weight, self.n0, self.d0 = model.weight[term], model.offset[row], model.offset[row + 1]
+            self.weight = model.weight[term]
+            self.n0, self.d0 = model.offset[row], model.offset[row + 1]
             self.n1, self.d1 = column.get(row, 0), column.get(row + 1, 0)
         for row, value in column.items():
             if row < 0:

@@ -20,7 +20,7 @@ cdef class Decomposition:
             model.matrix.add_row(row, 1, &view[k, 0])
         for variables, rows, terms in zip(*partition[:3]):
             clock.check()
-            if len(variables) == 1 and len(terms) <= 1:
+            if len(variables) == 1 and len(terms) <= 1 and not _has_cap(model, terms):
                 column = _column(model, variables[0], self.links)
                 if _is_scalar(model, variables[0], rows, terms, column):
                     self.blocks.append(ScalarBlock(model, variables[0], terms, column))
@@ -43,18 +43,24 @@ cdef dict _column(Model model, int variable, list links):
     column = {}
     for k in range(entries.size):
         row = entries.index[k]
-        if entries.value[k * entries.stride] != 0:
-            column[-1 - links.index(row) if row in links else row] = entries.value[k * entries.stride]
+        value = entries.value[k * entries.stride]
+        if value != 0:
+            column[-1 - links.index(row) if row in links else row] = value
     return column
 
 
 cdef bint _is_scalar(Model model, int variable, list rows, list terms, dict column) except -1:
-    """Whether its bounds are finite, say all that its rows do, and keep its denominator positive."""
+    """Whether its bounds are finite, imply its rows, and keep its denominator positive."""
     cdef double low, high
     if not model.upper[variable] - model.lower[variable] < INFINITY:
         return False
     for row in rows:
-        low, high = sorted([column.get(row, 0) * end for end in (model.lower[variable], model.upper[variable])])
+        entry = column.get(row, 0)
+        low, high = sorted([entry * model.lower[variable], entry * model.upper[variable]])
         if low < model.row_lower[row] - 1e-12 or high > model.row_upper[row] + 1e-12:
             return False
     return all([model.interval(model.m + 2 * term + 1)[0] > 0 for term in terms])
+
+
+cdef bint _has_cap(Model model, list terms) except -1:
+    return any([model.weight[term] == 0 for term in terms])

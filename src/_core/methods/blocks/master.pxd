@@ -4,9 +4,15 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.region.lp.program cimport LinearProgram
 
 
+cdef struct Spread:
+    # Of one coordinate over the picks in a mix.
+    double mean, low, high
+    double cost  # about how much the mix gains by it
+
+
 cdef class Master:
     # Mixes the blocks' known points so that the linking rows hold, and so finds their multipliers.
-    # A column of its LP is one pick from every block, so the LP has a row for each link and one more.
+    # A column of its LP is one pick from every block, so it has a row for each link, and one more.
     cdef list blocks
     cdef Clock clock
     cdef int size  # linking rows
@@ -29,6 +35,8 @@ cdef class Master:
 
     cdef bint solve(self, double accuracy) except -1
     cdef double row_part(self) noexcept
+    cdef vector[int] mixed_blocks(self) except *
+    cdef Spread spread(self, int b, int k) noexcept
     cdef double _price(self, bint afresh) except? -1
     cdef int _begin(self) except -1
     cdef int _add_column(self) except -1

@@ -10,6 +10,7 @@ from sumratios._core.region.region cimport OPTIMAL
 cdef int MOST_COLUMNS = 2000
 cdef int MOST_WIDENINGS = 3  # before the blocks are asked for points that suit the new multipliers
 cdef double WIDER = 4
+cdef double USED = 1e-9  # the least share of a column that counts
 
 
 cdef class Master:
@@ -66,9 +67,41 @@ cdef class Master:
         cdef int k
         for k in range(self.size):
             if self.multipliers[k] != 0:
-                term = self.multipliers[k] * (self.low[k] if self.multipliers[k] > 0 else self.high[k])
+                term = self.low[k] if self.multipliers[k] > 0 else self.high[k]
+                term *= self.multipliers[k]
                 total += term - 1e-15 * fabs(term)
         return total
+
+    cdef vector[int] mixed_blocks(self) except *:
+        cdef vector[int] used, mixed
+        cdef int b, c
+        for c in range(<int>self.picks.size()):
+            if self.shares[c] > USED:
+                used.push_back(c)
+        for b in range(len(self.blocks)):
+            for c in used:
+                if self.picks[c][b] != self.picks[used[0]][b]:
+                    mixed.push_back(b)
+                    break
+        return mixed
+
+    cdef Spread spread(self, int b, int k) noexcept:
+        cdef Block block = <Block>self.blocks[b]
+        cdef Spread spread = Spread(0, INFINITY, -INFINITY, 0)
+        cdef double at, mixed_cost = 0, deviation = 0
+        cdef size_t c
+        for c in range(self.picks.size()):
+            if self.shares[c] > USED:
+                at = block.coordinate(self.picks[c][b], k)
+                spread.mean += self.shares[c] * at
+                spread.low, spread.high = min(spread.low, at), max(spread.high, at)
+                mixed_cost += self.shares[c] * block.cost(self.picks[c][b])
+        for c in range(self.picks.size()):
+            deviation += self.shares[c] * fabs(block.coordinate(self.picks[c][b], k) - spread.mean)
+        spread.cost = block.error(spread.mean, mixed_cost)
+        if spread.cost < 0:
+            spread.cost = deviation * (fabs(block.prices[k]) + 0.01 * self.unit)
+        return spread
 
     cdef double _price(self, bint afresh) except? -1:
         """Take every block's best point as the latest column, and return its Lagrangian value.

@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock
 from sumratios._core.methods.blocks.block cimport Block
 from sumratios._core.methods.blocks.decomposition cimport Decomposition
-from sumratios._core.methods.blocks.master cimport Master
+from sumratios._core.methods.blocks.master cimport Master, Spread
 from sumratios._core.methods.blocks.nested cimport NestedBlock
 from sumratios._core.model.model cimport Model, to_array
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
@@ -23,11 +23,10 @@ from sumratios._core.search.relaxation cimport Relaxation
 cdef int MOST_ROUNDS = 200
 cdef double ROUGHNESS = 0.1  # of a node's gap: how well it is priced, when it needs a branch anyway
 cdef double REACH = 0.02  # of a multiplier, at first
-cdef double USED = 1e-9  # the least share of a column that counts
 
 
 cdef class Blocks(Relaxation):
-    """A node's data are the multipliers, and then (block, coordinate, low, high) for each branch."""
+    """A node's data are the multipliers, then (block, coordinate, low, high) for each branch."""
 
     cdef Decomposition parts
     cdef Master master
@@ -182,64 +181,44 @@ cdef class Blocks(Relaxation):
         return 0
 
     cdef int _branch(self, Node* node) except -1:
-        """Split the coordinate that the mix spreads most, and try each mixed block's mean."""
-        cdef Master master = self.master
-        cdef double score, most = 0, mean, low, high, spread
-        cdef Block block
-        cdef size_t b, c, k
-        cdef vector[size_t] used
-        for c in range(master.picks.size()):
-            if master.shares[c] > USED:
-                used.push_back(c)
-        mixed = {}
-        for b in range(self.floors.size()):
-            for c in used:
-                if master.picks[c][b] != master.picks[used[0]][b]:
-                    break
-            else:
-                continue
-            block, means = self.blocks[b], []
-            for k in range(block.prices.size()):
-                mean, spread, low, high = 0, 0, INFINITY, -INFINITY
-                for c in used:
-                    score = block.coordinate(master.picks[c][b], k)
-                    mean, low, high = mean + master.shares[c] * score, min(low, score), max(high, score)
-                for c in used:
-                    spread += master.shares[c] * fabs(block.coordinate(master.picks[c][b], k) - mean)
-                score = 0
-                for c in used:
-                    score += master.shares[c] * block.cost(master.picks[c][b])
-                score = block.error(mean, score)
-                if score < 0:
-                    score = spread * (fabs(block.prices[k]) + 0.01 * master.unit)
-                means.append(mean)
-                if score > most and high - low > 1e-7:
-                    mean = min(max(mean, low + 0.1 * (high - low)), high - 0.1 * (high - low))
-                    most, node.branch = score, Branch(1 + k, b, mean, 0)
-            mixed[b] = means
-        return self._settle_mixed(mixed)
+        """Split the coordinate on which the mix costs most, and try each mixed block's mean."""
+        cdef Spread spread
+        cdef double most = 0, margin
+        cdef size_t k
+        cdef int b
+        means = {}
+        for b in self.master.mixed_blocks():
+            means[b] = []
+            for k in range((<Block>self.blocks[b]).prices.size()):
+                spread = self.master.spread(b, k)
+                means[b].append(spread.mean)
+                margin = 0.1 * (spread.high - spread.low)
+                if spread.cost > most and margin > 1e-8:
+                    spread.mean = min(max(spread.mean, spread.low + margin), spread.high - margin)
+                    most, node.branch = spread.cost, Branch(1 + k, b, spread.mean, 0)
+        return 0 if self.x.empty() else self._settle_mixed(means)
 
-    cdef int _settle_mixed(self, dict mixed) except -1:
+    cdef int _settle_mixed(self, dict means) except -1:
         """Solve the mixed blocks with no more than their shares of the rows, for a better point."""
-        cdef Master master = self.master
         cdef NestedBlock block
-        cdef size_t b, k
+        cdef size_t k
         requests = []
-        for b, means in mixed.items():
+        for b, mean in means.items():
             if isinstance(self.blocks[b], NestedBlock):
-                block, low, high = self.blocks[b], [], []
+                block = self.blocks[b]
+                request = block.request(b, self.incumbent.tolerance() / 8 / len(means), 0)
                 for k in range(block.links.size()):
-                    low.append(means[k] if master.low[block.links[k].row] > -INFINITY else -INFINITY)
-                    high.append(means[k] if master.high[block.links[k].row] < INFINITY else INFINITY)
-                request = block.request(b, self.incumbent.tolerance() / 8 / len(mixed), 0)
-                requests.append(request._replace(prices=[0] * len(low), low=low, high=high, start=None))
-        if not requests or self.x.empty():
-            return 0
-        x = to_array(self.x)
-        for request, answer in self.parts.solve(requests):
-            block = self.blocks[request.block]
-            if answer.x is not None:
-                block.add_sample(answer.x, False)
-                x[block.variables] = answer.x
-        self.incumbent.suggest(x)
+                    if self.master.low[block.links[k].row] > -INFINITY:
+                        request.low[k] = mean[k]
+                    if self.master.high[block.links[k].row] < INFINITY:
+                        request.high[k] = mean[k]
+                requests.append(request._replace(prices=[0] * len(mean), start=None))
+        if requests:
+            x = to_array(self.x)
+            for request, answer in self.parts.solve(requests):
+                block = self.blocks[request.block]
+                if answer.x is not None:
+                    block.add_sample(answer.x, False)
+                    x[block.variables] = answer.x
+            self.incumbent.suggest(x)
         return 0

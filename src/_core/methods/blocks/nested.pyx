@@ -129,7 +129,7 @@ cdef class NestedBlock(Block):
         return least
 
     cdef double least(self) except? -1:
-        """The best mix of the floors that hold here. The box pays for what it leaves of the prices."""
+        """The best mix of the floors that hold here. The box pays for the rest of the prices."""
         cdef vector[int] chosen
         cdef Batch rows, columns
         cdef Floor* floor
@@ -148,11 +148,12 @@ cdef class NestedBlock(Block):
                 chosen.push_back(f)
         if chosen.empty() or size == 0:
             return bound
+        cdef double latest = self.floors[chosen.back()].level
         begin_entry(rows, 0, 1, 1)
         for k in range(size):
             begin_entry(rows, 0, self.prices[k], self.prices[k])
         for f in chosen:
-            begin_entry(columns, self.floors[chosen.back()].level - self.floors[f].level, 0, INFINITY)
+            begin_entry(columns, latest - self.floors[f].level, 0, INFINITY)
             add_value(columns, 0, 1)
             for k in range(size):
                 add_value(columns, 1 + k, self.floors[f].prices[k])

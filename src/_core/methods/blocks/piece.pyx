@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, copysign
 from libcpp.algorithm cimport lower_bound
 
 from sumratios._core.model.matrix cimport Span
@@ -56,12 +56,13 @@ cdef object cut_out(
         upper.push_back(model.upper[j] if is_linked else model.given_upper[j])
     num, den, caps = _extract(model, above, variables), _extract(model, below, variables), None
     if not model.caps.empty():  # the numerators take in each cap's base and slope
-        caps, scales, bases = np.full(len(terms), -1, np.intc), np.ones(len(terms)), np.zeros(len(terms))
+        caps = np.full(len(terms), -1, np.intc)
+        scales, bases = np.ones(len(terms)), np.zeros(len(terms))
         for cap in model.caps:
             if cap.term in terms:
                 j = terms.index(cap.term)
                 caps[j], scales[j], bases[j] = _place(variables, cap.variable), cap.slope, cap.base
-                weights[j] = 1 if cap.slope > 0 else -1
+                weights[j] = copysign(1, cap.slope)
                 above_const[j] = (above_const[j] - cap.base * below_const[j]) / cap.slope
         num = (num - bases[:, None] * den) * (1 / scales[:, None])
         num = num if isinstance(num, np.ndarray) else num.tocsr()

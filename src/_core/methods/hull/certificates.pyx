@@ -55,7 +55,7 @@ cdef class Certificates:
         cdef Certificate certificate
         cdef double share
         cdef size_t k, i
-        cdef int _, shrunk = 0, total
+        cdef int _, row, shrunk = 0, total
         if not (self.is_plain and cutoff < INFINITY and self._note_changes()):
             return True
         certificate.parts.resize(model.p)
@@ -66,9 +66,9 @@ cdef class Certificates:
             certificate.level = share * cutoff + 1e-14 * fabs(share * cutoff)
             certificate.level -= self.columns.region.prove_again(weights)
             for i in range(certificate.parts.size()):
-                certificate.parts[i].version = -1
+                row, certificate.parts[i].version = model.m + 2 * i, -1
                 certificate.parts[i].tilt = Tilt(
-                    share * model.weight[i], -weights[model.m + 2 * i], -weights[model.m + 2 * i + 1],
+                    share * model.weight[i], -weights[row], -weights[row + 1],
                     Point(0, 0, 0), self.columns.region.blur,
                 )
             if certificate.level < INFINITY:

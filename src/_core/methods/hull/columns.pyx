@@ -98,7 +98,7 @@ cdef class PolygonColumns:
         return total
 
     cdef void weigh_caps(self, double unit, double gap) noexcept:
-        """A cap's multiplier prices its error. Without one, the error may still hide a violation."""
+        """A cap's multiplier prices its error. Without one, an error may hide a violation."""
         cdef Ratio* ratio
         cdef Box box
         cdef size_t k
@@ -106,7 +106,8 @@ cdef class PolygonColumns:
             ratio = &self.ratios[k]
             if ratio.cap_row >= 0:
                 box = bounding_box(&ratio.polygon)
-                ratio.stake = unit * ratio.tilt.t + UNPRICED * gap / (box.t_high - box.t_low + 1e-12)
+                ratio.stake = UNPRICED * gap / (box.t_high - box.t_low + 1e-12)
+                ratio.stake += unit * ratio.tilt.t
 
     cdef double total_loss(self) noexcept:
         cdef double total = 0
@@ -176,7 +177,8 @@ cdef class PolygonColumns:
         return ratio.stake * max(error, 0.0)
 
     cdef double _cap(self, int k) noexcept:
-        cdef SparseRow* row = &self.region.cuts[self.ratios[k].cap_row - self.region.first_cut].entries
+        cdef int cut = self.ratios[k].cap_row - self.region.first_cut
+        cdef SparseRow* row = &self.region.cuts[cut].entries
         return self.ratios[k].cap_base + row.value[0] * self.region.x[row.index[0]]
 
     cdef int _write(self, int k, double error) except -1:

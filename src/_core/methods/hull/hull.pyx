@@ -103,7 +103,9 @@ cdef class Hull(Relaxation):
             self.program.descent.with_integers_fixed(self.model.memory.guess)
         else:
             self.program.descent.from_guess(self.model.memory.guess)
-        return self._cap_ratios() and self.program.certificates.recall(self.incumbent.claim_cutoff())
+        if not self._cap_ratios():
+            return False
+        return self.program.certificates.recall(self.incumbent.claim_cutoff())
 
     cdef bint _cap_ratios(self) except -1:
         """No term exceeds the cutoff less the others' least values, which rules out poles."""
@@ -160,7 +162,8 @@ cdef class Hull(Relaxation):
         cdef double before = incumbent.value
         self.program.lift_cutoff()
         if self.newton is not None:
-            self.newton.consider(self.program.region.x, self.brancher.error < 0.1 * self.program.gap)
+            is_promising = self.brancher.error < 0.1 * self.program.gap
+            self.newton.consider(self.program.region.x, is_promising)
         elif self.model.integers.empty():
             if node.depth == self.rounds == 0:
                 self.program.descent.from_lp_point()

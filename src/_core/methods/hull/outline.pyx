@@ -5,7 +5,15 @@ from libc.math cimport INFINITY, fabs
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL
 from sumratios._core.model.model cimport numerator_row
-from sumratios._core.geometry.polygon cimport CAPACITY, Box, Polygon, bounding_box, clip, extent, simplify
+from sumratios._core.geometry.polygon cimport (
+    CAPACITY,
+    Box,
+    Polygon,
+    bounding_box,
+    clip,
+    extent,
+    simplify,
+)
 from sumratios._core.methods.hull.sketch cimport Sketcher
 from sumratios._core.region.working_set cimport suits_lazy_columns
 

@@ -38,7 +38,8 @@ cdef class Image:
 
     def note(self, dict form, double least):
         """Keep a bound that was proven on a form, {row of the objective: weight}."""
-        cdef vector[double] slope = [form.get(self.model.m + k, 0) for k in range(self.relaxed.width)]
+        rows = range(self.model.m, self.model.matrix.rows)
+        cdef vector[double] slope = [form.get(row, 0) for row in rows]
         self.add_cut(slope.data(), least)
 
     cdef int add_cut(self, const double* slope, double level) except -1:

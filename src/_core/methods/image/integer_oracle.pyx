@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.region.mip cimport IntegerRegion
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, Outcome
 from sumratios._core.region.whole cimport linear_region
 from sumratios._core.search.incumbent cimport Incumbent
 

@@ -2,7 +2,7 @@
 
 from sumratios._core.methods.image.cell cimport Cell
 from sumratios._core.methods.image.image cimport OuterModel
-from sumratios._core.methods.image.oracle cimport SEPARATED, STALLED, SURROUNDED
+from sumratios._core.methods.image.oracle cimport SEPARATED, STALLED
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Node, no_branch
 

@@ -12,7 +12,7 @@ cdef class HighsLP(LinearProgram):
     cdef int strategy, threads, iteration_limit
     cdef int scaling  # HiGHS's strategy for a warm run
     cdef double cost_scale  # HiGHS holds the costs times this
-    cdef object watch  # the interrupt callback, once the model is large enough to need one
+    cdef double size  # rows times entries, which tells how long a run may take
     cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
     cdef Outcome _run(self, int strategy) except *

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from sumratios._core.region.binding import Watch, new_highs, scheduler_threads
+from sumratios._core.region.binding import new_highs, run_aside, scheduler_threads
 from sumratios._core.region.lp.refinement import magnified, refined_duals
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
@@ -21,12 +21,13 @@ cdef int DUAL = 1, PRIMAL = 4
 cdef double TOLERANCE = 1e-9, LOOSE = 1e-7
 # HiGHS refuses larger coefficients. Clamping them can spoil a suggestion, never a proof.
 cdef double LARGEST = 1e14
-# From this many rows times entries, one run may take long enough to need interrupting.
-cdef double WATCHED_SIZE = 3e6
+# From these many rows times entries, one run may outlast a time limit, and a user's patience.
+cdef double TIMED_SIZE = 1e6, WATCHED_SIZE = 2e7
 
 cdef int DEVEX = 1, EQUILIBRATE = 2
 cdef int COST_EXPONENT = 6  # of the largest cost of a steady LP
 cdef int PRIMAL_SHARE = 8  # a primal run gets this many times fewer pivots than the first run took
+cdef int MOST_PRIMAL_PIVOTS = 300  # on a large LP each costs many times a dual one
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 cdef dict OPTIONS = {
@@ -169,10 +170,13 @@ cdef class HighsLP(LinearProgram):
         self.clock.lp_solves += 1
         self.clock.work += 2e-4 + 1e-6 * (self.rows + self.columns)
         self.basis_is_unread = False
-        self.highs.run()
-        if self.watch is not None:
-            self.watch.reraise()
+        if self.size <= WATCHED_SIZE:
+            self.highs.run()
+        elif reason := run_aside(self.highs, self.clock):
+            raise reason
         status = self.highs.getModelStatus()
+        if status == STATUS.kTimeLimit:
+            self.clock.check()
         if status == IS_OPTIMAL:
             self.basis_is_unread = True
             solution = self.highs.getSolution()
@@ -226,7 +230,10 @@ cdef class HighsLP(LinearProgram):
         return _copy_finite(ray.tolist(), self.rows, 1, self.dual)
 
     cdef int _configure(self, int strategy) except -1:
-        cdef int threads = scheduler_threads() or 1
+        if <double>self.entries * self.rows > max(2 * self.size, TIMED_SIZE):
+            self.entries = self.highs.getNumNz()
+            self.size = <double>self.entries * self.rows
+        cdef int threads = 1 if self.size > WATCHED_SIZE else scheduler_threads() or 1
         cdef int limit = 1000 + 20 * self.rows + 3 * self.columns  # a warm run can stall for good
         if strategy != self.strategy:
             self.strategy = strategy
@@ -237,13 +244,9 @@ cdef class HighsLP(LinearProgram):
         if limit > self.iteration_limit:
             self.iteration_limit = 2 * limit
             self.highs.setOptionValue("simplex_iteration_limit", self.iteration_limit)
-        if self.watch is None and <double>self.entries * self.rows > WATCHED_SIZE:
-            self.entries = self.highs.getNumNz()
-            if <double>self.entries * self.rows > WATCHED_SIZE / 2:
-                self.watch = Watch(self.clock)
-                self.highs.setOptionValue("simplex_callback_frequency", 16)
-                self.highs.setCallback(self.watch, None)
-                self.highs.startCallback(highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt)
+        if self.size > TIMED_SIZE:  # the limit counts all runs of the model
+            seconds = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
+            self.highs.setOptionValue("time_limit", seconds)
         return 0
 
     cdef tuple _pass_batch(self, Batch& batch):
@@ -279,7 +282,7 @@ cdef class HighsLP(LinearProgram):
 cdef class SteadyHighsLP(HighsLP):
     def __init__(self, Clock clock):
         HighsLP.__init__(self, clock)
-        self.scaling, self.sharp_turn = EQUILIBRATE, INFINITY
+        self.scaling, self.sharp_turn = EQUILIBRATE, 0.5
         self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", -1)
 
@@ -329,24 +332,19 @@ cdef class SteadyHighsLP(HighsLP):
     cdef Outcome _run_first(self) except *:
         if self.columns < WIDE * self.rows:
             self.highs.setOptionValue("presolve", "on")
-        # Presolve calls no callback. The limit counts all runs of the model.
-        limit = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
-        self.highs.setOptionValue("time_limit", limit)
         try:
             outcome = self._run(DUAL)
         finally:
             self.highs.setOptionValue("presolve", "off")
-            self.highs.setOptionValue("time_limit", INFINITY)
-        if outcome == FAILED:
-            self.clock.check()
         if outcome != UNBOUNDED:  # which leaves no basis to start from
             self.cold_pivots = max(1, self.highs.getInfo().simplex_iteration_count)
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         return outcome
 
     cdef Outcome _run_briefly(self) except *:
+        cdef int pivots = 30 + min(self.cold_pivots // PRIMAL_SHARE, MOST_PRIMAL_PIVOTS)
         self._configure(PRIMAL)
-        self.highs.setOptionValue("simplex_iteration_limit", 30 + self.cold_pivots // PRIMAL_SHARE)
+        self.highs.setOptionValue("simplex_iteration_limit", pivots)
         try:
             outcome = self._run(PRIMAL)
         finally:
