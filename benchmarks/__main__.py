@@ -52,8 +52,9 @@ def main(arguments: list[str] | None = None) -> int:
     add("suites", nargs="*", metavar="SUITE", help=f"all, {', '.join(SUITES)} (default: small)")
     add("--seeds", type=int, nargs="+", default=[0, 1, 2])
     add("--time-limit", type=float, default=60.0, help="seconds for each solve (default: 60)")
+    add("--peer-limit", type=float, help="the same for the peers, if it is to differ")
     add("--without", nargs="+", choices=SOLVERS, default=[], help="peers to leave out")
-    add("--every-instance", action="store_true", help="give the peers all application instances")
+    add("--every-instance", action="store_true", help="all instances and tolerances, not a sample")
     add(
         "--plot",
         type=Path,
@@ -65,7 +66,12 @@ def main(arguments: list[str] | None = None) -> int:
     if unknown := [name for name in names if name not in SUITES]:
         parser.error(f"unknown suite {unknown[0]!r}; choose from all, {', '.join(SUITES)}")
     session = Session(
-        options.seeds, options.time_limit, options.without, options.quick, options.every_instance
+        options.seeds,
+        options.time_limit,
+        options.without,
+        options.quick,
+        options.every_instance,
+        options.peer_limit,
     )
     for name in names:
         if name in ("applications", "published") and families.external_folder() is None:

@@ -34,7 +34,7 @@ def scaling(session: Session) -> None:
 def sparse(session: Session) -> None:
     heading(
         "Sparse, (p, m) = (3, 1,000), 5 entries a column",
-        ["problem", "n", "time (s)", "input (MB)", "peak (MB)"],
+        ["problem", "n", "time (s)", "cold LP (s)", "input (MB)", "peak (MB)"],
     )
     m, sizes = (20, [50]) if session.quick else (1000, [100_000, 1_000_000])
     for family in ("curved", "flat"):
@@ -46,6 +46,7 @@ def sparse(session: Session) -> None:
                     f"{family} seed {seed}",
                     f"{n:,}",
                     cell(run),
+                    cell(peers.cold_solve(sparse_problem(family, 3, m, n, seed), session.limit, 0)),
                     f"{given / 1e6:.0f}",
                     f"{peak / 1e6:.0f}",
                 ]
@@ -61,7 +62,7 @@ def flows(session: Session) -> None:
 
 
 def _measure_network(side: int, limit: float) -> tuple[peers.Run, float]:
-    peers.ours(network(12, 3, 1), limit, 1e-6)
+    peers.ours(network(15, 3, 1), limit, 1e-6)
     idle = memory("VmRSS")
     run = peers.ours(network(side, 3, 1), limit, 1e-6)
     return peers.Run(run.status, run.seconds), memory("VmHWM") - idle

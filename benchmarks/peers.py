@@ -1,6 +1,7 @@
 """The solvers that we compare with, each on one thread and timed on its search alone."""
 
 import time
+import warnings
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
@@ -216,7 +217,8 @@ def bisection(arguments: Arguments, limit: float, tolerance: float) -> Run:
     model = cp.Problem(cp.Minimize(cp.max(ratios)), [problem.A_ub @ x <= problem.b_ub])
     started = time.perf_counter()
     try:
-        model.solve(qcp=True, solver=cp.SCIPY, eps=tolerance)
+        with warnings.catch_warnings(action="ignore"):
+            model.solve(qcp=True, solver=cp.SCIPY, eps=tolerance)
     except (cp.SolverError, ValueError):
         return Run("failed", time.perf_counter() - started)
     return Run("optimal", time.perf_counter() - started, problem.objective(x.value))

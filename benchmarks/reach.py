@@ -7,39 +7,47 @@ from benchmarks.report import Runner, Session, cell, heading, row
 LADDERS = {
     "flat": (5, 10, 20, 40, 80, 160),
     "curved": (3, 5, 8, 10, 12, 15, 20),
-    "signed": (5, 8, 10, 15, 20, 25, 30),
+    "signed": (5, 8, 10, 15, 20, 25, 30, 40),
     "kuno": (5, 10, 15, 20, 30, 40, 60),
 }
 
 
 def reach(session: Session) -> None:
-    """Climb a ladder of p at 1e-6 until a time-out, then on from that rung at 1e-3."""
+    """Climb a ladder of p at 1e-6 until a time-out; with `every_instance`, go on at 1e-3."""
     heading(
         f"The largest p solved in {session.limit:g} s, (m, n) = (50, 150), seed {session.seeds[0]}",
-        ["family", "solver", "p at 1e-6", "p at 1e-3", "time-out at 1e-3"],
+        ["family", "solver", "p at 1e-6", *["p at 1e-3"] * session.every_instance],
     )
     for family, ladder in ({"flat": (2,)} if session.quick else LADDERS).items():
         for name, runner in (("sumratios", peers.ours), ("SCIP", peers.scip)):
             if name in session.skipped_peers:
                 continue
-            tight = _climb(session, runner, family, ladder, 1e-6)
+            tight = _climb(session, name, runner, family, ladder, 1e-6)
             for p, run in tight.items():
                 session.plot_point("p", f"{family} {name}", p, run)
             solved = _solved(tight)
-            loose = _climb(session, runner, family, ladder[len(solved) :], 1e-3)
-            unsolved = [p for p in loose if p not in _solved(loose)]
-            highest = _highest(_solved(loose)) or str(max(solved, default="none"))
-            row([family, name, _highest(solved) or "none", highest, str(*unsolved or ["none"])])
+            cells = [family, name, _highest(solved) or "none"]
+            if session.every_instance:
+                loose = _climb(session, name, runner, family, ladder[len(solved) :], 1e-3)
+                cells.append(_highest(_solved(loose)) or cells[-1])
+            row(cells)
 
 
 def _climb(
-    session: Session, runner: Runner, family: str, ladder: tuple[int, ...], tolerance: float
+    session: Session,
+    name: str,
+    runner: Runner,
+    family: str,
+    ladder: tuple[int, ...],
+    tolerance: float,
 ) -> dict[int, peers.Run]:
     """The runs up to and including the first that is not solved."""
     m, n = (5, 10) if session.quick else (50, 150)
     runs = {}
     for p in ladder:
-        run = runner(random_problem(family, p, m, n, session.seeds[0]), session.limit, tolerance)
+        run = runner(
+            random_problem(family, p, m, n, session.seeds[0]), session.limit_of(name), tolerance
+        )
         runs[p] = run or peers.Run("failed", session.limit)
         if runs[p].status != "optimal":
             break

@@ -88,7 +88,7 @@ def _in_cold_solves(
         arguments = make()
         cold = max(least, peers.cold_solve(arguments, session.limit, 1e-6).seconds)
         own = peers.ours(arguments, session.limit, 1e-6)
-        runs = {n: run for n in others if (run := SOLVERS[n](arguments, session.limit, 1e-6))}
+        runs = {n: run for n in others if (run := SOLVERS[n](arguments, session.limit_of(n), 1e-6))}
         session.check(name, arguments, runs | {"sumratios": own})
         reached = [
             [seconds for seconds, fun, _ in own.history if fun is not None],

@@ -35,6 +35,7 @@ class Session:
     skipped_peers: list[str]
     quick: bool  # tiny sizes, only to show that everything runs
     every_instance: bool
+    peer_limit: float | None = None  # for the other solvers, if it is not `limit`
     faults: list[str] = field(default_factory=list)
     series: dict[str, dict[str, list[tuple[float, float, bool]]]] = field(default_factory=dict)
 
@@ -49,7 +50,8 @@ class Session:
             arguments = make()
             runs = {}
             for solver, runner in [("sumratios", peers.ours), *((n, SOLVERS[n]) for n in others)]:
-                tries = [r for _ in range(repeats) if (r := runner(arguments, self.limit, 1e-6))]
+                limit = self.limit_of(solver)
+                tries = [r for _ in range(repeats) if (r := runner(arguments, limit, 1e-6))]
                 if tries:
                     seconds = statistics.fmean(run.seconds for run in tries)
                     runs[solver] = Run(**vars(tries[0]) | {"seconds": seconds})
@@ -59,6 +61,9 @@ class Session:
             row([name, cell(runs["sumratios"]), *cells])
         row(["geometric mean", "", *(f" | **{_ratio(rows, name)}**" for name in others)])
         return rows
+
+    def limit_of(self, solver: str) -> float:
+        return self.limit if solver == "sumratios" else self.peer_limit or self.limit
 
     def check(self, name: str, arguments: Arguments, runs: dict[str, Run]) -> None:
         """No solver's bound may cut off another's point."""

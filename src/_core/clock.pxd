@@ -8,7 +8,7 @@ cdef class Clock:
     cdef public object on_tick
     cdef public bint stopped
     cdef public long long lp_solves
-    cdef public double work  # seconds that the LPs should have taken; the same on any machine
+    cdef public double work  # seconds that a trial's LPs should take; the same on any machine
     cdef public double allowance  # of work
     cdef int idle_threads  # waiting for a node
 

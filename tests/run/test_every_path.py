@@ -14,7 +14,7 @@ from benchmarks.suites import with_ratio_rows
 
 PATHS = {
     "one ratio": lambda: structured.network(14, 1, 1),
-    "large LP": lambda: structured.network(12, 3, 1),
+    "large LP": lambda: structured.network(15, 3, 1),
     "MIP": lambda: structured.lot_sizing(4, 9, 1),
     "parts": lambda: structured.divisions(40, 1, budget=False),
     "blocks": lambda: structured.divisions(20, 1),

@@ -11,7 +11,7 @@ from benchmarks.families import paper_example, random_problem
 PROBLEMS = {
     "curved": lambda: random_problem("curved", 3, 10, 50, 0),
     "signed": lambda: random_problem("signed", 4, 10, 20, 0),
-    "network": lambda: structured.network(12, 2, 0),
+    "network": lambda: structured.network(15, 2, 0),
     "mixed": lambda: mixed.mixed_problem("mixed", 3),
     "blocks": lambda: structured.divisions(4, 0),
     "rows": lambda: modelled.modelled_problem("ratio_rows", 1),

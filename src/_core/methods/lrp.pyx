@@ -84,7 +84,7 @@ cdef class GaoJin(Relaxation):
                 low.push_back(-2 * fabs(denominator[j] * reach))
                 high.push_back(2 * fabs(numerator[j] * reach))
                 high.push_back(2 * fabs(denominator[j] * reach))
-            total.lower = 1
+            total.lower, total.lasting = 1, False
             rows.push_back(self.region.store_cut(total))
         self.region.add_extras(cost, low, high)
         return self.region.include_rows(rows, True)
@@ -105,7 +105,7 @@ cdef class GaoJin(Relaxation):
                 -product.coefficient * product.corner,
                 sign,
             ]
-            cut.lower = cut.entries.value[0] * product.corner
+            cut.lower, cut.lasting = cut.entries.value[0] * product.corner, False
             product.row = self.region.store_cut(cut)
             rows.push_back(product.row)
             self.products[i].push_back(product)

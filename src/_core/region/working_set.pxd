@@ -48,4 +48,4 @@ cdef class WorkingSet(HeldModel):
     cdef bint _prove_empty_row(self) except -1
 
 
-cdef bint suits_lazy_columns(Model model) noexcept
+cpdef bint suits_lazy_columns(Model model) noexcept

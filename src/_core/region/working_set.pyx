@@ -24,7 +24,7 @@ cdef int PATIENCE = 4  # infeasible solves in a row, after which the batches dou
 cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
 
 
-cdef bint suits_lazy_columns(Model model) noexcept:
+cpdef bint suits_lazy_columns(Model model) noexcept:
     """Leaving columns out costs extra runs, which pays if most of them can stay out."""
     cdef int r, excluding = 0
     if model.n <= 40 or not (_is_dense(model) or model.n > 200 + 4 * model.m):

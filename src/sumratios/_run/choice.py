@@ -25,11 +25,13 @@ from sumratios._core.methods.one_ratio import OneRatio, is_one_term
 from sumratios._core.methods.worst import Worst, is_worst_alone
 from sumratios._core.model.model import Model
 from sumratios._core.region.whole import is_large
+from sumratios._core.region.working_set import suits_lazy_columns
 from sumratios._options import Options
 from sumratios._run.pieces import PieceSolver, Search
 from sumratios._run.task import Method
 
 _MOST_IMAGE_RATIOS = 12  # the cuts that an image needs grow exponentially with them
+_FEWEST_IMAGE_LINES = 1000  # rows and columns: below that, the tree's own LPs are cheap enough
 _BRIEF = 0.03  # seconds of LPs: about what HiGHS spends on a few small MIPs
 
 
@@ -68,7 +70,17 @@ def _needs_mips(model: Model) -> bool:
 
 
 def _is_costly(model: Model) -> bool:
-    return (_needs_mips(model) or is_large(model)) and not model.has_caps
+    is_large_lp = is_large(model) and model.n + model.m > _FEWEST_IMAGE_LINES
+    return (_needs_mips(model) or is_large_lp) and not model.has_caps
+
+
+def _may_stay_small(model: Model) -> bool:
+    """The working set of a wide LP may need only a few of its rows, and then the tree is cheap."""
+    return _is_costly(model) and not model.has_integers and suits_lazy_columns(model)
+
+
+def _wide_trial(model: Model) -> float:
+    return 0.1 + 5e-7 * model.entries
 
 
 def _suits_survey(model: Model) -> bool:
@@ -119,6 +131,7 @@ CHOICES = {
         Choice("Dinkelbach", is_one_term, lambda _: OneRatio, Needs.SIGNS, shares_tree=False),
         Choice("Dinkelbach for the worst", is_worst_alone, lambda _: Worst, Needs.SIGNS, False),
         Choice("hull, on trial", _is_small_mip, lambda _: Hull, trial=lambda _: _BRIEF),
+        Choice("hull, on trial", _may_stay_small, lambda _: Hull, trial=_wide_trial),
         Choice("descent", _suits_survey, _survey, Needs.SIGNS, shares_tree=False),
         Choice("boxes", suits_boxes, lambda _: Boxes),
         Choice("hull, on trial", _has_several_ratios, lambda _: Hull, trial=_longer_trial),

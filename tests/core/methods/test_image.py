@@ -11,7 +11,7 @@ from benchmarks.forcing import only
 
 @pytest.mark.parametrize(
     ("name", "sizes"),
-    [("network", (12, 3)), ("shipping", (10, 120, 2)), ("pick", (800, 400, 3))],
+    [("network", (15, 2)), ("shipping", (10, 120, 2)), ("pick", (1200, 400, 3))],
 )
 def test_large_lps_against_the_plain_tree(name, sizes):
     problem = sumratios.Problem(**getattr(structured, name)(*sizes, 1))

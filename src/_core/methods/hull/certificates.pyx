@@ -34,7 +34,7 @@ cdef class Certificates:
         cdef Certificate* certificate = &self.recent[self.count % KEPT]
         self.count += 1
         certificate.parts.resize(self.seen.size())
-        certificate.level, certificate.idle = room, 0
+        certificate.level, certificate.idle, certificate.has_cut = room, 0, False
         for k in range(self.seen.size()):
             certificate.parts[k].tilt = self.columns.ratios[k].tilt
             # The slopes may be the rounding error that is left of a cancellation. Over another

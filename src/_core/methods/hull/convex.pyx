@@ -190,7 +190,7 @@ cdef class ConvexTerms:
         self.touched.clear()
         cut.entries.index.push_back(self.model.n + group)
         cut.entries.value.push_back(self.unit / scale)
-        cut.lower = constant / scale
+        cut.lower, cut.lasting = constant / scale, False
         return 0
 
 

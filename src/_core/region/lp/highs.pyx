@@ -168,13 +168,15 @@ cdef class HighsLP(LinearProgram):
         self.clock.check()
         self._configure(strategy)
         self.clock.lp_solves += 1
-        self.clock.work += 2e-4 + 1e-6 * (self.rows + self.columns)
         self.basis_is_unread = False
         if self.size <= WATCHED_SIZE:
             self.highs.run()
         elif reason := run_aside(self.highs, self.clock):
             raise reason
         status = self.highs.getModelStatus()
+        if self.clock.allowance < INFINITY:
+            pivots = max(0, self.highs.getInfo().simplex_iteration_count)
+            self.clock.work += 2e-4 + (1e-6 + 2e-8 * pivots) * (self.rows + self.columns)
         if status == STATUS.kTimeLimit:
             self.clock.check()
         if status == IS_OPTIMAL:

@@ -1,0 +1,3 @@
+from sumratios._core.model.model import Model
+
+def suits_lazy_columns(model: Model) -> bool: ...
