@@ -50,9 +50,9 @@ cdef class Search:
         self.lent_bound = INFINITY
 
     def start(self, Incumbent incumbent):
-        """Begin a new tree, for another method. The counts and the proven bound carry over."""
+        """Begin a new tree, once the last is folded. The counts and the proven bound carry over."""
         cdef Node root
-        root.bound = self.bound
+        root.bound = max(self.bound, incumbent.floor)
         root.pending, root.depth, root.strikes, root.branch = True, 0, 0, no_branch()
         self.incumbent, self.pool = incumbent, Pool()
         incumbent.floor, incumbent.slack = INFINITY, 0

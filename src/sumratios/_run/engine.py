@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.form import Form
@@ -169,9 +170,17 @@ class Engine:
 
 def search_piece(form: Form, request: Request, clock: Clock) -> Answer:
     """Solve one block of a larger problem."""
+    options = Options(atol=request.atol, rtol=request.rtol)
+    start = partial(Engine, form, options, clock, request.start)
+    return _advance_piece(start, clock, request.nodes, clock.remaining())
+
+
+def _advance_piece(start: Callable[[], Engine], clock: Clock, nodes: int, seconds: float) -> Answer:
+    clock.start(seconds)
+    clock.lp_solves = 0
     try:
-        engine = Engine(form, Options(atol=request.atol, rtol=request.rtol), clock, request.start)
-        engine.advance(request.nodes)
+        engine = start()
+        engine.advance(nodes)
     except Decided as decided:
         bound = math.inf if decided.status is Status.infeasible else -math.inf
         return Answer(bound, None, verdict=decided.status)
@@ -180,4 +189,5 @@ def search_piece(form: Form, request: Request, clock: Clock) -> Answer:
     bound, is_finished = engine.search.bound, not engine.search.open_nodes
     x, attained = next(engine.prepared.best_points(is_finished), (None, True))
     verdict = Status.infeasible if bound == math.inf else None
-    return Answer(bound, x, not attained, is_finished, verdict=verdict)
+    resume = None if is_finished else partial(_advance_piece, lambda: engine, clock)
+    return Answer(bound, x, not attained, is_finished, clock.lp_solves, verdict, resume)

@@ -7,7 +7,7 @@ import os
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -38,6 +38,7 @@ class Answer(NamedTuple):
     is_finished: bool = True
     lp_solves: int = 0
     verdict: Status | None = None  # infeasible or unbounded; or numerical if the block is refused
+    resume: Callable[[int, float], Answer] | None = None  # an unfinished one, for nodes and seconds
 
 
 Search = Callable[[Form, Request, Clock], Answer]
@@ -53,6 +54,9 @@ class PieceSolver:
     variables: list[list[int]]  # of each block
     is_linked: bool
     _seconds: float = 0.0  # that the latest request took here
+    _unfinished: dict[int, tuple[Request, Callable[[int, float], Answer]]] = field(
+        default_factory=dict
+    )
 
     def __call__(self, requests: list[Request]) -> Iterator[tuple[Request, Answer]]:
         unbounded, all_have_points = None, True
@@ -83,10 +87,7 @@ class PieceSolver:
         is_worth_sharing = len(requests) >= _FEWEST_SHARED or not 0 < self._seconds < _QUICK
         if (executor is None and threads == 1) or len(requests) == 1 or not is_worth_sharing:
             for request in requests:
-                started = self.clock.elapsed()
-                answer = _answer(self.search, request, self.clock.remaining(), self.clock.check)
-                self._seconds = self.clock.elapsed() - started
-                yield request, answer
+                yield self._solve_here(request)
                 self.clock.check()
         elif executor is not None:
             yield from self._share(requests, executor, None)
@@ -97,6 +98,19 @@ class PieceSolver:
                 pool, alarm = stack.enter_context(ThreadPoolExecutor(threads, "sumratios")), Clock()
                 stack.callback(setattr, alarm, "stopped", True)
                 yield from self._share(requests, pool, alarm.check)
+
+    def _solve_here(self, request: Request) -> tuple[Request, Answer]:
+        """A search that ran out of nodes goes on, so the answer may be to its earlier request."""
+        started, seconds = self.clock.elapsed(), self.clock.remaining()
+        earlier, resume = self._unfinished.pop(request.block, (request, None))
+        if resume is not None and earlier[2:5] == request[2:5]:  # the same prices and limits
+            request, answer = earlier, resume(request.nodes, seconds)
+        else:
+            answer = _answer(self.search, request, seconds, self.clock.check)
+        if answer.resume is not None:
+            self._unfinished[request.block] = request, answer.resume
+        self._seconds = self.clock.elapsed() - started
+        return request, answer
 
     def _share(
         self, requests: list[Request], executor: Executor, check: Callable[[], object] | None
@@ -149,7 +163,8 @@ def _answer_all(
     with BorrowedScheduler():
         try:
             for request in requests:
-                answers.append(_answer(search, request, clock.remaining(), check))
+                answer = _answer(search, request, clock.remaining(), check)
+                answers.append(answer._replace(resume=None))
         except Halt:
             pass
     return answers, clock.elapsed() / len(requests)
@@ -170,4 +185,4 @@ def _answer(
         piece.weights, linear, 0.0, tuple(blocks),
         piece.lower, piece.upper, piece.integer, range(len(piece.weights)), piece.caps,
     )  # fmt: skip
-    return search(form, request, clock)._replace(lp_solves=clock.lp_solves)
+    return search(form, request, clock)

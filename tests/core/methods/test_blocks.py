@@ -31,6 +31,17 @@ def test_independent_blocks_add_up_in_any_order():
     assert methods == ["independent parts"]
 
 
+def test_a_hard_block_goes_on_where_its_first_turn_ended():
+    hard = random_problem("curved", 12, 6, 4, 1)
+    alone = solve(**hard)
+    result = solve(
+        **with_block({k: sp.csr_array(v) if v.ndim == 2 else v for k, v in hard.items()})
+    )
+    assert alone.nodes > 200
+    assert_optimum(result, alone.fun + 0.5)
+    assert result.lp_solves < 1.3 * alone.lp_solves
+
+
 def test_blocks_whose_values_cancel_still_close_the_gap():
     arguments = structured.divisions(6, 1, budget=False)
     shift = solve(**arguments, options=dict(rtol=1e-9, atol=0)).fun
