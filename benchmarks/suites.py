@@ -55,6 +55,10 @@ def ratio_rows(session: Session) -> None:
         (name, partial(with_ratio_rows, make))
         for name, make in random_cases(session, SMALL, 50, 150)
     ]
+    if session.quick:  # two ratios leave no point that is lower in both rows
+        cases = [
+            ("tiny", partial(with_ratio_rows, partial(random_problem, "curved", 5, 10, 20, 1)))
+        ]
     session.compare("The small suite with two rows of ratios", cases, ["SCIP"])
 
 
