@@ -32,7 +32,7 @@ def test_independent_blocks_add_up_in_any_order():
 
 
 def test_a_hard_block_goes_on_where_its_first_turn_ended():
-    hard = random_problem("curved", 12, 6, 4, 1)
+    hard = random_problem("curved", 30, 6, 4, 1)
     alone = solve(**hard)
     result = solve(
         **with_block({k: sp.csr_array(v) if v.ndim == 2 else v for k, v in hard.items()})
