@@ -118,4 +118,6 @@ def _ratio(rows: list[dict[str, Run]], other: str) -> str:
     mean = math.exp(statistics.fmean(math.log(a.seconds / b.seconds) for a, b in pairs))
     marks = ">" * any(a.status == "limit" for a, _ in pairs)
     marks += "<" * any(b.status == "limit" for _, b in pairs)
+    if marks == "><":  # with time-outs on both sides, the mean bounds nothing
+        return "-"
     return marks + (f"{mean:.0f}" if mean >= 10 else f"{mean:.2g}")
