@@ -7,6 +7,7 @@ from helpers import assert_optimum, methods_used, solve
 import sumratios
 from benchmarks import differential
 from benchmarks.families import paper_example, random_problem
+from benchmarks.suites import with_ratio_rows
 
 BLEND = dict(
     num=[0.9, 0.6], num_const=0, den=[1, 1], den_const=0, weights=[0], linear=[5, 2],
@@ -65,6 +66,11 @@ def test_the_worst_ratio_ignores_those_without_weight():
     ratios = [[1], [0], [0]], [0, 4, 0], [[1], [1], [0]], [1, 1, 1]
     result = solve(*ratios, weights=[1, 1, 0], combine="worst", sense="max")
     assert_optimum(result, 0.8, "max")
+
+
+def test_a_slight_violation_of_an_unpriced_row_is_branched_on():
+    result = solve(with_ratio_rows(lambda: random_problem("curved", 5, 50, 150, 0)))
+    assert_optimum(result, 2.0816232)
 
 
 def test_no_ratio():

@@ -27,6 +27,7 @@ cdef class Brancher:
     cdef int read_solution(self) except -1
     cdef bint prefers_integer(self) noexcept
     cdef Branch choose(self, int depth) noexcept
+    cdef double _negligible_error(self) noexcept
     cdef Branch choose_blindly(self, int depth) noexcept
     cdef bint apply(self, Branch branch) except -1
     cdef void learn(self, Branch branch, double gain) noexcept

@@ -63,11 +63,18 @@ cdef class Brancher:
         cdef Branch branch = no_branch()
         if self.prefers_integer():
             return Branch(ON_INTEGER, self.fractional, self.fractional_value, 0)
-        if self.worst >= 0 and self.error > 1e-3 * self.program.gap:
+        if self.worst >= 0 and self.error > self._negligible_error():
             branch = self._split_diagonally(self.worst, self.solution)
             if branch.kind == NO_BRANCH:
                 branch = self._split_polygon(self.worst, self.solution, depth)
         return branch
+
+    cdef double _negligible_error(self) noexcept:
+        """Under a cap, a slight error may be all that makes the LP's point infeasible."""
+        cdef double usual = 1e-3 * self.program.gap
+        if self.program.model.caps.empty():
+            return usual
+        return min(usual, max(1e-5 * usual, 1e-12 * self.program.unit))
 
     cdef Branch choose_blindly(self, int depth) noexcept:
         """A branch that needs no LP solution: on the widest ratio, or on any free integer."""
