@@ -69,7 +69,7 @@ def test_the_worst_ratio_ignores_those_without_weight():
 
 
 def test_a_slight_violation_of_an_unpriced_row_is_branched_on():
-    result = solve(with_ratio_rows(lambda: random_problem("curved", 5, 50, 150, 0)))
+    result = solve(**with_ratio_rows(lambda: random_problem("curved", 5, 50, 150, 0)))
     assert_optimum(result, 2.0816232)
 
 
