@@ -47,8 +47,9 @@ class Translation:
         """The value of each CVXPY variable, by id."""
         full = np.zeros(self._stuffed.x.size)
         full[self._kept] = self.assembly.point(x)
+        # Given a dict of duals, even an empty one, CVXPY 1.6 looks up every constraint in it.
         solution = cp.reductions.solution.Solution(
-            cp.OPTIMAL, 0.0, {self._stuffed.x.id: full}, {}, {}
+            cp.OPTIMAL, 0.0, {self._stuffed.x.id: full}, None, {}
         )
         steps = list(zip(self._chain.reductions, self._inverse, strict=True))[:-1]
         for reduction, inverse in reversed(steps):

@@ -22,6 +22,8 @@ def test_small_lps_against_highs(seed):
         solve(linear=cost, **region),
         linprog(cost, **region, options=dict(presolve=False)),
     )
+    if judged.status == 4:
+        pytest.skip("the HiGHS in this SciPy fails on the LP")
     assert result.status == {0: "optimal", 2: "infeasible", 3: "unbounded"}[judged.status]
     assert judged.status or result.fun == pytest.approx(judged.fun, abs=1e-6)
 
