@@ -6,6 +6,7 @@ cdef class DenseLP(LinearProgram):
     cdef Simplex simplex
     cdef double trouble  # grows with each solve that needs HiGHS, and fades with the others
 
+    cdef int _fit(self, int column) except -1
     cdef LinearProgram _in_highs(self)
 
 

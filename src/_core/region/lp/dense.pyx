@@ -3,13 +3,15 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.region.lp.column cimport UNCOUNTED
 from sumratios._core.region.lp.highs cimport HighsLP
+from sumratios._core.region.lp.kernels cimport padded
 from sumratios._core.region.lp.program cimport Batch, add_value, begin_entry, erase_all
 from sumratios._core.region.lp.simplex cimport BASIC, LOWER, Variable
 from sumratios._core.region.region cimport FAILED, OPTIMAL, Outcome
 
 MOST_ROWS = 160  # tests set it to 0, to reach HiGHS with small problems
-cdef double MOST_CELLS = 1e5
+cdef double MOST_CELLS = 3e5
 cdef double MOST_TROUBLE = 5
 cdef double WORTH_RELEASING_GIL = 1000  # cells
 
@@ -26,15 +28,15 @@ cdef class DenseLP(LinearProgram):
         cdef Simplex simplex = self.simplex
         cdef int k, e, first = self.columns
         self.columns += batch.start.size()
-        for k in range(self.rows if self.columns > first else 0):
-            simplex.matrix[k].resize(self.columns)
+        simplex.matrix.resize(self.columns)
         batch.start.push_back(batch.index.size())
         for k in range(self.columns - first):
             simplex.columns.push_back(
                 Variable(batch.cost[k], batch.lower[k], batch.upper[k], LOWER, False)
             )
+            self._fit(first + k)
             for e in range(batch.start[k], batch.start[k + 1]):
-                simplex.matrix[batch.index[e]][first + k] = batch.value[e]
+                simplex.matrix[first + k].dense[batch.index[e]] = batch.value[e]
         self.column_is_basic.resize(self.columns, False)
         return 0
 
@@ -42,33 +44,40 @@ cdef class DenseLP(LinearProgram):
         cdef Simplex simplex = self.simplex
         cdef int k, e, first = self.rows
         self.rows += batch.start.size()
-        simplex.matrix.resize(self.rows)
+        for k in range(self.columns if self.rows > first else 0):
+            self._fit(k)
         batch.start.push_back(batch.index.size())
         for k in range(self.rows - first):
             simplex.rows.push_back(Variable(0, batch.lower[k], batch.upper[k], BASIC, False))
-            simplex.matrix[first + k].resize(self.columns)
             for e in range(batch.start[k], batch.start[k + 1]):
-                simplex.matrix[first + k][batch.index[e]] = batch.value[e]
+                simplex.matrix[batch.index[e]].dense[first + k] = batch.value[e]
             simplex.is_factored = False
         self.row_is_basic.resize(self.rows, True)
         return 0
 
     cdef int delete_columns(self, vector[int]& ascending) except -1:
-        cdef int k
         if not ascending.empty():
             self.simplex.renumber(ascending)
-            for k in range(self.rows):
-                erase_all(self.simplex.matrix[k], ascending)
+            erase_all(self.simplex.matrix, ascending)
             erase_all(self.simplex.columns, ascending)
             self.columns = erase_all(self.column_is_basic, ascending)
         return 0
 
     cdef int delete_rows(self, vector[int]& ascending) except -1:
+        cdef int k
         if not ascending.empty():
             self.simplex.is_factored = False
-            erase_all(self.simplex.matrix, ascending)
             erase_all(self.simplex.rows, ascending)
             self.rows = erase_all(self.row_is_basic, ascending)
+            for k in range(self.columns):
+                erase_all(self.simplex.matrix[k].dense, ascending)
+                self._fit(k)
+        return 0
+
+    cdef int _fit(self, int column) except -1:
+        """Give a column the length of the rows."""
+        self.simplex.matrix[column].dense.resize(padded(self.rows))
+        self.simplex.matrix[column].count = UNCOUNTED
         return 0
 
     cdef int set_costs(self, vector[double]& costs) except -1:
@@ -91,7 +100,8 @@ cdef class DenseLP(LinearProgram):
         return 0
 
     cdef int set_coefficient(self, int row, int column, double value) except -1:
-        self.simplex.matrix[row][column] = value
+        self.simplex.matrix[column].dense[row] = value
+        self.simplex.matrix[column].count = UNCOUNTED
         self.simplex.columns[column].edited = True
         return 0
 
@@ -145,7 +155,7 @@ cdef class DenseLP(LinearProgram):
         for i in range(self.rows):
             begin_entry(rows, 0, self.simplex.rows[i].lower, self.simplex.rows[i].upper)
             for j in range(self.columns):
-                add_value(rows, j, self.simplex.matrix[i][j])
+                add_value(rows, j, self.simplex.matrix[j].dense[i])
         cdef HighsLP highs = HighsLP(self.clock)
         highs.add_columns(columns)
         highs.add_rows(rows)

@@ -1,10 +1,11 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.region.lp.column cimport Column
 from sumratios._core.region.lp.inverse cimport Inverse
 from sumratios._core.region.region cimport FAILED, Outcome
 
 
-cdef enum:  # a variable's place; a free one outside the basis is at LOWER, with the value 0
+cdef enum:  # a variable's place; a free one outside the basis has the value 0 at either end
     BASIC = 0
     LOWER = 1
     UPPER = -1
@@ -18,7 +19,7 @@ cdef struct Variable:
 
 cdef class Simplex:
     # Minimises over matrix @ x - r = 0, with bounds on the columns x and the rows' values r.
-    cdef vector[vector[double]] matrix  # by row
+    cdef vector[Column] matrix
     cdef vector[Variable] columns, rows
     cdef bint is_factored  # `inverse` and `head` are those of the places, but for edited columns
     cdef int pivots  # of the last solve
@@ -29,6 +30,7 @@ cdef class Simplex:
     cdef int n, m
     cdef vector[double] cost, lower, upper, value, reduced, weight
     cdef vector[int] place
+    cdef vector[int] free  # the variables without bounds
     cdef vector[double] y, rho, pivot_row, pivot_column, scratch
 
     cdef void renumber(self, vector[int]& deleted) noexcept
@@ -48,6 +50,7 @@ cdef class Simplex:
     cdef int _steepest(self) noexcept nogil
     cdef void _solve_column(self, int k) noexcept nogil
     cdef void _solve_row(self, int position) noexcept nogil
+    cdef void _price(self, double* out) noexcept nogil
     cdef void _move(self, int entering, double step) noexcept nogil
     cdef void _exchange(self, int position, int entering, int place) noexcept nogil
     cdef double _resting_value(self, int k) noexcept nogil

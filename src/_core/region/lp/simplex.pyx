@@ -8,12 +8,13 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 from libcpp.algorithm cimport lower_bound
 
-from sumratios._core.region.lp.inverse cimport add_scaled
+from sumratios._core.region.lp.column cimport UNCOUNTED, add_to, list_entries, times
+from sumratios._core.region.lp.kernels cimport add_scaled, padded, raise_to_squares
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 
 cdef double TOLERANCE = 2e-10
 cdef double LEAST_PIVOT = 1e-9
-cdef int MOST_UPDATES = 80  # beyond the number of rows, before the inverse is computed afresh
+cdef int MOST_UPDATES = 400  # beyond the number of rows, before the inverse is computed afresh
 cdef int MOST_TURNS = 8  # of both methods
 
 
@@ -68,7 +69,7 @@ cdef class Simplex:
         primal.resize(self.n)
         for k in range(self.n):
             primal[k] = self.value[k]
-        dual.assign(self.y.begin(), self.y.end())
+        dual.assign(self.y.begin(), self.y.begin() + self.m)
         self._store()
         return outcome
 
@@ -85,14 +86,20 @@ cdef class Simplex:
         self.weight.resize(total)
         self.place.resize(total)
         self.pivot_row.resize(total)
-        self.y.resize(self.m)
-        self.rho.resize(self.m)
+        self.y.assign(padded(self.m), 0)
+        self.rho.assign(padded(self.m), 0)
         self.pivot_column.resize(self.m)
-        self.scratch.resize(self.m)
+        self.scratch.assign(padded(self.m), 0)
+        self.free.clear()
+        for k in range(self.n):
+            if self.matrix[k].count == UNCOUNTED:
+                list_entries(&self.matrix[k], self.m)
         for k in range(total):
             variable = &self.columns[k] if k < self.n else &self.rows[k - self.n]
             self.cost[k], self.place[k] = variable.cost, variable.place
             self.lower[k], self.upper[k] = variable.lower, variable.upper
+            if variable.lower == -INFINITY and variable.upper == INFINITY:
+                self.free.push_back(k)
             if cold:
                 self.place[k] = LOWER if k < self.n else BASIC
         self.is_factored &= not cold
@@ -152,16 +159,15 @@ cdef class Simplex:
     cdef double _find_values(self) noexcept nogil:
         """Solve for the basic values, and refine them. Return the error that was refined away."""
         cdef int _, i, k
-        cdef double error = 0, x
+        cdef double error = 0
         for k in range(self.n + self.m):
             self.value[k] = 0 if self.place[k] == BASIC else self._resting_value(k)
         for _ in range(2):
             for i in range(self.m):
                 self.scratch[i] = self.value[self.n + i]
             for k in range(self.n):
-                x = self.value[k]
-                for i in range(self.m if x != 0 else 0):
-                    self.scratch[i] -= self.matrix[i][k] * x
+                if self.value[k] != 0:
+                    add_to(&self.matrix[k], -self.value[k], self.scratch.data(), self.m)
             self.inverse.solve(self.scratch.data(), self.pivot_column.data())
             error = 0
             for i in range(self.m):
@@ -174,21 +180,22 @@ cdef class Simplex:
         cdef int _, i, k
         cdef double error = 0
         memset(self.y.data(), 0, self.m * sizeof(double))
-        for k in range(self.n + self.m):
-            self.reduced[k] = self.cost[k]
         for _ in range(2):
             for i in range(self.m):
-                self.scratch[i] = self.reduced[self.head[i]]
+                k = self.head[i]
+                self.scratch[i] = 0
+                if k < self.n:
+                    self.scratch[i] = self.cost[k] - times(&self.matrix[k], self.y.data(), self.m)
             self.inverse.solve_transposed(self.scratch.data(), self.rho.data())
             error = 0
             for i in range(self.m):
-                if self.rho[i] != 0 and self.place[self.n + i] != BASIC:
+                if self.place[self.n + i] != BASIC:
                     self.y[i] += self.rho[i]
-                    self.reduced[self.n + i] = self.y[i]
-                    add_scaled(self.reduced.data(), -self.rho[i], self.matrix[i].data(), self.n)
                     error += fabs(self.rho[i]) / (1 + fabs(self.y[i]))
-        for i in range(self.m):
-            self.reduced[self.head[i]] = 0
+        self.rho = self.y
+        self._price(self.reduced.data())
+        for k in range(self.n + self.m):
+            self.reduced[k] = 0 if self.place[k] == BASIC else self.cost[k] - self.reduced[k]
         return error
 
     cdef bint _make_dual_feasible(self, bint by_flipping) noexcept nogil:
@@ -251,7 +258,7 @@ cdef class Simplex:
         cdef int _, i, k, position, entering
         cdef double sign, reach, rate, room, largest, step, scale
         for k in range(self.n + self.m):
-            self.weight[k] = 1  # Devex
+            self.weight[k] = 1 if self.lower[k] < self.upper[k] else INFINITY  # Devex
         for _ in range(50 + 4 * self.m + 2 * self.n):
             entering = self._steepest()
             if entering < 0:
@@ -285,9 +292,9 @@ cdef class Simplex:
             if not _agree(self.pivot_column[position], self.pivot_row[entering]):
                 return FAILED
             scale = self.weight[entering] / (largest * largest)
-            for k in range(self.n + self.m):
-                self.weight[k] = max(self.weight[k], scale * self.pivot_row[k] * self.pivot_row[k])
-            self.weight[self.head[position]] = max(scale, 1.0)
+            raise_to_squares(self.weight.data(), scale, self.pivot_row.data(), self.n + self.m)
+            k = self.head[position]
+            self.weight[k] = max(scale, 1.0) if self.lower[k] < self.upper[k] else INFINITY
             self._exchange(
                 position, entering, LOWER if sign * self.pivot_column[position] > 0 else UPPER
             )
@@ -310,29 +317,38 @@ cdef class Simplex:
         """The variable to enter; -1 if none would gain."""
         cdef int k, best = -1
         cdef double gain, most = 0
+        cdef const int* place = self.place.data()
+        cdef const double* reduced = self.reduced.data()
+        cdef const double* weight = self.weight.data()
+        for k in self.free:
+            if place[k] * reduced[k] > 0:
+                self.place[k] = -place[k]
         for k in range(self.n + self.m):
-            gain = -self.place[k] * self.reduced[k]
-            if gain < 0 and self.lower[k] == -INFINITY and self.upper[k] == INFINITY:
-                gain = -gain
-            if gain > TOLERANCE and gain * gain > most * self.weight[k]:
-                if self.lower[k] < self.upper[k]:
-                    best, most = k, gain * gain / self.weight[k]
+            gain = -place[k] * reduced[k]
+            if gain * fabs(gain) > most * weight[k] and gain > TOLERANCE:
+                best, most = k, gain * gain / weight[k]
         return best
 
     cdef void _solve_column(self, int k) noexcept nogil:
-        cdef int i
-        for i in range(self.m):
-            self.scratch[i] = self.matrix[i][k] if k < self.n else -(i == k - self.n)
-        self.inverse.solve(self.scratch.data(), self.pivot_column.data())
+        if k < self.n:
+            self.inverse.solve(self.matrix[k].dense.data(), self.pivot_column.data())
+        else:
+            memset(self.scratch.data(), 0, self.m * sizeof(double))
+            self.scratch[k - self.n] = -1
+            self.inverse.solve(self.scratch.data(), self.pivot_column.data())
 
     cdef void _solve_row(self, int position) noexcept nogil:
-        cdef int i
         self.inverse.row(position, self.rho.data())
-        memset(self.pivot_row.data(), 0, self.n * sizeof(double))
-        for i in range(self.m):
-            self.pivot_row[self.n + i] = -self.rho[i]
-            if self.rho[i] != 0:
-                add_scaled(self.pivot_row.data(), self.rho[i], self.matrix[i].data(), self.n)
+        self._price(self.pivot_row.data())
+
+    cdef void _price(self, double* out) noexcept nogil:
+        """Multiply `rho` by each variable's column, but for the basic columns."""
+        cdef const double* rho = self.rho.data()
+        cdef int k
+        for k in range(self.n):
+            out[k] = 0 if self.place[k] == BASIC else times(&self.matrix[k], rho, self.m)
+        for k in range(self.m):
+            out[self.n + k] = -rho[k]
 
     cdef void _move(self, int entering, double step) noexcept nogil:
         cdef int i
