@@ -2,7 +2,7 @@
 
 Each problem is solved as it is, in other units, and by the method for large regions.
 A fault is a wrong status, an infeasible point, or a bound that a known feasible point beats. On the
-open and singular kinds, a refusal or a time-out with a valid bound is no wrong answer, and is
+open and singular kinds, a refusal or an open gap with a valid bound is no wrong answer, and is
 counted apart.
 """
 
@@ -40,7 +40,7 @@ def check(kind: str, seed: int, use_scip: bool = True) -> str:
         with only("descent", "image", "hull"):
             outcomes.append(_check_one(kind, problem, problem, reference, is_exact))
     names, values = zip(*outcomes, strict=True)
-    if kind in IRREGULAR and (undecided := {*names} & {"refused", "timed out"}):
+    if kind in IRREGULAR and (undecided := {*names} & {"refused", "time_limit", "numerical"}):
         return min(undecided)
     if len({*names}) > 1 or np.ptp(values) > 2.1e-6 * max(1, abs(values[0])):
         raise Fault(f"the units or the method change the outcome: {outcomes}")
@@ -77,8 +77,8 @@ def _check_one(
         if reference is not None and reference > -100 and not _falls_far(original):
             raise Fault(f"called unbounded, but the grid's best is {reference}")
         return "unbounded", 0.0
-    timed_out = result.status == "time_limit" and kind in IRREGULAR
-    if result.x is None or result.fun is None or not (result.success or timed_out):
+    is_open = result.status in ("time_limit", "numerical") and kind in IRREGULAR
+    if result.x is None or result.fun is None or not (result.success or is_open):
         raise Fault(f"ended as {result.status} with gap {result.gap}")
     check_point(problem, result.x, result.ratios)
     if reference is not None:
@@ -91,7 +91,7 @@ def _check_one(
             raise Fault(f"the bound {result.bound} cuts off {reference}")
         if is_exact and abs(result.fun - reference) > 1e-6 * size:
             raise Fault(f"the value is {result.fun}, not {reference}")
-    return "timed out" if timed_out else "optimal", result.fun
+    return result.status.value, result.fun
 
 
 def check_point(

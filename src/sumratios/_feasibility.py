@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sumratios._core import arrays
 from sumratios._problem import Problem, evaluate, has_ratio_rows
 from sumratios._types import Matrix, Vector, absolute
 from sumratios._validate import as_vector
@@ -18,8 +19,7 @@ _THREADED_BLAS = 2**13  # entries
 
 def snap(problem: Problem, x: Vector) -> Vector:
     """x, moved exactly onto its integers and into its bounds."""
-    x = np.where(problem.integrality, np.rint(x), x)
-    return np.minimum(np.maximum(x, problem.bounds[:, 0]), problem.bounds[:, 1]) + 0.0
+    return arrays.snap(x, problem.bounds, problem.integrality)
 
 
 def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:

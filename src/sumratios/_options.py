@@ -58,7 +58,7 @@ class Options:
         _check_count("pool_limit", self.pool_limit, least=0)
         if self.callback is not None and not callable(self.callback):
             raise TypeError(f"callback must be callable, not {self.callback!r}")
-        if not isinstance(self.verbose, Integral) and self.verbose not in (True, False):
+        if not isinstance(self.verbose, (int, Integral)) and self.verbose not in (True, False):
             raise TypeError(f"verbose must be True or False, not {self.verbose!r}")
         if self.executor is not None and not hasattr(self.executor, "submit"):
             raise TypeError(
@@ -88,14 +88,14 @@ def check_limits(time_limit: float | None, node_limit: int | None) -> None:
 
 
 def _check_number(name: str, value: Any, *, finite: bool) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, (float, Real)):
         raise TypeError(f"{name} must be a number, not {value!r}")
     if not float(value) >= 0 or (finite and math.isinf(value)):
         raise ValueError(f"{name} must be {'finite and ' * finite}at least 0, not {value}")
 
 
 def _check_count(name: str, value: Any, *, least: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, Integral)):
         raise TypeError(f"{name} must be an integer, not {value!r}")
     if int(value) < least:
         raise ValueError(f"{name} must be at least {least}, not {value}")

@@ -9,6 +9,7 @@ import numpy as np
 
 from sumratios import _validate as validate
 from sumratios._arguments import check_arguments, check_changes, is_unused, no_ratios
+from sumratios._core.arrays import first_unfit
 from sumratios._types import Mask, Matrix, Vector, absolute
 
 
@@ -84,8 +85,7 @@ class Problem:
         ratios_eq: Any = None,
         combine: str = "sum",
     ) -> None:
-        given = {name: value for name, value in locals().items() if name != "self"}
-        self.__dict__.update(check_arguments(given))
+        self.__dict__.update(check_arguments(locals()))
 
     def replace(self, **changes: Any) -> Problem:
         """A problem with some arguments changed. It shares the others' arrays with this one."""
@@ -135,6 +135,8 @@ def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
     """The objective and the unweighted ratios at x."""
     with np.errstate(all="ignore"):
         ratios = (problem.num @ x + problem.num_const) / (problem.den @ x + problem.den_const)
+        if first_unfit(ratios, True) < 0 and problem.combine == "sum":
+            return float(problem.weights @ ratios + problem.linear @ x), ratios
         if not np.isfinite(ratios).all():
             # A numerator that is identically zero gives zero, whatever its denominator does.
             sizes = absolute(problem.num) @ np.ones(len(x)) + abs(problem.num_const)

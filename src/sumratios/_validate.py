@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import sys
 from decimal import Decimal
+from itertools import cycle
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from sumratios._core.arrays import first_crossed, first_unfit
 from sumratios._types import Mask, Matrix, Sparse, Vector
 
 LARGEST_INDEX = 2**31 - 1  # HiGHS counts rows, columns and entries in 32 bits
+_PLAIN = (np.ndarray, list, tuple)  # neither sparse nor masked
 
 
 def as_matrix(name: str, value: Any, columns: int | None = None, per: str = "variable") -> Matrix:
     """A finite 2-D array, sparse if the input is. A vector is one row."""
-    if _is_sparse(value):
+    if type(value) not in _PLAIN and _is_sparse(value):
         matrix: Matrix = _as_sparse(name, value)
     else:
         matrix = _as_floats(name, value)
@@ -45,7 +48,7 @@ def as_vector(name: str, value: Any, size: int, per: str, *, finite: bool = True
     if finite:
         _require_finite(name, vector)
     else:
-        _require(name, vector, ~np.isnan(vector), "must not contain NaN")
+        _refuse(name, vector, first_unfit(vector, False), "must not contain NaN")
     return _frozen(vector)
 
 
@@ -63,16 +66,17 @@ def as_bounds(value: Any, size: int) -> Vector:
             f"but its shape is {pairs.shape}"
         )
     if pairs.dtype == object:
-        pairs = np.where(np.equal(pairs, np.array(None)), [-np.inf, np.inf], pairs)
+        ends = zip(pairs.flat, cycle((-np.inf, np.inf)))
+        pairs = pairs.copy()
+        pairs.flat = [end if entry is None else entry for entry, end in ends]
     bounds = np.empty((size, 2))
     bounds[:] = _as_floats("bounds", pairs)
-    _require("bounds", bounds, ~np.isnan(bounds), "must not contain NaN (None means no bound)")
-    lower, upper = bounds.T
-    crossed = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
-    if crossed.any():
-        j = int(crossed.argmax())
+    rule = "must not contain NaN (None means no bound)"
+    _refuse("bounds", bounds, first_unfit(bounds, False), rule)
+    if (j := first_crossed(bounds)) >= 0:
+        lower, upper = bounds[j]
         raise ValueError(
-            f"bounds of variable {j} admit no value: lower is {lower[j]} and upper is {upper[j]}"
+            f"bounds of variable {j} admit no value: lower is {lower} and upper is {upper}"
         )
     return _frozen(bounds)
 
@@ -84,14 +88,17 @@ def as_integrality(value: Any, size: int) -> Mask:
         if flags.size == 1:
             flags = np.full(size, flags.item())
         flags = as_vector("integrality", flags, size, "variable")
-        _require("integrality", flags, (flags == 0) | (flags == 1), "must be 0 or 1 (integer)")
+        for j in np.flatnonzero((flags != 0) & (flags != 1)):
+            _refuse("integrality", flags, int(j), "must be 0 or 1 (integer)")
         mask[:] = flags
     mask.flags.writeable = False
     return mask
 
 
 def constant(shape: int | tuple[int, int], value: float) -> Vector:
-    return _frozen(np.full(shape, float(value)))
+    array = np.empty(shape)
+    array.fill(value)
+    return _frozen(array)
 
 
 def count_entries(name: str, value: Any) -> int:
@@ -144,11 +151,12 @@ def _require_sound_indices(name: str, value: Any) -> None:
 
 
 def _as_array(name: str, value: Any) -> Any:
-    if _is_sparse(value):
-        _require_size(name, int(np.prod(value.shape, dtype=float)))
-        return value.toarray()
-    if "numpy.ma" in sys.modules and np.ma.is_masked(value):
-        raise ValueError(f"{name} has masked entries")
+    if type(value) not in _PLAIN:
+        if _is_sparse(value):
+            _require_size(name, int(np.prod(value.shape, dtype=float)))
+            return value.toarray()
+        if "numpy.ma" in sys.modules and np.ma.is_masked(value):
+            raise ValueError(f"{name} has masked entries")
     try:
         array = np.asarray(value)
     except ValueError:
@@ -160,14 +168,14 @@ def _as_array(name: str, value: Any) -> Any:
 def _as_floats(name: str, value: Any) -> Vector:
     """A private C-ordered copy."""
     array = _as_array(name, value)
-    if array.dtype != object:
+    if array.dtype.kind != "O":
         _require_real(name, array.dtype)
     else:
         for entry in array.flat:
-            if not isinstance(entry, Real | Decimal | np.bool_):
+            if not isinstance(entry, (float, int, Real, Decimal, np.bool_)):
                 raise TypeError(f"{name} must hold real numbers, but holds {entry!r:.60}")
     try:
-        return np.array(array, dtype=np.float64, order="C")
+        return array.astype(np.float64, "C")  # type: ignore[no-any-return]
     except OverflowError:
         raise ValueError(f"{name} holds a number too large for a float") from None
 
@@ -187,17 +195,17 @@ def _require_size(name: str, size: int) -> None:
 
 
 def _require_finite(name: str, array: Vector) -> None:
-    _require(name, array, np.isfinite(array), "must be finite")
+    _refuse(name, array, first_unfit(array, True), "must be finite")
 
 
-def _require(name: str, array: Vector, good: Mask, rule: str) -> None:
-    if np.count_nonzero(good) < good.size:  # quicker than `all` on small arrays
-        where = np.unravel_index(good.argmin(), array.shape)
+def _refuse(name: str, array: Vector, flat_index: int, rule: str) -> None:
+    if flat_index >= 0:
+        where = np.unravel_index(flat_index, array.shape)
         raise ValueError(
             f"{name} {rule}, but {name}[{', '.join(map(str, where))}] is {array[where]}"
         )
 
 
 def _frozen(array: Vector) -> Vector:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array

@@ -1,6 +1,7 @@
 """Limits, Ctrl-C, resuming, threads and executors, on each of the methods."""
 
 import _thread
+import gc
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
@@ -67,6 +68,20 @@ def test_resuming_after_ctrl_c(solved):
 def test_a_start_is_kept(solved):
     problem, best = solved
     assert sumratios.solve(problem, x0=best.x, node_limit=1).fun <= best.fun
+
+
+def test_a_solve_frees_its_models_without_the_garbage_collector(solved):
+    def models():
+        return sum(type(thing).__name__ == "Model" for thing in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = models()
+        sumratios.solve(solved[0], node_limit=1)
+        assert models() == before
+    finally:
+        gc.enable()
 
 
 def test_threads_and_executors(solved, pool):

@@ -4,8 +4,6 @@ A box gives each ratio a polygon at no LP cost. Every ratio gets one exact cut o
 and their sum is minimised over the region. So the LP does not grow with the number of ratios.
 """
 
-import numpy as np
-
 from libc.math cimport INFINITY, atan2, fabs, floor
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
@@ -52,13 +50,39 @@ def suits_boxes(Model model):
         if not model.upper[j] - model.lower[j] < 1e6:
             return False
     # Along a direction that changes no ratio, boxes would have to tile a whole valley of optima.
-    functions = np.empty((2 * model.p, size + 1))
-    cdef double[:, ::1] view = functions
-    for i in range(2 * model.p):
-        view[i, size] = model.offset[model.m + i]
-        for j in range(size):
-            view[i, j] = coefficient(model, model.m + i, axes[j])
-    return np.linalg.matrix_rank(functions) > size - (~functions[:, :size].any(axis=0)).sum()
+    cdef vector[vector[double]] columns
+    cdef int idle = 0
+    columns.resize(size + 1)
+    for j in range(size + 1):
+        for i in range(model.m, model.linear_row):
+            columns[j].push_back(coefficient(model, i, axes[j]) if j < size else model.offset[i])
+        idle += j < size and _dot(columns[j], columns[j]) == 0
+    return _rank(columns) > size - idle
+
+
+cdef int _rank(vector[vector[double]]& columns) noexcept:
+    """By Gram-Schmidt, in place."""
+    cdef size_t i, j, k
+    cdef double before, share
+    cdef int rank = 0
+    for j in range(columns.size()):
+        before = _dot(columns[j], columns[j])
+        for k in range(<size_t>rank):
+            share = _dot(columns[k], columns[j]) / _dot(columns[k], columns[k])
+            for i in range(columns[j].size()):
+                columns[j][i] -= share * columns[k][i]
+        if _dot(columns[j], columns[j]) > 1e-24 * before:
+            columns[rank].swap(columns[j])
+            rank += 1
+    return rank
+
+
+cdef double _dot(vector[double]& first, vector[double]& second) noexcept:
+    cdef double total = 0
+    cdef size_t k
+    for k in range(first.size()):
+        total += first[k] * second[k]
+    return total
 
 
 cdef class Boxes(Relaxation):

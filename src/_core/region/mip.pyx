@@ -142,7 +142,7 @@ cdef class IntegerRegion(Region):
             time_limit=max(self.clock.remaining(), 0.0) + 1e-3,  # unlike an LP's, it is per run
         )
         for name in HEURISTICS:
-            options[f"mip_heuristic_run_{name}"] = self.start.empty()
+            options[f"mip_heuristic_run_{name}"] = self.start.empty() and self.cutoff == INFINITY
         for name, value in options.items():
             highs.setOptionValue(name, value)
         if not self.start.empty() and not self.extra_costs:

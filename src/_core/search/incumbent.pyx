@@ -1,14 +1,18 @@
 """The best known point. Every candidate is checked here, whoever suggests it."""
 
 from libc.math cimport INFINITY, fabs, round
+from libcpp.vector cimport vector
 
 from sumratios._core.model.caps cimport fit_caps
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport to_array
+from sumratios._core.model.model cimport denominator_row, to_array
 
 # Of the objective's magnitude: no search aims at a smaller gap, since rounding would hide it.
 cdef double FINEST_GAP = 1e-12
 cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
+
+# Beyond this, the slope of a ratio in an unbounded denominator is soon lost in the LPs' rounding.
+cdef double HORIZON = 1e9
 
 
 cdef class Incumbent:
@@ -66,6 +70,8 @@ cdef class Incumbent:
             return False
         if not model.holds(self.trial.data(), self.trial_rows.data()):
             return False
+        if value < self.cutoff() and _is_far(model, self.rows) and _is_far(model, self.trial_rows):
+            self.floor = min(self.floor, _sum_of_least(model))  # the tree's proofs may miss more
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
         self._take(value, model.magnitude(self.rows.data()))
@@ -93,6 +99,24 @@ cdef class Incumbent:
     @property
     def point(self):
         return None if self.x.empty() else to_array(self.x)
+
+
+cdef bint _is_far(Model model, vector[double]& rows) noexcept:
+    cdef int term
+    for term in range(0 if rows.empty() else model.p):
+        if model.ranges[term].d_high == INFINITY and rows[denominator_row(model, term)] > HORIZON:
+            return True
+    return False
+
+
+cdef double _sum_of_least(Model model) noexcept:
+    """A bound on the objective that takes each term's range by itself."""
+    cdef double total = model.interval(model.linear_row)[0], size = fabs(total), least
+    cdef int term
+    for term in range(model.p):
+        least = model.weight[term] * model.ranges[term].t_low if model.weight[term] else 0
+        total, size = total + least, size + fabs(least)
+    return total - 1e-14 * size
 
 
 cdef double _natural_scale(Model model) noexcept:

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sumratios._core.arrays import split_bounds
 from sumratios._problem import Problem, has_ratio_rows
 from sumratios._types import Mask, Matrix, Vector
+from sumratios._validate import constant
 
 _NO_BOUND = 1e20  # as in MPS files and other solvers
 
@@ -60,9 +62,9 @@ def needs_lifting(problem: Problem) -> bool:
 
 def to_form(problem: Problem) -> Form:
     """The sum of the weighted ratios, over the rows without their ratios. See `lifting`."""
-    sign, (lower, upper) = sense_sign(problem), problem.bounds.T
+    sign, (lower, upper) = sense_sign(problem), split_bounds(problem.bounds, _NO_BOUND)
     blocks = (
-        Block(problem.A_ub, np.full(len(problem.b_ub), -np.inf), problem.b_ub),
+        Block(problem.A_ub, constant(len(problem.b_ub), -np.inf), problem.b_ub),
         Block(problem.A_eq, problem.b_eq, problem.b_eq),
     )
     return Form(
@@ -74,8 +76,8 @@ def to_form(problem: Problem) -> Form:
         linear=sign * problem.linear,
         constant=0.0,
         blocks=tuple(block for block in blocks if len(block.upper)),
-        lower=np.where(lower <= -_NO_BOUND, -np.inf, lower),
-        upper=np.where(upper >= _NO_BOUND, np.inf, upper),
+        lower=lower,
+        upper=upper,
         integer=problem.integrality,
         origins=range(len(problem.weights)),
     )

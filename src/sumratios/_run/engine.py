@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.form import Form
@@ -26,7 +27,10 @@ from sumratios._run.task import Method, Setup
 from sumratios._run.threads import work_in_threads
 from sumratios._types import Vector
 
+Announce = Callable[[str], None]  # is told the name of each method that starts
+
 NO_LIMIT = 2**62
+_NEEDS = attrgetter("needs")
 _ROUNDING = 1e-9  # of the objective's magnitude: no other method would close a smaller gap
 
 
@@ -40,7 +44,6 @@ class Engine:
             self.prepared = prepare(form, clock, options.tolerance)
         self.pool_limit = min(options.pool_limit, NO_LIMIT)
         self.search = Search(self.incumbent, clock, self.pool_limit)
-        self.on_choice: Callable[[str], None] = lambda _: None
         self._choices = list(CHOICES[options.method])  # the first is in use, or next in turn
         self._method: Method | None = None
         self._relaxations: dict[int, Relaxation] = {}  # by thread
@@ -55,13 +58,13 @@ class Engine:
     def incumbent(self) -> Incumbent:
         return self.prepared.analysis.incumbent
 
-    def advance(self, node_limit: int | None) -> None:
+    def advance(self, node_limit: int | None, announce: Announce = lambda _: None) -> None:
         """Search until no node is open or `node_limit` more are done. Other limits raise `Halt`."""
         search = self.search
         search.node_limit = (
             NO_LIMIT if node_limit is None else min(search.nodes + node_limit, NO_LIMIT)
         )
-        while self._method is not None or self._choose():
+        while self._method is not None or self._choose(announce):
             assert self._method is not None
             try:
                 self._run(self._choices[0], self._method)
@@ -77,17 +80,18 @@ class Engine:
             del self._choices[0]
         self.is_done = True
 
-    def _choose(self) -> bool:
+    def _choose(self, announce: Announce) -> bool:
         """Start the next method that suits the problem. False if there is none."""
         while self._choices:
             choice = self._choices[0]
             # The analysis costs LPs, which a later method that needs less of it may yet spare.
-            is_due = all(choice.needs <= later.needs for later in self._choices)
+            is_due = choice.needs == min(map(_NEEDS, self._choices))
             if is_due or choice.suits(self.model):
                 if not self._analyse(choice.needs):
                     self._choices.clear()
                 elif choice.suits(self.model):
                     self._start(choice)
+                    announce(choice.name)
                     return True
             del self._choices[:1]
         return False
@@ -109,7 +113,6 @@ class Engine:
         self.search.start(self.incumbent)
         self._first_node = self.search.nodes
         self.clock.allowance = self.clock.work + choice.trial(self.model)
-        self.on_choice(choice.name)
 
     def _suggest_start(self) -> None:
         if self._x0 is not None:

@@ -196,8 +196,7 @@ class Solver:
                 if self._handover is not None:
                     self._handover.give(monitor.engine.prepared.analysis)
                     self._handover = None
-                monitor.engine.on_choice = monitor.announce
-            monitor.engine.advance(node_limit)
+            monitor.engine.advance(node_limit, monitor.announce)
             if monitor.engine.search.bound == math.inf:
                 raise infeasible()
         except Decided as decided:
