@@ -16,8 +16,34 @@ cdef int MOST_PIECES = 6  # of one convex edge
 
 cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil:
     """A lower bound on the tilt over the polygon, tight but for rounding, and where it is met."""
+    if polygon.is_open or polygon.size == 0:
+        return _minimum_of_box(polygon, tilt, where)
+    cdef Tilt own = tilt[0]  # a copy stays in registers
+    cdef const Point* vertex = &polygon.vertex[0]
     cdef double least = INFINITY, value
-    cdef Point point, inner
+    cdef unsigned int dipping = 0
+    cdef int k, best = 0, before = polygon.size - 1
+    cdef Point inner
+    for k in range(polygon.size):  # without a branch, since none could be predicted
+        value = _lower_height(&own, vertex[k])
+        best = k if value < least else best
+        least = min(least, value)
+        dipping |= <unsigned int>_dips(&own, vertex[before], vertex[k]) << before
+        before = k
+    where[0], k = vertex[best], 0
+    while dipping:
+        if dipping & 1:
+            inner = _bottom(&own, vertex[k], _next(polygon, k))
+            value = _lower_height(&own, inner)
+            if value < least:
+                least, where[0] = value, inner
+        dipping, k = dipping >> 1, k + 1
+    return least
+
+
+cdef double _minimum_of_box(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil:
+    cdef double least = INFINITY, value
+    cdef Point point
     cdef int k
     for k in range(polygon.size):
         point = polygon.vertex[k]
@@ -26,14 +52,8 @@ cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noex
             if value < -FLAT * (fabs(tilt.n * point.t) + fabs(tilt.d)) - 1e-14 * fabs(tilt.t):
                 where[0] = point
                 return -INFINITY
-            continue
-        value = _lower_height(tilt, point)
-        if value < least:
-            least, where[0] = value, point
-        if not polygon.is_open and _dips(tilt, point, _next(polygon, k), &inner):
-            value = _lower_height(tilt, inner)
-            if value < least:
-                least, where[0] = value, inner
+        elif _lower_height(tilt, point) < least:
+            least, where[0] = _lower_height(tilt, point), point
     return least
 
 
@@ -76,7 +96,9 @@ cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level) noexcept no
     for k in range(polygon.size):
         ring[size] = polygon.vertex[k]
         size += 1
-        size += _dips(tilt, polygon.vertex[k], _next(polygon, k), &ring[size])
+        if _dips(tilt, polygon.vertex[k], _next(polygon, k)):
+            ring[size] = _bottom(tilt, polygon.vertex[k], _next(polygon, k))
+            size += 1
     for k in range(size):
         value[k] = height(tilt, ring[k])
         if value[k] < value[lowest]:
@@ -131,30 +153,41 @@ cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point co
 
 
 cdef Point _level_crossing(const Tilt* tilt, double level, Point below, Point above) noexcept nogil:
-    cdef Point middle
-    cdef int _
-    for _ in range(10):
-        middle.n, middle.d = (below.n + above.n) / 2, (below.d + above.d) / 2
-        middle.t = middle.n / middle.d
-        if height(tilt, middle) > level:
-            above = middle
-        else:
-            below = middle
+    """A point between the two that is just above the level."""
+    # Times D, the tilt less the level is a quadratic in the share of the way.
+    cdef double start = (height(tilt, below) - level) * below.d
+    cdef double end = (height(tilt, above) - level) * above.d
+    cdef double n = above.n - below.n, d = above.d - below.d
+    cdef double square = (tilt.n * n + tilt.d * d) * d, linear = end - start - square
+    cdef double share = -2 * start / (linear + sqrt(linear * linear - 4 * square * start)) + 5e-4
+    if 0 < share < 1:
+        above.n, above.d = below.n + share * n, below.d + share * d
+        above.t = above.n / above.d
     return above
 
 
-cdef inline bint _dips(const Tilt* tilt, Point start, Point end, Point* lowest) noexcept nogil:
-    """Whether the tilt is least strictly inside an edge, and where."""
-    if end.d < start.d:
-        start, end = end, start
-    # Along the edge the tilt is bend / D + slope * D, both here times the edge's extent in D.
-    cdef double bend = tilt.t * (start.t - end.t) * start.d * end.d
-    cdef double slope = tilt.n * (end.n - start.n) + tilt.d * (end.d - start.d)
-    if not (slope * start.d * start.d < bend < slope * end.d * end.d):
-        return False
-    cdef double d = min(max(sqrt(bend / slope), start.d), end.d)
-    lowest[0] = _between(start, end, d)
-    return True
+cdef inline (double, double) _along_edge(const Tilt* tilt, Point start, Point end) noexcept nogil:
+    """There the tilt is bend / D + slope * D. Return both, times the edge's step in D."""
+    return (
+        tilt.t * (start.t - end.t) * start.d * end.d,
+        tilt.n * (end.n - start.n) + tilt.d * (end.d - start.d),
+    )
+
+
+cdef inline bint _dips(const Tilt* tilt, Point start, Point end) noexcept nogil:
+    """Whether the tilt is least strictly inside an edge."""
+    cdef double bend, slope
+    bend, slope = _along_edge(tilt, start, end)
+    return (slope * start.d * start.d < bend) & (bend < slope * end.d * end.d)
+
+
+cdef inline Point _bottom(const Tilt* tilt, Point start, Point end) noexcept nogil:
+    """Where the tilt is least on an edge that dips."""
+    cdef double bend, slope
+    bend, slope = _along_edge(tilt, start, end)
+    return _between(
+        start, end, min(max(sqrt(bend / slope), min(start.d, end.d)), max(start.d, end.d))
+    )
 
 
 cdef inline double _intercept(Point start, Point end) noexcept nogil:

@@ -47,6 +47,22 @@ cdef (double, double) extent(const Polygon* polygon, double a, double b) noexcep
     return low, high
 
 
+cdef bint nearly_holds(const Polygon* polygon, Point point) noexcept nogil:
+    """Whether a point is inside, or on the boundary but for rounding."""
+    cdef const Point* start = &polygon.vertex[polygon.size - 1]
+    cdef const Point* end
+    cdef double left, right
+    cdef int k
+    for k in range(polygon.size):
+        end = &polygon.vertex[k]
+        left = (end.d - start.d) * (point.n - start.n)
+        right = (end.n - start.n) * (point.d - start.d)
+        if left < right - 1e-7 * fabs(right):
+            return False
+        start = end
+    return polygon.size > 2
+
+
 cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogil:
     """Keep the part where a N + b D >= level."""
     cdef double slack[CAPACITY]

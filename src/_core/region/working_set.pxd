@@ -32,6 +32,7 @@ cdef class WorkingSet(HeldModel):
     cdef int grow(self) except -1
     cdef int tidy(self) except -1
     cdef int include_everything(self) except -1
+    cdef int include_around(self, vector[double] x) except -1
     cdef int _refine(self) except -1
     cdef int _start(self) except -1
     cdef int _adopt_cuts(self) except -1

@@ -14,6 +14,7 @@ from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDE
 cdef double ROUNDING = 2e-15
 cdef double WEAK = 3e-8  # of the objective's terms: a proof that loses more is refined
 cdef double VIOLATED = 1e-9
+cdef double NEARLY_FULL = 0.03
 # A reduced cost this small beside its own terms cannot be told from zero. That matters only when
 # it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
@@ -82,6 +83,23 @@ cdef class WorkingSet(HeldModel):
         self.include_columns(columns, True)
         self.lp = self.lp.successor()
         return self.include_rows(rows, True)
+
+    cdef int include_around(self, vector[double] x) except -1:
+        """Bring in the columns that a point uses, and the rows that it nearly fills."""
+        cdef vector[int] columns, rows
+        cdef vector[double] values
+        cdef double slack
+        cdef int k
+        self.model.evaluate(x.data(), values)
+        for k in range(self.model.n):
+            if x[k] != 0:
+                columns.push_back(k)
+        for k in range(self.model.m):
+            slack = min(values[k] - self.row_lower[k], self.row_upper[k] - values[k])
+            if slack < NEARLY_FULL * fabs(values[k]):
+                rows.push_back(k)
+        self.include_columns(columns, False)
+        return self.include_rows(rows, False)
 
     cdef Outcome solve(self, bint cold) except *:
         """One LP over the working set. `grow` then brings in what it shows to be missing."""

@@ -2,7 +2,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.methods.hull.columns cimport PolygonColumns
 from sumratios._core.geometry.envelope cimport Tilt
-from sumratios._core.geometry.polygon cimport Polygon
+from sumratios._core.geometry.polygon cimport Point, Polygon
 
 
 cdef struct Part:
@@ -10,6 +10,7 @@ cdef struct Part:
     # What is known of the tilt on one version of the ratio's polygon.
     long long version
     double least
+    Point lowest
     double tried  # only a lower level could cut off a corner
 
 
@@ -17,20 +18,25 @@ cdef struct Certificate:
     # At every point below the cutoff, the ratios' tilts sum to at most `level`.
     vector[Part] parts
     double level
-    bint has_cut  # a corner off, ever
+    int source  # if it is recalled: its index in the memory, until it has cut a corner off
     int idle  # replays in a row that it did nothing in
 
 
 cdef class Certificates:
     cdef PolygonColumns columns
     cdef vector[Certificate] recent  # a ring
+    cdef vector[Certificate] recalled  # from a similar problem, for the node in hand
     cdef bint is_plain  # all terms have polygons and none has a cap, so proofs can carry over
     cdef size_t count  # ever recorded
     cdef vector[Polygon] seen  # each ratio's polygon as last seen
     cdef vector[long long] version  # and how often it has changed
+    cdef vector[long long] entered  # its version on entering the node; later ones lie within that
 
     cdef Certificate* record(self, double room) except NULL
-    cdef bint recall(self, double cutoff) except -1
+    cdef int recall(self, double cutoff) except -1
+    cdef bint replay_recalled(self) except -1
+    cdef Certificate* _next_slot(self) except NULL
+    cdef void enter_node(self) noexcept
     cdef void forget(self) noexcept
     cdef bint apply(self, Certificate* certificate) noexcept
     cdef bint replay(self, bint thorough) noexcept

@@ -9,7 +9,7 @@ from libc.string cimport memcmp
 
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.geometry.envelope cimport minimum, restrict
-from sumratios._core.geometry.polygon cimport Point
+from sumratios._core.geometry.polygon cimport Point, nearly_holds
 from sumratios._core.model.model cimport Model
 
 cdef size_t KEPT = 100
@@ -22,6 +22,7 @@ cdef class Certificates:
         self.columns = columns
         self.seen.resize(columns.ratios.size())
         self.version.resize(columns.ratios.size())
+        self.entered = self.version
         self.is_plain = columns.ratios.size() == <size_t>columns.model.p and not (
             columns.model.has_caps or columns.model.has_integers
         )
@@ -29,12 +30,9 @@ cdef class Certificates:
     cdef Certificate* record(self, double room) except NULL:
         """Keep the last solve's tilts, whose sum may exceed its minimum by `room`."""
         cdef size_t k
-        if self.recent.size() < KEPT:
-            self.recent.resize(self.recent.size() + 1)
-        cdef Certificate* certificate = &self.recent[self.count % KEPT]
-        self.count += 1
+        cdef Certificate* certificate = self._next_slot()
         certificate.parts.resize(self.seen.size())
-        certificate.level, certificate.idle, certificate.has_cut = room, 0, False
+        certificate.level, certificate.idle = room, 0
         for k in range(self.seen.size()):
             certificate.parts[k].tilt = self.columns.ratios[k].tilt
             # The slopes may be the rounding error that is left of a cancellation. Over another
@@ -46,24 +44,23 @@ cdef class Certificates:
             self.columns.model.memory.note(self.columns.region.proof_weights()[0])
         return certificate
 
-    cdef bint recall(self, double cutoff) except -1:
-        """Derive a similar problem's proofs again, and replay them. False if no point is left."""
+    cdef int recall(self, double cutoff) except -1:
+        """Derive a similar problem's proofs for this node again, for `replay_recalled`."""
         cdef Model model = self.columns.model
-        cdef vector[Certificate] recalled
-        cdef vector[size_t] sources
         cdef vector[double] weights
         cdef Certificate certificate
         cdef double share
         cdef size_t k, i
-        cdef int _, row, shrunk = 0, total
-        if not (self.is_plain and cutoff < INFINITY and self._note_changes()):
-            return True
+        cdef int row
+        self.recalled.clear()
         certificate.parts.resize(model.p)
-        certificate.idle, certificate.has_cut = 0, False
-        for k in range(model.memory.recalled.size()):
+        certificate.idle = 0
+        for k in range(model.memory.recalled.size() if cutoff < INFINITY else 0):
+            if model.memory.recalled[k].place != model.memory.place:
+                continue
             model.memory.read(k, weights)
             share = weights[model.linear_row] = max(weights[model.linear_row], 0.0)
-            certificate.level = share * cutoff + 1e-14 * fabs(share * cutoff)
+            certificate.source, certificate.level = k, share * cutoff + 1e-14 * fabs(share * cutoff)
             certificate.level -= self.columns.region.prove_again(weights)
             for i in range(certificate.parts.size()):
                 row, certificate.parts[i].version = model.m + 2 * i, -1
@@ -72,26 +69,41 @@ cdef class Certificates:
                     Point(0, 0, 0), self.columns.region.blur,
                 )
             if certificate.level < INFINITY:
-                recalled.push_back(certificate)
-                sources.push_back(k)
-        for _ in range(RECALL_PASSES):
+                self.recalled.push_back(certificate)
+        return 0
+
+    cdef bint replay_recalled(self) except -1:
+        """Oldest first. Those that bite pass on to the next solve. False if no point is left."""
+        cdef Certificate* certificate
+        cdef size_t k
+        cdef int _, shrunk, total
+        for _ in range(RECALL_PASSES if self.recalled.size() and self._note_changes() else 0):
             total = 0
-            for k in range(recalled.size()):
-                shrunk = self._shrink(&recalled[k])
-                recalled[k].has_cut |= shrunk != 0
-                total += shrunk
+            for k in range(self.recalled.size()):
+                certificate = &self.recalled[k]
+                shrunk = self._shrink(certificate)
+                if shrunk and certificate.source >= 0:
+                    self.columns.model.memory.keep(certificate.source)
+                    certificate.source = -1
+                    self._next_slot()[0] = certificate[0]
                 if shrunk < 0:
-                    break
-            if shrunk < 0 or total < model.p:
+                    return False
+                total += shrunk
+            if total < <int>self.seen.size():
                 break
-        for k in range(recalled.size()):
-            if recalled[k].has_cut:
-                model.memory.keep(sources[k])
-                if self.recent.size() < KEPT:
-                    self.recent.resize(self.recent.size() + 1)
-                self.recent[self.count % KEPT] = recalled[k]
-                self.count += 1
-        return shrunk >= 0
+        return True
+
+    cdef Certificate* _next_slot(self) except NULL:
+        if self.recent.size() < KEPT:
+            self.recent.resize(self.recent.size() + 1)
+        self.count += 1
+        return &self.recent[(self.count - 1) % KEPT]
+
+    cdef void enter_node(self) noexcept:
+        cdef size_t k
+        for k in range(self.seen.size()):
+            self.version[k] += 1
+        self.entered = self.version
 
     cdef void forget(self) noexcept:
         self.recent.clear()
@@ -148,14 +160,16 @@ cdef class Certificates:
         cdef double room = certificate.level
         cdef Ratio* ratio
         cdef Part* part
-        cdef Point lowest
         cdef size_t k
         cdef int shrunk = 0
         for k in range(self.seen.size()):
             part = &certificate.parts[k]
             if part.version != self.version[k]:
-                part.least = minimum(&self.seen[k], &part.tilt, &lowest)
-                part.version, part.tried = self.version[k], INFINITY
+                # Within a node an earlier minimum stays a bound, and is exact while its point stays.
+                if part.version < self.entered[k] or not nearly_holds(&self.seen[k], part.lowest):
+                    part.least = minimum(&self.seen[k], &part.tilt, &part.lowest)
+                    part.tried = INFINITY
+                part.version = self.version[k]
             room -= part.least
         if room < 0:
             return -1

@@ -1,6 +1,7 @@
 from sumratios._core.methods.hull.axes cimport AxisTightener
 from sumratios._core.methods.hull.branch cimport Brancher
 from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.methods.hull.retrace cimport Retracer
 from sumratios._core.methods.hull.tighten cimport Tightener
 from sumratios._core.points.newton cimport Newton
 from sumratios._core.points.rounding cimport Rounding
@@ -15,6 +16,7 @@ cdef class Hull(Relaxation):
     cdef Tightener tightener
     cdef AxisTightener axes
     cdef Brancher brancher
+    cdef Retracer retracer
     cdef Rounding rounding
     cdef Newton newton  # None without caps
     cdef double polished  # the incumbent's value after the last descent from it
@@ -27,7 +29,7 @@ cdef class Hull(Relaxation):
     cdef int _build(self, WorkingSet region) except -1
     cdef int _load(self, Node* node) except -1
     cdef bint _work_on(self, Node* node) except -1
-    cdef bint _recall(self) except -1
+    cdef int _start_from_guess(self) except -1
     cdef bint _cap_ratios(self) except -1
     cdef Outcome _relax(self, Node* node) except *
     cdef int _plan_round(self) except -1

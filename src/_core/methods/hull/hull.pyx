@@ -5,6 +5,7 @@ from libc.math cimport INFINITY, ilogb, ldexp
 from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.polygon cimport CAPACITY, Box, bounding_box, clip_to_box, simplify
 from sumratios._core.methods.hull.apex cimport approach_apexes
+from sumratios._core.methods.hull.certificates cimport Certificates
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.methods.hull.outline cimport Outline
 from sumratios._core.methods.hull.record cimport load, load_root, store
@@ -32,6 +33,7 @@ cdef class Hull(Relaxation):
         self.tightener = Tightener(self.program)
         self.axes = AxisTightener(self.program)
         self.brancher = Brancher(self.program)
+        self.retracer = Retracer(self.program)
         return 0
 
     cdef int bound(self, Node* node) except -1:
@@ -50,6 +52,7 @@ cdef class Hull(Relaxation):
         cdef Outcome outcome
         if not (self.brancher.apply(node.branch) and self._cap_ratios()):
             return False
+        self.retracer.enter(node)
         while True:
             outcome = self._relax(node)
             if outcome == INFEASIBLE or node.bound >= self.incumbent.cutoff():
@@ -82,12 +85,13 @@ cdef class Hull(Relaxation):
             outline = Outline(self.program)
             outline.draw(node)
             magnitude = outline.magnitude
-            if self.model.memory.guess is not None and not self._recall():
-                node.bound = max(node.bound, self.incumbent.claim_cutoff())
+            if self.model.memory.guess is not None:
+                self._start_from_guess()
         else:
             load(node, self.program)
         if self.program.convex is None and node.bound < self.incumbent.cutoff():
             self.program.link(self._unit(magnitude))
+        self.program.certificates.enter_node()
         if not self.model.integers.empty():  # certificates rest on their node's integer bounds
             self.program.certificates.forget()
         self.program.gap = min(self.incumbent.cutoff() - node.bound, self.program.unit / 2)
@@ -95,17 +99,17 @@ cdef class Hull(Relaxation):
         self.axes.had_round = False
         return 0
 
-    cdef bint _recall(self) except -1:
-        """Start from a similar problem's point and proofs. False if no better point is left."""
+    cdef int _start_from_guess(self) except -1:
+        """Descend from a similar problem's best point."""
+        self.program.region.include_around(self.model.memory.guess)
         if self.newton is not None:
             self.newton.start_from(self.model.memory.guess)
         elif self.model.has_integers:
             self.program.descent.with_integers_fixed(self.model.memory.guess)
         else:
             self.program.descent.from_guess(self.model.memory.guess)
-        if not self._cap_ratios():
-            return False
-        return self.program.certificates.recall(self.incumbent.claim_cutoff())
+            self.polished = self.incumbent.value
+        return 0
 
     cdef bint _cap_ratios(self) except -1:
         """No term exceeds the cutoff less the others' least values, which rules out poles."""
@@ -126,7 +130,8 @@ cdef class Hull(Relaxation):
 
     cdef Outcome _relax(self, Node* node) except *:
         """Replay the certificates, and raise the bound to the relaxation's."""
-        if not self.program.certificates.replay(True):
+        cdef Certificates certificates = self.program.certificates
+        if not (certificates.replay_recalled() and certificates.replay(True)):
             return INFEASIBLE
         cdef Outcome outcome = self.program.bound_objective(&node.bound)
         cdef double reached = INFINITY if outcome == INFEASIBLE else node.bound
@@ -141,6 +146,7 @@ cdef class Hull(Relaxation):
         self.program.columns.weigh_caps(self.program.unit, self.program.gap)
         self.brancher.read_solution()
         self.tightener.targets.clear()
+        earned &= not self.retracer.has_caught_up()
         # A split puts an idle thread to work, and helps each child as a round would.
         if earned and not (self.brancher.prefers_integer() or self.clock.idle_threads):
             self.tightener.aim()
@@ -165,7 +171,7 @@ cdef class Hull(Relaxation):
             is_promising = self.brancher.error < 0.1 * self.program.gap
             self.newton.consider(self.program.region.x, is_promising)
         elif self.model.integers.empty():
-            if node.depth == self.rounds == 0:
+            if node.depth == self.rounds == 0 and self.polished == INFINITY:
                 self.program.descent.from_lp_point()
             if incumbent.value == before < self.polished - incumbent.tolerance():
                 self.program.descent.from_incumbent()
@@ -189,7 +195,7 @@ cdef class Hull(Relaxation):
         return self.tightener.tighten()
 
     cdef int _branch(self, Node* node) except -1:
-        node.branch = self.brancher.choose(node.depth)
+        node.branch = self.retracer.settle(self.brancher.choose(node.depth))
         return self._branch_blindly(node) if node.branch.kind == NO_BRANCH else 0
 
     cdef int _branch_blindly(self, Node* node) except -1:

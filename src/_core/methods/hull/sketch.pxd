@@ -23,6 +23,7 @@ cdef class Sketcher:
 
     cdef int look_at(self, int row) except -1
     cdef double least(self, double a, double b, Point* where) noexcept
+    cdef double least_along(self, const double* slope) except? -1
     cdef void sketch(self, Polygon* polygon) noexcept
     cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept
     cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept

@@ -42,6 +42,21 @@ cdef class Sketcher:
         self.n_constant, self.d_constant = self.model.offset[row], self.model.offset[row + 1]
         return 0
 
+    cdef double least_along(self, const double* slope) except? -1:
+        """A lower bound on a sum of the model's rows."""
+        cdef Point where
+        cdef double size = 0
+        cdef int r
+        self.n.assign(self.model.n, 0)
+        self.d.assign(self.model.n, 0)
+        self.model.matrix.add_rows(slope, self.n.data())
+        self.n_constant = self.d_constant = 0
+        for r in range(self.model.m, self.model.matrix.rows):
+            self.n_constant += slope[r] * self.model.offset[r]
+            size += fabs(slope[r] * self.model.offset[r])
+        cdef double least = self.least(1, 0, &where)
+        return least - 1e-6 * (size + fabs(least))
+
     cdef void sketch(self, Polygon* polygon) noexcept:
         """Clip the polygon of the ratio that is being looked at."""
         cdef Point chain[16]

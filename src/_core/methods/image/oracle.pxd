@@ -38,4 +38,5 @@ cdef class Oracle:
     cdef Outcome _find_start(self) except *
     cdef int _offer_combination(self) except -1
     cdef bint _bound_denominators(self, const double* rows) except -1
+    cdef bint _sketch_ceiling(self) except -1
     cdef bint _fence(self) except -1

@@ -2,14 +2,17 @@
 
 from libc.math cimport INFINITY, fabs
 
+from sumratios._core.methods.hull.sketch cimport Sketcher
 from sumratios._core.points.descent cimport aim
 from sumratios._core.points.mixture cimport along
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.region.working_set cimport suits_lazy_columns
 
 cdef int MOST_STEPS = 30  # of one descent, or one separation
 cdef int MOST_SHIFTS = 3000
 cdef size_t LASTING = 40  # of the earliest cuts, which lie far out, and of the latest
 cdef double FAR = 10
+cdef double LOOSEST_CEILING = 100  # times the known denominators
 cdef double ROUGH = 1e-4  # of the objective's magnitude: how well a relaxation's optimum is found
 cdef double DEPTH = 0.01  # of what a cut could take off a point, the least that counts
 
@@ -176,7 +179,18 @@ cdef class Oracle:
         if not is_far:
             return False
         self.image.has_ceiling = True
-        return self.ask() == OPTIMAL and self.least > 0.9 * height
+        return (self._sketch_ceiling() or self.ask() == OPTIMAL) and self.least > 0.9 * height
+
+    cdef bint _sketch_ceiling(self) except -1:
+        """Without an LP, which would need many columns of a wide region that no other one will."""
+        if not suits_lazy_columns(self.model):
+            return False
+        cdef Sketcher sketcher = Sketcher(self.model)
+        self.least = sketcher.least_along(self.slope.data()) if sketcher.is_usable else -INFINITY
+        if not self.least > -LOOSEST_CEILING * self.model.p:
+            return False
+        self.image.add_cut(&self.slope[self.model.m], self.least)
+        return True
 
     cdef int _offer_combination(self) except -1:
         if self.is_exact() and self.model.objective(self.known.rows.data()) < self.incumbent.value:

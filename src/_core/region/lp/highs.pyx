@@ -176,7 +176,7 @@ cdef class HighsLP(LinearProgram):
         status = self.highs.getModelStatus()
         if self.clock.allowance < INFINITY:
             pivots = max(0, self.highs.getInfo().simplex_iteration_count)
-            self.clock.work += 2e-4 + (1e-6 + 2e-8 * pivots) * (self.rows + self.columns)
+            self.clock.work += 2e-4 + 1e-6 * (self.rows + self.columns) + pivots * _pivot_work(self)
         if status == STATUS.kTimeLimit:
             self.clock.check()
         if status == IS_OPTIMAL:
@@ -243,7 +243,11 @@ cdef class HighsLP(LinearProgram):
         if threads != self.threads:
             self.threads = threads
             self.highs.setOptionValue("threads", threads)
-        if limit > self.iteration_limit:
+        cdef double affordable = (self.clock.allowance - self.clock.work) / _pivot_work(self)
+        if affordable < 2 * limit:  # one run must not outlast a method's trial
+            self.iteration_limit = 0
+            self.highs.setOptionValue("simplex_iteration_limit", <int>affordable + 1)
+        elif limit > self.iteration_limit:
             self.iteration_limit = 2 * limit
             self.highs.setOptionValue("simplex_iteration_limit", self.iteration_limit)
         if self.size > TIMED_SIZE:  # the limit counts all runs of the model
@@ -354,6 +358,11 @@ cdef class SteadyHighsLP(HighsLP):
         if outcome == FAILED:
             self.sharp_turn = 0.7 * self.turn
         return outcome
+
+
+cdef double _pivot_work(HighsLP lp) noexcept:
+    """Roughly its seconds. The factors of a large basis fill in."""
+    return 2e-8 * (lp.rows + lp.columns) + 1e-12 * min(lp.rows, 1000) ** 3.0
 
 
 cdef int _set_tolerance(highs, double primal, double dual) except -1:
