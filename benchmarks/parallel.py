@@ -16,7 +16,7 @@ from benchmarks.suites import random_cases
 
 
 def threads(session: Session) -> None:
-    heading("Threads, curved p=8 (50, 150)", ["problem", "one (s)", "two (s)", "ratio"])
+    heading("Threads, (m, n) = (50, 150)", ["problem", "one (s)", "two (s)", "ratio"])
     _speedups(session, [partial(sumratios.solve, threads=k) for k in (1, 2)])
 
 
@@ -40,7 +40,7 @@ def workers(session: Session) -> None:
 
 def _speedups(session: Session, solvers: list[Callable[..., sumratios.Result]]) -> None:
     ratios = []
-    for name, make in random_cases(session, (("curved", 8),), 50, 150):
+    for name, make in random_cases(session, (("curved", 8), ("curved", 10)), 50, 150):
         problem = sumratios.Problem(**make())
         calls = [partial(solve, problem, time_limit=session.limit) for solve in solvers]
         ratios.append(compare_workers(name, session, calls))

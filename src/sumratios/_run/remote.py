@@ -15,6 +15,7 @@ from sumratios._run.executors import Failures, count_workers
 from sumratios._run.task import Report, Setup, Task, run_task
 
 _SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
+_HURRIED_TASK = 0.08
 _NODES_PER_TASK = 64
 _POLL_SECONDS = 0.02
 
@@ -75,13 +76,19 @@ class Coordinator:
                     nodes=nodes,
                     best_value=self._incumbent.value,
                     best_magnitude=self._incumbent.magnitude,
-                    seconds=min(max(self._clock.elapsed() / 20, _SHORTEST_TASK), _LONGEST_TASK),
+                    seconds=self._task_seconds(),
                     time_limit=self._clock.remaining(),
                     node_limit=max(1, allowed // (2 * self._workers)),
                     until_open=2 if scarce else 0,
                 )
             )
             self._setups_owed = max(0, self._setups_owed - 1)
+
+    def _task_seconds(self) -> float:
+        """With no node in reserve, another worker may soon wait for those that the task makes."""
+        if self._workers > 1 and not self._search.open_nodes:
+            return _HURRIED_TASK
+        return min(max(self._clock.elapsed() / 20, _SHORTEST_TASK), _LONGEST_TASK)
 
     def _submit(self, task: Task) -> None:
         try:
