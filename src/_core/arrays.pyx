@@ -1,4 +1,4 @@
-"""Single passes over C-ordered arrays of floats. On small ones, NumPy would take ten times as long."""
+"""Single passes over C-ordered arrays of floats. On small ones, NumPy's calls cost far more."""
 
 import numpy as np
 

@@ -30,7 +30,8 @@ from sumratios._options import Options
 from sumratios._run.pieces import PieceSolver, Search
 from sumratios._run.task import Method
 
-_MOST_IMAGE_RATIOS = 12  # the cuts that an image needs grow exponentially with them
+# The cuts that an image needs grow exponentially with the ratios. Over an LP the hull soon wins.
+_MOST_IMAGE_RATIOS, _MOST_OVER_AN_LP, _COSTLY_IMAGE = 12, 6, 5
 _FEWEST_IMAGE_LINES = 1000  # rows and columns: below that, the tree's own LPs are cheap enough
 _BRIEF = 0.03  # seconds of LPs: about what HiGHS spends on a few small MIPs
 
@@ -74,21 +75,35 @@ def _is_costly(model: Model) -> bool:
     return (_needs_mips(model) or is_large_lp) and not model.has_caps
 
 
-def _may_stay_small(model: Model) -> bool:
-    """The working set of a wide LP may need only a few of its rows, and then the tree is cheap."""
-    return _is_costly(model) and not model.has_integers and suits_lazy_columns(model)
-
-
-def _wide_trial(model: Model) -> float:
-    return 0.1 + 5e-7 * model.entries
+def _is_wide_lp(model: Model) -> bool:
+    """Its working set may need only a few of its rows, and then the tree is cheap."""
+    return not model.has_integers and suits_lazy_columns(model)
 
 
 def _suits_survey(model: Model) -> bool:
+    if _is_wide_lp(model):
+        return _suits_image(model)
     return _is_costly(model) and (model.p <= _MOST_IMAGE_RATIOS or model.n > 10 * model.p)
 
 
 def _suits_image(model: Model) -> bool:
-    return _is_costly(model) and model.p <= _MOST_IMAGE_RATIOS
+    most = _MOST_IMAGE_RATIOS if _needs_mips(model) else _MOST_OVER_AN_LP
+    return _is_costly(model) and model.p <= most
+
+
+def _may_stay_small(model: Model) -> bool:
+    return _suits_image(model) and _is_wide_lp(model)
+
+
+def _has_a_costly_image(model: Model) -> bool:
+    is_other_lp = not (_needs_mips(model) or _is_wide_lp(model))
+    return is_other_lp and _suits_image(model) and model.p >= _COSTLY_IMAGE
+
+
+def _lp_trial(model: Model) -> float:
+    """A few cold LPs; or about what the image's own tree would take, if that is much."""
+    growth = 6.0 ** (model.p - 3) if model.p >= _COSTLY_IMAGE else 1.0
+    return growth * (0.1 + 5e-7 * model.entries)
 
 
 def _has_several_ratios(model: Model) -> bool:
@@ -131,10 +146,11 @@ CHOICES = {
         Choice("Dinkelbach", is_one_term, lambda _: OneRatio, Needs.SIGNS, shares_tree=False),
         Choice("Dinkelbach for the worst", is_worst_alone, lambda _: Worst, Needs.SIGNS, False),
         Choice("hull, on trial", _is_small_mip, lambda _: Hull, trial=lambda _: _BRIEF),
-        Choice("hull, on trial", _may_stay_small, lambda _: Hull, trial=_wide_trial),
+        Choice("hull, on trial", _may_stay_small, lambda _: Hull, trial=_lp_trial),
         Choice("descent", _suits_survey, _survey, Needs.SIGNS, shares_tree=False),
         Choice("boxes", suits_boxes, lambda _: Boxes),
         Choice("hull, on trial", _has_several_ratios, lambda _: Hull, trial=_longer_trial),
+        Choice("hull, on trial", _has_a_costly_image, lambda _: Hull, trial=_lp_trial),
         Choice("image", _suits_image, _image),
         Choice("hull", lambda _: True, lambda _: Hull),
     ),

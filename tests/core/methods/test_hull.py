@@ -122,7 +122,8 @@ def test_hard_cases_of_the_differential_run(kind, seed, outcome):
 def test_a_limit_beyond_the_reach_of_the_lps_is_not_cut_off():
     """The infimum, -3, needs integers x[2] >> x[1] >> 1: x[2] is 1e13 at a gap of 1e-6."""
     result = solve(
-        [[3, -1, 0], [3, 4, -2], [0, 3, -2]], [1, 1, 2], [[3, 2, 0], [2, 1, 1], [2, 3, 4]], [2, 2, 3],
+        [[3, -1, 0], [3, 4, -2], [0, 3, -2]], [1, 1, 2],
+        [[3, 2, 0], [2, 1, 1], [2, 3, 4]], [2, 2, 3],
         A_ub=[[-2, -3, -1], [-1, 0, -1]], b_ub=[-10, -3], integrality=1,
     )  # fmt: skip
     assert result.bound <= -3 < result.fun < -2.9999

@@ -6,6 +6,7 @@ from helpers import assert_brackets, assert_optimum, methods_used, solve
 
 import sumratios
 from benchmarks import differential, mixed, structured
+from benchmarks.families import sparse_problem
 from benchmarks.forcing import only
 
 
@@ -17,6 +18,22 @@ def test_large_lps_against_the_plain_tree(name, sizes):
     problem = sumratios.Problem(**getattr(structured, name)(*sizes, 1))
     result, methods = methods_used(problem)
     assert methods == ["descent", "image"]
+    with only("hull"):
+        assert_optimum(result, sumratios.solve(problem, rtol=1e-7).fun)
+
+
+@pytest.mark.parametrize(
+    ("p", "expected"), [(5, ["descent", "hull, on trial"]), (7, ["descent", "hull"])]
+)
+def test_many_ratios_over_a_large_lp_go_to_the_hull(p, expected):
+    result, methods = methods_used(sumratios.Problem(**structured.pick(900, 300, p, 1)))
+    assert (methods, result.success) == (expected, True)
+
+
+def test_a_wide_region_s_ceiling_cuts_nothing_off():
+    problem = sumratios.Problem(**sparse_problem("flat", 2, 130, 3000, 1))
+    with only("descent", "image"):
+        result = sumratios.solve(problem)
     with only("hull"):
         assert_optimum(result, sumratios.solve(problem, rtol=1e-7).fun)
 

@@ -165,7 +165,7 @@ cdef class Certificates:
         for k in range(self.seen.size()):
             part = &certificate.parts[k]
             if part.version != self.version[k]:
-                # Within a node an earlier minimum stays a bound, and is exact while its point stays.
+                # In one node an earlier minimum stays a bound, and is exact while its point stays.
                 if part.version < self.entered[k] or not nearly_holds(&self.seen[k], part.lowest):
                     part.least = minimum(&self.seen[k], &part.tilt, &part.lowest)
                     part.tried = INFINITY

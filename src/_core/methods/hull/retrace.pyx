@@ -1,4 +1,4 @@
-"""Follows the tree of the last, similar problem, so that its proofs meet the nodes they were for."""
+"""Follows the last, similar problem's tree, so that its proofs meet the nodes they were for."""
 
 from libcpp.vector cimport vector
 
