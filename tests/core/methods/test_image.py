@@ -26,7 +26,7 @@ def test_large_lps_against_the_plain_tree(name, sizes):
     ("p", "expected"), [(5, ["descent", "hull, on trial"]), (7, ["descent", "hull"])]
 )
 def test_many_ratios_over_a_large_lp_go_to_the_hull(p, expected):
-    result, methods = methods_used(sumratios.Problem(**structured.pick(900, 300, p, 1)))
+    result, methods = methods_used(sumratios.Problem(**structured.pick(1200, 400, p, 1)))
     assert (methods, result.success) == (expected, True)
 
 
