@@ -118,3 +118,28 @@ def test_zero_tolerances_on_a_tree(branching, branching_optimum):
     assert result.status == "numerical"
     assert result.gap < 1e-7
     assert_brackets(result, branching_optimum)
+
+
+def test_a_stalled_warm_run_soon_gives_way_to_a_cold_one(monkeypatch, branching, branching_optimum):
+    warm, cold = [], []  # the pivots that each run was allowed
+
+    class Stalling(binding.Highs):
+        is_cold = True
+
+        def clearSolver(self):
+            self.is_cold = True
+            return super().clearSolver()
+
+        def run(self):
+            limit = self.getOptionValue("simplex_iteration_limit")[1]
+            (cold if self.is_cold else warm).append(limit)
+            self.stalls, self.is_cold = not self.is_cold and len(warm) % 20 < 2, False
+            return super().run()
+
+        def getModelStatus(self):
+            return STATUS.kIterationLimit if self.stalls else super().getModelStatus()
+
+    monkeypatch.setattr(binding, "Highs", Stalling)
+    assert_optimum(sumratios.solve(branching), branching_optimum)
+    assert len(cold) > 1
+    assert 2 * max(warm) < min(cold)

@@ -9,6 +9,8 @@ cdef class HighsLP(LinearProgram):
     cdef object highs
     cdef Py_ssize_t entries  # added so far; at least the current number
     cdef bint basis_is_unread
+    cdef bint is_warm  # the next run starts from an earlier one's basis
+    cdef int longest_cold  # the most pivots of a run that did not
     cdef int strategy, threads, iteration_limit
     cdef int scaling  # HiGHS's strategy for a warm run
     cdef double cost_scale  # HiGHS holds the costs times this

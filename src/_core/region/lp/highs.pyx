@@ -174,6 +174,9 @@ cdef class HighsLP(LinearProgram):
         elif reason := run_aside(self.highs, self.clock):
             raise reason
         status = self.highs.getModelStatus()
+        if not self.is_warm:
+            self.longest_cold = max(self.longest_cold, self.highs.getInfo().simplex_iteration_count)
+            self.is_warm = True
         if self.clock.allowance < INFINITY:
             pivots = max(0, self.highs.getInfo().simplex_iteration_count)
             self.clock.work += 2e-4 + 1e-6 * (self.rows + self.columns) + pivots * _pivot_work(self)
@@ -200,6 +203,7 @@ cdef class HighsLP(LinearProgram):
 
     cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *:
         self.highs.clearSolver()
+        self.is_warm = False
         self.highs.setOptionValue("simplex_scale_strategy", EQUILIBRATE)
         _set_tolerance(self.highs, primal, dual)
         try:
@@ -236,7 +240,7 @@ cdef class HighsLP(LinearProgram):
             self.entries = self.highs.getNumNz()
             self.size = <double>self.entries * self.rows
         cdef int threads = 1 if self.size > WATCHED_SIZE else scheduler_threads() or 1
-        cdef int limit = 1000 + 20 * self.rows + 3 * self.columns  # a warm run can stall for good
+        cdef int limit = _most_pivots(self)
         if strategy != self.strategy:
             self.strategy = strategy
             self.highs.setOptionValue("simplex_strategy", strategy)
@@ -244,11 +248,11 @@ cdef class HighsLP(LinearProgram):
             self.threads = threads
             self.highs.setOptionValue("threads", threads)
         cdef double affordable = (self.clock.allowance - self.clock.work) / _pivot_work(self)
-        if affordable < 2 * limit:  # one run must not outlast a method's trial
+        if affordable < 1.25 * limit:  # one run must not outlast a method's trial
             self.iteration_limit = 0
             self.highs.setOptionValue("simplex_iteration_limit", <int>affordable + 1)
-        elif limit > self.iteration_limit:
-            self.iteration_limit = 2 * limit
+        elif not limit <= self.iteration_limit <= 1.5 * limit:
+            self.iteration_limit = limit + limit // 4
             self.highs.setOptionValue("simplex_iteration_limit", self.iteration_limit)
         if self.size > TIMED_SIZE:  # the limit counts all runs of the model
             seconds = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
@@ -332,7 +336,7 @@ cdef class SteadyHighsLP(HighsLP):
         if shape == (self.rows, self.columns) and pivots and basis.valid:
             self.highs.setBasis(basis)
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-            self.cold_pivots = pivots
+            self.cold_pivots = self.longest_cold = pivots
         return 0
 
     cdef Outcome _run_first(self) except *:
@@ -358,6 +362,14 @@ cdef class SteadyHighsLP(HighsLP):
         if outcome == FAILED:
             self.sharp_turn = 0.7 * self.turn
         return outcome
+
+
+cdef int _most_pivots(HighsLP lp) noexcept:
+    """A run can stall for good. A warm one gives way once a few cold ones would have ended."""
+    cdef double most = 2000 + 40.0 * lp.rows + 6.0 * lp.columns
+    if lp.is_warm:
+        most = min(most, max(500.0 + lp.rows + lp.columns, 4.0 * lp.longest_cold))
+    return <int>min(most, 1e9)
 
 
 cdef double _pivot_work(HighsLP lp) noexcept:
