@@ -3,7 +3,7 @@
 Each problem is solved as it is, in other units, and by the method for large regions.
 A fault is a wrong status, an infeasible point, or a bound that a known feasible point beats. On the
 open and singular kinds, a refusal or an open gap with a valid bound is no wrong answer, and is
-counted apart.
+counted apart. The everyday kinds are judged by `cross_check`.
 """
 
 import argparse
@@ -12,22 +12,24 @@ from collections import Counter
 import numpy as np
 
 import sumratios
-from benchmarks import mixed, modelled, peers
+from benchmarks import everyday, mixed, modelled, peers
+from benchmarks.cross_check import Fault, check_point, cross_check
 from benchmarks.families import Arguments
 from benchmarks.forcing import only
 
 TIME_LIMIT = 10.0
 IRREGULAR = ("open", "cone", "pole")
 REGULAR = (*mixed.BOUNDED_KINDS, *modelled.KINDS)
-KINDS = (*mixed.KINDS, *modelled.KINDS)
-
-
-class Fault(Exception):
-    pass
+KINDS = (*mixed.KINDS, *modelled.KINDS, *everyday.GENERATORS)
+SOLVES: Counter[str] = Counter()  # of the everyday models, by method
 
 
 def check(kind: str, seed: int, use_scip: bool = True) -> str:
     """The problem's outcome, once checked. Raises `Fault` if it is wrong."""
+    if kind in everyday.GENERATORS:
+        trials = cross_check(everyday.GENERATORS[kind](seed))
+        SOLVES.update(trial.name.partition(" x ")[0] for trial in trials)
+        return next((t.status for t in trials[:3] if t.status != "optimal"), "optimal")
     problem = (mixed.mixed_problem if kind in mixed.KINDS else modelled.modelled_problem)(
         kind, seed
     )
@@ -94,29 +96,6 @@ def _check_one(
     return result.status.value, result.fun
 
 
-def check_point(
-    problem: sumratios.Problem, x: np.ndarray, ratios: np.ndarray | None = None
-) -> None:
-    if (x < problem.bounds[:, 0]).any() or (x > problem.bounds[:, 1]).any():
-        raise Fault("x is outside its bounds")
-    if (x != x.round())[problem.integrality].any():
-        raise Fault("x is not integral")
-    reach = np.where(np.isfinite(problem.bounds), abs(problem.bounds), 0).max(axis=1)
-    ratios = (
-        np.zeros(len(problem.weights))
-        if ratios is None
-        else np.nan_to_num(ratios, posinf=0, neginf=0)
-    )
-    for kind, both in (("ub", 0), ("eq", 1)):
-        rows, limits, shares = (getattr(problem, f"{part}_{kind}") for part in ("A", "b", "ratios"))
-        excess = rows @ x + shares @ ratios - limits
-        size = (
-            abs(rows) @ (abs(x) + 1e-6 * reach) + abs(shares) @ (abs(ratios) + 1e-6) + abs(limits)
-        )
-        if (np.maximum(excess, -both * excess) > 1e-6 * size).any():
-            raise Fault("x violates a row")
-
-
 def _has_sound_signs(problem: Arguments) -> bool:
     points = mixed.feasible_rows(problem, mixed.lattice_points(problem))
     used = problem["num"].any(axis=1) | (problem["num_const"] != 0)
@@ -151,6 +130,7 @@ def main() -> int:
             outcomes["FAULT"] += 1
             print(f"{kind} {seed}: {fault}", flush=True)
     print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()))
+    print(f"{SOLVES.total()} solves of everyday models: {dict(SOLVES.most_common())}")
     return 1 if outcomes["FAULT"] else 0
 
 

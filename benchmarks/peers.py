@@ -3,6 +3,7 @@
 import time
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -40,7 +41,12 @@ def gao_jin(arguments: Arguments, limit: float, tolerance: float) -> Run:
     return ours(arguments, limit, tolerance, method="gao-jin")
 
 
-def scip(arguments: Arguments, limit: float, tolerance: float) -> Run:
+def scip_as_written(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    """With each ratio as a division in its row, where SCIP can see that it is convex."""
+    return scip(arguments, limit, tolerance, _divided_model)
+
+
+def scip(arguments: Arguments, limit: float, tolerance: float, write: Any = None) -> Run:
     import pyscipopt
 
     model = pyscipopt.Model()
@@ -51,7 +57,8 @@ def scip(arguments: Arguments, limit: float, tolerance: float) -> Run:
         return model.addVar(lb=low, ub=high, vtype="I" if integer else "C")
 
     problem = sumratios.Problem(**arguments)
-    x, objective = _bilinear_model(problem, add_variable, model.addCons, pyscipopt.quicksum)
+    write = write or _bilinear_model
+    x, objective = write(problem, add_variable, model.addCons, pyscipopt.quicksum)
     model.setObjective(objective, "minimize" if problem.sense == "min" else "maximize")
     model.setParams({"limits/time": limit, "limits/gap": tolerance, "limits/absgap": tolerance})
     model.setParams({"lp/threads": 1, "parallel/maxnthreads": 1})
@@ -245,13 +252,7 @@ def _bilinear_model(
         for (low, high), integer in zip(problem.bounds, problem.integrality, strict=True)
     ]
 
-    def forms(matrix: Any, x: list[Any] = x) -> list[Any]:
-        rows = sp.csr_array(matrix)
-        return [
-            total(a * x[j] for a, j in zip(rows.data[s:e].tolist(), rows.indices[s:e], strict=True))
-            for s, e in zip(rows.indptr, rows.indptr[1:], strict=False)
-        ]
-
+    forms = partial(_forms, total, x)
     n_range, d_range = _ranges(problem)
     ratios = []
     for i, (above, below) in enumerate(zip(forms(problem.num), forms(problem.den), strict=True)):
@@ -267,7 +268,7 @@ def _bilinear_model(
     for kind in ("ub", "eq"):
         rows, limits, shares = (getattr(problem, f"{part}_{kind}") for part in ("A", "b", "ratios"))
         for form, rest, limit in zip(
-            forms(rows), forms(shares, ratios), limits.tolist(), strict=True
+            forms(rows), _forms(total, ratios, shares), limits.tolist(), strict=True
         ):
             add_constraint(form + rest <= limit if kind == "ub" else form + rest == limit)
     terms = [float(w) * t for w, t in zip(problem.weights, ratios, strict=True) if w]
@@ -277,6 +278,46 @@ def _bilinear_model(
             add_constraint(term <= worst if problem.sense == "min" else term >= worst)
         terms = [worst]
     return x, total(forms(problem.linear[None]) + terms)
+
+
+def _divided_model(
+    problem: sumratios.Problem, add_variable: Any, add_constraint: Any, total: Any
+) -> tuple[list[Any], Any]:
+    x = [
+        add_variable(low, high, integer)
+        for (low, high), integer in zip(problem.bounds, problem.integrality, strict=True)
+    ]
+    forms = partial(_forms, total, x)
+    parts = forms(problem.num), problem.num_const, forms(problem.den), problem.den_const
+    ratios = [(a + float(b)) / (c + float(d)) for a, b, c, d in zip(*parts, strict=True)]
+
+    def with_ratios(rows: Any, shares: Any) -> list[Any]:
+        sums = forms(rows)
+        for (r, i), share in sp.dok_array(sp.csr_array(shares)).items():
+            sums[r] = sums[r] + float(share) * ratios[i]
+        return sums
+
+    for form, limit in zip(with_ratios(problem.A_ub, problem.ratios_ub), problem.b_ub, strict=True):
+        add_constraint(form <= float(limit))
+    for form, limit in zip(with_ratios(problem.A_eq, problem.ratios_eq), problem.b_eq, strict=True):
+        add_constraint(form == float(limit))
+    if not problem.weights.any():
+        return x, forms(problem.linear[None])[0]
+    value, sign = add_variable(-np.inf, np.inf, False), 1 if problem.sense == "min" else -1
+    weights = problem.weights[None]
+    if problem.combine == "worst":
+        weights = np.diag(problem.weights)[problem.weights != 0]
+    for form in with_ratios(np.tile(problem.linear, (len(weights), 1)), weights):
+        add_constraint(sign * (form - value) <= 0)
+    return x, value
+
+
+def _forms(total: Any, x: list[Any], matrix: Any) -> list[Any]:
+    rows = sp.csr_array(matrix)
+    return [
+        total(a * x[j] for a, j in zip(rows.data[s:e].tolist(), rows.indices[s:e], strict=True))
+        for s, e in zip(rows.indptr, rows.indptr[1:], strict=False)
+    ]
 
 
 def _ranges(problem: sumratios.Problem) -> list[NDArray[np.float64]]:

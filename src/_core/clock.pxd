@@ -8,11 +8,16 @@ cdef class Clock:
     cdef public object on_tick
     cdef public bint stopped
     cdef public long long lp_solves
-    cdef public double work  # seconds that a trial's LPs should take; the same on any machine
-    cdef public double allowance  # of work
     cdef int idle_threads  # waiting for a node
 
     cpdef double elapsed(self) noexcept
     cpdef double remaining(self) noexcept
     cpdef int check(self) except -1
     cpdef int tick(self) except -1
+
+
+# Work is measured in seconds that a step should take, so it is the same on any machine. Each
+# thread counts its own, and `Clock.check` ends its turn once that passes its allowance.
+cpdef void spend(double work) noexcept nogil
+cpdef double spent() noexcept nogil
+cdef double work_left() noexcept nogil

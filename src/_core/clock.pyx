@@ -1,5 +1,7 @@
 """Time limits, stop requests and Ctrl-C for long computations."""
 
+import threading
+
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pythread cimport PyThread_get_thread_ident
 from libc.math cimport INFINITY
@@ -8,14 +10,15 @@ from libc.math cimport INFINITY
 cdef extern from *:
     """
     #include <chrono>
+    #include <cmath>
     static inline double steady_seconds() {
         auto now = std::chrono::steady_clock::now().time_since_epoch();
         return std::chrono::duration<double>(now).count();
     }
+    static thread_local double thread_work = 0, thread_allowance = HUGE_VAL;
     """
     double steady_seconds() noexcept nogil
-
-
+    double thread_work, thread_allowance
 cdef double TICK_SECONDS = 0.1
 
 
@@ -23,13 +26,37 @@ class Halt(Exception):
     """Unwinds the work in hand when time is up or a stop was asked for."""
 
 
-class TrialOver(Exception):
-    """Unwinds a method that has used up its allowance of work."""
+class GiveWay(Exception):
+    """Unwinds a method that can do no more for the problem."""
 
 
+class _Seat(threading.local):
+    lane = None  # what takes turns in this thread; it has `end_turn` and `outlast`
+    method = ""  # the name of the one at work
+seat = _Seat()
+
+
+cpdef void spend(double work) noexcept nogil:
+    global thread_work
+    thread_work += work
+
+
+cpdef double spent() noexcept nogil:
+    return thread_work
+
+
+cdef double work_left() noexcept nogil:
+    return thread_allowance - thread_work
+
+
+def set_meter(double work, double allowance):
+    """Return what it read before."""
+    global thread_work, thread_allowance
+    before = thread_work, thread_allowance
+    thread_work, thread_allowance = work, allowance
+    return before
 cdef class Clock:
     def __init__(self):
-        self.allowance = INFINITY
         self.start(INFINITY)
 
     def start(self, double time_limit):
@@ -59,8 +86,8 @@ cdef class Clock:
             self.tick()
         if self.stopped or now >= self.deadline:
             raise Halt
-        if self.work > self.allowance:
-            raise TrialOver
+        if thread_work > thread_allowance:
+            seat.lane.end_turn()
         return 0
 
     cpdef int tick(self) except -1:

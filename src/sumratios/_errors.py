@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
 
@@ -37,3 +38,10 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {package}: run `pip install {package}`, "
             f"or install sumratios with its [{extra}] extra"
         ) from error
+
+
+def suggest(word: str, known: list[str]) -> str:
+    """The end of a sentence about a misspelt name."""
+    by_lower_case = {name.lower(): name for name in known}
+    close = get_close_matches(word.strip().lower(), by_lower_case, n=1)
+    return f"; did you mean {by_lower_case[close[0]]!r}?" if close else f"; use {', '.join(known)}"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sumratios._arguments import suggest
+from sumratios._errors import suggest
 from sumratios._result import Progress
 
 if TYPE_CHECKING:

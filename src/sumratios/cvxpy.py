@@ -14,7 +14,7 @@ from sumratios._bridges.cvxpy_translation import Translation
 from sumratios._bridges.wording import reword, show
 from sumratios._errors import DenominatorError
 from sumratios._result import Result, Status
-from sumratios._run.solver import Solver
+from sumratios._run.solver import SingleRun
 from sumratios._types import Vector
 
 __all__: list[str] = []
@@ -45,7 +45,7 @@ def _solve(model: Any, solver: object = None, **options: Any) -> float | None:
     options = {name: value for name, value in options.items() if name not in _IGNORED}
     translation = Translation(model)
     try:
-        result = Solver(translation.assembly.problem, **options).run()
+        result = SingleRun(translation.assembly.problem, **options).run()
     except DenominatorError as error:
         raise _explain(error, model, translation) from None
     status = _STATUSES.get(result.status, cp.USER_LIMIT)

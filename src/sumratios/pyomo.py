@@ -12,7 +12,7 @@ from sumratios._bridges.pyomo_translation import Translation, pyo
 from sumratios._bridges.wording import reword, show
 from sumratios._errors import DenominatorError, import_extra
 from sumratios._result import Result, Status
-from sumratios._run.solver import Solver
+from sumratios._run.solver import SingleRun
 
 __all__: list[str] = []
 
@@ -70,7 +70,7 @@ class _PyomoSolver:
         chosen = {"verbose": tee, "time_limit": timelimit, **self.options, **(options or {})}
         chosen |= {name: value for name, value in others.items() if name not in _IGNORED}
         translation = Translation(model)
-        solver = Solver(translation.assembly.problem, **chosen)
+        solver = SingleRun(translation.assembly.problem, **chosen)
         if warmstart:
             solver = _started(translation, chosen) or solver
         try:
@@ -88,7 +88,7 @@ class _PyomoSolver:
         return results
 
 
-def _started(translation: Translation, options: dict[str, Any]) -> Solver | None:
+def _started(translation: Translation, options: dict[str, Any]) -> SingleRun | None:
     """A solver that starts from the variables' values; None if those are no feasible point."""
     problem = translation.assembly.problem
     x0 = problem.bounds[:, 0].copy()
@@ -96,7 +96,7 @@ def _started(translation: Translation, options: dict[str, Any]) -> Solver | None
     free = np.flatnonzero(problem.bounds[: len(values), 0] < problem.bounds[: len(values), 1])
     x0[free] = values[free]
     try:
-        return Solver(problem, **options | {"x0": x0})
+        return SingleRun(problem, **options | {"x0": x0})
     except ValueError:
         return None
 

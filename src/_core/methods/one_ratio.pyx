@@ -59,7 +59,7 @@ cdef class OneRatio(Relaxation):
             self.level = self.constant
         for _ in range(MOST_STEPS):
             outcome = self._step()
-            if outcome == INFEASIBLE:
+            if outcome == INFEASIBLE and self.incumbent.x.empty():
                 node.bound = INFINITY
             if outcome == INFEASIBLE or self.model.p == 0:
                 break

@@ -90,13 +90,16 @@ cdef class Worst(Relaxation):
             )
         region.set_bounds(cap.variable, (level - stride - constant) / self.unit, INFINITY)
         region.add_objective(model.linear_row, 1 / self.unit)
+        if not self.incumbent.x.empty() and level >= self.incumbent.value:
+            region.start = self.incumbent.x
+            region.start[cap.variable] += 1e-9 * stride / self.unit
         region.accuracy = self.incumbent.tolerance() * (shallowest or 1e-3) / self.unit / 4
         self.region, region.on_point = region, self._take_point
         try:
             outcome = region.minimise()
         finally:
             region.on_point = None
-        if outcome == INFEASIBLE:
+        if outcome == INFEASIBLE and self.incumbent.x.empty():  # a level excludes no point
             node.bound = INFINITY
         if outcome == OPTIMAL:
             self.incumbent.offer(region.x.data())

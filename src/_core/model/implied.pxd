@@ -3,3 +3,4 @@ from sumratios._core.model.system cimport System
 
 
 cdef int imply_bounds(System system, Clock clock) except -1
+cdef int shrink_big_ms(System system, Clock clock) except -1

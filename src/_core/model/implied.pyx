@@ -1,19 +1,22 @@
 """The bounds on the variables that the rows imply."""
 
-from libc.math cimport INFINITY, ceil, fabs, floor
-
+from libc.math cimport INFINITY, ceil, copysign, fabs, floor
+from libcpp.vector cimport vector
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
 
 # A bound this small beside its row is mostly the margin for rounding. Taken for the variable's
 # size it would wreck the scaling, so a looser one stands in.
 cdef double CANCELLED = 1e-8
+cdef int MOST_BIG_MS = 8  # in one row
 
 
 cdef int imply_bounds(System system, Clock clock) except -1:
     """Bound the variables by the rows: a dual bound charges reduced costs to these."""
     cdef int _, r, j, changes
     cdef double room
+    cdef vector[double] first_width
+    first_width.assign(system.n, INFINITY)
     for _ in range(<int>min(12, 1 + affordable_passes(system, 2))):
         changes = 0
         for r in range(system.m):
@@ -22,10 +25,15 @@ cdef int imply_bounds(System system, Clock clock) except -1:
             changes += _imply_from_row(system, r, -1, -system.row_lower[r])
         if changes == 0:
             break
+        for j in range(system.n):
+            if first_width[j] == INFINITY:
+                first_width[j] = system.upper[j] - system.lower[j]
     for j in range(system.n):
         if not system.is_integer[j]:
             # With room to spare, no LP solution rests on a bound that carries rounding error.
             room = max(finite_size(system.lower[j]), finite_size(system.upper[j])) / 64
+            if changes and 0 < room < CANCELLED * finite_size(first_width[j]):
+                room = 1e-3 * first_width[j]  # rows that pin it to zero would halve it for ever
             system.lower[j] = max(system.given_lower[j], system.lower[j] - room)
             system.upper[j] = min(system.given_upper[j], system.upper[j] + room)
         if system.lower[j] == system.upper[j] == 0:  # `scale_row` erases such a column
@@ -74,3 +82,49 @@ cdef int _imply_from_row(System system, int row, double sign, double limit) noex
                 changes += bound - system.lower[j] > width / 2 or system.lower[j] == -INFINITY
                 system.lower[j] = bound
     return changes
+
+
+cdef int shrink_big_ms(System system, Clock clock) except -1:
+    """Where one step of an integer makes a row slack, its coefficient need be no larger."""
+    cdef int r
+    for r in range(0 if system.integers.empty() else system.m):
+        clock.check()
+        if system.row_lower[r] == -INFINITY and system.row_upper[r] < INFINITY:
+            _shrink_row(system, r, 1, &system.row_upper[r])
+        elif system.row_upper[r] == INFINITY and system.row_lower[r] > -INFINITY:
+            _shrink_row(system, r, -1, &system.row_lower[r])
+    return 0
+
+
+cdef void _shrink_row(System system, int row, double sign, double* limit) noexcept:
+    """The largest first. Its term is kept out of every sum, which it would swamp."""
+    cdef Span entries = system.matrix.row(row)
+    cdef double a, top, rest, size, room, needed
+    cdef int _, k, j, big
+    for _ in range(MOST_BIG_MS):
+        big, a, rest, size = -1, 0, 0, 0
+        for k in range(entries.size):
+            j = entries.index[k]
+            if system.is_integer[j] and system.lower[j] < system.upper[j]:
+                if fabs(entries.value[k]) > fabs(a):
+                    big, a = k, sign * entries.value[k]
+        if big < 0:
+            return
+        for k in range(entries.size):
+            if k != big and entries.value[k] != 0:
+                top = sign * entries.value[k]
+                top *= system.upper[entries.index[k]] if top > 0 else system.lower[entries.index[k]]
+                rest, size = rest + top, size + fabs(top)
+        top = system.upper[entries.index[big]] if a > 0 else system.lower[entries.index[big]]
+        room = sign * limit[0] - a * top  # for the rest, while the integer is at that end
+        needed = rest - room
+        if not 1e-6 * (size + fabs(room)) < needed < fabs(a) / 2:
+            return
+        needed = copysign(needed + 1e-15 * entries.size * size * (needed != floor(needed)), a)
+        entries.value[big], limit[0] = sign * needed, sign * (room + needed * top)
+        for k in range(entries.size):  # the row may have been what implied these
+            j = entries.index[k]
+            if sign * entries.value[k] > 0:
+                system.given_upper[j] = system.upper[j]
+            elif entries.value[k] != 0:
+                system.given_lower[j] = system.lower[j]

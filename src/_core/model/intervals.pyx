@@ -17,7 +17,7 @@ def orient_by_intervals(Model model):
         if high <= 0 or (low < 0 and low + high < 0):
             model.negate(term)
             low, high = -high, -low
-        if low < 0 or (low == 0 and (high == 0 or not model.integers.empty())):
+        if low < 0 or low == high == 0:
             doubtful.append(term)
         else:
             model.ranges[term].d_low, model.ranges[term].d_high = low, high

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, ceil, fabs, floor
 
-from sumratios._core.model.implied cimport imply_bounds
+from sumratios._core.model.implied cimport imply_bounds, shrink_big_ms
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
 from sumratios._core.model.reader cimport RowReader
 from sumratios._core.model.scaling cimport change_unit, scale_columns, scale_row, size_exponent
@@ -36,6 +36,7 @@ cdef class Model(System):
             return
         self.shift_to_origin(clock)
         imply_bounds(self, clock)
+        shrink_big_ms(self, clock)
         self._rescale(clock)
         self.matrix.index_columns(clock)
         self.ranges.assign(self.p, Ranges(-INFINITY, INFINITY, -INFINITY, INFINITY))
@@ -81,7 +82,7 @@ cdef class Model(System):
             _append_row(self, terms[i].denominator, -INFINITY, INFINITY)
             self.origin.push_back(terms[i].origin)
             if terms[i].cap >= 0:
-                self.caps.push_back(Cap(i, terms[i].cap, 0, terms[i].cap_sign))
+                self.caps.push_back(Cap(i, terms[i].cap, -terms[i].constant, terms[i].cap_sign))
         row.index.clear()
         row.value.clear()
         for i in range(self.n + 1):
@@ -114,7 +115,7 @@ cdef class Model(System):
                 raise _out_of_range(f"ratio {self.term_origin(i)} is too large or too small")
         for r in range(<int>self.caps.size()):
             cap, factor = &self.caps[r], self.caps[r].slope / self.weight[self.caps[r].term]
-            cap.base = factor * self.shift[cap.variable]
+            cap.base = cap.base / self.weight[cap.term] + factor * self.shift[cap.variable]
             cap.slope = factor * self.scale[cap.variable]
             self.weight[cap.term] = 0
         self.memory.row_scale.push_back(scale_row(self, self.linear_row, False))
@@ -272,6 +273,13 @@ cdef class Model(System):
     @property
     def has_integers(self):
         return not self.integers.empty()
+
+    @property
+    def has_finite_integers(self):
+        cdef int j
+        return self.has_integers and all(
+            [self.upper[j] - self.lower[j] < INFINITY for j in self.integers]
+        )
 
     @property
     def row_data(self):

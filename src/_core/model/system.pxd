@@ -26,7 +26,7 @@ cdef class System:
     cdef int shift_to_origin(self, Clock clock) except -1
     cpdef (double, double) interval(self, int row) noexcept
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1
-    cdef bint holds(self, const double* x, const double* rows) noexcept
+    cdef bint holds(self, const double* x, const double* rows, double leeway=*) noexcept
     cdef int rates(self, const double* direction, vector[double]& rows) except -1
 
 

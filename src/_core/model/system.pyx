@@ -72,20 +72,30 @@ cdef class System:
                 self.matrix.add_column(j, x[j], rows.data())
         return 0
 
-    cdef bint holds(self, const double* x, const double* rows) noexcept:
-        """Whether a point with these row values meets the constraints."""
-        cdef double excess, size
+    cdef bint holds(self, const double* x, const double* rows, double leeway=1) noexcept:
+        """Whether a point with these row values meets the constraints.
+
+        It is as strict as an LP solver can deliver: slack in a row can buy a false optimum. An
+        integer is exact, so its term earns the row no tolerance, however big its M.
+        """
+        cdef double excess, size, loose, largest, least, a, allowed
         cdef Span row
         cdef int r, k
         for r in range(self.m):
             excess = max(self.row_lower[r] - rows[r], rows[r] - self.row_upper[r])
-            if excess > 5e-12:
-                row, size = self.matrix.row(r), 0
-                for k in range(row.size):
-                    size += fabs(row.value[k] * x[row.index[k]])
-                # As tight as an LP solver can deliver: slack in a row can buy a false optimum.
-                if excess > min(3e-7 * size, 3e-9 + 1e-10 * size):
-                    return False
+            if excess <= 0:
+                continue
+            row, size, loose, largest, least = self.matrix.row(r), 0, 0, 0, INFINITY
+            for k in range(row.size):
+                a = fabs(row.value[k])
+                size += a * fabs(x[row.index[k]])
+                least = min(least, a) if a else least
+                if not self.is_integer[row.index[k]]:
+                    loose, largest = loose + a * fabs(x[row.index[k]]), max(largest, a)
+            allowed = min(3e-7 * size, max(3e-9 * largest + 1e-10 * loose, min(1e-6 * least, 3e-9)))
+            allowed = max(allowed, 5e-12 * (largest or min(least, 1.0)))
+            if excess > leeway * allowed + 4 * CANCELLED * size:
+                return False
         return True
 
     cdef int rates(self, const double* direction, vector[double]& rows) except -1:

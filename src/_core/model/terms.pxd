@@ -12,8 +12,7 @@ cdef struct Term:
     int origin  # the user's index of the first ratio that went into this term
     int cap  # the variable that the term may not exceed, or -1 for a term of the objective
     double cap_sign  # -1 if it is the variable's negative
-
-
+    double constant  # that has been split off a term with a cap
 cdef int collect_terms(
     form, bint simplify, Clock clock, vector[Term]& terms, vector[double]& linear
 ) except -1

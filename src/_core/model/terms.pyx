@@ -32,7 +32,7 @@ cdef int collect_terms(
         for k in range(term.numerator.value.size()):
             term.numerator.value[k] *= weights[i]
         _read_affine(denominators, i, den_const[i], n, term.denominator)
-        term.origin = i
+        term.origin, term.constant = i, 0
         if term.cap >= 0:
             terms.push_back(term)
         elif term.denominator.index.size() == 1 and term.denominator.index[0] == n:
@@ -44,6 +44,11 @@ cdef int collect_terms(
         for k in range(terms.size()):
             if terms[k].cap < 0:
                 linear[n] += _split_off_constant(terms[k], n)
+            else:
+                term = terms[k]
+                term.constant = _split_off_constant(term, n)
+                if not term.numerator.index.empty():
+                    terms[k] = term
     return 0
 
 

@@ -2,6 +2,8 @@
 
 from libc.math cimport INFINITY, fabs
 
+from sumratios._core.clock cimport spend
+
 cdef int SHIFTS_A_SCAN = 8  # among the points in use, before all are looked at again
 
 
@@ -102,7 +104,7 @@ cdef class Mixture:
 
         Return by how much the linearisation at the end, `slope`, still promises to fall.
         """
-        cdef int _, k, r, best = 0, worst = 0, patience = 0
+        cdef int _ = 0, k, r, best = 0, worst = 0, patience = 0
         cdef double score, least, most, step
         cdef bint scans
         for _ in range(shifts):
@@ -130,6 +132,7 @@ cdef class Mixture:
             self.shares[worst] -= step
             for r in range(self.model.m, self.model.matrix.rows):
                 self.rows[r] += step * self.direction[r]
+        spend(4e-9 * (_ + 1) * self.width * (30 + self.size / 4.0))
         landscape.gradient(self.rows.data(), self.slope.data())
         least = along(self.model, self.slope.data(), self.image(self.lowest(self.slope.data())))
         return along(self.model, self.slope.data(), self.rows.data()) - least

@@ -2,6 +2,8 @@
 
 from libc.math cimport INFINITY, fabs, round
 
+from sumratios._core.clock cimport spend
+
 cdef double QUICK_BUDGET = 2e4, THOROUGH_BUDGET = 3e6
 
 
@@ -74,6 +76,7 @@ cdef class Rounding:
         self.x[j] += step
         self.model.matrix.add_column(j, step, self.rows.data())
         self.budget -= self.model.matrix.rows
+        spend(2e-8 + 1e-9 * self.model.matrix.rows)
         return True
 
     cdef bint _is_feasible(self) noexcept:

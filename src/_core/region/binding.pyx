@@ -1,8 +1,10 @@
 """Our way into highspy, whose wheel exports no C symbols."""
 
 import threading
-
+from queue import Empty, SimpleQueue
 import highspy
+
+from sumratios._core.clock import Halt, seat
 
 from sumratios._core.clock cimport Clock
 
@@ -12,7 +14,7 @@ Highs = next(
 )
 scheduler_threads = Highs.getThreadSchedulerNumThreads
 cdef object reset_scheduler = Highs.resetThreadScheduler
-cdef double POLL_SECONDS = 0.02
+cdef double POLL_SECONDS = 0.02, PATIENCE_SECONDS = 0.1
 
 
 def new_highs(**options):
@@ -38,36 +40,75 @@ cdef class BorrowedScheduler:
             reset_scheduler(True)
 
 
-def run_aside(highs, Clock clock):
-    """Run HiGHS in a thread of its own, while this one watches the clock, Ctrl-C and the callback.
+class Aside:
+    """A run of HiGHS in a thread of its own, which pauses whenever it has something to say."""
 
-    Return the exception that stopped it, or None. Presolve and the primal simplex method call no
-    callback, but they do read the time limit as they go, so that is what stops them.
-    """
-    done, failures = threading.Event(), []
-    helper = threading.Thread(target=_run, args=(highs, done, failures), name="sumratios-highs")
-    try:
-        helper.start()
-        while not done.wait(POLL_SECONDS):
-            clock.check()
-    except BaseException as reason:
-        failures.append(reason)
-        highs.setOptionValue("time_limit", 0.0)
-    while helper.ident is not None and not done.is_set():
+    def __init__(self, highs):
+        self.highs, self.is_abandoned = highs, False
+        self.news, self.replies = SimpleQueue(), SimpleQueue()
+        self.thread = threading.Thread(target=self._run, name="sumratios-highs", daemon=True)
+
+    def tell(self, news):
+        """From HiGHS's callback."""
+        self.news.put(news)
+        if not self.is_abandoned:
+            self.replies.get()
+
+    def watch(self, Clock clock, listener=None):
+        """Run, and pass the news on, with an eye on the clock, Ctrl-C and the callback."""
         try:
-            done.wait()
-        except KeyboardInterrupt as reason:
-            failures.append(reason)
-    if helper.ident is not None:
-        helper.join()
-    return failures[0] if failures else None
+            self.thread.start()
+            while (news := self._next_news(clock, listener is not None)) is not None:
+                if isinstance(news, BaseException):
+                    raise news
+                listener(*news)
+                _check(clock, True)
+                self.replies.put(None)
+            self.thread.join()
+        except BaseException:
+            self._abandon(PATIENCE_SECONDS if listener else None)
+            raise
+
+    def _next_news(self, Clock clock, bint may_outlast):
+        while True:
+            try:
+                return self.news.get(timeout=POLL_SECONDS)
+            except Empty:
+                _check(clock, may_outlast)
+
+    def _abandon(self, patience):
+        """Presolve and the simplex method call no callback, but they do read the time limit.
+
+        The LP within a MIP has its own copy of that. It is left to end in the background.
+        """
+        self.is_abandoned = True
+        self.highs.setOptionValue("time_limit", 0.0)
+        self.replies.put(None)
+        while self.thread.ident is not None:
+            try:
+                return self.thread.join(patience)
+            except KeyboardInterrupt:
+                pass
+
+    def _run(self):
+        failure = None
+        try:
+            with BorrowedScheduler():
+                self.highs.run()
+        except BaseException as error:
+            failure = error
+        self.news.put(failure)
 
 
-def _run(highs, done, failures):
+def run_aside(highs, Clock clock):
+    Aside(highs).watch(clock)
+
+
+cdef int _check(Clock clock, bint may_outlast) except -1:
+    """A MIP cannot start again where it stopped, so it waits for the solver's next run."""
     try:
-        with BorrowedScheduler():
-            highs.run()
-    except BaseException as failure:
-        failures.append(failure)
-    finally:
-        done.set()
+        return clock.check()
+    except Halt:
+        if not (may_outlast and seat.lane is not None and seat.lane.outlast()):
+            raise
+    return 0

@@ -1,14 +1,16 @@
-"""The region with its integrality, in HiGHS's MIP solver."""
+"""The region with its integrality, in HiGHS's MIP solver, whose word is taken only with care."""
 
 import highspy
 import numpy as np
 
-from sumratios._core.region.binding import new_highs, run_aside
+from sumratios._core.clock import GiveWay, seat
+from sumratios._core.region.binding import Aside, new_highs
 
 from libc.limits cimport INT_MAX
-from libc.math cimport INFINITY, round
+from libc.math cimport INFINITY, fabs, round
 
-from sumratios._core.clock cimport Clock
+from sumratios._core.clock cimport Clock, spend
+from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Model, to_array
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
 from sumratios._core.region.whole cimport linear_region
@@ -23,20 +25,35 @@ cdef double FEASIBILITY = 1e-8
 # for is scaled to at least GAP, and the largest cost to at least 1, as far as LARGEST_COST allows.
 cdef double GAP = 1e-3, LARGEST_COST = 1e7
 cdef double BLUR = 1e-6  # taken off every scaled bound
+cdef double LEAST_COST = 1e-6  # a smaller scaled cost may be taken for zero
+# Its inner LP drops entries below 1e-9. So a row's entries may differ by this factor at most, and
+# an integer may range over this many values.
+cdef double WIDEST_ROW = 1e6, WIDEST_INTEGER = 1e6
+cdef double REPORT_WORK = 2e-3  # between two reports from a run
 # With a point in hand, these take much of the time and rarely find a better one.
 cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
 class Relay:
-    """HiGHS's callback. It holds its listener only during a run, so that no cycle outlives one."""
+    """HiGHS's callback, in HiGHS's thread. It passes news on, and touches nothing of ours."""
 
-    listener = failure = None
+    aside = None
+
+    def begin(self, aside, double lines, double entries):
+        self.aside, self.work, self.nodes = aside, 0.0, 0
+        self.call_work = 1e-4 + 2e-6 * lines + 1e-7 * entries
 
     def __call__(self, kind, message, output, control, data):
-        try:
-            self.listener(kind, output)
-        except BaseException as failure:  # it must not unwind through HiGHS
-            self.failure = failure
+        is_point = kind == int(EVENT.kCallbackMipSolution)
+        if self.aside.is_abandoned:
+            control.user_interrupt = not is_point
+            return
+        # Rounds of cuts and heuristics at the root take far longer than a node.
+        self.work += self.call_work * (0.25 if output.mip_node_count > 1 else 5)
+        if is_point or self.work > REPORT_WORK:
+            work, self.work = self.work, 0.0
+            point = np.array(output.mip_solution) if is_point else None
+            self.aside.tell((work, point, output.mip_dual_bound))
 
 
 cpdef Region exact_region(Model model, Clock clock):
@@ -52,6 +69,7 @@ cdef class IntegerRegion(Region):
         rows = model.to_sparse()[kept]
         self.cutoff, self.node_limit, self.extra_costs = INFINITY, INT_MAX, []
         self.lower, self.upper = model.given_lower, model.given_upper
+        self.extra_rows, self.is_trusted = [], _is_within_tolerances(model, kept)
         self.highs = new_highs(
             mip_feasibility_tolerance=FEASIBILITY,
             mip_rel_gap=0.0,
@@ -86,11 +104,18 @@ cdef class IntegerRegion(Region):
         for row, weight in form.items():
             self.model.matrix.add_row(row, weight, &view[0])
             constant += weight * self.model.offset[row]
-        dense[list(extras)] = list(extras.values())
-        used = np.flatnonzero(dense).astype(np.intc)
-        self.highs.addRow(lower - constant, upper - constant, len(used), used, dense[used])
+        dense[list(extras)] += list(extras.values())
+        cdef double size = abs(dense).max() or 1
+        used = np.flatnonzero(abs(dense) > 1e-15 * size).astype(np.intc)
+        entries, lower, upper = dense[used] / size, (lower - constant) / size, (upper - constant) / size
+        tiny = abs(entries) < 1 / WIDEST_ROW
+        for j, entry in zip(used[tiny].tolist(), entries[tiny].tolist()):  # the limits take them in
+            ends = entry * np.array(self.highs.getCol(j)[2:4])
+            lower, upper = lower - ends.max(), upper - ends.min()
+        used, entries = used[~tiny], entries[~tiny]
+        self.highs.addRow(lower, upper, len(used), used, entries)
+        self.extra_rows.append((used, entries, lower, upper))
         return 0
-
     cpdef int require(self, dict form, double lower) except -1:
         return self.add_constraint(form, {}, lower, INFINITY)
 
@@ -101,19 +126,35 @@ cdef class IntegerRegion(Region):
     cdef Outcome minimise(self) except *:
         """With a cutoff, INFEASIBLE means that no point is below it."""
         self.proof = -INFINITY
+        if self.highs is None:
+            raise GiveWay
         self.clock.check()
         self.clock.lp_solves += 1
         self._prepare_run()
-        self.relay.listener = self._listen
-        reason = run_aside(self.highs, self.clock) or self.relay.failure
-        self.relay.listener = self.relay.failure = None
+        aside = Aside(self.highs)
+        self.relay.begin(aside, self.model.n + self.highs.getNumRow(), self.highs.getNumNz())
+        spend(2e-3 + 10 * self.relay.call_work)
+        try:
+            aside.watch(self.clock, self._listen)
+        finally:
+            if aside.thread.is_alive():
+                self.highs = None  # that thread has it now, so this region is used up
+            else:
+                self.relay.aside = None
+        return self._conclude()
+
+    cdef Outcome _conclude(self) except *:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if info.valid and status in BOUNDED_STATUSES:
             self._read_bound(info.mip_dual_bound)
-        if reason is not None:
-            raise reason
         if status in (STATUS.kInfeasible, STATUS.kObjectiveBound):
-            self.proof = self.cutoff
+            self.is_trusted &= self.witnessed >= self.cutoff
+            if not self.is_trusted:
+                self.proof = -INFINITY
+                return FAILED
+            self.proof = self.cutoff - (self.blur - BLUR) / self.scale if (
+                self.cutoff < INFINITY
+            ) else INFINITY
             return INFEASIBLE
         has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
         if not (status == STATUS.kOptimal or (status == STATUS.kSolutionLimit and has_point)):
@@ -133,13 +174,20 @@ cdef class IntegerRegion(Region):
             self.constant += self.weights[row] * self.model.offset[row]
         cdef double largest = abs(cost).max() or 1
         self.scale = min(max(GAP / self.accuracy, 1 / largest), LARGEST_COST / largest)
+        self.blur = BLUR
+        for row in np.flatnonzero((cost != 0) & (self.scale * abs(cost) < LEAST_COST)).tolist():
+            self.blur += self.scale * fabs(view[row]) * min(
+                np.ptp(highs.getCol(row)[2:4]), WIDEST_INTEGER
+            )
+        self.witnessed = self._value_if_feasible(self.start)
+        seconds = max(self.clock.remaining(), 0.0) + 1e-3  # unlike an LP's, it is per run
         highs.clearSolver()
         highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), self.scale * cost)
         options = dict(
             mip_abs_gap=min(self.scale * self.accuracy, 1e30),
             objective_bound=self.scale * (self.cutoff - self.constant),
             mip_max_nodes=self.node_limit,
-            time_limit=max(self.clock.remaining(), 0.0) + 1e-3,  # unlike an LP's, it is per run
+            time_limit=INFINITY if seat.lane is not None and seat.lane.may_outlast else seconds,
         )
         for name in HEURISTICS:
             options[f"mip_heuristic_run_{name}"] = self.start.empty() and self.cutoff == INFINITY
@@ -150,17 +198,34 @@ cdef class IntegerRegion(Region):
         self.start.clear()
         return 0
 
-    def _listen(self, kind, output):
-        if kind == int(EVENT.kCallbackMipInterrupt):
-            self._read_bound(output.mip_dual_bound)
+    cdef double _value_if_feasible(self, vector[double]& x) except? -1:
+        cdef int j
+        if x.empty() or self.extra_costs:
+            return INFINITY
+        for j in range(self.model.n):
+            if not self.lower[j] <= x[j] <= self.upper[j]:
+                return INFINITY
+        point = to_array(x)
+        for used, entries, lower, upper in self.extra_rows:
+            if not lower <= entries @ point[used] <= upper:
+                return INFINITY
+        self._read_point(point)
+        return self.objective() if self.model.holds(self.x.data(), self.rows.data()) else INFINITY
+
+    def _listen(self, double work, point, double bound):
+        spend(work)
+        if point is None:
+            self._read_bound(bound)
         elif self.on_point is not None:
-            self._read_point(output.mip_solution)
+            self._read_point(point)
             self.on_point()
 
     cdef int _read_bound(self, double bound) except -1:
         # With a cutoff, HiGHS may report the value of a point above it as its bound.
-        cdef double proof = min((bound - BLUR) / self.scale + self.constant, self.cutoff)
-        if self.proof < proof < INFINITY:
+        cdef double proof = min((bound - self.blur) / self.scale + self.constant, self.cutoff)
+        if self.witnessed + 1e-9 * fabs(self.witnessed) < proof < INFINITY:
+            self.is_trusted, self.proof = False, -INFINITY
+        if self.is_trusted and self.proof < proof < INFINITY:
             self.proof = proof
             if self.on_bound is not None:
                 self.on_bound()
@@ -176,3 +241,22 @@ cdef class IntegerRegion(Region):
             if self.x[j] != 0:
                 self.support.push_back(j)
         return self.model.evaluate(self.x.data(), self.rows)
+
+
+cdef bint _is_within_tolerances(Model model, rows) except -1:
+    cdef double least, largest, size
+    cdef Span entries
+    cdef int r, k
+    for k in model.integers:
+        size = max(model.upper[k], -model.lower[k])
+        if WIDEST_INTEGER < size < INFINITY:
+            return False
+    for r in rows.tolist():
+        entries, least, largest = model.matrix.row(r), INFINITY, 0
+        for k in range(entries.size):
+            size = fabs(entries.value[k])
+            least, largest = min(least, size or INFINITY), max(largest, size)
+        size = min(fabs(model.row_lower[r]), fabs(model.row_upper[r]))
+        if largest > WIDEST_ROW * least or size > WIDEST_ROW * largest > 0:
+            return False
+    return True

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs, isnan
 from libcpp.algorithm cimport nth_element
 
-from sumratios._core.clock cimport Clock
+from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span, SparseRow
 from sumratios._core.region.held cimport Cut, row_factor
 from sumratios._core.region.lp.dense cimport DenseLP, suits_dense
@@ -116,6 +116,7 @@ cdef class WorkingSet(HeldModel):
                 outcome = self.lp.solve(False, True)
                 self.ray.clear()
         self.solves += 1
+        spend(3e-6 * self.model.p + 1e-9 * self.model.matrix.entries + 1e-8 * self.variables)
         self.primal_feasible = outcome == OPTIMAL or outcome == UNBOUNDED
         self.streak = 0 if self.primal_feasible else self.streak + 1
         self.violated.clear()

@@ -11,12 +11,13 @@ cdef class Incumbent:
     cdef readonly double magnitude  # of the objective's parts at the point
     cdef vector[double] x, rows  # empty while only another process holds the point
     cdef readonly bint is_far_out  # along a ray on which the objective keeps falling
+    cdef readonly str finder  # the method that found it
     cdef bint is_relaxed  # it takes points without integrality
     cdef double atol, rtol
     cdef bint is_scaled  # atol is then relative to the objective's terms, while they are below 1
     cdef double scale, natural_scale  # of those terms: at the point, and by their coefficients
-    cdef public double slack  # a gap that the search has given up closing
-    cdef public double floor  # nothing outside the open nodes has a lower value than this
+    cdef public double floor  # a bound on the optimum that needs no search
+    cdef public double claimed  # what `claim_cutoff` has let go has no lower value than this
     cdef vector[double] trial, trial_rows
 
     cpdef double tolerance(self) noexcept
@@ -25,4 +26,5 @@ cdef class Incumbent:
     cdef double claim_cutoff(self) noexcept
     cdef bint offer(self, const double* x) except -1
     cdef bint _try(self, const double* x, bint exactly) except -1
+    cdef double _leeway(self) noexcept
     cdef void _take(self, double value, double magnitude) noexcept

@@ -1,5 +1,7 @@
 """The best known point. Every candidate is checked here, whoever suggests it."""
 
+from sumratios._core.clock import seat
+
 from libc.math cimport INFINITY, fabs, round
 from libcpp.vector cimport vector
 
@@ -18,7 +20,7 @@ cdef double HORIZON = 1e9
 cdef class Incumbent:
     def __init__(self, Model model, double atol, double rtol, bint is_scaled=False):
         self.model = model
-        self.value, self.floor = INFINITY, -INFINITY
+        self.value, self.floor, self.claimed = INFINITY, -INFINITY, INFINITY
         # A larger rtol could make the cutoff rise as the value falls.
         self.atol, self.rtol = atol, min(rtol, 0.5)
         self.is_scaled, self.natural_scale = is_scaled, _natural_scale(model)
@@ -32,7 +34,7 @@ cdef class Incumbent:
             atol *= min(1.0, max(magnitude, self.scale, LEAST_SCALE * self.natural_scale))
         # The last thousandth is kept for evaluating the answer in the user's units.
         cdef double asked = 0.999 * max(atol, self.rtol * fabs(value))
-        return max(asked, FINEST_GAP * magnitude, self.slack)
+        return max(asked, FINEST_GAP * magnitude)
 
     @property
     def accepted_gap(self):
@@ -45,7 +47,7 @@ cdef class Incumbent:
 
     cdef double claim_cutoff(self) noexcept:
         """The cutoff, for a caller that is about to discard points above it."""
-        self.floor = min(self.floor, self.cutoff())
+        self.claimed = min(self.claimed, self.cutoff())
         return self.cutoff()
 
     cdef bint offer(self, const double* x) except -1:
@@ -68,20 +70,29 @@ cdef class Incumbent:
         cdef double value = model.objective(self.trial_rows.data())
         if not -INFINITY < value < self.value:
             return False
-        if not model.holds(self.trial.data(), self.trial_rows.data()):
+        if not model.holds(self.trial.data(), self.trial_rows.data(), self._leeway()):
             return False
         if value < self.cutoff() and _is_far(model, self.rows) and _is_far(model, self.trial_rows):
-            self.floor = min(self.floor, _sum_of_least(model))  # the tree's proofs may miss more
+            self.claimed = min(self.claimed, _sum_of_least(model))  # a tree's proofs may miss more
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
         self._take(value, model.magnitude(self.rows.data()))
         return True
 
+    cdef double _leeway(self) noexcept:
+        """Near 0 / 0 a row's tolerance could make up a whole denominator, so it shrinks with D."""
+        cdef double leeway = 1
+        cdef int term
+        for term in range(self.model.p):
+            if self.model.ranges[term].d_low <= 0:
+                leeway = min(leeway, 1e3 * self.trial_rows[denominator_row(self.model, term)])
+        return leeway
+
     cdef void _take(self, double value, double magnitude) noexcept:
         # What was discarded under the old tolerance must stay within the new one.
         self.scale = magnitude if value < self.cutoff() else max(self.scale, magnitude)
         self.value, self.magnitude, self.is_far_out = value, magnitude, False
-
+        self.finder = seat.method
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
 

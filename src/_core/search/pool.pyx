@@ -26,7 +26,7 @@ cdef class Pool:
     cdef int push(self, Node* node) except -1:
         self.pushes += 1
         self.heap.push_back(Entry(node.bound, self.pushes, node))
-        push_heap(self.heap.begin(), self.heap.end(), _goes_later)
+        push_heap(self.heap.begin(), self.heap.end(), &_goes_later)
         self.bytes += _bytes(node)
         return 0
 
@@ -45,7 +45,7 @@ cdef class Pool:
         """Hand over the next node. The pool must not be empty."""
         cdef Node* node
         if self.stack.empty():
-            pop_heap(self.heap.begin(), self.heap.end(), _goes_later)
+            pop_heap(self.heap.begin(), self.heap.end(), &_goes_later)
             node = self.heap.back().node
             self.heap.pop_back()
         else:

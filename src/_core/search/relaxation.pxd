@@ -11,7 +11,7 @@ cdef class Relaxation:
     cdef Clock clock
     # The search goes straight on to a child whose bound is within this share of the gap.
     cdef double plunge
-
+    cdef bint is_lazy  # a lower child is bounded at once, and its sibling only in its turn
     # Raise node.bound and choose node.branch. A node without data is the root. If this raises,
     # the node must still hold every point below the cutoff that it held before.
     cdef int bound(self, Node* node) except -1

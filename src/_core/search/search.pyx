@@ -7,7 +7,7 @@ from libc.math cimport INFINITY
 from libcpp.algorithm cimport find
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock
+from sumratios._core.clock cimport Clock, spend
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport (
     NO_BRANCH,
@@ -28,39 +28,48 @@ cdef int MOST_STRIKES = 6
 cdef double LARGEST_SLACK = 1e-6
 
 
+cdef class Tally:
+    """The counts and limits that all searches of one problem share."""
+
+    cdef public long long nodes, iterations, node_limit
+    cdef size_t pool_limit, pool_bytes
+
+    def __init__(self, size_t pool_limit):
+        self.pool_limit, self.node_limit = pool_limit, LLONG_MAX
+
+
 cdef class Search:
-    """Threads share one search. Its state changes only while the GIL is held."""
+    """One method's tree. Threads share it, and its state changes only while the GIL is held."""
 
     cdef readonly Incumbent incumbent
     cdef readonly Clock clock
+    cdef readonly Tally tally
     cdef readonly Pool pool
     cdef vector[Node*] in_hand  # being bounded by some thread
-    cdef size_t pool_limit
     cdef long long bounding  # how many nodes will count as soon as they are done
-    cdef public long long nodes, iterations
-    cdef public long long node_limit
+    cdef size_t counted_bytes  # its share of the tally's
+    cdef double slack  # a gap that it has given up closing
+    cdef public double floor  # no discarded node holds a lower value than this
+    cdef readonly bint has_begun  # the root is bounded
     cdef public bint is_shared  # among several threads or processes
     cdef public long long lent_nodes  # that other processes hold
     cdef public double lent_bound  # the least bound among those
 
-    def __init__(self, Incumbent incumbent, Clock clock, size_t pool_limit):
-        self.incumbent, self.clock, self.pool_limit = incumbent, clock, pool_limit
-        self.pool = Pool()
-        self.node_limit = LLONG_MAX
-        self.lent_bound = INFINITY
+    def __init__(self, Incumbent incumbent, Clock clock, Tally tally):
+        self.incumbent, self.clock, self.tally, self.pool = incumbent, clock, tally, Pool()
+        self.floor = self.lent_bound = INFINITY
 
-    def start(self, Incumbent incumbent):
-        """Begin a new tree, once the last is folded. The counts and the proven bound carry over."""
+    def plant(self):
+        """Open the root."""
         cdef Node root
-        root.bound = max(self.bound, incumbent.floor)
+        root.bound = self.incumbent.floor
         root.pending, root.depth, root.strikes, root.branch = True, 0, 0, no_branch()
-        self.incumbent, self.pool = incumbent, Pool()
-        incumbent.floor, incumbent.slack = INFINITY, 0
         self.pool.push(new_node(root))
 
     def fold(self):
-        """Drop the tree. The incumbent's floor keeps its bound."""
-        self.incumbent.floor, self.pool = self.bound, Pool()
+        """Drop the tree, and keep its bound."""
+        self.floor, self.pool = self.bound, Pool()
+        self._count_bytes()
 
     def work(self, Relaxation relaxation, size_t until_open=0, double until_seconds=INFINITY):
         """Search until no node is open or a limit is reached; `Halt` leaves the state intact.
@@ -68,14 +77,14 @@ cdef class Search:
         It returns early once `until_open` nodes are open or the clock reads `until_seconds`.
         """
         cdef Node* node
-        while self.nodes + self.bounding < self.node_limit:
+        while self._may_bound():
             if self.pool.size() == 0:
                 if self.in_hand.empty():
                     return
                 self._wait_for_a_node()
                 continue
             node = self.pool.pop()
-            if node.bound >= self.incumbent.cutoff():
+            if node.bound >= self._cutoff():
                 self._discard(node)
                 continue
             self._expand(relaxation, node)
@@ -83,9 +92,20 @@ cdef class Search:
             if 0 < until_open <= self.pool.size() or self.clock.elapsed() >= until_seconds:
                 return
 
+    cdef bint _may_bound(self) noexcept:
+        return self.tally.nodes + self.bounding < self.tally.node_limit
+
+    cdef double _cutoff(self) noexcept:
+        return min(self.incumbent.cutoff(), self.incumbent.value - self.slack)
+
+    cdef void _count_bytes(self) noexcept:
+        self.tally.pool_bytes += self.pool.bytes - self.counted_bytes
+        self.counted_bytes = self.pool.bytes
+
     cdef int _wait_for_a_node(self) except -1:
         self.clock.idle_threads += 1
         try:
+            spend(2e-4)
             self.clock.check()
             sleep(2e-4)
         finally:
@@ -106,10 +126,14 @@ cdef class Search:
             self.in_hand.push_back(child)
         try:
             for child in family:
-                if self.nodes + self.bounding < self.node_limit:
+                if self._may_bound() and child.bound < self._cutoff():
                     self._bound(relaxation, child)
+                if relaxation.is_lazy:
+                    break
         finally:
-            if family.front().bound < family.back().bound:  # the better child goes on top
+            if relaxation.is_lazy and family.size() > 1:
+                family[0], family[1] = family[1], family[0]
+            elif family.front().bound < family.back().bound:  # the better child goes on top
                 family[0], family[1] = family[1], family[0]
             for child in family:
                 self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), child))
@@ -122,7 +146,7 @@ cdef class Search:
         cdef Node* upper = new_node(node[0])
         relaxation.narrow(node, False)
         relaxation.narrow(upper, True)
-        self.iterations += 1
+        self.tally.iterations += 1
         return upper
 
     cdef int _bound(self, Relaxation relaxation, Node* node) except -1:
@@ -132,8 +156,8 @@ cdef class Search:
             relaxation.bound(node)
         finally:
             self.bounding -= 1
-        node.pending = False
-        self.nodes += 1
+        node.pending, self.has_begun = False, True
+        self.tally.nodes += self.tally.nodes < self.tally.node_limit
         return 0
 
     cdef int _file(self, vector[Node*]& family, double plunge) except -1:
@@ -141,18 +165,25 @@ cdef class Search:
         cdef double least = self.pool.least_bound()
         cdef Node* node
         # Depth first finds a first point soonest, and stops the pool from growing.
-        cdef bint depth_first = incumbent.value == INFINITY or self.pool.bytes > self.pool_limit
+        self._count_bytes()
+        cdef bint depth_first = (
+            incumbent.value == INFINITY or self.tally.pool_bytes > self.tally.pool_limit
+        )
         if not depth_first:
             self.pool.spill_stack()
+        cdef Node* last = NULL
         for node in family:
-            if node.bound >= incumbent.cutoff():
+            if node.bound < self._cutoff() and not _is_stuck(node):
+                last = node
+        for node in family:
+            if node.bound >= self._cutoff():
                 self._discard(node)
             elif _is_stuck(node):
                 if incumbent.value - node.bound <= LARGEST_SLACK * incumbent.magnitude:
-                    incumbent.slack = max(incumbent.slack, incumbent.value - node.bound)
+                    self.slack = max(self.slack, incumbent.value - node.bound)
                 self._discard(node)
             elif depth_first or (
-                node == family.back() and node.bound < least + plunge * (incumbent.value - least)
+                node == last and node.bound < least + plunge * (incumbent.value - least)
             ):
                 self.pool.push_on_stack(node)
             else:
@@ -160,21 +191,26 @@ cdef class Search:
         return 0
 
     cdef void _discard(self, Node* node) noexcept:
-        self.incumbent.floor = min(self.incumbent.floor, node.bound)
+        self.floor = min(self.floor, node.bound)
         free_node(node)
 
     @property
     def bound(self):
         """A proven lower bound on the optimum."""
-        cdef double least = min(self.pool.least_bound(), self.lent_bound, self.incumbent.floor)
+        cdef double least = min(self.pool.least_bound(), self.lent_bound, self.floor)
         cdef Node* node
         for node in self.in_hand:
             least = min(least, node.bound)
-        return min(least, self.incumbent.value)
+        return min(least, self.incumbent.claimed, self.incumbent.value)
 
     @property
     def open_nodes(self):
         return self.pool.size() + self.in_hand.size()
+
+    @property
+    def spare_nodes(self):
+        """How many no thread holds."""
+        return self.pool.size()
 
     def take(self, size_t count):
         """Remove up to `count` of the best nodes, as records for `give`."""

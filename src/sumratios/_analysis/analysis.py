@@ -31,6 +31,7 @@ class Analysis:
         self.incumbent = Incumbent(model, *tolerance)
         self.warm_region: Region | None = None
         self.doubtful: list[int] | None = None  # terms whose sign is still to be proven
+        self.lifted: set[int] = set()  # terms whose least denominator over integers is known
         self.points: list[Vector] = []  # met while signs could still change
 
     @property

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from sumratios._core.arrays import split_bounds
 from sumratios._problem import Problem, has_ratio_rows
+from sumratios._problem.arrays import constant
 from sumratios._types import Mask, Matrix, Vector
-from sumratios._validate import constant
 
 _NO_BOUND = 1e20  # as in MPS files and other solvers
 

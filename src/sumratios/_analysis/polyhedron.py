@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +11,17 @@ from scipy import sparse
 from sumratios._analysis.form import Block, Form
 from sumratios._analysis.verdicts import LP_ZERO, MIP_ZERO
 from sumratios._core.clock import Clock
+from sumratios._core.methods.tree.method import Tree, fits_tree
 from sumratios._core.model.model import Model
 from sumratios._core.region.mip import exact_region
 from sumratios._core.region.probe import Extreme, LPFailure, minimise
+from sumratios._core.region.whole import linear_region
+from sumratios._core.search.incumbent import Incumbent
+from sumratios._core.search.search import Search, Tally
 from sumratios._types import Mask, Matrix, Sparse, Vector
+
+_NODES_BEFORE_HIGHS = 500
+_MOST_NODES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -128,8 +136,9 @@ class Polyhedron:
         model = Model(self.form(none, none, np.empty(0), cost / size), self.clock)
         if model.crossed:
             return Extreme(np.inf, None)
-        region = exact_region(model, self.clock)
-        bound, x = minimise(region, {model.linear_row: 1.0}, accuracy / size)
+        bound, x = minimise(linear_region(model, self.clock), {model.linear_row: 1.0})
+        if model.has_integers and x is not None:
+            bound, x = _over_integers(model, self.clock, accuracy / size)
         return Extreme(bound * size, None if x is None else model.to_user(x))
 
     def any_point(self) -> Vector | None:
@@ -158,6 +167,26 @@ class Polyhedron:
         if -bound > (MIP_ZERO if self.integer.any() else LP_ZERO):
             raise LPFailure  # only the bound can show that there is no such point
         return None
+
+
+def _over_integers(model: Model, clock: Clock, accuracy: float) -> Extreme:
+    """By our own tree if that is quick, or if HiGHS cannot be relied on."""
+    best = Incumbent(model, accuracy, 0.0)
+    search = Search(best, clock, Tally(2**28))
+    search.plant()
+    tree = Tree(model, best, clock) if fits_tree(model) else None
+    for limit in (_NODES_BEFORE_HIGHS, _MOST_NODES):
+        if tree is not None:
+            search.tally.node_limit = limit
+            search.work(tree)
+            if not search.open_nodes and search.bound >= best.value - 1e3 * best.tolerance():
+                return Extreme(search.bound, best.point)
+        if limit == _NODES_BEFORE_HIGHS:
+            with suppress(LPFailure):
+                found = minimise(exact_region(model, clock), {model.linear_row: 1.0}, accuracy)
+                if -np.inf < found.bound <= best.value:
+                    return found
+    raise LPFailure
 
 
 def take_apart(model: Model, clock: Clock) -> tuple[Polyhedron, Objective]:

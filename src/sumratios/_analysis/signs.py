@@ -28,7 +28,7 @@ def orient_denominators(analysis: Analysis) -> None:
                 if not analysis.model.has_integers:
                     raise
                 errors.append(error)  # its points may yet be ruled out, by another ratio's zero
-        if len(errors) == count:
+        if len(errors) == count and not _lift_over_integers(analysis):
             raise errors[0]
     analysis.incumbent.recheck()
     while analysis.points:
@@ -38,6 +38,8 @@ def orient_denominators(analysis: Analysis) -> None:
 def lift_denominators(analysis: Analysis) -> None:
     """Raise each lower end of 0, unless D does vanish on the boundary."""
     model = analysis.model
+    if model.has_integers:
+        _lift_over_integers(analysis)
     for term in range(0 if model.has_integers else model.p):
         # A convex term is kept from its pole by the first point's value, at no LP.
         if model.get_ranges(term)[0] == 0 and not model.is_convex(term):
@@ -46,6 +48,26 @@ def lift_denominators(analysis: Analysis) -> None:
             if lowest.bound <= 0 and -analysis.minimise({row: -1.0}).bound <= _zero(analysis, row):
                 raise _vanishes(analysis, term, lowest.x)
             model.narrow_ranges(term, d_low=lowest.bound)
+
+
+def _lift_over_integers(analysis: Analysis) -> bool:
+    """Whether there was a denominator of known sign still to try."""
+    model = analysis.model
+    untried = [
+        term
+        for term in range(model.p)
+        if model.get_ranges(term)[0] == 0 and term not in analysis.lifted
+    ]
+    for term in untried:
+        row = model.term_rows(term)[1]
+        least = analysis.minimise({row: 1.0}).bound
+        if least <= LP_ZERO:
+            least = _least_over_integers(analysis, term, model.interval(row)[0])
+        if least > model.get_ranges(term)[1]:
+            raise infeasible()
+        model.narrow_ranges(term, d_low=least)
+        analysis.lifted.add(term)
+    return bool(untried)
 
 
 def raise_if_always_zero(analysis: Analysis) -> None:
@@ -93,7 +115,8 @@ def _least_after_orienting(analysis: Analysis, term: int) -> float:
     if highest.bound > 0:
         analysis.negate(term)
         return highest.bound
-    if model.has_integers:
+    if model.has_integers and max(lowest.bound, highest.bound) < -1e-13:
+        analysis.lifted.add(term)
         return _least_over_integers(analysis, term, model.interval(row)[0])
     _orient_by_extremes(analysis, term, lowest, highest, _zero(analysis, row))
     return 0.0

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sumratios._arguments import split_rows
 from sumratios._problem import Problem
+from sumratios._problem.checks import split_rows
 from sumratios._types import Mask, Sparse, Vector
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from sumratios._arguments import suggest
+from sumratios._errors import suggest
 from sumratios._io import read
 from sumratios._io.highs_files import SUFFIXES, read_constraints
 from sumratios._problem import Problem

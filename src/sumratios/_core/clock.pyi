@@ -1,12 +1,20 @@
 from collections.abc import Callable
 
 class Halt(Exception): ...
-class TrialOver(Exception): ...
+class GiveWay(Exception): ...
+
+class _Seat:
+    lane: object
+    method: str
+
+seat: _Seat
+
+def spend(work: float) -> None: ...
+def spent() -> float: ...
+def set_meter(work: float, allowance: float) -> tuple[float, float]: ...
 
 class Clock:
     on_tick: Callable[[], object] | None
-    work: float
-    allowance: float
     stopped: bool
     lp_solves: int
     def start(self, time_limit: float) -> None: ...

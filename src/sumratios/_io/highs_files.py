@@ -9,9 +9,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sumratios._arguments import split_rows
 from sumratios._io.named_ratios import parse_ratio
-from sumratios._validate import as_vector
+from sumratios._problem.arrays import as_vector
+from sumratios._problem.checks import split_rows
 
 SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
-from sumratios._arguments import suggest
+from sumratios._errors import suggest
 
 Side = list[tuple[float, str | None]]  # coefficients, each with a name or for the constant
 

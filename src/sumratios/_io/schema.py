@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._arguments import is_unused, suggest
+from sumratios._errors import suggest
 from sumratios._problem import Problem, arguments
+from sumratios._problem.checks import is_unused
 
 FORMATS = (1, 2)
 LARGEST_DIMENSION = 50_000_000  # of a sparse matrix, whose shape costs nothing to declare

@@ -9,6 +9,7 @@ from sumratios._report.display import Display
 from sumratios._result import Progress, Result
 
 _HEADER = f"{'time':>9} {'nodes':>9} {'open':>8} {'incumbent':>16} {'bound':>16} {'gap':>9}"
+_HEADER += "  point by, bound by"
 
 
 class SolverLog:
@@ -21,20 +22,20 @@ class SolverLog:
         display.print(repr(problem).strip("<>"))
         display.print(_HEADER)
 
-    def __call__(self, progress: Progress) -> None:
+    def __call__(self, progress: Progress, credits: str) -> None:
         if progress.seconds >= self._due or self._is_better(progress):
-            self._print(progress)
+            self._print(progress, credits)
         self._display.redraw(_line(progress))
 
     def announce(self, method: str) -> None:
         self._display.print(f"Method: {method}")
 
-    def finish(self, progress: Progress, result: Result) -> None:
-        self._print(progress)
+    def finish(self, progress: Progress, credits: str, result: Result) -> None:
+        self._print(progress, credits)
         self._display.print(f"{result.status}: {result.message}")
 
-    def _print(self, progress: Progress) -> None:
-        self._display.print(_line(progress))
+    def _print(self, progress: Progress, credits: str) -> None:
+        self._display.print(f"{_line(progress)}  {credits}")
         self._shown = progress
         self._due = progress.seconds + min(max(progress.seconds / 2, 0.25), 10.0)
 

@@ -1,1 +1,1 @@
-"""Runs a solve: the choice of algorithm, limits, threads and executors."""
+"""The public calls: solve, Solver and solve_many."""

@@ -8,12 +8,12 @@ from sumratios._analysis.form import sense_sign
 from sumratios._analysis.verdicts import NO_POINT
 from sumratios._core.model.intervals import open_terms
 from sumratios._errors import DenominatorError
-from sumratios._feasibility import find_violation, snap
 from sumratios._options import Options
 from sumratios._problem import Problem, evaluate
+from sumratios._problem.feasibility import find_violation, snap
 from sumratios._result import Milestone, Result, Status
-from sumratios._run.engine import Engine
 from sumratios._run.monitor import Monitor
+from sumratios._schedule.engine import Engine
 from sumratios._types import Vector
 
 MESSAGES = {
@@ -48,7 +48,7 @@ def conclude(
     least = math.inf if status is Status.infeasible else -math.inf
     x, attained = None, True
     if engine is not None:
-        least = max(least, engine.search.bound)
+        least = max(least, engine.bound)
         x, attained = _best_point(problem, engine)
     if x0 is not None and (x is None or not value(x) <= value(x0)):
         x = x0.copy()
@@ -80,8 +80,8 @@ def conclude(
         status=status,
         message=message,
         ratios=ratios,
-        iterations=engine.search.iterations if engine else 0,
-        nodes=engine.search.nodes if engine else 0,
+        iterations=engine.tally.iterations if engine else 0,
+        nodes=engine.tally.nodes if engine else 0,
         lp_solves=monitor.clock.lp_solves,
         seconds=seconds,
         history=monitor.history_until(Milestone(seconds, fun, bound)),
@@ -99,7 +99,7 @@ def _absolute_tolerance(options: Options, engine: Engine | None) -> float:
 def _best_point(problem: Problem, engine: Engine) -> tuple[Vector | None, bool]:
     """The incumbent in the user's variables, if it holds there, and whether it is attained."""
     n = len(problem.linear)
-    for x, attained in engine.prepared.best_points(finished=not engine.search.open_nodes):
+    for x, attained in engine.prepared.best_points(finished=engine.is_done):
         x = snap(problem, x[:n])
         if not find_violation(problem, x, 1e-11 * engine.prepared.original.units[:n]):
             return x, attained

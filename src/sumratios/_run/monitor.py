@@ -8,7 +8,7 @@ from collections.abc import Callable
 from sumratios._core.clock import Clock
 from sumratios._report.log import SolverLog
 from sumratios._result import Milestone, Progress
-from sumratios._run.engine import Engine
+from sumratios._schedule.engine import Engine
 
 _LONGEST_HISTORY = 2000
 
@@ -31,7 +31,7 @@ class Monitor:
             return
         progress = self.progress()
         if self.log is not None:
-            self.log(progress)
+            self.log(progress, self.credits())
         if self._callback is not None and not self.stop_requested and self._callback(progress):
             self.stop_requested = self.clock.stopped = True
 
@@ -40,17 +40,23 @@ class Monitor:
             self.log.announce(method)
 
     def progress(self) -> Progress:
-        search = self.engine.search if self.engine else None
+        engine = self.engine
         return Progress(
             seconds=self.clock.elapsed(),
             fun=self._fun(),
             bound=self._sign * self._bound,
             gap=self._value - self._bound if self._value < math.inf else math.inf,
-            iterations=search.iterations if search else 0,
-            nodes=search.nodes if search else 0,
-            open_nodes=search.open_nodes + search.lent_nodes if search else 0,
+            iterations=engine.tally.iterations if engine else 0,
+            nodes=engine.tally.nodes if engine else 0,
+            open_nodes=engine.open_nodes if engine else 0,
             lp_solves=self.clock.lp_solves,
         )
+
+    def credits(self) -> str:
+        """Which methods found the point, and hold the bound."""
+        if self.engine is None:
+            return ""
+        return f"{self.engine.incumbent.finder or '-'}, {self.engine.bound_holder}"
 
     def _fun(self) -> float | None:
         return self._sign * self._value if self._value < math.inf else None
@@ -58,7 +64,7 @@ class Monitor:
     def _record(self) -> None:
         if self.engine is None:
             return
-        value, bound = self.engine.incumbent.value, self.engine.search.bound
+        value, bound = self.engine.incumbent.value, self.engine.bound
         better_point, better_bound = value < self._value, bound > self._bound
         self._value, self._bound = value, min(max(bound, self._bound), value)
         seconds = self.clock.elapsed()

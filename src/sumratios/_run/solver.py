@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
@@ -16,16 +17,16 @@ from sumratios._analysis.verdicts import Decided, infeasible
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.region.probe import LPFailure
-from sumratios._feasibility import check_start
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._problem import Problem
+from sumratios._problem.feasibility import check_start
 from sumratios._report.display import Display
 from sumratios._report.log import SolverLog
 from sumratios._result import Progress, Result, Status
 from sumratios._run.conclusion import MESSAGES, conclude
-from sumratios._run.engine import Engine
 from sumratios._run.handover import Handover
 from sumratios._run.monitor import Monitor
+from sumratios._schedule.engine import Engine
 from sumratios._types import Vector
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def solve(
         DenominatorError: If a denominator changes sign over the region.
         ValueError, TypeError: For a bad option. The message names it.
     """
-    return Solver(
+    return SingleRun(
         problem,
         method=method,
         atol=atol,
@@ -89,6 +90,8 @@ def solve(
 
 class Solver:
     """The search of `solve`, with the same options, as an object that can stop and go on."""
+
+    _may_resume = True
 
     def __init__(self, problem: Problem, **options: Any) -> None:
         if not isinstance(problem, Problem):
@@ -119,6 +122,7 @@ class Solver:
                     x0 = check_start(problem, self._x0)
             engine = self._monitor.engine
             if engine is not None:
+                engine.close()
                 self._handover = Handover.of(engine.prepared)
             self._begin(problem, x0)
 
@@ -162,9 +166,8 @@ class Solver:
             result = conclude(self._problem, options, self._x0, self._monitor, status, message)
             if log is not None:
                 last = self._monitor.progress()
-                log.finish(
-                    replace(last, fun=result.fun, bound=result.bound, gap=result.gap), result
-                )
+                last = replace(last, fun=result.fun, bound=result.bound, gap=result.gap)
+                log.finish(last, self._monitor.credits(), result)
             return result
 
     def _search(self, node_limit: int | None) -> tuple[Status, str]:
@@ -188,28 +191,40 @@ class Solver:
         return status, MESSAGES[status]
 
     def _advance(self, node_limit: int | None) -> Status:
-        monitor = self._monitor
+        engine = self._monitor.engine or self._start_engine()
+        engine.announce, had_turns = self._monitor.announce, engine.turns is not None
         try:
-            if monitor.engine is None:
-                form = form_of(self._problem, self._clock, self._options.tolerance)
-                monitor.engine = Engine(form, self._options, self._clock, self._x0)
-                if self._handover is not None:
-                    self._handover.give(monitor.engine.prepared.analysis)
-                    self._handover = None
-            monitor.engine.advance(node_limit, monitor.announce)
-            if monitor.engine.search.bound == math.inf:
+            engine.advance(node_limit)
+            if engine.bound == math.inf:
                 raise infeasible()
         except Decided as decided:
-            if decided.status is Status.infeasible and monitor.engine is not None:
-                self._clock.allowance = math.inf
+            if decided.status is Status.infeasible:
                 explain_emptiness(self._problem, self._clock, self._options.tolerance)
             raise
-        return Status.node_limit if monitor.engine.search.open_nodes else Status.numerical
+        finally:
+            engine.announce = None
+            if engine.turns is not None and self._may_resume and not had_turns:
+                weakref.finalize(self, engine.turns.close)  # a MIP may be waiting for another run
+        return Status.numerical if engine.is_done else Status.node_limit
+
+    def _start_engine(self) -> Engine:
+        form = form_of(self._problem, self._clock, self._options.tolerance)
+        engine = Engine(form, self._options, self._clock, self._x0, self._may_resume)
+        if self._handover is not None:
+            self._handover.give(engine.prepared.analysis)
+        self._monitor.engine, self._handover = engine, None
+        return engine
+
+
+class SingleRun(Solver):
+    """For a caller that runs it once, so that nothing need wait for another run."""
+
+    _may_resume = False
 
 
 def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
     """As `solve`, but Ctrl-C propagates: the caller has more to stop than one search."""
-    solver = Solver(problem, **options)
+    solver = SingleRun(problem, **options)
     result = solver.run()
     if solver._got_ctrl_c:
         raise KeyboardInterrupt

@@ -1,6 +1,5 @@
-from libcpp.vector cimport vector
-
 from sumratios._core.geometry.polygon cimport Point
+from sumratios._core.integers.pseudocosts cimport Pseudocosts
 from sumratios._core.search.pool cimport Branch
 from sumratios._core.methods.hull.program cimport HullProgram
 
@@ -21,16 +20,15 @@ cdef class Brancher:
     cdef int fractional  # the integer to branch on, or -1
     cdef double fractional_value
     cdef int open_splits
-    # Pseudocosts: bound gained per unit moved, down at 2 j and up at 2 j + 1; the last is for all.
-    cdef vector[double] gains, trials
+    cdef Pseudocosts pseudocosts
 
     cdef int read_solution(self) except -1
     cdef bint prefers_integer(self) noexcept
     cdef Branch choose(self, int depth) noexcept
     cdef double _negligible_error(self) noexcept
+    cdef Branch choose_integer(self) noexcept
     cdef Branch choose_blindly(self, int depth) noexcept
     cdef bint apply(self, Branch branch) except -1
     cdef void learn(self, Branch branch, double gain) noexcept
     cdef Branch _split_diagonally(self, int k, Point at) noexcept
     cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept
-    cdef double _pseudocost(self, int slot) noexcept

@@ -28,9 +28,7 @@ cdef double INTEGER_FIRST = 0.5
 cdef class Brancher:
     def __init__(self, HullProgram program):
         self.program = program
-        if not program.model.integers.empty():
-            self.gains.resize(2 * program.model.n + 1)
-            self.trials.resize(2 * program.model.n + 1)
+        self.pseudocosts = Pseudocosts(program.model.n * program.model.has_integers)
 
     cdef int read_solution(self) except -1:
         """Note the faults of the solution that the LP still holds."""
@@ -47,7 +45,9 @@ cdef class Brancher:
         for j in region.model.integers:
             part = region.x[j] - floor(region.x[j])
             if 1e-11 < part < 1 - 1e-11:
-                score = part * self._pseudocost(2 * j) * (1 - part) * self._pseudocost(2 * j + 1)
+                score = self.pseudocosts.score(
+                    self.pseudocosts.gain(j, False, part), self.pseudocosts.gain(j, True, 1 - part)
+                )
                 if score > best or self.fractional < 0:
                     best, self.fractional, self.fractional_value = score, j, region.x[j]
         return 0
@@ -76,12 +76,28 @@ cdef class Brancher:
             return usual
         return min(usual, max(1e-5 * usual, 1e-12 * self.program.unit))
 
-    cdef Branch choose_blindly(self, int depth) noexcept:
-        """A branch that needs no LP solution: on the widest ratio, or on any free integer."""
-        cdef PolygonColumns columns = self.program.columns
+    cdef Branch choose_integer(self) noexcept:
+        """The fractional one, or else the free one with the fewest values, if there is any."""
         cdef Region region = self.program.region
-        cdef double width, widest = 0, value
-        cdef int k, j, best = -1
+        cdef double low, high
+        cdef int j, best = -1
+        if self.fractional >= 0:
+            return Branch(ON_INTEGER, self.fractional, self.fractional_value, 0)
+        for j in region.model.integers:
+            if region.lower[j] < region.upper[j] and (
+                best < 0 or region.upper[j] - region.lower[j] < high - low
+            ):
+                best, low, high = j, region.lower[j], region.upper[j]
+        if best < 0:
+            return no_branch()
+        cdef double value = floor((low + high) / 2) if high - low < INFINITY else 0
+        return Branch(ON_INTEGER, best, min(max(value, low), high - 1) + 0.5, 0)
+
+    cdef Branch choose_blindly(self, int depth) noexcept:
+        """A branch that needs no LP solution: on the widest ratio."""
+        cdef PolygonColumns columns = self.program.columns
+        cdef double width, widest = 0
+        cdef int k, best = -1
         cdef Box box
         for k in range(<int>columns.ratios.size()):
             box = bounding_box(&columns.ratios[k].polygon)
@@ -89,10 +105,6 @@ cdef class Brancher:
             width *= columns.ratios[k].stake or 1
             if width > widest:
                 best, widest = k, width
-        for j in region.model.integers:
-            if region.lower[j] < region.upper[j] and (best < 0 or depth % 2):
-                value = min(max(0.5, region.lower[j] + 0.5), region.upper[j] - 0.5)
-                return Branch(ON_INTEGER, j, value, 0)
         if best < 0:
             return no_branch()
         box = bounding_box(&columns.ratios[best].polygon)
@@ -121,13 +133,8 @@ cdef class Brancher:
     cdef void learn(self, Branch branch, double gain) noexcept:
         """Record what a branch on an integer did to the bound."""
         cdef double moved = floor(branch.value) + (branch.kind < 0) - branch.value
-        cdef int slot = 2 * branch.index + (moved > 0)
-        gain = max(0.0, gain)
-        if abs(branch.kind) == ON_INTEGER and gain < INFINITY and fabs(moved) > 1e-5:
-            self.gains[slot] += gain / fabs(moved)
-            self.trials[slot] += 1
-            self.gains[self.gains.size() - 1] += gain / fabs(moved)
-            self.trials[self.trials.size() - 1] += 1
+        if abs(branch.kind) == ON_INTEGER:
+            self.pseudocosts.learn(branch.index, moved > 0, fabs(moved), gain)
 
     cdef Branch _split_diagonally(self, int k, Point at) noexcept:
         """Cut across the rising diagonal of (log D, t), along which the ratio is concave."""
@@ -163,10 +170,6 @@ cdef class Brancher:
         if 2 * _relative_width(box.d_low, box.d_high) > _relative_width(box.t_low, box.t_high):
             return Branch(ON_DENOMINATOR, k, d, 0)
         return Branch(ON_RATIO, k, t, 0)
-
-    cdef double _pseudocost(self, int slot) noexcept:
-        cdef double usual = self.gains.back() / self.trials.back() if self.gains.back() > 0 else 1
-        return (self.gains[slot] + 0.1 * usual) / (self.trials[slot] + 0.1)
 
 
 cdef void _clip_to_side(Polygon* polygon, Branch branch) noexcept:

@@ -1,6 +1,7 @@
 from sumratios._core.methods.hull.axes cimport AxisTightener
 from sumratios._core.methods.hull.branch cimport Brancher
 from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.methods.hull.propagation cimport Propagation
 from sumratios._core.methods.hull.retrace cimport Retracer
 from sumratios._core.methods.hull.tighten cimport Tightener
 from sumratios._core.points.newton cimport Newton
@@ -18,6 +19,7 @@ cdef class Hull(Relaxation):
     cdef Brancher brancher
     cdef Retracer retracer
     cdef Rounding rounding
+    cdef Propagation propagation  # None without integers
     cdef Newton newton  # None without caps
     cdef double polished  # the incumbent's value after the last descent from it
     cdef long long visits

@@ -5,6 +5,7 @@ from libc.math cimport INFINITY, ilogb, ldexp
 from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.polygon cimport CAPACITY, Box, bounding_box, clip_to_box, simplify
 from sumratios._core.methods.hull.apex cimport approach_apexes
+from sumratios._core.methods.hull.branch cimport ON_INTEGER
 from sumratios._core.methods.hull.certificates cimport Certificates
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.methods.hull.outline cimport Outline
@@ -12,10 +13,12 @@ from sumratios._core.methods.hull.record cimport load, load_root, store
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Region
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.search.pool cimport NO_BRANCH
+from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
 # A round of tightening earns another if it leaves less than this share of the gap.
 cdef double PROGRESS = 0.75
+# Of the gap: after a polygon's split that gains less, an integer is split, so that the tree ends.
+cdef double STALLED = 0.01
 
 
 cdef class Hull(Relaxation):
@@ -25,6 +28,7 @@ cdef class Hull(Relaxation):
         self.plunge = 0.3
         self.rounding = Rounding(model, incumbent)
         self.newton = Newton(model, incumbent, clock) if model.has_caps else None
+        self.propagation = Propagation(model) if model.has_integers else None
         self.polished = INFINITY
         self._build(region if type(region) is WorkingSet else WorkingSet(model, clock))
 
@@ -51,6 +55,8 @@ cdef class Hull(Relaxation):
         """The steps of one node. False if it holds no point below the cutoff."""
         cdef Outcome outcome
         if not (self.brancher.apply(node.branch) and self._cap_ratios()):
+            return False
+        if self.propagation is not None and not self.propagation.apply(self.program):
             return False
         self.retracer.enter(node)
         while True:
@@ -195,12 +201,23 @@ cdef class Hull(Relaxation):
         return self.tightener.tighten()
 
     cdef int _branch(self, Node* node) except -1:
-        node.branch = self.retracer.settle(self.brancher.choose(node.depth))
+        cdef bint is_stalled = abs(node.branch.kind) not in (NO_BRANCH, ON_INTEGER) and (
+            node.bound - self.inherited < STALLED * self.program.gap
+        )
+        node.branch = self.brancher.choose_integer() if is_stalled else no_branch()
+        if node.branch.kind == NO_BRANCH:
+            node.branch = self.retracer.settle(self.brancher.choose(node.depth))
         return self._branch_blindly(node) if node.branch.kind == NO_BRANCH else 0
 
     cdef int _branch_blindly(self, Node* node) except -1:
-        node.strikes += 1
-        node.branch = self.brancher.choose_blindly(node.depth)
+        """A bounded integer has only so many values, so that is no strike."""
+        cdef Region region = self.program.region
+        self.brancher.fractional = -1
+        node.branch = self.brancher.choose_integer()
+        if node.branch.kind == NO_BRANCH:
+            node.branch = self.brancher.choose_blindly(node.depth)
+        cdef int j = node.branch.index
+        node.strikes += node.branch.kind != ON_INTEGER or region.upper[j] - region.lower[j] > 1e15
         return 0
 
     cdef double _unit(self, double magnitude) noexcept:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from sumratios._core.clock import Halt
 from sumratios._core.model.intervals import bound_by_intervals, is_closed
-from sumratios._core.search.search import Search
+from sumratios._core.search.search import Search, Tally
 
 from libc.math cimport INFINITY
 
@@ -64,7 +64,7 @@ cdef bint _can_frame(Image image) except -1:
 
 
 cdef object _search(Incumbent incumbent, Clock clock):
-    search = Search(incumbent, clock, 2 ** 30)
-    search.start(incumbent)
-    search.node_limit = MOST_NODES
+    search = Search(incumbent, clock, Tally(2 ** 30))
+    search.plant()
+    search.tally.node_limit = MOST_NODES
     return search

@@ -14,12 +14,18 @@ from sumratios._core.methods.image.oracle cimport Oracle
 from sumratios._core.methods.image.outer_hull cimport OuterHull
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
-from sumratios._core.region.whole cimport linear_region
+from sumratios._core.region.whole cimport is_large, linear_region
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
 from sumratios._core.clock import Halt
+
+
+def has_an_image(Model model):
+    """Whether the image has fewer dimensions than a region that is costly to optimise over."""
+    is_costly = model.has_integers or is_large(model)
+    return is_costly and 0 < 2 * model.p < model.n and not model.has_caps
 
 
 cdef class Survey(Relaxation):
@@ -70,8 +76,11 @@ cdef class ImageSearch(Survey):
     cdef OuterHull hull
 
     cdef int _advance(self, Node* node) except -1:
-        if self.image.outer is None and not self._frame(node):
-            return 0
+        if self.image.outer is None:
+            if self.integral is not None:
+                Survey._advance(self, node)
+            if node.bound >= self.incumbent.cutoff() or not self._frame(node):
+                return 0
         if self.hull is None:
             self.hull = OuterHull(self.relaxed, self.integral)
             self.plunge = self.hull.plunge

@@ -44,6 +44,8 @@ cdef class Oracle:
                 self.model.memory.note(region.proof_weights()[0])
         if outcome == OPTIMAL:
             self.use_answer()
+        if outcome == INFEASIBLE and not self.incumbent.x.empty():
+            return FAILED
         return outcome
 
     cdef int use_answer(self) except -1:

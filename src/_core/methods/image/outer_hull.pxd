@@ -20,6 +20,7 @@ cdef class OuterHull(Hull):
     cdef Scout scout
     cdef Oracle relaxed
     cdef IntegerOracle integral  # None without integers
+    cdef int idle_cuts  # separations in the node in hand that gave no cut and no point
     cdef Separation verdict  # the worst in the node in hand
 
     cdef Separation _examine_suspect(self) except *

@@ -8,6 +8,7 @@ from sumratios._core.search.pool cimport Node, no_branch
 
 # Of a node's gap: with more envelope error than this, a split is tried before a MIP.
 cdef double SPLIT_FIRST = 0.8
+cdef int MOST_IDLE = 10
 
 
 cdef class Scout(Incumbent):
@@ -43,7 +44,7 @@ cdef class OuterHull(Hull):
         Hull.__init__(self, relaxed.image.outer, self.scout, relaxed.region.clock)
 
     cdef int bound(self, Node* node) except -1:
-        self.verdict = SEPARATED
+        self.verdict, self.idle_cuts = SEPARATED, 0
         self.scout.follow()
         self.scout.suspect.clear()
         return Hull.bound(self, node)
@@ -58,7 +59,13 @@ cdef class OuterHull(Hull):
     cdef bint _refine_region(self) except -1:
         if self.scout.suspect.empty() or self.verdict == STALLED:
             return False
+        cdef double value = self.scout.value
+        cdef size_t cuts = self.model.cuts.size()
         cdef Separation verdict = self._examine_suspect()
+        if cuts == self.model.cuts.size() and self.relaxed.incumbent.value == value:
+            self.idle_cuts += 1
+        if self.idle_cuts > MOST_IDLE:
+            verdict = STALLED
         self.scout.suspect.clear()
         self.scout.follow()
         self.clock.tick()

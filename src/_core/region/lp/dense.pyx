@@ -2,7 +2,7 @@
 
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock
+from sumratios._core.clock cimport Clock, spend
 from sumratios._core.region.lp.column cimport UNCOUNTED
 from sumratios._core.region.lp.highs cimport HighsLP
 from sumratios._core.region.lp.kernels cimport padded
@@ -121,7 +121,7 @@ cdef class DenseLP(LinearProgram):
             outcome = simplex.solve(primal_feasible, False, self.primal, self.dual)
         if outcome == FAILED:
             outcome = simplex.solve(False, True, self.primal, self.dual)
-        self.clock.work += 1e-5 + 4e-10 * (10 + simplex.pivots) * self.rows * self.columns
+        spend(3e-5 + 4e-10 * (10 + simplex.pivots) * self.rows * self.columns)
         for k in range(self.columns):
             self.column_is_basic[k] = simplex.columns[k].place == BASIC
         for k in range(self.rows):

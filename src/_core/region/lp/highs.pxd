@@ -10,6 +10,8 @@ cdef class HighsLP(LinearProgram):
     cdef Py_ssize_t entries  # added so far; at least the current number
     cdef bint basis_is_unread
     cdef bint is_warm  # the next run starts from an earlier one's basis
+    cdef bint presolves  # such a run cannot be cut short and continued
+    cdef int pivots  # of the last run
     cdef int longest_cold  # the most pivots of a run that did not
     cdef int strategy, threads, iteration_limit
     cdef int scaling  # HiGHS's strategy for a warm run
@@ -17,10 +19,11 @@ cdef class HighsLP(LinearProgram):
     cdef double size  # rows times entries, which tells how long a run may take
     cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
-    cdef Outcome _run(self, int strategy) except *
+    cdef Outcome _run(self, int strategy, int most_pivots=*) except *
+    cdef object _pivot(self, int strategy, int most_pivots)
     cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *
     cdef bint _guess_ray(self) except -1
-    cdef int _configure(self, int strategy) except -1
+    cdef int _configure(self, int strategy, int pivots) except -1
     cdef tuple _pass_batch(self, Batch& batch)
     cdef object _pass_doubles(self, int slot, vector[double]& values, double limit)
     cdef object _pass_ints(self, int slot, vector[int]& values)

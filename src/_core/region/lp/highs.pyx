@@ -10,7 +10,7 @@ from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, fabs, ilogb, isfinite, ldexp, sqrt
 from libc.string cimport memcpy
 
-from sumratios._core.clock cimport Clock
+from sumratios._core.clock cimport Clock, spend, work_left
 from sumratios._core.region.lp.program cimport erase_all
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 
@@ -164,22 +164,11 @@ cdef class HighsLP(LinearProgram):
             refined, self.rows, 1 / self.cost_scale, self.dual
         )
 
-    cdef Outcome _run(self, int strategy) except *:
+    cdef Outcome _run(self, int strategy, int most_pivots=0) except *:
         self.clock.check()
-        self._configure(strategy)
         self.clock.lp_solves += 1
         self.basis_is_unread = False
-        if self.size <= WATCHED_SIZE:
-            self.highs.run()
-        elif reason := run_aside(self.highs, self.clock):
-            raise reason
-        status = self.highs.getModelStatus()
-        if not self.is_warm:
-            self.longest_cold = max(self.longest_cold, self.highs.getInfo().simplex_iteration_count)
-            self.is_warm = True
-        if self.clock.allowance < INFINITY:
-            pivots = max(0, self.highs.getInfo().simplex_iteration_count)
-            self.clock.work += 2e-4 + 1e-6 * (self.rows + self.columns) + pivots * _pivot_work(self)
+        status = self._pivot(strategy, most_pivots or _most_pivots(self))
         if status == STATUS.kTimeLimit:
             self.clock.check()
         if status == IS_OPTIMAL:
@@ -200,6 +189,30 @@ cdef class HighsLP(LinearProgram):
                 self.primal.clear()
             return UNBOUNDED
         return FAILED
+
+    cdef object _pivot(self, int strategy, int most_pivots):
+        """Return HiGHS's status. A long run goes in stages, so that other methods get turns."""
+        cdef int stage, done
+        self.pivots = 0
+        while True:
+            stage = most_pivots - self.pivots
+            if not self.presolves:
+                stage = <int>min(stage, max(work_left() / _pivot_work(self), 500.0 + self.pivots))
+            self._configure(strategy, stage)
+            if self.size <= WATCHED_SIZE:
+                self.highs.run()
+            else:
+                run_aside(self.highs, self.clock)
+            status = self.highs.getModelStatus()
+            done = max(0, self.highs.getInfoValue("simplex_iteration_count")[1])
+            self.pivots += done
+            spend(1e-4 + 5e-7 * (self.rows + self.columns) + done * _pivot_work(self))
+            if status != STATUS.kIterationLimit or done == 0 or self.pivots >= most_pivots:
+                break
+            self.clock.check()
+        if not self.is_warm:
+            self.longest_cold, self.is_warm = max(self.longest_cold, self.pivots), True
+        return status
 
     cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *:
         self.highs.clearSolver()
@@ -235,25 +248,20 @@ cdef class HighsLP(LinearProgram):
         ray = self.highs.getBasisInverseRow(worst)[1] * (-1 if values[worst] < lower[worst] else 1)
         return _copy_finite(ray.tolist(), self.rows, 1, self.dual)
 
-    cdef int _configure(self, int strategy) except -1:
+    cdef int _configure(self, int strategy, int pivots) except -1:
         if <double>self.entries * self.rows > max(2 * self.size, TIMED_SIZE):
             self.entries = self.highs.getNumNz()
             self.size = <double>self.entries * self.rows
         cdef int threads = 1 if self.size > WATCHED_SIZE else scheduler_threads() or 1
-        cdef int limit = _most_pivots(self)
         if strategy != self.strategy:
             self.strategy = strategy
             self.highs.setOptionValue("simplex_strategy", strategy)
         if threads != self.threads:
             self.threads = threads
             self.highs.setOptionValue("threads", threads)
-        cdef double affordable = (self.clock.allowance - self.clock.work) / _pivot_work(self)
-        if affordable < 1.25 * limit:  # one run must not outlast a method's trial
-            self.iteration_limit = 0
-            self.highs.setOptionValue("simplex_iteration_limit", <int>affordable + 1)
-        elif not limit <= self.iteration_limit <= 1.5 * limit:
-            self.iteration_limit = limit + limit // 4
-            self.highs.setOptionValue("simplex_iteration_limit", self.iteration_limit)
+        if pivots != self.iteration_limit:
+            self.iteration_limit = pivots
+            self.highs.setOptionValue("simplex_iteration_limit", pivots)
         if self.size > TIMED_SIZE:  # the limit counts all runs of the model
             seconds = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
             self.highs.setOptionValue("time_limit", seconds)
@@ -340,25 +348,22 @@ cdef class SteadyHighsLP(HighsLP):
         return 0
 
     cdef Outcome _run_first(self) except *:
-        if self.columns < WIDE * self.rows:
+        self.presolves = self.columns < WIDE * self.rows
+        if self.presolves:
             self.highs.setOptionValue("presolve", "on")
         try:
             outcome = self._run(DUAL)
         finally:
+            self.presolves = False
             self.highs.setOptionValue("presolve", "off")
         if outcome != UNBOUNDED:  # which leaves no basis to start from
-            self.cold_pivots = max(1, self.highs.getInfo().simplex_iteration_count)
+            self.cold_pivots = max(1, self.pivots)
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         return outcome
 
     cdef Outcome _run_briefly(self) except *:
         cdef int pivots = 30 + min(self.cold_pivots // PRIMAL_SHARE, MOST_PRIMAL_PIVOTS)
-        self._configure(PRIMAL)
-        self.highs.setOptionValue("simplex_iteration_limit", pivots)
-        try:
-            outcome = self._run(PRIMAL)
-        finally:
-            self.highs.setOptionValue("simplex_iteration_limit", self.iteration_limit)
+        cdef Outcome outcome = self._run(PRIMAL, pivots)
         if outcome == FAILED:
             self.sharp_turn = 0.7 * self.turn
         return outcome
@@ -369,7 +374,7 @@ cdef int _most_pivots(HighsLP lp) noexcept:
     cdef double most = 2000 + 40.0 * lp.rows + 6.0 * lp.columns
     if lp.is_warm:
         most = min(most, max(500.0 + lp.rows + lp.columns, 4.0 * lp.longest_cold))
-    return <int>min(most, 1e9)
+    return <int>min(1.25 * most, 1e9)
 
 
 cdef double _pivot_work(HighsLP lp) noexcept:

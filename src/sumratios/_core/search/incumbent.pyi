@@ -5,7 +5,8 @@ class Incumbent:
     value: float
     magnitude: float
     is_far_out: bool
-    slack: float
+    finder: str | None
+    claimed: float
     floor: float
     def __init__(self, model: Model, atol: float, rtol: float, is_scaled: bool = False) -> None: ...
     @property

@@ -5,17 +5,25 @@ from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._types import NodeRecord
 
-class Search:
-    incumbent: Incumbent
-    clock: Clock
+class Tally:
     nodes: int
     iterations: int
     node_limit: int
+    def __init__(self, pool_limit: int) -> None: ...
+
+class Search:
+    incumbent: Incumbent
+    clock: Clock
+    tally: Tally
+    floor: float
+    has_begun: bool
     is_shared: bool
     lent_nodes: int
     lent_bound: float
-    def __init__(self, incumbent: Incumbent, clock: Clock, pool_limit: int) -> None: ...
-    def start(self, incumbent: Incumbent) -> None: ...
+    def __init__(self, incumbent: Incumbent, clock: Clock, tally: Tally) -> None: ...
+    def plant(self) -> None: ...
+    @property
+    def spare_nodes(self) -> int: ...
     def fold(self) -> None: ...
     def work(
         self, relaxation: Relaxation, until_open: int = 0, until_seconds: float = ...

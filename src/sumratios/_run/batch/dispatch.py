@@ -8,11 +8,11 @@ from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from sumratios._parallel.executors import count_workers
 from sumratios._problem import Problem
 from sumratios._result import Result
 from sumratios._run.batch.tally import Tally
 from sumratios._run.batch.worker import CallbackFailure, Outcome, solve_chunk
-from sumratios._run.executors import count_workers
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future

@@ -5,6 +5,8 @@ from sumratios._core.region.region import Region
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 
+def has_an_image(model: Model) -> bool: ...
+
 class Survey(Relaxation):
     def __init__(
         self,

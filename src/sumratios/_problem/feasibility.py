@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from sumratios._core import arrays
 from sumratios._problem import Problem, evaluate, has_ratio_rows
+from sumratios._problem.arrays import as_vector
 from sumratios._types import Matrix, Vector, absolute
-from sumratios._validate import as_vector
 
 ROW_TOLERANCE = 1e-6  # of the row's own magnitude
 _CHUNK = 2**20  # entries

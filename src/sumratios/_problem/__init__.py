@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sumratios import _validate as validate
-from sumratios._arguments import check_arguments, check_changes, is_unused, no_ratios
 from sumratios._core.arrays import first_unfit
+from sumratios._problem import arrays as validate
+from sumratios._problem.checks import check_arguments, check_changes, is_unused, no_ratios
 from sumratios._types import Mask, Matrix, Vector, absolute
 
 

@@ -36,7 +36,15 @@ def count_workers(executor: Any) -> int:
     if hasattr(client, "nthreads"):
         try:
             allowed = getattr(executor, "_kwargs", {}).get("workers")
-            return max(1, sum(client.nthreads(allowed).values()))  # type: ignore[union-attr]
+            allowed = {allowed} if isinstance(allowed, str | int) else set(allowed or ())
+            # A worker may be chosen by its address, its name or its host.
+            workers = client.scheduler_info(n_workers=-1)["workers"]  # type: ignore[union-attr]
+            chosen = [
+                info["nthreads"]
+                for address, info in workers.items()
+                if allowed & {address, address.partition("//")[2], info["name"], info["host"]}
+            ]
+            return max(1, sum(chosen or [info["nthreads"] for info in workers.values()]))
         except (OSError, RuntimeError, AttributeError):  # closed: submitting will say so
             return 1
     return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import pickle
 import threading
 import time
@@ -16,11 +15,11 @@ from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.region.region import Region
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
-from sumratios._core.search.search import Search
+from sumratios._core.search.search import Search, Tally
 from sumratios._options import Tolerance
 from sumratios._types import NodeRecord, Vector
 
-Method = Callable[[Model, Incumbent, Clock, Region | None], Relaxation]
+Factory = Callable[[Model, Incumbent, Clock, Region | None], Relaxation]
 
 _SEARCHES_KEPT = 2
 
@@ -30,7 +29,7 @@ class Setup:
     """What every task of a search needs, and each worker is sent once."""
 
     model: Model
-    method: Method
+    factory: Factory
     tolerance: Tolerance
     pool_limit: int
 
@@ -66,15 +65,14 @@ class _Workplace:
     def __init__(self, setup: Setup) -> None:
         self.clock, self.pool_limit = Clock(), setup.pool_limit
         self.incumbent = Incumbent(setup.model, *setup.tolerance)
-        self.incumbent.floor = math.inf
-        self.relaxation = setup.method(setup.model, self.incumbent, self.clock, None)
+        self.relaxation = setup.factory(setup.model, self.incumbent, self.clock, None)
 
     def run(self, task: Task) -> Report:
         started = time.perf_counter()
         clock, incumbent = self.clock, self.incumbent
         incumbent.assume(task.best_value, task.best_magnitude)
-        search = Search(incumbent, clock, self.pool_limit)
-        search.node_limit = task.node_limit
+        search = Search(incumbent, clock, Tally(self.pool_limit))
+        search.tally.node_limit = task.node_limit
         search.give(task.nodes)
         clock.start(task.time_limit)
         clock.lp_solves = 0
@@ -83,9 +81,9 @@ class _Workplace:
         return Report(
             nodes=search.take(search.open_nodes),
             point=incumbent.point if incumbent.value < task.best_value else None,
-            floor=incumbent.floor,
-            bounded=search.nodes,
-            split=search.iterations,
+            floor=min(search.floor, incumbent.claimed),
+            bounded=search.tally.nodes,
+            split=search.tally.iterations,
             lp_solves=clock.lp_solves,
             seconds=time.perf_counter() - started,
         )

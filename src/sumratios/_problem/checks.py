@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
-from sumratios import _validate as validate
+from sumratios._errors import suggest
+from sumratios._problem import arrays as validate
 from sumratios._types import Matrix, Rows, Vector
 
 _RATIO_PARTS = ("num", "num_const", "den", "den_const")
@@ -75,13 +75,6 @@ def check_changes(current: dict[str, Any], changes: dict[str, Any]) -> dict[str,
         if not len(current[f"b_{kind}"]) and (len(absent) == 2 or f"ratios_{kind}" in changes):
             given, known = given | dict.fromkeys(absent), known - absent
     return check_arguments(given, known)
-
-
-def suggest(word: str, known: list[str]) -> str:
-    """The end of a sentence about a misspelt name."""
-    by_lower_case = {name.lower(): name for name in known}
-    close = get_close_matches(word.strip().lower(), by_lower_case, n=1)
-    return f"; did you mean {by_lower_case[close[0]]!r}?" if close else f"; use {', '.join(known)}"
 
 
 def no_ratios(rows: int, p: int) -> Matrix:

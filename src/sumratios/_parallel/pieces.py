@@ -14,12 +14,12 @@ import numpy as np
 
 from sumratios._analysis.form import Block, Form
 from sumratios._analysis.verdicts import Decided
-from sumratios._core.clock import Clock, Halt, TrialOver
+from sumratios._core.clock import Clock, GiveWay, Halt, spend
 from sumratios._core.methods.blocks.nested import Request
 from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._options import Options
+from sumratios._parallel.executors import Failures, count_workers
 from sumratios._result import Status
-from sumratios._run.executors import Failures, count_workers
 from sumratios._types import Vector
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _FEWEST_SHARED = 16  # quick requests: fewer are solved before a worker would have them
 _QUICK = 0.01  # seconds
+_SETUP_WORK = 3e-4  # of one request
 _CHUNKS = 3  # for each worker
 _POLL_SECONDS = 0.02
 
@@ -67,12 +68,12 @@ class PieceSolver:
             if answer.verdict is Status.unbounded and not self.is_linked:
                 unbounded = request
             elif answer.verdict in (Status.unbounded, Status.numerical):
-                raise TrialOver  # the analysis of the whole will name the cause, if it is one
+                raise GiveWay  # the analysis of the whole will name the cause, if it is one
             else:
                 all_have_points &= answer.x is not None
                 yield request, answer
         if unbounded is not None and not all_have_points:
-            raise TrialOver
+            raise GiveWay
         if unbounded is not None:
             message = f"The objective improves without limit within {self._name(unbounded)}."
             raise Decided(Status.unbounded, message)
@@ -143,6 +144,7 @@ class PieceSolver:
                     else:
                         failures.clear()
                         answers, self._seconds = future.result()
+                        spend(self._seconds * len(chunk))
                         yield from zip(chunk, answers, strict=False)
                 self.clock.check()
         finally:
@@ -174,6 +176,7 @@ def _answer(
     search: Search, request: Request, time_limit: float, check: Callable[[], object] | None
 ) -> Answer:
     piece, clock = request.piece, Clock()
+    spend(_SETUP_WORK)
     clock.start(time_limit)
     clock.on_tick = check
     blocks = [Block(*piece.rows)]

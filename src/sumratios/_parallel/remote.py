@@ -8,11 +8,11 @@ import pickle
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 
 from sumratios._analysis.verdicts import Decided
-from sumratios._core.clock import Halt
+from sumratios._core.clock import Halt, spend
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
-from sumratios._run.executors import Failures, count_workers
-from sumratios._run.task import Report, Setup, Task, run_task
+from sumratios._parallel.executors import Failures, count_workers
+from sumratios._parallel.task import Report, Setup, Task, run_task
 
 _SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
 _HURRIED_TASK = 0.08
@@ -54,7 +54,7 @@ class Coordinator:
         search = self._search
         search.fan_out(self._relaxation, max(0, 2 * self._workers - len(self._out)))
         while True:
-            allowed = search.node_limit - search.nodes
+            allowed = search.tally.node_limit - search.tally.nodes
             allowed -= sum(task.node_limit for task in self._out.values())
             # A second task per worker hides the round trip, once there are nodes to spare.
             wanted = self._workers * (2 if search.open_nodes > 8 * self._workers else 1)
@@ -110,9 +110,10 @@ class Coordinator:
         else:
             if report.point is not None:
                 self._incumbent.suggest(report.point)
-            self._incumbent.floor = min(self._incumbent.floor, report.floor)
-            search.nodes += report.bounded
-            search.iterations += report.split
+            search.floor = min(search.floor, report.floor)
+            search.tally.nodes = min(search.tally.nodes + report.bounded, search.tally.node_limit)
+            spend(report.seconds / self._workers)
+            search.tally.iterations += report.split
             self._clock.lp_solves += report.lp_solves
             self._failures.clear()
         search.give(task.nodes if report is None else report.nodes)

@@ -1,0 +1,12 @@
+from libcpp.vector cimport vector
+
+
+cdef class Pseudocosts:
+    # The bound that branches have gained per unit moved: down at 2 j, and up at 2 j + 1. The last
+    # entry is for all together.
+    cdef vector[double] gains, trials
+
+    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept
+    cdef double gain(self, int variable, bint up, double moved) noexcept
+    cdef double experience(self, int variable) noexcept
+    cdef double score(self, double down_gain, double up_gain) noexcept

@@ -1,0 +1,12 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.methods.tree.quotients cimport RatioDomain
+
+
+cdef class Propagation:
+    cdef RatioDomain domain
+    cdef vector[double] lower, upper, x  # the bounds are the root's
+    cdef bint root_is_empty
+
+    cdef bint apply(self, HullProgram program) except -1

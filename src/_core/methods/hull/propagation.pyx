@@ -1,0 +1,65 @@
+"""Between a node's integer bounds and its polygons."""
+
+from sumratios._core.geometry.polygon cimport (
+    CAPACITY,
+    Box,
+    Polygon,
+    bounding_box,
+    clip,
+    clip_to_box,
+    simplify,
+)
+from sumratios._core.methods.tree.lifted cimport Lifted, Quotient
+from sumratios._core.methods.tree.quotients cimport Interval
+from sumratios._core.model.model cimport Model
+
+
+cdef class Propagation:
+    def __init__(self, Model model):
+        self.domain = RatioDomain(Lifted(model))
+        self.root_is_empty = not self.domain.propagate()
+        self.lower, self.upper = self.domain.lower, self.domain.upper
+
+    cdef bint apply(self, HullProgram program) except -1:
+        """False if no point is left, or only one, which the incumbent has then judged."""
+        cdef RatioDomain domain = self.domain
+        cdef Lifted lifted = domain.lifted
+        cdef Quotient* quotient
+        cdef Polygon* polygon
+        cdef Interval n, d
+        cdef Box box
+        cdef bint is_leaf = lifted.is_discrete
+        cdef double unit
+        cdef size_t k
+        cdef int j
+        domain.restore(self.lower, self.upper)
+        for j in program.model.integers:
+            unit = lifted.unit[j]
+            domain.narrow(j, program.region.lower[j] / unit, program.region.upper[j] / unit)
+        for k in range(program.columns.ratios.size()):
+            quotient = &lifted.quotients[program.columns.ratios[k].term]
+            box = bounding_box(&program.columns.ratios[k].polygon)
+            domain.restrict(quotient.d, box.d_low, box.d_high)
+            domain.restrict(quotient.t, box.t_low, box.t_high)
+        if self.root_is_empty or not domain.propagate():
+            return False
+        self.x.assign(program.model.n, 0)
+        for j in program.model.integers:
+            self.x[j] = lifted.unit[j] * domain.lower[j]
+            program.region.set_bounds(j, self.x[j], lifted.unit[j] * domain.upper[j])
+            is_leaf &= domain.lower[j] == domain.upper[j]
+        if is_leaf:
+            program.incumbent.offer(self.x.data())
+            return False
+        for k in range(program.columns.ratios.size()):
+            quotient = &lifted.quotients[program.columns.ratios[k].term]
+            polygon = &program.columns.ratios[k].polygon
+            n, d = domain.interval(quotient.n), domain.interval(quotient.d)
+            box = bounding_box(polygon)
+            simplify(polygon, CAPACITY - 4)
+            clip_to_box(polygon, Box(d.low, d.high, box.t_low, box.t_high))
+            clip(polygon, 1, 0, n.low)
+            clip(polygon, -1, 0, -n.high)
+            if polygon.size == 0:
+                return False
+        return True

@@ -1,0 +1,36 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.integers.pseudocosts cimport Pseudocosts
+from sumratios._core.methods.tree.evaluator cimport Bookmark, Evaluator
+from sumratios._core.methods.tree.lifted cimport Part
+
+
+cdef struct Split:
+    # Side 0 has x[variable] <= value, and side 1 has x[variable] >= value, rounded away if integer.
+    int variable  # -1 for none
+    double value
+    double moved[2]  # how far each side moves the LP's point, for the pseudocosts
+    double gain[2]  # expected
+    double bound[2]  # proven
+    double score
+
+
+cdef enum Verdict:
+    CHOSEN
+    NARROWED  # one side of a split is empty, and the domain holds the other
+cdef class Brancher:
+    cdef Evaluator node
+    cdef Pseudocosts pseudocosts
+    cdef vector[Split] candidates
+    cdef Bookmark bookmark
+    cdef double trial_work  # spent on strong branching
+    cdef int open_splits
+    cdef bint is_blind  # the last split mends no fault of the LP's point
+
+    cdef int list_candidates(self) except -1
+    cdef Verdict choose(self, Split* chosen, bint may_try) except *
+    cdef void apply(self, Split* split, bint up) noexcept
+    cdef Split _split_blindly(self) noexcept
+    cdef int _list_spatial(self, Part part, double shortfall) except -1
+    cdef int _list(self, int variable, double value, double down, double up) except -1
+    cdef bint _try_side(self, Split* split, bint up) except -1

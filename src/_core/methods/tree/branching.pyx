@@ -1,0 +1,160 @@
+"""Where the tree splits: pseudocosts, started by strong branching.
+
+Fractional integers compete with the denominators and the values of ratios that fall short.
+"""
+
+from libc.math cimport INFINITY, fabs, floor
+from libcpp cimport bool
+from libcpp.algorithm cimport sort
+
+from sumratios._core.clock cimport spent
+from sumratios._core.methods.tree.lifted cimport Quotient
+
+cdef int RELIABLE = 4  # trials on each side
+cdef int LOOKAHEAD = 8  # trials in a row that find nothing better
+cdef int TRIAL_PIVOTS = 40
+cdef double NEGLIGIBLE = 1e-9, WHILE_FRACTIONAL = 1e-3  # shortfalls
+# At an open end the gap shrinks only linearly, and with several such ratios may never close.
+cdef int MOST_OPEN_SPLITS = 5000
+
+
+cdef class Brancher:
+    def __init__(self, Evaluator node):
+        self.node, self.pseudocosts = node, Pseudocosts(node.lp.n)
+
+    cdef int list_candidates(self) except -1:
+        """The best first, by their pseudocosts."""
+        cdef Evaluator node = self.node
+        cdef Quotient* quotient
+        cdef double value, part, shortfall
+        cdef int j, term
+        self.candidates.clear()
+        for j in node.fractional:
+            value = node.lp.now.value[j]
+            part = value / node.lifted.step[j] - floor(value / node.lifted.step[j])
+            if node.domain.lower[j] < value < node.domain.upper[j]:
+                self._list(j, value, part, 1 - part)
+        cdef double least = NEGLIGIBLE if self.candidates.empty() else WHILE_FRACTIONAL
+        for term in range(<int>node.lifted.quotients.size() if node.is_solved else 0):
+            quotient, shortfall = &node.lifted.quotients[term], node.cuts.shortfall(term)
+            if shortfall > least and not (quotient.n.variable < 0 and quotient.n.constant > 0):
+                self._list_spatial(quotient.d, min(shortfall, 1.0))
+                if quotient.n.variable >= 0:
+                    self._list_spatial(quotient.t, min(shortfall, 1.0))
+        sort(self.candidates.begin(), self.candidates.end(), &_is_better)
+        return 0
+
+    cdef int _list_spatial(self, Part part, double shortfall) except -1:
+        cdef int j = part.variable
+        if j < 0:
+            return 0
+        cdef double low = self.node.domain.lower[j], high = self.node.domain.upper[j]
+        cdef double value = min(max(self.node.lp.now.value[j], low), high)
+        cdef double step = self.node.lifted.step[j]
+        if high - low == INFINITY:
+            if self.open_splits > MOST_OPEN_SPLITS or fabs(value) > 1e9:
+                return 0
+            if value - low < 1 + fabs(low) < INFINITY:
+                value = low + 1 + fabs(low)
+            elif high - value < 1 + fabs(high) < INFINITY:
+                value = high - 1 - fabs(high)
+        elif high - low > (step / 2 or 1e-9 * max(fabs(low), fabs(high), 1e-2)):
+            value = 0.6 * value + 0.2 * (low + high)
+        else:
+            return 0
+        if step:
+            value = min(step * floor(value / step), high - step) + step / 2
+        return self._list(j, value, shortfall, shortfall)
+
+    cdef int _list(self, int variable, double value, double down, double up) except -1:
+        cdef Split split
+        split.variable, split.value, split.moved[0], split.moved[1] = variable, value, down, up
+        split.gain[0] = self.pseudocosts.gain(variable, False, down)
+        split.gain[1] = self.pseudocosts.gain(variable, True, up)
+        split.bound[0] = split.bound[1] = -INFINITY
+        split.score = self.pseudocosts.score(split.gain[0], split.gain[1])
+        self.candidates.push_back(split)
+        return 0
+
+    cdef Verdict choose(self, Split* chosen, bint may_try) except *:
+        """The domain must have been propagated."""
+        cdef Evaluator node = self.node
+        cdef Split* split
+        cdef size_t k
+        cdef int idle = 0, side
+        cdef bint is_marked = False
+        self.list_candidates()
+        self.is_blind = self.candidates.empty()
+        if self.is_blind:
+            chosen[0] = self._split_blindly()
+            return CHOSEN
+        chosen.score = -1
+        for k in range(self.candidates.size()):
+            split = &self.candidates[k]
+            if may_try and self.pseudocosts.experience(split.variable) < RELIABLE:
+                if not is_marked:
+                    node.mark(self.bookmark)
+                    is_marked = True
+                for side in range(2):
+                    if not self._try_side(split, side):
+                        self.apply(split, not side)
+                        return NARROWED
+                split.score = self.pseudocosts.score(split.gain[0], split.gain[1])
+            idle += 1
+            if split.score > chosen.score:
+                chosen[0], idle = split[0], 0
+            if idle > LOOKAHEAD or not may_try:
+                break
+        k = chosen.variable
+        self.open_splits += node.domain.upper[k] - node.domain.lower[k] == INFINITY
+        return CHOSEN
+
+    cdef bint _try_side(self, Split* split, bint up) except -1:
+        """False if it holds no point below the cutoff."""
+        cdef Evaluator node = self.node
+        cdef double started = spent(), before = node.bound
+        node.clock.check()
+        self.apply(split, up)
+        cdef bint is_alive = node.evaluate(1, TRIAL_PIVOTS)
+        split.bound[up] = node.bound
+        split.gain[up] = max(0.0, (node.bound if is_alive else node.cutoff) - before)
+        self.pseudocosts.learn(split.variable, up, split.moved[up], split.gain[up])
+        node.go_back(self.bookmark)
+        self.trial_work += spent() - started
+        return is_alive
+
+    cdef void apply(self, Split* split, bint up) noexcept:
+        if up:
+            self.node.domain.narrow(split.variable, _beside(split, self.node, 1), INFINITY)
+        else:
+            self.node.domain.narrow(split.variable, -INFINITY, _beside(split, self.node, -1))
+
+    cdef Split _split_blindly(self) noexcept:
+        """On the free integer with the fewest values, so that the tree ends."""
+        cdef Evaluator node = self.node
+        cdef double low, high, step, fewest = INFINITY
+        cdef Split split
+        cdef int j
+        split.variable = -1
+        for j in node.lifted.model.integers:
+            low, high, step = node.domain.lower[j], node.domain.upper[j], node.lifted.step[j]
+            if low < high and (split.variable < 0 or (high - low) / step < fewest):
+                split.variable, fewest = j, (high - low) / step
+                split.value = (low + high) / 2 if fewest < INFINITY else node.lp.now.value[j]
+                split.value = min(max(step * floor(split.value / step), low), high - step) + step / 2
+        for j in range(2):
+            split.moved[j], split.gain[j], split.bound[j] = 0, 0, -INFINITY
+        return split
+
+
+cdef inline double _beside(Split* split, Evaluator node, int side) noexcept:
+    cdef double step = node.lifted.step[split.variable]
+    if step == 0:
+        return split.value - side * 1e-15 * fabs(split.value)
+    return step * (floor(split.value / step) + (side > 0))
+
+
+cdef bool _is_better(const Split& first, const Split& second) noexcept nogil:
+    if first.score != second.score:
+        return first.score > second.score
+    return first.variable > second.variable

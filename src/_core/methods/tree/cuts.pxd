@@ -1,0 +1,36 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.integers.program cimport Line
+from sumratios._core.methods.tree.lifted cimport Quotient
+from sumratios._core.methods.tree.quotients cimport RatioDomain
+from sumratios._core.region.lp.compact cimport CompactLP
+
+
+cdef struct Plane:
+    double n, d, t, level  # n N + d D + t T >= level
+
+
+cdef struct Cut:
+    # A row of the LP that holds wherever three variables are within these bounds.
+    int variable[3]  # or -1
+    double lower[3]
+    double upper[3]
+    double level
+    long long used  # the last node in which it was tight
+
+
+cdef class Cuts:
+    # The LP's rows beyond the program's: planes that hold each ratio up from below.
+    cdef RatioDomain domain
+    cdef CompactLP lp
+    cdef int first  # row
+    cdef vector[Cut] cuts
+    cdef long long visits
+    cdef Line line
+
+    cdef int enter_node(self) except -1
+    cdef void switch(self) noexcept nogil
+    cdef void forget_deleted(self) noexcept
+    cdef double shortfall(self, int term) noexcept nogil
+    cdef int separate(self, double least) except -1 nogil
+    cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil

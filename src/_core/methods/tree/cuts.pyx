@@ -1,0 +1,149 @@
+"""Cuts for T >= N / D.
+
+Over a box on (D, T), McCormick's two planes are the envelope. Where N is within [a, b] and a >= 0,
+T >= (N + sqrt(a b))^2 / ((sqrt(a) + sqrt(b))^2 D) is convex (Zamora and Grossmann). With a constant
+N that is the ratio itself, so its tangents hold at every node, whatever the range of D.
+"""
+
+from libc.math cimport INFINITY, fabs, sqrt
+
+from sumratios._core.integers.program cimport Entry, normalise
+from sumratios._core.methods.tree.lifted cimport Part
+from sumratios._core.methods.tree.quotients cimport Interval, divide, value_of
+
+cdef long long LASTING_AGE = 60, LOCAL_AGE = 3  # nodes for which a slack cut stays
+cdef double ROUNDING = 4e-15
+
+
+cdef class Cuts:
+    def __init__(self, RatioDomain domain, CompactLP lp):
+        self.domain, self.lp, self.first = domain, lp, lp.rows.size()
+
+    cdef int enter_node(self) except -1:
+        """Drop the stale cuts, once they are enough to be worth a pass."""
+        cdef vector[int] stale
+        cdef size_t k, kept = 0
+        cdef Cut* cut
+        self.visits += 1
+        for k in range(self.cuts.size()):
+            cut = &self.cuts[k]
+            if self.lp.now.side[self.lp.n + self.first + k]:
+                cut.used = self.visits
+            elif self.visits - cut.used > (LASTING_AGE if _is_lasting(cut) else LOCAL_AGE):
+                stale.push_back(self.first + k)
+        if 8 * stale.size() > self.cuts.size():
+            self.lp.delete_rows(stale)
+            for k in range(self.cuts.size()):
+                if k - kept < stale.size() and stale[k - kept] == self.first + <int>k:
+                    continue
+                self.cuts[kept], kept = self.cuts[k], kept + 1
+            self.cuts.resize(kept)
+        return 0
+
+    cdef void switch(self) noexcept nogil:
+        """Let just those cuts bind that hold within the domain."""
+        cdef double level
+        cdef Cut* cut
+        cdef size_t k
+        cdef int e, j
+        for k in range(self.cuts.size()):
+            cut, level = &self.cuts[k], self.cuts[k].level
+            for e in range(3):
+                j = cut.variable[e]
+                if j >= 0 and (
+                    self.domain.lower[j] < cut.lower[e] or self.domain.upper[j] > cut.upper[e]
+                ):
+                    level = -INFINITY
+            self.lp.now.lower[self.lp.n + self.first + k] = level
+
+    cdef void forget_deleted(self) noexcept:
+        """After the LP has gone back to an earlier state."""
+        self.cuts.resize(self.lp.rows.size() - self.first)
+
+    cdef double shortfall(self, int term) noexcept nogil:
+        """How far the LP's point has T below N / D, in the unit of T's variable."""
+        cdef Quotient* quotient = &self.domain.lifted.quotients[term]
+        cdef double d = value_of(quotient.d, self.lp.now.value)
+        if d <= 1e-11:
+            return 1
+        cdef double t = value_of(quotient.t, self.lp.now.value)
+        return (value_of(quotient.n, self.lp.now.value) / d - t) / fabs(quotient.t.factor)
+
+    cdef int separate(self, double least) except -1 nogil:
+        """Add each ratio's deepest cut, if that is deeper than `least`. Return how many."""
+        cdef Plane planes[5]
+        cdef Quotient* quotient
+        cdef Interval n, d, t, implied
+        cdef double at_n, at_d, at_t, depth, deepest
+        cdef int term, k, best, added = 0
+        for term in range(<int>self.domain.lifted.quotients.size()):
+            if self.shortfall(term) <= least:
+                continue
+            quotient = &self.domain.lifted.quotients[term]
+            n, d = self.domain.interval(quotient.n), self.domain.interval(quotient.d)
+            d.low = max(d.low, 0.0)
+            t, implied = self.domain.interval(quotient.t), divide(n, d)
+            t = Interval(max(t.low, implied.low), min(t.high, implied.high))
+            at_n = value_of(quotient.n, self.lp.now.value)
+            at_d = value_of(quotient.d, self.lp.now.value)
+            at_t = value_of(quotient.t, self.lp.now.value)
+            planes[0] = _tangent(n, at_n, at_d, at_t)
+            planes[1] = Plane(-1, t.high, d.low, t.high * d.low)
+            planes[2] = Plane(-1, t.low, d.high, t.low * d.high)
+            planes[3] = Plane(-1, t.high, 0, 0)
+            planes[4] = Plane(1, -t.low, 0, 0)
+            best, deepest = -1, max(1e-9, 0.1 * least)
+            for k in range(1 if n.low == n.high > 0 else 5):
+                depth = planes[k].level - planes[k].n * at_n - planes[k].d * at_d
+                depth = (depth - planes[k].t * at_t) / max(
+                    fabs(planes[k].n * quotient.n.factor), fabs(planes[k].d * quotient.d.factor),
+                    fabs(planes[k].t * quotient.t.factor),
+                )
+                if deepest < depth < INFINITY:
+                    best, deepest = k, depth
+            if best >= 0:
+                added += self._add(quotient, planes[best], 1 if best == 0 else 3)
+        return added
+
+    cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil:
+        """The plane rests on the bounds of the first `needs` of N, D and T. Return 1."""
+        cdef Part[3] parts = [quotient.n, quotient.d, quotient.t]
+        cdef double[3] slopes = [plane.n, plane.d, plane.t]
+        cdef double size = fabs(plane.level), slope
+        cdef Cut cut
+        cdef int e, j
+        self.line.clear()
+        for e in range(3):
+            j, slope = parts[e].variable, slopes[e] * parts[e].factor
+            plane.level -= slopes[e] * parts[e].constant
+            size += fabs(slopes[e] * parts[e].constant)
+            cut.variable[e] = j if e < needs else -1
+            if j >= 0:
+                cut.lower[e], cut.upper[e] = self.domain.lower[j], self.domain.upper[j]
+            if slope != 0:
+                size += fabs(slope) * min(1e3, max(-cut.lower[e], cut.upper[e]))
+                if e == 1 and not self.line.empty() and self.line[0].index == j:
+                    self.line[0].value += slope
+                else:
+                    self.line.push_back(Entry(j, slope))
+        cut.level, cut.used = normalise(self.line) * (plane.level - ROUNDING * size), self.visits
+        self.cuts.push_back(cut)
+        self.lp.add_row(self.line, cut.level, INFINITY)
+        return 1
+
+
+cdef Plane _tangent(Interval n, double at_n, double at_d, double at_t) noexcept nogil:
+    """It touches halfway between the curve's points with this D and with this T."""
+    if not (0 <= n.low and 0 < n.high < INFINITY):
+        return Plane(0, 0, 1, -INFINITY)
+    cdef double shift = sqrt(n.low * n.high), divisor = n.low + n.high + 2 * shift
+    cdef double by_d = (at_n + shift) / at_d, by_t = divisor * at_t / (at_n + shift), slope
+    if at_d > 0 and by_t > 0:
+        slope = min(sqrt(by_d * by_t), 8 * by_t)
+    else:
+        slope = by_d if at_d > 0 else 8 * by_t if by_t > 0 else at_n + shift
+    return Plane(-2 * slope, slope * slope, divisor, 2 * slope * shift)
+
+
+cdef inline bint _is_lasting(Cut* cut) noexcept nogil:
+    return cut.variable[0] == cut.variable[1] == cut.variable[2] == -1

@@ -1,0 +1,148 @@
+"""One node's bound: propagation, an LP, and rounds of cuts."""
+
+from libc.math cimport INFINITY, fabs, round
+
+from sumratios._core.clock cimport spend
+from sumratios._core.model.model cimport Model
+from sumratios._core.region.lp.compact cimport CUT_OFF, PAUSED, SOLVED, STUCK
+
+cdef double INTEGRAL = 1e-7
+cdef double COARSE = 2e-3  # a shortfall that waits while integers are fractional
+cdef int MOST_ROUNDS = 60, PIVOTS_A_CHECK = 50
+cdef double PROGRESS = 0.02  # of the gap, for a round to earn another
+
+
+cdef class Evaluator:
+    def __init__(self, Model model, Incumbent incumbent, Clock clock):
+        cdef size_t j
+        self.lifted, self.incumbent, self.clock = Lifted(model), incumbent, clock
+        self.domain, self.lp = RatioDomain(self.lifted), CompactLP(self.lifted)
+        self.cuts = Cuts(self.domain, self.lp)
+        for j in range(self.lifted.step.size()):
+            if self.lifted.step[j]:
+                self.integers.push_back(j)
+        self.read_cutoff()
+        spend(1e-7 * model.matrix.entries)
+
+    cdef void read_cutoff(self) noexcept:
+        cdef double cutoff = self.incumbent.claim_cutoff(), constant = self.lifted.constant
+        cutoff += 4e-16 * (fabs(cutoff) + fabs(constant)) - constant
+        self.cutoff = cutoff / self.lifted.objective_unit
+        self.domain.set_cutoff(self.cutoff)
+        self.lp.accuracy = max(0.05 * self.incumbent.tolerance() / self.lifted.objective_unit, 1e-15)
+
+    cdef bint evaluate(self, int rounds, int pivots=-1) except -1:
+        """False if no point below the cutoff is left. Past `rounds`, only integer points get cuts.
+
+        With a limit on the pivots, it only measures, and offers no point.
+        """
+        cdef double before
+        cdef Ending ending
+        cdef bint is_alive
+        cdef int turn
+        self.bound, self.is_solved = -INFINITY, False
+        self.fractional.clear()
+        self.read_cutoff()
+        with nogil:
+            is_alive = self.domain.propagate()
+        if not is_alive or (self.lifted.is_discrete and self._settle_leaf()):
+            return False
+        self.lp.set_bounds(self.domain.lower, self.domain.upper)
+        self.cuts.switch()
+        for turn in range(MOST_ROUNDS):
+            ending, before = self.solve(self.cutoff, pivots), self.bound
+            self.bound, self.is_solved = max(self.bound, self.lp.proof), ending == SOLVED
+            if ending != SOLVED:
+                self.fractional.clear()
+                return ending != CUT_OFF
+            self._find_fractional()
+            if self.fractional.empty() and pivots < 0:
+                if self.offer_solution() and self.bound >= self.cutoff:
+                    return False
+            elif turn >= rounds or (turn > 1 and self.bound - before <= PROGRESS * min(
+                self.cutoff - before, fabs(before) / 10
+            )):
+                break
+            if turn == MOST_ROUNDS - 1 or not self.cuts.separate(
+                0 if self.fractional.empty() else COARSE
+            ):
+                break
+        return True
+
+    cdef Ending solve(self, double cutoff, int pivots) except *:
+        cdef Ending ending = PAUSED
+        cdef int stage, left = pivots if pivots >= 0 else 1000 + 20 * self.lp.now.value.size()
+        cdef int done = 0
+        self.clock.lp_solves += 1
+        while ending == PAUSED and done < left:
+            if done:
+                self.clock.check()
+            stage = min(left - done, PIVOTS_A_CHECK + min(done, 500))
+            with nogil:
+                ending = self.lp.solve(cutoff, stage)
+            done += stage
+        return STUCK if ending == PAUSED and pivots < 0 else ending
+
+    cdef void _find_fractional(self) noexcept:
+        cdef double steps
+        cdef int j
+        self.fractional.clear()
+        for j in self.integers:
+            if self.lp.now.side[j] == 0 and self.domain.lower[j] < self.domain.upper[j]:
+                steps = self.lp.now.value[j] / self.lifted.step[j]
+                if fabs(steps - round(steps)) > INTEGRAL:
+                    if self.domain.lower[j] < self.lp.now.value[j] < self.domain.upper[j]:
+                        self.fractional.push_back(j)
+
+    cdef bint offer_solution(self) except -1:
+        cdef int j
+        self.lp.refresh()
+        self.x.resize(self.lifted.model.n)
+        for j in range(self.lifted.model.n):
+            self.x[j] = self.lifted.unit[j] * min(
+                max(self.lp.now.value[j], self.domain.lower[j]), self.domain.upper[j]
+            )
+        spend(3e-9 * self.lifted.model.matrix.entries)
+        if not self.incumbent.offer(self.x.data()):
+            return False
+        self.read_cutoff()
+        return True
+
+    cdef bint _settle_leaf(self) except -1:
+        """Where the integers leave one point, the incumbent judges it. False if they leave more."""
+        cdef int j
+        for j in self.lifted.model.integers:
+            if self.domain.lower[j] < self.domain.upper[j]:
+                return False
+        self.x.assign(self.lifted.model.n, 0)
+        for j in self.lifted.model.integers:
+            self.x[j] = self.lifted.unit[j] * self.domain.lower[j]
+        self.incumbent.offer(self.x.data())
+        return True
+
+    cdef void fix_by_charges(self, double room) noexcept:
+        """Discard what would raise the LP's last proof by more than `room`."""
+        cdef double charge, reach
+        cdef int j
+        for j in range(self.lp.n if 0 <= room < INFINITY else 0):
+            charge = self.lp.charge[j]
+            if fabs(charge) * (self.lp.now.upper[j] - self.lp.now.lower[j]) > room:
+                reach = room / max(fabs(charge) - 1e-14 * self.lp.terms[j], 0.0) * (1 + 1e-12)
+                if charge > 0:
+                    self.domain.imply(j, -INFINITY, self.lp.now.lower[j] + reach)
+                else:
+                    self.domain.imply(j, self.lp.now.upper[j] - reach, INFINITY)
+
+    cdef int mark(self, Bookmark& bookmark) except -1:
+        """The domain must have been propagated."""
+        bookmark.lp, bookmark.bound = self.lp.now, self.bound
+        bookmark.lower, bookmark.upper = self.domain.lower, self.domain.upper
+        return 0
+
+    cdef int go_back(self, Bookmark& bookmark) except -1:
+        self.lp.restore(bookmark.lp)
+        self.cuts.forget_deleted()
+        self.domain.restore(bookmark.lower, bookmark.upper)
+        self.bound, self.is_solved = bookmark.bound, True
+        self._find_fractional()
+        return 0

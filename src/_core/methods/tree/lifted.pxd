@@ -1,0 +1,30 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.integers.program cimport Line, Program
+from sumratios._core.model.model cimport Model
+
+
+cdef struct Part:
+    # factor * x[variable] + constant; the variable is -1 if the factor is 0.
+    int variable
+    double factor, constant
+
+
+cdef struct Quotient:
+    Part n, d, t  # t = n / d, and d > 0
+
+
+cdef class Lifted(Program):
+    # The model's linear part, with a variable for each ratio and for each numerator and denominator
+    # that is not one variable already. The model's own variables come first.
+    cdef Model model
+    cdef vector[Quotient] quotients
+    cdef vector[double] unit  # a variable times this is in the model's units
+    cdef double objective_unit, constant  # the objective is constant + objective_unit * cost @ x
+    cdef bint is_discrete  # the integers decide every other variable
+    cdef dict sums  # the variable for each row of coefficients
+
+    cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1
+    cdef Line _line(self, int row) except *
+    cdef Part _part(self, int row) except *
+    cdef int _add_quotients(self) except -1

@@ -1,0 +1,146 @@
+"""The model as a mixed-integer linear program, and the quotients that its variables must form."""
+
+from collections import defaultdict
+
+from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round
+
+from sumratios._core.integers.program cimport Entry
+from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.model cimport Cap, numerator_row
+
+cdef double WIDEST = 256  # an integer with a larger range gets a larger unit
+cdef double FINEST_GRID = 1e-5  # of a sum's largest coefficient
+
+
+cdef class Lifted(Program):
+    def __init__(self, Model model):
+        cdef Line line
+        cdef Entry entry
+        cdef double unit, largest = 0
+        cdef int j, r
+        self.model, self.sums, self.is_discrete = model, {}, True
+        for j in range(model.n):
+            unit = _unit_for(model.upper[j] - model.lower[j]) if model.is_integer[j] else 1
+            self._add_scaled(model.lower[j], model.upper[j], unit, model.is_integer[j] / unit)
+        for r in range(model.m):
+            line = self._line(r)
+            self.add_row(line, model.row_lower[r], model.row_upper[r])
+        for entry in self._line(model.linear_row):
+            self.cost[entry.index] = entry.value
+        self._add_quotients()
+        for unit in self.cost:
+            largest = max(largest, fabs(unit))
+        self.objective_unit, self.constant = _power_of_two(largest), model.offset[model.linear_row]
+        for j in range(<int>self.cost.size()):
+            self.cost[j] /= self.objective_unit
+
+    cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1:
+        self.unit.push_back(unit)
+        return self.add_variable(lower / unit, upper / unit, step)
+
+    cdef Line _line(self, int row) except *:
+        cdef Span entries = self.model.matrix.row(row)
+        cdef Line line
+        cdef int k, j
+        for k in range(entries.size):
+            if entries.value[k] != 0:
+                j = entries.index[k]
+                line.push_back(Entry(j, entries.value[k] * self.unit[j]))
+        return line
+
+    cdef Part _part(self, int row) except *:
+        """A sum of integers is an integer itself, in units of its coefficients' common divisor."""
+        cdef Line line = self._line(row)
+        cdef double constant = self.model.offset[row], largest = 0, span = 0, unit, step = 0, sign
+        cdef size_t e
+        if line.empty():
+            return Part(-1, 0, constant)
+        if line.size() == 1:
+            return Part(line[0].index, line[0].value, constant)
+        sign = 1 if line[0].value > 0 else -1
+        for e in range(line.size()):
+            line[e].value *= sign
+            largest = max(largest, fabs(line[e].value))
+        key = tuple([(line[e].index, line[e].value) for e in range(line.size())])
+        if key not in self.sums:
+            unit, span = _power_of_two(largest), _grid(line, self.step)
+            if span:
+                step = _power_of_two(span / largest)
+                unit = span / step
+            for e in range(line.size()):
+                line[e].value /= unit
+                if step:
+                    span = step / self.step[line[e].index]
+                    line[e].value = span * round(line[e].value / span)
+            self.sums[key] = self._add_scaled(-INFINITY, INFINITY, unit, step)
+            line.push_back(Entry(self.sums[key], -1))
+            self.add_row(line, 0, 0)
+        return Part(self.sums[key], sign * self.unit[<int>self.sums[key]], constant)
+
+    cdef int _add_quotients(self) except -1:
+        """A cap's variable is its ratio, unless it stands for the worst of several."""
+        cdef Model model = self.model
+        cdef Quotient quotient
+        cdef Line line
+        cdef Cap cap
+        cdef double unit
+        cdef int i, t
+        caps, sides = {}, defaultdict(list)
+        for cap in model.caps:
+            caps[cap.term] = cap
+            sides[cap.variable].append(cap.slope > 0)
+        for i in range(model.n):
+            if not (model.is_integer[i] or model.lower[i] == model.upper[i] or i in sides):
+                self.is_discrete = False
+        for i in range(model.p):
+            quotient.n = self._part(numerator_row(model, i))
+            quotient.d = self._part(numerator_row(model, i) + 1)
+            if i in caps:
+                cap = caps[i]
+            if i in caps and len(set(sides[cap.variable])) == len(sides[cap.variable]):
+                quotient.t = Part(cap.variable, cap.slope, cap.base)
+            else:
+                unit = _power_of_two(_size(quotient.n) / _size(quotient.d))
+                t = self._add_scaled(-INFINITY, INFINITY, unit, 0)
+                quotient.t, self.cost[t] = Part(t, unit, 0), model.weight[i] * unit
+                if i in caps:
+                    line.assign(1, Entry(cap.variable, -cap.slope))
+                    line.push_back(Entry(t, unit))
+                    self.add_row(line, -INFINITY, cap.base)
+            self.quotients.push_back(quotient)
+        return 0
+
+
+cdef double _grid(Line& line, vector[double]& steps) noexcept:
+    """The largest number of which the sum is always a multiple, or 0."""
+    cdef double grid = 0, largest = 0, other
+    cdef Entry entry
+    for entry in line:
+        if steps[entry.index] == 0:
+            return 0
+        largest = max(largest, fabs(entry.value * steps[entry.index]))
+    for entry in line:
+        other = fabs(entry.value * steps[entry.index])
+        while other > 1e-9 * largest:
+            grid, other = other, fmod(grid, other)
+            other = min(other, grid - other)
+    if not grid > FINEST_GRID * largest:
+        return 0
+    grid = largest / round(largest / grid)
+    for entry in line:
+        other = fabs(entry.value * steps[entry.index]) / grid
+        if fabs(other - round(other)) > 1e-15 * other:
+            return 0
+    return grid
+
+
+cdef inline double _size(Part part) noexcept:
+    return max(fabs(part.factor), fabs(part.constant)) or 1
+
+
+cdef inline double _unit_for(double width) noexcept:
+    return _power_of_two(width / 8) if WIDEST < width < INFINITY else 1
+
+
+cdef inline double _power_of_two(double size) noexcept:
+    return ldexp(1, ilogb(size)) if size > 1e-200 else 1

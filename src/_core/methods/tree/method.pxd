@@ -1,0 +1,32 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.methods.tree.branching cimport Brancher, Split
+from sumratios._core.methods.tree.dives cimport Diver
+from sumratios._core.methods.tree.evaluator cimport Evaluator
+from sumratios._core.search.pool cimport Node
+from sumratios._core.search.relaxation cimport Relaxation
+
+
+cdef class Tree(Relaxation):
+    # A node's data are a header, and then (variable, lower, upper) wherever its bounds are not the
+    # root's. All are in the model's units, so that any thread or process can take them up.
+    cdef Evaluator node
+    cdef Brancher brancher
+    cdef Diver diver
+    cdef vector[double] root_lower, root_upper
+    cdef bint root_is_empty
+    cdef double root_bound, root_cutoff  # as of the root's last tightening
+    cdef double node_work, dive_work, root_work  # spent on each
+    cdef double dive_share  # of the nodes' work that dives may add
+    cdef int rest, next_rest  # integer points to pass up now, and after the next failure
+
+    cdef int complete(self, const double* x) except -1
+    cdef bint _work_on(self, Node* node) except -1
+    cdef int _load(self, Node* node) except -1
+    cdef int _store(self, Node* node, Split* split) except -1
+    cdef int _look_for_points(self, Node* node) except -1
+    cdef int _polish(self) except -1
+    cdef int _tighten_root(self) except -1
+    cdef int _tighten_by_lps(self) except -1
+    cdef void _keep_as_root(self) noexcept
+    cdef double _in_model_units(self, double bound) noexcept

@@ -1,0 +1,247 @@
+"""The method for integers: many cheap nodes, each with propagation and a bound proven from duals."""
+
+from libc.math cimport INFINITY, fabs
+
+from sumratios._core.clock cimport Clock, spend, spent
+from sumratios._core.methods.tree.branching cimport NARROWED
+from sumratios._core.methods.tree.evaluator cimport Bookmark
+from sumratios._core.methods.tree.lifted cimport Quotient
+from sumratios._core.model.model cimport Model
+from sumratios._core.region.lp.compact cimport SOLVED
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Branch, no_branch
+
+cdef enum:  # the header of a node's data: for each side a bound and a distance, and the LP's bound
+    BOUNDS = 0
+    MOVED = 2
+    PARENT = 4
+    HEADER = 5
+
+cdef enum:  # kinds of branch
+    DOWN = 1
+    UP = -1
+
+cdef double LARGEST_INVERSE = 4000  # rows; it then takes 128 MB
+cdef int ROOT_ROUNDS = 50, NODE_ROUNDS = 3
+cdef double LEAST_DIVE_SHARE = 0.05, MOST_DIVE_SHARE = 1
+
+
+def fits_tree(Model model):
+    return model.has_integers and min(model.n, model.m) + 3 * model.p < LARGEST_INVERSE
+
+
+cdef class Tree(Relaxation):
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
+        Relaxation.__init__(self, model, incumbent, clock)
+        self.node = Evaluator(model, incumbent, clock)
+        self.brancher = Brancher(self.node)
+        self.diver = Diver(self.brancher)
+        self.plunge, self.is_lazy, self.dive_share = 0.5, True, MOST_DIVE_SHARE / 2
+        self.root_bound, self.root_cutoff = -INFINITY, INFINITY
+        self._keep_as_root()
+
+    cdef int bound(self, Node* node) except -1:
+        self.node.read_cutoff()
+        if self.node.cutoff < INFINITY and self.root_work <= self.node_work and not (
+            self.node.cutoff - self.root_bound > 0.7 * (self.root_cutoff - self.root_bound)
+        ):
+            self._tighten_root()
+        if self.dive_work < self.dive_share * self.node_work:
+            self._look_for_points(node)
+        cdef double started = spent()
+        try:
+            if not self._work_on(node):
+                node.bound = max(node.bound, self.incumbent.claim_cutoff())
+        finally:
+            spend(3e-6 + 1e-8 * self.node.lp.n)
+            self.node_work += spent() - started
+        return 0
+
+    cdef int narrow(self, Node* child, bint upper) except -1:
+        Relaxation.narrow(self, child, upper)
+        child.bound = max(child.bound, child.data[BOUNDS + (child.branch.kind == UP)])
+        return 0
+
+    cdef int complete(self, const double* x) except -1:
+        """Look for a good point with the integers of x."""
+        self._load(NULL)
+        return self.diver.complete(x)
+
+    cdef bint _work_on(self, Node* node) except -1:
+        """False if it holds no point below the cutoff."""
+        cdef Evaluator state = self.node
+        cdef bint is_root = node.data.empty(), up = node.branch.kind == UP, is_alive
+        cdef Split split
+        self._load(node)
+        state.cuts.enter_node()
+        is_alive = state.evaluate(ROOT_ROUNDS if is_root else NODE_ROUNDS)
+        if not is_root:
+            self.brancher.pseudocosts.learn(
+                node.branch.index, up, node.data[MOVED + up],
+                (state.bound if is_alive else state.cutoff)
+                - node.data[PARENT] / state.lifted.objective_unit,
+            )
+        while is_alive:
+            node.bound = max(node.bound, self._in_model_units(state.bound))
+            state.fix_by_charges(state.cutoff - state.lp.proof)
+            if not state.domain.propagate():
+                return False
+            if state.is_solved and state.fractional.empty():
+                self._polish()
+            if self.brancher.choose(
+                &split, self.brancher.trial_work < 0.7 * self.node_work + 0.005
+            ) != NARROWED:
+                self._store(node, &split)
+                return True
+            is_alive = state.evaluate(NODE_ROUNDS)
+        return False
+
+    cdef int _load(self, Node* node) except -1:
+        cdef Evaluator state = self.node
+        cdef double unit, lower, upper
+        cdef Split split
+        cdef size_t k
+        cdef int j
+        state.domain.restore(self.root_lower, self.root_upper)
+        state.domain.is_empty = self.root_is_empty
+        if node == NULL or node.data.empty():
+            return 0
+        for k in range(HEADER, node.data.size(), 3):
+            j = <int>node.data[k]
+            unit = state.lifted.unit[j]
+            lower, upper = node.data[k + 1] / unit, node.data[k + 2] / unit
+            if lower >= self.root_lower[j] and upper <= self.root_upper[j] and j < self.model.n:
+                state.domain.lower[j], state.domain.upper[j] = lower, upper
+            else:  # the root has changed since, or the division may have rounded
+                state.domain.narrow(j, lower, upper)
+        split.variable = node.branch.index
+        split.value = node.branch.value / state.lifted.unit[split.variable]
+        self.brancher.apply(&split, node.branch.kind == UP)
+        return 0
+
+    cdef int _store(self, Node* node, Split* split) except -1:
+        cdef Evaluator state = self.node
+        cdef vector[double] data
+        cdef double lower, upper
+        cdef int j = split.variable, side
+        node.branch = no_branch()
+        if j < 0:
+            return 0
+        side = UP if split.gain[1] <= split.gain[0] else DOWN
+        node.branch = Branch(side, j, split.value * state.lifted.unit[j], 0)
+        if self.brancher.is_blind and state.domain.upper[j] - state.domain.lower[j] == INFINITY:
+            node.strikes += 1
+        data.resize(HEADER)
+        for side in range(2):
+            data[BOUNDS + side] = self._in_model_units(split.bound[side])
+            data[MOVED + side] = split.moved[side]
+        data[PARENT] = state.bound * state.lifted.objective_unit
+        for j in range(state.lp.n):
+            lower, upper = state.domain.lower[j], state.domain.upper[j]
+            if lower != self.root_lower[j] or upper != self.root_upper[j]:
+                data.push_back(j)
+                data.push_back(lower * state.lifted.unit[j])
+                data.push_back(upper * state.lifted.unit[j])
+        node.data.assign(data.begin(), data.end())
+        return 0
+
+    cdef int _look_for_points(self, Node* node) except -1:
+        """Success earns the dives a larger share of the work."""
+        cdef double started = spent(), before = self.incumbent.cutoff()
+        try:
+            if self.incumbent.x.empty() or self.diver._random(6) == 0:
+                self._load(node if self.diver.dives > 2 else NULL)
+                self.diver.dive()
+            else:
+                self._load(NULL)
+                self.diver.search_near_best()
+        finally:
+            spend(1e-5)
+            self.dive_work += spent() - started
+        if self.incumbent.value < before:
+            self.dive_share = min(self.dive_work / self.node_work + 0.1, MOST_DIVE_SHARE)
+        else:
+            self.dive_share = max(0.97 * self.dive_share, LEAST_DIVE_SHARE)
+        return 0
+
+    cdef int _polish(self) except -1:
+        """Mend the ratios of an integer point now and then, the more rarely the less it has paid."""
+        cdef Bookmark bookmark
+        cdef double before = self.incumbent.cutoff()
+        self.rest -= 1
+        if self.rest < 0 and not self.node.lifted.is_discrete:
+            self.node.mark(bookmark)
+            self.diver.fix_denominators()
+            self.node.go_back(bookmark)
+            self.next_rest = 0 if self.incumbent.value < before else min(2 * self.next_rest + 1, 32)
+            self.rest = self.next_rest
+        return 0
+
+    cdef int _tighten_root(self) except -1:
+        """What a better cutoff rules out at the root is ruled out everywhere."""
+        cdef Evaluator state = self.node
+        cdef double started = spent(), before
+        cdef int _
+        self._load(NULL)
+        state.domain.adopt_ranges()
+        try:
+            for _ in range(10):
+                before = self.root_bound
+                state.cuts.enter_node()
+                if not state.evaluate(ROOT_ROUNDS):
+                    self.root_is_empty = True
+                    break
+                self.root_bound, self.root_cutoff = max(before, state.bound), state.cutoff
+                if not self.root_bound - before > 0.1 * (state.cutoff - self.root_bound) and _:
+                    break
+                state.fix_by_charges(state.cutoff - state.lp.proof)
+                self._tighten_by_lps()
+                self._keep_as_root()
+        finally:
+            self.root_work += spent() - started
+        return 0
+
+    cdef int _tighten_by_lps(self) except -1:
+        """The ranges of each nonconvex ratio and its denominator, below the cutoff."""
+        cdef Evaluator state = self.node
+        cdef vector[double] cost
+        cdef vector[char] is_done
+        cdef Quotient quotient
+        cdef Bookmark bookmark
+        cdef double least, until = spent() + 0.02 + self.node_work
+        cdef int j, sign
+        if not state.domain.propagate():
+            return 0
+        state.mark(bookmark)
+        is_done.resize(state.lp.n)
+        state.lp.add_row(state.domain.rows[0], -INFINITY, state.cutoff)
+        try:
+            for quotient in state.lifted.quotients:
+                for j in (quotient.d.variable, quotient.t.variable):
+                    if j < 0 or is_done[j] or (quotient.n.variable < 0 < quotient.n.constant):
+                        continue
+                    is_done[j] = True
+                    for sign in range(1, -2 if spent() < until else 1, -2):
+                        self.clock.check()
+                        cost.assign(state.lp.n, 0)
+                        cost[j] = sign
+                        state.lp.set_costs(cost)
+                        state.lp.accuracy = 1e-9
+                        if state.solve(INFINITY, -1) == SOLVED:
+                            least = state.lp.proof
+                            if sign > 0:
+                                state.domain.narrow(j, least, INFINITY)
+                            else:
+                                state.domain.narrow(j, -INFINITY, -least)
+        finally:
+            state.lp.restore(bookmark.lp)
+            state.lp.cost = state.lifted.cost
+        return 0
+
+    cdef void _keep_as_root(self) noexcept:
+        self.root_is_empty |= not self.node.domain.propagate()
+        self.root_lower, self.root_upper = self.node.domain.lower, self.node.domain.upper
+
+    cdef double _in_model_units(self, double bound) noexcept:
+        bound *= self.node.lifted.objective_unit
+        return bound + self.node.lifted.constant - 4e-16 * fabs(bound)

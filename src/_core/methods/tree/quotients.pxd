@@ -1,0 +1,24 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.integers.domain cimport Domain
+from sumratios._core.methods.tree.lifted cimport Lifted, Part, Quotient
+
+
+cdef struct Interval:
+    double low, high
+
+
+cdef class RatioDomain(Domain):
+    # A domain that also propagates through the quotients.
+    cdef Lifted lifted
+
+    cdef void adopt_ranges(self) noexcept
+    cdef Interval interval(self, Part part) noexcept nogil
+    cdef void restrict(self, Part part, double low, double high) noexcept nogil
+
+
+cdef Interval divide(Interval n, Interval d) noexcept nogil
+
+
+cdef inline double value_of(Part part, vector[double]& x) noexcept nogil:
+    return part.constant + (part.factor * x[part.variable] if part.variable >= 0 else 0)

@@ -1,0 +1,41 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.integers.program cimport Line
+
+
+cdef struct State:
+    # Variable k is column k, or the value of row k - n.
+    vector[double] lower, upper, value, reduced, weight
+    vector[int] side  # 1 at the lower bound, -1 at the upper, 0 if basic
+    # The basis without the rows that are slack: `size` basic columns against as many tight rows.
+    vector[int] basic, tight
+    vector[int] place  # of a variable in one of those two lists
+    vector[double] inverse  # by basic column, then by tight row
+    int size, stride
+    int updates  # since the inverse was computed afresh
+
+
+cdef class Basis:
+    # The linear algebra of the compact LP. Adding or deleting a slack row costs the inverse nothing.
+    cdef int n
+    cdef vector[Line] rows, columns  # a column's entries name the rows' variables
+    cdef State now
+    cdef double operations  # since a caller has reset it
+
+    # After `find_row`: the rate of one basic variable with each tight row, and with each column.
+    cdef vector[double] rho, alpha
+    # After `solve_staged`: how each basic column, and each slack row of `moved`, moves.
+    cdef vector[double] shift, change
+    cdef vector[int] moved
+    cdef vector[double] push  # by tight row: what the basic columns must make up
+    cdef vector[int] pushed
+
+    cdef int fit(self) except -1 nogil
+    cdef void find_row(self, int leaving) noexcept nogil
+    cdef void stage(self, int k, double step) noexcept nogil
+    cdef void solve_staged(self) noexcept nogil
+    cdef void advance(self, double step) noexcept nogil
+    cdef int exchange(self, int leaving, int entering, double pivot, int side) except -1 nogil
+    cdef double refresh(self) noexcept nogil
+    cdef int factor(self) except -1 nogil
+    cdef int _widen(self) except -1 nogil

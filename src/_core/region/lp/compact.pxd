@@ -1,0 +1,50 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.integers.program cimport Line
+from sumratios._core.region.lp.basis cimport Basis, State
+
+
+cdef enum Ending:
+    SOLVED
+    CUT_OFF  # `proof` has reached the cutoff; it is infinite if there is no point
+    PAUSED  # at the limit on pivots
+    STUCK
+
+
+cdef struct Breakpoint:
+    double ratio, rate
+    int variable
+
+
+cdef class CompactLP(Basis):
+    # A dual simplex method for trees, in which bounds change and rows come and go.
+    cdef vector[double] cost
+    cdef double accuracy  # of the objective
+    cdef long long pivots  # ever
+    # Whatever `solve` returns, every point within the bounds and rows has
+    #     cost @ x >= proof + the sum of |charge[j]| * (x[j]'s distance from its cheaper bound).
+    cdef double proof
+    cdef vector[double] charge
+
+    cdef double reach  # where a variable rests if its cheaper bound is infinite
+    cdef int unrefreshed  # pivots
+    cdef vector[double] multiplier, terms
+    cdef vector[Breakpoint] breakpoints
+
+    cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil
+    cdef int delete_rows(self, vector[int]& ascending) except -1
+    cdef int set_costs(self, vector[double]& cost) except -1
+    cdef void set_bounds(self, vector[double]& lower, vector[double]& upper) noexcept nogil
+    cdef int restore(self, State& state) except -1
+    cdef double objective(self) noexcept nogil
+    cdef Ending solve(self, double cutoff, int most_pivots) except? STUCK nogil
+
+    cdef Ending _iterate(self, double cutoff, long long last_pivot) except? STUCK nogil
+    cdef bint _rest(self) noexcept nogil
+    cdef double _end(self, int k, int side) noexcept nogil
+    cdef int _most_infeasible(self) noexcept nogil
+    cdef int _ratio_test(self, int side, double excess) noexcept nogil
+    cdef bint _pivot(self, int leaving, int entering, int side) except -1 nogil
+    cdef void _perturb(self) noexcept nogil
+    cdef double _find_prices(self) noexcept nogil
+    cdef double _prove(self, double share, int slack_row, double weight) noexcept nogil

@@ -1,0 +1,1 @@
+"""What a tree over integers needs. It knows no ratio."""

@@ -1,0 +1,1 @@
+"""Cheap nodes, for problems with integers."""

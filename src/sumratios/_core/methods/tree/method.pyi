@@ -1,0 +1,6 @@
+from sumratios._core.model.model import Model
+from sumratios._core.search.relaxation import Relaxation
+
+def fits_tree(model: Model) -> bool: ...
+
+class Tree(Relaxation): ...

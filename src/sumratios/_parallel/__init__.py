@@ -1,0 +1,1 @@
+"""Nodes and blocks that go to other threads and processes."""

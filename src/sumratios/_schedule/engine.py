@@ -1,0 +1,275 @@
+"""One problem's analysis and methods. They share the best point, and the bound is their best."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.form import Form
+from sumratios._analysis.prepared import Prepared, close_ranges, prepare
+from sumratios._analysis.signs import orient_denominators
+from sumratios._analysis.verdicts import Decided
+from sumratios._core.clock import Clock, GiveWay, Halt, seat
+from sumratios._core.methods.blocks.nested import Request
+from sumratios._core.model.model import Model
+from sumratios._core.region.probe import LPFailure
+from sumratios._core.search.incumbent import Incumbent
+from sumratios._core.search.relaxation import Relaxation
+from sumratios._core.search.search import Search, Tally
+from sumratios._options import Options
+from sumratios._parallel.pieces import Answer
+from sumratios._parallel.task import Setup
+from sumratios._result import Status
+from sumratios._schedule.entrant import Entrant
+from sumratios._schedule.methods import METHODS, RANGES, SIGNS, Context
+from sumratios._schedule.shares import by_urgency
+from sumratios._schedule.turns import Turns
+from sumratios._types import Vector
+
+NO_LIMIT = 2**62
+_ROUNDING = 1e-9  # of the objective's magnitude: no other method would close a smaller gap
+
+
+class Engine:
+    def __init__(
+        self,
+        form: Form,
+        options: Options,
+        clock: Clock,
+        x0: Vector | None,
+        may_resume: bool = False,
+    ) -> None:
+        self.options, self.clock, self._x0, self._may_resume = options, clock, x0, may_resume
+        if options.method == "gao-jin":  # the paper's method takes the ratios as they are
+            model = Model(form, clock, False)
+            self.prepared = Prepared(Analysis(model, clock, options.tolerance))
+        else:
+            self.prepared = prepare(form, clock, options.tolerance)
+        self.tally = Tally(min(options.pool_limit, NO_LIMIT))
+        self.announce: Callable[[str], None] | None = None  # is told each method that starts
+        self.is_done = False  # no search can narrow the gap further
+        self.turns: Turns | None = None
+        self._waiting = list(METHODS[options.method])
+        self._active: list[Entrant] = []
+        self._searched: list[Entrant] = []  # active or not
+        self._refusal: Exception | None = None  # of the analysis, which the tree may not need
+        self._admit()
+
+    @property
+    def model(self) -> Model:
+        return self.prepared.model
+
+    @property
+    def incumbent(self) -> Incumbent:
+        return self.prepared.analysis.incumbent
+
+    @property
+    def bound(self) -> float:
+        incumbent = self.prepared.analysis.incumbent
+        bound = incumbent.floor
+        for entrant in self._searched:
+            if entrant.asks_mips and entrant.progress:  # HiGHS's word stands until a point beats it
+                limit = incumbent.value + incumbent.tolerance()
+                entrant.is_refuted |= entrant.progress[-1][1] > limit
+            bound = max(bound, entrant.bound)
+        return min(bound, incumbent.value)
+
+    @property
+    def bound_holder(self) -> str:
+        best = max(self._searched, key=lambda entrant: entrant.bound, default=None)
+        return best.method.name if best and best.bound >= self.incumbent.floor else "analysis"
+
+    @property
+    def open_nodes(self) -> int:
+        return sum(e.search.open_nodes + e.search.lent_nodes for e in self._active if e.search)
+
+    def advance(self, node_limit: int | None) -> None:
+        """Search until the gap is closed or `node_limit` more nodes are done, or raise `Halt`."""
+        tally, threads = self.tally, 1 if self.options.executor else self.options.threads
+        tally.node_limit = (
+            NO_LIMIT if node_limit is None else min(tally.nodes + node_limit, NO_LIMIT)
+        )
+        for entrant in self._active:
+            entrant.is_blocked = False
+        try:
+            while self.turns is None and len(self._active) == 1:  # alone, it needs no turns
+                entrant = self._active[0]
+                if entrant.is_blocked:
+                    return
+                if (threads > 1 and entrant.method.shares_tree) or (
+                    entrant.asks_mips and self._may_resume
+                ):
+                    break
+                self.work(entrant)
+            if self._active:
+                self.turns = self.turns or Turns(self.clock, threads, self._may_resume)
+                for entrant in self.turns.lost_entrants():
+                    entrant.is_refuted = True
+                    self._retire(entrant)
+                try:
+                    self.turns.run(self)
+                finally:
+                    self.clock.stopped = False
+        finally:
+            if not self._active:
+                self.close()
+        if self.is_done and self._refusal is not None and not self._gap_is_closed():
+            raise self._refusal
+
+    def close(self) -> None:
+        if self.turns is not None:
+            self.turns.close()
+            self.clock.stopped = False
+
+    def queue(self) -> list[Entrant]:
+        if self.bound >= self.incumbent.cutoff():
+            self._finish()
+        has_nodes = self.tally.nodes < self.tally.node_limit
+        entrants = [e for e in self._active if has_nodes and not e.is_refuted]
+        return by_urgency(entrants, self.incumbent.value) if len(entrants) > 1 else entrants
+
+    def work(self, entrant: Entrant) -> None:
+        method = entrant.method
+        seat.method = method.name if method.prepare else "analysis"
+        try:
+            if method.name == SIGNS:
+                orient_denominators(self.prepared.analysis)
+            elif method.name == RANGES:
+                self._close_ranges()
+            elif self._search(entrant):
+                entrant.is_blocked = True
+                return
+        except GiveWay:
+            pass
+        except LPFailure as failure:
+            if method.name == SIGNS:
+                raise
+            self._refusal = failure
+        self._retire(entrant)
+
+    def _close_ranges(self) -> None:
+        self._suggest_start()
+        try:
+            self.prepared = close_ranges(self.prepared.analysis)
+        except ValueError as refusal:
+            if not self.model.has_finite_integers:  # or else the tree will end, with or without
+                raise
+            self._refusal = refusal
+
+    def _retire(self, entrant: Entrant) -> None:
+        if entrant not in self._active:
+            return
+        self._active.remove(entrant)
+        if entrant.search is not None:
+            entrant.search.fold()
+            entrant.relaxations.clear()
+        if entrant.method.name == RANGES and not self.prepared.has_ranges:
+            self._waiting.clear()
+        if entrant.method.name != SIGNS and self._gap_is_closed():
+            self._finish()
+        else:
+            self._admit()
+
+    def _finish(self) -> None:
+        self._active, self._waiting, self.is_done = [], [], True
+
+    def _admit(self) -> None:
+        """Start the methods that no longer wait for another, if they can take the model."""
+        unended, waiting, model = {e.method.name for e in self._active}, [], self.model
+        for method in self._waiting:
+            if not unended.isdisjoint(method.after):
+                waiting.append(method)
+            elif method.takes(model):
+                self._active.append(Entrant(method, method.asks_mips and model.has_integers))
+            else:
+                continue
+            unended.add(method.name)
+        self._waiting, self.is_done = waiting, not self._active
+
+    def _gap_is_closed(self) -> bool:
+        incumbent, bound = self.incumbent, self.bound
+        if incumbent.value == math.inf:
+            return bound == math.inf
+        return bound >= min(incumbent.cutoff(), incumbent.value - _ROUNDING * incumbent.magnitude)
+
+    def _suggest_start(self) -> None:
+        if self._x0 is not None:
+            self.incumbent.suggest(self.prepared.from_user(self._x0))
+
+    def _search(self, entrant: Entrant) -> bool:
+        """Whether nodes are still open."""
+        search, options = entrant.search or self._plant(entrant), self.options
+        # An exception other than Halt may strike in mid-edit, so the relaxation is then dropped.
+        relaxation = entrant.relaxations.pop() if entrant.relaxations else self._build(entrant)
+        try:
+            if options.executor is None or not search.is_shared:
+                search.work(relaxation)
+            else:
+                self._search_remotely(entrant, search, relaxation)
+        except Halt:
+            entrant.relaxations.append(relaxation)
+            raise
+        entrant.relaxations.append(relaxation)
+        if not search.open_nodes and len(self._active) == 1:
+            self.prepared.analysis.warm_region = relaxation.spare_region()
+        return search.open_nodes > 0
+
+    def _plant(self, entrant: Entrant) -> Search:
+        method, options = entrant.method, self.options
+        assert method.prepare is not None
+        if self.announce is not None:
+            self.announce(method.name)
+        entrant.factory = method.prepare(Context(self.prepared.analysis, options, search_piece))
+        self._suggest_start()
+        search = Search(self.incumbent, self.clock, self.tally)
+        search.is_shared = method.shares_tree and (options.threads > 1 or bool(options.executor))
+        search.plant()
+        entrant.search = search
+        self._searched.append(entrant)
+        return search
+
+    def _build(self, entrant: Entrant) -> Relaxation:
+        analysis = self.prepared.analysis
+        region, analysis.warm_region = analysis.warm_region, None
+        assert entrant.factory is not None
+        return entrant.factory(self.model, self.incumbent, self.clock, region)
+
+    def _search_remotely(self, entrant: Entrant, search: Search, relaxation: Relaxation) -> None:
+        from sumratios._parallel.remote import Coordinator
+
+        assert entrant.factory is not None and self.options.executor is not None
+        if not search.has_begun:
+            search.work(relaxation, 1)
+        if search.open_nodes and self.tally.nodes < self.tally.node_limit:
+            tolerance, pool_limit = self.prepared.analysis.tolerance, self.options.pool_limit
+            setup = Setup(self.model, entrant.factory, tolerance, min(pool_limit, NO_LIMIT))
+            Coordinator(self.options.executor, search, relaxation, setup).run()
+
+
+def search_piece(form: Form, request: Request, clock: Clock) -> Answer:
+    """Solve one block of a larger problem."""
+    options = Options(atol=request.atol, rtol=request.rtol)
+    start = partial(Engine, form, options, clock, request.start)
+    return _advance_piece(start, clock, request.nodes, clock.remaining())
+
+
+def _advance_piece(start: Callable[[], Engine], clock: Clock, nodes: int, seconds: float) -> Answer:
+    clock.start(seconds)
+    clock.lp_solves, outer_method = 0, seat.method
+    try:
+        engine = start()
+        engine.advance(nodes)
+    except Decided as decided:
+        bound = math.inf if decided.status is Status.infeasible else -math.inf
+        return Answer(bound, None, verdict=decided.status)
+    except (ValueError, LPFailure):
+        return Answer(-math.inf, None, verdict=Status.numerical)
+    finally:
+        seat.method = outer_method
+    bound, is_finished = engine.bound, engine.is_done
+    x, attained = next(engine.prepared.best_points(is_finished), (None, True))
+    verdict = Status.infeasible if bound == math.inf else None
+    resume = None if is_finished else partial(_advance_piece, lambda: engine, clock)
+    return Answer(bound, x, not attained, is_finished, clock.lp_solves, verdict, resume)

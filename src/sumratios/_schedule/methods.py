@@ -1,0 +1,114 @@
+"""The methods. Each says only whether it can take a model; how well it does is for the run to show.
+
+The steps of the analysis stand among them, and take turns like them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from sumratios._analysis.analysis import Analysis
+from sumratios._analysis.paper import set_up_paper
+from sumratios._analysis.signs import lift_denominators
+from sumratios._core.methods.blocks.decomposition import Decomposition
+from sumratios._core.methods.blocks.method import Blocks
+from sumratios._core.methods.blocks.partition import Partition, find_linked_blocks, find_parts
+from sumratios._core.methods.boxes import Boxes, suits_boxes
+from sumratios._core.methods.hull.hull import Hull
+from sumratios._core.methods.image.method import ImageSearch, Survey, has_an_image
+from sumratios._core.methods.one_ratio import OneRatio, is_one_term
+from sumratios._core.methods.outer import OuterApproximation, is_convex_mip
+from sumratios._core.methods.tree.method import Tree, fits_tree
+from sumratios._core.methods.worst import Worst, is_worst_alone
+from sumratios._core.model.intervals import bound_by_intervals, is_closed
+from sumratios._core.model.model import Model
+from sumratios._options import Options
+from sumratios._parallel.pieces import PieceSolver, Search
+from sumratios._parallel.task import Factory
+
+SIGNS, RANGES = "signs", "ranges"  # the steps of the analysis
+
+
+class Context(NamedTuple):
+    analysis: Analysis
+    options: Options
+    search_piece: Search
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    takes: Callable[[Model], object]
+    prepare: Callable[[Context], Factory] | None  # None for a step of the analysis
+    after: frozenset[str] = frozenset({RANGES})  # those that must have ended first
+    shares_tree: bool = False  # among threads and workers
+    asks_mips: bool = False  # with integers, its bound rests on HiGHS's
+
+
+def _always(model: Model) -> bool:
+    return True
+
+
+def _needs_a_point(model: Model) -> bool:
+    """Over a large LP, a good point makes the ranges far cheaper to find."""
+    if model.has_integers or not has_an_image(model):
+        return False
+    bound_by_intervals(model)
+    return not is_closed(model)
+
+
+def _by_levels(factory: Factory, context: Context) -> Factory:
+    if context.analysis.model.has_integers:  # a MIP's bound is divided by the least denominator
+        lift_denominators(context.analysis)
+    return factory
+
+
+def _on_image(relaxation: type[Survey], context: Context) -> Factory:
+    return partial(relaxation, image=context.analysis.image)
+
+
+def _blocks(find: Callable[[Model], Partition | None], context: Context) -> Factory:
+    model, clock = context.analysis.model, context.analysis.clock
+    found = find(model)
+    assert found is not None
+    solve = PieceSolver(
+        context.search_piece, context.options, clock, found.variables, bool(found.links)
+    )
+    return partial(Blocks, parts=Decomposition(model, found, solve, clock))
+
+
+def _after(*names: str) -> frozenset[str]:
+    return frozenset(names)
+
+
+_PARTS, _ONE, _WORST = "independent parts", "Dinkelbach", "Dinkelbach for the worst"
+_SIGNED = _after(SIGNS)
+
+# In the order of their first turns.
+# fmt: off
+METHODS = {
+    "hull": (
+        Method(_PARTS, find_parts, partial(_blocks, find_parts), _after()),
+        Method(SIGNS, _always, None, _after(_PARTS)),
+        Method("tree", fits_tree, lambda _: Tree, _SIGNED, shares_tree=True),
+        Method(_ONE, is_one_term, partial(_by_levels, OneRatio), _SIGNED, asks_mips=True),
+        Method(_WORST, is_worst_alone, partial(_by_levels, Worst), _SIGNED, asks_mips=True),
+        Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _ONE)),
+        Method(RANGES, _always, None, _after(SIGNS, _ONE, _WORST, "descent")),
+        Method("linked blocks", find_linked_blocks, partial(_blocks, find_linked_blocks)),
+        Method("boxes", suits_boxes, lambda _: Boxes, shares_tree=True),
+        Method("image", has_an_image, partial(_on_image, ImageSearch), shares_tree=True,
+               asks_mips=True),
+        Method("hull", _always, lambda _: Hull, shares_tree=True),
+        Method("outer approximation", is_convex_mip, lambda _: OuterApproximation, _SIGNED,
+               asks_mips=True),
+    ),
+    "gao-jin": (
+        Method(SIGNS, _always, None, _after()),
+        Method("gao-jin", _always, lambda c: set_up_paper(c.analysis), _SIGNED, shares_tree=True),
+    ),
+}
+# fmt: on
