@@ -88,6 +88,7 @@ def check_point(
     if (x != x.round())[problem.integrality].any():
         raise Fault("x is not integral")
     reach = np.where(np.isfinite(problem.bounds), abs(problem.bounds), 0).max(axis=1)
+    reach = np.where(np.isinf(problem.bounds).any(axis=1), abs(x).max(), reach)
     ratios = (
         np.zeros(len(problem.weights))
         if ratios is None

@@ -3,6 +3,9 @@
 import sys
 
 from sumratios._errors import DenominatorError
+from sumratios._explain.alternatives import alternatives
+from sumratios._explain.conflict import Conflict, conflict
+from sumratios._explain.marginals import Marginals, marginals
 from sumratios._io import read, write
 from sumratios._io.highs_files import read_constraints
 from sumratios._problem import Problem
@@ -19,12 +22,17 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BatchError",
+    "Conflict",
     "DenominatorError",
+    "Marginals",
     "Problem",
     "Progress",
     "Result",
     "Solver",
     "Status",
+    "alternatives",
+    "conflict",
+    "marginals",
     "read",
     "read_constraints",
     "solve",

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
 
-from sumratios._types import Vector
+from sumratios._types import Names, Vector
 
 
 class DenominatorError(ValueError):
@@ -45,3 +46,26 @@ def suggest(word: str, known: list[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     close = get_close_matches(word.strip().lower(), by_lower_case, n=1)
     return f"; did you mean {by_lower_case[close[0]]!r}?" if close else f"; use {', '.join(known)}"
+
+
+def called(index: int, names: Sequence[str] | None) -> str:
+    """A variable, ratio or row in a message: its index, and its name if it has one."""
+    return str(index) if names is None else f"{index} ({names[index]!r})"
+
+
+def printable(name: str) -> str:
+    """A name that cannot break a line, or steer a terminal."""
+    return name if name.isprintable() else ascii(name)
+
+
+def with_names(message: str, variables: Names | None, ratios: Names | None) -> str:
+    """Add the names to a message of ours that speaks of "ratio 3" or "variables 1, 2"."""
+
+    def named(match: re.Match[str]) -> str:
+        names = ratios if match[1] == "ratio" else variables
+        indices = [int(index) for index in match[2].split(", ")]
+        if names is None or max(indices) >= len(names):
+            return match[0]
+        return f"{match[1]} {', '.join(called(index, names) for index in indices)}"
+
+    return re.sub(r"\b(ratio|variables?) (\d+(?:, \d+)*)\b", named, message)

@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from sumratios._errors import printable
 from sumratios._plot import plot_history
-from sumratios._types import Vector
+from sumratios._types import Names, Vector
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_SHOWN = 12  # variables
 
 
 class Status(StrEnum):
@@ -85,6 +88,7 @@ class Result:
         lp_solves: LPs and MIPs solved.
         seconds: Wall-clock time.
         history: (seconds, fun, bound) as they improved.
+        names: The problem's names for its variables, or None.
     """
 
     x: Vector | None
@@ -99,18 +103,44 @@ class Result:
     lp_solves: int
     seconds: float
     history: tuple[Milestone, ...]
+    names: Names | None = None
 
     @property
     def success(self) -> bool:
         """Whether `x` is proven optimal within the tolerances."""
         return self.status is Status.optimal
 
+    def by_name(self) -> dict[str, float]:
+        """`x` by the variables' names, which are "x[0]", "x[1]", ... if the problem has none."""
+        if self.x is None:
+            raise ValueError(f"the result has no point: its status is {self.status}")
+        names = self.names or (f"x[{j}]" for j in range(len(self.x)))
+        return dict(zip(names, self.x.tolist(), strict=True))
+
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the incumbent and the bound against time, on new axes unless `ax` is given."""
         return plot_history(self.history, f"{self.status}, gap {self.gap:.2g}", ax)
 
     def __repr__(self) -> str:
-        shown = {
+        return "\n".join(f"{name:>10}: {value}" for name, value in self._summary().items())
+
+    def _repr_html_(self) -> str:
+        """A table for notebooks, with the first variables that are not zero."""
+        from html import escape
+
+        def row(name: str, value: object) -> str:
+            cells = (escape(text).replace("$", "<span>$</span>") for text in (name, str(value)))
+            return "<tr><th>{}</th><td>{}</td></tr>".format(*cells)
+
+        rows = [row(name, value) for name, value in self._summary().items() if name != "x"]
+        used = [] if self.x is None else [item for item in self.by_name().items() if item[1]]
+        rows += [row(printable(name), f"{value:.9g}") for name, value in used[:_MOST_SHOWN]]
+        if len(used) > _MOST_SHOWN:
+            rows.append(row("...", f"{len(used) - _MOST_SHOWN} more that are not zero"))
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+    def _summary(self) -> dict[str, object]:
+        return {
             "status": self.status,
             "message": self.message,
             "fun": self.fun,
@@ -123,7 +153,6 @@ class Result:
             "lp_solves": self.lp_solves,
             "seconds": f"{self.seconds:.3g}",
         }
-        return "\n".join(f"{name:>10}: {value}" for name, value in shown.items())
 
 
 def _abridge(vector: Vector | None) -> str:

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 Vector: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Names: TypeAlias = tuple[str, ...]
 NodeRecord: TypeAlias = tuple[float, bool, int, int, tuple[int, int, float, float], bytes]
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Matrix: TypeAlias = "NDArray[np.float64] | Sparse"

@@ -8,16 +8,18 @@ from typing import Any, Self
 
 import numpy as np
 
+from sumratios._bridges.conflicts import ModelConflict, model_conflict
 from sumratios._bridges.pyomo_translation import Translation, pyo
-from sumratios._bridges.wording import reword, show
-from sumratios._errors import DenominatorError, import_extra
+from sumratios._bridges.session import Outcome, solve_graph
+from sumratios._errors import import_extra
 from sumratios._result import Result, Status
-from sumratios._run.solver import SingleRun
 
-__all__: list[str] = []
+__all__ = ["conflict"]
 
 _opt: Any = import_extra("pyomo.opt", "pyomo", "sumratios.pyomo")
 _collections: Any = import_extra("pyomo.common.collections", "pyomo", "sumratios.pyomo")
+
+_Values = list[tuple[Any, float]]  # of variables or constraints
 
 # The termination condition, the solver's status, and the solution's status if there is a point.
 _OUTCOMES = {
@@ -30,6 +32,13 @@ _OUTCOMES = {
     Status.numerical: ("other", "warning", "feasible"),
 }
 _IGNORED = ("keepfiles", "symbolic_solver_labels", "report_timing")  # they concern solvers' files
+
+
+def conflict(model: Any, **options: Any) -> ModelConflict | None:
+    """As `sumratios.conflict`, in a Pyomo model's own constraints and variables."""
+    translation = Translation(model)
+    lookups = translation.constraints.__getitem__, translation.variables.__getitem__
+    return model_conflict(translation, *lookups, options)
 
 
 class _PyomoSolver:
@@ -70,44 +79,51 @@ class _PyomoSolver:
         chosen = {"verbose": tee, "time_limit": timelimit, **self.options, **(options or {})}
         chosen |= {name: value for name, value in others.items() if name not in _IGNORED}
         translation = Translation(model)
-        solver = SingleRun(translation.assembly.problem, **chosen)
-        if warmstart:
-            solver = _started(translation, chosen) or solver
-        try:
-            result = solver.run()
-        except DenominatorError as error:
-            raise _explain(error, translation) from None
-        results = _describe(model, translation, result)
-        if result.x is not None:
-            values = translation.assembly.point(result.x).tolist()
+        start = np.array([v.value for v in translation.variables], float) if warmstart else None
+        outcome = solve_graph(translation, chosen, start)
+        results = _describe(model, translation, outcome.result)
+        if outcome.point is not None:
+            pairs = zip(translation.variables, outcome.point.tolist(), strict=False)
+            values = [(variable, value) for variable, value in pairs if not variable.fixed]
+            suffixes = _suffixes(model, translation, outcome)
             if load_solutions:
-                for variable, value in zip(translation.variables, values, strict=True):
+                for variable, value in values:
                     variable.set_value(value, skip_validation=True)
+                for name, rates in suffixes.items():
+                    model.component(name).clear_all_values()
+                    model.component(name).update(rates)
             else:
-                _attach_solution(results, translation, result, values)
+                _attach_solution(results, outcome.result, values, suffixes)
         return results
 
 
-def _started(translation: Translation, options: dict[str, Any]) -> SingleRun | None:
-    """A solver that starts from the variables' values; None if those are no feasible point."""
-    problem = translation.assembly.problem
-    x0 = problem.bounds[:, 0].copy()
-    values = np.array([variable.value for variable in translation.variables], float)
-    free = np.flatnonzero(problem.bounds[: len(values), 0] < problem.bounds[: len(values), 1])
-    x0[free] = values[free]
-    try:
-        return SingleRun(problem, **options | {"x0": x0})
-    except ValueError:
-        return None
+def _suffixes(model: Any, translation: Translation, outcome: Outcome) -> dict[str, _Values]:
+    """For those of `dual` and `rc` that the model imports."""
+    found: dict[str, _Values] = {
+        name: []
+        for name in ("dual", "rc")
+        if isinstance(suffix := model.component(name), pyo.Suffix) and suffix.import_enabled()
+    }
+    if found and (duals := outcome.duals()) is not None:
+        for name, owners, rates in (
+            ("dual", translation.constraints, duals.rows),
+            ("rc", translation.variables, duals.bounds),
+        ):
+            if name in found:
+                pairs = zip(owners, (rates + 0.0).tolist(), strict=False)
+                found[name] = [(owner, rate) for owner, rate in pairs if not np.isnan(rate)]
+    return found
 
 
 def _describe(model: Any, translation: Translation, result: Result) -> Any:
-    results, is_max = _opt.SolverResults(), translation.assembly.problem.sense == "max"
+    results, is_max = _opt.SolverResults(), translation.graph.sense == "max"
     condition, status, _ = _OUTCOMES[result.status]
     results.solver.name = "sumratios"
     results.solver.status = getattr(_opt.SolverStatus, status)
     results.solver.termination_condition = getattr(_opt.TerminationCondition, condition)
-    results.solver.termination_message = result.message
+    results.solver.termination_message = result.message.replace(
+        "sumratios.conflict(problem)", "sumratios.pyomo.conflict(model)"
+    )
     results.solver.wallclock_time = result.seconds
     results.solver.statistics.branch_and_bound.number_of_bounded_subproblems = result.nodes
     fun = result.fun if result.fun is not None else -np.inf if is_max else np.inf
@@ -122,31 +138,22 @@ def _describe(model: Any, translation: Translation, result: Result) -> Any:
 
 
 def _attach_solution(
-    results: Any, translation: Translation, result: Result, values: list[float]
+    results: Any, result: Result, values: _Values, suffixes: dict[str, _Values]
 ) -> None:
     """For `model.solutions.load_from(results)`."""
     solution, symbols = _opt.Solution(), pyo.SymbolMap()
     solution.status = getattr(_opt.SolutionStatus, _OUTCOMES[result.status][2])
     solution.gap = result.gap
-    for variable, value in zip(translation.variables, values, strict=True):
-        symbols.addSymbol(variable, variable.name)
-        solution.variable[variable.name] = {"Value": value}
+    for key, entries, pairs in (
+        ("Value", solution.variable, values),
+        ("Rc", solution.variable, [pair for pair in suffixes.get("rc", []) if not pair[0].fixed]),
+        ("Dual", solution.constraint, suffixes.get("dual", [])),
+    ):
+        for owner, value in pairs:
+            symbols.addSymbol(owner, owner.name)
+            entries.setdefault(owner.name, {})[key] = value
     results.solution.insert(solution)
     results._smap = symbols
-
-
-def _explain(error: DenominatorError, translation: Translation) -> DenominatorError:
-    index, problem = translation.assembly.origins[error.index], translation.assembly.problem
-    row = problem.den[[error.index]]
-    used = row.nonzero()[1].tolist()
-    witnesses = [
-        (
-            float(np.asarray(row @ x)[0] + problem.den_const[error.index]),
-            [(translation.variables[j].name, f"{x[j]:.6g}") for j in used],
-        )
-        for x in error.points
-    ]
-    return reword(error, index, show(translation.denominators[index]), witnesses)
 
 
 pyo.SolverFactory.register("sumratios", doc="Global optima of sums of linear ratios")(_PyomoSolver)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from sumratios._bridges.region import widen
 from sumratios._problem import Problem
 from sumratios._problem.checks import split_rows
-from sumratios._types import Mask, Sparse, Vector
+from sumratios._types import Indices, Mask, Sparse, Vector
 
 
 class Flat(NamedTuple):
@@ -29,61 +31,60 @@ class Flat(NamedTuple):
     lower: Vector
     upper: Vector
     integer: Mask
+    has_squares: bool = False  # the objective holds the ratios' squares
 
 
 @dataclass(frozen=True)
 class Assembly:
-    problem: Problem
-    origins: list[int]  # each of the problem's ratios' index in the flat model
-    size: int  # the flat model's variables, which are the problem's first
-    worst: tuple[int, float] | None  # a variable that the worst ratio stands in for, and its cost
-
-    def point(self, x: Vector) -> Vector:
-        """The flat model's variables at a point of the problem."""
-        point = x[: self.size].copy()
-        if self.worst is not None:
-            variable, cost = self.worst
-            point[variable] = (self.problem.objective(x) - self.problem.linear @ x) / cost
-        return point
+    problem: Problem  # its first variables are the flat model's
+    origins: Indices  # each of its ratios' index in the flat model, or -1 for a constant
+    recover: Callable[[Vector], Vector]  # the flat model's point for one of the problem
 
 
 def assemble(flat: Flat) -> Assembly:
-    n, rows = len(flat.lower), sparse.csr_array(flat.rows, copy=True)
-    rows.eliminate_zeros()
-    flat = _rows_to_bounds(flat._replace(rows=rows))
-    origins, weights, worst = np.arange(len(flat.num_const)), flat.objective[n:], None
-    if (found := _find_worst(flat)) is not None:
-        flat, origins, weights, worst = found
-    extra = int(flat.constant != 0)  # a variable that is fixed at 1 carries the constant
+    """Without the variables that only stand for ratios in the objective."""
+    n = len(flat.lower)
+    flat = _rows_to_bounds(flat)
+    rows, has_ratio = flat.rows, np.diff(flat.rows[:, n:].indptr) > 0
+    is_free = ~flat.integer & (flat.objective[:n] != 0) & (not flat.has_squares)
+    for matrix in (flat.num, flat.den, rows[np.flatnonzero(~has_ratio)][:, :n]):
+        is_free[matrix.indices] = False
+    by_column = sparse.csc_array(rows[:, :n])
+    counts = np.diff(by_column.indptr) * is_free
+    for j in np.flatnonzero((counts > 0) & (counts == has_ratio.sum())).tolist():
+        if (found := _as_worst(flat, j, np.flatnonzero(has_ratio))) is not None:
+            return found
+    singles = np.flatnonzero(counts == 1)
+    return _substituted(flat, singles, by_column.indices[by_column.indptr[singles]])
+
+
+def as_problem(flat: Flat, combine: str = "sum") -> Problem:
+    """Its rows are those of `split_rows`."""
+    n, extra = len(flat.lower), int(flat.constant != 0)  # a variable fixed at 1 has the constant
     above, below, equal = split_rows(flat.rows, flat.low, flat.high)
     inequalities = sparse.vstack([sparse.csr_array(above[0]), sparse.csr_array(below[0])], "csr")
     arguments: dict[str, Any] = {"b_ub": np.r_[above[1], below[1]], "b_eq": equal[1]}
     for kind, matrix in (("ub", inequalities), ("eq", sparse.csr_array(equal[0]))):
-        arguments[f"A_{kind}"] = _widen(matrix[:, :n], extra)
+        arguments[f"A_{kind}"] = widen(matrix[:, :n], n + extra)
         arguments[f"ratios_{kind}"] = matrix[:, n:] if matrix[:, n:].nnz else None
-    problem = Problem(
-        _widen(flat.num[origins], extra),
-        flat.num_const[origins],
-        _widen(flat.den[origins], extra),
-        flat.den_const[origins],
-        weights=weights,
-        combine="sum" if worst is None else "worst",
+    return Problem(
+        widen(flat.num, n + extra),
+        flat.num_const,
+        widen(flat.den, n + extra),
+        flat.den_const,
+        weights=flat.objective[n:],
+        combine="squares" if flat.has_squares else combine,
         linear=np.r_[flat.objective[:n], [flat.constant] * extra],
         sense=flat.sense,
         bounds=np.r_[np.c_[flat.lower, flat.upper], np.ones((extra, 2))],
         integrality=np.r_[flat.integer, [False] * extra],
         **arguments,
     )
-    return Assembly(problem, origins.tolist(), n, worst)
 
 
-def _widen(matrix: Any, extra: int) -> Any:
-    return sparse.hstack([matrix, sparse.csr_array((matrix.shape[0], extra))], "csr")
-
-
-def _without_rows(flat: Flat, dropped: Mask) -> Flat:
-    kept = np.flatnonzero(~dropped)
-    return flat._replace(rows=flat.rows[kept], low=flat.low[kept], high=flat.high[kept])
+def with_rows(flat: Flat, kept: Mask) -> Flat:
+    chosen = np.flatnonzero(kept)
+    return flat._replace(rows=flat.rows[chosen], low=flat.low[chosen], high=flat.high[chosen])
 
 
 def _rows_to_bounds(flat: Flat) -> Flat:
@@ -92,41 +93,100 @@ def _rows_to_bounds(flat: Flat) -> Flat:
     single = (np.diff(flat.rows.indptr) == 1) & (np.diff(flat.rows[:, :n].indptr) == 1)
     entries = flat.rows[np.flatnonzero(single)]
     ends = np.sort(np.array([flat.low[single], flat.high[single]]) / entries.data, axis=0)
+    whole = np.array([np.ceil(ends[0] - 1e-9), np.floor(ends[1] + 1e-9)])  # 0.3 / 0.1 is below 3
+    ends = np.where(flat.integer[entries.indices], whole, ends)
     lower, upper = flat.lower.copy(), flat.upper.copy()
     np.maximum.at(lower, entries.indices, ends[0])
     np.minimum.at(upper, entries.indices, ends[1])
-    if (lower > upper).any():  # as rows, they get the status infeasible
+    if (lower > upper).any():  # as rows, they are judged with a tolerance
         return flat
-    return _without_rows(flat, single)._replace(lower=lower, upper=upper)
+    return with_rows(flat, ~single)._replace(lower=lower, upper=upper)
 
 
-def _find_worst(flat: Flat) -> tuple[Flat, Any, Vector, tuple[int, float]] | None:
-    """The model without a variable that only serves to be worse than each of the ratios."""
+def _fixed(flat: Flat, variables: Any) -> Flat:
+    """With these variables at zero, and out of the rows."""
+    kept = np.ones(len(flat.objective))
+    kept[variables] = 0
+    rows = sparse.csr_array(flat.rows @ sparse.diags_array(kept))
+    rows.eliminate_zeros()
+    lower, upper = (np.where(kept[: len(end)], end, 0.0) for end in (flat.lower, flat.upper))
+    return flat._replace(rows=rows, objective=flat.objective * kept, lower=lower, upper=upper)
+
+
+def _substituted(flat: Flat, variables: Indices, places: Indices) -> Assembly:
+    """A variable that the objective presses against its only row is that row's slack."""
     n, sign = len(flat.lower), 1 if flat.sense == "min" else -1
-    has_ratio = np.diff(flat.rows[:, n:].indptr) > 0
-    chosen = np.flatnonzero(has_ratio)
+    low, high, constant = flat.low.copy(), flat.high.copy(), flat.constant
+    shares, solved = np.zeros(len(low)), {}
+    for j, r in zip(variables.tolist(), places.tolist(), strict=True):
+        entry, is_raised = float(flat.rows[r, j]), sign * flat.objective[j] < 0
+        limit = high[r] if is_raised == (entry > 0) else low[r]
+        is_held = np.isfinite(flat.upper[j] if is_raised else flat.lower[j])
+        if r in solved or np.isinf(limit) or (is_held and low[r] < high[r]):
+            continue
+        solved[r], shares[r] = (j, entry, limit), flat.objective[j] / entry
+        constant += shares[r] * limit
+        least, most = sorted([entry * flat.lower[j], entry * flat.upper[j]])
+        low[r], high[r] = low[r] - most, high[r] - least
+    rest = _fixed(flat, [j for j, _, _ in solved.values()])
+    objective = rest.objective - shares @ rest.rows
+    problem = as_problem(rest._replace(objective=objective, constant=constant, low=low, high=high))
+
+    def recover(x: Vector) -> Vector:
+        point = x[:n].copy()
+        with np.errstate(all="ignore"):
+            ratios = (flat.num @ point + flat.num_const) / (flat.den @ point + flat.den_const)
+        levels = rest.rows @ np.r_[point, ratios]
+        for r, (j, entry, limit) in solved.items():
+            point[j] = np.clip((limit - levels[r]) / entry, flat.lower[j], flat.upper[j])
+        return point
+
+    return Assembly(problem, np.arange(len(flat.num_const)), recover)
+
+
+def _as_worst(flat: Flat, j: int, chosen: Indices) -> Assembly | None:
+    """For a variable that only serves to be worse than each of the ratios."""
+    n, cost = len(flat.lower), float(flat.objective[j])
     on_x, on_t = flat.rows[chosen][:, :n], flat.rows[chosen][:, n:]
-    if flat.objective[n:].any() or not on_x.nnz == on_t.nnz == len(chosen) > 0:
+    if flat.objective[n:].any() or not on_x.nnz == on_t.nnz == len(chosen):
         return None
-    variable = int(on_x.indices[0])
-    cost, low, high = float(flat.objective[variable]), flat.low[chosen], flat.high[chosen]
-    side = ((high == 0) & (low == -np.inf)) * 1.0 - ((low == 0) & (high == np.inf))
-    is_only_a_limit = (
-        (on_x.indices == variable).all()
-        and flat.rows[:, [variable]].nnz == len(chosen)
-        and (np.diff(on_x.indptr) == 1).all()
-        and (side * on_x.data * sign * cost < 0).all()
-        and (flat.lower[variable], flat.upper[variable]) == (-np.inf, np.inf)
-        and not (
-            flat.integer[variable] or flat.num[:, [variable]].nnz or flat.den[:, [variable]].nnz
-        )
+    is_raised = (cost < 0) == (flat.sense == "min")
+    ends = flat.low[chosen], flat.high[chosen]
+    limits, others = np.where(is_raised == (on_x.data > 0), ends[::-1], ends)
+    pressed, behind = (
+        (flat.upper[j], flat.lower[j]) if is_raised else (flat.lower[j], flat.upper[j])
     )
-    if not is_only_a_limit:
+    if np.isinf(limits).any() or np.isfinite(others).any():
         return None
-    fixed = np.arange(n) == variable
-    flat = _without_rows(flat, has_ratio)._replace(
-        objective=np.where(fixed, 0.0, flat.objective[:n]),
-        lower=np.where(fixed, 0.0, flat.lower),
-        upper=np.where(fixed, 0.0, flat.upper),
+    if len(chosen) == 1 and np.isinf(pressed):
+        return None
+    # Each row's limit on the variable is (limit D - share N) / (entry D). A bound is a constant one.
+    origins, count = on_t.indices, int(np.isfinite(pressed))
+    below, above = (sparse.diags_array(part / on_x.data) for part in (limits, -on_t.data))
+    blank, ones = sparse.csr_array((count, n)), np.ones(count)
+    num = sparse.vstack([below @ flat.den[origins] + above @ flat.num[origins], blank], "csr")
+    num_const = np.r_[
+        below @ flat.den_const[origins] + above @ flat.num_const[origins], [pressed][:count]
+    ]
+    p, held = len(num_const), len(chosen) * int(np.isfinite(behind))
+    rest = with_rows(_fixed(flat, [j]), np.diff(flat.rows[:, n:].indptr) == 0)
+    limited = sparse.eye_array(held, n + p, k=n)
+    low, high = (behind, np.inf) if is_raised else (-np.inf, behind)
+    worst = rest._replace(
+        num=sparse.csr_array(num),
+        num_const=num_const,
+        den=sparse.csr_array(sparse.vstack([flat.den[origins], blank], "csr")),
+        den_const=np.r_[flat.den_const[origins], ones],
+        objective=np.r_[rest.objective[:n], np.full(p, cost)],
+        rows=sparse.csr_array(sparse.vstack([widen(rest.rows[:, :n], n + p), limited], "csr")),
+        low=np.r_[rest.low, np.full(held, low)],
+        high=np.r_[rest.high, np.full(held, high)],
     )
-    return flat, on_t.indices, -cost * on_t.data / on_x.data, (variable, cost)
+    problem = as_problem(worst, "worst")
+
+    def recover(x: Vector) -> Vector:
+        point = x[:n].copy()
+        point[j] = (problem.objective(x) - problem.linear @ x) / cost
+        return point
+
+    return Assembly(problem, np.r_[origins, [-1] * count].astype(np.intp), recover)

@@ -1,7 +1,7 @@
-"""Turns a CVXPY model into a `Problem`, and its points back.
+"""Turns a CVXPY model into a graph, and its points back.
 
-CVXPY canonicalises a linear problem in which variables stand for the ratios, and further variables
-equal their numerators and denominators. The rows that define those are read back as coefficients.
+CVXPY canonicalises a linear problem in which each function that we need is set to zero, and those
+rows are read back as coefficients.
 """
 
 from __future__ import annotations
@@ -11,9 +11,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sumratios._bridges.assembly import Flat, assemble
-from sumratios._bridges.cvxpy_terms import Ratio, Terms, cp
-from sumratios._types import Vector
+from sumratios._bridges.cvxpy_terms import Entry, Terms, cp
+from sumratios._bridges.graph import Graph, Node, row_of
+from sumratios._bridges.wording import refusal, show
+from sumratios._types import Sparse, Vector
+
+_LIMITS = {
+    "Inequality": (-np.inf, 0.0),
+    "NonPos": (-np.inf, 0.0),
+    "NonNeg": (0.0, np.inf),
+    "Equality": (0.0, 0.0),
+    "Zero": (0.0, 0.0),
+}
 
 
 class Translation:
@@ -22,31 +31,45 @@ class Translation:
             raise ValueError("sumratios cannot take complex variables or data")
         if not model.variables():
             raise ValueError("the problem has no variables")
-        terms = Terms(model)
-        self.ratios, self._sign = terms.ratios, -1 if terms.is_max else 1
-        above, below = ([cp.Variable(r.placeholder.shape) for r in self.ratios] for _ in range(2))
-        definitions = []
-        for ratio, numerator, denominator in zip(self.ratios, above, below, strict=True):
-            definitions += [numerator == ratio.above, denominator == ratio.below]
-        objective = cp.Minimize(self._sign * terms.objective)
-        linear = cp.Problem(objective, terms.constraints + definitions)
-        try:
-            data, self._chain, self._inverse = linear.get_problem_data(cp.SCIPY, ignore_dpp=True)
-        except cp.SolverError:
-            raise ValueError(
-                "sumratios takes only linear constraints, but a variable has an attribute such "
-                "as PSD that is not linear"
-            ) from None
-        self._stuffed = data["param_prob"]
-        placeholders = self._columns([ratio.placeholder for ratio in self.ratios])
-        defined = self._columns([*above, *below])
-        self._kept = np.setdiff1d(np.arange(self._stuffed.x.size), np.r_[placeholders, defined])
-        self.assembly = assemble(self._flatten(data, placeholders, defined))
+        self._model, terms = model, Terms()
+        goal = terms.number(terms.replace(model.objective.expr)).item()
+        listed = [(_numbers(terms, c), *_LIMITS[type(c).__name__], c) for c in model.constraints]
+        listed += [(numbers, 0.0, np.inf, term >= 0) for numbers, term in terms.domains]
+        # The graph's first rows are those of the constraints, in turn and column by column.
+        self.constraints = [constraint for *_, constraint in listed]
+        self.starts = np.cumsum([0] + [numbers.size for numbers, *_ in listed])
+        functions, constants, own = self._canonicalise(terms)
+        chosen = np.array([k for numbers, *_ in listed for k in numbers.ravel(order="F")], int)
+        limits = np.array([part[1:3] for part in listed]).reshape(-1, 2)
+        with np.errstate(invalid="ignore"):
+            limits = limits.repeat(np.diff(self.starts), axis=0).T
+            low, high = np.where(np.isinf(limits), limits, limits - constants[chosen])
+        nodes = [
+            Node(
+                batch.kind,
+                [row_of(functions, k, constants[k]) for k in numbers],
+                batch.term,
+                None
+                if batch.denominator is None
+                else Entry(batch.denominator, batch.placeholder.shape, place),
+                batch.count,
+            )
+            for batch in terms.batches
+            for place, numbers in enumerate(batch.arguments.tolist())
+        ]
+        self.graph = own._replace(
+            nodes=nodes,
+            sense="max" if isinstance(model.objective, cp.Maximize) else "min",
+            objective=row_of(functions, goal, constants[goal]),
+            rows=sparse.csr_array(sparse.vstack([functions[chosen], own.rows], "csr")),
+            low=np.r_[low, own.low],
+            high=np.r_[high, own.high],
+        )
 
     def values(self, x: Vector) -> dict[int, Any]:
         """The value of each CVXPY variable, by id."""
         full = np.zeros(self._stuffed.x.size)
-        full[self._kept] = self.assembly.point(x)
+        full[self._kept] = x[: len(self._kept)]
         # Given a dict of duals, even an empty one, CVXPY 1.6 looks up every constraint in it.
         solution = cp.reductions.solution.Solution(
             cp.OPTIMAL, 0.0, {self._stuffed.x.id: full}, None, {}
@@ -56,49 +79,99 @@ class Translation:
             solution = reduction.invert(solution, inverse)
         return dict(solution.primal_vars)
 
-    def entries(self) -> list[tuple[Ratio, int]]:
-        """For each ratio of the problem, the expression that holds it and its place there."""
-        listed = [(ratio, k) for ratio in self.ratios for k in range(ratio.placeholder.size)]
-        return [listed[origin] for origin in self.assembly.origins]
+    def assignments(self, term: Entry, x: Vector) -> list[tuple[str, Any]]:
+        values = self.values(x)
+        return [(v.name(), np.round(values[v.id], 6)) for v in term.expression.variables()]
 
-    def _columns(self, variables: list[Any]) -> Any:
+    def constraint(self, row: int) -> Any:
+        """None for a row that a variable's attributes have made."""
+        k = int(self.starts.searchsorted(row, "right")) - 1
+        return self.constraints[k] if k < len(self.constraints) else None
+
+    def row_name(self, row: int) -> str:
+        if (constraint := self.constraint(row)) is None:
+            return f"an attribute of {self.variable_name(int(self.graph.rows[[row]].indices[0]))}"
+        return str(Entry(constraint, constraint.shape, row - self.starts[self.starts <= row][-1]))
+
+    def variable(self, column: int) -> Any:
+        return self._locate(column)[0]
+
+    def variable_name(self, column: int) -> str:
+        variable, index = self._locate(column)
+        return str(variable.name()) + (f"[{', '.join(map(str, index))}]" if index else "")
+
+    def _locate(self, column: int) -> tuple[Any, list[int]]:
+        """By what changes with it, since attributes can give a variable another layout."""
+        points = np.zeros(len(self._kept)), np.arange(len(self._kept)) == column
+        before, after = (self.values(point + 0.0) for point in points)
+        for variable in self._model.variables():
+            change = after[variable.id] != before[variable.id]
+            for index in np.argwhere(change.toarray() if sparse.issparse(change) else change):
+                return variable, index.tolist()
+        return self._model.variables()[0], []
+
+    def _canonicalise(self, terms: Terms) -> tuple[Sparse, Vector, Graph]:
+        """The functions' coefficients and constants, and what the variables' attributes say."""
+        probe, placeholders = cp.Variable(), [batch.placeholder for batch in terms.batches]
+        zeros = [cp.Zero(function) for function in [*terms.functions, probe]]
+        mention = sum(cp.sum(variable) for variable in self._model.variables() + placeholders)
+        try:
+            found = cp.Problem(cp.Minimize(mention), zeros).get_problem_data(
+                cp.SCIPY, ignore_dpp=True
+            )
+        except cp.SolverError:
+            raise ValueError(
+                "sumratios takes only linear constraints, but a variable has an attribute such "
+                "as PSD that is not linear"
+            ) from None
+        data, self._chain, self._inverse = found
+        self._stuffed, size = data["param_prob"], data["param_prob"].x.size
         first = self._stuffed.var_id_to_col
-        return np.array([first[v.id] + k for v in variables for k in range(v.size)], int)
-
-    def _flatten(self, data: dict[str, Any], placeholders: Any, defined: Any) -> Flat:
-        size, kept, p = self._stuffed.x.size, self._kept, len(placeholders)
-        (equalities, totals), (inequalities, limits) = (
-            (sparse.csr_array((0, size)), np.empty(0))
-            if data[matrix] is None
-            else (sparse.csr_array(data[matrix]), np.asarray(data[side]))
-            for matrix, side in (("A", "b"), ("G", "h"))
+        nodes = np.array([first[v.id] + k for v in placeholders for k in range(v.size)], int)
+        self._kept = kept = np.setdiff1d(np.arange(size), np.r_[nodes, first[probe.id]])
+        equalities, totals = sparse.csr_array(data["A"]), np.asarray(data["b"])
+        stuffed = [c for c in self._stuffed.constraints if isinstance(c, cp.Zero)]
+        starts = dict(
+            zip(
+                [c.id for c in stuffed],
+                np.cumsum([0] + [c.size for c in stuffed]).tolist(),
+                strict=False,
+            )
         )
-        pivots = equalities[:, defined].tocsc()
-        pivots.eliminate_zeros()  # which leaves each defined variable its one row
-        functions = (sparse.diags_array(-1 / pivots.data) @ equalities[pivots.indices])[:, kept]
-        constants = totals[pivots.indices] / pivots.data
-        others = np.setdiff1d(np.arange(len(totals)), pivots.indices)
+        ours = np.concatenate([starts[c.id] + np.arange(c.size) for c in zeros])
+        sign, others = float(equalities[[ours[-1]]].sum()), np.setdiff1d(range(len(totals)), ours)
+        limits = np.empty(0) if data["G"] is None else np.asarray(data["h"])
+        above = sparse.csr_array((0, size) if data["G"] is None else data["G"])
+        functions, rows = (
+            sparse.csr_array(part)[:, np.r_[kept, nodes]]
+            for part in (sign * equalities[ours], sparse.vstack([above, equalities[others]], "csr"))
+        )
+        functions.eliminate_zeros()
+        rows.eliminate_zeros()
         lower, upper = (
             np.full(size, missing) if data.get(key) is None else data[key].copy()
             for key, missing in (("lower_bounds", -np.inf), ("upper_bounds", np.inf))
         )
-        integer = np.zeros(size, bool)
-        binary = list(data["bool_vars_idx"])
+        integer, binary = np.zeros(size, bool), list(data["bool_vars_idx"])
         integer[binary + list(data["int_vars_idx"])] = True
         lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
-        columns = np.r_[kept, placeholders]
-        return Flat(
-            functions[:p],
-            constants[:p],
-            functions[p:],
-            constants[p:],
-            sense="min" if self._sign > 0 else "max",
-            objective=self._sign * np.asarray(data["c"])[columns],
-            constant=self._sign * float(self._inverse[-1][cp.settings.OFFSET]),
-            rows=sparse.vstack([inequalities, equalities[others]], "csr")[:, columns],
-            low=np.r_[np.full(len(limits), -np.inf), totals[others]],
-            high=np.r_[limits, totals[others]],
-            lower=lower[kept],
-            upper=upper[kept],
-            integer=integer[kept],
+        low, high = (
+            np.r_[np.full(len(limits), -np.inf), totals[others]],
+            np.r_[limits, totals[others]],
         )
+        own = Graph(lower[kept], upper[kept], integer[kept], [], "min", {}, rows, low, high)
+        return functions, -sign * totals[ours], own
+
+
+def _numbers(terms: Terms, constraint: Any) -> Any:
+    if type(constraint).__name__ not in _LIMITS:
+        advice = "Use <=, >= and ==, or a general solver such as SCIP"
+        raise refusal("constraint", constraint, "It is not linear", advice)
+    try:
+        sides = [terms.replace(side) for side in constraint.args]
+    except ValueError as error:
+        cause = str(error).replace("sumratios cannot take", "because of", 1)
+        raise ValueError(
+            f"sumratios cannot take the constraint {show(constraint)}\n{cause}"
+        ) from None
+    return terms.number(sides[0] - sides[1] if len(sides) == 2 else sides[0])

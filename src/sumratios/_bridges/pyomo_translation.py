@@ -1,37 +1,39 @@
-"""Turns a Pyomo model into a `Problem`."""
+"""Turns a Pyomo model into a graph."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from sumratios._bridges.assembly import Flat, assemble
-from sumratios._bridges.wording import refusal
+from sumratios._bridges.graph import Graph, Linear, Node, SpecialSet
+from sumratios._bridges.polynomials import degree, mix
+from sumratios._bridges.wording import not_a_ratio, refusal, show
 from sumratios._errors import import_extra
-from sumratios._types import Sparse, Vector
+from sumratios._types import Vector
 
 pyo: Any = import_extra("pyomo.environ", "pyomo", "sumratios.pyomo")
 kinds: Any = import_extra("pyomo.core.expr.numeric_expr", "pyomo", "sumratios.pyomo")
+_visitor: Any = import_extra("pyomo.core.expr.visitor", "pyomo", "sumratios.pyomo")
 
-# A linear expression, by key: None for the constant, j for variable j, and ~i for ratio i.
-Linear = dict[int | None, float]
-
-_TAKEN = (
-    "Use sums of linear terms and of linear ratios, with a variable of its own for an absolute "
-    "value; or a general solver such as SCIP"
-)
+_TAKEN = {
+    *("Block", "Var", "Param", "Set", "SetOf", "RangeSet", "ContinuousSet", "Expression", "Port"),
+    *("BooleanVar", "Objective", "Constraint", "SOSConstraint", "Suffix", "BuildAction"),
+    *("BuildCheck", "Piecewise"),
+}
 
 
 class Translation:
+    """Until the graph is built, node k has the column ~k."""
+
     def __init__(self, model: Any) -> None:
         self.variables: list[Any] = []
-        self.denominators: list[Any] = []  # as the user wrote them, by ratio
         self._columns: dict[int, int] = {}  # by the variable's id
-        self._ratios: list[tuple[Linear, Linear]] = []
-        self._known: dict[tuple[frozenset[Any], ...], int] = {}
+        self._nodes: list[Node] = []
+        self._known: dict[Hashable, int] = {}
+        self._named: dict[int, Linear] = {}
         _check_components(model)
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) > 1:
@@ -40,98 +42,129 @@ class Translation:
         goal = self._linear(objectives[0].expr) if objectives else {}
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         bodies = [self._linear(constraint.body) for constraint in self.constraints]
+        sets = tuple(map(self._set, model.component_data_objects(pyo.SOSConstraint, active=True)))
         if not self.variables:
             raise ValueError("the model has no variables")
-        self.assembly = assemble(self._flatten(goal, bodies))
+        self.graph = self._build(goal, bodies, sets)
 
-    def _flatten(self, goal: Linear, bodies: list[Linear]) -> Flat:
-        n = len(self.variables)
-        objective, constant = self._matrix([goal])
-        rows, offsets = self._matrix(bodies)
-        (num, num_const), (den, den_const) = (
-            self._matrix([ratio[side] for ratio in self._ratios]) for side in (0, 1)
-        )
-        is_max = self.objective is not None and self.objective.sense == pyo.maximize
-        low, high = _limits([(row.lb, row.ub) for row in self.constraints]) - offsets
-        lower, upper = _limits([variable.bounds for variable in self.variables])
-        return Flat(
-            num[:, :n], num_const, den[:, :n], den_const, "max" if is_max else "min",
-            objective.toarray()[0], float(constant[0]), rows, low, high,
-            lower, upper,
-            np.array([variable.is_integer() for variable in self.variables]),
-        )  # fmt: skip
+    def variable_name(self, column: int) -> str:
+        return str(self.variables[column].name)
 
-    def _matrix(self, forms: list[Linear]) -> tuple[Sparse, Vector]:
+    def row_name(self, row: int) -> str:
+        return f"{self.constraints[row].name}: {self.constraints[row].expr}"
+
+    def assignments(self, term: Any, x: Vector) -> list[tuple[str, Any]]:
+        used = _visitor.identify_variables(term, include_fixed=False)
+        return [(variable.name, f"{x[self._columns[id(variable)]]:.6g}") for variable in used]
+
+    def _build(self, goal: Linear, bodies: list[Linear], sets: tuple[SpecialSet, ...]) -> Graph:
         n = len(self.variables)
+
+        def placed(form: Linear) -> Linear:
+            return {j if j is None or j >= 0 else n + ~j: value for j, value in form.items()}
+
+        offsets = np.array([body.get(None, 0.0) for body in bodies])
         entries = [
-            (r, key if key >= 0 else n + ~key, value)
-            for r, form in enumerate(forms)
-            for key, value in form.items()
-            if key is not None
+            (r, *item)
+            for r, b in enumerate(bodies)
+            for item in placed(b).items()
+            if item[0] is not None
         ]
         rows, columns, values = np.array(entries).reshape(-1, 3).T
-        shape = len(forms), n + len(self._ratios)
-        matrix = sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape)
-        return matrix, np.array([form.get(None, 0.0) for form in forms])
+        shape = len(bodies), n + len(self._nodes)
+        limits = _limits([(row.lb, row.ub) for row in self.constraints])
+        limits = np.where(abs(limits - offsets) <= 4e-15 * abs(offsets), 0, limits - offsets)
+        lower, upper = _limits([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables])
+        return Graph(
+            lower, upper, np.array([v.is_integer() and not v.fixed for v in self.variables]),
+            [node._replace(arguments=list(map(placed, node.arguments))) for node in self._nodes],
+            "max" if self.objective is not None and self.objective.sense == pyo.maximize else "min",
+            placed(goal), sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape),
+            limits[0], limits[1], sets,
+        )  # fmt: skip
 
-    def _linear(self, node: Any) -> Linear:
-        if pyo.is_fixed(node):
-            return {None: float(pyo.value(node))}
-        if node.is_variable_type():
-            return {self._column(node): 1.0}
-        if node.is_named_expression_type():
-            return self._linear(node.expr)
-        if isinstance(node, kinds.SumExpression):
-            return _sum([self._linear(argument) for argument in node.args])
-        if isinstance(node, kinds.NegationExpression):
-            return _times(self._linear(node.args[0]), -1.0)
-        if isinstance(node, kinds.ProductExpression):
-            return self._product(node, *map(self._linear, node.args))
-        if isinstance(node, kinds.DivisionExpression):
-            return self._quotient(node, self._linear(node.args[0]), node.args[1])
-        if isinstance(node, kinds.PowExpression) and pyo.is_fixed(node.args[1]):
-            if pyo.value(node.args[1]) == 1:
-                return self._linear(node.args[0])
-            if pyo.value(node.args[1]) == -1:
-                return self._quotient(node, {None: 1.0}, node.args[0])
-        raise _not_a_ratio(node)
+    def _linear(self, root: Any) -> Linear:
+        """Without recursion, since a loop can build an expression of any depth."""
+        stack: list[tuple[Any, list[Linear]]] = [(root, [])]
+        while True:
+            term, done = stack[-1]
+            form = None if done else self._leaf(term)
+            if form is None:
+                arguments = term.args
+                while (
+                    len(done) < len(arguments)
+                    and (leaf := self._leaf(arguments[len(done)])) is not None
+                ):
+                    done.append(leaf)
+                if len(done) < len(arguments):
+                    stack.append((arguments[len(done)], []))
+                    continue
+                form = self._apply(term, done)
+            stack.pop()
+            if not stack:
+                return form
+            stack[-1][1].append(form)
 
-    def _product(self, node: Any, first: Linear, second: Linear) -> Linear:
-        for factor, other in ((first, second), (second, first)):
-            if _is_constant(other):
-                return _times(factor, other.get(None, 0.0))
-        for factor, other in ((first, second), (second, first)):
-            ratios = [~key for key in other if key is not None]
-            if _is_affine(factor) and all(
-                i >= 0 and _is_constant(self._ratios[i][0]) for i in ratios
-            ):
-                parts = [_times(factor, other.get(None, 0.0))]
-                for i in ratios:
-                    above, below = self._ratios[i]
-                    numerator = _times(factor, other[~i] * above.get(None, 0.0))
-                    parts.append(self._ratio(numerator, below, self.denominators[i]))
-                return _sum(parts)
-        raise _not_a_ratio(node)
+    def _leaf(self, term: Any) -> Linear | None:
+        if not hasattr(term, "is_potentially_variable") or not term.is_potentially_variable():
+            return mix((float(pyo.value(term)), {None: 1.0}))
+        if term.is_variable_type():
+            return {self._column(term): 1.0}
+        if isinstance(term, kinds.Expr_ifExpression) and _is_constant(term.args[0]):
+            return self._linear(term.args[1 if pyo.value(term.args[0]) else 2])
+        return self._named.get(id(term))
 
-    def _quotient(self, node: Any, above: Linear, denominator: Any) -> Linear:
-        below = self._linear(denominator)
-        if _is_constant(below) and below.get(None):
-            return _times(above, 1 / below[None])
-        if not (_is_affine(above) and _is_affine(below)):
-            raise _not_a_ratio(node)
-        return self._ratio(above, below, denominator)
+    def _apply(self, term: Any, forms: list[Linear]) -> Linear:
+        if term.is_named_expression_type():
+            return self._named.setdefault(id(term), forms[0])
+        if isinstance(term, kinds.SumExpression):
+            return mix(*((1, form) for form in forms))
+        if isinstance(term, kinds.NegationExpression):
+            return mix((-1, forms[0]))
+        if isinstance(term, kinds.ProductExpression):
+            for factor, other in (forms, forms[::-1]):
+                if not degree(factor):
+                    return mix((factor.get(None, 0.0), other))
+            return self._node("product", forms, term)
+        if isinstance(term, kinds.DivisionExpression):
+            if forms[1] and not degree(forms[1]):
+                return mix((1 / forms[1][None], forms[0]))
+            return self._node("quotient", forms, term, term.args[1])
+        if _is_constant(term):
+            return mix((float(pyo.value(term)), {None: 1.0}))
+        name, power = term.getname(), None
+        if isinstance(term, kinds.PowExpression) and _is_constant(term.args[1]):
+            power = pyo.value(term.args[1])
+        if power in (0, 1):
+            return forms[0] if power else {None: 1.0}
+        if power == -1:
+            return self._node("quotient", [{None: 1.0}, forms[0]], term, term.args[0])
+        if power in (2, 0.5) or name == "sqrt":
+            return self._node("square" if power == 2 else "root", forms[:1], term)
+        if name in ("abs", "max"):
+            return self._node("max", forms + [mix((-1, forms[0]))] * (name == "abs"), term)
+        if name == "min":
+            return mix((-1, self._node("max", [mix((-1, form)) for form in forms], term)))
+        raise not_a_ratio(term)
 
-    def _ratio(self, above: Linear, below: Linear, denominator: Any) -> Linear:
-        key = frozenset(above.items()), frozenset(below.items())
+    def _node(self, kind: Any, forms: list[Linear], term: Any, denominator: Any = None) -> Linear:
+        key = kind, *(frozenset(form.items()) for form in forms)
         if key not in self._known:
-            self._known[key] = len(self._ratios)
-            self._ratios.append((above, below))
-            self.denominators.append(denominator)
+            self._known[key] = len(self._nodes)
+            self._nodes.append(Node(kind, forms, term, denominator))
         return {~self._known[key]: 1.0}
 
+    def _set(self, constraint: Any) -> SpecialSet:
+        members = sorted(constraint.get_items(), key=lambda item: pyo.value(item[1]))
+        columns = [self._column(variable) for variable, _ in members]
+        return SpecialSet(constraint.level, columns, constraint.name)
+
     def _column(self, variable: Any) -> int:
+        """A fixed variable keeps one, so that its rows keep their size and their tolerance."""
         if id(variable) not in self._columns:
-            if not (variable.is_continuous() or variable.is_integer()):
+            if variable.fixed and variable.value is None:
+                raise ValueError(f"the variable {show(variable.name)} is fixed, but has no value")
+            if not (variable.fixed or variable.is_continuous() or variable.is_integer()):
                 advice = "Choose among its values with binary variables"
                 raise refusal("variable", variable.name, "Its domain is no interval", advice)
             self._columns[id(variable)] = len(self.variables)
@@ -139,43 +172,18 @@ class Translation:
         return self._columns[id(variable)]
 
 
+def _is_constant(term: Any) -> bool:
+    return next(iter(_visitor.identify_variables(term, include_fixed=False)), None) is None
+
+
 def _check_components(model: Any) -> None:
     """Constraints of other kinds must not be passed over in silence."""
-    passive = (pyo.Block, pyo.Var, pyo.Param, pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Expression)
-    taken = (*passive, pyo.Objective, pyo.Constraint, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
     for component in model.component_objects(active=True):
-        if component.ctype not in taken and component.ctype.__name__ not in ("Port", "BooleanVar"):
-            cause, advice = (
-                f"It is a {component.ctype.__name__}",
-                "Transform it to constraints first",
-            )
-            raise refusal("component", component.name, cause, advice)
+        if (kind := component.ctype.__name__) not in _TAKEN:
+            advice = "Transform it to constraints first"
+            raise refusal("component", component.name, f"It is a {kind}", advice)
 
 
-def _not_a_ratio(node: Any) -> ValueError:
-    return refusal("term", node, "It is neither linear nor a linear ratio", _TAKEN)
-
-
-def _limits(pairs: list[tuple[float | None, float | None]]) -> Vector:
-    ends = np.array(pairs, float).reshape(-1, 2)
-    return np.where(np.isnan(ends), [-np.inf, np.inf], ends).T
-
-
-def _sum(forms: list[Linear]) -> Linear:
-    total: Linear = defaultdict(float)
-    for form in forms:
-        for key, value in form.items():
-            total[key] += value
-    return dict(total)
-
-
-def _times(form: Linear, factor: float) -> Linear:
-    return {key: factor * value for key, value in form.items()}
-
-
-def _is_constant(form: Linear) -> bool:
-    return form.keys() <= {None}
-
-
-def _is_affine(form: Linear) -> bool:
-    return all(key is None or key >= 0 for key in form)
+def _limits(pairs: list[tuple[Any, ...]]) -> Vector:
+    ends = [(-np.inf if a is None else a, np.inf if b is None else b) for a, b in pairs]
+    return np.array(ends, float).reshape(-1, 2).T

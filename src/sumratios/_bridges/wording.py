@@ -9,6 +9,10 @@ from sumratios._errors import DenominatorError
 
 _LONGEST = 160  # characters of one expression
 _MOST_VALUES = 6
+_TAKEN = (
+    "Use linear terms, their ratios, abs, max and min, a binary times any of those, or a sum of "
+    "squares to be minimised; or a general solver such as SCIP"
+)
 
 
 def show(term: Any) -> str:
@@ -20,6 +24,15 @@ def show(term: Any) -> str:
 
 def refusal(kind: str, term: Any, cause: str, advice: str) -> ValueError:
     return ValueError(f"sumratios cannot take the {kind} {show(term)}\n{cause}. {advice}.")
+
+
+def not_a_ratio(term: Any) -> ValueError:
+    return refusal("term", term, "It is neither linear nor a linear ratio", _TAKEN)
+
+
+def needs_a_range(term: Any, kind: str = "term") -> ValueError:
+    cause = "Here it is not exactly linear without a finite range, and it has none"
+    return refusal(kind, term, cause, "Give its variables finite bounds")
 
 
 def reword(

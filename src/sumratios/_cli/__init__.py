@@ -7,11 +7,17 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from dataclasses import replace
+from typing import Any
 
 from sumratios import __version__
 from sumratios._cli.models import load
-from sumratios._cli.output import as_json, as_text
+from sumratios._cli.output import Answers, as_json, as_text
+from sumratios._explain.alternatives import alternatives
+from sumratios._explain.conflict import conflict
+from sumratios._explain.marginals import marginals
 from sumratios._options import METHODS
+from sumratios._problem import Problem
 from sumratios._result import Status
 from sumratios._run.solver import solve_or_stop
 
@@ -24,6 +30,7 @@ _EXIT_CODES = {
     Status.time_limit: 5,
     Status.node_limit: 5,
     Status.numerical: 6,
+    Status.interrupted: CTRL_C,
 }
 _EPILOG = """exit codes:
   0    optimal
@@ -38,11 +45,12 @@ _EPILOG = """exit codes:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     path, wants_json = options.pop("file"), options.pop("json", False)
+    asked = {name: options.pop(name) for name in Answers._fields if name in options}
     try:
-        problem, names = load(path, options)
+        problem = load(path, options)
         with redirect_stdout(sys.stderr):  # the log must not mix with the result
-            result = solve_or_stop(problem, options)
-        print((as_json if wants_json else as_text)(result, names), flush=True)
+            answers = _answer(problem, options, asked)
+        print(as_json(answers, asked) if wants_json else as_text(answers), flush=True)
     except KeyboardInterrupt:
         print("sumratios: interrupted", file=sys.stderr)
         return CTRL_C
@@ -55,7 +63,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error))
     except MemoryError:
         return _fail(f"{path}: the problem does not fit in memory")
-    return _EXIT_CODES[result.status]
+    return _EXIT_CODES[(answers.alternatives or [answers.result])[-1].status]
+
+
+def _answer(problem: Problem, options: dict[str, Any], asked: dict[str, Any]) -> Answers:
+    plans = None
+    if "alternatives" in asked:
+        plans = alternatives(problem, asked["alternatives"], **options)
+    result = plans[0] if plans else solve_or_stop(problem, options)
+    is_infeasible = result.status is Status.infeasible
+    message = result.message.replace("sumratios.conflict(problem)", "--conflict")
+    return Answers(
+        replace(result, message=message),
+        marginals(problem, result.x) if "marginals" in asked and result.success else None,
+        conflict(problem, **options) if "conflict" in asked and is_infeasible else None,
+        plans,
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -97,6 +120,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--node-limit", type=int, metavar="NODES", help="stop after this many nodes")
     add("--threads", type=int, help="default: 1")
     add("-v", "--verbose", action="store_true", help="show the solver log on standard error")
+    add("--marginals", action="store_true", help="if optimal, show what each limit costs")
+    add("--conflict", action="store_true", help="if infeasible, show constraints that clash")
+    add("--alternatives", type=int, metavar="COUNT", help="the best plans that differ in integers")
     add("--json", action="store_true", help="print the result as one JSON object")
     return parser
 

@@ -6,18 +6,19 @@ from typing import Any
 
 from sumratios._errors import suggest
 from sumratios._io import read
-from sumratios._io.highs_files import SUFFIXES, read_constraints
+from sumratios._io.highs_files import read_constraints
+from sumratios._io.model_text import SUFFIXES
 from sumratios._problem import Problem
 
 
-def load(path: str, options: dict[str, Any]) -> tuple[Problem, list[str] | None]:
-    """The problem and its variables' names, if it has any. It takes its flags out of `options`."""
+def load(path: str, options: dict[str, Any]) -> Problem:
+    """It takes its flags out of `options`."""
     senses = {sense: options.pop(sense) for sense in ("min", "max") if sense in options}
     bounds = options.pop("bound", [])
     if not path.lower().endswith(SUFFIXES):
         if senses or bounds:
             raise ValueError("--minimize, --maximize and --bound go with an .mps or .lp file")
-        return read(path), None
+        return read(path)
     if not senses:
         raise ValueError(f'{path} needs a ratio of its names, such as --maximize "a / b"')
     ((sense, ratios),) = senses.items()
@@ -32,4 +33,4 @@ def load(path: str, options: dict[str, Any]) -> tuple[Problem, list[str] | None]
         except ValueError:
             raise ValueError(f"--bound {name!r} takes two numbers or 'none', not {ends}") from None
         region["bounds"][region.names.index(name)] = values
-    return Problem(**region.ratios(*ratios), sense=sense, **region), region.names
+    return Problem(**region.ratios(*ratios), sense=sense, names_ratios=ratios, **region)

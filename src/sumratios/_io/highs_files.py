@@ -11,9 +11,9 @@ import numpy as np
 
 from sumratios._io.named_ratios import parse_ratio
 from sumratios._problem.arrays import as_vector
-from sumratios._problem.checks import split_rows
-
-SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
+from sumratios._problem.checks import sides_of, split_rows
+from sumratios._problem.labels import labelled
+from sumratios._types import Vector
 
 
 class Constraints(dict[str, Any]):
@@ -23,6 +23,8 @@ class Constraints(dict[str, Any]):
     _rows: Any = None  # the model's rows, and last its objective
     _row_names: tuple[str, ...] = ()
     _offset = 0.0  # of the objective
+    _constants: Any = None  # of the other rows
+    _quadratic: tuple[str | None, ...] = ()  # the objective's names, if it is not linear
 
     def ratios(self, *ratios: str) -> dict[str, Any]:
         """`num`, `num_const`, `den` and `den_const` for ratios such as "(a + 2 b) / -c".
@@ -42,12 +44,20 @@ class Constraints(dict[str, Any]):
                         form[n if name is None else places[name]] += factor
                     else:
                         row = places[name] - n
-                        form[:n] += factor * self._rows[[row]].toarray()[0]
-                        form[n] += factor * self._offset * (row == len(self._row_names) - 1)
+                        form += factor * self._row(row)
         above, below = forms
         return dict(
             num=above[:, :n], num_const=above[:, n], den=below[:, :n], den_const=below[:, n]
         )
+
+    def _row(self, row: int) -> Vector:
+        """Its coefficients, and last its constant."""
+        if self._row_names[row] in self._quadratic:
+            raise ValueError("the model's objective is quadratic, so it cannot be part of a ratio")
+        constant = self._offset
+        if row < len(self._row_names) - 1:
+            constant = 0.0 if self._constants is None else self._constants[row]
+        return np.append(self._rows[[row]].toarray()[0], constant)
 
     def by_name(self, x: Any) -> dict[str, float]:
         """A point's values by the variables' names."""
@@ -63,14 +73,17 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     """
     from scipy import sparse
 
+    from sumratios._io.model_text import ModelFile, read_model
+
     if isinstance(path_or_highs, str | os.PathLike):
-        source, lp = str(path_or_highs), _read_model(Path(path_or_highs)).getLp()
+        source, model = str(path_or_highs), read_model(Path(path_or_highs))
     elif isinstance(path_or_highs, highspy.Highs):
-        source, lp = "the highspy model", path_or_highs.getLp()
+        source, model = "the highspy model", ModelFile(path_or_highs, [], None)
     else:
         raise TypeError(
             f"path_or_highs must be a path or a highspy.Highs, not {type(path_or_highs).__name__}"
         )
+    lp = model.highs.getLp()
     if lp.num_col_ == 0:
         raise ValueError(f"{source} has no variables")
     given = lp.col_names_ + [""] * (lp.num_col_ - len(lp.col_names_))
@@ -89,51 +102,31 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     else:
         rows = sparse.csr_array(parts, shape=shape)
     low, high = np.array(lp.row_lower_, float), np.array(lp.row_upper_, float)
+    given = lp.row_names_ + [""] * (lp.num_row_ - len(lp.row_names_))
+    row_names = np.array([name or f"r{r}" for r, name in enumerate(given)], object)
+    is_free = np.array([name in model.free_rows for name in row_names], bool)
+    constants = np.where(is_free, -high, 0.0)  # an N row's right side is its constant, negated
+    low[is_free], high[is_free] = -np.inf, np.inf
     above, below, equal = split_rows(rows, low, high)
+    upper_names, lower_names, equal_names = (row_names[side] for side in sides_of(low, high))
     region = Constraints(
         A_ub=sparse.vstack([sparse.csr_array(above[0]), sparse.csr_array(below[0])], format="csr"),
-        b_ub=np.r_[above[1], below[1]],
+        b_ub=labelled(np.r_[above[1], below[1]], [*upper_names, *lower_names]),
         A_eq=equal[0],
-        b_eq=equal[1],
-        bounds=np.c_[lp.col_lower_, lp.col_upper_],
+        b_eq=labelled(equal[1], equal_names),
+        bounds=labelled(np.c_[lp.col_lower_, lp.col_upper_], names),
         integrality=np.array([int(kind != highspy.HighsVarType.kContinuous) for kind in kinds]),
     )
-    region.names, region._offset = names, lp.offset_
-    region._rows = sparse.vstack([rows, sparse.csr_array(np.array([lp.col_cost_]))], format="csr")
-    row_names = lp.row_names_ + [""] * (lp.num_row_ - len(lp.row_names_))
-    region._row_names = (*(name or f"r{r}" for r, name in enumerate(row_names)), "objective")
+    cost, offset = sparse.csr_array(np.array([lp.col_cost_])), lp.offset_
+    for r in np.flatnonzero(row_names == model.objective):
+        cost, offset = rows[[r]], float(constants[r])
+    region.names, region._offset, region._constants = names, offset, constants
+    region._rows = sparse.vstack([rows, cost], format="csr")
+    region._row_names = (*row_names, "objective")
+    if _is_quadratic(model.highs):
+        region._quadratic = ("objective", model.objective)
     return region
 
 
-def _read_model(path: Path) -> highspy.Highs:
-    """HiGHS reads a plain copy, since it knows neither upper-case suffixes nor encodings."""
-    import gzip
-    import json
-    import tempfile
-    import zlib
-
-    suffix = next((end for end in SUFFIXES if path.name.lower().endswith(end)), None)
-    if suffix is None:
-        raise ValueError(f"{path}: the name must end in .mps or .lp, with or without .gz")
-    data = path.read_bytes()
-    try:
-        data = gzip.decompress(data) if suffix.endswith(".gz") else data
-        encoding = json.detect_encoding(data)
-        data = data if encoding == "utf-8" else data.decode(encoding).encode()
-    except (OSError, EOFError, zlib.error, UnicodeError) as error:
-        raise ValueError(f"{path} is damaged: {error}") from None
-    data = data.decode(errors="replace").encode()  # names come back to Python as UTF-8
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("small_matrix_value", 1e-12)
-    highs.setOptionValue("large_matrix_value", np.inf)
-    log: list[str] = []
-    highs.cbLogging.subscribe(lambda event: log.append(event.message.strip()))
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "model" + suffix.removesuffix(".gz"))
-        copy.write_bytes(data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
-        status = highs.readModel(str(copy))
-    if status == highspy.HighsStatus.kError:
-        reasons = "; ".join(line for line in log if line.startswith("ERROR"))
-        raise ValueError(f"HiGHS cannot read {path}: {reasons.replace(str(copy), path.name)}")
-    return highs
+def _is_quadratic(highs: highspy.Highs) -> bool:
+    return bool(np.any(highs.getModel().hessian_.value_))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+import re
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 LARGEST_FILE = 256 * 2**20  # bytes
 DEEPEST = 8  # levels of nesting; a valid file has at most 5
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _INFINITIES = {"inf": math.inf, "infinity": math.inf, "-inf": -math.inf, "-infinity": -math.inf}
 _TOO_LARGE = f"a .json file is limited to {LARGEST_FILE >> 20} MiB; use .npz for large problems"
 
@@ -29,8 +31,6 @@ def load(file: BinaryIO) -> dict[str, Any]:
         raise ValueError(
             f"invalid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
         ) from None
-    except RecursionError:  # brackets inside strings can hide the depth
-        raise ValueError(f"it is nested more than {DEEPEST} levels deep") from None
     if not isinstance(content, dict):
         raise ValueError("it must hold one JSON object, whose keys are Problem's arguments")
     if "bounds" in content:
@@ -43,7 +43,7 @@ def dump(content: dict[str, Any], file: BinaryIO) -> None:
     content = content | {"bounds": np.where(np.isfinite(bounds), bounds, np.array(None))}
     separator = "{\n"
     for key, value in content.items():
-        if np.size(value) > LARGEST_FILE // 4:
+        if not isinstance(value, tuple) and np.size(value) > LARGEST_FILE // 4:
             raise ValueError(f"the problem is too large: {_TOO_LARGE}")
         encoded = json.dumps(value, default=np.ndarray.tolist, allow_nan=False)
         file.write(f'{separator}  "{key}": {encoded}'.encode())
@@ -63,6 +63,7 @@ def _decode(data: bytes) -> str:
 
 
 def _check_depth(text: str) -> None:
+    text = _STRING.sub("", text)
     brackets = np.frombuffer(text.encode("ascii", "ignore").translate(None, _NOT_BRACKETS), np.int8)
     steps = np.where(brackets & 2, np.int8(1), np.int8(-1))  # that bit is set in [ and { only
     if steps.cumsum(dtype=np.int32).max(initial=0) > DEEPEST:

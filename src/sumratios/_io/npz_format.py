@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import zipfile
 import zlib
@@ -38,6 +39,8 @@ def dump(content: dict[str, Any], file: BinaryIO) -> None:
     for key, value in content.items():
         if isinstance(value, dict):
             arrays |= {f"{key}.{part}": array for part, array in value.items()}
+        elif isinstance(value, tuple):  # names: an array of text would lose trailing NULs
+            arrays[f"{key}.json"] = np.frombuffer(json.dumps(value).encode(), np.uint8)
         else:
             arrays[key] = np.asarray(value)
     if sum(array.nbytes + 256 for array in arrays.values()) > LARGEST_CONTENT:
@@ -63,7 +66,19 @@ def _read_array(name: str, stream: IO[bytes], size: int) -> Any:
 
 def _store(content: dict[str, Any], name: str, array: Any) -> None:
     key, dot, part = name.partition(".")
+    if part == "json":
+        dot, array = "", _texts(name, array)
     holder, slot = (content.setdefault(key, {}), part) if dot else (content, key)
     if not isinstance(holder, dict) or slot in holder:
         raise ValueError(f"the key {name!r:.60} is repeated; keep only one")
     holder[slot] = array
+
+
+def _texts(name: str, array: Any) -> list[str]:
+    try:
+        texts = json.loads(np.asarray(array).tobytes())
+    except (ValueError, RecursionError):
+        texts = None
+    if not (isinstance(texts, list) and all(isinstance(text, str) for text in texts)):
+        raise ValueError(f"{name!r:.60} must hold the bytes of a JSON list of names")
+    return texts

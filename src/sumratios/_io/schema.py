@@ -12,8 +12,9 @@ import numpy as np
 from sumratios._errors import suggest
 from sumratios._problem import Problem, arguments
 from sumratios._problem.checks import is_unused
+from sumratios._problem.labels import NAMES
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 LARGEST_DIMENSION = 50_000_000  # of a sparse matrix, whose shape costs nothing to declare
 _REQUIRED = ("num", "num_const", "den", "den_const")
 _MATRICES = ("num", "den", "A_ub", "A_eq", "ratios_ub", "ratios_eq")
@@ -26,7 +27,8 @@ def describe(problem: Problem) -> dict[str, Any]:
     is_new = not len(problem.weights) or content.keys() & {"ratios_ub", "ratios_eq", "combine"}
     for name in () if len(problem.weights) else (*_REQUIRED, "weights"):
         del content[name]
-    content = {"format": 2 if is_new else 1, **content}
+    is_newest = problem.combine == "squares" or content.keys() & NAMES
+    content = {"format": 3 if is_newest else 2 if is_new else 1, **content}
     for name in [name for name in _MATRICES if name in content]:
         matrix = content[name]
         if not isinstance(matrix, np.ndarray):
@@ -46,7 +48,7 @@ def build(content: dict[str, Any]) -> Problem:
         raise ValueError(f"format must be a number, not {version!r:.40}")
     if version not in FORMATS:
         raise ValueError(
-            f"its format is {version!r:.40}, but this version of sumratios reads formats 1 and 2"
+            f"its format is {version!r:.40}, but this version of sumratios reads formats 1 to 3"
         )
     for name in ("sense", "combine"):
         if isinstance(content.get(name), str):

@@ -10,7 +10,8 @@ import numpy as np
 from sumratios._core.arrays import first_unfit
 from sumratios._problem import arrays as validate
 from sumratios._problem.checks import check_arguments, check_changes, is_unused, no_ratios
-from sumratios._types import Mask, Matrix, Vector, absolute
+from sumratios._problem.labels import NAMES, in_order
+from sumratios._types import Mask, Matrix, Names, Vector, absolute
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -41,7 +42,10 @@ class Problem:
         ratios_ub, ratios_eq: The ratios' coefficients in the rows, (m, p) and (k, p). By default 0.
             With them, `A_ub` or `A_eq` may be left out.
         combine: "sum"; or "worst" for the largest weighted ratio in a minimisation and the least
-            in a maximisation, among those whose weight is not 0.
+            in a maximisation, among those whose weight is not 0; or "squares" to minimise
+            sum(weights * t**2) + linear @ x.
+        names, names_ratios, names_ub, names_eq: Of the variables, the ratios and the rows. By
+            default the labels of pandas objects, or the names from `read_constraints`.
 
     Raises:
         ValueError, TypeError: For bad input. The message names the argument.
@@ -62,7 +66,11 @@ class Problem:
     integrality: Mask
     ratios_ub: Matrix
     ratios_eq: Matrix
-    combine: Literal["sum", "worst"]
+    combine: Literal["sum", "worst", "squares"]
+    names: Names | None
+    names_ratios: Names | None
+    names_ub: Names | None
+    names_eq: Names | None
 
     def __init__(
         self,
@@ -84,6 +92,10 @@ class Problem:
         ratios_ub: Any = None,
         ratios_eq: Any = None,
         combine: str = "sum",
+        names: Any = None,
+        names_ratios: Any = None,
+        names_ub: Any = None,
+        names_eq: Any = None,
     ) -> None:
         self.__dict__.update(check_arguments(locals()))
 
@@ -95,8 +107,7 @@ class Problem:
 
     def objective(self, x: Any) -> float:
         """The objective at x, feasible or not. It is inf or NaN where a denominator is zero."""
-        x = validate.as_vector("x", x, len(self.linear), "variable")
-        return evaluate(self, x)[0]
+        return evaluate(self, as_point(self, "x", x))[0]
 
     def __repr__(self) -> str:
         p, n = self.num.shape
@@ -111,7 +122,7 @@ class Problem:
     def __setstate__(self, state: dict[str, Any]) -> None:
         p = len(state["weights"])
         unused = {f"ratios_{kind}": no_ratios(len(state[f"b_{kind}"]), p) for kind in ("ub", "eq")}
-        state = unused | {"combine": "sum"} | state
+        state = unused | {"combine": "sum"} | dict.fromkeys(NAMES) | state
         for value in state.values():  # pickling makes arrays writable again
             parts = (value.data, value.indices, value.indptr) if hasattr(value, "nnz") else (value,)
             for part in parts:
@@ -123,6 +134,13 @@ class Problem:
 def arguments(problem: Problem) -> dict[str, Any]:
     """The keyword arguments that rebuild a problem."""
     return {field.name: getattr(problem, field.name) for field in fields(problem)}
+
+
+def as_point(problem: Problem, name: str, x: Any) -> Vector:
+    """A value for each variable. Labels that are the variables' names decide the order."""
+    if problem.names is not None:
+        x = in_order(name, x, problem.names)
+    return validate.as_vector(name, x, len(problem.linear), "variable")
 
 
 def has_ratio_rows(problem: Problem) -> bool:
@@ -147,5 +165,5 @@ def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
             total = terms.max() if problem.sense == "min" else terms.min()
             total = total if np.isfinite(terms).all() else np.nan
         else:
-            total = problem.weights[used] @ ratios[used]
+            total = problem.weights[used] @ ratios[used] ** (1 + (problem.combine == "squares"))
         return float(total + problem.linear @ x), ratios

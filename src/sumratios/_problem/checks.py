@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._errors import suggest
+from sumratios._errors import suggest, with_names
 from sumratios._problem import arrays as validate
-from sumratios._types import Matrix, Rows, Vector
+from sumratios._problem.labels import NAMES, align, check_names
+from sumratios._types import Indices, Matrix, Rows, Vector
 
 _RATIO_PARTS = ("num", "num_const", "den", "den_const")
 _DEFAULTS = {"weights": 1, "linear": 0, "integrality": 0}
@@ -29,8 +30,9 @@ def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[
             return validate.constant(size, _DEFAULTS[name])
         return validate.as_vector(name, value, size, per)
 
+    given, offered = align(given, known)
     sense = _word("sense", given["sense"], ("min", "max"))
-    combine = _word("combine", given["combine"], ("sum", "worst"))
+    combine = _word("combine", given["combine"], ("sum", "worst", "squares"))
     if any(given[name] is None for name in _RATIO_PARTS):
         given = given | _without_ratios(given)
         known = set(known) - set(_RATIO_PARTS)
@@ -45,10 +47,14 @@ def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[
         raise ValueError(f"den must have num's shape {num.shape}, but has shape {den.shape}")
     bounds, integrality = given["bounds"], given["integrality"]
     if not fits("bounds", n, 2):
-        bounds = validate.as_bounds(_shared("bounds", bounds, known), n)
+        try:
+            bounds = validate.as_bounds(_shared("bounds", bounds, known), n)
+        except ValueError as error:
+            names = check_names(given, known, offered, [n])["names"]
+            raise ValueError(with_names(str(error), names, None)) from None
     if not fits("integrality", n):
         integrality = validate.as_integrality(_shared("integrality", integrality, known), n)
-    return dict(
+    checked: dict[str, Any] = dict(
         num=num,
         num_const=vector("num_const", p, "ratio"),
         den=den,
@@ -61,6 +67,19 @@ def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[
         combine=combine,
         **_check_rows(given, known, p, n),
     )
+    if combine == "squares":
+        _check_squares(sense, checked["weights"])
+    sizes = n, p, len(checked["b_ub"]), len(checked["b_eq"])
+    return checked | check_names(given, known, offered, sizes)
+
+
+def _check_squares(sense: str, weights: Vector) -> None:
+    if sense != "min":
+        raise ValueError("combine='squares' is for minimising, but sense is 'max'")
+    for i in np.flatnonzero(weights < 0):
+        raise ValueError(
+            f"with combine='squares', weights must not be negative, but weights[{i}] is {weights[i]}"
+        )
 
 
 def check_changes(current: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -86,12 +105,13 @@ def is_unused(name: str, value: Any) -> bool:
     """Whether an argument that format 1 lacks has its default."""
     if name in ("ratios_ub", "ratios_eq"):
         return isinstance(value, np.ndarray) and (value.size == 0 or value.strides == (0, 0))
-    return name == "combine" and value == "sum"
+    return value is None if name in NAMES else name == "combine" and value == "sum"
 
 
-def _word(name: str, value: Any, allowed: tuple[str, str]) -> str:
+def _word(name: str, value: Any, allowed: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in allowed:
-        raise ValueError(f"{name} must be {allowed[0]!r} or {allowed[1]!r}, not {value!r}")
+        listed = " or ".join(map(repr, allowed))
+        raise ValueError(f"{name} must be {listed}, not {value!r}")
     return str(value)
 
 
@@ -192,9 +212,15 @@ def _add_constraints(
 
 def split_rows(rows: Matrix, low: Vector, high: Vector) -> tuple[Rows, Rows, Rows]:
     """low <= rows @ x <= high as upper limits, negated lower limits and equalities."""
-    equal = np.flatnonzero(low == high)
-    above, below = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
+    above, below, equal = sides_of(low, high)
     return (rows[above], high[above]), (-rows[below], -low[below]), (rows[equal], high[equal])
+
+
+def sides_of(low: Vector, high: Vector) -> tuple[Indices, Indices, Indices]:
+    """Which rows each of the three parts of `split_rows` holds. A NaN stays, to be refused."""
+    is_range = low != high
+    above, below = is_range & (high != np.inf), is_range & (low != -np.inf)
+    return np.flatnonzero(above), np.flatnonzero(below), np.flatnonzero(~is_range)
 
 
 def _join(blocks: list[Rows]) -> Rows:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sumratios._core import arrays
-from sumratios._problem import Problem, evaluate, has_ratio_rows
-from sumratios._problem.arrays import as_vector
+from sumratios._errors import called
+from sumratios._problem import Problem, as_point, evaluate, has_ratio_rows
 from sumratios._types import Matrix, Vector, absolute
 
 ROW_TOLERANCE = 1e-6  # of the row's own magnitude
@@ -34,6 +34,7 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
     ):
         if not len(limits):
             continue
+        names = problem.names_eq if name == "A_eq" else problem.names_ub
         excess, allowed = _product(rows, x) - limits, ROW_TOLERANCE * abs(limits)
         if ratios is not None and ratio_sizes is not None:
             excess += shares @ np.nan_to_num(ratios)
@@ -41,14 +42,14 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
                 allowed, ROW_TOLERANCE * np.asarray(absolute(shares) @ ratio_sizes)
             )
             for r in np.flatnonzero(absolute(shares) @ np.isnan(ratios)):
-                return f"a ratio in row {r} of {name} has a denominator of zero"
+                return f"a ratio in row {called(r, names)} of {name} has a denominator of zero"
         if name == "A_eq":
             excess = abs(excess)
         (suspects,) = (excess > allowed).nonzero()
         if len(suspects):
             sizes = _magnitudes(rows, suspects, abs(x) + noise / ROW_TOLERANCE)
             for r in suspects[excess[suspects] > ROW_TOLERANCE * sizes]:
-                return f"row {r} of {name} is violated by {excess[r]:.3g}"
+                return f"row {called(r, names)} of {name} is violated by {excess[r]:.3g}"
     return None
 
 
@@ -78,9 +79,9 @@ def _magnitudes(rows: Matrix, chosen: NDArray[np.intp], sizes: Vector) -> Vector
     return np.concatenate([np.asarray(part) for part in parts])
 
 
-def check_start(problem: Problem, x0: Any) -> Vector:
+def check_start(problem: Problem, x0: Any, name: str = "x0") -> Vector:
     """x0 as a feasible point, or a ValueError that says why it is none."""
-    given = as_vector("x0", x0, len(problem.linear), "variable")
+    given = as_point(problem, name, x0)
     x = snap(problem, given)
     moved = abs(x - given) > 1e-9 * np.maximum(abs(given), problem.integrality)
     moved &= abs(x - given) > 1e-12 * abs(given).max()
@@ -89,10 +90,11 @@ def check_start(problem: Problem, x0: Any) -> Vector:
         j = int(moved.argmax())
         lower, upper = problem.bounds[j]
         fault = "not an integer" if lower <= given[j] <= upper else f"outside [{lower}, {upper}]"
-        raise ValueError(f"x0 is infeasible: variable {j} is {given[j]}, which is {fault}")
+        variable = f"variable {called(j, problem.names)}"
+        raise ValueError(f"{name} is infeasible: {variable} is {given[j]}, which is {fault}")
     violation = find_violation(problem, x, np.full(len(x), 1e-14 * abs(x).max()))
     if violation:
-        raise ValueError(f"x0 is infeasible: {violation}")
+        raise ValueError(f"{name} is infeasible: {violation}")
     if not np.isfinite(problem.objective(x)):
-        raise ValueError("x0 makes a denominator zero, so the objective is not defined there")
+        raise ValueError(f"{name} makes a denominator zero, so the objective is not defined there")
     return x

@@ -7,7 +7,7 @@ import math
 from sumratios._analysis.form import sense_sign
 from sumratios._analysis.verdicts import NO_POINT
 from sumratios._core.model.intervals import open_terms
-from sumratios._errors import DenominatorError
+from sumratios._errors import DenominatorError, with_names
 from sumratios._options import Options
 from sumratios._problem import Problem, evaluate
 from sumratios._problem.feasibility import find_violation, snap
@@ -24,6 +24,7 @@ MESSAGES = {
     Status.interrupted: "The callback stopped the search.",
     Status.numerical: "The gap could not be closed in floating point; x and bound still hold.",
 }
+ASK_FOR_CONFLICT = " sumratios.conflict(problem) finds constraints that cannot hold together."
 _NO_POINT_FOUND = "No feasible point was found in floating point; the bound still holds."
 _NOT_ATTAINED = (
     "The optimum is not attained: it is a limit, along a ray or where a denominator vanishes. "
@@ -71,6 +72,9 @@ def conclude(
         _raise_if_degenerate(engine, gap)
     if fun is None and message == MESSAGES[Status.numerical]:
         message = _NO_POINT_FOUND
+    if status in (Status.infeasible, Status.unbounded):
+        message = with_names(message, problem.names, problem.names_ratios)
+        message += ASK_FOR_CONFLICT * (status is Status.infeasible)
     seconds, bound = monitor.clock.elapsed(), sign * least
     return Result(
         x=None if fun is None else x,
@@ -85,6 +89,7 @@ def conclude(
         lp_solves=monitor.clock.lp_solves,
         seconds=seconds,
         history=monitor.history_until(Milestone(seconds, fun, bound)),
+        names=problem.names,
     )
 
 

@@ -17,6 +17,7 @@ from sumratios._analysis.verdicts import Decided, infeasible
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.region.probe import LPFailure
+from sumratios._errors import DenominatorError, with_names
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._problem import Problem
 from sumratios._problem.feasibility import check_start
@@ -162,8 +163,14 @@ class Solver:
                 else None
             )
             self._monitor.log = log
-            status, message = self._search(node_limit)
-            result = conclude(self._problem, options, self._x0, self._monitor, status, message)
+            problem = self._problem
+            try:
+                status, message = self._search(node_limit)
+                result = conclude(problem, options, self._x0, self._monitor, status, message)
+            except ValueError as error:
+                if type(error) in (ValueError, DenominatorError) and len(error.args) == 1:
+                    error.args = (with_names(str(error), problem.names, problem.names_ratios),)
+                raise
             if log is not None:
                 last = self._monitor.progress()
                 last = replace(last, fun=result.fun, bound=result.bound, gap=result.gap)

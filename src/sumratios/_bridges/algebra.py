@@ -1,0 +1,247 @@
+"""Products and quotients of sums of fractions, reduced to linear ratios where that is exact."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from sumratios._bridges import polynomials as poly
+from sumratios._bridges.polynomials import Polynomial
+from sumratios._bridges.region import Region
+from sumratios._bridges.wording import not_a_ratio
+
+# A polynomial over each denominator, by its number; and under three keys of their own the terms
+# without one, the weights of squares by number, and those of square roots.
+Sum = dict[int, Polynomial]
+WHOLE, SQUARES, ROOTS = -1, -2, -3
+
+
+@dataclass
+class Denominator:
+    affine: Polynomial
+    written: Any  # the user's words for it, or None if the algebra made it
+    place: int  # among the user's quotients
+    needs_guard: bool = False  # it was cancelled, but the model is undefined where it is zero
+
+
+def mix(*parts: tuple[float, Sum]) -> Sum:
+    gathered: dict[int, list[tuple[float, Polynomial]]] = {}
+    for factor, total in parts:
+        for key, polynomial in total.items():
+            gathered.setdefault(key, []).append((factor, polynomial))
+    return {key: mixed for key, listed in gathered.items() if (mixed := poly.mix(*listed))}
+
+
+def whole(polynomial: Polynomial) -> Sum:
+    return {WHOLE: polynomial} if polynomial else {}
+
+
+def constant_of(total: Sum) -> float | None:
+    if total.keys() <= {WHOLE} and not poly.degree(total.get(WHOLE, {})):
+        return total.get(WHOLE, {}).get(None, 0.0)
+    return None
+
+
+class Algebra:
+    def __init__(self, region: Region) -> None:
+        self.region, self.quotients = region, 0
+        self.denominators: list[Denominator] = []
+        self.squares: list[tuple[Sum, Any]] = []  # what is squared, and the user's term
+        self.roots: list[tuple[Sum, Any]] = []
+        self.named: list[tuple[int, Sum, Any]] = []  # variables that equal a sum
+        self.switched: list[tuple[int, int, Sum, Any]] = []  # those that equal a binary times one
+        self.definitions: dict[int, Sum] = {}  # of the user's variables, by equalities
+        self.used_definitions: set[int] = set()
+        self._terms: dict[tuple[int, int], Any] = {}  # where each product of two variables is from
+        self._known: dict[Hashable, tuple[int, float]] = {}  # by direction, with its scale
+
+    def product(self, first: Sum, second: Sum, term: Any) -> Sum:
+        for factor, other in ((first, second), (second, first)):
+            if (constant := constant_of(factor)) is not None:
+                return mix((constant, other))
+        first, second = self.expand(first), self.expand(second)
+        pairs = [(a, b) for a in first.items() for b in second.items()]
+        return mix(*((1, self._times(*a, *b, term)) for a, b in pairs))
+
+    def quotient(self, above: Sum, below: Sum, term: Any, written: Any = None) -> Sum:
+        self.quotients += 1
+        if constant := constant_of(below):
+            return mix((1 / constant, above))
+        below = self.linear(below)
+        fraction = self.as_fraction(below)
+        if fraction is None:
+            fraction = self.name(below, term), WHOLE
+        affine, lower = fraction
+        if lower != WHOLE:
+            self.denominators[lower].needs_guard = True
+            above = self.product(above, {WHOLE: self.denominators[lower].affine}, term)
+            written = None
+            if not poly.degree(affine):
+                return mix((1 / affine[None], above))
+        return self.product(above, self.reciprocal(affine, written), term)
+
+    def square(self, total: Sum, term: Any) -> Sum:
+        if (constant := constant_of(total)) is not None:
+            return mix((constant, total))
+        self.squares.append((total, term))
+        return {SQUARES: {len(self.squares) - 1: 1.0}}
+
+    def root(self, total: Sum, term: Any) -> Sum:
+        if (constant := constant_of(total)) is not None and constant >= 0:
+            return whole(poly.mix((math.sqrt(constant), {None: 1.0})))
+        self.roots.append((total, term))
+        return {ROOTS: {len(self.roots) - 1: 1.0}}
+
+    def reciprocal(self, affine: Polynomial, written: Any = None) -> Sum:
+        key, scale = poly.direction(affine)
+        if key not in self._known:
+            self._known[key] = len(self.denominators), scale
+            self.denominators.append(Denominator(affine, written, max(0, self.quotients - 1)))
+        number, first_scale = self._known[key]
+        return {number: {None: first_scale / scale}}
+
+    def as_fraction(self, linear: Sum) -> tuple[Polynomial, int] | None:
+        """Its numerator and the number of its denominator, if it is one linear ratio."""
+        keys, rest = linear.keys() - {WHOLE}, linear.get(WHOLE, {})
+        if not keys:
+            return rest, WHOLE
+        if len(keys) > 1 or poly.degree(rest):
+            return None
+        key = keys.pop()
+        return poly.mix((1, linear[key]), (rest.get(None, 0.0), self.denominators[key].affine)), key
+
+    def expand(self, total: Sum) -> Sum:
+        """With its squares multiplied out."""
+        for number in total.get(ROOTS, {}):
+            raise not_a_ratio(self.roots[number][1])
+        if SQUARES not in total:
+            return total
+        parts = [(1.0, {key: part for key, part in total.items() if key != SQUARES})]
+        for number, weight in total[SQUARES].items():
+            inner, term = self.squares[number]
+            parts.append((weight, self.product(inner, inner, term)))
+        return mix(*parts)
+
+    def divided(self, total: Sum) -> Sum:
+        """With the divisions carried out that leave no products."""
+        parts = []
+        for key, polynomial in self.expand(total).items():
+            part = {key: polynomial}
+            if key != WHOLE and poly.degree(polynomial) == 2:
+                denominator = self.denominators[key]
+                if poly.degree(denominator.affine) and (
+                    found := poly.divide(polynomial, denominator.affine)
+                ):
+                    part, denominator.needs_guard = {WHOLE: found[0], key: found[1]}, True
+            parts.append((1.0, part))
+        return mix(*parts)
+
+    def substituted(self, total: Sum) -> Sum:
+        """With a variable in a product replaced by the ratio that defines it, where that helps."""
+        for key, polynomial in total.items():
+            products = poly.split(polynomial)[1]
+            for j in sorted({j for pair in products for j in pair} & self.definitions.keys()):
+                having = {pair: value for pair, value in products.items() if j in pair}
+                partner = whole({sum(pair) - j: value for pair, value in having.items()})
+                if key == WHOLE and (j, j) not in having:
+                    changed = self.product(self.definitions[j], partner, self.term_of(having))
+                    if not has_products(changed := self.divided(changed)):
+                        self.used_definitions.add(j)
+                        rest = mix((1, total), (-1, {key: having}), (1, changed))
+                        return self.substituted(rest)
+        return total
+
+    def linear(self, total: Sum) -> Sum:
+        """The same with affine numerators, or a refusal."""
+        total = self.divided(total)
+        if not has_products(total):
+            return total
+        return mix(*((1, self._switch(*part)) for part in self.substituted(total).items()))
+
+    def name(self, linear: Sum, term: Any) -> Polynomial:
+        """A new variable that equals it."""
+        j = self.region.add_variable(
+            partial(self.value, linear), partial(self.least, linear), partial(self.most, linear)
+        )
+        self.named.append((j, linear, term))
+        return {j: 1.0}
+
+    def least(self, linear: Sum, sign: float = 1) -> float:
+        total = self.region.least(linear.get(WHOLE, {}), sign)
+        for key in linear.keys() - {WHOLE}:
+            total += self.region.least_ratio(linear[key], self.denominators[key].affine, sign)
+        return total
+
+    def most(self, linear: Sum) -> float:
+        return -self.least(linear, -1)
+
+    def value(self, linear: Sum, x: Sequence[float]) -> float:
+        total = 0.0
+        for key, affine in linear.items():
+            below = 1.0 if key == WHOLE else poly.value_at(self.denominators[key].affine, x)
+            total += poly.value_at(affine, x) / below if below else math.nan
+        return total
+
+    def term_of(self, products: Polynomial) -> Any:
+        return next((self._terms[pair] for pair in products if pair in self._terms), "a product")
+
+    def _times(self, key: int, above: Polynomial, other: int, factor: Polynomial, term: Any) -> Sum:
+        """above / (denominator `key`) * factor / (denominator `other`)."""
+        for k, a, o, f in ((key, above, other, factor), (other, factor, key, above)):
+            if k == WHOLE or (o == WHOLE and not poly.degree(a)):
+                continue
+            found = poly.as_multiple(f, self.denominators[k].affine)
+            if found and (o == WHOLE or not found[1]):  # f / D is a constant plus one over D
+                self.denominators[k].needs_guard = True
+                return mix((found[0], {o: a}), (found[1], {k: a}))
+        if WHOLE not in (key, other):
+            if not poly.degree(above):
+                key, above, other, factor = other, factor, key, above
+            return self._times(
+                WHOLE, self.name(self.linear({key: above}), term), other, factor, term
+            )
+        if poly.degree(above) + poly.degree(factor) > 2:
+            return self.product(self.linear({key: above}), self.linear({other: factor}), term)
+        product = poly.multiply(above, factor)
+        for pair in poly.split(product)[1]:
+            self._terms.setdefault(pair, term)
+        return {max(key, other): product}
+
+    def _switch(self, key: int, polynomial: Polynomial) -> Sum:
+        """Each product needs a binary. All that one multiplies becomes one variable."""
+        affine, products = poly.split(polynomial)
+        partners: dict[int, Polynomial] = {}
+        for pair, value in products.items():
+            binary = next(filter(self.region.is_binary, pair), None)
+            if binary is None:
+                raise not_a_ratio(self.term_of({pair: value}))
+            partner = sum(pair) - binary
+            partners.setdefault(binary, {})[None if partner == binary else partner] = value
+        parts: list[tuple[float, Sum]] = [(1, {key: affine})]
+        for binary, partner in partners.items():
+            parts.append((partner.pop(None, 0.0), {key: {binary: 1.0}}))
+            if partner:
+                term = self.term_of({tuple(sorted((binary, j))): 1 for j in partner})
+                parts.append((1, self._times_binary(binary, key, partner, term)))
+        return mix(*parts)
+
+    def _times_binary(self, binary: int, key: int, affine: Polynomial, term: Any) -> Sum:
+        """The ratio itself is switched only where its numerator has no finite range."""
+        inner, outer = whole(affine), key
+        if key != WHOLE and math.isinf(self.most(inner) - self.least(inner)):
+            inner, outer = {key: affine}, WHOLE
+        value: Callable[[Sequence[float]], float] = partial(self.value, inner)
+        j = self.region.add_variable(
+            lambda x: x[binary] * value(x),
+            lambda: min(0.0, self.least(inner)),
+            lambda: max(0.0, self.most(inner)),
+        )
+        self.switched.append((j, binary, inner, term))
+        return {outer: {j: 1.0}}
+
+
+def has_products(total: Sum) -> bool:
+    return any(poly.degree(polynomial) == 2 for polynomial in total.values())

@@ -1,0 +1,50 @@
+"""A model as either modelling language hands it over: linear in its variables and in its nodes."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, NamedTuple
+
+from sumratios._types import Mask, Sparse, Vector
+
+Linear = dict[int | None, float]  # by column, and None for the constant
+
+
+class Node(NamedTuple):
+    """A function of linear arguments. "largest" is the sum of the `count` largest."""
+
+    kind: Literal["product", "quotient", "square", "root", "max", "largest"]
+    arguments: list[Linear]
+    term: Any  # as the user wrote it
+    denominator: Any = None  # likewise
+    count: float = 0
+
+
+class SpecialSet(NamedTuple):
+    """At most `order` of these columns are not zero, and those are neighbours."""
+
+    order: int
+    columns: list[int]
+    name: str
+
+
+class Graph(NamedTuple):
+    """The variables are the first columns. Then each node is one, and uses only those before it."""
+
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    nodes: list[Node]
+    sense: str
+    objective: Linear
+    rows: Sparse
+    low: Vector
+    high: Vector
+    sets: tuple[SpecialSet, ...] = ()
+
+
+def row_of(matrix: Sparse, row: int, constant: float = 0.0) -> Linear:
+    span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    form: Linear = dict(zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True))
+    if constant:
+        form[None] = float(constant)
+    return form

@@ -1,0 +1,184 @@
+"""Maxima, products with a binary, and special ordered sets, as linear rows.
+
+A variable for a maximum is at least each argument. That is exact where the model wants it small.
+Where it may want it large, binaries choose the argument.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from sumratios._bridges.algebra import WHOLE, Algebra, Sum, constant_of, mix, whole
+from sumratios._bridges.graph import SpecialSet
+from sumratios._bridges.region import Recipe
+from sumratios._bridges.rows import Row
+from sumratios._bridges.wording import needs_a_range, refusal
+
+_MARGIN = 1e-3  # on a big M, so that the user's own limits bind first and get the marginals
+_ONE: Sum = {WHOLE: {None: 1.0}}
+
+
+@dataclass
+class _Maximum:
+    arguments: list[Sum]
+    term: Any
+    may_choose: bool  # binaries can make it exact
+    is_wanted_large: bool = False
+    is_wanted_small: bool = False
+
+
+class Pieces:
+    def __init__(self, algebra: Algebra, is_strict: bool) -> None:
+        """Unless `is_strict`, it hopes that a maximum is wanted small where that is not known."""
+        self._algebra, self._region, self._is_strict = algebra, algebra.region, is_strict
+        self._maxima: dict[int, _Maximum] = {}
+        self.rows: list[Row] = []
+        self.is_hopeful = False
+
+    def maximum(self, arguments: list[Sum], term: Any, may_choose: bool = True) -> Sum:
+        algebra = self._algebra
+        constants = [c for argument in arguments if (c := constant_of(argument)) is not None]
+        arguments = [algebra.linear(a) for a in arguments if constant_of(a) is None]
+        arguments += [mix((max(constants), _ONE))] if constants else []
+        if len(arguments) == 1 and may_choose:
+            return arguments[0]
+        j = self._region.add_variable(
+            lambda x: max(algebra.value(argument, x) for argument in arguments),
+            partial(self._floor, arguments),
+            lambda: _widened(max(map(algebra.most, arguments)), 1),
+        )
+        self._maxima[j] = _Maximum(arguments, term, may_choose)
+        for argument in arguments:
+            if argument.keys() <= {WHOLE}:
+                self._add(mix((1, _variable(j)), (-1, argument)), 0, math.inf)
+        return _variable(j)
+
+    def largest(self, arguments: list[Sum], count: float, term: Any) -> Sum:
+        """The least over t of count * t, plus what exceeds t."""
+        arguments = list(map(self._algebra.linear, arguments))
+        place = -min(math.ceil(count), len(arguments))
+        level = _variable(
+            self._region.add_variable(
+                lambda x: sorted(self._algebra.value(argument, x) for argument in arguments)[place]
+            )
+        )
+        excesses = [(1, self.maximum([mix((1, a), (-1, level)), {}], term)) for a in arguments]
+        return self.maximum([mix((min(count, len(arguments)), level), *excesses)], term, False)
+
+    def press(self, linear: Sum, toward: int) -> None:
+        """Note that the model wants it large (1), small (-1), or maybe either (0)."""
+        for key, above in linear.items() if self._maxima else ():
+            below = {} if key == WHOLE else self._algebra.denominators[key].affine
+            for affine, other, turn in ((above, below, 1), (below, above, -1)):
+                if not (inside := affine.keys() & self._maxima.keys()):
+                    continue
+                side = 1 if key == WHOLE else self._region.sign(other)
+                is_sure = side != 0 and turn > 0  # a loose denominator could cross zero
+                self.is_hopeful |= toward != 0 and not (is_sure or self._is_strict)
+                for j in inside:
+                    wish = toward * turn * side * affine[j]
+                    is_both = toward == 0 or (self._is_strict and not is_sure)
+                    self._maxima[j].is_wanted_large |= wish > 0 or is_both
+                    self._maxima[j].is_wanted_small |= wish <= 0 or is_both
+
+    def finish(self, sets: Sequence[SpecialSet]) -> None:
+        algebra = self._algebra
+        for j, linear, term in algebra.named:
+            if math.isinf(self._region.bound(j, True) - self._region.bound(j, False)):
+                raise needs_a_range(term)
+            self._add(mix((1, _variable(j)), (-1, linear)), 0, 0)
+            self.press(linear, 0)
+        for j, binary, linear, term in algebra.switched:
+            self._switch(_variable(j), _variable(binary), linear, term)
+            self.press(linear, 0)
+        for special in sets:
+            self._order(special)
+        for j, maximum in reversed(self._maxima.items()):
+            self._settle(_variable(j), maximum)
+
+    def _settle(self, z: Sum, maximum: _Maximum) -> None:
+        arguments, algebra = maximum.arguments, self._algebra
+        for argument in arguments if maximum.is_wanted_small or not maximum.is_wanted_large else ():
+            self.press(argument, -1)
+            if not argument.keys() <= {WHOLE}:
+                self._add(mix((1, z), (-1, argument)), 0, math.inf)
+        if not maximum.is_wanted_large:
+            return
+        if not maximum.may_choose:
+            advice = "It is taken only where it is better small"
+            raise refusal("term", maximum.term, "Here it is not exactly linear", advice)
+        chosen = self._choice([partial(algebra.value, argument) for argument in arguments])
+        is_large = len(arguments) > 2  # then ranges of the differences would take too many LPs
+        top = max(map(algebra.most, arguments)) if is_large else 0.0
+        for k, (argument, binary) in enumerate(zip(arguments, chosen, strict=True)):
+            lead = mix((top, _ONE)) if is_large else arguments[1 - k]
+            big = _widened(max(0.0, algebra.most(mix((1, lead), (-1, argument)))), 1)
+            if not big < math.inf:
+                raise needs_a_range(maximum.term)
+            self._add(mix((1, z), (-1, argument), (big, binary)), -math.inf, big)
+            self.press(argument, 1)
+
+    def _switch(self, w: Sum, binary: Sum, linear: Sum, term: Any) -> None:
+        """w = binary * linear, by McCormick's four rows."""
+        for sign in (1, -1):
+            least = _widened(self._algebra.least(linear, sign), -1)
+            if math.isinf(least):
+                raise needs_a_range(term)
+            self._add(mix((sign, w), (-least, binary)), 0, math.inf)
+            self._add(mix((sign, linear), (-sign, w), (least, binary)), least, math.inf)
+
+    def _order(self, special: SpecialSet) -> None:
+        columns, order = special.columns, special.order
+        if len(columns) <= order:
+            return
+
+        def weight(start: int, x: Sequence[float]) -> float:
+            return sum(abs(x[j]) for j in columns[start : start + order])
+
+        starts = self._choice([partial(weight, k) for k in range(len(columns) - order + 1)])
+        for k, j in enumerate(columns):
+            is_open = mix(*((1, start) for start in starts[max(0, k - order + 1) : k + 1]))
+            for sign in (1, -1):
+                least = _widened(min(0.0, self._region.least({j: 1.0}, sign, -math.inf)), -1)
+                if math.isinf(least):
+                    raise needs_a_range(special.name, "set")
+                self._add(mix((sign, _variable(j)), (-least, is_open)), 0, math.inf)
+
+    def _choice(self, scores: list[Recipe]) -> list[Sum]:
+        """Binaries of which one is 1. At a given point, it is that of the first best score."""
+
+        def is_best(k: int, x: Sequence[float]) -> float:
+            return float(k == max(range(len(scores)), key=lambda other: scores[other](x)))
+
+        chosen = [
+            _variable(self._region.add_variable(partial(is_best, k), lambda: 0, lambda: 1, True))
+            for k in range(1 if len(scores) == 2 else len(scores))
+        ]
+        if len(scores) == 2:
+            return [chosen[0], mix((1, _ONE), (-1, chosen[0]))]
+        self._add(mix(*((1, binary) for binary in chosen)), 1, 1)
+        return chosen
+
+    def _floor(self, arguments: list[Sum]) -> float:
+        """By intervals: the rows say more anyway."""
+        parts = [a.get(WHOLE, {}) for a in arguments if a.keys() <= {WHOLE}]
+        floors = [self._region.least(part, 1, -math.inf) for part in parts]
+        is_absolute = len(arguments) == 2 and not mix((1, arguments[0]), (1, arguments[1]))
+        return _widened(max(floors + [0.0] * is_absolute, default=-math.inf), -1)
+
+    def _add(self, body: Sum, low: float, high: float) -> None:
+        self.rows.append(Row(body, low, high))
+        if body.keys() <= {WHOLE}:
+            self._region.add_row(body.get(WHOLE, {}), low, high)
+
+
+def _variable(j: int) -> Sum:
+    return whole({j: 1.0})
+
+
+def _widened(end: float, outward: int) -> float:
+    return end + outward * _MARGIN * abs(end) if math.isfinite(end) else end

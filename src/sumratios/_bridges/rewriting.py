@@ -1,0 +1,236 @@
+"""Rewrites a model's graph as one that is linear in its variables and in linear ratios."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+
+import numpy as np
+from scipy import sparse
+
+from sumratios._bridges import polynomials as poly
+from sumratios._bridges.algebra import ROOTS, SQUARES, WHOLE, Algebra, Sum, has_products, mix, whole
+from sumratios._bridges.assembly import Flat
+from sumratios._bridges.graph import Graph, Linear, Node, row_of
+from sumratios._bridges.pieces import Pieces
+from sumratios._bridges.polynomials import Polynomial
+from sumratios._bridges.region import Region, widen
+from sumratios._bridges.rows import Row, without_products
+from sumratios._bridges.wording import not_a_ratio
+from sumratios._explain.budget import Budget
+from sumratios._types import Vector
+
+
+class Rewriting:
+    """The flat model's first variables and first rows are the graph's, in their order."""
+
+    def __init__(self, graph: Graph, budget: Budget, is_strict: bool = False) -> None:
+        self._graph, self._size = graph, len(graph.lower)
+        self._is_plain = np.diff(graph.rows[:, self._size :].indptr) == 0
+        plain = np.flatnonzero(self._is_plain)
+        self._plain = graph.rows[plain][:, : self._size], graph.low[plain], graph.high[plain]
+        self._bounds = np.array([graph.lower, graph.upper])
+        self._region = Region(self._bounds, graph.integer, *self._plain, budget)
+        self.algebra = Algebra(self._region)
+        self._pieces = Pieces(self.algebra, is_strict)
+        self._is_fixed = (graph.lower == graph.upper).tolist()
+        self._values: list[Sum] = []
+        for node in graph.nodes:
+            self._values.append(self._evaluate(node))
+        self._definers: dict[int, int] = {}  # the row for each defined variable
+        self._rows = self._rewrite_rows()
+        self.ratios: list[tuple[Polynomial, int]] = []  # each with its denominator's number
+        self._columns: dict[Hashable, tuple[int, float]] = {}
+        self._sign = 1.0  # of the flat objective against the model's
+        self._root: tuple[float, float] | None = None  # the model's is a * sqrt(flat) + b
+        self.flat = self._flatten(*self._rewrite_objective())
+
+    @property
+    def is_hopeful(self) -> bool:
+        """Whether the flat model may be a mere relaxation."""
+        return self._pieces.is_hopeful
+
+    def lift(self, x: Vector) -> Vector:
+        """The flat model's point for one that starts with the graph's variables."""
+        point = x[: self._size].tolist()
+        for recipe in self._region.recipes:
+            point.append(recipe(point))
+        return np.array(point)
+
+    def model_value(self, value: float) -> float:
+        if self._root is None:
+            return self._sign * value
+        return self._root[0] * math.sqrt(max(value, 0.0)) + self._root[1]
+
+    def model_slope(self, value: float) -> float:
+        """Of `model_value`."""
+        if self._root is None:
+            return self._sign
+        return self._root[0] / 2 / math.sqrt(value) if value > 0 else math.nan
+
+    def row_factors(self, point: Vector) -> Vector:
+        """How far each flat row's limit moves with that of the graph's; NaN if more moves."""
+        factors = np.ones(len(self._graph.low))
+        for r, row in self._rows.items():
+            for affine, power in row.factors:
+                factors[r] /= (poly.value_at(affine, point.tolist()) or math.nan) ** power
+        factors[[self._definers[j] for j in self.algebra.used_definitions]] = math.nan
+        return factors
+
+    def _sum(self, form: Linear, keeps_fixed: bool = True) -> Sum:
+        own: Polynomial = {}
+        parts = [(1.0, {WHOLE: own})]
+        for j, value in form.items():
+            if j is not None and j >= self._size:
+                parts.append((value, self._values[j - self._size]))
+            elif j is not None and self._is_fixed[j] and not keeps_fixed:
+                parts.append((value, {WHOLE: {None: float(self._graph.lower[j])}}))
+            else:
+                own[j] = value
+        return mix(*parts)
+
+    def _evaluate(self, node: Node) -> Sum:
+        algebra, arguments = self.algebra, [self._sum(form, False) for form in node.arguments]
+        match node.kind:
+            case "quotient":
+                return algebra.quotient(arguments[0], arguments[1], node.term, node.denominator)
+            case "product" if arguments[0] != arguments[1]:
+                return algebra.product(arguments[0], arguments[1], node.term)
+            case "product" | "square":
+                return algebra.square(arguments[0], node.term)
+            case "root":
+                return algebra.root(arguments[0], node.term)
+            case "max":
+                return self._pieces.maximum(arguments, node.term)
+            case _:
+                return self._pieces.largest(arguments, node.count, node.term)
+
+    def _rewrite_rows(self) -> dict[int, Row]:
+        """First the rows without products and then the equalities, which may define variables."""
+        graph, rows = self._graph, {}
+        for r in np.flatnonzero(~self._is_plain).tolist():
+            body = self.algebra.divided(self._sum(row_of(graph.rows, r)))
+            rows[r] = Row(body, float(graph.low[r]), float(graph.high[r]))
+        for r in sorted(
+            rows, key=lambda r: (has_products(rows[r].body), rows[r].low < rows[r].high)
+        ):
+            row = rows[r] = without_products(self.algebra, rows[r])
+            affine = row.body.get(WHOLE, {})
+            if row.body.keys() <= {WHOLE}:
+                self._region.add_row(affine, row.low, row.high)
+            elif row.low == row.high and len(defined := affine.keys() - {None}) == 1:
+                j = defined.pop()
+                rest = mix((1, row.body), (-1, whole({j: affine[j], None: row.low})))
+                self.algebra.definitions[j], self._definers[j] = mix((-1 / affine[j], rest)), r
+        return dict(sorted(rows.items()))
+
+    def _rewrite_objective(self) -> tuple[Sum, list[tuple[float, Sum]]]:
+        """The part that is linear, and the squares with their weights."""
+        algebra, sign = self.algebra, 1.0 if self._graph.sense == "min" else -1.0
+        total = self._sum(self._graph.objective)
+        if ROOTS in total:
+            (number, factor), *others = total.pop(ROOTS).items()
+            (inner, term), rest = algebra.roots[number], total.pop(WHOLE, {})
+            is_a_norm = (
+                SQUARES in inner
+                and inner.keys() <= {SQUARES, WHOLE}
+                and all(
+                    weight > 0 and (key == SQUARES or j is None)
+                    for key, part in inner.items()
+                    for j, weight in part.items()
+                )
+            )
+            if others or total or poly.degree(rest) or sign * factor < 0 or not is_a_norm:
+                raise not_a_ratio(term)
+            self._root, total = (factor, rest.get(None, 0.0)), mix((sign, inner))
+        weights = total.get(SQUARES, {})
+        if not weights or any(sign * weight < 0 for weight in weights.values()):
+            return algebra.linear(total), []
+        self._sign, squares = sign, []
+        for number, weight in total.pop(SQUARES).items():
+            inner, term = algebra.squares[number]
+            inner = algebra.linear(inner)
+            if algebra.as_fraction(inner) is None:
+                inner = whole(algebra.name(inner, term))
+            squares.append((sign * weight, inner))
+        total = algebra.linear(mix((sign, total)))
+        if ratios := {key: part for key, part in total.items() if key != WHOLE}:
+            total = mix((1, total), (-1, ratios), (1, whole(algebra.name(ratios, term))))
+        return total, squares
+
+    def _flatten(self, objective: Sum, squares: list[tuple[float, Sum]]) -> Flat:
+        graph, pieces, region = self._graph, self._pieces, self._region
+        sense = "min" if squares else graph.sense
+        pieces.press(objective, -1 if sense == "min" else 1)
+        for _, inner in squares:
+            pieces.press(inner, -1 if self._is_nonnegative(inner) else 0)
+        for row in self._rows.values():
+            pieces.press(row.body, math.isfinite(row.low) - math.isfinite(row.high))
+        pieces.finish(graph.sets)
+        goal = self._form(objective)
+        for weight, inner in squares:
+            fraction = self.algebra.as_fraction(inner)
+            assert fraction is not None
+            column, scale = self._column(*fraction)
+            goal[column] = goal.get(column, 0.0) + weight * scale**2
+        rows = [*self._rows.values(), *pieces.rows]
+        forms = [self._form(row.body) for row in rows]
+        rows += self._guards()
+        forms += [self._form(row.body) for row in rows[len(forms) :]]
+        n, width = len(region.lower), len(region.lower) + len(self.ratios)
+        added, constants = region.matrix(forms, width)
+        limits = np.array([(row.low, row.high) for row in rows]).reshape(-1, 2).T
+        limits = np.where(abs(limits - constants) <= 4e-15 * abs(constants), 0, limits - constants)
+        places = np.r_[
+            np.argsort(~self._is_plain, kind="stable"),
+            np.arange(len(rows) - len(self._rows)) + len(graph.low),
+        ]
+        order = np.argsort(places)
+        stacked = sparse.csr_array(sparse.vstack([widen(self._plain[0], width), added], "csr"))
+        below = [self._below(key) for _, key in self.ratios]
+        costs, (constant,) = region.matrix([goal], width)
+        return Flat(
+            *region.matrix([above for above, _ in self.ratios], n), *region.matrix(below, n),
+            sense, costs.toarray()[0], float(constant), stacked[order],
+            np.r_[self._plain[1], limits[0]][order], np.r_[self._plain[2], limits[1]][order],
+            np.r_[graph.lower, region.lower[self._size :]],
+            np.r_[graph.upper, region.upper[self._size :]],
+            np.array(region.integer), bool(squares),
+        )  # fmt: skip
+
+    def _is_nonnegative(self, linear: Sum) -> bool:
+        fraction = self.algebra.as_fraction(linear)
+        if fraction is None or max(fraction[0].keys() - {None}, default=0) < self._size:
+            return False  # without an added variable, nothing depends on it
+        return self._region.sign(fraction[0]) * self._region.sign(self._below(fraction[1])) > 0
+
+    def _guards(self) -> list[Row]:
+        """D / D <= 2 holds just where D is not zero."""
+        in_use = {key for _, key in self.ratios}
+        return [
+            Row({key: known.affine}, -math.inf, 2.0)
+            for key, known in enumerate(self.algebra.denominators)
+            if known.needs_guard
+            and key not in in_use
+            and not self._region.is_clear_of_zero(known.affine)
+        ]
+
+    def _below(self, key: int) -> Polynomial:
+        return {None: 1.0} if key == WHOLE else self.algebra.denominators[key].affine
+
+    def _form(self, linear: Sum) -> Polynomial:
+        """By the flat model's columns."""
+        form = dict(linear.get(WHOLE, {}))
+        for key in sorted(linear.keys() - {WHOLE}):
+            column, scale = self._column(linear[key], key)
+            form[column] = scale
+        return form
+
+    def _column(self, above: Polynomial, key: int) -> tuple[int, float]:
+        """A ratio's column, and which multiple of it this is."""
+        direction, scale = poly.direction(above)
+        if (direction, key) not in self._columns:
+            self._columns[direction, key] = len(self._region.lower) + len(self.ratios), scale
+            self.ratios.append((above, key))
+        column, first_scale = self._columns[direction, key]
+        return column, scale / first_scale

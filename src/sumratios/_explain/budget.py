@@ -1,0 +1,45 @@
+"""The limits of one call, shared by all the solves that it makes."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Any
+
+from sumratios._options import parse_options
+from sumratios._problem import Problem
+from sumratios._result import Result, Status
+from sumratios._run.solver import SingleRun, solve_or_stop
+
+
+class Budget:
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.options = parse_options(options)
+        self._given = {name: value for name, value in options.items() if name != "x0"}
+        seconds = self.options.time_limit
+        self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        self._nodes = self.options.node_limit
+        self.is_spent = False
+
+    @property
+    def seconds(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def solve(self, problem: Problem, most_nodes: int | None = None, **changes: Any) -> Result:
+        nodes = min((n for n in (self._nodes, most_nodes) if n is not None), default=None)
+        limits = dict(time_limit=self.seconds, node_limit=nodes)
+        result = SingleRun(problem, **self._given | limits | changes).run()
+        if self._nodes is not None:
+            self._nodes -= result.nodes
+        self.is_spent |= result.status in (Status.time_limit, Status.interrupted)
+        self.is_spent |= result.status is Status.node_limit and self._nodes == 0
+        return result
+
+    def aside(self, problem: Problem, nodes: int) -> Result:
+        """A solve that only serves another, so that the callback and the log do not see it."""
+        return solve_or_stop(problem, dict(time_limit=self.seconds, node_limit=nodes))
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")

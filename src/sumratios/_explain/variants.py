@@ -1,0 +1,27 @@
+"""Problems that differ from a given one in a few rows."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from sumratios._problem import Problem, arrays
+from sumratios._problem.checks import is_unused
+from sumratios._types import Matrix, Vector
+
+
+def with_row(problem: Problem, row: Vector, limit: float) -> Problem:
+    """And with row @ x <= limit."""
+    changes: dict[str, Any] = {}
+    if not is_unused("ratios_ub", problem.ratios_ub):
+        changes["ratios_ub"] = arrays.stack(
+            [problem.ratios_ub, np.zeros((1, len(problem.weights)))]
+        )
+    rows = arrays.stack([problem.A_ub, row[None]])
+    return problem.replace(A_ub=rows, b_ub=np.r_[problem.b_ub, limit], **changes)
+
+
+def dense_row(matrix: Matrix, index: int) -> Vector:
+    row = matrix[[index]]
+    return np.asarray(row if isinstance(row, np.ndarray) else row.toarray())[0]  # type: ignore[no-any-return]
