@@ -129,6 +129,16 @@ def triangulation(point: int, views: int) -> Arguments:
     )
 
 
+def squared_triangulation(point: int, views: int) -> Arguments:
+    """The same by the sum of squared errors."""
+    lifted = triangulation(point, views)
+    return dict(
+        num=lifted["A_ub"][::2, :3], num_const=-lifted["b_ub"][::2],
+        den=lifted["den"][:, :3].repeat(2, axis=0), den_const=lifted["den_const"].repeat(2),
+        bounds=lifted["bounds"][:3], combine="squares",
+    )  # fmt: skip
+
+
 def assortment(products: int, segments: int, index: int) -> Arguments:
     """A published mixed-logit assortment problem; optima are in data/mmnl/optima.csv."""
     sets = json.loads(data_file("mmnl", "mmnl_unconstrained_RS2_data.json").read_text())

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, pow, sqrt
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.methods.tree.method cimport Tree
+from sumratios._core.methods.tree.dives cimport Diver
 from sumratios._core.model.model cimport Cap, Model, Ranges, numerator_row
 from sumratios._core.points.newton cimport Newton
 from sumratios._core.region.mip cimport IntegerRegion
@@ -31,7 +31,7 @@ cdef class OuterApproximation(Relaxation):
     """It leaves the root without a branch. If a gap remains, another method must close it."""
 
     cdef IntegerRegion mip
-    cdef Tree tree  # completes the MIP's points, if the model fits one
+    cdef Diver diver  # completes the MIP's points, if the model fits a tree
     cdef Newton newton  # or else this does
     cdef Node* root
     cdef vector[Cap] heights  # each term is base + slope * (a variable of the MIP)
@@ -45,7 +45,7 @@ cdef class OuterApproximation(Relaxation):
         cdef int term
         self.mip, self.unit = IntegerRegion(model, clock), incumbent.natural_scale
         if fits_tree(model):
-            self.tree = Tree(model, incumbent, clock)
+            self.diver = Diver(model, incumbent, clock)
         else:
             self.newton = Newton(model, incumbent, clock)
         self.heights.resize(model.p)
@@ -93,8 +93,8 @@ cdef class OuterApproximation(Relaxation):
 
     def _take_point(self):
         self.points.push_back(self.mip.rows)
-        if self.tree is not None:
-            self.tree.complete(self.mip.x.data())
+        if self.diver is not None:
+            self.diver.complete(self.mip.x.data())
         else:
             self.newton.start_from(self.mip.x)
 

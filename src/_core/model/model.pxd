@@ -23,6 +23,7 @@ cdef class Model(System):
     # rows N_0, D_0, N_1, D_1, ..., and last the linear term L. Weights are positive,
     # but for the terms that have a cap: those are constraints, and their weight is 0.
     cdef readonly int p, linear_row
+    cdef readonly bint has_squares  # the objective holds weight[i] * (N_i / D_i)^2 instead
     cdef vector[double] weight
     cdef vector[double] denominator_scale  # D_i = denominator_scale[i] * the user's
     cdef vector[int] origin
@@ -42,6 +43,7 @@ cdef class Model(System):
     cpdef bint is_convex(self, int term) noexcept
     cdef (double, double) numerator_range(self, int term) noexcept
     cdef double depth(self, int term) noexcept
+    cdef double term_value(self, int term, double ratio) noexcept nogil
     cdef double objective(self, const double* rows) noexcept nogil
     cdef double magnitude(self, const double* rows) noexcept nogil
     cdef void gradient(self, const double* rows, double* weights) noexcept nogil

@@ -21,7 +21,7 @@ cdef class Model(System):
         cdef const unsigned char[::1] integer = form.integer.view(np.uint8)
         cdef int j
         self.form, self.simplified, self.memory = form, simplify, Memory()
-        self.n = lower.shape[0]
+        self.n, self.has_squares = lower.shape[0], form.squares
         self.lower.assign(&lower[0], &lower[0] + self.n)
         self.upper.assign(&upper[0], &upper[0] + self.n)
         self.is_integer.assign(self.n, False)
@@ -118,6 +118,8 @@ cdef class Model(System):
             cap.base = cap.base / self.weight[cap.term] + factor * self.shift[cap.variable]
             cap.slope = factor * self.scale[cap.variable]
             self.weight[cap.term] = 0
+        for i in range(self.p * self.has_squares):
+            self.weight[i] *= self.weight[i]
         self.memory.row_scale.push_back(scale_row(self, self.linear_row, False))
         if not self._is_finite(self.linear_row):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
@@ -166,7 +168,7 @@ cdef class Model(System):
     cpdef bint is_convex(self, int term) noexcept:
         """Whether the term is a positive constant over its (positive) denominator."""
         cdef double top = self.weight[term] * self.offset[numerator_row(self, term)]
-        return top > 0 and self.has_constant_numerator(term)
+        return top > 0 and self.has_constant_numerator(term) and not self.has_squares
 
     cdef (double, double) numerator_range(self, int term) noexcept:
         """What the variables' bounds and the term's ranges leave of its numerator."""
@@ -184,6 +186,9 @@ cdef class Model(System):
         cdef Ranges known = self.ranges[term]
         return known.d_low if known.d_low > 0 else min(known.d_high, 1.0)
 
+    cdef double term_value(self, int term, double ratio) noexcept nogil:
+        return self.weight[term] * (ratio * ratio if self.has_squares else ratio)
+
     cdef double objective(self, const double* rows) noexcept nogil:
         """The objective at a point with these row values; infinite where it is undefined."""
         cdef double total = rows[self.linear_row], denominator
@@ -192,7 +197,7 @@ cdef class Model(System):
             denominator = rows[denominator_row(self, i)]
             if denominator <= (0.5 * self.ranges[i].d_low or VANISHED):
                 return INFINITY
-            total += self.weight[i] * rows[numerator_row(self, i)] / denominator
+            total += self.term_value(i, rows[numerator_row(self, i)] / denominator)
         return total
 
     cdef double magnitude(self, const double* rows) noexcept nogil:
@@ -201,7 +206,7 @@ cdef class Model(System):
         cdef int i, row
         for i in range(self.p):
             row = numerator_row(self, i)
-            total += self.weight[i] * fabs(rows[row] / rows[row + 1])
+            total += fabs(self.term_value(i, rows[row] / rows[row + 1]))
         return total
 
     cdef void gradient(self, const double* rows, double* weights) noexcept nogil:

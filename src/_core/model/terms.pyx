@@ -1,6 +1,6 @@
 """Algebra on the objective: drop, fold and merge ratios before the search sees them."""
 
-from libc.math cimport fabs
+from libc.math cimport fabs, sqrt
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from libcpp.unordered_map cimport unordered_map
@@ -21,6 +21,7 @@ cdef int collect_terms(
     cdef const int[::1] caps = form.caps
     cdef int i, n = linear.size() - 1
     cdef size_t k
+    cdef bint squares = form.squares
     cdef Term term
     cdef unordered_map[uint64_t, int] seen
     for i in range(numerators.rows):
@@ -30,10 +31,10 @@ cdef int collect_terms(
         if term.cap < 0 and (weights[i] == 0 or term.numerator.index.empty()):
             continue
         for k in range(term.numerator.value.size()):
-            term.numerator.value[k] *= weights[i]
+            term.numerator.value[k] *= sqrt(weights[i]) if squares and term.cap < 0 else weights[i]
         _read_affine(denominators, i, den_const[i], n, term.denominator)
         term.origin, term.constant = i, 0
-        if term.cap >= 0:
+        if term.cap >= 0 or squares:
             terms.push_back(term)
         elif term.denominator.index.size() == 1 and term.denominator.index[0] == n:
             for k in range(term.numerator.index.size()):
@@ -42,13 +43,13 @@ cdef int collect_terms(
             terms.push_back(term)
     if simplify:
         for k in range(terms.size()):
-            if terms[k].cap < 0:
-                linear[n] += _split_off_constant(terms[k], n)
-            else:
+            if terms[k].cap >= 0:
                 term = terms[k]
                 term.constant = _split_off_constant(term, n)
                 if not term.numerator.index.empty():
                     terms[k] = term
+            elif not squares:
+                linear[n] += _split_off_constant(terms[k], n)
     return 0
 
 

@@ -93,6 +93,7 @@ cdef class Incumbent:
         self.scale = magnitude if value < self.cutoff() else max(self.scale, magnitude)
         self.value, self.magnitude, self.is_far_out = value, magnitude, False
         self.finder = seat.method
+
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
 
@@ -124,7 +125,7 @@ cdef double _sum_of_least(Model model) noexcept:
     """A bound on the objective that takes each term's range by itself."""
     cdef double total = model.interval(model.linear_row)[0], size = fabs(total), least
     cdef int term
-    for term in range(model.p):
+    for term in range(0 if model.has_squares else model.p):
         least = model.weight[term] * model.ranges[term].t_low if model.weight[term] else 0
         total, size = total + least, size + fabs(least)
     return total - 1e-14 * size

@@ -48,6 +48,7 @@ cdef class Search:
     cdef vector[Node*] in_hand  # being bounded by some thread
     cdef long long bounding  # how many nodes will count as soon as they are done
     cdef size_t counted_bytes  # its share of the tally's
+    cdef int stayed  # nodes since the last jump to the best one
     cdef double slack  # a gap that it has given up closing
     cdef public double floor  # no discarded node holds a lower value than this
     cdef readonly bint has_begun  # the root is bounded
@@ -137,7 +138,7 @@ cdef class Search:
                 family[0], family[1] = family[1], family[0]
             for child in family:
                 self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), child))
-            self._file(family, relaxation.plunge)
+            self._file(family, relaxation.plunge, relaxation.is_lazy)
         return 0
 
     cdef Node* _split(self, Relaxation relaxation, Node* node) except NULL:
@@ -160,17 +161,18 @@ cdef class Search:
         self.tally.nodes += self.tally.nodes < self.tally.node_limit
         return 0
 
-    cdef int _file(self, vector[Node*]& family, double plunge) except -1:
+    cdef int _file(self, vector[Node*]& family, double plunge, bint is_lazy) except -1:
         cdef Incumbent incumbent = self.incumbent
         cdef double least = self.pool.least_bound()
         cdef Node* node
-        # Depth first finds a first point soonest, and stops the pool from growing.
         self._count_bytes()
-        cdef bint depth_first = (
-            incumbent.value == INFINITY or self.tally.pool_bytes > self.tally.pool_limit
-        )
-        if not depth_first:
+        cdef bint is_full = self.tally.pool_bytes > self.tally.pool_limit
+        # Depth first finds a first point soonest, and stops the pool from growing.
+        cdef bint depth_first = incumbent.value == INFINITY or is_full
+        self.stayed += 1
+        if not is_full and (self.stayed > K(4, 100.0) if is_lazy else not depth_first):
             self.pool.spill_stack()
+            self.stayed = 0
         cdef Node* last = NULL
         for node in family:
             if node.bound < self._cutoff() and not _is_stuck(node):
@@ -183,7 +185,7 @@ cdef class Search:
                     self.slack = max(self.slack, incumbent.value - node.bound)
                 self._discard(node)
             elif depth_first or (
-                node == last and node.bound < least + plunge * (incumbent.value - least)
+                (node == last or is_lazy) and node.bound < least + K(9, plunge) * (incumbent.value - least)
             ):
                 self.pool.push_on_stack(node)
             else:
@@ -250,3 +252,7 @@ cdef class Search:
 cdef inline bint _is_stuck(Node* node) noexcept:
     """Whether splitting cannot raise its bound, which then limits the bound that is reported."""
     return not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_STRIKES)
+
+cdef extern from *:  #DBG
+    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
+    double K(int k, ...) noexcept nogil  #DBG

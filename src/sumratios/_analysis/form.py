@@ -44,6 +44,7 @@ class Form:
     # Where caps[i] >= 0, ratio i is no part of the objective. Its weight is then 1 or -1, and
     # weight * ratio <= weight * x[caps[i]] is a constraint.
     caps: NDArray[np.intc] | None = None
+    squares: bool = False  # the objective holds the other ratios' squares
 
     @property
     def own(self) -> int:
@@ -80,4 +81,5 @@ def to_form(problem: Problem) -> Form:
         upper=upper,
         integer=problem.integrality,
         origins=range(len(problem.weights)),
+        squares=problem.combine == "squares",
     )

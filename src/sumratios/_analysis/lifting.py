@@ -121,9 +121,10 @@ def _add_caps(rows: _Rows, form: Form, is_worst: bool, is_linear: Mask, may_vani
     variable = np.full(p, -1)
     variable[lifted] = n + np.arange(len(lifted))
     # In a sum, a lifted ratio's weight goes to its variable.
-    costs = np.where((variable >= 0) & (not is_worst), weights, 0.0)
+    moves = (variable >= 0) & (not form.squares)
+    costs = np.where(moves & (not is_worst), weights, 0.0)
     in_equality = abs(rows.on_t).T @ np.isfinite(rows.low) > 0
-    summed = np.flatnonzero((weights != 0) & (variable < 0) & (not is_worst))
+    summed = np.flatnonzero((weights != 0) & ~moves & (not is_worst))
     guards = np.flatnonzero(may_vanish & (variable < 0) & (weights == 0))
     # Each group is (ratios, the numerators' factors, weights, caps).
     groups: list[tuple[Any, ...]] = [
@@ -162,6 +163,7 @@ def _add_caps(rows: _Rows, form: Form, is_worst: bool, is_linear: Mask, may_vani
         np.r_[form.integer, np.zeros(added, bool)],
         np.r_[origins, guards].tolist(),
         np.r_[caps, np.full(len(guards), -1)].astype(np.intc) if added else None,
+        form.squares,
     )
 
 

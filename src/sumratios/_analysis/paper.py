@@ -37,6 +37,8 @@ def check_problem(problem: Problem) -> None:
         raise _refusal(f"more than {MOST_ROWS:,} rows in its LP (4np is {rows:,} here)")
     if needs_lifting(problem):
         raise _refusal("ratios in constraints or combine='worst'")
+    if problem.combine == "squares":
+        raise _refusal("combine='squares'")
     if rows == 0:
         raise _refusal("a problem without ratios")
     if problem.integrality.any():

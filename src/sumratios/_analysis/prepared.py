@@ -75,7 +75,7 @@ class Prepared:
 
 
 def prepare(form: Form, clock: Clock, tolerance: Tolerance) -> Prepared:
-    if form.caps is None and form.integer.any():
+    if form.caps is None and not form.squares and form.integer.any():
         form = linearise_choices(form, clock)
     return Prepared(Analysis(Model(form, clock), clock, tolerance))
 

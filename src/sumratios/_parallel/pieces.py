@@ -104,7 +104,8 @@ class PieceSolver:
         """A search that ran out of nodes goes on, so the answer may be to its earlier request."""
         started, seconds = self.clock.elapsed(), self.clock.remaining()
         earlier, resume = self._unfinished.pop(request.block, (request, None))
-        if resume is not None and earlier[2:5] == request[2:5]:  # the same prices and limits
+        is_same = earlier.piece is request.piece and earlier[2:5] == request[2:5]
+        if resume is not None and is_same:
             request, answer = earlier, resume(request.nodes, seconds)
         else:
             answer = _answer(self.search, request, seconds, self.clock.check)
@@ -187,5 +188,6 @@ def _answer(
         piece.num, piece.num_const, piece.den, piece.den_const,
         piece.weights, linear, 0.0, tuple(blocks),
         piece.lower, piece.upper, piece.integer, range(len(piece.weights)), piece.caps,
+        piece.squares,
     )  # fmt: skip
     return search(form, request, clock)

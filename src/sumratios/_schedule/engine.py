@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from sumratios._analysis.analysis import Analysis
@@ -23,7 +23,7 @@ from sumratios._parallel.pieces import Answer
 from sumratios._parallel.task import Setup
 from sumratios._result import Status
 from sumratios._schedule.entrant import Entrant
-from sumratios._schedule.methods import METHODS, RANGES, SIGNS, Context
+from sumratios._schedule.methods import DEFAULT, METHODS, RANGES, SIGNS, Context, Method
 from sumratios._schedule.shares import by_urgency
 from sumratios._schedule.turns import Turns
 from sumratios._types import Vector
@@ -40,6 +40,7 @@ class Engine:
         clock: Clock,
         x0: Vector | None,
         may_resume: bool = False,
+        methods: Sequence[Method] | None = None,
     ) -> None:
         self.options, self.clock, self._x0, self._may_resume = options, clock, x0, may_resume
         if options.method == "gao-jin":  # the paper's method takes the ratios as they are
@@ -51,7 +52,7 @@ class Engine:
         self.announce: Callable[[str], None] | None = None  # is told each method that starts
         self.is_done = False  # no search can narrow the gap further
         self.turns: Turns | None = None
-        self._waiting = list(METHODS[options.method])
+        self._waiting = list(methods or METHODS[options.method])
         self._active: list[Entrant] = []
         self._searched: list[Entrant] = []  # active or not
         self._refusal: Exception | None = None  # of the analysis, which the tree may not need
@@ -181,7 +182,7 @@ class Engine:
         for method in self._waiting:
             if not unended.isdisjoint(method.after):
                 waiting.append(method)
-            elif method.takes(model):
+            elif (method.takes_squares or not model.has_squares) and method.takes(model):
                 self._active.append(Entrant(method, method.asks_mips and model.has_integers))
             else:
                 continue
@@ -251,7 +252,7 @@ class Engine:
 def search_piece(form: Form, request: Request, clock: Clock) -> Answer:
     """Solve one block of a larger problem."""
     options = Options(atol=request.atol, rtol=request.rtol)
-    start = partial(Engine, form, options, clock, request.start)
+    start = partial(Engine, form, options, clock, request.start, methods=DEFAULT)
     return _advance_piece(start, clock, request.nodes, clock.remaining())
 
 

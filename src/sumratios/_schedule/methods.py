@@ -14,17 +14,20 @@ from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.paper import set_up_paper
 from sumratios._analysis.signs import lift_denominators
 from sumratios._core.methods.blocks.decomposition import Decomposition
+from sumratios._core.methods.blocks.groups import Groups
 from sumratios._core.methods.blocks.method import Blocks
-from sumratios._core.methods.blocks.partition import Partition, find_linked_blocks, find_parts
+from sumratios._core.methods.blocks.partition import Partition, find_groups, find_linked_blocks, find_parts
 from sumratios._core.methods.boxes import Boxes, suits_boxes
 from sumratios._core.methods.hull.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey, has_an_image
 from sumratios._core.methods.one_ratio import OneRatio, is_one_term
 from sumratios._core.methods.outer import OuterApproximation, is_convex_mip
+from sumratios._core.methods.squares import Squares, has_few_variables
 from sumratios._core.methods.tree.method import Tree, fits_tree
 from sumratios._core.methods.worst import Worst, is_worst_alone
 from sumratios._core.model.intervals import bound_by_intervals, is_closed
 from sumratios._core.model.model import Model
+from sumratios._core.points.anneal import Annealing, deals_items
 from sumratios._options import Options
 from sumratios._parallel.pieces import PieceSolver, Search
 from sumratios._parallel.task import Factory
@@ -46,6 +49,7 @@ class Method:
     after: frozenset[str] = frozenset({RANGES})  # those that must have ended first
     shares_tree: bool = False  # among threads and workers
     asks_mips: bool = False  # with integers, its bound rests on HiGHS's
+    takes_squares: bool = False
 
 
 def _always(model: Model) -> bool:
@@ -80,6 +84,12 @@ def _blocks(find: Callable[[Model], Partition | None], context: Context) -> Fact
     return partial(Blocks, parts=Decomposition(model, found, solve, clock))
 
 
+def _groups(context: Context) -> Factory:
+    model, clock = context.analysis.model, context.analysis.clock
+    solve = PieceSolver(context.search_piece, context.options, clock, [], is_linked=True)
+    return partial(Groups, found=find_groups(model), solve=solve)
+
+
 def _after(*names: str) -> frozenset[str]:
     return frozenset(names)
 
@@ -91,9 +101,11 @@ _SIGNED = _after(SIGNS)
 # fmt: off
 METHODS = {
     "hull": (
-        Method(_PARTS, find_parts, partial(_blocks, find_parts), _after()),
-        Method(SIGNS, _always, None, _after(_PARTS)),
-        Method("tree", fits_tree, lambda _: Tree, _SIGNED, shares_tree=True),
+        Method(_PARTS, find_parts, partial(_blocks, find_parts), _after(), takes_squares=True),
+        Method(SIGNS, _always, None, _after(_PARTS), takes_squares=True),
+        Method("squares", has_few_variables, lambda _: Squares, _SIGNED, shares_tree=True,
+               takes_squares=True),
+        Method("tree", fits_tree, lambda _: Tree, _SIGNED, shares_tree=True, takes_squares=True),
         Method(_ONE, is_one_term, partial(_by_levels, OneRatio), _SIGNED, asks_mips=True),
         Method(_WORST, is_worst_alone, partial(_by_levels, Worst), _SIGNED, asks_mips=True),
         Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _ONE)),
@@ -103,6 +115,8 @@ METHODS = {
         Method("image", has_an_image, partial(_on_image, ImageSearch), shares_tree=True,
                asks_mips=True),
         Method("hull", _always, lambda _: Hull, shares_tree=True),
+        Method("local search", deals_items, lambda _: Annealing, _SIGNED, takes_squares=True),
+        Method("groups", find_groups, _groups),
         Method("outer approximation", is_convex_mip, lambda _: OuterApproximation, _SIGNED,
                asks_mips=True),
     ),
@@ -112,3 +126,4 @@ METHODS = {
     ),
 }
 # fmt: on
+DEFAULT = METHODS["hull"]

@@ -20,7 +20,7 @@ cdef class Decomposition:
             model.matrix.add_row(row, 1, &view[k, 0])
         for variables, rows, terms in zip(*partition[:3]):
             clock.check()
-            if len(variables) == 1 and len(terms) <= 1 and not _has_cap(model, terms):
+            if len(variables) == 1 and len(terms) <= 1 and _are_plain(model, terms):
                 column = _column(model, variables[0], self.links)
                 if _is_scalar(model, variables[0], rows, terms, column):
                     self.blocks.append(ScalarBlock(model, variables[0], terms, column))
@@ -62,5 +62,5 @@ cdef bint _is_scalar(Model model, int variable, list rows, list terms, dict colu
     return all([model.interval(model.m + 2 * term + 1)[0] > 0 for term in terms])
 
 
-cdef bint _has_cap(Model model, list terms) except -1:
-    return any([model.weight[term] == 0 for term in terms])
+cdef bint _are_plain(Model model, list terms) except -1:
+    return all([model.weight[term] > 0 and not model.has_squares for term in terms])

@@ -97,9 +97,10 @@ cdef class NestedBlock(Block):
         sample.cost = self.piece.linear @ x
         for term in self.terms:
             row = model.m + 2 * term
-            sample.cost += model.weight[term] * (
+            sample.cost += model.term_value(
+                term,
                 _value(model, row, self.variables, sample.x)
-                / _value(model, row + 1, self.variables, sample.x)
+                / _value(model, row + 1, self.variables, sample.x),
             )
         for k in range(self.samples.size()):
             if self.samples[k].u == sample.u and self.samples[k].cost <= sample.cost:

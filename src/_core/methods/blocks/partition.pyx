@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from libc.math cimport INFINITY
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
@@ -13,6 +14,7 @@ cdef int MOST_RATIOS = 4  # that rows may gather in one block, beyond what share
 cdef int FEWEST_LINKED = 4  # blocks; with fewer, one tree does as well
 cdef int FEWEST_CURVED = 6  # ratios, likewise
 cdef int MOST_LINKS = 40
+cdef int LARGEST_MASTER = 4000  # links and blocks; its inverse then takes 128 MB
 
 
 class Partition(NamedTuple):
@@ -87,14 +89,34 @@ def find_parts(Model model):
 
 
 def find_linked_blocks(Model model):
-    """The blocks, if fewer rows link them than there are blocks. Short rows get first claim."""
+    """The blocks, if fewer rows link them than there are blocks."""
     cdef Sets sets = _by_ratios(model, FEWEST_CURVED)
+    if sets is None or sets.with_ratios < FEWEST_LINKED:
+        return None
+    links = _find_links(sets, MOST_RATIOS, MOST_LINKS)
+    if links is None or sets.with_ratios < max(FEWEST_LINKED, len(links) + 1):
+        return None
+    return _describe(sets, links)
+
+
+def find_groups(Model model):
+    """The smallest blocks that the ratios allow, however many rows link them."""
+    cdef Sets sets = _by_ratios(model, 2)
+    cdef int j
+    for j in range(model.n if sets else 0):
+        if not model.upper[j] - model.lower[j] < INFINITY:
+            return None
+    links = sets and _find_links(sets, 1, LARGEST_MASTER - sets.with_ratios)
+    found = links and _describe(sets, links)
+    return found if found and len(links) + len(found.variables) <= LARGEST_MASTER else None
+
+
+cdef list _find_links(Sets sets, int most_ratios, int most_links):
+    """Join sets by the rows, as far as `most_ratios` allows. Short rows get first claim."""
     cdef vector[pair[int, int]] by_length
     cdef pair[int, int] entry
     cdef int r, root, total, largest
-    if sets is None or sets.with_ratios < FEWEST_LINKED:
-        return None
-    for r in range(model.m):
+    for r in range(sets.model.m):
         sets.gather(r, r)
         by_length.push_back(pair[int, int](sets.roots.size(), r))
     sort(by_length.begin(), by_length.end())
@@ -104,15 +126,13 @@ def find_linked_blocks(Model model):
         total = largest = 0
         for root in sets.roots:
             total, largest = total + sets.ratios[root], max(largest, sets.ratios[root])
-        if total <= max(largest, MOST_RATIOS):
+        if total <= max(largest, most_ratios):
             sets.join(0)
         else:
             links.append(entry.second)
-            if len(links) > MOST_LINKS:
+            if len(links) > most_links:
                 return None
-    if sets.with_ratios < max(FEWEST_LINKED, len(links) + 1):
-        return None
-    return _describe(sets, sorted(links))
+    return sorted(links)
 
 
 cdef Sets _by_ratios(Model model, int fewest_curved):

@@ -26,6 +26,7 @@ class Piece(NamedTuple):
     integer: object
     caps: object  # as in a form
     activities: object  # the block's parts of the linking rows that it touches
+    squares: bool
 
 
 cdef object cut_out(
@@ -72,6 +73,7 @@ cdef object cut_out(
         (_extract(model, rows, variables), to_array(low), to_array(high)),
         to_array(lower), to_array(upper),
         np.array([model.is_integer[j] for j in variables], bool), caps, shared[1:][touched],
+        model.has_squares,
     )
 
 

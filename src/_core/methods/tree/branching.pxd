@@ -20,7 +20,7 @@ cdef enum Verdict:
     NARROWED  # one side of a split is empty, and the domain holds the other
 cdef class Brancher:
     cdef Evaluator node
-    cdef Pseudocosts pseudocosts
+    cdef Pseudocosts pseudocosts, inferences
     cdef vector[Split] candidates
     cdef Bookmark bookmark
     cdef double trial_work  # spent on strong branching
@@ -28,9 +28,11 @@ cdef class Brancher:
     cdef bint is_blind  # the last split mends no fault of the LP's point
 
     cdef int list_candidates(self) except -1
+    cdef double _score(self, Split* split) noexcept
+    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept
     cdef Verdict choose(self, Split* chosen, bint may_try) except *
     cdef void apply(self, Split* split, bint up) noexcept
     cdef Split _split_blindly(self) noexcept
-    cdef int _list_spatial(self, Part part, double shortfall) except -1
+    cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1
     cdef int _list(self, int variable, double value, double down, double up) except -1
     cdef bint _try_side(self, Split* split, bint up) except -1

@@ -8,12 +8,14 @@ from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport spent
-from sumratios._core.methods.tree.lifted cimport Quotient
+from sumratios._core.methods.tree.lifted cimport Quotient, is_convex
+from sumratios._core.methods.tree.quotients cimport Interval
 
 cdef int RELIABLE = 4  # trials on each side
 cdef int LOOKAHEAD = 8  # trials in a row that find nothing better
 cdef int TRIAL_PIVOTS = 40
 cdef double NEGLIGIBLE = 1e-9, WHILE_FRACTIONAL = 1e-3  # shortfalls
+cdef double LEAST_DEPTH = 1e-8  # of a denominator that is still split
 # At an open end the gap shrinks only linearly, and with several such ratios may never close.
 cdef int MOST_OPEN_SPLITS = 5000
 
@@ -21,11 +23,13 @@ cdef int MOST_OPEN_SPLITS = 5000
 cdef class Brancher:
     def __init__(self, Evaluator node):
         self.node, self.pseudocosts = node, Pseudocosts(node.lp.n)
+        self.inferences = Pseudocosts(node.lp.n)
 
     cdef int list_candidates(self) except -1:
         """The best first, by their pseudocosts."""
         cdef Evaluator node = self.node
         cdef Quotient* quotient
+        cdef Interval d
         cdef double value, part, shortfall
         cdef int j, term
         self.candidates.clear()
@@ -37,16 +41,17 @@ cdef class Brancher:
         cdef double least = NEGLIGIBLE if self.candidates.empty() else WHILE_FRACTIONAL
         for term in range(<int>node.lifted.quotients.size() if node.is_solved else 0):
             quotient, shortfall = &node.lifted.quotients[term], node.cuts.shortfall(term)
-            if shortfall > least and not (quotient.n.variable < 0 and quotient.n.constant > 0):
-                self._list_spatial(quotient.d, min(shortfall, 1.0))
-                if quotient.n.variable >= 0:
-                    self._list_spatial(quotient.t, min(shortfall, 1.0))
+            if shortfall > least and not is_convex(quotient):
+                self._list_spatial(quotient.d, min(shortfall, 1.0), True)
+                d = node.domain.interval(quotient.d)
+                if quotient.n.variable >= 0 and not (quotient.is_square and d.high < 100 * d.low):
+                    self._list_spatial(quotient.t, min(shortfall, 1.0), False)
         sort(self.candidates.begin(), self.candidates.end(), &_is_better)
         return 0
 
-    cdef int _list_spatial(self, Part part, double shortfall) except -1:
+    cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1:
         cdef int j = part.variable
-        if j < 0:
+        if j < 0 or (is_denominator and self.node.domain.interval(part).high < LEAST_DEPTH):
             return 0
         cdef double low = self.node.domain.lower[j], high = self.node.domain.upper[j]
         cdef double value = min(max(self.node.lp.now.value[j], low), high)
@@ -64,7 +69,10 @@ cdef class Brancher:
             return 0
         if step:
             value = min(step * floor(value / step), high - step) + step / 2
-        return self._list(j, value, shortfall, shortfall)
+        self._list(j, value, shortfall, shortfall)
+        if is_denominator and self.node.domain.interval(part).low <= 0:  # points are away from 0
+            self.candidates.back().gain[part.factor > 0] = 0
+        return 0
 
     cdef int _list(self, int variable, double value, double down, double up) except -1:
         cdef Split split
@@ -72,9 +80,20 @@ cdef class Brancher:
         split.gain[0] = self.pseudocosts.gain(variable, False, down)
         split.gain[1] = self.pseudocosts.gain(variable, True, up)
         split.bound[0] = split.bound[1] = -INFINITY
-        split.score = self.pseudocosts.score(split.gain[0], split.gain[1])
+        split.score = self._score(&split)
         self.candidates.push_back(split)
         return 0
+
+    cdef double _score(self, Split* split) noexcept:
+        """Where the bound is flat, what a branch lets propagation fix tells more."""
+        cdef int j = split.variable
+        return self.pseudocosts.score(split.gain[0], split.gain[1]) * self.inferences.score(
+            self.inferences.gain(j, False, 1), self.inferences.gain(j, True, 1)
+        ) ** K(3)
+
+    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept:
+        self.pseudocosts.learn(variable, up, moved, gain)
+        self.inferences.learn(variable, up, 1, 1 + self.node.domain.fixings)
 
     cdef Verdict choose(self, Split* chosen, bint may_try) except *:
         """The domain must have been propagated."""
@@ -83,6 +102,9 @@ cdef class Brancher:
         cdef size_t k
         cdef int idle = 0, side
         cdef bint is_marked = False
+        for side in node.fractional:  # propagation may have cut the LP's point off
+            if not node.domain.lower[side] < node.lp.now.value[side] < node.domain.upper[side]:
+                return NARROWED
         self.list_candidates()
         self.is_blind = self.candidates.empty()
         if self.is_blind:
@@ -91,7 +113,7 @@ cdef class Brancher:
         chosen.score = -1
         for k in range(self.candidates.size()):
             split = &self.candidates[k]
-            if may_try and self.pseudocosts.experience(split.variable) < RELIABLE:
+            if may_try and self.pseudocosts.experience(split.variable) < K(2, 4.0):
                 if not is_marked:
                     node.mark(self.bookmark)
                     is_marked = True
@@ -99,7 +121,7 @@ cdef class Brancher:
                     if not self._try_side(split, side):
                         self.apply(split, not side)
                         return NARROWED
-                split.score = self.pseudocosts.score(split.gain[0], split.gain[1])
+                split.score = self._score(split)
             idle += 1
             if split.score > chosen.score:
                 chosen[0], idle = split[0], 0
@@ -115,10 +137,11 @@ cdef class Brancher:
         cdef double started = spent(), before = node.bound
         node.clock.check()
         self.apply(split, up)
-        cdef bint is_alive = node.evaluate(1, TRIAL_PIVOTS)
+        node.domain.fixings = 0
+        cdef bint is_alive = node.evaluate(<int>K(7, 1.0), <int>K(8, 40.0))
         split.bound[up] = node.bound
         split.gain[up] = max(0.0, (node.bound if is_alive else node.cutoff) - before)
-        self.pseudocosts.learn(split.variable, up, split.moved[up], split.gain[up])
+        self.learn(split.variable, up, split.moved[up], split.gain[up])
         node.go_back(self.bookmark)
         self.trial_work += spent() - started
         return is_alive
@@ -158,3 +181,7 @@ cdef bool _is_better(const Split& first, const Split& second) noexcept nogil:
     if first.score != second.score:
         return first.score > second.score
     return first.variable > second.variable
+
+cdef extern from *:  #DBG
+    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
+    double K(int k, ...) noexcept nogil  #DBG

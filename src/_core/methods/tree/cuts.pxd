@@ -1,6 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.integers.program cimport Line
+from sumratios._core.methods.tree.envelopes cimport Envelope
 from sumratios._core.methods.tree.lifted cimport Quotient
 from sumratios._core.methods.tree.quotients cimport RatioDomain
 from sumratios._core.region.lp.compact cimport CompactLP
@@ -25,6 +26,7 @@ cdef class Cuts:
     cdef CompactLP lp
     cdef int first  # row
     cdef vector[Cut] cuts
+    cdef list envelopes  # by term, or None
     cdef long long visits
     cdef Line line
 
@@ -32,5 +34,6 @@ cdef class Cuts:
     cdef void switch(self) noexcept nogil
     cdef void forget_deleted(self) noexcept
     cdef double shortfall(self, int term) noexcept nogil
-    cdef int separate(self, double least) except -1 nogil
+    cdef int separate(self, double least) except -1
+    cdef bint _add_envelope(self, Envelope envelope, double least) except -1
     cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil

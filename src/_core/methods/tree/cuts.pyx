@@ -3,21 +3,30 @@
 Over a box on (D, T), McCormick's two planes are the envelope. Where N is within [a, b] and a >= 0,
 T >= (N + sqrt(a b))^2 / ((sqrt(a) + sqrt(b))^2 D) is convex (Zamora and Grossmann). With a constant
 N that is the ratio itself, so its tangents hold at every node, whatever the range of D.
+
+A square, T >= N^2 / D^2, is convex once the secant of D^2 stands below the line.
 """
 
 from libc.math cimport INFINITY, fabs, sqrt
 
 from sumratios._core.integers.program cimport Entry, normalise
+from sumratios._core.methods.tree.envelopes cimport Envelope, envelope_of
 from sumratios._core.methods.tree.lifted cimport Part
 from sumratios._core.methods.tree.quotients cimport Interval, divide, value_of
 
 cdef long long LASTING_AGE = 60, LOCAL_AGE = 3  # nodes for which a slack cut stays
 cdef double ROUNDING = 4e-15
 
+cdef enum:  # whose bounds a plane rests on
+    OF_N = 1
+    OF_D = 2
+    ALL = 7
+
 
 cdef class Cuts:
     def __init__(self, RatioDomain domain, CompactLP lp):
         self.domain, self.lp, self.first = domain, lp, lp.rows.size()
+        self.envelopes = [envelope_of(domain.lifted, term) for term in range(domain.lifted.model.p)]
 
     cdef int enter_node(self) except -1:
         """Drop the stale cuts, once they are enough to be worth a pass."""
@@ -67,33 +76,40 @@ cdef class Cuts:
         if d <= 1e-11:
             return 1
         cdef double t = value_of(quotient.t, self.lp.now.value)
-        return (value_of(quotient.n, self.lp.now.value) / d - t) / fabs(quotient.t.factor)
+        cdef double ratio = value_of(quotient.n, self.lp.now.value) / d
+        return ((ratio * ratio if quotient.is_square else ratio) - t) / fabs(quotient.t.factor)
 
-    cdef int separate(self, double least) except -1 nogil:
+    cdef int separate(self, double least) except -1:
         """Add each ratio's deepest cut, if that is deeper than `least`. Return how many."""
         cdef Plane planes[5]
         cdef Quotient* quotient
         cdef Interval n, d, t, implied
         cdef double at_n, at_d, at_t, depth, deepest
-        cdef int term, k, best, added = 0
+        cdef int term, k, best, needs, added = 0
         for term in range(<int>self.domain.lifted.quotients.size()):
+            if self.envelopes[term] is not None and self._add_envelope(self.envelopes[term], least):
+                added += 1
+                continue
             if self.shortfall(term) <= least:
                 continue
             quotient = &self.domain.lifted.quotients[term]
             n, d = self.domain.interval(quotient.n), self.domain.interval(quotient.d)
             d.low = max(d.low, 0.0)
-            t, implied = self.domain.interval(quotient.t), divide(n, d)
+            t, implied = self.domain.ratio_interval(quotient), divide(n, d)
             t = Interval(max(t.low, implied.low), min(t.high, implied.high))
             at_n = value_of(quotient.n, self.lp.now.value)
             at_d = value_of(quotient.d, self.lp.now.value)
             at_t = value_of(quotient.t, self.lp.now.value)
-            planes[0] = _tangent(n, at_n, at_d, at_t)
-            planes[1] = Plane(-1, t.high, d.low, t.high * d.low)
-            planes[2] = Plane(-1, t.low, d.high, t.low * d.high)
+            if quotient.is_square:
+                planes[0] = planes[1] = planes[2] = _tangent_of_square(d, at_n, at_d)
+            else:
+                planes[0] = _tangent(n, at_n, at_d, at_t)
+                planes[1] = Plane(-1, t.high, d.low, t.high * d.low)
+                planes[2] = Plane(-1, t.low, d.high, t.low * d.high)
             planes[3] = Plane(-1, t.high, 0, 0)
             planes[4] = Plane(1, -t.low, 0, 0)
             best, deepest = -1, max(1e-9, 0.1 * least)
-            for k in range(1 if n.low == n.high > 0 else 5):
+            for k in range(1 if n.low == n.high > 0 and not quotient.is_square else 5):
                 depth = planes[k].level - planes[k].n * at_n - planes[k].d * at_d
                 depth = (depth - planes[k].t * at_t) / max(
                     fabs(planes[k].n * quotient.n.factor), fabs(planes[k].d * quotient.d.factor),
@@ -102,11 +118,23 @@ cdef class Cuts:
                 if deepest < depth < INFINITY:
                     best, deepest = k, depth
             if best >= 0:
-                added += self._add(quotient, planes[best], 1 if best == 0 else 3)
+                needs = ALL if best else OF_D if quotient.is_square else OF_N
+                added += self._add(quotient, planes[best], needs)
         return added
 
+    cdef bint _add_envelope(self, Envelope envelope, double least) except -1:
+        cdef Cut cut
+        cut.level = envelope.separate(self.lp.now.value, max(K(0, 0.1) * least, 1e-8), self.line)
+        if cut.level == -INFINITY:
+            return False
+        cut.variable[:] = [-1, -1, -1]
+        cut.level, cut.used = normalise(self.line) * cut.level, self.visits
+        self.cuts.push_back(cut)
+        self.lp.add_row(self.line, cut.level, INFINITY)
+        return True
+
     cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil:
-        """The plane rests on the bounds of the first `needs` of N, D and T. Return 1."""
+        """Return 1."""
         cdef Part[3] parts = [quotient.n, quotient.d, quotient.t]
         cdef double[3] slopes = [plane.n, plane.d, plane.t]
         cdef double size = fabs(plane.level), slope
@@ -117,7 +145,7 @@ cdef class Cuts:
             j, slope = parts[e].variable, slopes[e] * parts[e].factor
             plane.level -= slopes[e] * parts[e].constant
             size += fabs(slopes[e] * parts[e].constant)
-            cut.variable[e] = j if e < needs else -1
+            cut.variable[e] = j if needs >> e & 1 else -1
             if j >= 0:
                 cut.lower[e], cut.upper[e] = self.domain.lower[j], self.domain.upper[j]
             if slope != 0:
@@ -145,5 +173,18 @@ cdef Plane _tangent(Interval n, double at_n, double at_d, double at_t) noexcept 
     return Plane(-2 * slope, slope * slope, divisor, 2 * slope * shift)
 
 
+cdef Plane _tangent_of_square(Interval d, double at_n, double at_d) noexcept nogil:
+    """Of N^2 / S, where S is the secant of D^2."""
+    cdef double secant = (d.low + d.high) * at_d - d.low * d.high
+    if not 0 < secant < INFINITY:
+        return Plane(0, 0, 1, -INFINITY)
+    cdef double slope = at_n / secant
+    return Plane(-2 * slope, slope * slope * (d.low + d.high), 1, slope * slope * d.low * d.high)
+
+
 cdef inline bint _is_lasting(Cut* cut) noexcept nogil:
     return cut.variable[0] == cut.variable[1] == cut.variable[2] == -1
+
+cdef extern from *:  #DBG
+    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'C', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
+    double K(int k, ...) noexcept nogil  #DBG

@@ -1,7 +1,10 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.integers.domain cimport Domain
+from sumratios._core.integers.pseudocosts cimport Pseudocosts
 from sumratios._core.methods.tree.branching cimport Brancher, Split
 from sumratios._core.methods.tree.evaluator cimport Evaluator
+from sumratios._core.search.incumbent cimport Incumbent
 
 
 cdef struct Fork:
@@ -12,18 +15,28 @@ cdef struct Fork:
 
 
 cdef class Diver:
-    # Looks for points within the evaluator's domain, which it leaves narrowed or empty.
+    # Its evaluator discards by its own point, so nothing that it finds out is a proof.
+    cdef Incumbent best, own
+    cdef double known  # the best value, when it last looked
     cdef Evaluator node
     cdef Brancher brancher
+    cdef vector[double] lower, upper  # of the root
+    cdef bint is_empty
     cdef vector[Fork] forks
     cdef unsigned long long seed
-    cdef double free_share  # of the integers, in a neighbourhood of the best point
-    cdef int dives
+    cdef double free_share  # of the integers, in a neighbourhood
+    cdef int dives, failures
 
-    cdef int dive(self) except -1
-    cdef int search_near_best(self) except -1
+    cdef int look(self, Domain promising) except -1
     cdef int complete(self, const double* x) except -1
-    cdef int fix_denominators(self) except -1
+    cdef void _begin(self) noexcept
+    cdef void _forget(self) noexcept
+    cdef int _adopt_best(self) except -1
+    cdef int _report(self) except -1
+    cdef int _dive(self, Domain promising) except -1
+    cdef int _search_nearby(self) except -1
+    cdef int _leave_valley(self, Domain promising) except -1
+    cdef vector[int] _fix_outside(self, vector[char] is_free) except *
     cdef bint _explore(self, int nodes, int rule) except -1
     cdef bint _pick(self, Split* split, int rule) except -1
     cdef vector[char] _neighbourhood(self) except *

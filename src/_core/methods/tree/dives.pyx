@@ -1,9 +1,14 @@
-"""Short depth-first searches for points. They only suggest."""
+"""Short depth-first searches for points. They only suggest.
+
+The diver keeps a point of its own, and improves it by freeing a few integers at a time. Where that
+stalls it forces a change, even for the worse, and so leaves the valley.
+"""
 
 from libc.math cimport INFINITY, fabs, round
 
+from sumratios._core.clock cimport Clock, spend
 from sumratios._core.integers.program cimport Entry
-from sumratios._core.methods.tree.lifted cimport Quotient
+from sumratios._core.model.model cimport Model
 
 cdef enum:  # how a dive picks its integer and its side
     UPWARD = 0
@@ -11,56 +16,128 @@ cdef enum:  # how a dive picks its integer and its side
     BY_PSEUDOCOSTS = 2
 
 cdef int NEIGHBOURHOOD_NODES = 150
+cdef int PATIENCE = 20  # neighbourhoods without a better point
 
 
 cdef class Diver:
-    def __init__(self, Brancher brancher):
-        self.node, self.brancher, self.free_share = brancher.node, brancher, 0.3
+    def __init__(self, Model model, Incumbent best, Clock clock, Pseudocosts pseudocosts=None):
+        self.best, self.known, self.free_share = best, INFINITY, 0.3
+        self.own = Incumbent(model, best.atol, best.rtol, best.is_scaled)
+        self._adopt_best()
+        self.node = Evaluator(model, self.own, clock)
+        self.brancher = Brancher(self.node)
+        self.brancher.pseudocosts = pseudocosts or self.brancher.pseudocosts
+        self.is_empty = not self.node.domain.propagate()
+        self.lower, self.upper = self.node.domain.lower, self.node.domain.upper
 
-    cdef int dive(self) except -1:
-        """Each time by another rule."""
-        self.dives += 1
-        self._explore(20 + self.node.integers.size(), (self.dives - 1) % 3)
-        return 0
-
-    cdef int search_near_best(self) except -1:
-        """Free some related integers of the best point; more of them, if that is soon settled."""
-        cdef Evaluator node = self.node
-        cdef vector[char] is_free = self._neighbourhood()
-        cdef double value
-        cdef int j
-        for j in node.lifted.model.integers:
-            value = node.incumbent.x[j] / node.lifted.unit[j]
-            if not is_free[j] and node.domain.lower[j] <= value <= node.domain.upper[j]:
-                node.domain.narrow(j, value, value)
-        if self._explore(NEIGHBOURHOOD_NODES, BY_PSEUDOCOSTS):
-            self.free_share = min(1.1 * self.free_share, 0.9)
-        else:
-            self.free_share *= 0.8
+    cdef int look(self, Domain promising) except -1:
+        """One short search; now and then within a node's domain."""
+        if self.best.value < self.known:
+            self._adopt_best()
+        cdef double before = self.own.cutoff()
+        self._begin()
+        try:
+            if self.own.x.empty():
+                self._dive(promising)
+            elif self.failures < K(10, 20.0):
+                self._search_nearby()
+            else:
+                self._leave_valley(promising)
+        finally:
+            self._report()
+        self.failures = 0 if self.own.value < before else self.failures + 1
         return 0
 
     cdef int complete(self, const double* x) except -1:
         """The best point with the integers of x, as far as a few nodes find it."""
         cdef int j
-        for j in self.node.lifted.model.integers:
+        self._forget()
+        self._begin()
+        for j in self.own.model.integers:
             value = round(x[j]) / self.node.lifted.unit[j]
             self.node.domain.narrow(j, value, value)
         self._explore(10, BY_PSEUDOCOSTS)
+        return self._report()
+
+    cdef void _begin(self) noexcept:
+        spend(1e-5)
+        self.node.domain.restore(self.lower, self.upper)
+        self.node.domain.is_empty = self.is_empty
+        self.node.domain.adopt_ranges()
+
+    cdef void _forget(self) noexcept:
+        self.own.value, self.failures = INFINITY, -1
+        self.own.x.clear()
+
+    cdef int _adopt_best(self) except -1:
+        self._forget()
+        self.known = self.best.value
+        return 0 if self.best.x.empty() else self.own.offer(self.best.x.data())
+
+    cdef int _report(self) except -1:
+        if self.own.value < self.best.value and self.best.offer(self.own.x.data()):
+            self.known = self.best.value
         return 0
 
-    cdef int fix_denominators(self) except -1:
-        """With those and the integers as in the LP's point, the ratios are linear."""
-        cdef Evaluator node = self.node
-        cdef Quotient quotient
+    cdef int _dive(self, Domain promising) except -1:
+        """Each time by another rule."""
         cdef int j
-        for j in node.integers:
-            node.domain.narrow(j, node.lp.now.value[j], node.lp.now.value[j])
-        for quotient in node.lifted.quotients:
-            j = quotient.d.variable
-            if j >= 0:
-                node.domain.narrow(j, node.lp.now.value[j], node.lp.now.value[j])
-        node.evaluate(0)
+        self.dives += 1
+        for j in self.own.model.integers:
+            if self.dives > 3:
+                self.node.domain.narrow(j, promising.lower[j], promising.upper[j])
+        if self.dives > 3 and K(18):
+            self._explore(self.node.integers.size() + <int>K(18) * (self.dives & -self.dives), BY_PSEUDOCOSTS)
+            return 0
+        self._explore(20 + self.node.integers.size(), (self.dives - 1) % 3)
         return 0
+
+    cdef int _search_nearby(self) except -1:
+        """More integers go free next time, if these are soon settled."""
+        self._fix_outside(self._neighbourhood())
+        if self._explore(<int>K(11, 150.0), BY_PSEUDOCOSTS):
+            self.free_share = min(1.1 * self.free_share, 0.9)
+        else:
+            self.free_share *= K(12, 0.8)
+        return 0
+
+    cdef int _leave_valley(self, Domain promising) except -1:
+        cdef vector[int] free
+        cdef int j, _
+        if self._random(100) < K(13, 30.0):
+            self._forget()
+            return self._dive(promising)
+        if self._random(100) < K(14, 50.0):
+            self._adopt_best()
+        if self.own.x.empty():
+            return 0
+        free = self._fix_outside(self._neighbourhood())
+        cdef vector[double] x = self.own.x
+        self._forget()
+        for _ in range(0 if free.empty() else <int>K(15, 2.0)):
+            j = free[self._random(free.size())]
+            if x[j] / self.node.lifted.unit[j] > self.lower[j]:
+                self.node.domain.narrow(j, -INFINITY, (x[j] - 1) / self.node.lifted.unit[j])
+            else:
+                self.node.domain.narrow(j, (x[j] + 1) / self.node.lifted.unit[j], INFINITY)
+        self._explore(30, BY_PSEUDOCOSTS)
+        if self.own.x.empty():
+            self.own.offer(x.data())
+            self.failures = <int>K(10, 20.0)
+        return 0
+
+    cdef vector[int] _fix_outside(self, vector[char] is_free) except *:
+        """Return the other integers."""
+        cdef vector[int] free
+        cdef double value
+        cdef int j
+        for j in self.own.model.integers:
+            value = self.own.x[j] / self.node.lifted.unit[j]
+            if not is_free[j]:
+                self.node.domain.narrow(j, value, value)
+            elif self.lower[j] < self.upper[j]:
+                free.push_back(j)
+        return free
 
     cdef bint _explore(self, int nodes, int rule) except -1:
         """Whether that many nodes were enough."""
@@ -70,10 +147,10 @@ cdef class Diver:
         for _ in range(nodes):
             node.clock.check()
             node.cuts.enter_node()
-            if node.evaluate(1) and node.is_solved:
+            if node.evaluate(<int>K(0, 1.0)) and node.is_solved:
                 node.fix_by_charges(node.cutoff - node.lp.proof)
                 if node.fractional.empty():
-                    self.fix_denominators()
+                    node.fix_denominators()
                 elif node.domain.propagate():
                     self.forks.resize(max(self.forks.size(), <size_t>depth + 1))
                     fork = &self.forks[depth]
@@ -103,7 +180,7 @@ cdef class Diver:
                 candidate.moved[0], candidate.moved[1]
             )
             if rule == BY_PSEUDOCOSTS:
-                distance = -candidate.score
+                distance = -candidate.score * (100 + self._random(1 + <int>K(19, 100.0)))
             if candidate.variable >= self.node.lifted.model.n or not (
                 self.node.lifted.step[candidate.variable]
             ):
@@ -115,7 +192,7 @@ cdef class Diver:
                 return False
             split[0] = self.brancher.candidates[0]
         if rule == BY_PSEUDOCOSTS:
-            return split.gain[1] <= split.gain[0]
+            return split.gain[1] <= split.gain[0] if self._random(100) >= K(1) else split.moved[1] <= split.moved[0]
         return rule == UPWARD or split.moved[1] <= split.moved[0]
 
     cdef vector[char] _neighbourhood(self) except *:
@@ -127,7 +204,7 @@ cdef class Diver:
         cdef double wanted = 2 + self.free_share * integers
         cdef Entry entry, other
         is_free.resize(node.lp.n)
-        cdef bint follows_lp = self._random(4) == 0 and node.evaluate(1)
+        cdef bint follows_lp = self._random(4) == 0 and node.evaluate(1, 1000)
         for j in node.lifted.model.integers:
             if follows_lp and fabs(
                 node.lifted.unit[j] * node.lp.now.value[j] - node.incumbent.x[j]
@@ -137,7 +214,7 @@ cdef class Diver:
             if count >= wanted:
                 break
             j = self._random(node.lp.n)
-            if not reached.empty() and self._random(4):
+            if not reached.empty() and self._random(100) < K(16, 75.0):
                 j = reached[self._random(reached.size())]
             for entry in node.lp.columns[j]:
                 r = entry.index - node.lp.n
@@ -155,3 +232,7 @@ cdef class Diver:
     cdef int _random(self, int count) noexcept:
         self.seed = self.seed * 6364136223846793005ULL + 1442695040888963407ULL
         return (self.seed >> 33) % count
+
+cdef extern from *:  #DBG
+    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
+    double K(int k, ...) noexcept nogil  #DBG

@@ -31,11 +31,14 @@ cdef class Evaluator:
     cdef vector[int] fractional
     cdef vector[double] x
 
+    cdef double _magnitude(self) noexcept
+    cdef bint has_stale_units(self) noexcept
     cdef void read_cutoff(self) noexcept
     cdef bint evaluate(self, int rounds, int pivots=*) except -1
     cdef Ending solve(self, double cutoff, int pivots) except *
     cdef bint offer_solution(self) except -1
     cdef void fix_by_charges(self, double room) noexcept
+    cdef int fix_denominators(self) except -1
     cdef int mark(self, Bookmark& bookmark) except -1
     cdef int go_back(self, Bookmark& bookmark) except -1
     cdef void _find_fractional(self) noexcept

@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.clock cimport spend
+from sumratios._core.methods.tree.lifted cimport Quotient
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.lp.compact cimport CUT_OFF, PAUSED, SOLVED, STUCK
 
@@ -15,7 +16,8 @@ cdef double PROGRESS = 0.02  # of the gap, for a round to earn another
 cdef class Evaluator:
     def __init__(self, Model model, Incumbent incumbent, Clock clock):
         cdef size_t j
-        self.lifted, self.incumbent, self.clock = Lifted(model), incumbent, clock
+        self.incumbent, self.clock = incumbent, clock
+        self.lifted = Lifted(model, self._magnitude())
         self.domain, self.lp = RatioDomain(self.lifted), CompactLP(self.lifted)
         self.cuts = Cuts(self.domain, self.lp)
         for j in range(self.lifted.step.size()):
@@ -23,6 +25,14 @@ cdef class Evaluator:
                 self.integers.push_back(j)
         self.read_cutoff()
         spend(1e-7 * model.matrix.entries)
+
+    cdef double _magnitude(self) noexcept:
+        if self.incumbent.value == INFINITY:
+            return self.incumbent.natural_scale
+        return max(self.incumbent.magnitude, 1e3 * self.incumbent.tolerance(), 1e-100)
+
+    cdef bint has_stale_units(self) noexcept:
+        return self.lifted.model.has_squares and self._magnitude() < self.lifted.magnitude / 30
 
     cdef void read_cutoff(self) noexcept:
         cdef double cutoff = self.incumbent.claim_cutoff(), constant = self.lifted.constant
@@ -64,7 +74,7 @@ cdef class Evaluator:
             )):
                 break
             if turn == MOST_ROUNDS - 1 or not self.cuts.separate(
-                0 if self.fractional.empty() else COARSE
+                0 if self.fractional.empty() else K(6, COARSE)
             ):
                 break
         return True
@@ -133,6 +143,19 @@ cdef class Evaluator:
                 else:
                     self.domain.imply(j, self.lp.now.upper[j] - reach, INFINITY)
 
+    cdef int fix_denominators(self) except -1:
+        """With those and the integers as in the LP's point, the ratios are linear."""
+        cdef Quotient quotient
+        cdef int j
+        for j in self.integers:
+            self.domain.narrow(j, self.lp.now.value[j], self.lp.now.value[j])
+        for quotient in self.lifted.quotients:
+            j = quotient.d.variable
+            if j >= 0:
+                self.domain.narrow(j, self.lp.now.value[j], self.lp.now.value[j])
+        self.evaluate(0)
+        return 0
+
     cdef int mark(self, Bookmark& bookmark) except -1:
         """The domain must have been propagated."""
         bookmark.lp, bookmark.bound = self.lp.now, self.bound
@@ -146,3 +169,7 @@ cdef class Evaluator:
         self.bound, self.is_solved = bookmark.bound, True
         self._find_fractional()
         return 0
+
+cdef extern from *:  #DBG
+    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
+    double K(int k, ...) noexcept nogil  #DBG

@@ -12,6 +12,7 @@ cdef struct Part:
 
 cdef struct Quotient:
     Part n, d, t  # t = n / d, and d > 0
+    bint is_square  # t = (n / d)^2 instead
 
 
 cdef class Lifted(Program):
@@ -21,10 +22,15 @@ cdef class Lifted(Program):
     cdef vector[Quotient] quotients
     cdef vector[double] unit  # a variable times this is in the model's units
     cdef double objective_unit, constant  # the objective is constant + objective_unit * cost @ x
+    cdef double magnitude  # of the objective, which the squares' units suit
     cdef bint is_discrete  # the integers decide every other variable
     cdef dict sums  # the variable for each row of coefficients
 
     cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1
     cdef Line _line(self, int row) except *
-    cdef Part _part(self, int row) except *
+    cdef Part _part(self, int row, double shrink=*) except *
     cdef int _add_quotients(self) except -1
+
+
+cdef inline bint is_convex(const Quotient* quotient) noexcept nogil:
+    return quotient.n.variable < 0 < quotient.n.constant and not quotient.is_square

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round
+from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round, sqrt
 
 from sumratios._core.integers.program cimport Entry
 from sumratios._core.model.matrix cimport Span
@@ -13,12 +13,13 @@ cdef double FINEST_GRID = 1e-5  # of a sum's largest coefficient
 
 
 cdef class Lifted(Program):
-    def __init__(self, Model model):
+    def __init__(self, Model model, double magnitude=INFINITY):
+        """Squares may be far smaller than their coefficients, and then take the objective's size."""
         cdef Line line
         cdef Entry entry
         cdef double unit, largest = 0
         cdef int j, r
-        self.model, self.sums, self.is_discrete = model, {}, True
+        self.model, self.sums, self.is_discrete, self.magnitude = model, {}, True, magnitude
         for j in range(model.n):
             unit = _unit_for(model.upper[j] - model.lower[j]) if model.is_integer[j] else 1
             self._add_scaled(model.lower[j], model.upper[j], unit, model.is_integer[j] / unit)
@@ -48,7 +49,7 @@ cdef class Lifted(Program):
                 line.push_back(Entry(j, entries.value[k] * self.unit[j]))
         return line
 
-    cdef Part _part(self, int row) except *:
+    cdef Part _part(self, int row, double shrink=1) except *:
         """A sum of integers is an integer itself, in units of its coefficients' common divisor."""
         cdef Line line = self._line(row)
         cdef double constant = self.model.offset[row], largest = 0, span = 0, unit, step = 0, sign
@@ -63,7 +64,7 @@ cdef class Lifted(Program):
             largest = max(largest, fabs(line[e].value))
         key = tuple([(line[e].index, line[e].value) for e in range(line.size())])
         if key not in self.sums:
-            unit, span = _power_of_two(largest), _grid(line, self.step)
+            unit, span = _power_of_two(largest * shrink), _grid(line, self.step)
             if span:
                 step = _power_of_two(span / largest)
                 unit = span / step
@@ -83,7 +84,7 @@ cdef class Lifted(Program):
         cdef Quotient quotient
         cdef Line line
         cdef Cap cap
-        cdef double unit
+        cdef double unit, shrink
         cdef int i, t
         caps, sides = {}, defaultdict(list)
         for cap in model.caps:
@@ -93,7 +94,9 @@ cdef class Lifted(Program):
             if not (model.is_integer[i] or model.lower[i] == model.upper[i] or i in sides):
                 self.is_discrete = False
         for i in range(model.p):
-            quotient.n = self._part(numerator_row(model, i))
+            quotient.is_square = model.has_squares and i not in caps
+            shrink = min(1.0, sqrt(self.magnitude / model.weight[i])) if quotient.is_square else 1
+            quotient.n = self._part(numerator_row(model, i), shrink)
             quotient.d = self._part(numerator_row(model, i) + 1)
             if i in caps:
                 cap = caps[i]
@@ -101,6 +104,8 @@ cdef class Lifted(Program):
                 quotient.t = Part(cap.variable, cap.slope, cap.base)
             else:
                 unit = _power_of_two(_size(quotient.n) / _size(quotient.d))
+                if quotient.is_square:
+                    unit = _power_of_two(min(unit * unit, self.magnitude / model.weight[i]))
                 t = self._add_scaled(-INFINITY, INFINITY, unit, 0)
                 quotient.t, self.cost[t] = Part(t, unit, 0), model.weight[i] * unit
                 if i in caps:

@@ -17,13 +17,14 @@ cdef class Tree(Relaxation):
     cdef bint root_is_empty
     cdef double root_bound, root_cutoff  # as of the root's last tightening
     cdef double node_work, dive_work, root_work  # spent on each
-    cdef double dive_share  # of the nodes' work that dives may add
+    cdef double lucky_work  # of the dives, when they last found a better point
     cdef int rest, next_rest  # integer points to pass up now, and after the next failure
 
-    cdef int complete(self, const double* x) except -1
+    cdef int _build(self) except -1
     cdef bint _work_on(self, Node* node) except -1
     cdef int _load(self, Node* node) except -1
     cdef int _store(self, Node* node, Split* split) except -1
+    cdef bint _wants_points(self, Node* node) noexcept
     cdef int _look_for_points(self, Node* node) except -1
     cdef int _polish(self) except -1
     cdef int _tighten_root(self) except -1

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 from sumratios._core.clock cimport Clock, spend, spent
 from sumratios._core.methods.tree.branching cimport NARROWED
 from sumratios._core.methods.tree.evaluator cimport Bookmark
-from sumratios._core.methods.tree.lifted cimport Quotient
+from sumratios._core.methods.tree.lifted cimport Quotient, is_convex
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.lp.compact cimport SOLVED
 from sumratios._core.search.incumbent cimport Incumbent
@@ -23,22 +23,34 @@ cdef enum:  # kinds of branch
 
 cdef double LARGEST_INVERSE = 4000  # rows; it then takes 128 MB
 cdef int ROOT_ROUNDS = 50, NODE_ROUNDS = 3
-cdef double LEAST_DIVE_SHARE = 0.05, MOST_DIVE_SHARE = 1
+cdef double LEAST_DIVE_SHARE = 0.05  # beside the nodes' 1
 
 
 def fits_tree(Model model):
+    cdef int term
+    if model.has_squares:  # no other method takes them all
+        return True
+    for term in range(0 if model.has_finite_integers else model.p):
+        if model.ranges[term].d_high == INFINITY and not model.is_convex(term):
+            return False  # the best value may be a limit, which is for the analysis to find
     return model.has_integers and min(model.n, model.m) + 3 * model.p < LARGEST_INVERSE
 
 
+cimport cython  #DBG
+@cython.no_gc  #DBG
 cdef class Tree(Relaxation):
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
-        self.node = Evaluator(model, incumbent, clock)
+        self.plunge, self.is_lazy = 0.5, True
+        self._build()
+
+    cdef int _build(self) except -1:
+        self.node = Evaluator(self.model, self.incumbent, self.clock)
         self.brancher = Brancher(self.node)
-        self.diver = Diver(self.brancher)
-        self.plunge, self.is_lazy, self.dive_share = 0.5, True, MOST_DIVE_SHARE / 2
+        self.diver = None
         self.root_bound, self.root_cutoff = -INFINITY, INFINITY
         self._keep_as_root()
+        return 0
 
     cdef int bound(self, Node* node) except -1:
         self.node.read_cutoff()
@@ -46,7 +58,7 @@ cdef class Tree(Relaxation):
             self.node.cutoff - self.root_bound > 0.7 * (self.root_cutoff - self.root_bound)
         ):
             self._tighten_root()
-        if self.dive_work < self.dive_share * self.node_work:
+        if self._wants_points(node):
             self._look_for_points(node)
         cdef double started = spent()
         try:
@@ -62,11 +74,6 @@ cdef class Tree(Relaxation):
         child.bound = max(child.bound, child.data[BOUNDS + (child.branch.kind == UP)])
         return 0
 
-    cdef int complete(self, const double* x) except -1:
-        """Look for a good point with the integers of x."""
-        self._load(NULL)
-        return self.diver.complete(x)
-
     cdef bint _work_on(self, Node* node) except -1:
         """False if it holds no point below the cutoff."""
         cdef Evaluator state = self.node
@@ -74,9 +81,10 @@ cdef class Tree(Relaxation):
         cdef Split split
         self._load(node)
         state.cuts.enter_node()
-        is_alive = state.evaluate(ROOT_ROUNDS if is_root else NODE_ROUNDS)
+        state.domain.fixings = 0
+        is_alive = state.evaluate(ROOT_ROUNDS if is_root else <int>K(5, 3.0))
         if not is_root:
-            self.brancher.pseudocosts.learn(
+            self.brancher.learn(
                 node.branch.index, up, node.data[MOVED + up],
                 (state.bound if is_alive else state.cutoff)
                 - node.data[PARENT] / state.lifted.objective_unit,
@@ -88,12 +96,15 @@ cdef class Tree(Relaxation):
                 return False
             if state.is_solved and state.fractional.empty():
                 self._polish()
+            if state.has_stale_units():
+                self._build()
+                return self._work_on(node)
             if self.brancher.choose(
                 &split, self.brancher.trial_work < 0.7 * self.node_work + 0.005
             ) != NARROWED:
                 self._store(node, &split)
                 return True
-            is_alive = state.evaluate(NODE_ROUNDS)
+            is_alive = state.evaluate(<int>K(5, 3.0))
         return False
 
     cdef int _load(self, Node* node) except -1:
@@ -145,23 +156,27 @@ cdef class Tree(Relaxation):
         node.data.assign(data.begin(), data.end())
         return 0
 
+    cdef bint _wants_points(self, Node* node) noexcept:
+        """While they have been found of late, or the tree has closed little of the root's gap."""
+        cdef double gap = self.incumbent.value - self._in_model_units(self.root_bound)
+        cdef double left = (self.incumbent.value - node.bound) / gap if 0 < gap < INFINITY else 1
+        if self.dive_work < 2 * self.lucky_work:
+            left = 1
+        return self.model.has_integers and self.dive_work < self.node_work * max(
+            K(17, 1.0) * left * left, LEAST_DIVE_SHARE
+        )
+
     cdef int _look_for_points(self, Node* node) except -1:
-        """Success earns the dives a larger share of the work."""
         cdef double started = spent(), before = self.incumbent.cutoff()
+        if self.diver is None:
+            self.diver = Diver(self.model, self.incumbent, self.clock, self.brancher.pseudocosts)
+        self._load(node)
         try:
-            if self.incumbent.x.empty() or self.diver._random(6) == 0:
-                self._load(node if self.diver.dives > 2 else NULL)
-                self.diver.dive()
-            else:
-                self._load(NULL)
-                self.diver.search_near_best()
+            self.diver.look(self.node.domain)
         finally:
-            spend(1e-5)
             self.dive_work += spent() - started
         if self.incumbent.value < before:
-            self.dive_share = min(self.dive_work / self.node_work + 0.1, MOST_DIVE_SHARE)
-        else:
-            self.dive_share = max(0.97 * self.dive_share, LEAST_DIVE_SHARE)
+            self.lucky_work = self.dive_work
         return 0
 
     cdef int _polish(self) except -1:
@@ -171,7 +186,7 @@ cdef class Tree(Relaxation):
         self.rest -= 1
         if self.rest < 0 and not self.node.lifted.is_discrete:
             self.node.mark(bookmark)
-            self.diver.fix_denominators()
+            self.node.fix_denominators()
             self.node.go_back(bookmark)
             self.next_rest = 0 if self.incumbent.value < before else min(2 * self.next_rest + 1, 32)
             self.rest = self.next_rest
@@ -218,7 +233,7 @@ cdef class Tree(Relaxation):
         try:
             for quotient in state.lifted.quotients:
                 for j in (quotient.d.variable, quotient.t.variable):
-                    if j < 0 or is_done[j] or (quotient.n.variable < 0 < quotient.n.constant):
+                    if j < 0 or is_done[j] or is_convex(&quotient):
                         continue
                     is_done[j] = True
                     for sign in range(1, -2 if spent() < until else 1, -2):
@@ -245,3 +260,12 @@ cdef class Tree(Relaxation):
     cdef double _in_model_units(self, double bound) noexcept:
         bound *= self.node.lifted.objective_unit
         return bound + self.node.lifted.constant - 4e-16 * fabs(bound)
+
+    def __dealloc__(self):  #DBG
+        import os  #DBG
+        if os.environ.get("DBG") and self.node is not None:  #DBG
+            print("   piv", self.node.lp.pivots, "size", self.node.lp.now.size, "n", self.node.lp.n, "rows", self.node.lp.rows.size(), "cuts", self.node.cuts.cuts.size(), "work node/trial/dive/root %.2f %.2f %.2f %.2f" % (self.node_work, self.brancher.trial_work, self.dive_work, self.root_work))  #DBG
+
+cdef extern from *:  #DBG
+    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
+    double K(int k, ...) noexcept nogil  #DBG

@@ -14,6 +14,7 @@ cdef class RatioDomain(Domain):
 
     cdef void adopt_ranges(self) noexcept
     cdef Interval interval(self, Part part) noexcept nogil
+    cdef Interval ratio_interval(self, Quotient* quotient) noexcept nogil
     cdef void restrict(self, Part part, double low, double high) noexcept nogil
 
 

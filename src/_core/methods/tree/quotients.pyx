@@ -1,6 +1,6 @@
 """Bound propagation through t = N / D."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 
 from sumratios._core.model.model cimport Ranges
 
@@ -28,7 +28,8 @@ cdef class RatioDomain(Domain):
         for i in range(self.lifted.quotients.size()):
             known = self.lifted.model.ranges[i]
             self.restrict(self.lifted.quotients[i].d, max(known.d_low, 0.0), known.d_high)
-            self.restrict(self.lifted.quotients[i].t, known.t_low, known.t_high)
+            if not self.lifted.quotients[i].is_square:
+                self.restrict(self.lifted.quotients[i].t, known.t_low, known.t_high)
 
     cdef Interval interval(self, Part part) noexcept nogil:
         if part.variable < 0:
@@ -40,6 +41,15 @@ cdef class RatioDomain(Domain):
         return Interval(
             low + part.constant - ROUNDING * fabs(low), high + part.constant + ROUNDING * fabs(high)
         )
+
+    cdef Interval ratio_interval(self, Quotient* quotient) noexcept nogil:
+        """What the bounds of T leave of N / D."""
+        cdef Interval t = self.interval(quotient.t), n
+        if not quotient.is_square:
+            return t
+        n = self.interval(quotient.n)
+        t = Interval(sqrt(max(t.low, 0.0)) * (1 - ROUNDING), sqrt(max(t.high, 0.0)) * (1 + ROUNDING))
+        return Interval(t.low if n.low >= 0 else -t.high, -t.low if n.high <= 0 else t.high)
 
     cdef void restrict(self, Part part, double low, double high) noexcept nogil:
         cdef double blur = ROUNDING * fabs(part.constant)
@@ -72,8 +82,11 @@ cdef class RatioDomain(Domain):
                 else:
                     self.narrow(j, -INFINITY, self.upper[j] - step)
         t = divide(n, d)
+        if quotient.is_square:
+            t = Interval(max(t.low, -t.high, 0.0), max(t.high, -t.low))
+            t = Interval(t.low * t.low * (1 - ROUNDING), t.high * t.high * (1 + ROUNDING))
         self.restrict(quotient.t, t.low, t.high)
-        t = self.interval(quotient.t)
+        t = self.ratio_interval(quotient)
         self.restrict(quotient.n, _least_product(t.low, d), -_least_product(-t.high, d))
         if t.low > 0:  # t.low * D <= n.high
             high = n.high / t.low

@@ -24,9 +24,11 @@ cdef class Basis:
 
     # After `find_row`: the rate of one basic variable with each tight row, and with each column.
     cdef vector[double] rho, alpha
-    # After `solve_staged`: how each basic column, and each slack row of `moved`, moves.
+    # After `solve_staged`: how each basic column moves, and the same by variable with the slack rows.
     cdef vector[double] shift, change
-    cdef vector[int] moved
+    cdef vector[int] shifted  # the places of the first `shifts` basic columns that move
+    cdef int shifts
+    cdef vector[int] listed  # scratch
     cdef vector[double] push  # by tight row: what the basic columns must make up
     cdef vector[int] pushed
 

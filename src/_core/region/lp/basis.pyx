@@ -4,7 +4,7 @@ from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
 from sumratios._core.integers.program cimport Entry
-from sumratios._core.region.lp.kernels cimport add_scaled, dot, padded
+from sumratios._core.region.lp.kernels cimport add_scaled, dot, list_nonzeros, padded
 
 cdef double TINY = 1e-14  # dropping what is smaller keeps the inverse's zeros
 cdef double MARK = 1e-100  # keeps an entry of a sparse list from being listed twice
@@ -18,6 +18,8 @@ cdef class Basis:
         self.rho.resize(self.now.stride)
         self.push.resize(self.now.stride)
         self.shift.resize(self.now.stride)
+        self.shifted.resize(self.now.stride)
+        self.listed.resize(self.n + self.now.stride + 1)
         return 0
 
     cdef void find_row(self, int leaving) noexcept nogil:
@@ -25,8 +27,7 @@ cdef class Basis:
         cdef double* alpha = self.alpha.data()
         cdef double* rho = self.rho.data()
         cdef Entry entry
-        cdef double rate
-        cdef int r
+        cdef int r, e
         memset(alpha, 0, self.n * sizeof(double))
         memset(rho, 0, now.stride * sizeof(double))
         if leaving < self.n:
@@ -38,14 +39,10 @@ cdef class Basis:
                     r = now.place[entry.index] * now.stride
                     add_scaled(rho, entry.value, &now.inverse[r], now.size)
                     self.operations += now.size / 4.0
-        for r in range(now.size):
-            rate = rho[r]
-            if fabs(rate) > TINY:
-                for entry in self.rows[now.tight[r] - self.n]:
-                    alpha[entry.index] -= rate * entry.value
-                self.operations += self.rows[now.tight[r] - self.n].size()
-            else:
-                rho[r] = 0
+        for e in range(list_nonzeros(rho, now.size, TINY, self.listed.data())):
+            r = self.listed[e]
+            _scatter(self.rows[now.tight[r] - self.n], -rho[r], alpha)
+            self.operations += 8 + self.rows[now.tight[r] - self.n].size()
 
     cdef void stage(self, int k, double step) noexcept nogil:
         """Note a step of a variable outside the basis, for `solve_staged`."""
@@ -57,66 +54,64 @@ cdef class Basis:
             if self.now.side[entry.index]:
                 _add(self.push.data(), self.pushed, self.now.place[entry.index], -step * entry.value)
             else:
-                _add(self.change.data(), self.moved, entry.index, step * entry.value)
+                self.change[entry.index] += step * entry.value
 
     cdef void solve_staged(self) noexcept nogil:
         cdef State* now = &self.now
-        cdef const int* side = now.side.data()
-        cdef const int* pushed = self.pushed.data()
         cdef double* push = self.push.data()
+        cdef double* shift = self.shift.data()
         cdef double* change = self.change.data()
-        cdef const double* cells
-        cdef int b, e, count = self.pushed.size()
-        cdef double total
-        cdef Entry entry
-        for b in range(now.size):
-            cells, total = &now.inverse[b * now.stride], 0
-            if 5 * count > now.size + 20:
-                total = dot(cells, push, now.size)
-            else:
-                for e in range(count):
-                    total += cells[pushed[e]] * push[pushed[e]]
-            if fabs(total) > TINY:
-                for entry in self.columns[now.basic[b]]:
-                    if side[entry.index] == 0:
-                        _add(change, self.moved, entry.index, total * entry.value)
-                self.operations += 2 * self.columns[now.basic[b]].size()
-            else:
-                total = 0
-            self.shift[b] = total
-        self.operations += now.size * (1 + min(count, now.size / 5.0))
-        for e in range(count):
-            push[pushed[e]] = 0
+        cdef const double* cells = now.inverse.data()
+        cdef int b, e, r, count = self.pushed.size(), size = now.size, stride = now.stride
+        cdef double step
+        if 5 * count > size + 20:
+            for b in range(size):
+                shift[b] = dot(cells + b * stride, push, size)
+            memset(push, 0, stride * sizeof(double))
+        else:
+            memset(shift, 0, size * sizeof(double))
+            for r in self.pushed:
+                step, push[r] = push[r], 0
+                for b in range(size):
+                    shift[b] += step * cells[b * stride + r]
         self.pushed.clear()
+        self.shifts = list_nonzeros(shift, size, TINY, self.shifted.data())
+        for e in range(self.shifts):
+            b = self.shifted[e]
+            change[now.basic[b]] = shift[b]
+            _scatter(self.columns[now.basic[b]], shift[b], change)
+            self.operations += 8 + self.columns[now.basic[b]].size()
+        for r in range(size):
+            change[now.tight[r]] = 0
+        self.operations += size * (3 + min(count, size / 5.0))
 
     cdef void advance(self, double step) noexcept nogil:
         """Move the basic variables by a multiple of what `solve_staged` found."""
-        cdef int k
-        for k in range(self.now.size):
-            self.now.value[self.now.basic[k]] += step * self.shift[k]
-        for k in self.moved:
-            self.now.value[k] += step * self.change[k]
-            self.change[k] = 0
-        self.moved.clear()
+        add_scaled(self.now.value.data(), step, self.change.data(), self.change.size())
+        memset(self.change.data(), 0, self.change.size() * sizeof(double))
 
     cdef int exchange(self, int leaving, int entering, double pivot, int side) except -1 nogil:
         """Given `rho` for the one and `shift` for the other."""
         cdef State* now = &self.now
-        cdef int b, r, size = now.size, row, column
+        cdef int b, r, size = now.size, row, column, width = padded(now.size + 1)
         cdef double* cells
         if size == now.stride:
             self._widen()
         # The leaving row takes the entering row's place, or a new one.
         column = now.place[entering] if entering >= self.n else size
-        for b in range(size):
-            cells = &now.inverse[b * now.stride]
-            if self.shift[b] != 0:
-                add_scaled(cells, -self.shift[b] / pivot, self.rho.data(), padded(size))
-                self.operations += size / 4.0
-            if leaving >= self.n:
-                cells[column] = self.shift[b] / pivot
-            elif entering >= self.n:
-                cells[column] = cells[size - 1]
+        cells = now.inverse.data()
+        if leaving >= self.n or entering >= self.n:
+            for b in range(size):
+                cells[b * now.stride + column] = 0
+        if leaving >= self.n:
+            self.rho[column] = -1
+        for r in range(self.shifts):
+            b = self.shifted[r]
+            add_scaled(cells + b * now.stride, -self.shift[b] / pivot, self.rho.data(), width)
+        self.operations += size + self.shifts * (8 + size / 4.0)
+        if leaving < self.n <= entering:
+            for b in range(size):
+                cells[b * now.stride + column] = cells[b * now.stride + size - 1]
         if entering < self.n:
             row = now.place[leaving] if leaving < self.n else size
             if row == size:
@@ -191,7 +186,7 @@ cdef class Basis:
             self.stage(j, 1)
             self.solve_staged()
             best, pivot = -1, 1e-9
-            for k in self.moved:
+            for k in range(self.n, <int>sides.size()):
                 if sides[k] and fabs(self.change[k]) > fabs(pivot):
                     best, pivot = k, self.change[k]
             self.advance(0)
@@ -209,3 +204,10 @@ cdef inline void _add(double* dense, vector[int]& listed, int k, double value) n
         listed.push_back(k)
     value += dense[k]
     dense[k] = value if value != 0 else MARK
+
+
+cdef inline void _scatter(Line& line, double factor, double* dense) noexcept nogil:
+    cdef const Entry* entries = line.data()
+    cdef size_t e
+    for e in range(line.size()):
+        dense[entries[e].index] += factor * entries[e].value

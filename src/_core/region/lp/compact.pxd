@@ -27,13 +27,14 @@ cdef class CompactLP(Basis):
     cdef vector[double] charge
 
     cdef double reach  # where a variable rests if its cheaper bound is infinite
+    cdef double gain  # of the last pivot
     cdef int unrefreshed  # pivots
     cdef vector[double] multiplier, terms
     cdef vector[Breakpoint] breakpoints
 
     cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil
-    cdef int delete_rows(self, vector[int]& ascending) except -1
-    cdef int set_costs(self, vector[double]& cost) except -1
+    cdef int delete_rows(self, vector[int]& ascending) except -1 nogil
+    cdef int set_costs(self, vector[double]& cost) except -1 nogil
     cdef void set_bounds(self, vector[double]& lower, vector[double]& upper) noexcept nogil
     cdef int restore(self, State& state) except -1
     cdef double objective(self) noexcept nogil
@@ -42,7 +43,6 @@ cdef class CompactLP(Basis):
     cdef Ending _iterate(self, double cutoff, long long last_pivot) except? STUCK nogil
     cdef bint _rest(self) noexcept nogil
     cdef double _end(self, int k, int side) noexcept nogil
-    cdef int _most_infeasible(self) noexcept nogil
     cdef int _ratio_test(self, int side, double excess) noexcept nogil
     cdef bint _pivot(self, int leaving, int entering, int side) except -1 nogil
     cdef void _perturb(self) noexcept nogil

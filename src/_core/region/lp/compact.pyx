@@ -9,7 +9,12 @@ from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport spend
 from sumratios._core.integers.program cimport Entry, Program
-from sumratios._core.region.lp.kernels cimport add_scaled
+from sumratios._core.region.lp.kernels cimport (
+    add_scaled,
+    list_nonzeros,
+    most_infeasible,
+    raise_to_squares,
+)
 from sumratios._core.region.lp.program cimport erase_all
 
 cdef double TOLERANCE = 3e-10, LEAST_PIVOT = 1e-9, SOUND_PIVOT = 1e-5
@@ -52,7 +57,7 @@ cdef class CompactLP(Basis):
         now.place.push_back(0)
         return self.fit()
 
-    cdef int delete_rows(self, vector[int]& ascending) except -1:
+    cdef int delete_rows(self, vector[int]& ascending) except -1 nogil:
         """They must be slack. It takes time in proportion to the rows from the first on."""
         cdef State* now = &self.now
         cdef vector[int] variables
@@ -80,7 +85,7 @@ cdef class CompactLP(Basis):
                 now.tight[now.place[self.n + r]] = self.n + r
         return 0
 
-    cdef int set_costs(self, vector[double]& cost) except -1:
+    cdef int set_costs(self, vector[double]& cost) except -1 nogil:
         self.cost = cost
         self._find_prices()
         return 0
@@ -142,9 +147,12 @@ cdef class CompactLP(Basis):
     cdef Ending _iterate(self, double cutoff, long long last_pivot) except? STUCK nogil:
         cdef State* now = &self.now
         cdef int k, leaving, entering, side, stalled = 0
-        cdef double excess, reached = self.objective(), gain
+        cdef double excess, reached = self.objective()
         while True:
-            leaving = self._most_infeasible()
+            leaving = most_infeasible(
+                now.value.data(), now.lower.data(), now.upper.data(), now.weight.data(), TOLERANCE,
+                now.value.size(),
+            )
             if leaving < 0:
                 if self.unrefreshed < REFRESH:
                     return SOLVED
@@ -154,7 +162,7 @@ cdef class CompactLP(Basis):
                     self._find_prices()
                     self._rest()
                 continue
-            if reached > cutoff + self.accuracy:
+            if reached > cutoff + self.accuracy and self.objective() > cutoff + self.accuracy:
                 return CUT_OFF
             if self.pivots >= last_pivot:
                 return PAUSED
@@ -175,8 +183,8 @@ cdef class CompactLP(Basis):
                 continue
             if not self._pivot(leaving, entering, side):
                 return STUCK
-            gain, reached = -reached, self.objective()
-            stalled = 0 if gain + reached > 1e-14 * fabs(reached) else stalled + 1
+            reached = reached + self.gain if self.pivots % 8 else self.objective()
+            stalled = 0 if self.gain > 1e-14 * fabs(reached) else stalled + 1
             if stalled == STALL:
                 self._perturb()
 
@@ -224,21 +232,6 @@ cdef class CompactLP(Basis):
             least += min(end * now.lower[entry.index], end * now.upper[entry.index])
         return side * min(max(least, -10 * self.reach), side * other - 1)
 
-    cdef int _most_infeasible(self) noexcept nogil:
-        cdef State* now = &self.now
-        cdef const double* lower = now.lower.data()
-        cdef const double* upper = now.upper.data()
-        cdef const double* value = now.value.data()
-        cdef int at, k, best = -1, first = self.n - now.size
-        cdef double excess, most = 0
-        for at in range(first, <int>now.value.size()):
-            k = at if at >= self.n else now.basic[at - first]
-            excess = max(lower[k] - value[k], value[k] - upper[k])
-            if excess > TOLERANCE and excess * excess > most * now.weight[k]:
-                if excess > 1e-14 * fabs(value[k]) and now.side[k] == 0:
-                    best, most = k, excess * excess / now.weight[k]
-        return best
-
     cdef int _ratio_test(self, int side, double excess) noexcept nogil:
         """The variable to enter, or -1. Those that it passes are staged for their other bound."""
         cdef State* now = &self.now
@@ -247,18 +240,22 @@ cdef class CompactLP(Basis):
         cdef double blur = min(1e-10, 1e-2 * self.accuracy + 1e-14)
         self.breakpoints.resize(max(self.breakpoints.size(), <size_t>(self.n + now.size)))
         cdef Breakpoint* points = self.breakpoints.data()
-        for at in range(self.n + now.size):
-            rate = self.alpha[at] if at < self.n else self.rho[at - self.n]
-            if fabs(rate) <= LEAST_PIVOT:
-                continue
-            k = at if at < self.n else now.tight[at - self.n]
-            rate *= side * now.side[k]
-            if rate < 0 and now.lower[k] == -INFINITY and now.upper[k] == INFINITY:
-                rate *= -(fabs(now.reduced[k]) < 1e-12)
-            if rate > 0 and now.lower[k] < now.upper[k]:
-                end = max(now.side[k] * now.reduced[k], 0.0)
-                points[count], count = Breakpoint(end / rate, rate, k), count + 1
-                reach = min(reach, (end + blur) / rate)
+        cdef int* listed = self.listed.data()
+        for k in range(now.size):
+            self.alpha[now.basic[k]] = 0
+        cdef int columns = list_nonzeros(self.alpha.data(), self.n, LEAST_PIVOT, listed)
+        cdef int rows = list_nonzeros(self.rho.data(), now.size, LEAST_PIVOT, listed + columns)
+        for at in range(columns + rows):
+            k = listed[at] if at < columns else now.tight[listed[at]]
+            rate = side * now.side[k] * (self.alpha[k] if at < columns else self.rho[listed[at]])
+            if now.lower[k] == -INFINITY == -now.upper[k] and fabs(now.reduced[k]) < 1e-12:
+                rate = fabs(rate)
+            points[count] = Breakpoint(now.side[k] * now.reduced[k], rate, k)
+            count += (rate > 0) & (now.lower[k] < now.upper[k])
+        for at in range(count):
+            end, rate = max(points[at].ratio, 0.0), 1 / points[at].rate
+            points[at].ratio, reach = end * rate, min(reach, (end + blur) * rate)
+        self.operations += 8 * (columns + rows)
         end = excess
         for at in range(count):
             if points[at].ratio <= reach:
@@ -308,20 +305,15 @@ cdef class CompactLP(Basis):
         )
         self.stage(entering, 1)
         self.solve_staged()
-        cdef double check = (
-            self.shift[now.place[leaving]] if leaving < self.n else self.change[leaving]
-        )
-        if not fabs(check - pivot) <= 1e-6 * fabs(pivot) + 1e-13:
+        if not fabs(self.change[leaving] - pivot) <= 1e-6 * fabs(pivot) + 1e-13:
             self.advance(0)
             return False
         cdef double scale = min(now.weight[leaving] / (pivot * pivot), 1e4)  # Devex
-        for k in range(now.size):
-            now.weight[now.basic[k]] = max(now.weight[now.basic[k]], scale * self.shift[k] ** 2)
-        for k in self.moved:
-            now.weight[k] = max(now.weight[k], scale * self.change[k] ** 2)
+        raise_to_squares(now.weight.data(), scale, self.change.data(), self.change.size())
         now.weight[entering] = max(scale, 1.0)
         cdef double end = self._end(leaving, side), step = (end - now.value[leaving]) / pivot
         self.advance(step)
+        self.gain = fabs(step * now.reduced[entering])
         now.value[entering] += step
         now.value[leaving] = end
         self.unrefreshed += 1 + REFRESH * (fabs(step) > FAR_AWAY)
@@ -329,11 +321,10 @@ cdef class CompactLP(Basis):
         add_scaled(now.reduced.data(), -step, self.alpha.data(), self.n)
         for k in range(now.size):
             now.reduced[now.tight[k]] -= step * self.rho[k]
-            now.reduced[now.basic[k]] = 0
         now.reduced[entering], now.reduced[leaving] = 0, step
         self.exchange(leaving, entering, pivot, side)
         self.pivots += 1
-        self.operations += 100 + 3 * now.value.size() + 6 * now.size
+        self.operations += 200 + 1.5 * now.value.size() + 2 * self.n + 4 * now.size
         return True
 
     cdef void _perturb(self) noexcept nogil:
@@ -384,7 +375,8 @@ cdef class CompactLP(Basis):
         cdef double* terms = self.terms.data()
         for j in range(self.n):
             charges[j], terms[j] = share * self.cost[j], fabs(share * self.cost[j])
-            now.reduced[j] = 0 if share else now.reduced[j]
+            if share:
+                now.reduced[j] = 0
         for r in range(now.size + (slack_row >= 0)):
             k = now.tight[r] if r < now.size else slack_row
             y = self.multiplier[r] if r < now.size else weight
@@ -418,3 +410,7 @@ cdef bool _is_sooner(const Breakpoint& first, const Breakpoint& second) noexcept
     if first.ratio != second.ratio:
         return first.ratio < second.ratio
     return first.variable < second.variable
+
+cdef extern from *:  #DBG
+    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
+    double K(int k, ...) noexcept nogil  #DBG

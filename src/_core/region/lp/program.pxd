@@ -53,7 +53,7 @@ cdef extern from *:
     }
     """
     # Removes the items at these positions, and returns how many are left.
-    int erase_all[T](vector[T]& items, const vector[int]& ascending) noexcept
+    int erase_all[T](vector[T]& items, const vector[int]& ascending) noexcept nogil
 
 
 cdef inline int begin_entry(Batch& batch, double cost, double lower, double upper) except -1:

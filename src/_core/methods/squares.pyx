@@ -1,0 +1,273 @@
+"""Squares of ratios over a few variables: boxes on x, and one convex function for each box.
+
+Where D is within [a, b], D^2 is at most its secant S = (a + b) D - a b. So the squares are at least
+the sum of N^2 / S, which is convex, and wrong only by the square of D's relative width. Its tangents
+bound the box, and shrink it to where that sum is below the cutoff.
+"""
+
+from libc.math cimport INFINITY, fabs, ilogb, ldexp, sqrt
+from libcpp.vector cimport vector
+
+from sumratios._core.clock import GiveWay
+
+from sumratios._core.clock cimport Clock, spend
+from sumratios._core.integers.program cimport Entry, Line, Program, normalise
+from sumratios._core.methods.hull.axes cimport MOST_AXES, coefficient
+from sumratios._core.model.model cimport Model
+from sumratios._core.region.lp.compact cimport SOLVED, CompactLP
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.search.relaxation cimport Relaxation
+
+cdef int TANGENTS = 40  # for each variable, in one minimisation
+cdef double PROGRESS = 0.7  # what a round may leave of the error, and earn another
+cdef double ROUNDING = 1e-14
+
+
+def has_few_variables(Model model):
+    return model.has_squares and model.n <= MOST_AXES and not (model.has_caps or model.has_integers)
+
+
+cdef class Squares(Relaxation):
+    """A node's data are the lower and upper bounds of each variable in turn."""
+
+    cdef vector[double] dense  # the model's rows, each with its offset last
+    cdef vector[double] slope, level  # of each term's secant
+    cdef vector[double] blame  # by variable, for the secants' error
+    # The LP's variables are (x - centre) / radius, and last the squares over `unit`.
+    cdef CompactLP lp
+    cdef vector[double] centre, radius, x, rows
+    cdef double unit
+
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
+        Relaxation.__init__(self, model, incumbent, clock)
+        cdef int row, j
+        for row in range(model.matrix.rows):
+            for j in range(model.n):
+                self.dense.push_back(coefficient(model, row, j))
+            self.dense.push_back(model.offset[row])
+        self.plunge = 0.3
+
+    cdef int bound(self, Node* node) except -1:
+        cdef double before = INFINITY, error
+        cdef int j
+        if node.data.empty():
+            self._start(node)
+        error = self._draw_secants(node.data)
+        while error < PROGRESS * before:
+            self._build_lp(node.data)
+            node.bound = max(node.bound, self._minimise())
+            if node.bound >= self.incumbent.cutoff() or not self._shrink(node.data):
+                node.bound = max(node.bound, self.incumbent.claim_cutoff())
+                return 0
+            before, error = error, self._draw_secants(node.data)
+        node.branch, before = no_branch(), 1e-14
+        for j in range(self.model.n):
+            if self.blame[j] > before:
+                before = self.blame[j]
+                node.branch = Branch(1, j, (node.data[2 * j] + node.data[2 * j + 1]) / 2, 0)
+        return 0
+
+    cdef int narrow(self, Node* child, bint upper) except -1:
+        child.data[2 * child.branch.index + (not upper)] = child.branch.value
+        return 0
+
+    cdef int _start(self, Node* root) except -1:
+        """The least squares of the numerators give a point, whose value may close an open box."""
+        cdef vector[double] box
+        cdef int j, term
+        for j in range(self.model.n):
+            box.push_back(self.model.lower[j])
+            box.push_back(self.model.upper[j])
+        self.slope.assign(self.model.p, 0)
+        self.level.assign(self.model.p, 1)
+        self._build_lp(box)
+        self._minimise()
+        self._build_lp(box)
+        if self.incumbent.value < INFINITY and not self._draw_secants(box) < INFINITY:
+            self._close(box)
+        if not self._draw_secants(box) < INFINITY:
+            raise GiveWay
+        root.data = box
+        return 0
+
+    cdef int _close(self, vector[double]& box) except -1:
+        """No square exceeds the best value, so |N| / D has a limit, which is a pair of rows."""
+        cdef Model model = self.model
+        cdef double room = self.incumbent.value - model.interval(model.linear_row)[0], reach
+        cdef vector[double] weights
+        cdef int j, term, sign
+        for term in range(model.p if room < INFINITY else 0):
+            reach = 1.001 * sqrt(max(room, 0.0) / model.weight[term]) + 1e-7
+            for sign in range(-1, 2, 2):
+                weights.assign(model.matrix.rows, 0)
+                weights[model.m + 2 * term], weights[model.m + 2 * term + 1] = sign, reach
+                self._add_row(weights, 0, 0, INFINITY)
+        for j in range(2 * model.n):
+            self._aim(j)
+            if self.lp.solve(INFINITY, 1000) == SOLVED:
+                self._narrow(box, j)
+        return 0
+
+    cdef double _draw_secants(self, vector[double]& box) noexcept:
+        """Return the sum of the denominators' squared relative widths; inf if the box is open."""
+        cdef Model model = self.model
+        cdef double low, high, blur, error = 0
+        cdef const double* row
+        cdef int term, j
+        self.blame.assign(model.n, 0)
+        for j in range(model.n):
+            if not box[2 * j + 1] - box[2 * j] < INFINITY:
+                return INFINITY
+        for term in range(model.p):
+            row = &self.dense[(model.m + 2 * term + 1) * (model.n + 1)]
+            low = high = row[model.n]
+            for j in range(model.n):
+                low += row[j] * box[2 * j + (row[j] < 0)]
+                high += row[j] * box[2 * j + (row[j] >= 0)]
+            blur = ROUNDING * (fabs(low) + fabs(high) + fabs(row[model.n]))
+            low = max(low - blur, model.ranges[term].d_low)
+            high = max(min(high + blur, model.ranges[term].d_high), low, 1e-100)
+            self.slope[term], self.level[term] = low + high, -low * high
+            error += (1 - low / high) * (1 - low / high)
+            for j in range(model.n):
+                self.blame[j] += fabs(row[j]) * (box[2 * j + 1] - box[2 * j]) / high
+        return error
+
+    cdef int _build_lp(self, vector[double]& box) except -1:
+        cdef Model model = self.model
+        cdef Program program = Program()
+        cdef vector[double] weights
+        cdef double width
+        cdef int j
+        self.centre.assign(model.n, 0)
+        self.radius.assign(model.n, 1)
+        for j in range(model.n):
+            width = box[2 * j + 1] - box[2 * j]
+            if 0 < width < INFINITY:
+                self.centre[j], self.radius[j] = box[2 * j] + width / 2, ldexp(1, ilogb(width))
+            program.add_variable(
+                (box[2 * j] - self.centre[j]) / self.radius[j] - ROUNDING,
+                (box[2 * j + 1] - self.centre[j]) / self.radius[j] + ROUNDING, 0,
+            )
+        program.add_variable(0, INFINITY, 0)
+        self.lp, self.unit = CompactLP(program), self.incumbent.natural_scale
+        if self.incumbent.value < INFINITY:
+            self.unit = max(self.incumbent.magnitude, 1e3 * self.incumbent.tolerance()) or 1
+        weights.resize(model.matrix.rows)
+        for j in range(model.m):
+            weights[j] = 1
+            self._add_row(weights, 0, model.row_lower[j], model.row_upper[j])
+            weights[j] = 0
+        self.lp.accuracy = 1e-10
+        return 0
+
+    cdef Line _combine(self, vector[double]& weights, double* constant) except *:
+        """A weighted sum of the model's rows, in the LP's variables."""
+        cdef int row, j, n = self.model.n
+        cdef double[MOST_AXES + 1] total
+        cdef Line line
+        for j in range(n + 1):
+            total[j] = 0
+        for row in range(<int>weights.size()):
+            for j in range(n + 1 if weights[row] != 0 else 0):
+                total[j] += weights[row] * self.dense[row * (n + 1) + j]
+        constant[0] = total[n]
+        for j in range(n):
+            constant[0] += total[j] * self.centre[j]
+            line.push_back(Entry(j, total[j] * self.radius[j]))
+        spend(2e-9 * self.dense.size())
+        return line
+
+    cdef int _add_row(self, vector[double]& weights, double squares, double low,
+                      double high) except -1:
+        cdef double constant, factor
+        cdef Line line = self._combine(weights, &constant)
+        cdef double blur = ROUNDING * fabs(constant)
+        line.push_back(Entry(self.model.n, squares * self.unit))
+        factor = normalise(line)
+        return self.lp.add_row(
+            line, factor * (low - constant - blur), factor * (high - constant + blur)
+        )
+
+    cdef double _add_tangent(self) except? -1:
+        """At the LP's point, which is offered too. Return the convex function's value there."""
+        cdef Model model = self.model
+        cdef double secant, share, level = 0, size = 0, value
+        cdef vector[double] weights
+        cdef int j, row, term
+        self.clock.check()
+        self.x.resize(model.n)
+        for j in range(model.n):
+            self.x[j] = self.centre[j] + self.radius[j] * self.lp.now.value[j]
+        model.evaluate(self.x.data(), self.rows)
+        if model.objective(self.rows.data()) < self.incumbent.value:
+            self.incumbent.offer(self.x.data())
+        weights.resize(model.matrix.rows)
+        value = self.rows[model.linear_row]
+        for term in range(model.p):
+            row = model.m + 2 * term
+            secant = self.slope[term] * self.rows[row + 1] + self.level[term]
+            share = self.rows[row] / max(secant, 1e-6 * self.slope[term] * self.slope[term])
+            value += model.weight[term] * share * self.rows[row]
+            weights[row] = -2 * model.weight[term] * share
+            share *= share * model.weight[term]
+            weights[row + 1], level = share * self.slope[term], level - share * self.level[term]
+            size += fabs(weights[row] * model.offset[row]) + share * fabs(secant)
+        self._add_row(weights, 1, level - ROUNDING * (size + fabs(level)), INFINITY)
+        return value
+
+    cdef double _minimise(self) except? -1:
+        """A bound on the objective over the box."""
+        cdef double constant, bound = -INFINITY, reached = INFINITY
+        cdef vector[double] weights, costs
+        cdef Entry entry
+        cdef int _
+        weights.resize(self.model.matrix.rows)
+        weights[self.model.linear_row] = 1
+        for entry in self._combine(weights, &constant):
+            costs.push_back(entry.value / self.unit)
+        costs.push_back(1)
+        self.lp.set_costs(costs)
+        for _ in range(TANGENTS * self.model.n):
+            ending = self.lp.solve(INFINITY, 1000)
+            self.clock.lp_solves += 1
+            bound = max(bound, constant - ROUNDING * fabs(constant) + self.unit * self.lp.proof)
+            if ending != SOLVED or (self.slope[0] > 0 and bound >= self.incumbent.cutoff()):
+                break
+            reached = min(reached, self._add_tangent())
+            if reached - bound <= 0.1 * min(fabs(self.incumbent.cutoff() - reached), fabs(reached)):
+                break
+        if self.incumbent.value < INFINITY:
+            self._add_row(weights, 1, -INFINITY, self.incumbent.claim_cutoff())
+        return bound
+
+    cdef bint _shrink(self, vector[double]& box) except -1:
+        """False if nothing is left."""
+        cdef double room = self.incumbent.cutoff() - self.unit * self.lp.proof
+        cdef int _, end
+        for end in range(2 * self.model.n if room < INFINITY else 0):
+            self._aim(end)
+            for _ in range(TANGENTS):
+                ending = self.lp.solve(INFINITY, 1000)
+                self.clock.lp_solves += 1
+                if self.lp.proof == INFINITY:
+                    return False
+                self._narrow(box, end)
+                if ending != SOLVED or self._add_tangent() < self.incumbent.cutoff() + fabs(room):
+                    break
+        return True
+
+    cdef int _aim(self, int end) except -1:
+        cdef vector[double] costs
+        costs.resize(self.lp.n)
+        costs[end // 2] = 1 - 2 * (end % 2)
+        return self.lp.set_costs(costs)
+
+    cdef void _narrow(self, vector[double]& box, int end) noexcept:
+        cdef int j = end // 2
+        cdef double reach = self.radius[j] * self.lp.proof - ROUNDING * fabs(self.centre[j])
+        if end % 2:
+            box[end] = max(min(box[end], self.centre[j] - reach), box[end - 1])
+        else:
+            box[end] = min(max(box[end], self.centre[j] + reach), box[end + 1])

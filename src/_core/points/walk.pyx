@@ -1,0 +1,135 @@
+"""An integer point that moves by steps, each at the cost of one column. It may violate rows."""
+
+from libc.math cimport INFINITY
+
+from sumratios._core.integers.program cimport Entry
+from sumratios._core.model.matrix cimport Span
+
+cdef double LEAST_DEPTH = 1e-9  # of a denominator that is defined
+
+
+cdef class Walk:
+    def __init__(self, Model model, vector[int] variables, list rows, list terms):
+        """Entries of the variables in other rows are left out."""
+        cdef vector[int] place
+        cdef Span column
+        cdef Line line
+        cdef int j, k, row
+        self.model, self.terms, self.constraints = model, terms, len(rows)
+        place.assign(model.matrix.rows, -1)
+        for k, row in enumerate(rows + [model.m + 2 * term + k for term in terms for k in range(2)]):
+            place[row] = k
+            self.offset.push_back(model.offset[row])
+            self.row_lower.push_back(model.row_lower[row])
+            self.row_upper.push_back(model.row_upper[row])
+        for j in variables:
+            column = model.matrix.column(j)
+            line.clear()
+            self.cost.push_back(0)
+            for k in range(column.size):
+                row = column.index[k]
+                if row == model.linear_row:
+                    self.cost[self.cost.size() - 1] = column.value[k * column.stride]
+                elif place[row] >= 0 and column.value[k * column.stride] != 0:
+                    line.push_back(Entry(place[row], column.value[k * column.stride]))
+            if model.is_integer[j]:
+                self.integers.push_back(self.columns.size())
+            self.columns.push_back(line)
+            self.lower.push_back(model.lower[j])
+            self.upper.push_back(model.upper[j])
+        self.x.resize(variables.size())
+        self.is_possible = all([model.weight[term] > 0 for term in terms])
+        self._find_followers(variables)
+
+    cdef int _find_followers(self, vector[int]& variables) except -1:
+        cdef vector[int] follower_in
+        cdef bint rises, falls
+        cdef Entry entry
+        cdef size_t j
+        follower_in.assign(self.offset.size(), -1)
+        self.direction.resize(variables.size())
+        self.followers.resize(variables.size())
+        for j in range(variables.size()):
+            if self.model.is_integer[variables[j]] or self.lower[j] == self.upper[j]:
+                continue
+            rises, falls = self.cost[j] < 0, self.cost[j] > 0
+            for entry in self.columns[j]:
+                if entry.index < self.constraints:
+                    self.is_possible &= follower_in[entry.index] < 0
+                    follower_in[entry.index] = j
+                else:
+                    self.is_possible &= (entry.index - self.constraints) % 2 == 0
+                    self.is_possible &= not self.model.has_squares
+                    rises, falls = rises or entry.value < 0, falls or entry.value > 0
+            self.direction[j] = rises - falls
+            self.is_possible &= rises != falls
+        for j in self.integers:
+            for entry in self.columns[j]:
+                if follower_in[entry.index] >= 0:
+                    self.followers[j].push_back(follower_in[entry.index])
+        return 0
+
+    cdef void start(self) noexcept nogil:
+        """From x, once that is within the bounds."""
+        cdef Entry entry
+        cdef size_t j
+        self.rows, self.linear, self.violation = self.offset, 0, 0
+        for j in range(self.x.size()):
+            self.x[j] = min(max(self.x[j], self.lower[j]), self.upper[j])
+            self.linear += self.cost[j] * self.x[j]
+            for entry in self.columns[j]:
+                self.rows[entry.index] += entry.value * self.x[j]
+        for j in range(self.rows.size()):
+            self.violation += _excess(self.rows[j], self.row_lower[j], self.row_upper[j])
+        for j in range(self.x.size()):
+            if self.direction[j]:
+                self._follow(j)
+
+    cdef void step(self, int j, double change) noexcept nogil:
+        cdef int follower
+        self._shift(j, change)
+        for follower in self.followers[j]:
+            self._follow(follower)
+
+    cdef double value(self) noexcept nogil:
+        """Without the objective's constant."""
+        cdef const double* rows = self.rows.data() + self.constraints
+        cdef double total = self.linear
+        cdef size_t k
+        for k in range(self.terms.size()):
+            if rows[2 * k + 1] > LEAST_DEPTH:
+                total += self.model.term_value(self.terms[k], rows[2 * k] / rows[2 * k + 1])
+            else:
+                return INFINITY
+        return total
+
+    cdef void _follow(self, int j) noexcept nogil:
+        cdef int direction = self.direction[j]
+        cdef double up = self.upper[j] - self.x[j], down = self.x[j] - self.lower[j], limit
+        cdef double room = up if direction > 0 else down
+        cdef Entry entry
+        for entry in self.columns[j]:
+            limit = self.row_upper[entry.index]
+            if direction * entry.value < 0:
+                limit = self.row_lower[entry.index]
+            room = min(room, direction * (limit - self.rows[entry.index]) / entry.value)
+        room = max(room, -(down if direction > 0 else up))
+        if room != 0 and room < INFINITY:
+            self._shift(j, direction * room)
+
+    cdef void _shift(self, int j, double change) noexcept nogil:
+        cdef double* rows = self.rows.data()
+        cdef double low, high, violation = self.violation
+        cdef Entry entry
+        self.x[j] += change
+        self.linear += change * self.cost[j]
+        for entry in self.columns[j]:
+            low, high = self.row_lower[entry.index], self.row_upper[entry.index]
+            violation -= _excess(rows[entry.index], low, high)
+            rows[entry.index] += change * entry.value
+            violation += _excess(rows[entry.index], low, high)
+        self.violation = violation
+
+
+cdef inline double _excess(double value, double low, double high) noexcept nogil:
+    return max(low - value, value - high, 0.0)
