@@ -8,10 +8,12 @@ from benchmarks import (
     applications,
     families,
     growth,
+    integers,
     parallel,
     pipelines,
     reach,
     regions,
+    regret,
     separable,
     suites,
 )
@@ -31,10 +33,16 @@ SUITES = {
         reach.reach,
         applications.applications,
         applications.published,
+        applications.squares,
         regions.one_ratio,
         regions.lps,
         regions.mips,
         regions.mips_many,
+        integers.minlplib,
+        integers.minlplib_points,
+        integers.groups,
+        integers.balance,
+        regret.regret,
         growth.flows,
         separable.blocks,
         separable.block_scaling,
@@ -44,6 +52,7 @@ SUITES = {
         parallel.workers,
     )
 }
+NEED_DATA = ("applications", "published", "squares", "minlplib", "minlplib_points")
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -74,7 +83,7 @@ def main(arguments: list[str] | None = None) -> int:
         options.peer_limit,
     )
     for name in names:
-        if name in ("applications", "published") and families.external_folder() is None:
+        if name in NEED_DATA and families.external_folder() is None:
             print(f"\nSkipped {name}: set SUMRATIOS_DATA to the folder that holds data/.")
         else:
             SUITES[name](session)

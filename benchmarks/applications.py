@@ -82,3 +82,12 @@ def published(session: Session) -> None:
         )
         seconds = [run.seconds for run, _ in runs]
         row([name, *map(str, counts), f"{statistics.median(seconds):.2g}", f"{max(seconds):.2g}"])
+
+
+def squares(session: Session) -> None:
+    cases = [
+        (f"point {point}, {views} views", partial(families.squared_triangulation, point, views))
+        for point in session.seeds
+        for views in ((5,) if session.quick else (5, 10, 20, 40, 100))
+    ]
+    session.compare("Triangulation by squared error", cases, ["SCIP"])

@@ -272,6 +272,11 @@ def _bilinear_model(
         ):
             add_constraint(form + rest <= limit if kind == "ub" else form + rest == limit)
     terms = [float(w) * t for w, t in zip(problem.weights, ratios, strict=True) if w]
+    if problem.combine == "squares":
+        value = add_variable(0, np.inf, False)
+        squares = total(abs(float(w)) * t * t for w, t in zip(problem.weights, ratios, strict=True))
+        add_constraint(squares <= value)
+        terms = [value if problem.sense == "min" else -value]
     if problem.combine == "worst" and terms:
         worst = add_variable(-np.inf, np.inf, False)
         for term in terms:

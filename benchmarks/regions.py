@@ -5,7 +5,6 @@ import statistics
 from functools import partial
 
 from benchmarks import peers, structured
-from benchmarks.families import external_folder
 from benchmarks.report import SOLVERS, Case, Session, cell, heading, row
 
 NETLIB = "25fv47 80bau3b czprob d6cube fit2p ganges maros-r7 scsd8 shell ship08l sierra stocfor2"
@@ -20,7 +19,7 @@ LEAST_LP, LEAST_MIP = 0.05, 0.1  # seconds that a cold solve counts as
 def one_ratio(session: Session) -> None:
     cases = _generated(session, [("pick", 500, 400, 1), ("hourly", 8760), *_flows(1)])
     cases += _published(session, "netlib", NETLIB, 1)
-    for product in _if_published(session, ["ac", "succ"]):
+    for product in session.if_published(["ac", "succ"]):
         make = partial(structured.yields, METABOLISM, [product], oxygen=False)
         cases.append((f"iJO1366, {product} without oxygen", make))
     session.compare("One ratio", cases, ["Charnes-Cooper"])
@@ -30,7 +29,7 @@ def lps(session: Session) -> None:
     cases = _generated(session, [("pick", 2000, 1000, 3), *_flows(3)])
     cases += _published(session, "netlib", NETLIB, 3)
     make = partial(structured.yields, METABOLISM, ["succ", "etoh"], ["glc__D", "nh4"])
-    cases += _if_published(session, [("iJO1366, two yields", make)])
+    cases += session.if_published([("iJO1366, two yields", make)])
     _in_cold_solves(session, "Three ratios over large LPs", cases, LEAST_LP, [])
 
 
@@ -68,12 +67,8 @@ def _generated(session: Session, calls: list[tuple]) -> list[Case]:
 def _published(session: Session, folder: str, names: str, p: int) -> list[Case]:
     return [
         (name, partial(structured.on_model, f"{folder}/{name}.mps.gz", p, 1))
-        for name in _if_published(session, names.split())
+        for name in session.if_published(names.split())
     ]
-
-
-def _if_published(session: Session, items: list) -> list:
-    return [] if session.quick or external_folder() is None else items
 
 
 def _in_cold_solves(

@@ -4,10 +4,11 @@ import math
 import statistics
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 import sumratios
 from benchmarks import peers
-from benchmarks.families import Arguments
+from benchmarks.families import Arguments, external_folder
 from benchmarks.peers import Run
 
 Runner = Callable[[Arguments, float, float], Run | None]
@@ -15,6 +16,7 @@ Case = tuple[str, Callable[[], Arguments]]
 
 SOLVERS: dict[str, Runner] = {
     "SCIP": peers.scip,
+    "SCIP as written": peers.scip_as_written,
     "Gurobi": peers.gurobi,
     "MILP": peers.milp,
     "gao-jin": peers.gao_jin,
@@ -40,10 +42,10 @@ class Session:
     series: dict[str, dict[str, list[tuple[float, float, bool]]]] = field(default_factory=dict)
 
     def compare(
-        self, title: str, cases: Iterable[Case], others: list[str], repeats: int = 1
+        self, title: str, cases: Iterable[Case], others: list[str], repeats: int = 1, tolerance: float = 1e-6
     ) -> list[dict[str, Run]]:
         """Print one table. With `repeats`, each time is the mean of that many runs."""
-        others = [name for name in others if name not in self.skipped_peers]
+        others = [name for name in others if name.removesuffix(" as written") not in self.skipped_peers]
         heading(title, ["problem", "sumratios (s)", *(f"{n} (s) | ratio" for n in others)])
         rows = []
         for name, make in cases:
@@ -51,7 +53,7 @@ class Session:
             runs = {}
             for solver, runner in [("sumratios", peers.ours), *((n, SOLVERS[n]) for n in others)]:
                 limit = self.limit_of(solver)
-                tries = [r for _ in range(repeats) if (r := runner(arguments, limit, 1e-6))]
+                tries = [r for _ in range(repeats) if (r := runner(arguments, limit, tolerance))]
                 if tries:
                     seconds = statistics.fmean(run.seconds for run in tries)
                     runs[solver] = Run(**vars(tries[0]) | {"seconds": seconds})
@@ -61,6 +63,9 @@ class Session:
             row([name, cell(runs["sumratios"]), *cells])
         row(["geometric mean", "", *(f" | **{_ratio(rows, name)}**" for name in others)])
         return rows
+
+    def if_published(self, items: list) -> list:
+        return [] if self.quick or external_folder() is None else items
 
     def limit_of(self, solver: str) -> float:
         return self.limit if solver == "sumratios" else self.peer_limit or self.limit
@@ -84,6 +89,11 @@ class Session:
     def plot_point(self, chart: str, line: str, size: float, run: Run) -> None:
         points = self.series.setdefault(chart, {}).setdefault(line, [])
         points.append((size, run.seconds, run.status == "optimal"))
+
+
+def call(generator: Callable[..., Arguments], *arguments: object) -> Case:
+    name = f"{generator.__name__}({', '.join(map(str, arguments))})"
+    return name, partial(generator, *arguments)
 
 
 def heading(title: str, columns: list[str]) -> None:

@@ -23,6 +23,7 @@ from sumratios._core.search.relaxation cimport Relaxation
 
 cdef size_t FEW_OPEN = 8
 cdef int MOST_STRIKES = 6
+cdef int MOST_STAYS = 100  # nodes in one part of the tree, where an LP starts warm
 # Of the objective's magnitude: a stuck node this close to the incumbent ends the search's hope of
 # a smaller gap. One further away leaves the rest of the tree worth searching.
 cdef double LARGEST_SLACK = 1e-6
@@ -170,7 +171,7 @@ cdef class Search:
         # Depth first finds a first point soonest, and stops the pool from growing.
         cdef bint depth_first = incumbent.value == INFINITY or is_full
         self.stayed += 1
-        if not is_full and (self.stayed > K(4, 100.0) if is_lazy else not depth_first):
+        if not is_full and (self.stayed > MOST_STAYS if is_lazy else not depth_first):
             self.pool.spill_stack()
             self.stayed = 0
         cdef Node* last = NULL
@@ -185,7 +186,8 @@ cdef class Search:
                     self.slack = max(self.slack, incumbent.value - node.bound)
                 self._discard(node)
             elif depth_first or (
-                (node == last or is_lazy) and node.bound < least + K(9, plunge) * (incumbent.value - least)
+                (node == last or is_lazy)
+                and node.bound < least + plunge * (incumbent.value - least)
             ):
                 self.pool.push_on_stack(node)
             else:
@@ -252,7 +254,3 @@ cdef class Search:
 cdef inline bint _is_stuck(Node* node) noexcept:
     """Whether splitting cannot raise its bound, which then limits the bound that is reported."""
     return not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_STRIKES)
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG

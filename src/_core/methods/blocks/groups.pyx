@@ -101,7 +101,7 @@ cdef class Groups(Relaxation):
     cdef int _enter(self, vector[double]& data) except -1:
         cdef DualMaster master = self.master
         master.centre.assign(data.begin(), data.begin() + self.limits.size())
-        master.multipliers, master.reach = master.centre, K(0, REACH) * master.unit
+        master.multipliers, master.reach = master.centre, REACH * master.unit
         master.value, master.holds = -INFINITY, False
         return master.set_teams(self._teams(data))
 
@@ -152,7 +152,7 @@ cdef class Groups(Relaxation):
         cdef double least = max(self.incumbent.tolerance() / 4, 2e-9 * self.master.unit * self.blocks)
         if not fabs(below) < INFINITY:
             return max(least, 1e-3 * self.master.unit)
-        return max(least, K(1, ROUGHNESS) * below, -below / 2)
+        return max(least, ROUGHNESS * below, -below / 2)
 
     cdef bint _has_found(self) noexcept:
         cdef Team team
@@ -248,7 +248,7 @@ cdef class Groups(Relaxation):
     cdef int _branch(self, Node* node) except -1:
         """Each candidate is tried on the known columns."""
         cdef DualMaster master = self.master
-        cdef vector[Candidate] candidates = list_splits(master.teams, <size_t>K(2, 4.0))
+        cdef vector[Candidate] candidates = list_splits(master.teams, TRIALS)
         cdef double value = master.value, most = -1, score
         cdef double gap = min(self.incumbent.cutoff() - node.bound, master.unit)
         cdef vector[double] data
@@ -268,11 +268,7 @@ cdef class Groups(Relaxation):
 
     cdef double _estimate(self, vector[double]& data) except? -1:
         self._enter(data)
-        while self._price_quickly(K(3) > 0) < INFINITY:
+        while self._price_quickly(False) < INFINITY:
             if not (self.master.add_found() and self.master.solve()):
                 return self.master.value
         return INFINITY
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'G', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG

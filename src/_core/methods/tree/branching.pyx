@@ -3,7 +3,7 @@
 Fractional integers compete with the denominators and the values of ratios that fall short.
 """
 
-from libc.math cimport INFINITY, fabs, floor
+from libc.math cimport INFINITY, fabs, floor, sqrt
 from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
@@ -87,9 +87,10 @@ cdef class Brancher:
     cdef double _score(self, Split* split) noexcept:
         """Where the bound is flat, what a branch lets propagation fix tells more."""
         cdef int j = split.variable
-        return self.pseudocosts.score(split.gain[0], split.gain[1]) * self.inferences.score(
-            self.inferences.gain(j, False, 1), self.inferences.gain(j, True, 1)
-        ) ** K(3)
+        cdef double down = self.inferences.gain(j, False, 1), up = self.inferences.gain(j, True, 1)
+        return self.pseudocosts.score(split.gain[0], split.gain[1]) * sqrt(
+            self.inferences.score(down, up)
+        )
 
     cdef void learn(self, int variable, bint up, double moved, double gain) noexcept:
         self.pseudocosts.learn(variable, up, moved, gain)
@@ -113,7 +114,7 @@ cdef class Brancher:
         chosen.score = -1
         for k in range(self.candidates.size()):
             split = &self.candidates[k]
-            if may_try and self.pseudocosts.experience(split.variable) < K(2, 4.0):
+            if may_try and self.pseudocosts.experience(split.variable) < RELIABLE:
                 if not is_marked:
                     node.mark(self.bookmark)
                     is_marked = True
@@ -138,7 +139,7 @@ cdef class Brancher:
         node.clock.check()
         self.apply(split, up)
         node.domain.fixings = 0
-        cdef bint is_alive = node.evaluate(<int>K(7, 1.0), <int>K(8, 40.0))
+        cdef bint is_alive = node.evaluate(1, TRIAL_PIVOTS)
         split.bound[up] = node.bound
         split.gain[up] = max(0.0, (node.bound if is_alive else node.cutoff) - before)
         self.learn(split.variable, up, split.moved[up], split.gain[up])
@@ -181,7 +182,3 @@ cdef bool _is_better(const Split& first, const Split& second) noexcept nogil:
     if first.score != second.score:
         return first.score > second.score
     return first.variable > second.variable
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG

@@ -124,7 +124,7 @@ cdef class Cuts:
 
     cdef bint _add_envelope(self, Envelope envelope, double least) except -1:
         cdef Cut cut
-        cut.level = envelope.separate(self.lp.now.value, max(K(0, 0.1) * least, 1e-8), self.line)
+        cut.level = envelope.separate(self.lp.now.value, max(least / 10, 1e-8), self.line)
         if cut.level == -INFINITY:
             return False
         cut.variable[:] = [-1, -1, -1]
@@ -184,7 +184,3 @@ cdef Plane _tangent_of_square(Interval d, double at_n, double at_d) noexcept nog
 
 cdef inline bint _is_lasting(Cut* cut) noexcept nogil:
     return cut.variable[0] == cut.variable[1] == cut.variable[2] == -1
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'C', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG

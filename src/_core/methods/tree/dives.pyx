@@ -39,7 +39,7 @@ cdef class Diver:
         try:
             if self.own.x.empty():
                 self._dive(promising)
-            elif self.failures < K(10, 20.0):
+            elif self.failures < PATIENCE:
                 self._search_nearby()
             else:
                 self._leave_valley(promising)
@@ -80,41 +80,38 @@ cdef class Diver:
         return 0
 
     cdef int _dive(self, Domain promising) except -1:
-        """Each time by another rule."""
-        cdef int j
+        """By each rule once, and then with backtracking: mostly a little, now and then much."""
+        cdef int j, depth = self.node.integers.size()
         self.dives += 1
+        if self.dives <= 3:
+            return self._explore(depth + 20, self.dives - 1)
         for j in self.own.model.integers:
-            if self.dives > 3:
-                self.node.domain.narrow(j, promising.lower[j], promising.upper[j])
-        if self.dives > 3 and K(18):
-            self._explore(self.node.integers.size() + <int>K(18) * (self.dives & -self.dives), BY_PSEUDOCOSTS)
-            return 0
-        self._explore(20 + self.node.integers.size(), (self.dives - 1) % 3)
-        return 0
+            self.node.domain.narrow(j, promising.lower[j], promising.upper[j])
+        return self._explore(depth + 30 * (self.dives & -self.dives), BY_PSEUDOCOSTS)
 
     cdef int _search_nearby(self) except -1:
         """More integers go free next time, if these are soon settled."""
         self._fix_outside(self._neighbourhood())
-        if self._explore(<int>K(11, 150.0), BY_PSEUDOCOSTS):
+        if self._explore(NEIGHBOURHOOD_NODES, BY_PSEUDOCOSTS):
             self.free_share = min(1.1 * self.free_share, 0.9)
         else:
-            self.free_share *= K(12, 0.8)
+            self.free_share *= 0.8
         return 0
 
     cdef int _leave_valley(self, Domain promising) except -1:
         cdef vector[int] free
         cdef int j, _
-        if self._random(100) < K(13, 30.0):
+        if self._random(100) < 30:
             self._forget()
             return self._dive(promising)
-        if self._random(100) < K(14, 50.0):
+        if self._random(2):
             self._adopt_best()
         if self.own.x.empty():
             return 0
         free = self._fix_outside(self._neighbourhood())
         cdef vector[double] x = self.own.x
         self._forget()
-        for _ in range(0 if free.empty() else <int>K(15, 2.0)):
+        for _ in range(0 if free.empty() else 2):
             j = free[self._random(free.size())]
             if x[j] / self.node.lifted.unit[j] > self.lower[j]:
                 self.node.domain.narrow(j, -INFINITY, (x[j] - 1) / self.node.lifted.unit[j])
@@ -123,7 +120,7 @@ cdef class Diver:
         self._explore(30, BY_PSEUDOCOSTS)
         if self.own.x.empty():
             self.own.offer(x.data())
-            self.failures = <int>K(10, 20.0)
+            self.failures = PATIENCE
         return 0
 
     cdef vector[int] _fix_outside(self, vector[char] is_free) except *:
@@ -147,7 +144,7 @@ cdef class Diver:
         for _ in range(nodes):
             node.clock.check()
             node.cuts.enter_node()
-            if node.evaluate(<int>K(0, 1.0)) and node.is_solved:
+            if node.evaluate(1) and node.is_solved:
                 node.fix_by_charges(node.cutoff - node.lp.proof)
                 if node.fractional.empty():
                     node.fix_denominators()
@@ -180,7 +177,7 @@ cdef class Diver:
                 candidate.moved[0], candidate.moved[1]
             )
             if rule == BY_PSEUDOCOSTS:
-                distance = -candidate.score * (100 + self._random(1 + <int>K(19, 100.0)))
+                distance = -candidate.score * (100 + self._random(100))
             if candidate.variable >= self.node.lifted.model.n or not (
                 self.node.lifted.step[candidate.variable]
             ):
@@ -192,7 +189,7 @@ cdef class Diver:
                 return False
             split[0] = self.brancher.candidates[0]
         if rule == BY_PSEUDOCOSTS:
-            return split.gain[1] <= split.gain[0] if self._random(100) >= K(1) else split.moved[1] <= split.moved[0]
+            return split.gain[1] <= split.gain[0]
         return rule == UPWARD or split.moved[1] <= split.moved[0]
 
     cdef vector[char] _neighbourhood(self) except *:
@@ -214,7 +211,7 @@ cdef class Diver:
             if count >= wanted:
                 break
             j = self._random(node.lp.n)
-            if not reached.empty() and self._random(100) < K(16, 75.0):
+            if not reached.empty() and self._random(4):
                 j = reached[self._random(reached.size())]
             for entry in node.lp.columns[j]:
                 r = entry.index - node.lp.n
@@ -232,7 +229,3 @@ cdef class Diver:
     cdef int _random(self, int count) noexcept:
         self.seed = self.seed * 6364136223846793005ULL + 1442695040888963407ULL
         return (self.seed >> 33) % count
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG

@@ -74,7 +74,7 @@ cdef class Evaluator:
             )):
                 break
             if turn == MOST_ROUNDS - 1 or not self.cuts.separate(
-                0 if self.fractional.empty() else K(6, COARSE)
+                0 if self.fractional.empty() else COARSE
             ):
                 break
         return True
@@ -169,7 +169,3 @@ cdef class Evaluator:
         self.bound, self.is_solved = bookmark.bound, True
         self._find_fractional()
         return 0
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG

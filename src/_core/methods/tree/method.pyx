@@ -36,8 +36,6 @@ def fits_tree(Model model):
     return model.has_integers and min(model.n, model.m) + 3 * model.p < LARGEST_INVERSE
 
 
-cimport cython  #DBG
-@cython.no_gc  #DBG
 cdef class Tree(Relaxation):
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
@@ -82,7 +80,7 @@ cdef class Tree(Relaxation):
         self._load(node)
         state.cuts.enter_node()
         state.domain.fixings = 0
-        is_alive = state.evaluate(ROOT_ROUNDS if is_root else <int>K(5, 3.0))
+        is_alive = state.evaluate(ROOT_ROUNDS if is_root else NODE_ROUNDS)
         if not is_root:
             self.brancher.learn(
                 node.branch.index, up, node.data[MOVED + up],
@@ -104,7 +102,7 @@ cdef class Tree(Relaxation):
             ) != NARROWED:
                 self._store(node, &split)
                 return True
-            is_alive = state.evaluate(<int>K(5, 3.0))
+            is_alive = state.evaluate(NODE_ROUNDS)
         return False
 
     cdef int _load(self, Node* node) except -1:
@@ -163,7 +161,7 @@ cdef class Tree(Relaxation):
         if self.dive_work < 2 * self.lucky_work:
             left = 1
         return self.model.has_integers and self.dive_work < self.node_work * max(
-            K(17, 1.0) * left * left, LEAST_DIVE_SHARE
+            left * left / 2, LEAST_DIVE_SHARE
         )
 
     cdef int _look_for_points(self, Node* node) except -1:
@@ -260,12 +258,3 @@ cdef class Tree(Relaxation):
     cdef double _in_model_units(self, double bound) noexcept:
         bound *= self.node.lifted.objective_unit
         return bound + self.node.lifted.constant - 4e-16 * fabs(bound)
-
-    def __dealloc__(self):  #DBG
-        import os  #DBG
-        if os.environ.get("DBG") and self.node is not None:  #DBG
-            print("   piv", self.node.lp.pivots, "size", self.node.lp.now.size, "n", self.node.lp.n, "rows", self.node.lp.rows.size(), "cuts", self.node.cuts.cuts.size(), "work node/trial/dive/root %.2f %.2f %.2f %.2f" % (self.node_work, self.brancher.trial_work, self.dive_work, self.root_work))  #DBG
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG

@@ -410,7 +410,3 @@ cdef bool _is_sooner(const Breakpoint& first, const Breakpoint& second) noexcept
     if first.ratio != second.ratio:
         return first.ratio < second.ratio
     return first.variable < second.variable
-
-cdef extern from *:  #DBG
-    """static double K(int k, double d = 0) { static double v[20]; static bool s[20]; if (!s[k]) { char n[4] = {'K', char('A' + k), 0}; char* e = getenv(n); v[k] = e ? atof(e) : d; s[k] = true; } return v[k]; }"""  #DBG
-    double K(int k, ...) noexcept nogil  #DBG
