@@ -1,6 +1,5 @@
 """The benchmark problems, each as a dict of `sumratios.Problem` keyword arguments."""
 
-import inspect
 import json
 import os
 import struct
@@ -182,9 +181,4 @@ def capture(
 
 def minlplib(name: str) -> Arguments:
     """An instance of MINLPLib whose only nonlinear terms are linear ratios."""
-    return arguments_of(sumratios.read(data_file("minlplib", f"{name}.npz")))
-
-
-def arguments_of(problem: sumratios.Problem) -> Arguments:
-    names = inspect.signature(sumratios.Problem).parameters
-    return {name: getattr(problem, name) for name in names}
+    return vars(sumratios.read(data_file("minlplib", f"{name}.npz"))).copy()

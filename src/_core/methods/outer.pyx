@@ -53,6 +53,7 @@ cdef class OuterApproximation(Relaxation):
             self.heights[cap.term] = cap
         self.contacts = [[] for _ in range(model.p)]
         for term in range(model.p):
+            clock.check()
             if model.weight[term]:
                 cap.base, cap.slope = 0, model.offset[numerator_row(model, term)] / model.depth(term)
                 cap.variable = self.mip.add_variable(

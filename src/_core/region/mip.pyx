@@ -39,17 +39,17 @@ class Relay:
 
     aside = None
 
-    def begin(self, aside, double lines, double entries):
-        self.aside, self.work, self.nodes = aside, 0.0, 0
-        self.call_work = 1e-4 + 2e-6 * lines + 1e-7 * entries
+    def begin(self, aside, double entries):
+        self.aside, self.work = aside, 0.0
+        # Between two calls. At the root, rounds of cuts and heuristics take longer than a node.
+        self.root_work, self.node_work = 3e-4 + 1e-6 * entries, 1.5e-4 + 2e-7 * entries
 
     def __call__(self, kind, message, output, control, data):
         is_point = kind == int(EVENT.kCallbackMipSolution)
         if self.aside.is_abandoned:
             control.user_interrupt = not is_point
             return
-        # Rounds of cuts and heuristics at the root take far longer than a node.
-        self.work += self.call_work * (0.25 if output.mip_node_count > 1 else 5)
+        self.work += self.node_work if output.mip_node_count > 1 else self.root_work
         if is_point or self.work > REPORT_WORK:
             work, self.work = self.work, 0.0
             point = np.array(output.mip_solution) if is_point else None
@@ -101,6 +101,7 @@ cdef class IntegerRegion(Region):
         cdef double[::1] view = dense
         cdef double constant = 0
         cdef int row
+        spend(1e-4 + 2e-8 * len(dense))
         for row, weight in form.items():
             self.model.matrix.add_row(row, weight, &view[0])
             constant += weight * self.model.offset[row]
@@ -116,6 +117,7 @@ cdef class IntegerRegion(Region):
         self.highs.addRow(lower, upper, len(used), used, entries)
         self.extra_rows.append((used, entries, lower, upper))
         return 0
+
     cpdef int require(self, dict form, double lower) except -1:
         return self.add_constraint(form, {}, lower, INFINITY)
 
@@ -132,8 +134,8 @@ cdef class IntegerRegion(Region):
         self.clock.lp_solves += 1
         self._prepare_run()
         aside = Aside(self.highs)
-        self.relay.begin(aside, self.model.n + self.highs.getNumRow(), self.highs.getNumNz())
-        spend(2e-3 + 10 * self.relay.call_work)
+        self.relay.begin(aside, self.highs.getNumNz())
+        spend(5 * self.relay.root_work)
         try:
             aside.watch(self.clock, self._listen)
         finally:

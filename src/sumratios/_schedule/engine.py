@@ -52,7 +52,8 @@ class Engine:
         self.announce: Callable[[str], None] | None = None  # is told each method that starts
         self.is_done = False  # no search can narrow the gap further
         self.turns: Turns | None = None
-        self._waiting = list(methods or METHODS[options.method])
+        self._waiting = list(enumerate(methods or METHODS[options.method]))
+        self._credited = math.inf  # a point below this is news
         self._active: list[Entrant] = []
         self._searched: list[Entrant] = []  # active or not
         self._refusal: Exception | None = None  # of the analysis, which the tree may not need
@@ -127,6 +128,11 @@ class Engine:
     def queue(self) -> list[Entrant]:
         if self.bound >= self.incumbent.cutoff():
             self._finish()
+        if self.incumbent.value < self._credited:
+            self._credited = self.incumbent.cutoff()
+            for entrant in self._active:
+                if entrant.method.name == self.incumbent.finder:
+                    entrant.work_to_point = entrant.work
         has_nodes = self.tally.nodes < self.tally.node_limit
         entrants = [e for e in self._active if has_nodes and not e.is_refuted]
         return by_urgency(entrants, self.incumbent.value) if len(entrants) > 1 else entrants
@@ -179,11 +185,11 @@ class Engine:
     def _admit(self) -> None:
         """Start the methods that no longer wait for another, if they can take the model."""
         unended, waiting, model = {e.method.name for e in self._active}, [], self.model
-        for method in self._waiting:
+        for rank, method in self._waiting:
             if not unended.isdisjoint(method.after):
-                waiting.append(method)
+                waiting.append((rank, method))
             elif (method.takes_squares or not model.has_squares) and method.takes(model):
-                self._active.append(Entrant(method, method.asks_mips and model.has_integers))
+                self._active.append(Entrant(method, rank, method.asks_mips and model.has_integers))
             else:
                 continue
             unended.add(method.name)

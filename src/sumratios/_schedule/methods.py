@@ -84,6 +84,11 @@ def _blocks(find: Callable[[Model], Partition | None], context: Context) -> Fact
     return partial(Blocks, parts=Decomposition(model, found, solve, clock))
 
 
+def _has_groups(model: Model) -> object:
+    """Of the two masters, this one is for many links, and for integers."""
+    return (model.has_integers or not find_linked_blocks(model)) and find_groups(model)
+
+
 def _groups(context: Context) -> Factory:
     model, clock = context.analysis.model, context.analysis.clock
     solve = PieceSolver(context.search_piece, context.options, clock, [], is_linked=True)
@@ -105,18 +110,18 @@ METHODS = {
         Method(SIGNS, _always, None, _after(_PARTS), takes_squares=True),
         Method("squares", has_few_variables, lambda _: Squares, _SIGNED, shares_tree=True,
                takes_squares=True),
-        Method("tree", fits_tree, lambda _: Tree, _SIGNED, shares_tree=True, takes_squares=True),
         Method(_ONE, is_one_term, partial(_by_levels, OneRatio), _SIGNED, asks_mips=True),
         Method(_WORST, is_worst_alone, partial(_by_levels, Worst), _SIGNED, asks_mips=True),
         Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _ONE)),
         Method(RANGES, _always, None, _after(SIGNS, _ONE, _WORST, "descent")),
         Method("linked blocks", find_linked_blocks, partial(_blocks, find_linked_blocks)),
         Method("boxes", suits_boxes, lambda _: Boxes, shares_tree=True),
+        Method("hull", _always, lambda _: Hull, shares_tree=True),
+        Method("tree", fits_tree, lambda _: Tree, _SIGNED, shares_tree=True, takes_squares=True),
+        Method("local search", deals_items, lambda _: Annealing, _SIGNED, takes_squares=True),
+        Method("groups", _has_groups, _groups),
         Method("image", has_an_image, partial(_on_image, ImageSearch), shares_tree=True,
                asks_mips=True),
-        Method("hull", _always, lambda _: Hull, shares_tree=True),
-        Method("local search", deals_items, lambda _: Annealing, _SIGNED, takes_squares=True),
-        Method("groups", find_groups, _groups),
         Method("outer approximation", is_convex_mip, lambda _: OuterApproximation, _SIGNED,
                asks_mips=True),
     ),

@@ -3,47 +3,47 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
 
 from sumratios._schedule.entrant import Entrant
 
 FIRST_TURN = 0.02  # seconds of work: a problem that takes no more never builds a second method
-_LEAST_SHARE = 0.1  # for all who trail the leader, beside its own 1
-_HOPELESS = 6  # doublings of its work: a leader that would need these many has no precedence
+# Beside the 1 of the most promising:
+_LEAST_SHARE = 0.1
+_FAIR_SHARE = 0.5  # for one that holds the bound, finds points, or has yet to show anything
 
 
 def by_urgency(entrants: Sequence[Entrant], value: float) -> list[Entrant]:
     """First the one that is furthest behind its share. `value` is the best point's."""
-    leader = max(entrants, key=lambda e: (e.progress[-1][1] if e.progress else -math.inf, -e.work))
-    if not leader.progress or leader.progress[-1][1] == -math.inf:
-        return sorted(entrants, key=lambda entrant: entrant.work)
-    doubt = max(_doubt(leader, value), _LEAST_SHARE) / max(1, len(entrants) - 1)
+    shares = _shares(entrants, value)
+    return sorted(entrants, key=lambda e: (e.work and (e.work + FIRST_TURN) / shares[e], e.rank))
 
-    def lead(entrant: Entrant) -> float:
-        share = 1.0 if entrant is leader else max(_pace(entrant, leader), doubt)
-        return (entrant.work + FIRST_TURN) / share
 
-    return sorted(entrants, key=lead)
+def _shares(entrants: Sequence[Entrant], value: float) -> dict[Entrant, float]:
+    gaps = {entrant: value - entrant.bound_after(entrant.work) for entrant in entrants}
+    gaps = {entrant: gap for entrant, gap in gaps.items() if 0 < gap < math.inf}
+    if not gaps:
+        return dict.fromkeys(entrants, 1.0)
+    outlooks = {entrant: _outlook(entrant, value) for entrant in gaps}
+    least, widest, best = min(gaps.values()), 2 * max(gaps.values()), min(outlooks.values())
+    shares = {}
+    for entrant in entrants:
+        claims = [_LEAST_SHARE, min(_FAIR_SHARE, entrant.work_to_point / (entrant.work or 1))]
+        if entrant.is_preparing or entrant not in gaps:  # the more, the less the leader promises
+            claims.append(_FAIR_SHARE + best / least)
+        if entrant in gaps:
+            claims.append((best / outlooks[entrant]) ** 2 if outlooks[entrant] > best else 1.0)
+            claims.append(_FAIR_SHARE * math.log(widest / gaps[entrant], widest / least))
+        shares[entrant] = max(claims)
+    return shares
 
 
 def turn_length(entrant: Entrant) -> float:
     return max(entrant.work / 8, FIRST_TURN / 4) if entrant.work else FIRST_TURN
 
 
-def _pace(entrant: Entrant, leader: Entrant) -> float:
-    """The work that the leader took to reach the entrant's bound, over the entrant's own."""
-    if not entrant.progress:
-        return 0.0
-    place = bisect_left(leader.progress, entrant.progress[-1][1], key=lambda step: step[1])
-    work = leader.progress[place - 1][0] if place else 0.0
-    return min(1.0, work / (entrant.work + FIRST_TURN))
-
-
-def _doubt(leader: Entrant, value: float) -> float:
-    """From 0 to 1, by how far it is from closing the gap at the rate of its last doubling."""
-    place = bisect_left(leader.progress, leader.work / 2, key=lambda step: step[0])
-    earlier, now = leader.progress[max(place - 1, 0)][1], leader.progress[-1][1]
-    if value == math.inf or now <= earlier:
-        return 1.0
-    return min(1.0, (value - now) / (now - earlier) / _HOPELESS)
+def _outlook(entrant: Entrant, value: float) -> float:
+    """Its gap after 64 times its work, if that goes on shrinking as over the last factor of 4."""
+    gap = value - entrant.bound_after(entrant.work)
+    earlier = max(entrant.bound_after(entrant.work / 4), entrant.progress[0][1])
+    return gap * (gap / max(value - earlier, gap)) ** 3

@@ -378,8 +378,8 @@ cdef int _most_pivots(HighsLP lp) noexcept:
 
 
 cdef double _pivot_work(HighsLP lp) noexcept:
-    """Roughly its seconds. The factors of a large basis fill in."""
-    return 2e-8 * (lp.rows + lp.columns) + 1e-12 * min(lp.rows, 1000) ** 3.0
+    """Roughly its seconds."""
+    return 1.5e-5 + 2.2e-9 * (lp.rows + lp.columns + lp.entries)
 
 
 cdef int _set_tolerance(highs, double primal, double dual) except -1:
