@@ -73,7 +73,9 @@ def _best_alone(session: Session, name: str, arguments: Arguments, default: Run)
     runs = {}
     for method in NAMES:
         with only(method):
-            run = _run_if_taken(partial(peers.ours, arguments, min(limit, 2 * default.seconds), 1e-6))
+            run = _run_if_taken(
+                partial(peers.ours, arguments, min(limit, 2 * default.seconds), 1e-6)
+            )
         if run is not None:
             runs[method] = run
             session.check(name, arguments, {"sumratios": default, method: run})

@@ -42,10 +42,17 @@ class Session:
     series: dict[str, dict[str, list[tuple[float, float, bool]]]] = field(default_factory=dict)
 
     def compare(
-        self, title: str, cases: Iterable[Case], others: list[str], repeats: int = 1, tolerance: float = 1e-6
+        self,
+        title: str,
+        cases: Iterable[Case],
+        others: list[str],
+        repeats: int = 1,
+        tolerance: float = 1e-6,
     ) -> list[dict[str, Run]]:
         """Print one table. With `repeats`, each time is the mean of that many runs."""
-        others = [name for name in others if name.removesuffix(" as written") not in self.skipped_peers]
+        others = [
+            name for name in others if name.removesuffix(" as written") not in self.skipped_peers
+        ]
         heading(title, ["problem", "sumratios (s)", *(f"{n} (s) | ratio" for n in others)])
         rows = []
         for name, make in cases:

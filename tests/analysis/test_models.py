@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from helpers import assert_optimum, solve
 
 import sumratios
+from benchmarks.forcing import only
 from benchmarks import mixed
 
 
@@ -67,7 +68,8 @@ def test_one_integer_ratio_costs_a_few_mips():
         weights=np.ones(1), linear=np.zeros(14), sense="max", bounds=np.tile([0, 1], (14, 1)),
         A_ub=size[None], b_ub=np.array([size.sum() / 3]), A_eq=np.empty((0, 14)), b_eq=np.empty(0),
     )  # fmt: skip
-    result = solve(**problem, integrality=1)
+    with only("Dinkelbach"):
+        result = solve(**problem, integrality=1)
     assert_optimum(result, mixed.best_value(problem, mixed.lattice_points(problem)), "max")
     assert result.lp_solves <= 25
 

@@ -80,7 +80,7 @@ def test_statuses():
 
 def test_unsupported_parts_are_named():
     x, y = cp.Variable(name="x"), cp.Variable(name="y")
-    for term in (cp.exp(x), x * y, -cp.abs(x / y), (x / y) / y):
+    for term in (cp.exp(x), x * y, (x / y) / y):
         with pytest.raises(ValueError, match="cannot take the term") as caught:
             solved(cp.Minimize(x / (y + 1) + term))
         assert str(term) in str(caught.value)
@@ -118,6 +118,12 @@ def test_the_worst_ratio_needs_no_tree(worst):
         (lambda x: cp.Maximize(x[0] * (100 * cp.inv_pos(x[1] + 1))), 300),
         (lambda x: cp.Maximize(x @ cp.inv_pos(x + 1) - 3), -1.5),
         (lambda x: cp.Maximize(x[0] + 2), 5),
+        (lambda x: cp.Maximize(cp.abs(x[0] - 1) / (x[1] + 1)), 2),
+        (lambda x: cp.Minimize((x[0] + 1) / (cp.abs(x[1] - 1) + 1)), 1 / 3),
+        (lambda x: cp.Maximize(cp.abs(x[0] - 1) + 1 / (x[1] + 1)), 3),
+        (lambda x: cp.Maximize((4 + x[0]) * x[0] / (1 + x[0]) - 2 * x[0]), 4 - 2 * 3**0.5),
+        (lambda x: cp.Minimize(cp.sum_squares(x / (x[0] + 1) - 4)), 16.9),
+        (lambda x: cp.Minimize(cp.norm(x / (x[0] + 1) - 4)), 16.9**0.5),
     ],
 )
 def test_piecewise_linear_parts_and_products(objective, value):
@@ -125,24 +131,39 @@ def test_piecewise_linear_parts_and_products(objective, value):
     assert (problem.status, problem.value) == (cp.OPTIMAL, pytest.approx(value, rel=1e-5))
 
 
-@pytest.mark.parametrize(
-    "objective",
-    [
-        lambda x: cp.Maximize(cp.abs(x[0] - 1) / (x[1] + 1)),
-        lambda x: cp.Minimize((x[0] + 1) / (cp.abs(x[1] - 1) + 1)),
-        lambda x: cp.Maximize(cp.abs(x[0] - 1) + 1 / (x[1] + 1)),
-    ],
-)
-def test_a_part_that_is_not_exactly_linear_is_refused(objective):
-    x = cp.Variable(2, bounds=[0, 3], name="x")
-    with pytest.raises(ValueError, match=r"(?s)term abs\(x.*not exactly linear"):
-        solved(objective(x))
-    assert x.value is None
-
-
 def test_options_of_an_earlier_attempt_do_no_harm():
     x = cp.Variable(bounds=[1, 2])
-    assert solved(cp.Minimize(1 / x), qcp=True, solver=cp.SCS).value == pytest.approx(0.5)
+    assert solved(cp.Minimize(1 / x), gp=True, qcp=True, solver=cp.SCS).value == pytest.approx(0.5)
+
+
+def test_an_integer_bound_from_decimal_data():
+    n = cp.Variable(integer=True, nonneg=True)
+    assert solved(cp.Maximize(n / (n + 1)), [0.1 * n <= 0.3]).value == pytest.approx(3 / 4)
+
+
+def test_a_nan_is_refused():
+    x = cp.Variable(2, bounds=[0, 3])
+    with pytest.raises(ValueError, match="NaN"):
+        solved(cp.Maximize(x[0] / (x[1] + 1)), [x <= np.array([1, np.nan])])
+
+
+@pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
+def test_dual_values_are_those_of_an_lp_solver(sense):
+    rng = np.random.default_rng(0)
+    x, cost, rows = cp.Variable(5), rng.normal(size=5), rng.normal(size=(3, 5))
+    limits = [rows[:2] @ x <= 0.1, rows[2] @ x == 0.3, x >= -1, cp.NonNeg(2 - x)]
+    cp.Problem(sense(cost @ x), limits).solve(solver=cp.SCIPY)
+    expected = [limit.dual_value for limit in limits]
+    solved(sense(cost @ x), limits)
+    for limit, dual in zip(limits, expected, strict=True):
+        assert limit.dual_value == pytest.approx(dual, abs=1e-7)
+
+
+def test_a_conflict_is_in_the_model_s_constraints():
+    x = cp.Variable(2, bounds=[1, 50])
+    limits = [cp.sum(x) >= 3, x[0] / cp.sum(x) >= 0.8, x[0] <= 40, x[1] / cp.sum(x) >= 0.3]
+    found = sumratios.cvxpy.conflict(cp.Problem(cp.Minimize(x[0]), limits))
+    assert [limit.id for limit in found.constraints] == [limits[1].id, limits[3].id]
 
 
 def test_a_refusal_is_short():

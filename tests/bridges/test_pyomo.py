@@ -92,7 +92,46 @@ def test_errors_speak_of_the_model(model):
     model.cost.set_value(1 / (model.x - 2))
     with pytest.raises(sumratios.DenominatorError, match=r"-0.5 at x = 1.5.*x - 2 >= 1e-6"):
         solve(model)
-    model.z = pyo.Var([0, 1], bounds=(0, 1))
-    model.one = pyo.SOSConstraint(var=model.z, sos=1)
-    with pytest.raises(ValueError, match="component one"):
-        solve(model)
+
+
+@pytest.mark.parametrize(("level", "value"), [(1, 3 / 2), (2, 4 / 2)])
+def test_special_ordered_sets(level, value):
+    model = pyo.ConcreteModel()
+    model.z = pyo.Var([0, 1, 2], bounds=(0, 1))
+    model.few = pyo.SOSConstraint(var=model.z, sos=level)
+    gain = 2 * model.z[0] + model.z[1] + 3 * model.z[2]
+    model.goal = pyo.Objective(expr=gain / (1 + model.z[0] + model.z[2]), sense=pyo.maximize)
+    solve(model)
+    assert pyo.value(model.goal) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_suffixes_are_those_of_an_lp_solver(sense):
+    model = pyo.ConcreteModel()
+    model.x = x = pyo.Var(range(4), bounds=(-1, 2))
+    model.goal = pyo.Objective(expr=x[0] - 2 * x[1] + 3.5 * x[2] - 0.7 * x[3], sense=sense)
+    model.rows = pyo.ConstraintList(
+        rule=[(-0.5, x[0] - x[1] + x[2], 0.7), x[0] + 2 * x[3] == 1.1, x[1] + x[2] >= 0.2]
+    )
+    model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    found = []
+    for name in ("appsi_highs", "sumratios"):
+        pyo.SolverFactory(name).solve(model, options=dict(threads=1))
+        found.append([model.dual.pop(row) for row in model.rows.values()])
+        found[-1] += [model.rc.pop(variable) for variable in x.values()]
+    assert found[1] == pytest.approx(found[0], abs=1e-7)
+
+
+def test_a_conflict_is_in_the_model_s_constraints(model):
+    model.never = pyo.Constraint(expr=model.x + model.y <= 2)
+    found = sumratios.pyomo.conflict(model)
+    assert [row.name for row in found.constraints] == ["line", "never"]
+    assert ([variable.name for variable in found.lower], found.upper) == (["x"], [])
+
+
+def test_fixed_values_may_differ_by_rounding(model):
+    model.z = pyo.Var([0, 1])
+    model.z[0].fix(0.1)
+    model.z[1].fix(0.2)
+    model.total = pyo.Constraint(expr=model.z[0] + model.z[1] + 0 * model.x == 0.3)
+    assert pyo.check_optimal_termination(solve(model))

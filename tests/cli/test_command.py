@@ -68,3 +68,17 @@ def test_ctrl_c_stops_the_command(file, endless):
     code += "threading.Timer(0.5, _thread.interrupt_main).start(); sys.exit(main(sys.argv[1:]))"
     done = run_python("-c", code, "solve", file(endless))
     assert (done.returncode, done.stderr) == (130, "sumratios: interrupted\n")
+
+
+def test_the_questions_after_a_solve(file, capsys):
+    problem = sumratios.Problem(
+        [3, 1], 0, [1, 0], 1, sense="max", A_ub=[[1, 1]], b_ub=[2.5], integrality=[1, 0],
+        names=["vans", "fuel"], names_ub=["budget"],
+    )  # fmt: skip
+    assert _cli.main(["solve", file(problem), "--marginals", "--alternatives", "2", "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["variables"] == pytest.approx(dict(vans=0, fuel=2.5))
+    assert answer["marginals"]["ub"] == pytest.approx([1])
+    assert [plan["fun"] for plan in answer["alternatives"]] == pytest.approx([2.5, 2.25])
+    assert _cli.main(["solve", file(problem.replace(b_ub=[-1])), "--conflict"]) == 3
+    assert "budget: vans + fuel <= -1" in capsys.readouterr().out

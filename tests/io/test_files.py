@@ -92,7 +92,7 @@ def sparse_num(**parts):
         (TEXT.replace('"den_const": [1],', ""), "'den_const' is missing"),
         (TEXT.replace("[0],", "[0]"), "line 4"),
         (TEXT.replace("[0]", "[NaN]"), "num_const must be finite"),
-        (TEXT.replace("{", '{"format": 3,'), "format is 3"),
+        (TEXT.replace("{", '{"format": 4,'), "format is 4"),
         (TEXT.replace("{", '{"format": "1",'), "format must be a number"),
         (sparse_num(col=[2]), "num is not a valid sparse matrix"),
         (sparse_num(col=[0.5]), "num.col must be a list of integers"),

@@ -39,6 +39,17 @@ def test_the_released_files(external, name):
     assert load(external / "released" / "773abc5" / "result.pickle").success
 
 
+@pytest.mark.parametrize("suffix", ["json", "npz", "pickle"])
+@pytest.mark.parametrize("name", ["no_ratio", "rows", "worst"])
+def test_the_released_files_of_format_2(external, tmp_path, name, suffix):
+    folder = external / "released" / "ee8c542"
+    problem, stored = load(folder / f"{name}.{suffix}"), load(folder / f"{name}_result.pickle")
+    assert sumratios.solve(problem).fun == pytest.approx(stored.fun, abs=1e-5)
+    assert stored.by_name()["x[0]"] == stored.x[0]
+    sumratios.write(problem, tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (folder / f"{name}.json").read_text()
+
+
 def test_pickles_of_classes_that_have_moved():
     for name, check in [
         ("batch_error", "found.errors[1].index == 0 and found.results[0].success"),

@@ -3,10 +3,10 @@
 import json
 
 import pytest
-from helpers import assert_optimum, solve
+from helpers import assert_optimum, run_python, solve
 
 import sumratios
-from benchmarks import applications, differential, families, structured
+from benchmarks import applications, differential, families, integers, structured
 
 
 def test_cases(external):
@@ -84,3 +84,28 @@ def test_metabolic_yields(external, product, optimum):
 def test_continuous_capture_with_huge_coefficients(external):
     result = solve(**families.capture(800, 25, 2, 0.2, 10.0) | dict(integrality=None))
     assert (result.success, result.fun) == (True, pytest.approx(469.8237, rel=2e-6))
+
+
+def expected_in(folder):
+    return json.loads((folder / "expected.json").read_text()).items()
+
+
+@pytest.mark.parametrize("kind", ["wrong", "asked"])
+def test_everyday_cases(external, kind):
+    folder = external / "cases" / kind
+    for name, outcome in expected_in(folder):
+        if (folder / f"{name}.json").exists():
+            result = sumratios.solve(sumratios.read(folder / f"{name}.json"))
+            status, value = result.status, result.fun
+        else:
+            status, value = run_python(folder / f"{name}.py").stdout.split()[:2]
+        assert status == outcome["status"], name
+        if status == "optimal":
+            assert float(value) == pytest.approx(outcome["optimum"], rel=2e-6, abs=1e-6), name
+
+
+@pytest.mark.parametrize("name", ["ex1243", "flay03h", "jit1", "m6", "sssd08-04", "stockcycle"])
+def test_minlplib(external, name):
+    result = solve(**families.minlplib(name))
+    optimum = integers.published_values()[name]
+    assert (result.success, result.fun) == (True, pytest.approx(optimum, rel=1e-5))

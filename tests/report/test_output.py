@@ -17,7 +17,8 @@ class Terminal(io.StringIO):
 def test_the_plain_log(capsys, branching):
     result = sumratios.solve(branching, verbose=True)
     _, header, *lines, last = capsys.readouterr().out.splitlines()
-    assert header.split() == ["time", "nodes", "open", "incumbent", "bound", "gap"]
+    assert header.split()[:6] == ["time", "nodes", "open", "incumbent", "bound", "gap"]
+    assert lines[-1].endswith("hull, hull")
     assert [float(cell) for cell in lines[-1].split()[1:4]] == pytest.approx(
         [result.nodes, 0, result.fun]
     )

@@ -10,6 +10,7 @@ import pytest
 from helpers import assert_brackets, assert_optimum, solve
 
 import sumratios
+from benchmarks.forcing import only
 from benchmarks.families import random_problem
 
 
@@ -104,7 +105,8 @@ def test_a_full_pool_turns_the_search_depth_first():
     outcomes = []
     for limit in (2**30, 0):
         counts = []
-        result = sumratios.solve(problem, pool_limit=limit, callback=counts.append)
+        with only("boxes"):
+            result = sumratios.solve(problem, pool_limit=limit, callback=counts.append)
         outcomes.append((result, max(state.open_nodes for state in counts)))
     (free, most_free), (capped, most_capped) = outcomes
     assert capped.fun == pytest.approx(free.fun, rel=1e-6)

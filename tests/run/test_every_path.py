@@ -9,7 +9,7 @@ import pytest
 from helpers import assert_brackets, assert_optimum
 
 import sumratios
-from benchmarks import structured
+from benchmarks import crowded, structured
 from benchmarks.families import random_problem
 from benchmarks.suites import with_ratio_rows
 
@@ -19,6 +19,9 @@ PATHS = {
     "MIP": lambda: structured.lot_sizing(4, 9, 1),
     "parts": lambda: structured.divisions(40, 1, budget=False),
     "blocks": lambda: structured.divisions(20, 1),
+    "tree": lambda: crowded.even_groups(9, 3, 0),
+    "groups": lambda: crowded.lines(40, 6, 1),
+    "squares": lambda: random_problem("curved", 4, 5, 10, 1) | dict(combine="squares"),
     "rows": lambda: with_ratio_rows(lambda: random_problem("curved", 5, 10, 20, 1)),
     "worst": lambda: random_problem("curved", 60, 20, 60, 1) | dict(combine="worst"),
 }

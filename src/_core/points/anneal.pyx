@@ -1,6 +1,6 @@
-"""Simulated annealing for models that deal items out: one item moves, or two swap. It only suggests.
+"""Simulated annealing where items are dealt out: one item moves, or two swap. It only suggests.
 
-An item is a row that chooses one of several binaries. The other rows may be violated, at a price.
+The other rows may be violated, at a price.
 """
 
 from libc.math cimport INFINITY, fabs, log, pow
@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.integers.program cimport Entry
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.items cimport NOTHING, find_items
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.walk cimport Walk, draw
 from sumratios._core.search.incumbent cimport Incumbent
@@ -21,49 +21,16 @@ cdef int FIRST_STAGES = 10
 cdef double HOT = 0.3, COLD = 0.003  # the share of moves that are taken, at a run's start and end
 cdef int PATIENCE = 5  # runs without a better point
 cdef double FEASIBLE = 1e-9
-cdef int NOTHING = -1  # the choice of an item that may be left out
 
 
 def deals_items(Model model):
-    if model.p == 0 or not model.has_finite_integers or _find_items(model).size() < 2:
+    if model.p == 0 or not model.has_finite_integers or find_items(model).size() < 2:
         return False
     return _walk_of(model).is_possible
 
 
 cdef Walk _walk_of(Model model):
     return Walk(model, list(range(model.n)), list(range(model.m)), list(range(model.p)))
-
-
-cdef vector[vector[int]] _find_items(Model model) except *:
-    """Each one's choices. No variable is in two."""
-    cdef vector[vector[int]] items
-    cdef vector[char] is_taken
-    cdef vector[int] choices
-    cdef Span entries
-    cdef double limit
-    cdef int may_skip, r, k, j
-    is_taken.resize(model.n)
-    for may_skip in range(2):
-        for r in range(model.m):
-            entries, limit = model.matrix.row(r), model.row_upper[r]
-            if not 0 < fabs(limit) < INFINITY or may_skip == (model.row_lower[r] == limit):
-                continue
-            choices.assign(may_skip, NOTHING)
-            for k in range(entries.size):
-                j = entries.index[k]
-                if entries.value[k] == 0 or model.lower[j] == model.upper[j]:
-                    continue
-                if is_taken[j] or entries.value[k] != limit or not (
-                    model.is_integer[j] and model.lower[j] == 0 and model.upper[j] == 1
-                ):
-                    choices.clear()
-                    break
-                choices.push_back(j)
-            if <int>choices.size() > 1 + may_skip and (limit > 0 or not may_skip):
-                items.push_back(choices)
-                for k in range(may_skip, <int>choices.size()):
-                    is_taken[choices[k]] = True
-    return items
 
 
 cdef class Annealing(Relaxation):
@@ -89,7 +56,7 @@ cdef class Annealing(Relaxation):
         cdef Entry entry
         cdef size_t item
         cdef int j
-        self.walk, self.items, self.stages = _walk_of(model), _find_items(model), FIRST_STAGES
+        self.walk, self.items, self.stages = _walk_of(model), find_items(model), FIRST_STAGES
         others = set(self.walk.integers)
         for item in range(self.items.size()):
             others.difference_update(self.items[item])

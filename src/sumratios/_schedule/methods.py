@@ -16,7 +16,12 @@ from sumratios._analysis.signs import lift_denominators
 from sumratios._core.methods.blocks.decomposition import Decomposition
 from sumratios._core.methods.blocks.groups import Groups
 from sumratios._core.methods.blocks.method import Blocks
-from sumratios._core.methods.blocks.partition import Partition, find_groups, find_linked_blocks, find_parts
+from sumratios._core.methods.blocks.partition import (
+    Partition,
+    find_groups,
+    find_linked_blocks,
+    find_parts,
+)
 from sumratios._core.methods.boxes import Boxes, suits_boxes
 from sumratios._core.methods.hull.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey, has_an_image

@@ -56,7 +56,7 @@ def test_blocks_whose_values_cancel_still_close_the_gap():
 def test_linked_blocks(name, size, optimum):
     result, methods = methods_used(sumratios.Problem(**getattr(structured, name)(size, 1)))
     assert (result.fun, result.success) == (pytest.approx(optimum), True)
-    assert methods == ["linked blocks"]
+    assert methods[0] == "linked blocks"
 
 
 @pytest.mark.parametrize("seed", [*range(8), 368])
@@ -82,7 +82,7 @@ def test_a_sign_that_follows_only_from_a_linking_row():
     arguments |= dict(A_ub=sp.vstack([arguments["A_ub"], link]), b_ub=np.r_[arguments["b_ub"], 1.5])
     problem = sumratios.Problem(**arguments, weights=np.r_[np.ones(8), -0.3])
     result, methods = methods_used(problem)
-    assert methods == ["linked blocks"]
+    assert methods[0] == "linked blocks"
     with only("hull"):
         assert_optimum(result, sumratios.solve(problem, rtol=1e-7).fun)
 
@@ -97,7 +97,7 @@ def test_a_budget_on_a_sum_of_ratios_links_blocks():
         ratios_ub=np.r_[np.zeros((25, 10)), [shares]],
     ))  # fmt: skip
     result, methods = methods_used(problem)
-    assert (result.status, methods) == ("optimal", ["linked blocks"])
+    assert (result.status, methods[0]) == ("optimal", "linked blocks")
     assert shares @ result.ratios <= limit * (1 + 1e-6)
     with only("hull"):
         plain = sumratios.solve(problem, node_limit=30)

@@ -37,7 +37,7 @@ def test_root_and_child_bounds(example):
     root = solver.run(node_limit=1)
     assert (root.bound, root.fun) == pytest.approx((3.97569, 4.91259), abs=1e-5)
     solver.run(node_limit=2)
-    children = [node[0] for node in solver._monitor.engine.search.take(2)]
+    children = [node[0] for node in solver._monitor.engine._searched[0].search.take(2)]
     assert children == pytest.approx([4.23177, 4.55772], abs=1e-5)
 
 

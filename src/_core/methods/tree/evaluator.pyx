@@ -14,10 +14,13 @@ cdef double PROGRESS = 0.02  # of the gap, for a round to earn another
 
 
 cdef class Evaluator:
-    def __init__(self, Model model, Incumbent incumbent, Clock clock):
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, bint is_ordered=False):
+        """With `is_ordered` it keeps only one of each set of symmetric points."""
         cdef size_t j
         self.incumbent, self.clock = incumbent, clock
         self.lifted = Lifted(model, self._magnitude())
+        if is_ordered:
+            self.lifted.order_groups()
         self.domain, self.lp = RatioDomain(self.lifted), CompactLP(self.lifted)
         self.cuts = Cuts(self.domain, self.lp)
         for j in range(self.lifted.step.size()):

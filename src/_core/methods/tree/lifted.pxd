@@ -30,6 +30,7 @@ cdef class Lifted(Program):
     cdef Line _line(self, int row) except *
     cdef Part _part(self, int row, double shrink=*) except *
     cdef int _add_quotients(self) except -1
+    cdef int order_groups(self) except -1
 
 
 cdef inline bint is_convex(const Quotient* quotient) noexcept nogil:

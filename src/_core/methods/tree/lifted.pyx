@@ -7,9 +7,11 @@ from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round, sqrt
 from sumratios._core.integers.program cimport Entry
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.symmetry cimport exchangeable_groups
 
 cdef double WIDEST = 256  # an integer with a larger range gets a larger unit
 cdef double FINEST_GRID = 1e-5  # of a sum's largest coefficient
+cdef size_t ORDERED_ITEMS = 20
 
 
 cdef class Lifted(Program):
@@ -113,6 +115,19 @@ cdef class Lifted(Program):
                     line.push_back(Entry(t, unit))
                     self.add_row(line, -INFINITY, cap.base)
             self.quotients.push_back(quotient)
+        return 0
+
+    cdef int order_groups(self) except -1:
+        """Of groups that can be exchanged, each has its first item after that of the one before."""
+        cdef vector[vector[int]] table = exchangeable_groups(self.model)
+        cdef size_t item, group, earlier
+        cdef Line line
+        for item in range(min(table.size(), ORDERED_ITEMS)):
+            for group in range(1, table[item].size()):
+                line.assign(1, Entry(table[item][group], 1))
+                for earlier in range(group - 1, item):
+                    line.push_back(Entry(table[earlier][group - 1], -1))
+                self.add_row(line, -INFINITY, 0)
         return 0
 
 

@@ -43,7 +43,7 @@ cdef class Tree(Relaxation):
         self._build()
 
     cdef int _build(self) except -1:
-        self.node = Evaluator(self.model, self.incumbent, self.clock)
+        self.node = Evaluator(self.model, self.incumbent, self.clock, True)
         self.brancher = Brancher(self.node)
         self.diver = None
         self.root_bound, self.root_cutoff = -INFINITY, INFINITY

@@ -1,0 +1,184 @@
+"""Finds groups that can be exchanged with everything that belongs to them.
+
+Colours, refined through the matrix, suggest each exchange. It counts only if it maps the model
+onto itself.
+"""
+
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+from libcpp.algorithm cimport sort
+from libcpp.pair cimport pair
+
+from sumratios._core.clock cimport spend
+from sumratios._core.model.items cimport NOTHING, find_items
+from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.model cimport Cap, numerator_row
+
+ctypedef vector[uint64_t] Colours
+
+cdef int REFINEMENTS = 3
+
+
+cdef vector[vector[int]] exchangeable_groups(Model model) except *:
+    """A table of binaries with an item in each row. Its columns can be put in any order."""
+    cdef vector[vector[int]] table, swaps, items = find_items(model)
+    cdef vector[int] groups, row
+    cdef Colours plain, colours, marked, swapped
+    cdef size_t g
+    cdef int j
+    if items.size() < 2:
+        return table
+    plain = _own_colours(model)
+    colours = plain
+    for g in range(items.size()):
+        if items[g][0] == NOTHING:
+            items[g].erase(items[g].begin())
+        for j in items[g]:
+            colours[j] = _mix(colours[j], g)
+    groups = _largest_class(items[0], _refined(model, colours))
+    if groups.size() < 2:
+        return table
+    for g in range(groups.size()):
+        colours[groups[g]] = _mix(colours[groups[g]], g)
+    marked = _refined(model, colours)
+    for g in range(groups.size() - 1):
+        swapped = colours
+        swapped[groups[g]], swapped[groups[g + 1]] = colours[groups[g + 1]], colours[groups[g]]
+        swaps.push_back(_matching(marked, _refined(model, swapped)))
+        if not _is_symmetry(model, plain, swaps.back()):
+            return table
+    for g in range(items.size()):
+        for j in items[g]:
+            row = _row_from(j, swaps)
+            if not row.empty() and _is_within(row, items[g]):
+                table.push_back(row)
+                break
+    return table
+
+
+cdef vector[int] _row_from(int first, vector[vector[int]]& swaps) except *:
+    """Where the swaps take a variable, if each exchanges just its own two; or else nothing."""
+    cdef vector[int] row, nothing
+    cdef size_t g, h, image
+    row.push_back(first)
+    for g in range(swaps.size()):
+        row.push_back(swaps[g][row.back()])
+    for g in range(swaps.size()):
+        for h in range(row.size()):
+            image = h + (h == g) - (h == g + 1)
+            if swaps[g][row[h]] != row[image] or row[g] == row[g + 1]:
+                return nothing
+    return row
+
+
+cdef bint _is_within(list some, list others) except -1:
+    return set(some) <= set(others)
+
+
+cdef vector[int] _largest_class(vector[int]& variables, Colours colours) except *:
+    cdef int j
+    classes = {}
+    for j in variables:
+        classes.setdefault(colours[j], []).append(j)
+    return max(classes.values(), key=len)
+
+
+cdef Colours _own_colours(Model model) except *:
+    cdef Colours colours
+    cdef int j
+    for j in range(model.n):
+        colours.push_back(
+            _mix(_mix(model.is_integer[j], _bits(model.lower[j])), _bits(model.upper[j]))
+        )
+    return colours
+
+
+cdef Colours _row_colours(Model model, Colours& colours) except *:
+    """A term's two rows each take in the other's colour."""
+    cdef Colours rows
+    cdef Span entries
+    cdef uint64_t colour
+    cdef Cap cap
+    cdef int r, k
+    for r in range(model.matrix.rows):
+        colour = _mix(_mix(r == model.linear_row, _bits(model.offset[r])), _bits(model.row_lower[r]))
+        colour, entries = _mix(colour, _bits(model.row_upper[r])), model.matrix.row(r)
+        for k in range(entries.size):
+            if entries.value[k] != 0:
+                colour += _mix(colours[entries.index[k]], _bits(entries.value[k]))
+        rows.push_back(colour)
+    for cap in model.caps:
+        r = numerator_row(model, cap.term)
+        rows[r] = _mix(_mix(_mix(rows[r], colours[cap.variable]), _bits(cap.slope)), _bits(cap.base))
+    for k in range(model.p):
+        r = numerator_row(model, k)
+        rows[r] = _mix(_mix(rows[r], rows[r + 1]), _bits(model.weight[k]))
+        rows[r + 1] = _mix(rows[r], 1)
+    spend(1e-8 * model.matrix.entries)
+    return rows
+
+
+cdef Colours _refined(Model model, Colours colours) except *:
+    cdef Colours rows
+    cdef Span entries
+    cdef Cap cap
+    cdef int _, r, k
+    for _ in range(REFINEMENTS):
+        rows = _row_colours(model, colours)
+        for r in range(model.matrix.rows):
+            entries = model.matrix.row(r)
+            for k in range(entries.size):
+                if entries.value[k] != 0:
+                    colours[entries.index[k]] += _mix(rows[r], _bits(entries.value[k]))
+        for cap in model.caps:
+            colours[cap.variable] += _mix(rows[numerator_row(model, cap.term)], 2)
+    return colours
+
+
+cdef vector[int] _matching(Colours& first, Colours second) except *:
+    """For each variable, the one whose second colour has the rank of its own first colour."""
+    cdef vector[pair[uint64_t, int]] these, those
+    cdef vector[int] image
+    cdef size_t j
+    for j in range(first.size()):
+        these.push_back(pair[uint64_t, int](first[j], j))
+        those.push_back(pair[uint64_t, int](second[j], j))
+    sort(these.begin(), these.end())
+    sort(those.begin(), those.end())
+    image.resize(first.size())
+    for j in range(first.size()):
+        image[these[j].second] = those[j].second
+    return image
+
+
+cdef bint _is_symmetry(Model model, Colours& own, vector[int]& image) except -1:
+    """With a colour of its own for each variable, the rows' fingerprints must be the same set."""
+    cdef Colours names, moved
+    cdef int j
+    for j in range(model.n):
+        if own[j] != own[image[j]]:
+            return False
+        names.push_back(_mix(j, 3))
+        moved.push_back(_mix(image[j], 3))
+    names, moved = _row_colours(model, names), _row_colours(model, moved)
+    sort(names.begin(), names.end())
+    sort(moved.begin(), moved.end())
+    return names == moved
+
+
+cdef inline uint64_t _bits(double value) noexcept:
+    cdef uint64_t bits = 0
+    value += 0.0
+    memcpy(&bits, &value, sizeof(double))
+    return bits
+
+
+cdef inline uint64_t _mix(uint64_t first, uint64_t second) noexcept:
+    return _scramble(_scramble(first + 0x9E3779B97F4A7C15ULL) + second)
+
+
+cdef inline uint64_t _scramble(uint64_t bits) noexcept:
+    """The finaliser of SplitMix64."""
+    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
+    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
+    return bits ^ (bits >> 31)

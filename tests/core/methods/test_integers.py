@@ -1,0 +1,77 @@
+"""Everyday integer models against enumeration, and the traps of HiGHS's tolerances."""
+
+import numpy as np
+import pytest
+from helpers import assert_optimum, solve
+
+import sumratios
+from benchmarks import crowded, differential, enumeration, everyday
+from benchmarks.forcing import only
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", everyday.GENERATORS)
+def test_everyday_models_by_each_method_and_in_any_units(kind, seed):
+    assert differential.check(kind, seed) in ("optimal", "infeasible", "refused", "unbounded")
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+def test_the_worst_ratio_in_the_units_of_money(unit):
+    rng = np.random.default_rng(3)
+    problem = sumratios.Problem(
+        unit * rng.integers(1, 90, (3, 6)), unit * np.ones(3), rng.integers(0, 9, (3, 6)), [1, 2, 3],
+        combine="worst", A_eq=np.ones(6), b_eq=7, bounds=(0, 3), integrality=1,
+    )  # fmt: skip
+    with only("Dinkelbach for the worst"):
+        result = sumratios.solve(problem)
+    assert result.fun == pytest.approx(enumeration.values_of_all(problem)[1][0], rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("big", [1e4, 1e9, 1e13])
+def test_a_big_m_does_not_let_a_shut_plant_produce(big):
+    result = solve(
+        [2, 3, 40, 25], 0, [0, 0, 1, 1], 1, A_ub=[[1, 0, -big, 0], [0, 1, 0, -big], [-1, -1, 0, 0]],
+        b_ub=[0, 0, -4], bounds=[(0, 50)] * 2 + [(0, 1)] * 2, integrality=[0, 0, 1, 1],
+    )  # fmt: skip
+    assert_optimum(result, 37 / 2)
+
+
+def test_an_integer_with_a_range_of_billions():
+    g = 10**9
+    result = solve(
+        [-3, -4 * g], 0, [1, g], 2 * g, A_ub=[[2, 3 * g]], b_ub=[7 * g],
+        bounds=[(0, 9 * g), (0, 1)], integrality=1,
+    )  # fmt: skip
+    assert_optimum(result, -2)
+
+
+def test_rounding_noise_does_not_define_a_ratio():
+    """Each plant's unit cost is 0 / 0 when it is shut, so both must be open."""
+    result = solve(
+        [[2, 0, 10, 0], [0, 3, 0, 10]], [0, 0], np.eye(2, 4), [0, 0], linear=[0, 0, 5, 5],
+        A_ub=[[1, 0, -10, 0], [0, 1, 0, -10]], b_ub=[0, 0],
+        bounds=[(0, None)] * 2 + [(0, 1)] * 2, integrality=[0, 0, 1, 1],
+    )  # fmt: skip
+    assert_optimum(result, 17)
+
+
+@pytest.mark.parametrize(("items", "count"), [(6, 2), (9, 2), (7, 3)])
+def test_groups_with_even_averages(items, count):
+    arguments = crowded.even_groups(items, count, 0)
+    score = arguments["num"][0, :items]
+    plans = np.indices([count] * items).reshape(items, -1).T[:, :, None] == np.arange(count)
+    plans = plans[plans.any(axis=1).all(axis=1)]
+    spreads = np.ptp(score @ plans / plans.sum(axis=1), axis=1)
+    assert solve(**arguments).fun == pytest.approx(spreads.min(), abs=1e-6)
+
+
+def test_a_graph_s_cut_over_its_size_gets_a_bound_that_is_not_negative():
+    rng, v = np.random.default_rng(0), 30
+    ends = np.eye(v)[rng.integers(v, size=90)] - np.eye(v)[rng.integers(v, size=90)]
+    size = np.r_[np.ones(v), np.zeros(90)]
+    result = solve(
+        1 - size, 0, size, 0, bounds=(0, 1), integrality=size, options=dict(node_limit=1),
+        A_ub=np.r_[np.c_[ends, -np.eye(90)], np.c_[-ends, -np.eye(90)], [size]],
+        b_ub=np.r_[np.zeros(180), v / 2],
+    )  # fmt: skip
+    assert result.bound > -1e-9

@@ -1,0 +1,61 @@
+"""Names, and the labels of pandas objects."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import sumratios
+
+pd = pytest.importorskip("pandas")
+
+ODD = ["<b>a</b>", "$x$ \x1b[31m", "caf\u00e9\n"]
+
+
+def frame(rows, columns, index=None):
+    return pd.DataFrame(rows, columns=list(columns), index=index)
+
+
+def test_frames_are_aligned_by_label():
+    problem = sumratios.Problem(
+        frame([[1, 5]], "ab", ["yield"]), 0, frame([[3, 1]], "ba", ["yield"]), 0, sense="max",
+        bounds=frame([[0, 2], [0, 1]], ["low", "high"], ["b", "a"]),
+        A_ub=frame([[-1, 0], [0, 1]], "ba", ["some", "few"]), b_ub=pd.Series(dict(few=1, some=-2)),
+    )  # fmt: skip
+    result = sumratios.solve(problem)
+    assert (result.fun, result.by_name()) == (pytest.approx(5 / 3), dict(a=0, b=2))
+    assert (problem.names_ratios, problem.names_ub) == (("yield",), ("some", "few"))
+
+
+def test_other_labels_go_by_position():
+    above = frame([[1, 5]], "ab")
+    assert sumratios.Problem(above, 0, frame([[3, 1]], "xy"), 1).den.tolist() == [[3, 1]]
+    with pytest.warns(UserWarning, match="'a', 'c'"):
+        assert sumratios.Problem(above, 0, frame([[3, 1]], "bc"), 1).den.tolist() == [[3, 1]]
+
+
+@pytest.mark.parametrize("suffix", ["json", "npz"])
+def test_names_are_kept_as_they_are(tmp_path, suffix):
+    names = dict(names=ODD, names_ratios=["1"], names_ub=["", ""])
+    problem = sumratios.Problem([1, 2, 3], 0, [1, 1, 1], 1, A_ub=np.eye(2, 3), b_ub=[1, 1], **names)
+    sumratios.write(problem, path := tmp_path / f"named.{suffix}")
+    assert (json.loads(path.read_text()) if suffix == "json" else np.load(path))["format"] == 3
+    for copy in (sumratios.read(path), pickle.loads(pickle.dumps(problem))):
+        assert {axis: list(getattr(copy, axis)) for axis in names} == names
+
+
+def test_a_name_stays_text_in_a_notebook():
+    result = sumratios.solve(sumratios.Problem(linear=[1, 1, 1], bounds=(1, 2), names=ODD))
+    table = result._repr_html_()
+    assert "&lt;b&gt;a" in table
+    assert not any(part in table for part in ("<b>", "\x1b", "$x$"))
+
+
+def test_errors_use_names():
+    with pytest.raises(ValueError, match="steel"):
+        sumratios.Problem(linear=[1], bounds=(2, 1), names=["steel"])
+    with pytest.raises(sumratios.DenominatorError, match="margin"):
+        sumratios.solve(sumratios.Problem([1], 0, [1], -1, bounds=(0, 2), names_ratios=["margin"]))
+    with pytest.raises(ValueError, match="'a' repeats"):
+        sumratios.Problem(linear=[1, 1], names=["a", "a"])
