@@ -1,10 +1,12 @@
 """What the variables' bounds alone show of the ratios. For most problems that is all it takes."""
 
-from libc.math cimport INFINITY, isfinite
+from libc.math cimport INFINITY, fabs, isfinite
 
+from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Model, Ranges, denominator_row, numerator_row
 
 cdef double WIDER = 1 + 1e-14  # covers the rounding of a division
+cdef double ROUNDING = 1e-14  # of its constant: how far below zero an interval takes a D of zero
 
 
 def orient_by_intervals(Model model):
@@ -17,6 +19,8 @@ def orient_by_intervals(Model model):
         if high <= 0 or (low < 0 and low + high < 0):
             model.negate(term)
             low, high = -high, -low
+        if -ROUNDING * fabs(model.offset[denominator_row(model, term)]) < low < 0 < high:
+            low = 0
         if low < 0 or low == high == 0:
             doubtful.append(term)
         else:
@@ -26,11 +30,15 @@ def orient_by_intervals(Model model):
 
 def bound_by_intervals(Model model):
     """Narrow each term's range of t by those of its numerator and denominator."""
+    cdef Ranges* known
     cdef double low, high
     cdef int term
     for term in range(model.p):
         low, high = model.interval(numerator_row(model, term))
         bound_by_numerator(model, term, low, high)
+        known = &model.ranges[term]
+        known.t_low = max(known.t_low, _least_mediant(model, term, 1))
+        known.t_high = min(known.t_high, -_least_mediant(model, term, -1))
 
 
 cpdef void bound_by_numerator(Model model, int term, double low, double high) noexcept:
@@ -65,3 +73,34 @@ cdef double _least_quotient(double n_low, double d_low, double d_high) noexcept:
     if n_low >= 0:
         return n_low / d_high / WIDER
     return n_low / d_low * WIDER if d_low > 0 else -INFINITY
+
+
+cdef double _least_mediant(Model model, int term, double sign) noexcept:
+    """Of sign * N / D: an average is no less than the least of the quotients that it mixes."""
+    cdef int row = numerator_row(model, term), k, j, e = 0
+    cdef Span above = model.matrix.row(row), below = model.matrix.row(row + 1)
+    cdef double t = INFINITY, rest = sign * model.offset[row], size = fabs(rest), n, part
+    for k in range(below.size):
+        j = below.index[k]
+        if below.value[k] < 0 or (below.value[k] > 0 and model.lower[j] < 0):
+            return -INFINITY
+        while e < above.size and above.index[e] < j:
+            e += 1
+        n = sign * above.value[e] if e < above.size and above.index[e] == j else 0
+        if n < t * below.value[k] and below.value[k] > 0:
+            t = n / below.value[k]
+    if t == INFINITY:
+        return -INFINITY
+    t, k = t - 1e-14 * fabs(t), 0
+    for e in range(above.size):  # what is left of N - t D
+        j, n = above.index[e], sign * above.value[e]
+        while k < below.size and below.index[k] < j:
+            k += 1
+        if n != 0 and not (k < below.size and below.index[k] == j and below.value[k] > 0):
+            part = n * (model.lower[j] if n > 0 else model.upper[j])
+            rest, size = rest + part, size + fabs(part)
+    part = t * model.offset[row + 1]
+    rest -= part + 1e-15 * above.size * (size + fabs(part))
+    if rest >= 0:
+        return t
+    return t + _least_quotient(rest, model.ranges[term].d_low, INFINITY) - 1e-15 * fabs(t)

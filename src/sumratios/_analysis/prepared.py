@@ -99,6 +99,7 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
         if ranges.raise_floor(analysis, linear_low):
             return Prepared(analysis)
     if is_closed(model) and linear_low > -math.inf:
+        ranges.raise_floor(analysis, linear_low)
         return Prepared(analysis, True)
 
     start = ranges.find_first_point(analysis)

@@ -61,13 +61,20 @@ def _lift_over_integers(analysis: Analysis) -> bool:
     for term in untried:
         row = model.term_rows(term)[1]
         least = analysis.minimise({row: 1.0}).bound
-        if least <= LP_ZERO:
+        if least <= LP_ZERO and (analysis.doubtful or not _keeps_itself_from_zero(analysis, term)):
             least = _least_over_integers(analysis, term, model.interval(row)[0])
         if least > model.get_ranges(term)[1]:
             raise infeasible()
         model.narrow_ranges(term, d_low=least)
         analysis.lifted.add(term)
     return bool(untried)
+
+
+def _keeps_itself_from_zero(analysis: Analysis, term: int) -> bool:
+    """A positive constant over continuous variables, which a MIP would only bring to zero again."""
+    model, (region, objective) = analysis.model, analysis.parts
+    is_pole = model.has_constant_numerator(term) and objective.numerators.constant[term] > 0
+    return is_pole and not region.integer[objective.denominators.row(term) != 0].all()
 
 
 def raise_if_always_zero(analysis: Analysis) -> None:

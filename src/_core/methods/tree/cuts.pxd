@@ -26,6 +26,7 @@ cdef class Cuts:
     cdef CompactLP lp
     cdef int first  # row
     cdef vector[Cut] cuts
+    cdef int idle_rounds  # in a row, that have left the bound as it was
     cdef list envelopes  # by term, or None
     cdef long long visits
     cdef Line line
@@ -33,6 +34,7 @@ cdef class Cuts:
     cdef int enter_node(self) except -1
     cdef void switch(self) noexcept nogil
     cdef void forget_deleted(self) noexcept
+    cdef void judge_round(self, bint has_raised_bound) noexcept
     cdef double shortfall(self, int term) noexcept nogil
     cdef int separate(self, double least) except -1
     cdef bint _add_envelope(self, Envelope envelope, double least) except -1

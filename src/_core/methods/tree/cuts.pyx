@@ -15,6 +15,7 @@ from sumratios._core.methods.tree.lifted cimport Part
 from sumratios._core.methods.tree.quotients cimport Interval, divide, value_of
 
 cdef long long LASTING_AGE = 60, LOCAL_AGE = 3  # nodes for which a slack cut stays
+cdef int PATIENCE = 20  # idle rounds in a row, after which the costly envelopes are given up
 cdef double ROUNDING = 4e-15
 
 cdef enum:  # whose bounds a plane rests on
@@ -69,6 +70,10 @@ cdef class Cuts:
         """After the LP has gone back to an earlier state."""
         self.cuts.resize(self.lp.rows.size() - self.first)
 
+    cdef void judge_round(self, bint has_raised_bound) noexcept:
+        if self.idle_rounds < PATIENCE:
+            self.idle_rounds = 0 if has_raised_bound else self.idle_rounds + 1
+
     cdef double shortfall(self, int term) noexcept nogil:
         """How far the LP's point has T below N / D, in the unit of T's variable."""
         cdef Quotient* quotient = &self.domain.lifted.quotients[term]
@@ -87,9 +92,10 @@ cdef class Cuts:
         cdef double at_n, at_d, at_t, depth, deepest
         cdef int term, k, best, needs, added = 0
         for term in range(<int>self.domain.lifted.quotients.size()):
-            if self.envelopes[term] is not None and self._add_envelope(self.envelopes[term], least):
-                added += 1
-                continue
+            if self.idle_rounds < PATIENCE and self.envelopes[term] is not None:
+                if self._add_envelope(self.envelopes[term], least):
+                    added += 1
+                    continue
             if self.shortfall(term) <= least:
                 continue
             quotient = &self.domain.lifted.quotients[term]

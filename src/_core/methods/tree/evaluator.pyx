@@ -49,10 +49,10 @@ cdef class Evaluator:
 
         With a limit on the pivots, it only measures, and offers no point.
         """
-        cdef double before
+        cdef double before, worth
         cdef Ending ending
         cdef bint is_alive
-        cdef int turn
+        cdef int turn, stalls = 0
         self.bound, self.is_solved = -INFINITY, False
         self.fractional.clear()
         self.read_cutoff()
@@ -68,14 +68,17 @@ cdef class Evaluator:
             if ending != SOLVED:
                 self.fractional.clear()
                 return ending != CUT_OFF
+            if turn:
+                self.cuts.judge_round(self.bound > before + 10 * self.lp.accuracy)
             self._find_fractional()
             if self.fractional.empty() and pivots < 0:
                 if self.offer_solution() and self.bound >= self.cutoff:
                     return False
-            elif turn >= rounds or (turn > 1 and self.bound - before <= PROGRESS * min(
-                self.cutoff - before, fabs(before) / 10
-            )):
-                break
+            else:
+                worth = PROGRESS * min(self.cutoff - before, fabs(before) / 10)
+                stalls = 0 if turn < 2 or self.bound - before > worth else stalls + 1
+                if turn >= rounds or stalls > rounds // 16:
+                    break
             if turn == MOST_ROUNDS - 1 or not self.cuts.separate(
                 0 if self.fractional.empty() else COARSE
             ):
