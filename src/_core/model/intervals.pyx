@@ -6,7 +6,7 @@ from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Model, Ranges, denominator_row, numerator_row
 
 cdef double WIDER = 1 + 1e-14  # covers the rounding of a division
-cdef double ROUNDING = 1e-14  # of its constant: how far below zero an interval takes a D of zero
+cdef double ROUNDING = 3e-14  # of its constant: how far below zero an interval takes a D of zero
 
 
 def orient_by_intervals(Model model):
