@@ -15,8 +15,9 @@ if(SUMRATIOS_CHECKED)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address)
 elseif(NOT MSVC)
-  # As fast as -O3 on our loops, and much quicker to compile.
-  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -ftree-vectorize -DNDEBUG")
+  # As fast as -O3 on our loops, and much quicker to compile. The two flags on math let loops with
+  # conditions vectorise, and change no value.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -ftree-vectorize -fno-trapping-math -fno-math-errno -DNDEBUG")
 endif()
 
 # Cython resolves a cimport by package path, so the sources are staged where they are installed.

@@ -4,7 +4,7 @@ from sumratios._core.region.lp.kernels cimport add_scaled, dot
 
 
 cdef enum:
-    FEW = 8
+    FEW = 4
     UNCOUNTED = -1
 
 
@@ -12,13 +12,15 @@ cdef struct Column:
     # A column of the dense simplex. Most are a polygon's, so a few entries are also kept as a list.
     vector[double] dense  # by row, and padded
     int count  # of the entries, as far as FEW + 1; set it to UNCOUNTED after an edit
-    int row[FEW]
+    int row[FEW]  # filled up with zeros
     double value[FEW]
 
 
 cdef inline void list_entries(Column* column, int rows) noexcept nogil:
     cdef int i
     column.count = 0
+    for i in range(FEW):
+        column.row[i], column.value[i] = 0, 0
     for i in range(rows):
         if column.dense[i] != 0:
             column.count += 1
@@ -30,11 +32,10 @@ cdef inline void list_entries(Column* column, int rows) noexcept nogil:
 cdef inline double times(Column* column, const double* by_row, int rows) noexcept nogil:
     if column.count > FEW:
         return dot(column.dense.data(), by_row, rows)
-    cdef double total = 0
-    cdef int e
-    for e in range(column.count):
-        total += column.value[e] * by_row[column.row[e]]
-    return total
+    return (
+        column.value[0] * by_row[column.row[0]] + column.value[1] * by_row[column.row[1]]
+        + (column.value[2] * by_row[column.row[2]] + column.value[3] * by_row[column.row[3]])
+    )
 
 
 cdef inline void add_to(Column* column, double factor, double* by_row, int rows) noexcept nogil:
@@ -42,5 +43,5 @@ cdef inline void add_to(Column* column, double factor, double* by_row, int rows)
     if column.count > FEW:
         add_scaled(by_row, factor, column.dense.data(), rows)
     else:
-        for e in range(column.count):
+        for e in range(FEW):
             by_row[column.row[e]] += factor * column.value[e]

@@ -24,6 +24,23 @@ cdef extern from *:
         static inline type name parameters __VA_ARGS__
     #endif
 
+    // Four numbers at any address. The compiler maps them to AVX, or to two of SSE2's or NEON's.
+    #ifdef __GNUC__
+    typedef double Lanes __attribute__((vector_size(32), aligned(8), may_alias));
+    #else
+    struct Lanes {
+        double v[4];
+        double operator[](int k) const { return v[k]; }
+        void operator+=(Lanes o) { *this = *this + o; }
+        Lanes operator+(Lanes o) const { return {v[0] + o[0], v[1] + o[1], v[2] + o[2], v[3] + o[3]}; }
+        Lanes operator*(Lanes o) const { return {v[0] * o[0], v[1] * o[1], v[2] * o[2], v[3] * o[3]}; }
+        Lanes operator*(double a) const { return *this * Lanes{a, a, a, a}; }
+    };
+    #endif
+    #define LANES(address) (*(Lanes*)(address))
+    #define TOTAL(a) ((a[0] + a[2]) + (a[1] + a[3]))
+    struct Quad { double value[16]; int row[4], column[4]; };
+
     KERNEL(void, add_scaled,
            (double* __restrict out, double a, const double* __restrict x, int n), (out, a, x, n), {
         for (int k = 0; k < n; ++k) out[k] += a * x[k];
@@ -43,6 +60,92 @@ cdef extern from *:
         }
         return (sum[0] + sum[2]) + (sum[1] + sum[3]);
     })
+    KERNEL(void, dot_four, (const double* const* x, const double* y, int n, double* out),
+           (x, y, n, out), {
+        const double *p = x[0], *q = x[1], *r = x[2], *s = x[3];
+        Lanes a = {}, b = {}, c = {}, d = {};
+        for (int k = 0; k < n; k += 4) {
+            Lanes shared = LANES(y + k);
+            a += LANES(p + k) * shared, b += LANES(q + k) * shared;
+            c += LANES(r + k) * shared, d += LANES(s + k) * shared;
+        }
+        out[0] = TOTAL(a), out[1] = TOTAL(b), out[2] = TOTAL(c), out[3] = TOTAL(d);
+    })
+    KERNEL(void, add_four, (double* out, const double* a, const double* const* x, int n),
+           (out, a, x, n), {
+        const double *p = x[0], *q = x[1], *r = x[2], *s = x[3];
+        const double e = a[0], f = a[1], g = a[2], h = a[3];
+        for (int k = 0; k < n; k += 4) {
+            LANES(out + k) += (LANES(p + k) * e + LANES(q + k) * f)
+                + (LANES(r + k) * g + LANES(s + k) * h);
+        }
+    })
+    KERNEL(void, add_to_four, (double* const* out, const double* a, const double* x, int n),
+           (out, a, x, n), {
+        double *p = out[0], *q = out[1], *r = out[2], *s = out[3];
+        const double e = a[0], f = a[1], g = a[2], h = a[3];
+        for (int k = 0; k < n; k += 4) {
+            Lanes shared = LANES(x + k);
+            LANES(p + k) += shared * e, LANES(q + k) += shared * f;
+            LANES(r + k) += shared * g, LANES(s + k) += shared * h;
+        }
+    })
+    KERNEL(void, price_quads, (const Quad* quad, int count, const double* y, double* out),
+           (quad, count, y, out), {
+        for (const Quad* end = quad + count; quad < end; ++quad) {
+            const double* v = quad->value;
+            const int *r = quad->row, *c = quad->column;
+            Lanes sum = (LANES(v) * y[r[0]] + LANES(v + 4) * y[r[1]])
+                + (LANES(v + 8) * y[r[2]] + LANES(v + 12) * y[r[3]]);
+            out[c[0]] = sum[0], out[c[1]] = sum[1], out[c[2]] = sum[2], out[c[3]] = sum[3];
+        }
+    })
+    KERNEL(int, steepest,
+           (const double* sense, const double* reduced, const double* weight, double tolerance,
+            int32_t* __restrict scores, int n), (sense, reduced, weight, tolerance, scores, n), {
+        int32_t most = 0, best = -1, bits;
+        for (int k = 0; k < n; ++k) {
+            double gain = -sense[k] * reduced[k] - tolerance;
+            float score = float(gain * std::fabs(gain)) / float(weight[k]);
+            std::memcpy(&bits, &score, 4);
+            scores[k] = bits, most = bits > most ? bits : most;
+        }
+        for (int k = 0; k < n; ++k) {
+            int32_t place = k | -int32_t(scores[k] != most);
+            best = place > best ? place : best;
+        }
+        return most ? best : -1;
+    })
+    KERNEL(int, harris_test,
+           (const double* rate, const double* room, double tolerance, double least_rate, int n),
+           (rate, room, tolerance, least_rate, n), {
+        int64_t most = 0, best = 0, bits;
+        for (int k = 0; k < n; ++k) {
+            double urgency = rate[k] / (room[k] + tolerance);
+            std::memcpy(&bits, &urgency, 8);
+            bits &= -int64_t(rate[k] > least_rate);
+            most = bits > most ? bits : most;
+        }
+        double urgency;
+        std::memcpy(&urgency, &most, 8);
+        for (int64_t k = 0; k < n; ++k) {
+            std::memcpy(&bits, rate + k, 8);
+            bits = ((bits & ~int64_t(0xffffff)) | k)
+                & -int64_t((room[k] * urgency <= rate[k] * (1 + 1e-15)) & (rate[k] > least_rate));
+            best = bits > best ? bits : best;
+        }
+        return most && best ? int(best & 0xffffff) : -1;
+    })
+    KERNEL(void, find_rooms,
+           (const double* column, double sign, const double* value, const double* lower,
+            const double* upper, double* __restrict rate, double* __restrict room, int n),
+           (column, sign, value, lower, upper, rate, room, n), {
+        for (int k = 0; k < n; ++k) {
+            double above = upper[k] - value[k], below = value[k] - lower[k];
+            double way = sign * column[k] < 0 ? above : below;
+            rate[k] = std::fabs(column[k]), room[k] = way > 0 ? way : 0;
+        }
+    })
     KERNEL(int, most_infeasible,
            (const double* value, const double* lower, const double* upper, const double* weight,
             double tolerance, int n), (value, lower, upper, weight, tolerance, n), {
@@ -60,6 +163,12 @@ cdef extern from *:
         return best >> 24 ? int(best & 0xffffff) : -1;
     })
     """
+    cdef struct Quad:
+        # Four columns with their entries in the same four rows.
+        double value[16]  # by row, then by column
+        int row[4]
+        int column[4]
+
     void add_scaled(double* out, double a, const double* x, int n) noexcept nogil
     # out = max(out, a x^2)
     void raise_to_squares(double* out, double a, const double* x, int n) noexcept nogil
@@ -70,6 +179,25 @@ cdef extern from *:
     ) noexcept nogil
     # Both arrays must be `padded`, and one of them with zeros.
     double dot(const double* x, const double* y, int n) noexcept nogil
+    # The same for four arrays at a time, all `padded`.
+    void dot_four(double** x, const double* y, int n, double* out) noexcept nogil
+    void add_four(double* out, const double* a, double** x, int n) noexcept nogil
+    void add_to_four(double** out, const double* a, const double* x, int n) noexcept nogil
+    void price_quads(const Quad* quads, int count, const double* y, double* out) noexcept nogil
+    # The k with the largest squared gain, -sense * reduced, over its weight; or -1.
+    int steepest(
+        const double* sense, const double* reduced, const double* weight, double tolerance,
+        int* scratch, int n,
+    ) noexcept nogil
+    # The k with the largest rate among those whose room, give or take the tolerance, ends first.
+    int harris_test(
+        const double* rate, const double* room, double tolerance, double least_rate, int n
+    ) noexcept nogil
+    # How fast and how far each value moves toward a bound, along -sign * column.
+    void find_rooms(
+        const double* column, double sign, const double* value, const double* lower,
+        const double* upper, double* rate, double* room, int n,
+    ) noexcept nogil
 
 
 cdef inline int padded(int size) noexcept nogil:

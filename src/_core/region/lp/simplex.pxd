@@ -1,7 +1,9 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.region.lp.column cimport Column
 from sumratios._core.region.lp.inverse cimport Inverse
+from sumratios._core.region.lp.pricer cimport Pricer
 from sumratios._core.region.region cimport FAILED, Outcome
 
 
@@ -17,6 +19,7 @@ cdef struct Variable:
     bint edited  # its column has changed since the last solve
 
 
+@cython.final
 cdef class Simplex:
     # Minimises over matrix @ x - r = 0, with bounds on the columns x and the rows' values r.
     cdef vector[Column] matrix
@@ -24,12 +27,17 @@ cdef class Simplex:
     cdef bint is_factored  # `inverse` and `head` are those of the places, but for edited columns
     cdef int pivots  # of the last solve
     cdef Inverse inverse
+    cdef Pricer pricer
     cdef vector[int] head  # by position: a column, or -1 - row between solves
 
     # During a solve, variable k is column k or row k - n.
     cdef int n, m
     cdef vector[double] cost, lower, upper, value, reduced, weight
     cdef vector[int] place
+    cdef vector[double] sense  # the place, or 0 for a fixed variable
+    cdef vector[double] basic_value, basic_lower, basic_upper  # by position; `value` lags behind
+    cdef vector[double] rate, room  # for the ratio tests
+    cdef vector[int] scores
     cdef vector[int] free  # the variables without bounds
     cdef vector[double] y, rho, pivot_row, pivot_column, scratch
 
@@ -47,10 +55,11 @@ cdef class Simplex:
     cdef Outcome _dual(self) noexcept nogil
     cdef Outcome _primal(self) noexcept nogil
     cdef int _most_infeasible(self) noexcept nogil
-    cdef int _steepest(self) noexcept nogil
+    cdef void _turn_free(self, const double* slopes, double sign) noexcept nogil
     cdef void _solve_column(self, int k) noexcept nogil
     cdef void _solve_row(self, int position) noexcept nogil
     cdef void _price(self, double* out) noexcept nogil
     cdef void _move(self, int entering, double step) noexcept nogil
     cdef void _exchange(self, int position, int entering, int place) noexcept nogil
+    cdef inline void _set_place(self, int k, int place) noexcept nogil
     cdef double _resting_value(self, int k) noexcept nogil

@@ -4,12 +4,20 @@ Costs that would keep the dual method from starting are shifted for its duration
 a first phase. Both use Harris's ratio test.
 """
 
+cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 from libcpp.algorithm cimport lower_bound
 
-from sumratios._core.region.lp.column cimport UNCOUNTED, add_to, list_entries, times
-from sumratios._core.region.lp.kernels cimport add_scaled, padded, raise_to_squares
+from sumratios._core.region.lp.column cimport FEW, add_to, times
+from sumratios._core.region.lp.kernels cimport (
+    add_scaled,
+    find_rooms,
+    harris_test,
+    padded,
+    raise_to_squares,
+    steepest,
+)
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 
 cdef double TOLERANCE = 2e-10
@@ -18,9 +26,10 @@ cdef int MOST_UPDATES = 400  # beyond the number of rows, before the inverse is 
 cdef int MOST_TURNS = 8  # of both methods
 
 
+@cython.final
 cdef class Simplex:
     def __init__(self):
-        self.inverse = Inverse()
+        self.inverse, self.pricer = Inverse(), Pricer()
 
     cdef void renumber(self, vector[int]& deleted) noexcept:
         """Prepare for the deletion of these columns, given in ascending order."""
@@ -36,7 +45,7 @@ cdef class Simplex:
         self, bint primal_first, bint cold, vector[double]& primal, vector[double]& dual
     ) except? FAILED nogil:
         cdef Outcome outcome = FAILED
-        cdef int turn, k, before
+        cdef int turn, before
         cdef double error
         self._load(cold)
         for turn in range(MOST_TURNS):
@@ -66,9 +75,7 @@ cdef class Simplex:
             outcome = FAILED
         if outcome == UNBOUNDED:
             self.value.swap(self.weight)
-        primal.resize(self.n)
-        for k in range(self.n):
-            primal[k] = self.value[k]
+        primal.assign(self.value.begin(), self.value.begin() + self.n)
         dual.assign(self.y.begin(), self.y.begin() + self.m)
         self._store()
         return outcome
@@ -82,18 +89,23 @@ cdef class Simplex:
         self.lower.resize(total)
         self.upper.resize(total)
         self.value.resize(total)
-        self.reduced.resize(total)
+        self.reduced.resize(total + 1)
         self.weight.resize(total)
         self.place.resize(total)
-        self.pivot_row.resize(total)
-        self.y.assign(padded(self.m), 0)
-        self.rho.assign(padded(self.m), 0)
-        self.pivot_column.resize(self.m)
-        self.scratch.assign(padded(self.m), 0)
+        self.sense.resize(total)
+        self.rate.resize(total)
+        self.room.resize(total)
+        self.scores.resize(total)
+        self.pivot_row.resize(total + 1)
+        self.basic_value.resize(self.m)
+        self.basic_lower.resize(self.m)
+        self.basic_upper.resize(self.m)
+        self.y.assign(padded(self.m + 1), 0)
+        self.rho.assign(self.y.size(), 0)
+        self.pivot_column.assign(self.y.size(), 0)
+        self.scratch.assign(self.y.size(), 0)
         self.free.clear()
-        for k in range(self.n):
-            if self.matrix[k].count == UNCOUNTED:
-                list_entries(&self.matrix[k], self.m)
+        self.pricer.arrange(self.matrix, self.m)
         for k in range(total):
             variable = &self.columns[k] if k < self.n else &self.rows[k - self.n]
             self.cost[k], self.place[k] = variable.cost, variable.place
@@ -161,7 +173,10 @@ cdef class Simplex:
         cdef int _, i, k
         cdef double error = 0
         for k in range(self.n + self.m):
-            self.value[k] = 0 if self.place[k] == BASIC else self._resting_value(k)
+            self.value[k] = 0
+            if self.place[k] != BASIC:
+                self.value[k] = self._resting_value(k)
+            self._set_place(k, self.place[k])
         for _ in range(2):
             for i in range(self.m):
                 self.scratch[i] = self.value[self.n + i]
@@ -173,6 +188,10 @@ cdef class Simplex:
             for i in range(self.m):
                 self.value[self.head[i]] += self.pivot_column[i]
                 error += fabs(self.pivot_column[i]) / (1 + fabs(self.value[self.head[i]]))
+        for i in range(self.m):
+            k = self.head[i]
+            self.basic_value[i] = self.value[k]
+            self.basic_lower[i], self.basic_upper[i] = self.lower[k], self.upper[k]
         return error
 
     cdef double _find_prices(self) noexcept nogil:
@@ -195,7 +214,7 @@ cdef class Simplex:
         self.rho = self.y
         self._price(self.reduced.data())
         for k in range(self.n + self.m):
-            self.reduced[k] = 0 if self.place[k] == BASIC else self.cost[k] - self.reduced[k]
+            self.reduced[k] = (self.cost[k] - self.reduced[k]) * (self.place[k] != BASIC)
         return error
 
     cdef bint _make_dual_feasible(self, bint by_flipping) noexcept nogil:
@@ -220,28 +239,21 @@ cdef class Simplex:
         return flipped
 
     cdef Outcome _dual(self) noexcept nogil:
-        cdef int _, k, position, leaving, entering, side
-        cdef double reach, rate, largest, target
+        cdef int _, k, position, entering, side, total = self.n + self.m
+        cdef double excess
         for _ in range(50 + 4 * self.m + self.n):
             position = self._most_infeasible()
             if position < 0:
                 return OPTIMAL
-            leaving = self.head[position]
-            side = LOWER if self.value[leaving] < self.lower[leaving] else UPPER
-            target = self.lower[leaving] if side == LOWER else self.upper[leaving]
+            side, excess = LOWER, self.basic_value[position] - self.basic_lower[position]
+            if excess > 0:
+                side, excess = UPPER, self.basic_value[position] - self.basic_upper[position]
             self._solve_row(position)
-            reach, largest, entering = INFINITY, 0, -1
-            for k in range(self.n + self.m):  # how fast each variable would mend the leaving one
-                rate = -side * self.place[k] * self.pivot_row[k]
-                if self.lower[k] == -INFINITY and self.upper[k] == INFINITY:
-                    rate = fabs(rate)
-                self.weight[k] = rate if self.lower[k] < self.upper[k] else 0
-                if self.weight[k] > LEAST_PIVOT:
-                    reach = min(reach, (fabs(self.reduced[k]) + TOLERANCE) / rate)
-            for k in range(self.n + self.m):
-                rate = self.weight[k]
-                if rate > max(largest, LEAST_PIVOT) and fabs(self.reduced[k]) <= reach * rate:
-                    entering, largest = k, rate
+            self._turn_free(self.pivot_row.data(), side)
+            for k in range(total):  # how fast each variable would mend the leaving one
+                self.rate[k] = -side * self.sense[k] * self.pivot_row[k]
+                self.room[k] = fabs(self.reduced[k])
+            entering = harris_test(self.rate.data(), self.room.data(), TOLERANCE, LEAST_PIVOT, total)
             if entering < 0:
                 for k in range(self.m):
                     self.y[k] = -side * self.rho[k]
@@ -249,52 +261,51 @@ cdef class Simplex:
             self._solve_column(entering)
             if not _agree(self.pivot_column[position], self.pivot_row[entering]):
                 return FAILED
-            self._move(entering, (self.value[leaving] - target) / self.pivot_column[position])
+            self._move(entering, excess / self.pivot_column[position])
             self._exchange(position, entering, side)
         return FAILED
 
     cdef Outcome _primal(self) noexcept nogil:
         """After UNBOUNDED, `weight` holds the ray."""
-        cdef int _, i, k, position, entering
-        cdef double sign, reach, rate, room, largest, step, scale
-        for k in range(self.n + self.m):
-            self.weight[k] = 1 if self.lower[k] < self.upper[k] else INFINITY  # Devex
+        cdef int _, i, position, entering, total = self.n + self.m
+        cdef double sign, width, step, scale
+        for i in range(total):
+            self.weight[i] = 1  # Devex
         for _ in range(50 + 4 * self.m + 2 * self.n):
-            entering = self._steepest()
+            self._turn_free(self.reduced.data(), 1)
+            entering = steepest(
+                self.sense.data(), self.reduced.data(), self.weight.data(), TOLERANCE,
+                self.scores.data(), total,
+            )
             if entering < 0:
                 return OPTIMAL
-            sign = 1 if self.reduced[entering] < 0 else -1
+            sign, width = self.sense[entering], self.upper[entering] - self.lower[entering]
             self._solve_column(entering)
-            reach, largest, position, step = INFINITY, 0, -1, INFINITY
-            for i in range(self.m):
-                k, rate = self.head[i], -sign * self.pivot_column[i]
-                room = self.upper[k] - self.value[k] if rate > 0 else self.value[k] - self.lower[k]
-                self.scratch[i] = room = max(room, 0.0)
-                if fabs(rate) > LEAST_PIVOT:
-                    reach = min(reach, (room + TOLERANCE / 2) / fabs(rate))
-            for i in range(self.m if reach < INFINITY else 0):
-                rate = fabs(self.pivot_column[i])
-                if rate > max(largest, LEAST_PIVOT) and self.scratch[i] <= reach * rate:
-                    position, largest, step = i, rate, self.scratch[i] / rate
-            room = self.upper[entering] - self.lower[entering]
-            if room == step == INFINITY:
-                memset(self.weight.data(), 0, self.weight.size() * sizeof(double))
+            find_rooms(
+                self.pivot_column.data(), sign, self.basic_value.data(), self.basic_lower.data(),
+                self.basic_upper.data(), self.rate.data(), self.room.data(), self.m,
+            )
+            position = harris_test(
+                self.rate.data(), self.room.data(), TOLERANCE / 2, LEAST_PIVOT, self.m
+            )
+            step = INFINITY if position < 0 else self.room[position] / self.rate[position]
+            if width == step == INFINITY:
+                memset(self.weight.data(), 0, total * sizeof(double))
                 self.weight[entering] = sign
                 for i in range(self.m):
                     self.weight[self.head[i]] = -sign * self.pivot_column[i]
                 return UNBOUNDED
-            self._move(entering, sign * min(room, step))
-            if room <= step:
-                self.place[entering] = -self.place[entering]
+            self._move(entering, sign * min(width, step))
+            if width <= step:
+                self._set_place(entering, -self.place[entering])
                 self.pivots += 1
                 continue
             self._solve_row(position)
             if not _agree(self.pivot_column[position], self.pivot_row[entering]):
                 return FAILED
-            scale = self.weight[entering] / (largest * largest)
-            raise_to_squares(self.weight.data(), scale, self.pivot_row.data(), self.n + self.m)
-            k = self.head[position]
-            self.weight[k] = max(scale, 1.0) if self.lower[k] < self.upper[k] else INFINITY
+            scale = self.weight[entering] / (self.rate[position] * self.rate[position])
+            raise_to_squares(self.weight.data(), scale, self.pivot_row.data(), total)
+            self.weight[self.head[position]] = max(scale, 1.0)
             self._exchange(
                 position, entering, LOWER if sign * self.pivot_column[position] > 0 else UPPER
             )
@@ -302,68 +313,65 @@ cdef class Simplex:
 
     cdef int _most_infeasible(self) noexcept nogil:
         """The position to leave, by steepest edge; -1 if all are within their bounds."""
-        cdef int i, k, best = -1
-        cdef double excess, score, most = 0
+        cdef int i, best = -1
+        cdef double value, excess, score, most = 0
         for i in range(self.m):
-            k = self.head[i]
-            excess = max(self.lower[k] - self.value[k], self.value[k] - self.upper[k])
-            if excess > TOLERANCE + 1e-14 * fabs(self.value[k]):
+            value = self.basic_value[i]
+            excess = max(self.basic_lower[i] - value, value - self.basic_upper[i])
+            if excess > TOLERANCE + 1e-14 * fabs(value):
                 score = excess * excess / self.inverse.squared_norm(i)
                 if score >= most:
                     best, most = i, score
         return best
 
-    cdef int _steepest(self) noexcept nogil:
-        """The variable to enter; -1 if none would gain."""
-        cdef int k, best = -1
-        cdef double gain, most = 0
-        cdef const int* place = self.place.data()
-        cdef const double* reduced = self.reduced.data()
-        cdef const double* weight = self.weight.data()
+    cdef void _turn_free(self, const double* slopes, double sign) noexcept nogil:
+        """Let each free variable outside the basis face down sign * slopes."""
+        cdef int k
         for k in self.free:
-            if place[k] * reduced[k] > 0:
-                self.place[k] = -place[k]
-        for k in range(self.n + self.m):
-            gain = -place[k] * reduced[k]
-            if gain * fabs(gain) > most * weight[k] and gain > TOLERANCE:
-                best, most = k, gain * gain / weight[k]
-        return best
+            if sign * self.place[k] * slopes[k] > 0:
+                self._set_place(k, -self.place[k])
 
     cdef void _solve_column(self, int k) noexcept nogil:
-        if k < self.n:
+        cdef int[4] rows = [k - self.n, 0, 0, 0]
+        cdef double[4] values = [-1, 0, 0, 0]
+        if k >= self.n:
+            self.inverse.solve_short(rows, values, self.pivot_column.data())
+        elif self.matrix[k].count > FEW:
             self.inverse.solve(self.matrix[k].dense.data(), self.pivot_column.data())
         else:
-            memset(self.scratch.data(), 0, self.m * sizeof(double))
-            self.scratch[k - self.n] = -1
-            self.inverse.solve(self.scratch.data(), self.pivot_column.data())
+            self.inverse.solve_short(self.matrix[k].row, self.matrix[k].value, self.pivot_column.data())
 
     cdef void _solve_row(self, int position) noexcept nogil:
         self.inverse.row(position, self.rho.data())
         self._price(self.pivot_row.data())
 
     cdef void _price(self, double* out) noexcept nogil:
-        """Multiply `rho` by each variable's column, but for the basic columns."""
-        cdef const double* rho = self.rho.data()
+        """Multiply `rho` by the columns of the variables outside the basis."""
         cdef int k
-        for k in range(self.n):
-            out[k] = 0 if self.place[k] == BASIC else times(&self.matrix[k], rho, self.m)
+        self.pricer.price(self.matrix, self.place.data(), self.rho.data(), out)
         for k in range(self.m):
-            out[self.n + k] = -rho[k]
+            out[self.n + k] = -self.rho[k]
 
     cdef void _move(self, int entering, double step) noexcept nogil:
-        cdef int i
         self.value[entering] += step
-        for i in range(self.m):
-            self.value[self.head[i]] -= step * self.pivot_column[i]
+        add_scaled(self.basic_value.data(), -step, self.pivot_column.data(), self.m)
 
     cdef void _exchange(self, int position, int entering, int place) noexcept nogil:
+        cdef int leaving = self.head[position]
         cdef double step = self.reduced[entering] / self.pivot_row[entering]
         add_scaled(self.reduced.data(), -step, self.pivot_row.data(), self.n + self.m)
-        self.reduced[self.head[position]], self.reduced[entering] = -step, 0
-        self.place[self.head[position]], self.place[entering] = place, BASIC
-        self.head[position] = entering
+        self.reduced[leaving], self.reduced[entering] = -step, 0
+        self._set_place(leaving, place)
+        self._set_place(entering, BASIC)
+        self.head[position], self.value[leaving] = entering, self.basic_value[position]
+        self.basic_value[position] = self.value[entering]
+        self.basic_lower[position] = self.lower[entering]
+        self.basic_upper[position] = self.upper[entering]
         self.inverse.replace(position, self.pivot_column.data())
         self.pivots += 1
+
+    cdef inline void _set_place(self, int k, int place) noexcept nogil:
+        self.place[k], self.sense[k] = place, place * (self.lower[k] < self.upper[k])
 
     cdef double _resting_value(self, int k) noexcept nogil:
         """The value of a variable outside the basis. It moves off an infinite bound."""
