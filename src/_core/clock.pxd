@@ -6,6 +6,7 @@ cdef class Clock:
     cdef double banked  # seconds of earlier runs
     cdef unsigned long owner  # the one thread that may call `on_tick`
     cdef public object on_tick
+    cdef public double spacing  # the least time between its calls
     cdef public bint stopped
     cdef public long long lp_solves
     cdef int idle_threads  # waiting for a node

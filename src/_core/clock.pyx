@@ -91,9 +91,10 @@ cdef class Clock:
         return 0
 
     cpdef int tick(self) except -1:
-        """Report progress now."""
+        """Report progress now, unless the last report is too recent."""
         if <unsigned long>PyThread_get_thread_ident() == self.owner:
-            if self.on_tick is not None:
-                self.on_tick()
-            self.next_tick = steady_seconds() + TICK_SECONDS
+            if steady_seconds() >= self.next_tick - TICK_SECONDS + self.spacing:
+                if self.on_tick is not None:
+                    self.on_tick()
+                self.next_tick = steady_seconds() + TICK_SECONDS
         return 0

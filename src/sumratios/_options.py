@@ -29,7 +29,7 @@ class Tolerance(NamedTuple):
         return Tolerance(share * self.atol, share * self.rtol, self.is_scaled)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)
 class Options:
     """See `solve` for their meaning."""
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, ceil, fabs, floor
+from libcpp.algorithm cimport copy
 
 from sumratios._core.model.implied cimport imply_bounds, shrink_big_ms
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
@@ -230,8 +232,12 @@ cdef class Model(System):
         self.evaluate(&x[0], rows)
         return self.objective(rows.data())
 
-    def to_user(self, x):
-        return to_array(self.shift) + to_array(self.scale) * x
+    def to_user(self, const double[:] x):
+        cdef vector[double] point = self.shift
+        cdef int j
+        for j in range(self.n):
+            point[j] += self.scale[j] * x[j]
+        return to_array(point)
 
     def from_user(self, x):
         return (x - to_array(self.shift)) / to_array(self.scale)
@@ -334,8 +340,8 @@ cdef int _append_row(Model model, SparseRow& row, double lower, double upper) ex
 
 cdef object to_array(vector[double]& values):
     array = np.empty(values.size())
-    cdef double[::1] view = array
-    cdef size_t k
-    for k in range(values.size()):
-        view[k] = values[k]
+    cdef Py_buffer buffer
+    PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS)
+    copy(values.begin(), values.end(), <double*>buffer.buf)
+    PyBuffer_Release(&buffer)
     return array

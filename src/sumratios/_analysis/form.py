@@ -25,7 +25,7 @@ class Block(NamedTuple):
     upper: Vector
 
 
-@dataclass(frozen=True)
+@dataclass
 class Form:
     """A minimisation. Its arrays are C-ordered or canonical CSR, and may be shared."""
 
@@ -63,23 +63,16 @@ def needs_lifting(problem: Problem) -> bool:
 
 def to_form(problem: Problem) -> Form:
     """The sum of the weighted ratios, over the rows without their ratios. See `lifting`."""
-    sign, (lower, upper) = sense_sign(problem), split_bounds(problem.bounds, _NO_BOUND)
-    blocks = (
-        Block(problem.A_ub, constant(len(problem.b_ub), -np.inf), problem.b_ub),
-        Block(problem.A_eq, problem.b_eq, problem.b_eq),
-    )
+    (lower, upper), blocks = split_bounds(problem.bounds, _NO_BOUND), []
+    if rows := len(problem.b_ub):
+        blocks.append(Block(problem.A_ub, constant(rows, -np.inf), problem.b_ub))
+    if len(problem.b_eq):
+        blocks.append(Block(problem.A_eq, problem.b_eq, problem.b_eq))
+    weights, linear = problem.weights, problem.linear
+    if problem.sense == "max":
+        weights, linear = -weights, -linear
     return Form(
-        problem.num,
-        problem.num_const,
-        problem.den,
-        problem.den_const,
-        weights=sign * problem.weights,
-        linear=sign * problem.linear,
-        constant=0.0,
-        blocks=tuple(block for block in blocks if len(block.upper)),
-        lower=lower,
-        upper=upper,
-        integer=problem.integrality,
-        origins=range(len(problem.weights)),
-        squares=problem.combine == "squares",
-    )
+        problem.num, problem.num_const, problem.den, problem.den_const, weights, linear, 0.0,
+        tuple(blocks), lower, upper, problem.integrality, range(len(weights)), None,
+        problem.combine == "squares",
+    )  # fmt: skip

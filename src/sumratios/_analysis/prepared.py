@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -30,8 +29,7 @@ if TYPE_CHECKING:
     from sumratios._analysis.homogenise import Homogenised
 
 
-@dataclass(frozen=True)
-class Prepared:
+class Prepared(NamedTuple):
     analysis: Analysis  # of the model to search
     has_ranges: bool = False  # if not, at most the denominators' signs are known
     homogenised: Homogenised | None = None
@@ -75,7 +73,7 @@ class Prepared:
 
 
 def prepare(form: Form, clock: Clock, tolerance: Tolerance) -> Prepared:
-    if form.caps is None and not form.squares and form.integer.any():
+    if form.caps is None and not form.squares and np.count_nonzero(form.integer):
         form = linearise_choices(form, clock)
     return Prepared(Analysis(Model(form, clock), clock, tolerance))
 

@@ -15,6 +15,7 @@ def set_meter(work: float, allowance: float) -> tuple[float, float]: ...
 
 class Clock:
     on_tick: Callable[[], object] | None
+    spacing: float
     stopped: bool
     lp_solves: int
     def start(self, time_limit: float) -> None: ...

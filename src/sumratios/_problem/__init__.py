@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sumratios._core.arrays import first_unfit
+from sumratios._core.arrays import first_unfit, inner, quotients
 from sumratios._problem import arrays as validate
 from sumratios._problem.checks import check_arguments, check_changes, is_unused, no_ratios
 from sumratios._problem.labels import NAMES, in_order
@@ -151,10 +151,15 @@ def has_ratio_rows(problem: Problem) -> bool:
 
 def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
     """The objective and the unweighted ratios at x."""
+    num, den, x = problem.num, problem.den, np.ascontiguousarray(x, float)
+    if isinstance(num, np.ndarray) and isinstance(den, np.ndarray):
+        ratios = quotients(num, problem.num_const, den, problem.den_const, x)
+    else:
+        with np.errstate(all="ignore"):
+            ratios = (num @ x + problem.num_const) / (den @ x + problem.den_const)
+    if first_unfit(ratios, True) < 0 and problem.combine == "sum":
+        return inner(problem.weights, ratios) + inner(problem.linear, x), ratios
     with np.errstate(all="ignore"):
-        ratios = (problem.num @ x + problem.num_const) / (problem.den @ x + problem.den_const)
-        if first_unfit(ratios, True) < 0 and problem.combine == "sum":
-            return float(problem.weights @ ratios + problem.linear @ x), ratios
         if not np.isfinite(ratios).all():
             # A numerator that is identically zero gives zero, whatever its denominator does.
             sizes = absolute(problem.num) @ np.ones(len(x)) + abs(problem.num_const)

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import sys
 from decimal import Decimal
+from functools import lru_cache
 from itertools import cycle
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from sumratios._core.arrays import first_crossed, first_unfit
+from sumratios._core.arrays import bounds_of_pairs, finite_floats, first_crossed, first_unfit
 from sumratios._types import Mask, Matrix, Sparse, Vector
 
 LARGEST_INDEX = 2**31 - 1  # HiGHS counts rows, columns and entries in 32 bits
+_MOST_SHARED = 1000  # entries
 _PLAIN = (np.ndarray, list, tuple)  # neither sparse nor masked
 
 
 def as_matrix(name: str, value: Any, columns: int | None = None, per: str = "variable") -> Matrix:
     """A finite 2-D array, sparse if the input is. A vector is one row."""
-    if type(value) not in _PLAIN and _is_sparse(value):
-        matrix: Matrix = _as_sparse(name, value)
+    if (plain := finite_floats(value)) is not None and plain.ndim == 2:
+        matrix: Matrix = plain
+    elif type(value) not in _PLAIN and _is_sparse(value):
+        matrix = _as_sparse(name, value)
     else:
         matrix = _as_floats(name, value)
         if matrix.size == 0 and matrix.ndim == 1 and columns is not None:
@@ -38,6 +42,8 @@ def as_matrix(name: str, value: Any, columns: int | None = None, per: str = "var
 
 def as_vector(name: str, value: Any, size: int, per: str, *, finite: bool = True) -> Vector:
     """A vector of `size` numbers, one per `per`. A single row or column will do."""
+    if (vector := finite_floats(value)) is not None and vector.shape == (size,):
+        return vector
     vector = _as_floats(name, value)
     if vector.size != size or (vector.ndim > 1 and size not in vector.shape):
         raise ValueError(
@@ -56,6 +62,8 @@ def as_bounds(value: Any, size: int) -> Vector:
     """A (size, 2) array from any form that scipy.optimize.linprog takes."""
     if value is None:
         value = (0, None)
+    if (bounds := bounds_of_pairs(value, size)) is not None:
+        return bounds
     if hasattr(value, "lb") and hasattr(value, "ub"):
         sides = [_as_floats("bounds", side).reshape(-1) for side in (value.lb, value.ub)]
         value = np.stack(np.broadcast_arrays(*sides), axis=1)
@@ -82,23 +90,32 @@ def as_bounds(value: Any, size: int) -> Vector:
 
 
 def as_integrality(value: Any, size: int) -> Mask:
-    mask = np.zeros(size, bool)
-    if value is not None:
-        flags = _as_floats("integrality", value)
-        if flags.size == 1:
-            flags = np.full(size, flags.item())
-        flags = as_vector("integrality", flags, size, "variable")
-        for j in np.flatnonzero((flags != 0) & (flags != 1)):
-            _refuse("integrality", flags, int(j), "must be 0 or 1 (integer)")
-        mask[:] = flags
+    if value is None:
+        return constant(size, False)
+    flags = _as_floats("integrality", value)
+    if flags.size == 1:
+        flags = np.full(size, flags.item())
+    flags = as_vector("integrality", flags, size, "variable")
+    for j in np.flatnonzero((flags != 0) & (flags != 1)):
+        _refuse("integrality", flags, int(j), "must be 0 or 1 (integer)")
+    mask: Mask = flags == 1
     mask.flags.writeable = False
     return mask
 
 
-def constant(shape: int | tuple[int, int], value: float) -> Vector:
-    array = np.empty(shape)
-    array.fill(value)
-    return _frozen(array)
+def constant(shape: int | tuple[int, int], value: float | bool) -> Any:
+    """Of floats, or of booleans. Small ones are shared."""
+    size = shape if isinstance(shape, int) else shape[0] * shape[1]
+    if size <= _MOST_SHARED:
+        return _shared_constant(shape, value)
+    return _frozen(np.full(shape, value, bool if isinstance(value, bool) else float))
+
+
+@lru_cache(256, typed=True)
+def _shared_constant(shape: int | tuple[int, int], value: float | bool) -> Any:
+    """It rests on bytes, so nobody can make it writable."""
+    array = np.full(shape, value, bool if isinstance(value, bool) else float)
+    return np.frombuffer(array.tobytes(), array.dtype).reshape(shape)
 
 
 def count_entries(name: str, value: Any) -> int:

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import lru_cache
+from operator import itemgetter
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -13,46 +16,43 @@ from sumratios._problem.labels import NAMES, align, check_names
 from sumratios._types import Indices, Matrix, Rows, Vector
 
 _RATIO_PARTS = ("num", "num_const", "den", "den_const")
+_ratio_parts = itemgetter(*_RATIO_PARTS)
+_ROW_PARTS = (("A_ub", "b_ub", "ratios_ub"), ("A_eq", "b_eq", "ratios_eq"))
 _DEFAULTS = {"weights": 1, "linear": 0, "integrality": 0}
 
 
 def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[str, Any]:
     """A problem's attributes. Those `known` are valid already, if their shape still fits."""
 
-    def fits(name: str, *shape: int) -> bool:
-        return name in known and given[name].shape[-len(shape) :] == shape
-
     def vector(name: str, size: int, per: str) -> Vector:
         value = given[name]
-        if fits(name, size):
+        if name in known and value.shape == (size,):
             return value  # type: ignore[no-any-return]
         if name in _DEFAULTS and (value is None or (name in known and _is_default(name, value))):
-            return validate.constant(size, _DEFAULTS[name])
+            return validate.constant(size, _DEFAULTS[name])  # type: ignore[no-any-return]
         return validate.as_vector(name, value, size, per)
 
     given, offered = align(given, known)
     sense = _word("sense", given["sense"], ("min", "max"))
     combine = _word("combine", given["combine"], ("sum", "worst", "squares"))
-    if any(given[name] is None for name in _RATIO_PARTS):
+    if NoneType in map(type, _ratio_parts(given)):
         given = given | _without_ratios(given)
         known = set(known) - set(_RATIO_PARTS)
-    num, den = (
-        given[name] if name in known else validate.as_matrix(name, given[name])
-        for name in ("num", "den")
-    )
+    num = given["num"] if "num" in known else validate.as_matrix("num", given["num"])
+    den = given["den"] if "den" in known else validate.as_matrix("den", given["den"])
     p, n = num.shape
     if n == 0:
         raise ValueError(f"num is empty (shape {num.shape}): give a ratio and a variable")
     if den.shape != num.shape:
         raise ValueError(f"den must have num's shape {num.shape}, but has shape {den.shape}")
     bounds, integrality = given["bounds"], given["integrality"]
-    if not fits("bounds", n, 2):
+    if "bounds" not in known or len(bounds) != n:
         try:
             bounds = validate.as_bounds(_shared("bounds", bounds, known), n)
         except ValueError as error:
             names = check_names(given, known, offered, [n])["names"]
             raise ValueError(with_names(str(error), names, None)) from None
-    if not fits("integrality", n):
+    if "integrality" not in known or len(integrality) != n:
         integrality = validate.as_integrality(_shared("integrality", integrality, known), n)
     checked: dict[str, Any] = dict(
         num=num,
@@ -96,6 +96,7 @@ def check_changes(current: dict[str, Any], changes: dict[str, Any]) -> dict[str,
     return check_arguments(given, known)
 
 
+@lru_cache(256)
 def no_ratios(rows: int, p: int) -> Matrix:
     """Zeros that take no memory."""
     return np.ndarray((rows, p), float, bytes(8), 0, (0, 0))
@@ -142,24 +143,25 @@ def _without_ratios(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_rows(given: dict[str, Any], known: Collection[str], p: int, n: int) -> dict[str, Any]:
-    parts = {kind: _own_rows(kind, given, known, p, n) for kind in ("ub", "eq")}
-    stacks = {kind: [rows] for kind, (rows, _) in parts.items()}
-    _add_constraints(given["constraints"], n, stacks["ub"], stacks["eq"])
+    parts = [_own_rows(names, given, known, p, n) for names in _ROW_PARTS]
+    if given["constraints"] is not None:
+        stacks = [[rows] for rows, _ in parts]
+        _add_constraints(given["constraints"], n, *stacks)
+        parts = [(_join(stack), ratios) for stack, (_, ratios) in zip(stacks, parts, strict=True)]
     checked: dict[str, Any] = {}
-    for kind, (_, ratios) in parts.items():
-        matrix, limits = _join(stacks[kind])
+    for (a_name, b_name, r_name), ((matrix, limits), ratios) in zip(_ROW_PARTS, parts, strict=True):
         if ratios is None:
             ratios = no_ratios(len(limits), p)
         elif ratios.shape[0] < len(limits):
             ratios = validate.stack([ratios, np.zeros((len(limits) - ratios.shape[0], p))])
-        checked |= {f"A_{kind}": matrix, f"b_{kind}": limits, f"ratios_{kind}": ratios}
+        checked[a_name], checked[b_name], checked[r_name] = matrix, limits, ratios
     return checked
 
 
 def _own_rows(
-    kind: str, given: dict[str, Any], known: Collection[str], p: int, n: int
+    names: tuple[str, str, str], given: dict[str, Any], known: Collection[str], p: int, n: int
 ) -> tuple[Rows, Matrix | None]:
-    a_name, b_name, r_name = f"A_{kind}", f"b_{kind}", f"ratios_{kind}"
+    a_name, b_name, r_name = names
     matrix, limits, ratios = given[a_name], given[b_name], given[r_name]
     if ratios is not None and is_unused(r_name, ratios) and not ratios.flat[:1].any():
         ratios = None
@@ -187,8 +189,6 @@ def _own_rows(
 def _add_constraints(
     constraints: Any, n: int, inequalities: list[Rows], equalities: list[Rows]
 ) -> None:
-    if constraints is None:
-        return
     listed = isinstance(constraints, list | tuple)
     for k, constraint in enumerate(constraints if listed else [constraints]):
         name = f"constraints[{k}]" if listed else "constraints"

@@ -14,7 +14,6 @@ from sumratios._types import Matrix, Vector, absolute
 
 ROW_TOLERANCE = 1e-6  # of the row's own magnitude
 _CHUNK = 2**20  # entries
-_THREADED_BLAS = 2**13  # entries
 
 
 def snap(problem: Problem, x: Vector) -> Vector:
@@ -32,10 +31,13 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
         ("A_ub", problem.A_ub, problem.b_ub, problem.ratios_ub),
         ("A_eq", problem.A_eq, problem.b_eq, problem.ratios_eq),
     ):
-        if not len(limits):
+        is_plain = ratios is None and isinstance(rows, np.ndarray)
+        if not len(limits) or (
+            is_plain and arrays.is_within(rows, x, limits, ROW_TOLERANCE, name == "A_eq")
+        ):
             continue
         names = problem.names_eq if name == "A_eq" else problem.names_ub
-        excess, allowed = _product(rows, x) - limits, ROW_TOLERANCE * abs(limits)
+        excess, allowed = rows @ x - limits, ROW_TOLERANCE * abs(limits)
         if ratios is not None and ratio_sizes is not None:
             excess += shares @ np.nan_to_num(ratios)
             allowed = np.maximum(
@@ -61,15 +63,6 @@ def _ratios(problem: Problem, x: Vector, noise: Vector) -> tuple[Vector, Vector]
     below = abs(problem.den @ x + problem.den_const)
     sizes = np.divide(above, below, out=np.zeros(len(ratios)), where=below > 0)
     return np.where(is_defined, ratios, np.nan), sizes
-
-
-def _product(rows: Matrix, x: Vector) -> Vector:
-    """Optima of wide problems are sparse, and a full product would set BLAS's threads spinning."""
-    if isinstance(rows, np.ndarray) and rows.size > _THREADED_BLAS:
-        used = np.flatnonzero(x)
-        if 8 * len(used) < len(x):
-            return rows[:, used] @ x[used]
-    return np.asarray(rows @ x)
 
 
 def _magnitudes(rows: Matrix, chosen: NDArray[np.intp], sizes: Vector) -> Vector:

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ _AXES = {
     **dict.fromkeys(["b_ub", "names_ub"], ("names_ub",)),
     **dict.fromkeys(["b_eq", "names_eq"], ("names_eq",)),
 }
+_labelled_arguments = itemgetter(*_AXES)
 _PLAIN = frozenset({type(None), np.ndarray, list, tuple, int, float})
 _MOST_SHOWN = 5
 
@@ -47,7 +49,7 @@ def labelled(values: Any, labels: Iterable[str] | None) -> Labelled:
 
 def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any], dict[str, Names]]:
     """The arguments with equal labels in one order, and the names that the labels offer."""
-    if all(type(given[name]) in _PLAIN for name in _AXES):
+    if _PLAIN.issuperset(map(type, _labelled_arguments(given))):
         return given, {}
     given, offered = dict(given), {}
     seen = {axis: [(axis, given[axis])] if axis in known and given[axis] else [] for axis in NAMES}

@@ -11,6 +11,7 @@ from sumratios._result import Milestone, Progress
 from sumratios._schedule.engine import Engine
 
 _LONGEST_HISTORY = 2000
+_HISTORY_STEP = 1e-3  # seconds
 
 
 class Monitor:
@@ -24,6 +25,11 @@ class Monitor:
         self.stop_requested = False
         self._value, self._bound = math.inf, -math.inf
         self._spacing = 0.0  # the least time between entries in which only the bound moves
+
+    @property
+    def least_spacing(self) -> float:
+        """Between ticks. A callback sees every node, and the history needs far fewer."""
+        return _HISTORY_STEP if self._callback is None else 0.0
 
     def tick(self) -> None:
         self._record()
@@ -77,6 +83,8 @@ class Monitor:
 
     def history_until(self, last: Milestone) -> tuple[Milestone, ...]:
         """The history, ending with the result's own figures and never better than them."""
+        if not self.history:
+            return (last,)
         sign = self._sign
         best = -math.inf if last.fun is None else sign * last.fun
         earlier = (

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import threading
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -89,6 +89,18 @@ def solve(
     ).run()
 
 
+class _OneAtATime:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> None:
+        if not self._lock.acquire(False):
+            raise RuntimeError("this Solver is already running")
+
+    def __exit__(self, *exception: object) -> None:
+        self._lock.release()
+
+
 class Solver:
     """The search of `solve`, with the same options, as an object that can stop and go on."""
 
@@ -102,7 +114,7 @@ class Solver:
         x0 = self._options.x0
         self._begin(problem, None if x0 is None else check_start(problem, x0))
         self._handover: Handover | None = None
-        self._running = threading.Lock()
+        self._running = _OneAtATime()
         self._got_ctrl_c = False
 
     @property
@@ -115,7 +127,7 @@ class Solver:
 
         Its counts, time and history start afresh. A refused change leaves the solver as it was.
         """
-        with self._alone():
+        with self._running:
             problem, x0 = self._problem.replace(**changes), None
             self._check(problem)
             if self._x0 is not None:
@@ -135,15 +147,6 @@ class Solver:
         self._problem, self._x0, self._clock = problem, x0, Clock()
         self._monitor = Monitor(sense_sign(problem), self._clock, self._options.callback)
 
-    @contextmanager
-    def _alone(self) -> Iterator[None]:
-        if not self._running.acquire(blocking=False):
-            raise RuntimeError("this Solver is already running")
-        try:
-            yield
-        finally:
-            self._running.release()
-
     def run(self, *, time_limit: float | None = None, node_limit: int | None = None) -> Result:
         """Search, from where the last call stopped.
 
@@ -154,34 +157,36 @@ class Solver:
         options = self._options
         time_limit = options.time_limit if time_limit is None else time_limit
         node_limit = options.node_limit if node_limit is None else node_limit
-        with self._alone(), BorrowedScheduler(), ExitStack() as stack:
+        with self._running, BorrowedScheduler():
             self._clock.start(math.inf if time_limit is None else time_limit)
-            stack.callback(self._clock.pause)
-            log = (
-                SolverLog(stack.enter_context(Display()), self._problem)
-                if options.verbose
-                else None
-            )
-            self._monitor.log = log
-            problem = self._problem
             try:
-                status, message = self._search(node_limit)
-                result = conclude(problem, options, self._x0, self._monitor, status, message)
-            except ValueError as error:
-                if type(error) in (ValueError, DenominatorError) and len(error.args) == 1:
-                    error.args = (with_names(str(error), problem.names, problem.names_ratios),)
-                raise
-            if log is not None:
-                last = self._monitor.progress()
-                last = replace(last, fun=result.fun, bound=result.bound, gap=result.gap)
-                log.finish(last, self._monitor.credits(), result)
+                return self._run_with_log(node_limit) if options.verbose else self._run(node_limit)
+            finally:
+                self._clock.pause()
+
+    def _run(self, node_limit: int | None) -> Result:
+        problem = self._problem
+        try:
+            status, message = self._search(node_limit)
+            return conclude(problem, self._options, self._x0, self._monitor, status, message)
+        except ValueError as error:
+            if type(error) in (ValueError, DenominatorError) and len(error.args) == 1:
+                error.args = (with_names(str(error), problem.names, problem.names_ratios),)
+            raise
+
+    def _run_with_log(self, node_limit: int | None) -> Result:
+        with Display() as display:
+            log = self._monitor.log = SolverLog(display, self._problem)
+            result, last = self._run(node_limit), self._monitor.progress()
+            last = replace(last, fun=result.fun, bound=result.bound, gap=result.gap)
+            log.finish(last, self._monitor.credits(), result)
             return result
 
     def _search(self, node_limit: int | None) -> tuple[Status, str]:
         """Search, and return why it ended, if the gap turns out to be open."""
         monitor = self._monitor
         monitor.stop_requested = self._got_ctrl_c = False
-        self._clock.on_tick = monitor.tick
+        self._clock.on_tick, self._clock.spacing = monitor.tick, monitor.least_spacing
         try:
             status = self._advance(node_limit)
         except Halt:

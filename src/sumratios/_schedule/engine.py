@@ -185,10 +185,12 @@ class Engine:
     def _admit(self) -> None:
         """Start the methods that no longer wait for another, if they can take the model."""
         unended, waiting, model = {e.method.name for e in self._active}, [], self.model
-        for rank, method in self._waiting:
-            if not unended.isdisjoint(method.after):
-                waiting.append((rank, method))
-            elif (method.takes_squares or not model.has_squares) and method.takes(model):
+        has_squares = model.has_squares
+        for entry in self._waiting:
+            rank, method = entry
+            if unended and not unended.isdisjoint(method.after):
+                waiting.append(entry)
+            elif (method.takes_squares or not has_squares) and method.takes(model):
                 self._active.append(Entrant(method, rank, method.asks_mips and model.has_integers))
             else:
                 continue

@@ -15,7 +15,7 @@ _FAIR_SHARE = 0.5  # for one that holds the bound, finds points, or has yet to s
 
 def by_urgency(entrants: Sequence[Entrant], value: float) -> list[Entrant]:
     """First the one that is furthest behind its share. `value` is the best point's."""
-    shares = _shares(entrants, value)
+    shares = _shares(entrants, value) if any(entrant.work for entrant in entrants) else {}
     return sorted(entrants, key=lambda e: (e.work and (e.work + FIRST_TURN) / shares[e], e.rank))
 
 

@@ -10,6 +10,9 @@ from __future__ import annotations
 import math
 import os
 import threading
+from contextlib import suppress
+from functools import cached_property
+from queue import Empty, SimpleQueue
 from typing import Protocol
 
 from sumratios._core.clock import Clock, Halt, seat, set_meter, spend, spent
@@ -35,7 +38,11 @@ class Lane:
         self.is_running = False
         self.may_outlast = False
         self.is_outlasting = False
-        self.woken = threading.Event()
+
+    @cached_property
+    def woken(self) -> threading.Event:
+        """Only for a lane with a thread of its own."""
+        return threading.Event()
 
     def end_turn(self) -> None:
         self.turns.end_turn(self)
@@ -52,7 +59,7 @@ class Turns:
         self._lanes: list[Lane] = []  # the parked ones in the order in which they stopped
         self._own: Lane | None = None  # the calling thread's
         self._contest: Contest | None = None  # during a run
-        self._called = threading.Event()
+        self._called: SimpleQueue[None] = SimpleQueue()  # wakes the calling thread
         self._failure: BaseException | None = None
         self._is_over = self._is_closed = False
         self._work, self._process = 0.0, os.getpid()
@@ -131,8 +138,8 @@ class Turns:
             if self._is_over:
                 raise Halt
             self._clock.check()
-            self._called.wait(_POLL_SECONDS)
-            self._called.clear()
+            with suppress(Empty):
+                self._called.get(timeout=_POLL_SECONDS)
 
     def _occupy(self, lane: Lane) -> None:
         contest, seat.lane = self._contest, lane
@@ -160,7 +167,7 @@ class Turns:
             pass
         except BaseException as failure:
             self._failure, self._is_over = self._failure or failure, True
-        self._called.set()
+        self._called.put(None)
 
     def _leave_seat(self, lane: Lane) -> None:
         if lane.is_running:
@@ -168,7 +175,8 @@ class Turns:
             self._work += spent()
         set_meter(0, math.inf)
         lane.is_running = False
-        lane.woken.clear()
+        if lane.thread is not None:
+            lane.woken.clear()
         self._lanes.remove(lane)
 
     def _deal(self) -> None:
@@ -181,11 +189,12 @@ class Turns:
                 self._is_over = self._clock.stopped = True
             if lane is not None:
                 lane.is_running = True
+            if lane is not None and lane.thread is not None:
                 lane.woken.set()
-                if lane.thread is not None and lane.thread.ident is None:
+                if lane.thread.ident is None:
                     lane.thread.start()
             if self._is_over or lane is self._own:
-                self._called.set()
+                self._called.put(None)
             if lane is None or running + 1 == self._threads:
                 return
 
