@@ -24,8 +24,9 @@ cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noex
     cdef unsigned int dipping = 0
     cdef int k, best = 0, before = polygon.size - 1
     cdef Point inner
+    cdef Tilt margin = _margin(tilt)
     for k in range(polygon.size):  # without a branch, since none could be predicted
-        value = _lower_height(&own, vertex[k])
+        value = _lower_height(&own, &margin, vertex[k])
         best = k if value < least else best
         least = min(least, value)
         dipping |= <unsigned int>_dips(&own, vertex[before], vertex[k]) << before
@@ -34,7 +35,7 @@ cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noex
     while dipping:
         if dipping & 1:
             inner = _bottom(&own, vertex[k], _next(polygon, k))
-            value = _lower_height(&own, inner)
+            value = _lower_height(&own, &margin, inner)
             if value < least:
                 least, where[0] = value, inner
         dipping, k = dipping >> 1, k + 1
@@ -43,6 +44,7 @@ cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noex
 
 cdef double _minimum_of_box(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil:
     cdef double least = INFINITY, value
+    cdef Tilt margin = _margin(tilt)
     cdef Point point
     cdef int k
     for k in range(polygon.size):
@@ -52,8 +54,8 @@ cdef double _minimum_of_box(const Polygon* polygon, const Tilt* tilt, Point* whe
             if value < -FLAT * (fabs(tilt.n * point.t) + fabs(tilt.d)) - 1e-14 * fabs(tilt.t):
                 where[0] = point
                 return -INFINITY
-        elif _lower_height(tilt, point) < least:
-            least, where[0] = _lower_height(tilt, point), point
+        elif _lower_height(tilt, &margin, point) < least:
+            least, where[0] = _lower_height(tilt, &margin, point), point
     return least
 
 
@@ -206,9 +208,14 @@ cdef inline Point _next(const Polygon* polygon, int k) noexcept nogil:
     return polygon.vertex[k + 1 if k + 1 < polygon.size else 0]
 
 
-cdef inline double _lower_height(const Tilt* tilt, Point point) noexcept nogil:
-    return height(tilt, point) - ROUNDING * (
-        fabs(tilt.t) * (fabs(point.t) + fabs(tilt.at.t))
-        + fabs(tilt.n) * (fabs(point.n) + fabs(tilt.at.n))
-        + fabs(tilt.d) * (point.d + tilt.at.d)
-    ) - tilt.blur * (1 + fabs(point.n) + point.d)
+cdef inline Tilt _margin(const Tilt* tilt) noexcept nogil:
+    """The error of a height: slopes for the sizes of t, N and D, and a constant in `blur`."""
+    cdef double t = ROUNDING * fabs(tilt.t), n = ROUNDING * fabs(tilt.n), d = ROUNDING * fabs(tilt.d)
+    cdef double constant = t * fabs(tilt.at.t) + n * fabs(tilt.at.n) + d * tilt.at.d
+    return Tilt(t, n + tilt.blur, d + tilt.blur, tilt.at, constant + tilt.blur)
+
+
+cdef inline double _lower_height(const Tilt* tilt, const Tilt* margin, Point point) noexcept nogil:
+    return height(tilt, point) - (
+        (margin.t * fabs(point.t) + margin.n * fabs(point.n)) + (margin.d * point.d + margin.blur)
+    )

@@ -85,7 +85,9 @@ class PieceSolver:
 
     def _solve(self, requests: list[Request]) -> Iterator[tuple[Request, Answer]]:
         executor, threads = self.options.executor, self.options.threads
-        is_worth_sharing = len(requests) >= _FEWEST_SHARED or not 0 < self._seconds < _QUICK
+        # A quick search is mostly Python, which threads cannot share.
+        is_many = executor is not None and len(requests) >= _FEWEST_SHARED
+        is_worth_sharing = is_many or not 0 < self._seconds < _QUICK
         if (executor is None and threads == 1) or len(requests) == 1 or not is_worth_sharing:
             for request in requests:
                 yield self._solve_here(request)

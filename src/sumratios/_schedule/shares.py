@@ -10,7 +10,7 @@ from sumratios._schedule.entrant import Entrant
 FIRST_TURN = 0.02  # seconds of work: a problem that takes no more never builds a second method
 # Beside the 1 of the most promising:
 _LEAST_SHARE = 0.1
-_FAIR_SHARE = 0.5  # for one that holds the bound, finds points, or has yet to show anything
+_FAIR_SHARE = 0.5  # for one that holds the bound, or finds points
 
 
 def by_urgency(entrants: Sequence[Entrant], value: float) -> list[Entrant]:
@@ -30,7 +30,7 @@ def _shares(entrants: Sequence[Entrant], value: float) -> dict[Entrant, float]:
     for entrant in entrants:
         claims = [_LEAST_SHARE, min(_FAIR_SHARE, entrant.work_to_point / (entrant.work or 1))]
         if entrant.is_preparing or entrant not in gaps:  # the more, the less the leader promises
-            claims.append(_FAIR_SHARE + best / least)
+            claims.append(_LEAST_SHARE + 3 * _FAIR_SHARE * math.sqrt(best / least))
         if entrant in gaps:
             claims.append((best / outlooks[entrant]) ** 2 if outlooks[entrant] > best else 1.0)
             claims.append(_FAIR_SHARE * math.log(widest / gaps[entrant], widest / least))
