@@ -1,6 +1,6 @@
 """Checks one everyday model: in three units of its objective, and by each method that can take it.
 
-The judge is enumeration where that is possible. Otherwise no run's bound may cut off another's point.
+The judge is enumeration where that is possible. Otherwise no bound may cut off a point.
 """
 
 from collections.abc import Iterator
@@ -40,9 +40,8 @@ def cross_check(arguments: Arguments) -> list[Trial]:
     else:
         best, blur = _sign(problem) * values[0] if len(values) else np.inf, 1e-9
         for trial in trials[:3]:
-            if trial.status != ("optimal" if len(values) else "infeasible"):
-                if len(values) or trial.status != "refused":
-                    raise Fault(f"{trial}, but enumeration gives {best}")
+            if trial.status not in (["optimal"] if len(values) else ["infeasible", "refused"]):
+                raise Fault(f"{trial}, but enumeration gives {best}")
     size = max(abs(best), _size(problem)) if best < np.inf else 0
     for trial in trials:
         if trial.bound > best + blur * size:

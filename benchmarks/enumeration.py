@@ -1,4 +1,4 @@
-"""The optimum of a small integer problem, by listing its points. It shares no code with the search."""
+"""The optimum of a small integer problem, by listing its points. It needs no solver."""
 
 import numpy as np
 import scipy.sparse as sp

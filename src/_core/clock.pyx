@@ -19,6 +19,7 @@ cdef extern from *:
     """
     double steady_seconds() noexcept nogil
     double thread_work, thread_allowance
+
 cdef double TICK_SECONDS = 0.1
 
 
@@ -33,6 +34,8 @@ class GiveWay(Exception):
 class _Seat(threading.local):
     lane = None  # what takes turns in this thread; it has `end_turn` and `outlast`
     method = ""  # the name of the one at work
+
+
 seat = _Seat()
 
 
@@ -55,6 +58,8 @@ def set_meter(double work, double allowance):
     before = thread_work, thread_allowance
     thread_work, thread_allowance = work, allowance
     return before
+
+
 cdef class Clock:
     def __init__(self):
         self.start(INFINITY)

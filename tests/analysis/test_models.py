@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from helpers import assert_optimum, solve
 
 import sumratios
-from benchmarks.forcing import only
 from benchmarks import mixed
+from benchmarks.forcing import only
 
 
 def test_a_change_of_sign_is_shown_by_two_points():

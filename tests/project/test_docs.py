@@ -25,7 +25,11 @@ def test_code_of_a_page(page, tmp_path):
     """A page's blocks are one program. A comment after a print is the line that it prints."""
     code = "\n".join(python_blocks(page))
     for package, sign in dict(
-        cvxpy="cvxpy", pyomo="pyomo", distributed="distributed", matplotlib=".plot("
+        pandas="pandas",
+        cvxpy="cvxpy",
+        pyomo="pyomo",
+        distributed="distributed",
+        matplotlib=".plot(",
     ).items():
         if sign in code:
             pytest.importorskip(package)

@@ -10,8 +10,8 @@ import pytest
 from helpers import assert_brackets, assert_optimum, solve
 
 import sumratios
-from benchmarks.forcing import only
 from benchmarks.families import random_problem
+from benchmarks.forcing import only
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -210,7 +210,8 @@ cdef inline Point _next(const Polygon* polygon, int k) noexcept nogil:
 
 cdef inline Tilt _margin(const Tilt* tilt) noexcept nogil:
     """The error of a height: slopes for the sizes of t, N and D, and a constant in `blur`."""
-    cdef double t = ROUNDING * fabs(tilt.t), n = ROUNDING * fabs(tilt.n), d = ROUNDING * fabs(tilt.d)
+    cdef double t = ROUNDING * fabs(tilt.t), n = ROUNDING * fabs(tilt.n)
+    cdef double d = ROUNDING * fabs(tilt.d)
     cdef double constant = t * fabs(tilt.at.t) + n * fabs(tilt.at.n) + d * tilt.at.d
     return Tilt(t, n + tilt.blur, d + tilt.blur, tilt.at, constant + tilt.blur)
 

@@ -22,7 +22,7 @@ cdef double WIDEST = 30  # the first tangents' last contact over their first
 def is_convex_mip(Model model):
     cdef int term
     for term in range(model.p):
-        if not (model.has_constant_numerator(term) and model.offset[numerator_row(model, term)] > 0):
+        if model.offset[numerator_row(model, term)] <= 0 or not model.has_constant_numerator(term):
             return False
     return model.has_integers and model.p > 0
 
@@ -55,7 +55,8 @@ cdef class OuterApproximation(Relaxation):
         for term in range(model.p):
             clock.check()
             if model.weight[term]:
-                cap.base, cap.slope = 0, model.offset[numerator_row(model, term)] / model.depth(term)
+                cap.base = 0
+                cap.slope = model.offset[numerator_row(model, term)] / model.depth(term)
                 cap.variable = self.mip.add_variable(
                     0, INFINITY, model.weight[term] * cap.slope / self.unit, False
                 )

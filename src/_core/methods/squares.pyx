@@ -1,8 +1,8 @@
 """Squares of ratios over a few variables: boxes on x, and one convex function for each box.
 
 Where D is within [a, b], D^2 is at most its secant S = (a + b) D - a b. So the squares are at least
-the sum of N^2 / S, which is convex, and wrong only by the square of D's relative width. Its tangents
-bound the box, and shrink it to where that sum is below the cutoff.
+the sum of N^2 / S, which is convex, and wrong only by the square of D's relative width. Its
+tangents bound the box, and shrink it to where that sum is below the cutoff.
 """
 
 from libc.math cimport INFINITY, fabs, ilogb, ldexp, sqrt
@@ -75,7 +75,7 @@ cdef class Squares(Relaxation):
     cdef int _start(self, Node* root) except -1:
         """The least squares of the numerators give a point, whose value may close an open box."""
         cdef vector[double] box
-        cdef int j, term
+        cdef int j
         for j in range(self.model.n):
             box.push_back(self.model.lower[j])
             box.push_back(self.model.upper[j])

@@ -101,7 +101,8 @@ cdef Colours _row_colours(Model model, Colours& colours) except *:
     cdef Cap cap
     cdef int r, k
     for r in range(model.matrix.rows):
-        colour = _mix(_mix(r == model.linear_row, _bits(model.offset[r])), _bits(model.row_lower[r]))
+        colour = _mix(r == model.linear_row, _bits(model.offset[r]))
+        colour = _mix(colour, _bits(model.row_lower[r]))
         colour, entries = _mix(colour, _bits(model.row_upper[r])), model.matrix.row(r)
         for k in range(entries.size):
             if entries.value[k] != 0:
@@ -109,7 +110,8 @@ cdef Colours _row_colours(Model model, Colours& colours) except *:
         rows.push_back(colour)
     for cap in model.caps:
         r = numerator_row(model, cap.term)
-        rows[r] = _mix(_mix(_mix(rows[r], colours[cap.variable]), _bits(cap.slope)), _bits(cap.base))
+        colour = _mix(_mix(colours[cap.variable], _bits(cap.slope)), _bits(cap.base))
+        rows[r] = _mix(rows[r], colour)
     for k in range(model.p):
         r = numerator_row(model, k)
         rows[r] = _mix(_mix(rows[r], rows[r + 1]), _bits(model.weight[k]))

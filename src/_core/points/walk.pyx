@@ -17,7 +17,8 @@ cdef class Walk:
         cdef int j, k, row
         self.model, self.terms, self.constraints = model, terms, len(rows)
         place.assign(model.matrix.rows, -1)
-        for k, row in enumerate(rows + [model.m + 2 * term + k for term in terms for k in range(2)]):
+        parts = [model.m + 2 * term + k for term in terms for k in range(2)]
+        for k, row in enumerate(rows + parts):
             place[row] = k
             self.offset.push_back(model.offset[row])
             self.row_lower.push_back(model.row_lower[row])

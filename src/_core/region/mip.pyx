@@ -108,7 +108,8 @@ cdef class IntegerRegion(Region):
         dense[list(extras)] += list(extras.values())
         cdef double size = abs(dense).max() or 1
         used = np.flatnonzero(abs(dense) > 1e-15 * size).astype(np.intc)
-        entries, lower, upper = dense[used] / size, (lower - constant) / size, (upper - constant) / size
+        entries = dense[used] / size
+        lower, upper = (lower - constant) / size, (upper - constant) / size
         tiny = abs(entries) < 1 / WIDEST_ROW
         for j, entry in zip(used[tiny].tolist(), entries[tiny].tolist()):  # the limits take them in
             ends = entry * np.array(self.highs.getCol(j)[2:4])

@@ -55,7 +55,7 @@ def assemble(flat: Flat) -> Assembly:
         if (found := _as_worst(flat, j, np.flatnonzero(has_ratio))) is not None:
             return found
     singles = np.flatnonzero(counts == 1)
-    return _substituted(flat, singles, by_column.indices[by_column.indptr[singles]])
+    return _substituted(flat, singles, by_column.indices[by_column.indptr[singles]].astype(np.intp))
 
 
 def as_problem(flat: Flat, combine: str = "sum") -> Problem:
@@ -160,7 +160,7 @@ def _as_worst(flat: Flat, j: int, chosen: Indices) -> Assembly | None:
         return None
     if len(chosen) == 1 and np.isinf(pressed):
         return None
-    # Each row's limit on the variable is (limit D - share N) / (entry D). A bound is a constant one.
+    # Each row's limit on the variable is (limit D - share N) / (entry D). A bound is constant.
     origins, count = on_t.indices, int(np.isfinite(pressed))
     below, above = (sparse.diags_array(part / on_x.data) for part in (limits, -on_t.data))
     blank, ones = sparse.csr_array((count, n)), np.ones(count)

@@ -21,7 +21,7 @@ from sumratios._types import Mask
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ModelConflict:
-    """As `sumratios.Conflict`, with the model's constraints, and the variables whose bounds count."""
+    """As `sumratios.Conflict`, with the model's constraints and bounded variables."""
 
     constraints: list[Any]
     lower: list[Any]

@@ -79,7 +79,7 @@ class Terms:
         if isinstance(expression, cp.multiply):
             return self._each("product", arguments, term)
         if isinstance(expression, MulExpression):
-            return self._matrix_product(*arguments, expression.shape, term)
+            return self._matrix_product(arguments[0], arguments[1], expression.shape, term)
         name, first = type(expression).__name__.lower().removesuffix("approx"), arguments[0]
         if name == "power":
             return self._power(expression, first, term)

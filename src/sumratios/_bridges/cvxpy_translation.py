@@ -105,8 +105,8 @@ class Translation:
         points = np.zeros(len(self._kept)), np.arange(len(self._kept)) == column
         before, after = (self.values(point + 0.0) for point in points)
         for variable in self._model.variables():
-            change = after[variable.id] != before[variable.id]
-            for index in np.argwhere(change.toarray() if sparse.issparse(change) else change):
+            change: Any = after[variable.id] != before[variable.id]
+            for index in np.argwhere(change.toarray() if hasattr(change, "toarray") else change):
                 return variable, index.tolist()
         return self._model.variables()[0], []
 

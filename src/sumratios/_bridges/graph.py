@@ -10,13 +10,13 @@ Linear = dict[int | None, float]  # by column, and None for the constant
 
 
 class Node(NamedTuple):
-    """A function of linear arguments. "largest" is the sum of the `count` largest."""
+    """A function of linear arguments. "largest" is the sum of the `how_many` largest."""
 
     kind: Literal["product", "quotient", "square", "root", "max", "largest"]
     arguments: list[Linear]
     term: Any  # as the user wrote it
     denominator: Any = None  # likewise
-    count: float = 0
+    how_many: float = 0
 
 
 class SpecialSet(NamedTuple):

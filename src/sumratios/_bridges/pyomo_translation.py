@@ -79,7 +79,8 @@ class Translation:
             lower, upper, np.array([v.is_integer() and not v.fixed for v in self.variables]),
             [node._replace(arguments=list(map(placed, node.arguments))) for node in self._nodes],
             "max" if self.objective is not None and self.objective.sense == pyo.maximize else "min",
-            placed(goal), sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape),
+            placed(goal),
+            sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape),
             limits[0], limits[1], sets,
         )  # fmt: skip
 

@@ -103,7 +103,7 @@ class Rewriting:
             case "max":
                 return self._pieces.maximum(arguments, node.term)
             case _:
-                return self._pieces.largest(arguments, node.count, node.term)
+                return self._pieces.largest(arguments, node.how_many, node.term)
 
     def _rewrite_rows(self) -> dict[int, Row]:
         """First the rows without products and then the equalities, which may define variables."""

@@ -32,7 +32,7 @@ def as_text(answers: Answers) -> str:
 
 
 def as_json(answers: Answers, asked: Collection[str]) -> str:
-    content = _result_content(answers.result) | dict.fromkeys(asked)
+    content: dict[str, Any] = _result_content(answers.result) | dict.fromkeys(asked)
     if marginals := answers.marginals:
         content["marginals"] = {kind: _plain(getattr(marginals, kind)) for kind in KINDS}
         content["marginals"]["names"] = dict(zip(KINDS, marginals.names, strict=True))

@@ -25,6 +25,12 @@ class _Part:
     bound: float  # as a minimisation
     result: Result | None = None
 
+    def promise(self, sign: float) -> float:
+        """Its optimum once that is known, and until then its bound."""
+        if self.result is None or self.result.fun is None or not self.result.success:
+            return self.bound
+        return sign * self.result.fun
+
 
 def alternatives(problem: Problem, count: int, **options: Any) -> list[Result]:
     """Up to `count` results, the best first, that differ in their integer variables.
@@ -41,7 +47,7 @@ def alternatives(problem: Problem, count: int, **options: Any) -> list[Result]:
     budget, sign = Budget(options), sense_sign(problem)
     parts, found = [_Part(problem, -math.inf)], list[Result]()
     while parts and len(found) < count:
-        part = min(parts, key=lambda p: sign * p.result.fun if _has_value(p) else p.bound)  # type: ignore[operator, union-attr]
+        part = min(parts, key=lambda part: part.promise(sign))
         if part.result is None:
             part.result = _solve(part.problem, budget, part.problem is problem)
             if part.result is None:
@@ -59,10 +65,6 @@ def alternatives(problem: Problem, count: int, **options: Any) -> list[Result]:
         parts += [_Part(rest, part.bound) for rest in _without(part.problem, result.x)]
     # Within the tolerances a later one may be the better.
     return sorted(found, key=lambda r: sign * (r.fun or 0.0) if r.success else math.inf)
-
-
-def _has_value(part: _Part) -> bool:
-    return part.result is not None and part.result.success
 
 
 def _solve(problem: Problem, budget: Budget, is_whole: bool) -> Result | None:

@@ -79,10 +79,12 @@ def find_conflict(problem: Problem, budget: Budget) -> Conflict | None:
     elif linear is not None:
         chosen = linear
     ub, eq, lower, upper = map(np.flatnonzero, _split(problem, chosen))
-    lines = [_row_text(problem, "ub", r) for r in ub] + [_row_text(problem, "eq", r) for r in eq]
+    lines = [_row_text(problem, "ub", r) for r in ub.tolist()]
+    lines += [_row_text(problem, "eq", r) for r in eq.tolist()]
     for side, (variables, relation) in enumerate(((lower, ">="), (upper, "<="))):
         lines += [
-            f"{_name(problem, j)} {relation} {problem.bounds[j, side]:.9g}" for j in variables
+            f"{_name(problem, j)} {relation} {problem.bounds[j, side]:.9g}"
+            for j in variables.tolist()
         ]
     return Conflict(ub, eq, lower, upper, is_minimal, is_proven, tuple(lines))
 

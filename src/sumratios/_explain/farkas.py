@@ -31,7 +31,7 @@ def linear_conflict(problem: Problem, budget: Budget) -> Mask | None:
     high = np.r_[problem.b_ub, problem.b_eq] / sizes
     low = np.where(np.arange(m) < len(problem.b_ub), -np.inf, high)
     for r in np.flatnonzero(is_linear & (np.diff(rows.indptr) == 0) & ((low > 0) | (high < 0))):
-        return np.arange(m + 2 * n) == r
+        return np.isin(np.arange(m + 2 * n), r)
 
     def run(chosen: Mask) -> Any:
         """The LP of these constraints, if it is infeasible."""
@@ -55,7 +55,7 @@ def linear_conflict(problem: Problem, budget: Budget) -> Mask | None:
             weights = np.where(abs(ray) > 1e-2 * noise * abs(ray).max(), ray, 0.0)
             sums, blur = weights @ rows, noise * (abs(weights) @ abs(rows))
             is_bounded = abs(problem.bounds.T.ravel()) < 1e20
-            chosen = np.r_[weights != 0, np.r_[sums < -blur, sums > blur] & is_bounded]
+            chosen: Mask = np.r_[weights != 0, np.r_[sums < -blur, sums > blur] & is_bounded]
             if run(chosen) is not None:
                 return chosen
     except Halt:

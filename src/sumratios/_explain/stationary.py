@@ -62,7 +62,8 @@ class _Smooth:
 
     def values(self, z: Vector) -> tuple[float, Vector]:
         t = self.ratios(z)[0]
-        return float(self.weights @ t**self.power + self.cost @ z), self.on_z @ z + self.on_t @ t
+        level = np.asarray(self.on_z @ z + self.on_t @ t)
+        return float(self.weights @ t**self.power + self.cost @ z), level
 
     def slopes(self, z: Vector) -> tuple[Vector, Sparse, Sparse]:
         """Of f, of g and of the ratios."""

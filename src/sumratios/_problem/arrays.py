@@ -91,7 +91,7 @@ def as_bounds(value: Any, size: int) -> Vector:
 
 def as_integrality(value: Any, size: int) -> Mask:
     if value is None:
-        return constant(size, False)
+        return constant(size, False)  # type: ignore[no-any-return]
     flags = _as_floats("integrality", value)
     if flags.size == 1:
         flags = np.full(size, flags.item())

@@ -78,7 +78,7 @@ def _check_squares(sense: str, weights: Vector) -> None:
         raise ValueError("combine='squares' is for minimising, but sense is 'max'")
     for i in np.flatnonzero(weights < 0):
         raise ValueError(
-            f"with combine='squares', weights must not be negative, but weights[{i}] is {weights[i]}"
+            f"combine='squares' takes no negative weight, but weights[{i}] is {weights[i]}"
         )
 
 

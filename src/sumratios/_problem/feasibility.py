@@ -31,9 +31,10 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
         ("A_ub", problem.A_ub, problem.b_ub, problem.ratios_ub),
         ("A_eq", problem.A_eq, problem.b_eq, problem.ratios_eq),
     ):
-        is_plain = ratios is None and isinstance(rows, np.ndarray)
         if not len(limits) or (
-            is_plain and arrays.is_within(rows, x, limits, ROW_TOLERANCE, name == "A_eq")
+            ratios is None
+            and isinstance(rows, np.ndarray)
+            and arrays.is_within(rows, x, limits, ROW_TOLERANCE, name == "A_eq")
         ):
             continue
         names = problem.names_eq if name == "A_eq" else problem.names_ub
@@ -43,7 +44,7 @@ def find_violation(problem: Problem, x: Vector, noise: Vector) -> str | None:
             allowed = np.maximum(
                 allowed, ROW_TOLERANCE * np.asarray(absolute(shares) @ ratio_sizes)
             )
-            for r in np.flatnonzero(absolute(shares) @ np.isnan(ratios)):
+            for r in np.flatnonzero(absolute(shares) @ np.isnan(ratios)).tolist():
                 return f"a ratio in row {called(r, names)} of {name} has a denominator of zero"
         if name == "A_eq":
             excess = abs(excess)

@@ -51,7 +51,7 @@ def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any]
     """The arguments with equal labels in one order, and the names that the labels offer."""
     if _PLAIN.issuperset(map(type, _labelled_arguments(given))):
         return given, {}
-    given, offered = dict(given), {}
+    given, offered = dict(given), dict[str, Names]()
     seen = {axis: [(axis, given[axis])] if axis in known and given[axis] else [] for axis in NAMES}
     for name in _AXES:
         for dimension, axis, labels in _labels_of(name, given[name]):

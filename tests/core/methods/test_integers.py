@@ -19,8 +19,8 @@ def test_everyday_models_by_each_method_and_in_any_units(kind, seed):
 def test_the_worst_ratio_in_the_units_of_money(unit):
     rng = np.random.default_rng(3)
     problem = sumratios.Problem(
-        unit * rng.integers(1, 90, (3, 6)), unit * np.ones(3), rng.integers(0, 9, (3, 6)), [1, 2, 3],
-        combine="worst", A_eq=np.ones(6), b_eq=7, bounds=(0, 3), integrality=1,
+        unit * rng.integers(1, 90, (3, 6)), unit * np.ones(3), rng.integers(0, 9, (3, 6)),
+        [1, 2, 3], combine="worst", A_eq=np.ones(6), b_eq=7, bounds=(0, 3), integrality=1,
     )  # fmt: skip
     with only("Dinkelbach for the worst"):
         result = sumratios.solve(problem)

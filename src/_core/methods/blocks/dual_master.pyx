@@ -99,7 +99,8 @@ cdef class DualMaster:
                 self.holds = False
         leaders = {}
         for team in self.teams:
-            team.level, leaders[team.blocks[0]] = self.unit * lp.now.value[size + team.blocks[0]], team
+            team.level = self.unit * lp.now.value[size + team.blocks[0]]
+            leaders[team.blocks[0]] = team
             team.mix.clear()
         for r in range(self.held.size()):
             if lp.now.side[lp.n + r]:

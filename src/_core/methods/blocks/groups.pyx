@@ -22,7 +22,7 @@ from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node, no_branch
 from sumratios._core.search.relaxation cimport Relaxation
 
-cdef double ROUGHNESS = 0.05  # of a node's gap: how well it is priced, when it needs a branch anyway
+cdef double ROUGHNESS = 0.05  # of a node's gap: how well it is priced, if it needs a branch anyway
 cdef double REACH = 0.02, FURTHEST = 1e6  # of the multipliers, in the master's unit
 cdef long long FIRST_NODES = 2000  # of one pricing
 cdef size_t TRIALS = 4  # of each sort of split
@@ -127,8 +127,9 @@ cdef class Groups(Relaxation):
                 continue
             if master.holds:
                 self._offer_mix()
-            if master.holds or master.value + self.constant > self._target() + self._allowed_gap():
-                if master.holds and master.value + self.constant - node.bound <= self._allowed_gap():
+            estimate = master.value + self.constant
+            if master.holds or estimate > self._target() + self._allowed_gap():
+                if master.holds and estimate - node.bound <= self._allowed_gap():
                     break
                 self._price_fully(node)
                 self._take_columns()
@@ -149,7 +150,8 @@ cdef class Groups(Relaxation):
     cdef double _allowed_gap(self) noexcept:
         """Between the master's value and the bound."""
         cdef double below = self.incumbent.cutoff() - self.master.value - self.constant
-        cdef double least = max(self.incumbent.tolerance() / 4, 2e-9 * self.master.unit * self.blocks)
+        cdef double least = 2e-9 * self.master.unit * self.blocks
+        least = max(least, self.incumbent.tolerance() / 4)
         if not fabs(below) < INFINITY:
             return max(least, 1e-3 * self.master.unit)
         return max(least, ROUGHNESS * below, -below / 2)
@@ -197,8 +199,8 @@ cdef class Groups(Relaxation):
             total = sum(floors.values()) - 1e-14 * sum(map(abs, floors.values()))
             node.bound = max(node.bound, total + master.link_part() + self.constant)
             self.clock.tick()
-            is_enough = node.bound >= self._target() or (self._has_found() and master.value > -INFINITY)
-            requests = [] if is_enough else unfinished
+            has_column = self._has_found() and master.value > -INFINITY
+            requests = [] if has_column or node.bound >= self._target() else unfinished
         return 0
 
     cdef int _take_columns(self) except -1:

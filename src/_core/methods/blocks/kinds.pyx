@@ -36,7 +36,7 @@ cdef class Kind:
         cdef vector[double] rows = walk.offset
         cdef size_t key = 0, bits = 0
         cdef Column column
-        cdef Entry entry
+        cdef Entry entry, other
         cdef double value
         cdef int j, row
         parts, column.cost = defaultdict(float), 0
@@ -51,10 +51,10 @@ cdef class Kind:
         for entry in column.coordinates:
             j, value = entry.index, entry.value
             column.cost += self.costs[j] * value
-            for entry in walk.columns[j]:
-                rows[entry.index] += entry.value * value
-            for entry in self.links[j]:
-                parts[entry.index] += entry.value * value
+            for other in walk.columns[j]:
+                rows[other.index] += other.value * value
+            for other in self.links[j]:
+                parts[other.index] += other.value * value
         for j, value in parts.items():
             column.links.push_back(Entry(j, value))
         for j in range(<int>walk.terms.size()):

@@ -1,4 +1,4 @@
-"""Pricing, the cheapest first: known columns, then a tabu search, then a request for a full solve."""
+"""Pricing, the cheapest first: known columns, then a tabu search, then a full solve."""
 
 from collections import defaultdict
 
@@ -152,10 +152,11 @@ cdef class Team:
             else:
                 k -= self.kind.n
                 j, k = walk.model.m + 2 * walk.terms[k] + 1, walk.constraints + 2 * k + 1
-                walk.row_lower[k], walk.row_upper[k] = max(walk.model.row_lower[j], limit.low), limit.high
+                walk.row_lower[k] = max(walk.model.row_lower[j], limit.low)
+                walk.row_upper[k] = limit.high
 
     cdef double _tabu_search(self, vector[double]& best_x, unsigned long long* seed) noexcept nogil:
-        """Always the best step that undoes none of the last few. Rows may be violated on the way."""
+        """Always the best step that undoes none of the last few. It may violate rows."""
         cdef vector[int] barred_until
         cdef double best = INFINITY, value, least, penalty = 0, work = 0, per_step = 0
         cdef int j, change, turn = 0, last = TABU_STEPS, chosen, chosen_change = 0

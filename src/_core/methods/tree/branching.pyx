@@ -165,7 +165,8 @@ cdef class Brancher:
             if low < high and (split.variable < 0 or (high - low) / step < fewest):
                 split.variable, fewest = j, (high - low) / step
                 split.value = (low + high) / 2 if fewest < INFINITY else node.lp.now.value[j]
-                split.value = min(max(step * floor(split.value / step), low), high - step) + step / 2
+                split.value = step * floor(split.value / step)
+                split.value = min(max(split.value, low), high - step) + step / 2
         for j in range(2):
             split.moved[j], split.gain[j], split.bound[j] = 0, 0, -INFINITY
         return split

@@ -64,7 +64,8 @@ cdef Envelope envelope_of(Lifted lifted, int term):
     for _ in found:
         program.add_variable(-STEEPEST * (high - low), STEEPEST * (high - low), 0)
     program.add_variable(-INFINITY, high + STEEPEST * len(found) * (high - low), 0)
-    envelope.lp, envelope.t, envelope.t_sign = CompactLP(program), t.variable, t.factor / fabs(t.factor)
+    envelope.t, envelope.t_sign = t.variable, t.factor / fabs(t.factor)
+    envelope.lp = CompactLP(program)
     envelope.lp.accuracy = 1e-9
     return envelope
 

@@ -42,7 +42,7 @@ cdef class Evaluator:
         cutoff += 4e-16 * (fabs(cutoff) + fabs(constant)) - constant
         self.cutoff = cutoff / self.lifted.objective_unit
         self.domain.set_cutoff(self.cutoff)
-        self.lp.accuracy = max(0.05 * self.incumbent.tolerance() / self.lifted.objective_unit, 1e-15)
+        self.lp.accuracy = max(self.incumbent.tolerance() / 20 / self.lifted.objective_unit, 1e-15)
 
     cdef bint evaluate(self, int rounds, int pivots=-1) except -1:
         """False if no point below the cutoff is left. Past `rounds`, only integer points get cuts.

@@ -16,7 +16,7 @@ cdef size_t ORDERED_ITEMS = 20
 
 cdef class Lifted(Program):
     def __init__(self, Model model, double magnitude=INFINITY):
-        """Squares may be far smaller than their coefficients, and then take the objective's size."""
+        """Squares may be far smaller than their coefficients, and so take the objective's size."""
         cdef Line line
         cdef Entry entry
         cdef double unit, largest = 0

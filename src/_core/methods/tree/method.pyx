@@ -1,4 +1,4 @@
-"""The method for integers: many cheap nodes, each with propagation and a bound proven from duals."""
+"""The method for integers: many cheap nodes, with propagation and bounds proven from duals."""
 
 from libc.math cimport INFINITY, fabs
 
@@ -178,7 +178,7 @@ cdef class Tree(Relaxation):
         return 0
 
     cdef int _polish(self) except -1:
-        """Mend the ratios of an integer point now and then, the more rarely the less it has paid."""
+        """Mend an integer point's ratios now and then, the more rarely the less it has paid."""
         cdef Bookmark bookmark
         cdef double before = self.incumbent.cutoff()
         self.rest -= 1

@@ -48,7 +48,8 @@ cdef class RatioDomain(Domain):
         if not quotient.is_square:
             return t
         n = self.interval(quotient.n)
-        t = Interval(sqrt(max(t.low, 0.0)) * (1 - ROUNDING), sqrt(max(t.high, 0.0)) * (1 + ROUNDING))
+        t.low = sqrt(max(t.low, 0.0)) * (1 - ROUNDING)
+        t.high = sqrt(max(t.high, 0.0)) * (1 + ROUNDING)
         return Interval(t.low if n.low >= 0 else -t.high, -t.low if n.high <= 0 else t.high)
 
     cdef void restrict(self, Part part, double low, double high) noexcept nogil:

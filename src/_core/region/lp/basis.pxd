@@ -16,7 +16,7 @@ cdef struct State:
 
 
 cdef class Basis:
-    # The linear algebra of the compact LP. Adding or deleting a slack row costs the inverse nothing.
+    # The linear algebra of the compact LP. Slack rows come and go at no cost to the inverse.
     cdef int n
     cdef vector[Line] rows, columns  # a column's entries name the rows' variables
     cdef State now
@@ -24,7 +24,7 @@ cdef class Basis:
 
     # After `find_row`: the rate of one basic variable with each tight row, and with each column.
     cdef vector[double] rho, alpha
-    # After `solve_staged`: how each basic column moves, and the same by variable with the slack rows.
+    # After `solve_staged`: how each basic column moves, and by variable with the slack rows.
     cdef vector[double] shift, change
     cdef vector[int] shifted  # the places of the first `shifts` basic columns that move
     cdef int shifts

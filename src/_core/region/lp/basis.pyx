@@ -52,7 +52,9 @@ cdef class Basis:
             return
         for entry in self.columns[k]:
             if self.now.side[entry.index]:
-                _add(self.push.data(), self.pushed, self.now.place[entry.index], -step * entry.value)
+                _add(
+                    self.push.data(), self.pushed, self.now.place[entry.index], -step * entry.value
+                )
             else:
                 self.change[entry.index] += step * entry.value
 

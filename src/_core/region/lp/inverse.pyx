@@ -54,7 +54,8 @@ cdef class Inverse:
 
     cdef void replace(self, int position, const double* solved) noexcept nogil:
         """Put a column at this position, given what `solve` made of it."""
-        cdef int k, count = self._list_lines(self.cells + position, self.stride, -1 / solved[position])
+        cdef int count = self._list_lines(self.cells + position, self.stride, -1 / solved[position])
+        cdef int k
         for k in range(0, count, 4):
             add_to_four(&self.lines[k], &self.factors[k], solved, self.stride)
         for k in range(count):
@@ -62,7 +63,7 @@ cdef class Inverse:
         self.updates += 1
 
     cdef int _list_lines(self, const double* values, int step, double factor) noexcept nogil:
-        """Those whose value is not zero, and spare ones to fill a four. Return how many are real."""
+        """Those whose value is not zero, and spare ones to fill a four. Count the real ones."""
         cdef double** lines = self.lines.data()
         cdef double* factors = self.factors.data()
         cdef int i, count = 0

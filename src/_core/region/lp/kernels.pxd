@@ -32,8 +32,12 @@ cdef extern from *:
         double v[4];
         double operator[](int k) const { return v[k]; }
         void operator+=(Lanes o) { *this = *this + o; }
-        Lanes operator+(Lanes o) const { return {v[0] + o[0], v[1] + o[1], v[2] + o[2], v[3] + o[3]}; }
-        Lanes operator*(Lanes o) const { return {v[0] * o[0], v[1] * o[1], v[2] * o[2], v[3] * o[3]}; }
+        Lanes operator+(Lanes o) const {
+            return {v[0] + o[0], v[1] + o[1], v[2] + o[2], v[3] + o[3]};
+        }
+        Lanes operator*(Lanes o) const {
+            return {v[0] * o[0], v[1] * o[1], v[2] * o[2], v[3] * o[3]};
+        }
         Lanes operator*(double a) const { return *this * Lanes{a, a, a, a}; }
     };
     #endif

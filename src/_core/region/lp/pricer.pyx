@@ -8,7 +8,7 @@ from sumratios._core.region.lp.kernels cimport dot_four, price_quads
 
 cdef class Pricer:
     cdef int arrange(self, vector[Column]& matrix, int rows) except -1 nogil:
-        """A polygon's columns have the same rows. A quad's free lanes write after the last column."""
+        """A polygon's columns have the same rows. Free lanes write after the last column."""
         cdef int k, e, first, lane, n = matrix.size()
         cdef Column* column
         cdef Quad* quad

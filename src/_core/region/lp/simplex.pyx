@@ -253,7 +253,9 @@ cdef class Simplex:
             for k in range(total):  # how fast each variable would mend the leaving one
                 self.rate[k] = -side * self.sense[k] * self.pivot_row[k]
                 self.room[k] = fabs(self.reduced[k])
-            entering = harris_test(self.rate.data(), self.room.data(), TOLERANCE, LEAST_PIVOT, total)
+            entering = harris_test(
+                self.rate.data(), self.room.data(), TOLERANCE, LEAST_PIVOT, total
+            )
             if entering < 0:
                 for k in range(self.m):
                     self.y[k] = -side * self.rho[k]
@@ -339,7 +341,9 @@ cdef class Simplex:
         elif self.matrix[k].count > FEW:
             self.inverse.solve(self.matrix[k].dense.data(), self.pivot_column.data())
         else:
-            self.inverse.solve_short(self.matrix[k].row, self.matrix[k].value, self.pivot_column.data())
+            self.inverse.solve_short(
+                self.matrix[k].row, self.matrix[k].value, self.pivot_column.data()
+            )
 
     cdef void _solve_row(self, int position) noexcept nogil:
         self.inverse.row(position, self.rho.data())

@@ -10,6 +10,7 @@ class Model:
     p: int
     linear_row: int
     crossed: bool
+    has_squares: bool
     form: Any
     memory: Memory
     has_caps: bool

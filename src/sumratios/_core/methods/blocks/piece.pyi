@@ -15,3 +15,4 @@ class Piece(NamedTuple):
     integer: Mask
     caps: Any
     activities: Vector
+    squares: bool
