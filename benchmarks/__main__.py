@@ -64,16 +64,16 @@ def main(arguments: list[str] | None = None) -> int:
     add("--peer-limit", type=float, help="the same for the peers, if it is to differ")
     add("--without", nargs="+", choices=SOLVERS, default=[], help="peers to leave out")
     add("--every-instance", action="store_true", help="all instances and tolerances, not a sample")
-    add(
-        "--plot",
-        type=Path,
-        help="where to save a picture of scaling, reach and blocks",
-    )
+    add("--only", default="", metavar="PATTERN", help="only the problems whose name has it")
+    add("--record", type=Path, metavar="FILE", help="append each problem's times to it")
+    add("--plot", type=Path, metavar="PICTURE", help="draw the record's performance profile")
     add("--quick", action="store_true", help="tiny sizes, only to show that the suites run")
     options = parser.parse_args(arguments)
     names = list(SUITES) if "all" in options.suites else options.suites or ["small"]
     if unknown := [name for name in names if name not in SUITES]:
         parser.error(f"unknown suite {unknown[0]!r}; choose from all, {', '.join(SUITES)}")
+    if options.plot and not options.record:
+        parser.error("--plot needs --record")
     session = Session(
         options.seeds,
         options.time_limit,
@@ -81,16 +81,18 @@ def main(arguments: list[str] | None = None) -> int:
         options.quick,
         options.every_instance,
         options.peer_limit,
+        options.record,
+        options.only,
     )
     for name in names:
         if name in NEED_DATA and families.external_folder() is None:
             print(f"\nSkipped {name}: set SUMRATIOS_DATA to the folder that holds data/.")
         else:
             SUITES[name](session)
-    if options.plot and session.series:
+    if options.plot:
         from benchmarks.plots import draw
 
-        draw(session, options.plot)
+        draw(options.record, options.plot)
     for fault in session.faults:
         print(f"FAULT {fault}", file=sys.stderr)
     return 1 if session.faults else 0

@@ -32,12 +32,13 @@ class Trial(NamedTuple):
 def cross_check(arguments: Arguments) -> list[Trial]:
     """The default's trials come first. Raises `Fault` if any is wrong."""
     problem = sumratios.Problem(**arguments)
-    trials = list(_trials(problem))
     try:
         _, values = enumeration.values_of_all(problem)
     except enumeration.TooMany:
+        trials = list(_trials(problem, TIME_LIMIT / 5))
         best, blur = min((t.fun for t in trials if t.fun is not None), default=np.inf), 3e-6
     else:
+        trials = list(_trials(problem, TIME_LIMIT))
         best, blur = _sign(problem) * values[0] if len(values) else np.inf, 1e-9
         for trial in trials[:3]:
             if trial.status not in (["optimal"] if len(values) else ["infeasible", "refused"]):
@@ -51,21 +52,22 @@ def cross_check(arguments: Arguments) -> list[Trial]:
     return trials
 
 
-def _trials(problem: sumratios.Problem) -> Iterator[Trial]:
+def _trials(problem: sumratios.Problem, seconds: float) -> Iterator[Trial]:
     for unit in (1.0, 1e9, 1e-9):
         scaled = problem.replace(weights=unit * problem.weights, linear=unit * problem.linear)
-        if trial := _trial(scaled, unit, None):
+        if trial := _trial(scaled, unit, None, seconds):
             yield trial
     unit = (1.0, 1e9, 1e-9)[len(problem.linear) % 3]
     scaled = problem.replace(weights=unit * problem.weights, linear=unit * problem.linear)
-    yield from filter(None, (_trial(scaled, unit, method) for method in NAMES))
+    yield from filter(None, (_trial(scaled, unit, method, FORCED_SECONDS) for method in NAMES))
 
 
-def _trial(problem: sumratios.Problem, unit: float, method: str | None) -> Trial | None:
+def _trial(
+    problem: sumratios.Problem, unit: float, method: str | None, seconds: float
+) -> Trial | None:
     name, factor = f"{method or 'default'} x {unit:g}", _sign(problem) / unit
-    limits = dict(time_limit=FORCED_SECONDS, node_limit=FORCED_NODES)
     with only(method) if method else nullcontext():
-        solver = sumratios.Solver(problem, **limits if method else dict(time_limit=TIME_LIMIT))
+        solver = sumratios.Solver(problem, time_limit=seconds, node_limit=method and FORCED_NODES)
         try:
             result = solver.run()
         except ValueError:

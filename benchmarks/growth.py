@@ -27,8 +27,6 @@ def scaling(session: Session) -> None:
             runs, (_, peak, given) = [run for run, _, _ in measured], measured[-1]
             growth = f"{runs[-1].seconds / runs[-2].seconds:.1f}"
             row([f"{family} seed {seed}", *map(cell, runs), growth, f"{peak / given:.1f}"])
-            for n, run in zip(sizes, runs, strict=True):
-                session.plot_point("n", family, n, run)
 
 
 def sparse(session: Session) -> None:

@@ -1,43 +1,27 @@
-"""The picture of time against n, against p, and against the number of blocks."""
+"""The performance profile: the share of problems that each solver proves, against its time."""
 
-import statistics
+import json
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.report import Session
 
-_TITLES = {
-    "n": "(p, m) = (3, 100) at 1e-6",
-    "p": "(m, n) = (50, 150) at 1e-6; x is a time-out",
-    "blocks": "divisions at 1e-6; x is a time-out",
-}
-_COLOURS = {
-    "curved": "C0",
-    "flat": "C1",
-    "signed": "C2",
-    "kuno": "C4",
-    "independent": "C0",
-    "linked": "C1",
-}
-
-
-def draw(session: Session, path: Path) -> None:
-    figure = Figure(figsize=(5.5 * len(session.series), 4), layout="constrained")
-    for k, (size, lines) in enumerate(session.series.items()):
-        ax = figure.add_subplot(1, len(session.series), k + 1, xscale="log", yscale="log")
-        for label, points in lines.items():
-            sizes = sorted({x for x, _, _ in points})
-            times = [statistics.geometric_mean(t for x, t, _ in points if x == at) for at in sizes]
-            colour, style = _COLOURS[label.split()[0]], "--" if "SCIP" in label else "-"
-            ax.plot(sizes, times, ".", linestyle=style, color=colour, label=label)
-            for x, seconds, solved in points:
-                if not solved:
-                    ax.plot(x, seconds, "x", color=colour, markersize=9)
-        ticks = sorted({x for points in lines.values() for x, _, _ in points})
-        ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks], fontsize=8)
-        ax.set_xticks([], minor=True)
-        ax.set(xlabel=size, ylabel="seconds", title=_TITLES[size])
-        ax.grid(alpha=0.3)
-        ax.legend(fontsize=8, loc="lower right")
-    figure.savefig(path, dpi=110)
+def draw(record: Path, picture: Path) -> None:
+    """Of the recorded problems that SCIP was given. A time is in multiples of the faster one's."""
+    rows = [json.loads(line) for line in record.read_text().splitlines()]
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    for k, kind in enumerate(("continuous", "integer")):
+        times = [row["seconds"] for row in rows if row["kind"] == kind and "SCIP" in row["seconds"]]
+        times = np.array([(t["sumratios"], t["SCIP"]) for t in times], float).reshape(-1, 2)
+        factors = np.sort(times / np.fmin(*times.T)[:, None], axis=0)  # NaN is no proof
+        axes = figure.add_subplot(1, 2, k + 1, xscale="log", xlim=(1, 3000), ylim=(0, 1.02))
+        for name, own in zip(("sumratios", "SCIP"), factors.T, strict=True):
+            own = own[np.isfinite(own)]
+            shares = np.r_[np.arange(len(own) + 1), len(own)] / max(1, len(times))
+            axes.step(np.r_[1, own, 1e6], shares, where="post", label=name)
+        axes.set(title=f"{len(times)} {kind} problems", ylabel="share proven")
+        axes.set_xlabel("time over that of the faster solver")
+        axes.grid(alpha=0.3)
+        axes.legend(loc="lower right")
+    figure.savefig(picture, dpi=100)

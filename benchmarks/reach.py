@@ -23,8 +23,6 @@ def reach(session: Session) -> None:
             if name in session.skipped_peers:
                 continue
             tight = _climb(session, name, runner, family, ladder, 1e-6)
-            for p, run in tight.items():
-                session.plot_point("p", f"{family} {name}", p, run)
             solved = _solved(tight)
             cells = [family, name, _highest(solved) or "none"]
             if session.every_instance:

@@ -79,7 +79,7 @@ def _in_cold_solves(
     events = ["point", "within 1e-4", "bound", "proof"]
     heading(title, ["problem", "cold (s)", "sumratios (s)", *events, *(f"{n} (s)" for n in others)])
     proofs = []
-    for name, make in cases:
+    for name, make in session.chosen(cases):
         arguments = make()
         cold = max(least, peers.cold_solve(arguments, session.limit, 1e-6).seconds)
         own = peers.ours(arguments, session.limit, 1e-6)

@@ -54,7 +54,7 @@ def cases(session: Session) -> list[Case]:
 def regret(session: Session) -> None:
     heading("Regret", ["problem", "default (s)", "best method", "alone (s)", "ratio"])
     ratios, misses = [], 0
-    for name, make in cases(session):
+    for name, make in session.chosen(cases(session)):
         arguments = make()
         default = peers.ours(arguments, session.limit, 1e-6)
         method, best = _best_alone(session, name, arguments, default)

@@ -1,10 +1,13 @@
 """Runs solvers side by side, checks that they agree, and prints Markdown tables."""
 
+import json
 import math
+import re
 import statistics
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 import sumratios
 from benchmarks import peers
@@ -38,8 +41,9 @@ class Session:
     quick: bool  # tiny sizes, only to show that everything runs
     every_instance: bool
     peer_limit: float | None = None  # for the other solvers, if it is not `limit`
+    record: Path | None = None  # gets a line for each problem, for the picture
+    only: str = ""  # a pattern for the problems' names
     faults: list[str] = field(default_factory=list)
-    series: dict[str, dict[str, list[tuple[float, float, bool]]]] = field(default_factory=dict)
 
     def compare(
         self,
@@ -55,7 +59,7 @@ class Session:
         ]
         heading(title, ["problem", "sumratios (s)", *(f"{n} (s) | ratio" for n in others)])
         rows = []
-        for name, make in cases:
+        for name, make in self.chosen(cases):
             arguments = make()
             runs = {}
             for solver, runner in [("sumratios", peers.ours), *((n, SOLVERS[n]) for n in others)]:
@@ -71,6 +75,9 @@ class Session:
         row(["geometric mean", "", *(f" | **{_ratio(rows, name)}**" for name in others)])
         return rows
 
+    def chosen(self, cases: Iterable[Case]) -> list[Case]:
+        return [case for case in cases if re.search(self.only, case[0])]
+
     def if_published(self, items: list) -> list:
         return [] if self.quick or external_folder() is None else items
 
@@ -78,10 +85,11 @@ class Session:
         return self.limit if solver == "sumratios" else self.peer_limit or self.limit
 
     def check(self, name: str, arguments: Arguments, runs: dict[str, Run]) -> None:
-        """No solver's bound may cut off another's point."""
+        """No solver's bound may cut off another's point. The times go to the record."""
         own = runs["sumratios"]
         if own.status not in ("optimal", "limit"):
             self.faults.append(f"{name}: sumratios ended as {own.status}")
+        self._record(name, arguments, runs)
         sign = 1 if sumratios.Problem(**arguments).sense == "min" else -1
         for other, run in runs.items():
             for bounder, finder in ((own, run), (run, own)):
@@ -93,9 +101,16 @@ class Session:
                         f"but {other} has {run.fun} (bound {run.bound})"
                     )
 
-    def plot_point(self, chart: str, line: str, size: float, run: Run) -> None:
-        points = self.series.setdefault(chart, {}).setdefault(line, [])
-        points.append((size, run.seconds, run.status == "optimal"))
+    def _record(self, name: str, arguments: Arguments, runs: dict[str, Run]) -> None:
+        if self.record is not None:
+            is_integer = sumratios.Problem(**arguments).integrality.any()
+            seconds = {
+                solver.removesuffix(" as written"): run.seconds if run.status == "optimal" else None
+                for solver, run in runs.items()
+            }
+            line = dict(name=name, kind="integer" if is_integer else "continuous", seconds=seconds)
+            with self.record.open("a") as file:
+                print(json.dumps(line), file=file)
 
 
 def call(generator: Callable[..., Arguments], *arguments: object) -> Case:

@@ -19,11 +19,8 @@ def blocks(session: Session) -> None:
             (f"{count} divisions", partial(structured.divisions, count, 1, budget))
             for count in counts
         ]
-        rows = session.compare(f"Divisions, {line}", cases[:3], ["SCIP"])
-        rows += session.compare(f"More divisions, {line}", cases[3:], []) if cases[3:] else []
-        for count, runs in zip(counts, rows, strict=True):
-            for solver, run in runs.items():
-                session.plot_point("blocks", f"{line} {solver}", count, run)
+        session.compare(f"Divisions, {line}", cases[:3], ["SCIP"])
+        session.compare(f"More divisions, {line}", cases[3:], [])
     cases = [
         ("economies_of_scale(300)", partial(structured.economies_of_scale, 300, 1)),
         ("economies_of_scale(1000)", partial(structured.economies_of_scale, 1000, 1)),

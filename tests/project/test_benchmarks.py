@@ -12,7 +12,7 @@ def test_every_suite_runs(tmp_path):
     for package in ("pyscipopt", "distributed", "matplotlib"):
         pytest.importorskip(package)
     flags = ["--quick", "--seeds", 0, "--time-limit", 1, "--plot", tmp_path / "plot.png"]
-    done = run_python("-m", "benchmarks", "all", *flags)
+    done = run_python("-m", "benchmarks", "all", *flags, "--record", tmp_path / "times.jsonl")
     assert done.returncode == 0, done.stderr
     assert "geometric mean" in done.stdout
     assert (tmp_path / "plot.png").stat().st_size

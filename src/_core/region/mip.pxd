@@ -23,7 +23,7 @@ cdef class IntegerRegion(Region):
     cdef int add_variable(self, double lower, double upper, double cost, bint integer) except -1
     cdef int add_constraint(self, dict form, dict extras, double lower, double upper) except -1
     cdef Outcome _conclude(self) except *
-    cdef int _prepare_run(self) except -1
+    cdef bint _prepare_run(self) except -1
     cdef double _value_if_feasible(self, vector[double]& x) except? -1
     cdef int _read_point(self, values) except -1
     cdef int _read_bound(self, double bound) except -1

@@ -133,7 +133,8 @@ cdef class IntegerRegion(Region):
             raise GiveWay
         self.clock.check()
         self.clock.lp_solves += 1
-        self._prepare_run()
+        if not self._prepare_run():
+            return FAILED
         aside = Aside(self.highs)
         self.relay.begin(aside, self.highs.getNumNz())
         spend(5 * self.relay.root_work)
@@ -166,7 +167,8 @@ cdef class IntegerRegion(Region):
         self._read_point(self.highs.getSolution().col_value)
         return OPTIMAL
 
-    cdef int _prepare_run(self) except -1:
+    cdef bint _prepare_run(self) except -1:
+        """False if the costs are not finite."""
         highs, cost = self.highs, np.r_[np.zeros(self.model.n), self.extra_costs]
         cdef double[::1] view = cost
         cdef int row
@@ -176,6 +178,8 @@ cdef class IntegerRegion(Region):
             self.model.matrix.add_row(row, self.weights[row], &view[0])
             self.constant += self.weights[row] * self.model.offset[row]
         cdef double largest = abs(cost).max() or 1
+        if not largest < INFINITY:
+            return False
         self.scale = min(max(GAP / self.accuracy, 1 / largest), LARGEST_COST / largest)
         self.blur = BLUR
         for row in np.flatnonzero((cost != 0) & (self.scale * abs(cost) < LEAST_COST)).tolist():
@@ -199,7 +203,7 @@ cdef class IntegerRegion(Region):
         if not self.start.empty() and not self.extra_costs:
             highs.setSolution(len(cost), np.arange(len(cost), dtype=np.intc), to_array(self.start))
         self.start.clear()
-        return 0
+        return True
 
     cdef double _value_if_feasible(self, vector[double]& x) except? -1:
         cdef int j

@@ -75,3 +75,8 @@ def test_a_graph_s_cut_over_its_size_gets_a_bound_that_is_not_negative():
         b_ub=np.r_[np.zeros(180), v / 2],
     )  # fmt: skip
     assert result.bound > -1e-9
+
+
+@pytest.mark.parametrize(("kind", "seed"), [("switched", 121), ("menus", 132)])
+def test_a_slope_at_zero_over_zero_does_not_hang_highs(kind, seed):
+    assert differential.check(kind, seed) == "optimal"

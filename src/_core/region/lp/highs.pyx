@@ -16,6 +16,7 @@ from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDE
 
 cdef object STATUS = highspy.HighsModelStatus
 cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
+cdef object IS_OK = highspy.HighsStatus.kOk
 
 cdef int DUAL = 1, PRIMAL = 4
 cdef double TOLERANCE = 1e-9, LOOSE = 1e-7
@@ -103,7 +104,7 @@ cdef class HighsLP(LinearProgram):
 
     cdef int set_coefficient(self, int row, int column, double value) except -1:
         self.read_basis()
-        self.highs.changeCoeff(row, column, min(max(value, -LARGEST), LARGEST))
+        self.highs.changeCoeff(row, column, _clamp(value, LARGEST))
         return 0
 
     cdef int read_basis(self) except -1:
@@ -204,7 +205,8 @@ cdef class HighsLP(LinearProgram):
             else:
                 run_aside(self.highs, self.clock)
             status = self.highs.getModelStatus()
-            done = max(0, self.highs.getInfoValue("simplex_iteration_count")[1])
+            validity, count = self.highs.getInfoValue("simplex_iteration_count")
+            done = max(0, count) if validity == IS_OK else 0  # otherwise the count is garbage
             self.pivots += done
             spend(1e-4 + 5e-7 * (self.rows + self.columns) + done * _pivot_work(self))
             if status != STATUS.kIterationLimit or done == 0 or self.pivots >= most_pivots:
@@ -286,7 +288,7 @@ cdef class HighsLP(LinearProgram):
             self.doubles[slot] = np.empty(2 * values.size())
         cdef double* buffer = <double*>_memory(self.doubles[slot])
         for k in range(values.size()):
-            buffer[k] = min(max(values[k], -limit), limit)
+            buffer[k] = _clamp(values[k], limit)
         return self.doubles[slot]
 
     cdef object _pass_ints(self, int slot, vector[int]& values):
@@ -375,6 +377,11 @@ cdef int _most_pivots(HighsLP lp) noexcept:
     if lp.is_warm:
         most = min(most, max(500.0 + lp.rows + lp.columns, 4.0 * lp.longest_cold))
     return <int>min(1.25 * most, 1e9)
+
+
+cdef inline double _clamp(double value, double limit) noexcept:
+    """A NaN, such as a slope at 0 / 0, would send HiGHS into a loop that nothing stops."""
+    return min(max(value, -limit), limit) if value == value else 0
 
 
 cdef double _pivot_work(HighsLP lp) noexcept:
