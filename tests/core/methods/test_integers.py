@@ -80,3 +80,15 @@ def test_a_graph_s_cut_over_its_size_gets_a_bound_that_is_not_negative():
 @pytest.mark.parametrize(("kind", "seed"), [("switched", 121), ("menus", 132)])
 def test_a_slope_at_zero_over_zero_does_not_hang_highs(kind, seed):
     assert differential.check(kind, seed) == "optimal"
+
+
+def test_no_mip_cuts_off_an_infimum_that_lies_far_out():
+    problem = sumratios.Problem(**everyday.GENERATORS["open_integers"](171))
+    result = sumratios.solve(problem.replace(weights=[-1e-9]), node_limit=300)
+    assert result.bound >= -0.8e-9 * (1 + 1e-9)
+
+
+def test_a_tree_that_finds_no_bound_gives_way():
+    problem = sumratios.Problem(**everyday.GENERATORS["plants_mixed"](181))
+    with pytest.raises(ValueError, match="no finite range"):
+        sumratios.solve(problem)

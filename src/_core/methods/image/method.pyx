@@ -19,7 +19,7 @@ from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
-from sumratios._core.clock import Halt
+from sumratios._core.clock import GiveWay, Halt
 
 
 def has_an_image(Model model):
@@ -43,6 +43,8 @@ cdef class Survey(Relaxation):
         self.image = image
         self.relaxed = Oracle(image, region or linear_region(model, clock), incumbent)
         if model.has_integers:
+            if any([model.ranges[term].d_high == INFINITY for term in range(model.p)]):
+                raise GiveWay  # far out, the slopes that matter are below a MIP's tolerances
             self.integral = IntegerOracle(image, incumbent, clock)
 
     def spare_region(self):

@@ -11,6 +11,7 @@ cdef class Tree(Relaxation):
     # A node's data are a header, and then (variable, lower, upper) wherever its bounds are not the
     # root's. All are in the model's units, so that any thread or process can take them up.
     cdef Evaluator node
+    cdef int boundless  # nodes so far whose bound was -inf
     cdef Brancher brancher
     cdef Diver diver
     cdef vector[double] root_lower, root_upper

@@ -2,6 +2,8 @@
 
 from libc.math cimport INFINITY, fabs
 
+from sumratios._core.clock import GiveWay
+
 from sumratios._core.clock cimport Clock, spend, spent
 from sumratios._core.methods.tree.branching cimport NARROWED
 from sumratios._core.methods.tree.evaluator cimport Bookmark
@@ -23,6 +25,7 @@ cdef enum:  # kinds of branch
 
 cdef double LARGEST_INVERSE = 4000  # rows; it then takes 128 MB
 cdef int ROOT_ROUNDS = 50, NODE_ROUNDS = 3
+cdef int MOST_BOUNDLESS = 5000  # nodes without a bound; near a pole there may be no end of them
 cdef double LEAST_DIVE_SHARE = 0.05  # beside the nodes' 1
 
 
@@ -65,6 +68,9 @@ cdef class Tree(Relaxation):
         finally:
             spend(3e-6 + 1e-8 * self.node.lp.n)
             self.node_work += spent() - started
+        self.boundless += node.bound == -INFINITY and not self.node.lifted.is_discrete
+        if self.boundless > MOST_BOUNDLESS:
+            raise GiveWay
         return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1:
