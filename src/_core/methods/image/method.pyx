@@ -21,11 +21,13 @@ from sumratios._core.search.relaxation cimport Relaxation
 
 from sumratios._core.clock import GiveWay, Halt
 
+cdef int MOST_DIMENSIONS = 25  # the cuts grow sixfold with each ratio
+
 
 def has_an_image(Model model):
     """Whether the image has fewer dimensions than a region that is costly to optimise over."""
     is_costly = model.has_integers or is_large(model)
-    return is_costly and 0 < 2 * model.p < model.n and not model.has_caps
+    return is_costly and 0 < 2 * model.p < min(model.n, MOST_DIMENSIONS) and not model.has_caps
 
 
 cdef class Survey(Relaxation):
