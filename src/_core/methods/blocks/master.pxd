@@ -32,22 +32,12 @@ cdef class Master:
     cdef vector[double] latest  # and its picks
     cdef vector[int] restless  # the blocks whose picks may change within the reach
     cdef vector[double] steady  # the others' part of every column
-    # Blocks sleep while the multipliers are within `radius` of `origin`, and no pass visits them.
-    cdef vector[double] asleep, origin, radius  # their column, or nothing if it is out of date
-    cdef double asleep_size  # of their costs
-    cdef vector[int] awake
-    cdef vector[char] was_narrowed
 
     cdef bint solve(self, double accuracy) except -1
     cdef double row_part(self) noexcept
     cdef vector[int] mixed_blocks(self) except *
     cdef Spread spread(self, int b, int k) noexcept
     cdef double _price(self, bint afresh) except? -1
-    cdef bint keeps_asleep(self, double reaches) noexcept
-    cdef void wake(self, int b) noexcept
-    cdef int _put_to_sleep(self) except -1
-    cdef double least_asleep(self) noexcept
-    cdef bint _is_steady(self, int b, const double* reach) noexcept
     cdef int _begin(self) except -1
     cdef int _add_column(self) except -1
     cdef void _centre(self) noexcept

@@ -10,7 +10,6 @@ from sumratios._core.region.region cimport OPTIMAL
 cdef int MOST_COLUMNS = 2000
 cdef int MOST_WIDENINGS = 3  # before the blocks are asked for points that suit the new multipliers
 cdef double WIDER = 4
-cdef double DEEP_SLEEP = 8  # reaches
 cdef double USED = 1e-9  # the least share of a column that counts
 
 
@@ -20,8 +19,6 @@ cdef class Master:
         self.low, self.high = list(low), list(high)
         self.multipliers.resize(self.size)
         self.reach.resize(self.size)
-        self.latest.resize(len(blocks))
-        self.was_narrowed.resize(len(blocks))
         self.unit = 1
 
     cdef bint solve(self, double accuracy) except -1:
@@ -116,13 +113,14 @@ cdef class Master:
         cdef Block block
         cdef int b
         if afresh:
-            if not self.keeps_asleep(1):
-                self._put_to_sleep()
-            self.steady = self.asleep
+            self.latest.resize(len(self.blocks))
+            self.steady.assign(self.size + 1, 0)
             self.restless.clear()
-            for b in self.awake:
-                if self._is_steady(b, self.reach.data()):
-                    _add_pick(<Block>self.blocks[b], self.latest[b], self.steady)
+            for b in range(len(self.blocks)):
+                block = <Block>self.blocks[b]
+                block.set_prices(self.multipliers.data())
+                if block.best(&self.latest[b]) < INFINITY and block.is_steady(self.reach.data()):
+                    _add_pick(block, self.latest[b], self.steady)
                 else:
                     self.restless.push_back(b)
         self.column = self.steady
@@ -136,56 +134,6 @@ cdef class Master:
         for b in range(self.size):
             total -= self.multipliers[b] * self.column[b]
         return total + self.column.back() if knows_all else INFINITY
-
-    cdef bint keeps_asleep(self, double reaches) noexcept:
-        """Whether the sleeping blocks keep their picks, as far as that from the multipliers.
-
-        A radius that has become far too wide for the reach does not count either.
-        """
-        cdef double away
-        cdef int k
-        for k in range(<int>self.radius.size()):
-            away = fabs(self.multipliers[k] - self.origin[k]) + reaches * self.reach[k]
-            if not self.radius[k] / DEEP_SLEEP / 4 * reaches <= away <= self.radius[k]:
-                return False
-        return not self.asleep.empty()
-
-    cdef void wake(self, int b) noexcept:
-        """For good, since a branch narrows it."""
-        if not self.was_narrowed[b]:
-            self.was_narrowed[b] = True
-            self.asleep.clear()
-
-    cdef int _put_to_sleep(self) except -1:
-        """Sum up the blocks whose picks hold far around these multipliers, for many nodes."""
-        cdef int b, k
-        self.origin, self.radius = self.multipliers, self.reach
-        for k in range(self.size):
-            self.radius[k] *= DEEP_SLEEP
-        self.asleep.assign(self.size + 1, 0)
-        self.awake.clear()
-        self.asleep_size = 0
-        for b in range(len(self.blocks)):
-            if not self.was_narrowed[b] and self._is_steady(b, self.radius.data()):
-                _add_pick(<Block>self.blocks[b], self.latest[b], self.asleep)
-                self.asleep_size += fabs((<Block>self.blocks[b]).cost(self.latest[b]))
-            else:
-                self.awake.push_back(b)
-        return 0
-
-    cdef double least_asleep(self) noexcept:
-        """The sum of the sleeping blocks' floors."""
-        cdef double total = self.asleep.back(), size = self.asleep_size
-        cdef int k
-        for k in range(self.size):
-            total -= self.multipliers[k] * self.asleep[k]
-            size += fabs(self.multipliers[k] * self.asleep[k])
-        return total - 1e-12 * size
-
-    cdef bint _is_steady(self, int b, const double* reach) noexcept:
-        cdef Block block = <Block>self.blocks[b]
-        block.set_prices(self.multipliers.data())
-        return block.best(&self.latest[b]) < INFINITY and block.is_steady(reach)
 
     cdef int _begin(self) except -1:
         """Each row gets a shortfall and an excess, whose costs confine its multiplier."""

@@ -7,7 +7,7 @@ best mix needs several points of one block, a branch splits that block's share o
 from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock, spend
+from sumratios._core.clock cimport Clock
 from sumratios._core.methods.blocks.block cimport Block
 from sumratios._core.methods.blocks.decomposition cimport Decomposition
 from sumratios._core.methods.blocks.master cimport Master, Spread
@@ -53,7 +53,6 @@ cdef class Blocks(Relaxation):
         if master.size and node.depth == 0 and not self._find_start(node):
             return 0
         self._load(node)
-        spend(2e-8 * self.floors.size())
         for _ in range(MOST_ROUNDS):
             master.solve(self.incumbent.tolerance() / 20)
             moved = 0
@@ -62,7 +61,7 @@ cdef class Blocks(Relaxation):
                 moved += fabs(master.multipliers[k] - node.data[k]) / size
                 node.data[k] = master.multipliers[k]
             if node.depth:
-                self.reach += (min(max(moved, 1e-6), REACH) - self.reach) / 50
+                self.reach += (min(max(moved / 2, 1e-6), REACH) - self.reach) / 50
             if master.holds:
                 self._offer_mix()
             if self._is_priced(node):
@@ -113,7 +112,6 @@ cdef class Blocks(Relaxation):
         node.data.resize(max(node.data.size(), <size_t>master.size))
         for k in range(master.size, node.data.size(), 4):
             self.narrowed.push_back(<int>node.data[k])
-            master.wake(self.narrowed.back())
             block, c = self.blocks[self.narrowed.back()], <size_t>node.data[k + 1]
             block.low[c] = max(block.low[c], node.data[k + 2])
             block.high[c] = min(block.high[c], node.data[k + 3])
@@ -138,14 +136,8 @@ cdef class Blocks(Relaxation):
 
     cdef double _sum_floors(self) except? -1:
         cdef double total = self.master.row_part() + self._constant(), size = 0
-        cdef bint skips = self.master.keeps_asleep(0)
-        cdef size_t k, b
-        if skips:
-            total += self.master.least_asleep()
-        for k in range(self.master.awake.size() if skips else self.floors.size()):
-            b = k
-            if skips:
-                b = self.master.awake[k]
+        cdef size_t b
+        for b in range(self.floors.size()):
             (<Block>self.blocks[b]).set_prices(self.master.multipliers.data())
             self.floors[b] = (<Block>self.blocks[b]).least()
             if self.floors[b] == INFINITY:
@@ -167,7 +159,7 @@ cdef class Blocks(Relaxation):
         cdef NestedBlock block
         cdef size_t b
         requests = []
-        for b in self.master.awake:
+        for b in range(self.floors.size()):
             if isinstance(self.blocks[b], NestedBlock):
                 block = self.blocks[b]
                 if not block.best(&pick) - self.floors[b] <= 2 * atol:
