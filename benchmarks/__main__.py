@@ -48,6 +48,7 @@ SUITES = {
         separable.block_scaling,
         pipelines.resolves,
         pipelines.endurance,
+        pipelines.answers,
         parallel.threads,
         parallel.workers,
     )

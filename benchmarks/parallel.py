@@ -40,14 +40,14 @@ def workers(session: Session) -> None:
 
 def _speedups(session: Session, solvers: list[Callable[..., sumratios.Result]]) -> None:
     ratios = []
-    for name, make in random_cases(session, (("curved", 8), ("curved", 10)), 50, 150):
+    for name, make in random_cases(session, (("curved", 10), ("curved", 15)), 50, 150):
         problem = sumratios.Problem(**make())
         calls = [partial(solve, problem, time_limit=session.limit) for solve in solvers]
         ratios.append(compare_workers(name, session, calls))
     row(["geometric mean", "", "", f"**{statistics.geometric_mean(ratios):.2f}**"])
 
 
-def compare_workers(name: str, session: Session, calls: list[Any], repeats: int = 5) -> float:
+def compare_workers(name: str, session: Session, calls: list[Any], repeats: int = 3) -> float:
     """Medians of runs that take turns, since the machine's speed drifts."""
     times: list[list[float]] = [[], []]
     for _ in range(1 if session.quick else repeats):

@@ -7,11 +7,13 @@ from functools import partial
 
 import numpy as np
 from numpy.random import Generator
+from scipy.optimize import LinearConstraint
 
 import sumratios
-from benchmarks import structured
-from benchmarks.families import Arguments, random_problem
+from benchmarks import crowded, peers, structured
+from benchmarks.families import Arguments, data_file, random_problem
 from benchmarks.growth import memory
+from benchmarks.regions import NETLIB
 from benchmarks.report import Session, heading, row
 from benchmarks.suites import SMALL, random_cases
 
@@ -78,3 +80,38 @@ def endurance(session: Session) -> None:
         if k + 1 in (count // 10, count):
             used.append(f"{memory('VmRSS') / 1e6:.1f}")
     row([*(f"{1e3 * t:.2f}" for t in np.percentile(seconds, [50, 99])), *used])
+
+
+def answers(session: Session) -> None:
+    heading("After a solve", ["question", "problem", "time (s)", "yardstick (s)", "ratio"])
+    sizes = (10, 3, 5, 4, 1) if session.quick else (200, 20, 5, 10, 1)
+    problem = sumratios.Problem(**crowded.shelf(*sizes))
+    one, ten = _seconds(sumratios.solve, problem), _seconds(sumratios.alternatives, problem, 10)
+    row(["10 alternatives", f"shelf{sizes}", f"{ten:.3g}", f"{one:.3g}", f"{ten / one:.1f}"])
+    ratios = []
+    for name in session.if_published(NETLIB.split()):
+        region = sumratios.read_constraints(data_file("netlib", f"{name}.mps.gz"))
+        cost = region.ratios("objective / 1")["num"]
+        plain = dict(region, num=cost, num_const=[0], den=0 * cost, den_const=[1])
+        cold = peers.cold_solve(plain, session.limit, 1e-6)
+        best = sumratios.solve(sumratios.Problem(**plain)).fun
+        too_good = LinearConstraint(cost, ub=best - 0.01 * abs(best) - 1)
+        find = partial(sumratios.conflict, time_limit=session.limit)
+        seconds = _seconds(find, sumratios.Problem(**plain, constraints=too_good))
+        ratios.append(seconds / cold.seconds)
+        row(["conflict", name, f"{seconds:.3g}", f"{cold.seconds:.3g}", f"{ratios[-1]:.1f}"])
+    row(
+        [
+            "conflict",
+            "geometric mean",
+            "",
+            "",
+            f"**{statistics.geometric_mean(ratios or [1]):.1f}**",
+        ]
+    )
+
+
+def _seconds(function: Callable[..., object], *arguments: object) -> float:
+    started = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - started

@@ -6,8 +6,8 @@ from benchmarks.report import Runner, Session, cell, heading, row
 
 LADDERS = {
     "flat": (5, 10, 20, 40, 80, 160),
-    "curved": (3, 5, 8, 10, 12, 15, 20),
-    "signed": (5, 8, 10, 15, 20, 22, 25, 30, 40),
+    "curved": (3, 5, 8, 10, 12, 15, 18, 20),
+    "signed": (5, 8, 10, 15, 20, 22, 24, 30, 40),
     "kuno": (5, 10, 15, 20, 30, 40, 60),
 }
 

@@ -42,7 +42,7 @@ def mips(session: Session) -> None:
 
 
 def mips_many(session: Session) -> None:
-    for p in (3, 5):
+    for p in (3, 5) if session.every_instance else (5,):
         cases = _published(session, "miplib", MIPLIB, p)
         _in_cold_solves(session, f"{p} ratios over MIPLIB", cases, LEAST_MIP, [])
 

@@ -32,11 +32,11 @@ def assert_minimal(problem):
         assert can_hold(problem, members - {member})
 
 
-def contradicted(region, cost):
+def contradicted(region, cost, share=0.05):
     """With a row that asks for a little more than the region can give."""
     best = sumratios.solve(sumratios.Problem(linear=cost, **region)).fun
     rows = dict(A_ub=sp.vstack([region["A_ub"], cost[None]]))
-    rows["b_ub"] = np.r_[region["b_ub"], best - 0.05 * abs(best) - 0.05]
+    rows["b_ub"] = np.r_[region["b_ub"], best - share * abs(best) - 0.05]
     return sumratios.Problem(linear=cost, **region | rows)
 
 
@@ -53,6 +53,12 @@ def test_linear_rows_and_bounds(seed, integrality):
 def test_netlib(external, name):
     region = sumratios.read_constraints(external / "data" / "netlib" / f"{name}.mps")
     assert_minimal(contradicted(dict(region), region.ratios("objective / 1")["num"][0]))
+
+
+def test_an_lp_on_which_the_dual_simplex_gives_up(external):
+    region = sumratios.read_constraints(external / "data" / "netlib" / "25fv47.mps.gz")
+    problem = contradicted(dict(region), region.ratios("objective / 1")["num"][0], 0.01)
+    assert sumratios.conflict(problem, time_limit=60).is_minimal
 
 
 def test_integrality_alone():
