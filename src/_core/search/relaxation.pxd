@@ -9,6 +9,7 @@ cdef class Relaxation:
     cdef Model model
     cdef Incumbent incumbent
     cdef Clock clock
+    cdef public object declined_region  # a warm one that it was offered, for the next method
     # The search goes straight on to a child whose bound is within this share of the gap.
     cdef double plunge
     cdef bint is_lazy  # a lower child is bounded at once, and its sibling only in its turn

@@ -114,7 +114,7 @@ def _best_point(problem: Problem, engine: Engine) -> tuple[Vector | None, bool]:
 def _raise_if_degenerate(engine: Engine, gap: float) -> None:
     """A wide gap that will not close at an open end is the model's fault, not rounding's."""
     model = engine.model
-    if gap > 1e-5 * max(1.0, engine.incumbent.magnitude):
+    if gap > 1e-4 * max(1.0, engine.incumbent.magnitude):
         for term in open_terms(model):
             index = model.term_origin(term)
             raise DenominatorError(

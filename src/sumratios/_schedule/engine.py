@@ -243,7 +243,9 @@ class Engine:
         analysis = self.prepared.analysis
         region, analysis.warm_region = analysis.warm_region, None
         assert entrant.factory is not None
-        return entrant.factory(self.model, self.incumbent, self.clock, region)
+        relaxation = entrant.factory(self.model, self.incumbent, self.clock, region)
+        analysis.warm_region, relaxation.declined_region = relaxation.declined_region, None
+        return relaxation
 
     def _search_remotely(self, entrant: Entrant, search: Search, relaxation: Relaxation) -> None:
         from sumratios._parallel.remote import Coordinator

@@ -33,6 +33,7 @@ from sumratios._core.methods.worst import Worst, is_worst_alone
 from sumratios._core.model.intervals import bound_by_intervals, is_closed
 from sumratios._core.model.model import Model
 from sumratios._core.points.anneal import Annealing, deals_items
+from sumratios._core.region.working_set import suits_lazy_columns
 from sumratios._options import Options
 from sumratios._parallel.pieces import PieceSolver, Search
 from sumratios._parallel.task import Factory
@@ -62,9 +63,11 @@ def _always(model: Model) -> bool:
 
 
 def _needs_a_point(model: Model) -> bool:
-    """Over a large LP, a good point makes the ranges far cheaper to find."""
+    """Over a large LP, one descent serves all. A wide one needs it only to find the ranges."""
     if model.has_integers or not has_an_image(model):
         return False
+    if not suits_lazy_columns(model):
+        return True
     bound_by_intervals(model)
     return not is_closed(model)
 

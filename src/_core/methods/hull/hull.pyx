@@ -30,7 +30,9 @@ cdef class Hull(Relaxation):
         self.newton = Newton(model, incumbent, clock) if model.has_caps else None
         self.propagation = Propagation(model) if model.has_integers else None
         self.polished = INFINITY
-        self._build(region if type(region) is WorkingSet else WorkingSet(model, clock))
+        if type(region) is not WorkingSet:
+            self.declined_region, region = region, WorkingSet(model, clock)
+        self._build(region)
 
     cdef int _build(self, WorkingSet region) except -1:
         self.program = HullProgram(region, self.incumbent)

@@ -83,7 +83,7 @@ cdef class CompactLP(Basis):
                 self.columns[entry.index].push_back(Entry(self.n + r, entry.value))
             if now.side[self.n + r]:
                 now.tight[now.place[self.n + r]] = self.n + r
-        return 0
+        return self.fit()
 
     cdef int set_costs(self, vector[double]& cost) except -1 nogil:
         self.cost = cost

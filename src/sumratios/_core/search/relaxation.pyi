@@ -4,6 +4,7 @@ from sumratios._core.region.region import Region
 from sumratios._core.search.incumbent import Incumbent
 
 class Relaxation:
+    declined_region: Region | None
     def __init__(
         self, model: Model, incumbent: Incumbent, clock: Clock, region: Region | None = None
     ) -> None: ...
