@@ -37,6 +37,7 @@ cdef class Region:
     cdef bint x_is_outside  # x is known to violate a row
     cdef vector[double] start  # a point that may speed up the next `minimise`, or empty
     cdef object on_point  # if not None, called whenever x holds a point in mid-solve
+    cdef object on_growth  # is called before each further LP of a working set, and may raise
     cdef object on_bound  # the same whenever `proof` rises
 
     cdef void clear_objective(self) noexcept

@@ -145,6 +145,8 @@ cdef class WorkingSet(HeldModel):
             if outcome == INFEASIBLE and self.guests.empty() and self.proof > 0:
                 return outcome
             if self.grow():
+                if self.on_growth is not None:
+                    self.on_growth()
                 continue
             if not self.guests.empty():
                 return outcome

@@ -26,11 +26,12 @@ def _shares(entrants: Sequence[Entrant], value: float) -> dict[Entrant, float]:
         return dict.fromkeys(entrants, 1.0)
     outlooks = {entrant: _outlook(entrant, value) for entrant in gaps}
     least, widest, best = min(gaps.values()), 2 * max(gaps.values()), min(outlooks.values())
-    shares = {}
+    doubt = best / least  # 1 if no gap is shrinking
+    shares, floor = {}, _LEAST_SHARE + _FAIR_SHARE * doubt**3
     for entrant in entrants:
-        claims = [_LEAST_SHARE, min(_FAIR_SHARE, entrant.work_to_point / (entrant.work or 1))]
-        if entrant.is_preparing or entrant not in gaps:  # the more, the less the leader promises
-            claims.append(_LEAST_SHARE + 3 * _FAIR_SHARE * math.sqrt(best / least))
+        claims = [floor, min(_FAIR_SHARE, entrant.work_to_point / (entrant.work or 1))]
+        if entrant not in gaps or (entrant.is_preparing and gaps[entrant] > least):
+            claims.append(_LEAST_SHARE + 3 * _FAIR_SHARE * math.sqrt(doubt))
         if entrant in gaps:
             claims.append((best / outlooks[entrant]) ** 2 if outlooks[entrant] > best else 1.0)
             claims.append(_FAIR_SHARE * math.log(widest / gaps[entrant], widest / least))

@@ -19,7 +19,7 @@ from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
-from sumratios._core.clock import GiveWay, Halt
+from sumratios._core.clock import GiveWay, Halt, seat
 
 cdef int MOST_DIMENSIONS = 25  # the cuts grow sixfold with each ratio
 
@@ -76,8 +76,13 @@ cdef class Survey(Relaxation):
         return 0
 
 
+class Overtaken(Exception):
+    pass
+
+
 cdef class ImageSearch(Survey):
     cdef OuterHull hull
+    cdef double start_cutoff  # when its descent began
 
     cdef int _advance(self, Node* node) except -1:
         if self.image.outer is None:
@@ -90,15 +95,32 @@ cdef class ImageSearch(Survey):
             self.plunge = self.hull.plunge
         return self.hull.bound(node)
 
+    cdef Outcome _descend(self) except *:
+        """From a poor point, a wide LP brings in columns that the optimum never needs. So it
+        starts afresh whenever another method has found a better one.
+        """
+        while True:
+            self.start_cutoff = self.incumbent.cutoff()
+            self.relaxed.region.on_growth = self._compare
+            try:
+                return self.relaxed.descend()
+            except Overtaken:
+                region = linear_region(self.model, self.clock)
+                self.relaxed = Oracle(self.image, region, self.incumbent)
+            finally:
+                self.relaxed.region.on_growth = None
+
+    def _compare(self):
+        if self.incumbent.value < self.start_cutoff and self.incumbent.finder != seat.method:
+            raise Overtaken
+
     cdef bint _frame(self, Node* root) except -1:
         """Centre the outer model at the relaxation's optimum. False if there is none."""
         cdef Model model = self.model
         cdef Image image = self.image
+        cdef Outcome outcome = self._descend() if image.relaxed.size == 0 else OPTIMAL
         cdef Oracle oracle = self.relaxed
         cdef vector[double] centre
-        cdef Outcome outcome = OPTIMAL
-        if image.relaxed.size == 0:
-            outcome = oracle.descend()
         oracle.learn_incumbent()
         if outcome == INFEASIBLE:
             root.bound = INFINITY

@@ -385,8 +385,11 @@ cdef inline double _clamp(double value, double limit) noexcept:
 
 
 cdef double _pivot_work(HighsLP lp) noexcept:
-    """Roughly its seconds."""
-    return 1.5e-5 + 2.2e-9 * (lp.rows + lp.columns + lp.entries)
+    """Roughly its seconds. The factors of a large basis with long rows fill in."""
+    cdef double fill = min(1.0, lp.entries / (20.0 * lp.rows + 1))
+    return 1.5e-5 + 2.2e-9 * (lp.rows + lp.columns + lp.entries) + (
+        2.5e-13 * fill * fill * min(lp.rows, 1000) ** 3.0
+    )
 
 
 cdef int _set_tolerance(highs, double primal, double dual) except -1:
