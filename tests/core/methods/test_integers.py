@@ -12,7 +12,8 @@ from benchmarks.forcing import only
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", everyday.GENERATORS)
 def test_everyday_models_by_each_method_and_in_any_units(kind, seed):
-    assert differential.check(kind, seed) in ("optimal", "infeasible", "refused", "unbounded")
+    """A search that enumeration can judge must also finish, or the check raises."""
+    assert differential.check(kind, seed) != "numerical"
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])

@@ -26,6 +26,7 @@ cdef enum:  # kinds of branch
 cdef double LARGEST_INVERSE = 4000  # rows; it then takes 128 MB
 cdef int ROOT_ROUNDS = 50, NODE_ROUNDS = 3
 cdef int MOST_BOUNDLESS = 5000  # nodes without a bound; near a pole there may be no end of them
+cdef double PROGRESS = 0.75  # what a round of tightening may leave of the gap, and earn another
 cdef double LEAST_DIVE_SHARE = 0.05  # beside the nodes' 1
 
 
@@ -82,6 +83,7 @@ cdef class Tree(Relaxation):
         """False if it holds no point below the cutoff."""
         cdef Evaluator state = self.node
         cdef bint is_root = node.data.empty(), up = node.branch.kind == UP, is_alive
+        cdef double gap = INFINITY  # before the last round of tightening
         cdef Split split
         self._load(node)
         state.cuts.enter_node()
@@ -103,6 +105,12 @@ cdef class Tree(Relaxation):
             if state.has_stale_units():
                 self._build()
                 return self._work_on(node)
+            if self.model.has_squares and state.is_solved and state.fractional.empty():
+                if state.cutoff - state.bound < PROGRESS * gap:  # splits alone would tile the valley
+                    gap = state.cutoff - state.bound
+                    self._tighten_by_lps()
+                    is_alive = state.evaluate(NODE_ROUNDS)
+                    continue
             if self.brancher.choose(
                 &split, self.brancher.trial_work < 0.7 * self.node_work + 0.005
             ) != NARROWED:
