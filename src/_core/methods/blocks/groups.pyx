@@ -24,6 +24,7 @@ from sumratios._core.search.relaxation cimport Relaxation
 
 cdef double ROUGHNESS = 0.05  # of a node's gap: how well it is priced, if it needs a branch anyway
 cdef double REACH = 0.02, FURTHEST = 1e6  # of the multipliers, in the master's unit
+cdef int BLIND_WIDENINGS = 2  # of the box, before blocks without a tabu search are solved in full
 cdef long long FIRST_NODES = 2000  # of one pricing
 cdef size_t TRIALS = 4  # of each sort of split
 cdef size_t MOST_COLUMNS = 50000  # of one kind, before they are forgotten
@@ -38,6 +39,7 @@ cdef class Groups(Relaxation):
     cdef vector[double] limits
     cdef vector[int] signs
     cdef int blocks
+    cdef bint can_explore  # every kind has a tabu search
     cdef double constant, ceiling  # of the objective
     cdef double known  # the incumbent's value, when its columns were taken
     cdef unsigned long long seed
@@ -55,6 +57,7 @@ cdef class Groups(Relaxation):
                     self.signs.push_back(sign)
         self.kinds, self.solve = sort_into_kinds(model, found, links), solve
         self.blocks, self.plunge, self.known = len(found.variables), 0.3, INFINITY
+        self.can_explore = all([(<Kind>kind).walk.is_possible for kind in self.kinds])
         self.constant = model.offset[model.linear_row]
         self.ceiling = model.interval(model.linear_row)[1]
         for term in range(model.p):
@@ -109,6 +112,7 @@ cdef class Groups(Relaxation):
         """The box follows the best multipliers, and widens when it alone holds the value down."""
         cdef DualMaster master = self.master
         cdef double best = -INFINITY, estimate
+        cdef int widenings = 0
         cdef Team team
         self._take_columns()
         self._price_quickly(True)
@@ -128,17 +132,21 @@ cdef class Groups(Relaxation):
             if master.holds:
                 self._offer_mix()
             estimate = master.value + self.constant
-            if master.holds or estimate > self._target() + self._allowed_gap():
+            is_due = widenings >= BLIND_WIDENINGS and not self.can_explore
+            if master.holds or is_due or estimate > self._target() + self._allowed_gap():
                 if master.holds and estimate - node.bound <= self._allowed_gap():
                     break
                 self._price_fully(node)
                 self._take_columns()
                 if self._has_found():
+                    if is_due:
+                        master.reach, widenings = master.reach / (1 << min(widenings, 20)), 0
                     best = -INFINITY
                     continue
                 if master.holds:
                     break
             master.centre, master.reach = master.multipliers, 2 * master.reach
+            widenings += 1
             if master.reach > FURTHEST * master.unit:
                 raise GiveWay
         return 0
