@@ -79,7 +79,7 @@ class _System:
         again = kept[is_equality[kept] & equalities_give]
         places, signs = np.r_[kept, again], np.r_[np.ones(len(kept)), -np.ones(len(again))]
         gives, high = ~is_equality[places] | equalities_give, signs * self.high[places]
-        rows = sparse.diags_array(signs) @ self.rows[places]
+        rows = sparse.vstack([self.rows[kept], -self.rows[again]], "csr")
         highs = linear_program(
             np.r_[np.zeros(self.n), 1.0],
             sparse.csr_array(sparse.hstack([rows, sparse.csr_array(-1.0 * gives[:, None])])),

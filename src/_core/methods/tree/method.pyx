@@ -106,7 +106,7 @@ cdef class Tree(Relaxation):
                 self._build()
                 return self._work_on(node)
             if self.model.has_squares and state.is_solved and state.fractional.empty():
-                if state.cutoff - state.bound < PROGRESS * gap:  # splits alone would tile the valley
+                if state.cutoff - state.bound < PROGRESS * gap:  # splits would tile the valley
                     gap = state.cutoff - state.bound
                     self._tighten_by_lps()
                     is_alive = state.evaluate(NODE_ROUNDS)
