@@ -2,6 +2,8 @@
 
 from libc.math cimport INFINITY, ceil, copysign, fabs, floor
 from libcpp.vector cimport vector
+
+from sumratios._core.model.decimals cimport as_written
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
 
@@ -116,7 +118,8 @@ cdef void _shrink_row(System system, int row, double sign, double* limit) noexce
                 top *= system.upper[entries.index[k]] if top > 0 else system.lower[entries.index[k]]
                 rest, size = rest + top, size + fabs(top)
         top = system.upper[entries.index[big]] if a > 0 else system.lower[entries.index[big]]
-        room = sign * limit[0] - a * top  # for the rest, while the integer is at that end
+        # The room for the rest, while the integer is at that end.
+        room = as_written(sign * limit[0] - a * top, fabs(limit[0]) + fabs(a * top), 1)
         needed = rest - room
         if not 1e-6 * (size + fabs(room)) < needed < fabs(a) / 2:
             return

@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, ceil, fabs, floor
 
+from sumratios._core.model.decimals cimport as_written
 from sumratios._core.model.matrix cimport Span
 
 # A sum this much smaller than its terms is their rounding error.
@@ -15,7 +16,8 @@ cdef class System:
         if entry < 0:
             low, high = high, low
         if self.is_integer[j]:
-            low, high = ceil(low - 1e-9), floor(high + 1e-9)
+            low = ceil(low - 1e-9 - CANCELLED * finite_size(low))
+            high = floor(high + 1e-9 + CANCELLED * finite_size(high))
         low = max(self.lower[j], low if fabs(low) < 1e19 else -INFINITY)
         high = min(self.upper[j], high if fabs(high) < 1e19 else INFINITY)
         if low <= high:  # infeasibility is left to an LP, which has a tolerance and a proof
@@ -23,29 +25,24 @@ cdef class System:
 
     cdef int shift_to_origin(self, Clock clock) except -1:
         """Move 0 inside every variable's bounds, so that a column left out of an LP rests there."""
-        cdef int j, r, k
+        cdef int j, r
         cdef bint moved = False
         cdef double change, size
-        cdef Span row
         self.shift.resize(self.n)
         for j in range(self.n):
             self.shift[j] = min(max(0.0, self.lower[j]), self.upper[j])
-            self.lower[j] -= self.shift[j]
-            self.upper[j] -= self.shift[j]
+            self.lower[j] = _less(self.lower[j], self.shift[j], fabs(self.shift[j]), -1)
+            self.upper[j] = _less(self.upper[j], self.shift[j], fabs(self.shift[j]), 1)
             moved |= self.shift[j] != 0
         self.given_lower, self.given_upper = self.lower, self.upper
         for r in range(self.matrix.rows if moved else 0):
             clock.check()
-            row = self.matrix.row(r)
-            change = size = 0
-            for k in range(row.size):
-                change += row.value[k] * self.shift[row.index[k]]
-                size += fabs(row.value[k] * self.shift[row.index[k]])
+            change, size = _product(self.matrix.row(r), self.shift.data())
             if r < self.m:
-                self.row_lower[r] = _snap(self.row_lower[r] - change, size)
-                self.row_upper[r] = _snap(self.row_upper[r] - change, size)
+                self.row_lower[r] = _less(self.row_lower[r], change, size, -1)
+                self.row_upper[r] = _less(self.row_upper[r], change, size, 1)
             else:
-                self.offset[r] = _snap(self.offset[r] + change, size)
+                self.offset[r] = _less(self.offset[r], -change, size, 0)
         return 0
 
     cpdef (double, double) interval(self, int row) noexcept:
@@ -108,5 +105,18 @@ cdef class System:
         return 0
 
 
-cdef inline double _snap(double total, double size) noexcept:
-    return 0 if fabs(total) <= CANCELLED * size else total
+cdef inline double _less(double value, double change, double size, int outward) noexcept:
+    """value - change, where `size` is that of the terms which make up the change."""
+    return as_written(value - change, size, outward)
+
+
+cdef (double, double) _product(Span row, const double* x) noexcept:
+    """row @ x, and the size of its terms. Kahan's summation keeps a long row's error as small."""
+    cdef double total = 0, size = 0, lost = 0, term, before
+    cdef int k
+    for k in range(row.size):
+        term = row.value[k] * x[row.index[k]]
+        size, term, before = size + fabs(term), term - lost, total
+        total += term
+        lost = (total - before) - term
+    return total, size

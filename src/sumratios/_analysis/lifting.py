@@ -16,6 +16,7 @@ from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.form import Block, Form, to_form
 from sumratios._analysis.signs import lift_denominators, orient_denominators
 from sumratios._core.clock import Clock
+from sumratios._core.model.decimals import without_residue
 from sumratios._core.model.model import Model
 from sumratios._options import Tolerance
 from sumratios._problem import Problem
@@ -68,8 +69,11 @@ def _substitute(rows: _Rows, form: Form, is_linear: Mask) -> None:
     """Ratios that are linear in x join the rows' linear parts."""
     factors = is_linear / np.where(form.den_const == 0, 1.0, form.den_const)
     shares = rows.on_t @ sparse.diags_array(factors)
-    rows.on_x = _sparse(rows.on_x + shares @ _sparse(form.num))
-    rows.low, rows.high = (side - shares @ form.num_const for side in (rows.low, rows.high))
+    num = _sparse(form.num)
+    rows.on_x = _entries(rows.on_x + shares @ num, abs(rows.on_x) + abs(shares) @ abs(num))
+    constants, sizes = shares @ form.num_const, abs(shares) @ abs(form.num_const)
+    rows.low = without_residue(rows.low - constants, sizes, -1)
+    rows.high = without_residue(rows.high - constants, sizes, 1)
     rows.on_t = _sparse(rows.on_t @ sparse.diags_array(~is_linear + 0.0))
 
 
@@ -87,9 +91,11 @@ def _multiply_out(rows: _Rows, form: Form, clock: Clock, tolerance: Tolerance) -
         signs, may_vanish = _signs(form, entries.indices, clock, tolerance)
         sign = sparse.diags_array(signs[entries.indices])
         below = (sparse.diags_array(limits) @ _sparse(form.den)[entries.indices]).tocsr()
-        matrix = _sparse(sign @ (entries @ _sparse(form.num) - below))
-        high = sign @ (limits * form.den_const[entries.indices] - entries @ form.num_const)
-        low = np.where(np.isfinite(rows.low[single]), high, -np.inf)
+        above, constants = entries @ _sparse(form.num), entries @ form.num_const
+        matrix = _entries(sign @ (above - below), abs(above) + abs(below))
+        limit = sign @ (limits * form.den_const[entries.indices] - constants)
+        low, high = (without_residue(limit, abs(constants), outward) for outward in (-1, 1))
+        low[np.isinf(rows.low[single])] = -np.inf
         form = replace(form, blocks=(*form.blocks, Block(matrix, low, high)))
     rows.keep(~plain & ~single)
     return form, may_vanish
@@ -175,6 +181,14 @@ def _sparse(matrix: Matrix) -> Sparse:
     copy.sum_duplicates()
     copy.eliminate_zeros()
     return copy
+
+
+def _entries(totals: Sparse, sizes: Sparse) -> Sparse:
+    """A sum of matrices, given the sum of their absolute values. See `without_residue`."""
+    entries = _sparse(totals)
+    if entries.nnz:
+        entries.data = without_residue(entries.data, _sparse(sizes)[entries.nonzero()])
+    return _sparse(entries)
 
 
 def _widen(matrix: Matrix, columns: int) -> Matrix:

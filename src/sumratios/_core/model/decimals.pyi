@@ -1,0 +1,3 @@
+from sumratios._types import Vector
+
+def without_residue(totals: Vector | float, sizes: Vector | float, outward: int = 0) -> Vector: ...
