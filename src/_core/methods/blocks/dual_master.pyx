@@ -22,7 +22,7 @@ cdef class DualMaster:
         self.limits, self.signs, self.unit, self.clock = limits, signs, unit, clock
         for _ in range(limits.size() + blocks):
             program.add_variable(0, 0, 0)
-        self.lp = CompactLP(program)
+        self.lp = CompactLP(program, clock)
         self.lp.accuracy = 1e-9
 
     cdef int set_teams(self, list teams) except -1:

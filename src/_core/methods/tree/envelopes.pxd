@@ -1,5 +1,6 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.clock cimport Clock
 from sumratios._core.integers.program cimport Line
 from sumratios._core.methods.tree.lifted cimport Lifted
 from sumratios._core.region.lp.compact cimport CompactLP
@@ -18,4 +19,4 @@ cdef class Envelope:
     cdef int _lowest_subset(self) noexcept nogil
 
 
-cdef Envelope envelope_of(Lifted lifted, int term)
+cdef Envelope envelope_of(Lifted lifted, int term, Clock clock)

@@ -17,7 +17,7 @@ cdef int MOST_ROUNDS = 100
 cdef double STEEPEST = 4  # a slope, in multiples of the heights' range
 
 
-cdef Envelope envelope_of(Lifted lifted, int term):
+cdef Envelope envelope_of(Lifted lifted, int term, Clock clock):
     """None if the ratio has other variables, or too many."""
     cdef Model model = lifted.model
     cdef vector[double] n, d
@@ -27,6 +27,7 @@ cdef Envelope envelope_of(Lifted lifted, int term):
     cdef int side, k, j, row = model.m + 2 * term
     cdef size_t subset
     cdef Part t = lifted.quotients[term].t
+    clock.check()
     found = {}
     for side in range(2):
         entries = model.matrix.row(row + side)
@@ -65,7 +66,7 @@ cdef Envelope envelope_of(Lifted lifted, int term):
         program.add_variable(-STEEPEST * (high - low), STEEPEST * (high - low), 0)
     program.add_variable(-INFINITY, high + STEEPEST * len(found) * (high - low), 0)
     envelope.t, envelope.t_sign = t.variable, t.factor / fabs(t.factor)
-    envelope.lp = CompactLP(program)
+    envelope.lp = CompactLP(program, clock)
     envelope.lp.accuracy = 1e-9
     return envelope
 

@@ -1,5 +1,6 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.clock cimport Clock
 from sumratios._core.integers.program cimport Line
 
 
@@ -20,7 +21,8 @@ cdef class Basis:
     cdef int n
     cdef vector[Line] rows, columns  # a column's entries name the rows' variables
     cdef State now
-    cdef double operations  # since a caller has reset it
+    cdef Clock clock
+    cdef double operations  # that are not yet counted as work
 
     # After `find_row`: the rate of one basic variable with each tight row, and with each column.
     cdef vector[double] rho, alpha
@@ -32,6 +34,8 @@ cdef class Basis:
     cdef vector[double] push  # by tight row: what the basic columns must make up
     cdef vector[int] pushed
 
+    cdef void count_work(self) noexcept nogil
+    cdef int mind_clock(self) except -1 nogil
     cdef int fit(self) except -1 nogil
     cdef void find_row(self, int leaving) noexcept nogil
     cdef void stage(self, int k, double step) noexcept nogil
@@ -40,4 +44,5 @@ cdef class Basis:
     cdef int exchange(self, int leaving, int entering, double pivot, int side) except -1 nogil
     cdef double refresh(self) noexcept nogil
     cdef int factor(self) except -1 nogil
+    cdef void make_rows_basic(self) noexcept nogil
     cdef int _widen(self) except -1 nogil

@@ -3,14 +3,29 @@
 from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
+from sumratios._core.clock cimport spend
 from sumratios._core.integers.program cimport Entry
 from sumratios._core.region.lp.kernels cimport add_scaled, dot, list_nonzeros, padded
 
 cdef double TINY = 1e-14  # dropping what is smaller keeps the inverse's zeros
 cdef double MARK = 1e-100  # keeps an entry of a sparse list from being listed twice
+cdef double SECONDS_AN_OPERATION = 1.1e-9
+cdef double OPERATIONS_A_CHECK = 1e6
 
 
 cdef class Basis:
+    cdef void count_work(self) noexcept nogil:
+        spend(SECONDS_AN_OPERATION * self.operations)
+        self.operations = 0
+
+    cdef int mind_clock(self) except -1 nogil:
+        """Read the clock about once a millisecond. It may raise, so call it between pivots."""
+        if self.operations > OPERATIONS_A_CHECK:
+            self.count_work()
+            with gil:
+                self.clock.check()
+        return 0
+
     cdef int fit(self) except -1 nogil:
         """Size the work arrays, after the state has changed shape."""
         self.change.resize(self.now.value.size())
@@ -172,19 +187,19 @@ cdef class Basis:
         return error
 
     cdef int factor(self) except -1 nogil:
-        """Pivot the basic columns in again. One that would make the basis singular stays out."""
+        """Pivot the basic columns in again. One that would make the basis singular stays out.
+
+        If the clock ends it early, so do the rest, and what is left is still a basis.
+        """
         cdef State* now = &self.now
         cdef vector[int] sides = now.side, columns = now.basic
         cdef int j, k, best, _
         cdef double pivot
         columns.resize(now.size)
+        self.make_rows_basic()
         for j in columns:
-            now.side[j] = 1
-        for k in range(self.n, <int>sides.size()):
-            now.side[k] = 0
-        now.size = 0
-        now.inverse.clear()
-        for j in columns:
+            self.mind_clock()
+            self.operations += 2 * sides.size()
             self.stage(j, 1)
             self.solve_staged()
             best, pivot = -1, 1e-9
@@ -199,6 +214,13 @@ cdef class Basis:
         for _ in range(2):
             self.refresh()
         return 0
+
+    cdef void make_rows_basic(self) noexcept nogil:
+        cdef int k
+        for k in range(self.now.size):
+            self.now.side[self.now.basic[k]], self.now.side[self.now.tight[k]] = 1, 0
+        self.now.size = 0
+        self.now.inverse.clear()
 
 
 cdef inline void _add(double* dense, vector[int]& listed, int k, double value) noexcept nogil:

@@ -17,7 +17,8 @@ cdef struct Breakpoint:
 
 
 cdef class CompactLP(Basis):
-    # A dual simplex method for trees, in which bounds change and rows come and go.
+    # A dual simplex method for trees, in which bounds change and rows come and go. If `solve`
+    # raises, because the clock says so, the next one goes on from where it was.
     cdef vector[double] cost
     cdef double accuracy  # of the objective
     cdef long long pivots  # ever
@@ -41,6 +42,9 @@ cdef class CompactLP(Basis):
     cdef Ending solve(self, double cutoff, int most_pivots) except? STUCK nogil
 
     cdef Ending _iterate(self, double cutoff, long long last_pivot) except? STUCK nogil
+    cdef bint _proves_empty(self, int leaving, int side) noexcept nogil
+    cdef bint _is_finite(self) noexcept nogil
+    cdef void _start_afresh(self) noexcept nogil
     cdef bint _rest(self) noexcept nogil
     cdef double _end(self, int k, int side) noexcept nogil
     cdef int _ratio_test(self, int side, double excess) noexcept nogil
@@ -48,3 +52,4 @@ cdef class CompactLP(Basis):
     cdef void _perturb(self) noexcept nogil
     cdef double _find_prices(self) noexcept nogil
     cdef double _prove(self, double share, int slack_row, double weight) noexcept nogil
+    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil

@@ -3,11 +3,11 @@
 A variable whose cheaper bound is infinite rests far out instead, so there is no first phase.
 """
 
-from libc.math cimport INFINITY, fabs, isnan
+from libc.math cimport INFINITY, fabs, isfinite, isnan
 from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
-from sumratios._core.clock cimport spend
+from sumratios._core.clock cimport Clock, spend
 from sumratios._core.integers.program cimport Entry, Program
 from sumratios._core.region.lp.kernels cimport (
     add_scaled,
@@ -22,14 +22,18 @@ cdef double FIRST_REACH = 1e5, LAST_REACH = 1e13
 cdef double ROUNDING = 2e-15
 # As in the working set: of its own terms, a reduced cost that cannot be told from zero.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
-cdef int MOST_TURNS = 8, REFRESH = 100, STALL = 40  # the last two in pivots
+cdef double HAIR = 1e-12  # of the largest multiplier: an LP that is empty by less is not called so
+cdef int MOST_TURNS = 8
+cdef int FRESH_TURN = 4  # from which a basis that is still stuck is given up, once
+cdef int REFRESH = 100, STALL = 40  # pivots
 
 
 cdef class CompactLP(Basis):
-    def __init__(self, Program program):
+    def __init__(self, Program program, Clock clock):
         cdef State* now = &self.now
         cdef size_t r
         self.n, self.cost, self.reach = program.cost.size(), program.cost, FIRST_REACH
+        self.clock = clock
         self.columns.resize(self.n)
         now.lower, now.upper, now.reduced = program.lower, program.upper, program.cost
         now.value.assign(self.n, 0)
@@ -41,9 +45,15 @@ cdef class CompactLP(Basis):
             self.add_row(program.rows[r], program.row_lower[r], program.row_upper[r])
 
     cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil:
+        """A row that has overflowed is kept empty, which only relaxes the LP."""
         cdef State* now = &self.now
-        cdef double total = 0
+        cdef double total = 0, size = 0
         cdef Entry entry
+        cdef Line nothing
+        for entry in row:
+            size += fabs(entry.value)
+        if not (size < INFINITY and lower < INFINITY and upper > -INFINITY):
+            return self.add_row(nothing, -INFINITY, INFINITY)
         for entry in row:
             total += entry.value * now.value[entry.index]
             self.columns[entry.index].push_back(Entry(now.value.size(), entry.value))
@@ -116,13 +126,18 @@ cdef class CompactLP(Basis):
     cdef Ending solve(self, double cutoff, int most_pivots) except? STUCK nogil:
         cdef long long last_pivot = self.pivots + most_pivots
         cdef Ending ending = STUCK
-        cdef int turn
-        self.proof, self.operations = -INFINITY, 6 * self.now.value.size()
+        cdef int turn, fresh_turn = FRESH_TURN
+        self.proof, self.reach = -INFINITY, FIRST_REACH
+        self.operations += 300 + 6 * self.now.value.size()
         self._rest()
         for turn in range(MOST_TURNS):
             ending = self._iterate(cutoff if turn < 2 else INFINITY, last_pivot)
             if self.proof == INFINITY:
                 break
+            if not self._is_finite() or (ending == STUCK and turn >= fresh_turn):
+                self._start_afresh()
+                ending, fresh_turn = STUCK, MOST_TURNS
+                continue
             if self._find_prices() > 1e-7 or (ending == STUCK and self.now.updates):
                 self.factor()
                 self._find_prices()
@@ -140,15 +155,16 @@ cdef class CompactLP(Basis):
                 break
             self.refresh()
             ending = STUCK
-        self.reach = FIRST_REACH
-        spend(3e-7 + 1.1e-9 * self.operations)
+        self.count_work()
         return ending
 
     cdef Ending _iterate(self, double cutoff, long long last_pivot) except? STUCK nogil:
         cdef State* now = &self.now
-        cdef int k, leaving, entering, side, stalled = 0
+        cdef int leaving, entering, side, stalled = 0
+        cdef size_t hairs = 0
         cdef double excess, reached = self.objective()
         while True:
+            self.mind_clock()
             leaving = most_infeasible(
                 now.value.data(), now.lower.data(), now.upper.data(), now.weight.data(), TOLERANCE,
                 now.value.size(),
@@ -171,13 +187,11 @@ cdef class CompactLP(Basis):
             self.find_row(leaving)
             entering = self._ratio_test(side, excess)
             if entering < 0:
-                self.multiplier.resize(now.size)
-                for k in range(now.size):
-                    self.multiplier[k] = -side * self.rho[k]
-                if self._prove(0, leaving if leaving >= self.n else -1, side) > 1e-12:
+                if self._proves_empty(leaving, side):
                     self.proof = INFINITY
                     return CUT_OFF
-                if excess > 30 * TOLERANCE:
+                hairs += 1
+                if not 0 < excess <= 30 * TOLERANCE or hairs > 10 * now.value.size():
                     return STUCK
                 now.value[leaving] += side * excess  # empty by a hair, which does not count
                 continue
@@ -187,6 +201,34 @@ cdef class CompactLP(Basis):
             stalled = 0 if self.gain > 1e-14 * fabs(reached) else stalled + 1
             if stalled == STALL:
                 self._perturb()
+
+    cdef bint _proves_empty(self, int leaving, int side) noexcept nogil:
+        """Whether the row of a variable that no pivot can mend is a proof that there is no point."""
+        cdef double largest = 1
+        cdef int k
+        self.multiplier.resize(self.now.size)
+        for k in range(self.now.size):
+            self.multiplier[k], largest = -side * self.rho[k], max(largest, fabs(self.rho[k]))
+        return self._prove(0, leaving if leaving >= self.n else -1, side) > HAIR * largest
+
+    cdef bint _is_finite(self) noexcept nogil:
+        cdef double total = 0
+        cdef size_t k
+        for k in range(self.now.value.size()):
+            total += self.now.value[k] + self.now.reduced[k] + self.now.weight[k]
+        return isfinite(total)
+
+    cdef void _start_afresh(self) noexcept nogil:
+        """From the basis of slack rows, with nothing kept of numbers that may have gone bad."""
+        cdef State* now = &self.now
+        self.make_rows_basic()
+        now.value.assign(now.side.size(), 0)
+        now.weight.assign(now.side.size(), 1)
+        now.reduced = self.cost
+        now.reduced.resize(now.side.size())
+        now.updates, self.proof, self.reach = 0, -INFINITY, FIRST_REACH
+        self.change.assign(self.change.size(), 0)
+        self._rest()
 
     cdef bint _rest(self) noexcept nogil:
         """Put the variables outside the basis on their cheaper bounds. False if none moves."""
@@ -366,7 +408,7 @@ cdef class CompactLP(Basis):
         With a share, the columns' reduced costs are renewed too.
         """
         cdef State* now = &self.now
-        cdef double proof = 0, size = 0, y, end, charge
+        cdef double proof = 0, size = 0, largest = 0, y, end, charge
         cdef Entry entry
         cdef int r, k, j
         self.charge.resize(self.n)
@@ -375,6 +417,7 @@ cdef class CompactLP(Basis):
         cdef double* terms = self.terms.data()
         for j in range(self.n):
             charges[j], terms[j] = share * self.cost[j], fabs(share * self.cost[j])
+            largest = max(largest, terms[j])
             if share:
                 now.reduced[j] = 0
         for r in range(now.size + (slack_row >= 0)):
@@ -382,7 +425,7 @@ cdef class CompactLP(Basis):
             y = self.multiplier[r] if r < now.size else weight
             if y == 0:
                 continue
-            end = now.lower[k] if y > 0 else now.upper[k]
+            end, largest = now.lower[k] if y > 0 else now.upper[k], max(largest, fabs(y))
             self.operations += 2 * self.rows[k - self.n].size()
             if fabs(end) < INFINITY:
                 proof, size = proof + y * end, size + fabs(y * end)
@@ -396,14 +439,24 @@ cdef class CompactLP(Basis):
             charge = charges[j]
             now.reduced[j] += share * charge
             end = now.lower[j] if charge > 0 else now.upper[j]
-            if not fabs(end) <= FAR_AWAY and fabs(charge) <= (terms[j] + 1e-3) * (
-                NOISE_AT_INFINITY if fabs(end) == INFINITY else NOISE_FAR_AWAY
-            ):
+            if not fabs(end) <= FAR_AWAY and self._is_noise(j, end, largest):
                 end, charges[j] = now.value[j], 0
             proof, size = proof + charge * end, size + terms[j] * fabs(end)
         self.operations += 4 * self.n
         proof -= ROUNDING * size * (1 if share else 50)
-        return -INFINITY if isnan(proof) else proof
+        return proof if proof < INFINITY else -INFINITY
+
+    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
+        """Whether a column's charge is too small beside its own terms to be told from zero."""
+        cdef double noise = NOISE_AT_INFINITY if fabs(bound) == INFINITY else NOISE_FAR_AWAY
+        cdef double charge = fabs(self.charge[j]), size = self.terms[j]
+        cdef Entry entry
+        if charge <= noise * size:
+            return True
+        for entry in self.columns[j]:
+            if self.now.side[entry.index]:  # a multiplier of 0 is inexact too
+                size += 1e-3 * largest_weight * fabs(entry.value)
+        return charge <= noise * size
 
 
 cdef bool _is_sooner(const Breakpoint& first, const Breakpoint& second) noexcept nogil:
