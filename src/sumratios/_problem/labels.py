@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable
+from contextlib import suppress
+from datetime import datetime
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +29,13 @@ _AXES = {
     **dict.fromkeys(["num_const", "den_const", "weights", "names_ratios"], ("names_ratios",)),
     **dict.fromkeys(["b_ub", "names_ub"], ("names_ub",)),
     **dict.fromkeys(["b_eq", "names_eq"], ("names_eq",)),
+}
+# Where `replace` is given all of these, what the names stood for is gone.
+_OWNERS = {
+    "names": {"num", "den"},
+    "names_ratios": {"num", "den"},
+    "names_ub": {"A_ub", "b_ub"},
+    "names_eq": {"A_eq", "b_eq"},
 }
 _labelled_arguments = itemgetter(*_AXES)
 _PLAIN = frozenset({type(None), np.ndarray, list, tuple, int, float})
@@ -47,31 +57,55 @@ def labelled(values: Any, labels: Iterable[str] | None) -> Labelled:
     return array
 
 
+class _Labels(NamedTuple):
+    owner: str  # the argument
+    names: Names
+    index: Any = None  # of pandas
+    is_default: bool = False  # 0, 1, 2, ...
+
+
 def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any], dict[str, Names]]:
     """The arguments with equal labels in one order, and the names that the labels offer."""
-    if _PLAIN.issuperset(map(type, _labelled_arguments(given))):
+    values = _labelled_arguments(given)
+    if _PLAIN.issuperset(map(type, values)) and not (
+        "pandas" in sys.modules and any(map(_holds_series, values))
+    ):
         return given, {}
     given, offered = dict(given), dict[str, Names]()
-    seen = {axis: [(axis, given[axis])] if axis in known and given[axis] else [] for axis in NAMES}
+    seen: dict[str, list[_Labels]] = {axis: [] for axis in NAMES}
+    for axis in NAMES:
+        if axis in known and given[axis]:
+            seen[axis].append(_Labels(axis, given[axis]))
+    outdated = {axis for axis in NAMES if seen[axis] and _OWNERS[axis].isdisjoint(known)}
+
+    def aligned(name: str, value: Any) -> Any:
+        for dimension, axis, labels in _labels_of(name, value):
+            if axis in outdated and not labels.is_default:
+                outdated.remove(axis)
+                if _places(labels, seen[axis][0]) is None:
+                    if axis in NAMES[:2]:  # other arguments may still follow the old names
+                        _warn_of_overlap(labels, seen[axis])
+                    given[axis] = None
+                    del seen[axis][0]
+            value = _in_order_of(value, dimension, labels, seen[axis])
+            first = next((other.names for other in seen[axis] if not other.is_default), None)
+            if first and (axis != "names" or len(set(first)) == len(first)):
+                offered.setdefault(axis, first)
+        return value
+
     for name in _AXES:
-        for dimension, axis, labels in _labels_of(name, given[name]):
-            order = _order(name, labels, seen[axis])
-            if order is None:
-                seen[axis].append((name, labels))
-            elif order != sorted(order):
-                value = given[name]
-                is_array = isinstance(value, Labelled)
-                given[name] = value[order] if is_array else value.take(order, axis=dimension)
-            if axis != "names" or len(set(labels)) == len(labels):
-                offered.setdefault(axis, seen[axis][0][1])
+        if len(_AXES[name]) == 2 and _holds_series(given[name]):
+            given[name] = [aligned(name, row) for row in given[name]]
+        else:
+            given[name] = aligned(name, given[name])
     return given, offered
 
 
 def in_order(name: str, value: Any, names: Names) -> Any:
     """A vector over the variables, aligned with their names."""
     for dimension, _, labels in _labels_of("linear", value):
-        if order := _order(name, labels, [("names", names)]):
-            return value.take(order, axis=dimension)
+        labels = labels._replace(owner=name)
+        value = _in_order_of(value, dimension, labels, [_Labels("names", names)])
     return value
 
 
@@ -110,11 +144,17 @@ def _as_names(axis: str, value: Any) -> Names:
     return names
 
 
-def _labels_of(name: str, value: Any) -> list[tuple[int, str, Names]]:
-    """For each of its dimensions that has labels other than 0, 1, 2, ..."""
+def _holds_series(value: Any) -> bool:
+    if type(value) not in (list, tuple) or "pandas" not in sys.modules:
+        return False
+    return any(issubclass(kind, sys.modules["pandas"].Series) for kind in set(map(type, value)))
+
+
+def _labels_of(name: str, value: Any) -> list[tuple[int, str, _Labels]]:
+    """For each of its dimensions that has labels."""
     axes, pandas = _AXES[name], sys.modules.get("pandas")
     if isinstance(value, Labelled):
-        return [(0, axes[0], value.labels)] if value.labels else []
+        return [(0, axes[0], _Labels(name, value.labels))] if value.labels else []
     if pandas is None or not isinstance(value, pandas.Series | pandas.DataFrame):
         return []
     if value.ndim == 1:
@@ -125,28 +165,92 @@ def _labels_of(name: str, value: Any) -> list[tuple[int, str, Names]]:
         pairs = [(0, axes[0])] if len(value) > 1 else []
     else:
         pairs = [(int(value.shape[1] > 1), axes[0])]
-    return [
-        (dimension, axis, tuple(map(str, index)))
-        for dimension, axis in pairs
-        if not (index := value.axes[dimension]).equals(pandas.RangeIndex(len(index)))
-    ]
+    found = []
+    for dimension, axis in pairs:
+        index = value.axes[dimension]
+        is_default = index.equals(pandas.RangeIndex(len(index)))
+        found.append((dimension, axis, _Labels(name, tuple(map(str, index)), index, is_default)))
+    return found
 
 
-def _order(name: str, labels: Names, earlier: list[tuple[str, Names]]) -> list[int] | None:
-    """The places of an earlier argument's labels among these; None to go by position."""
-    places = {label: place for place, label in enumerate(labels)}
-    for _, others in earlier:
-        if others == labels:
-            return []
-        if len(others) == len(labels) == len(places) and places.keys() == set(others):
-            return [places[label] for label in others]
-    for other, others in earlier:
-        if len(others) == len(labels) and not places.keys().isdisjoint(others):
-            odd = sorted(places.keys() ^ set(others))
-            cause = "differ in" if odd else "are in another order, but repeat"
-            odd = odd or [label for label, count in Counter(labels).items() if count > 1]
-            shown = ", ".join(map(repr, odd[:_MOST_SHOWN])) + ", ..." * (len(odd) > _MOST_SHOWN)
-            message = f"the labels of {name} and {other} {cause} {shown}, so they go by position"
-            warnings.warn(message, stacklevel=5)
-            break
+def _in_order_of(value: Any, dimension: int, labels: _Labels, earlier: list[_Labels]) -> Any:
+    """In the order of the first earlier labels that are the same; or else these join them."""
+    for other in earlier:
+        if (order := _places(labels, other)) is None:
+            continue
+        if order == sorted(order):
+            return value
+        if labels.is_default or other.is_default:
+            plain = labels if labels.is_default else other
+            _warn(
+                f"{labels.owner} is aligned with {other.owner} by label, as in pandas, although "
+                f"{plain.owner} has only the default labels 0, 1, 2, ... To go by position, pass "
+                ".to_numpy()"
+            )
+        return value[order] if isinstance(value, Labelled) else value.take(order, axis=dimension)
+    _warn_of_overlap(labels, earlier)
+    earlier.append(labels)
+    return value
+
+
+def _places(labels: _Labels, other: _Labels) -> list[int] | None:
+    """Where each of the other's labels is among these; None if they are not the same."""
+    if len(labels.names) != len(other.names):
+        return None
+    index, levels = labels.index, getattr(other.index, "names", [])
+    names = labels.names
+    if index is not None and index.names != levels and len(set(levels)) == index.nlevels > 1:
+        with suppress(KeyError, ValueError):
+            index = index.reorder_levels(levels)
+            names = tuple(map(str, index))
+    if names == other.names:
+        return []
+    if (order := _lookup(names, other.names)) is not None:
+        return order
+    ours = names if index is None else index
+    theirs = other.names if other.index is None else other.index
+    return _lookup(list(map(_meaning, ours)), list(map(_meaning, theirs)))
+
+
+def _lookup(keys: Collection[Hashable], wanted: Collection[Hashable]) -> list[int] | None:
+    places = {key: place for place, key in enumerate(keys)}
+    if len(places) == len(keys) and places.keys() == set(wanted):
+        return [places[key] for key in wanted]
     return None
+
+
+def _meaning(label: Any) -> Hashable:
+    """The same for labels that pandas takes as equal: 11 and 11.0, or one instant in two zones.
+
+    It goes by their text, which is all that a problem keeps of them.
+    """
+    if isinstance(label, tuple):
+        return tuple(map(_meaning, label))
+    text = str(label)
+    if re.match(r"\d{4}-\d\d-\d\d", text):
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    return text.removesuffix(".0") if re.fullmatch(r"-?\d+\.0", text) else text
+
+
+def _warn_of_overlap(labels: _Labels, earlier: list[_Labels]) -> None:
+    """Labels that have only some in common were probably meant to match."""
+    names = set(labels.names)
+    for other in [] if labels.is_default else earlier:
+        is_comparable = len(other.names) == len(labels.names) and not other.is_default
+        if is_comparable and not names.isdisjoint(other.names):
+            odd = sorted(names ^ set(other.names))
+            cause = "differ in" if odd else "are in another order, but repeat"
+            odd = odd or [label for label, count in Counter(labels.names).items() if count > 1]
+            shown = ", ".join(map(repr, odd[:_MOST_SHOWN])) + ", ..." * (len(odd) > _MOST_SHOWN)
+            pair = f"{labels.owner} and {other.owner}"
+            _warn(f"the labels of {pair} {cause} {shown}, so they go by position")
+            return
+
+
+def _warn(message: str) -> None:
+    """At the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals["__name__"].startswith("sumratios."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
