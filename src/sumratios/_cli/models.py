@@ -6,7 +6,7 @@ from typing import Any
 
 from sumratios._errors import suggest
 from sumratios._io import read
-from sumratios._io.highs_files import read_constraints
+from sumratios._io.highs_files import read_constraints, reverse_columns
 from sumratios._io.model_text import SUFFIXES
 from sumratios._problem import Problem
 
@@ -23,6 +23,7 @@ def load(path: str, options: dict[str, Any]) -> Problem:
         raise ValueError(f'{path} needs a ratio of its names, such as --maximize "a / b"')
     ((sense, ratios),) = senses.items()
     region = read_constraints(path)
+    reverse = reverse_columns(region.names, {name for name, *_ in bounds})
     for name, *ends in bounds:
         if name not in region.names:
             hint = suggest(name, region.names)
@@ -32,5 +33,8 @@ def load(path: str, options: dict[str, Any]) -> Problem:
             values = [float(none if end.lower() == "none" else end) for end, none in limits]
         except ValueError:
             raise ValueError(f"--bound {name!r} takes two numbers or 'none', not {ends}") from None
+        if name in reverse:  # the bounds are on the net flux
+            region["bounds"][reverse[name]] = [max(-value, 0.0) for value in values[::-1]]
+            values = [max(value, 0.0) for value in values]
         region["bounds"][region.names.index(name)] = values
     return Problem(**region.ratios(*ratios), sense=sense, names_ratios=ratios, **region)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -30,16 +32,22 @@ class Constraints(dict[str, Any]):
         """`num`, `num_const`, `den` and `den_const` for ratios such as "(a + 2 b) / -c".
 
         A name is a column, a row's left side, or `objective`. Columns come first; `row:NAME` is
-        always a row.
+        always a row. Where COBRApy has split a flux into the columns NAME and NAME_reverse_xxxxx,
+        NAME is their difference, unless the ratios name the second column too.
         """
         n = len(self.names)
         places = {name: n + k for k, name in enumerate(self._row_names)}
         places |= {f"row:{name}": place for name, place in places.items()}
         places |= {name: j for j, name in enumerate(self.names)}
         forms = np.zeros((2, len(ratios), n + 1))
-        for i, text in enumerate(ratios):
-            for form, side in zip(forms[:, i], parse_ratio(text, places), strict=True):
+        parsed = [parse_ratio(text, places) for text in ratios]
+        used = {name for sides in parsed for side in sides for _, name in side}
+        reverse = reverse_columns(self.names, used)
+        for i, sides in enumerate(parsed):
+            for form, side in zip(forms[:, i], sides, strict=True):
                 for factor, name in side:
+                    if name in reverse:
+                        form[reverse[name]] -= factor
                     if name is None or places[name] < n:
                         form[n if name is None else places[name]] += factor
                     else:
@@ -65,6 +73,17 @@ class Constraints(dict[str, Any]):
         return dict(zip(self.names, values.tolist(), strict=True))
 
 
+def reverse_columns(names: list[str], used: Collection[str | None]) -> dict[str, int]:
+    """For each flux that COBRApy has split, the column of its reverse, unless that is in use."""
+    matches = (re.fullmatch(r"(.+)_reverse_[0-9a-f]{5}", name) for name in names)
+    columns = set(names)
+    return {
+        match[1]: j
+        for j, match in enumerate(matches)
+        if match and match[1] in columns and match[0] not in used
+    }
+
+
 def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> Constraints:
     """The rows, bounds and integrality of an MPS or LP file, or of a `highspy.Highs`.
 
@@ -87,7 +106,7 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     if lp.num_col_ == 0:
         raise ValueError(f"{source} has no variables")
     given = lp.col_names_ + [""] * (lp.num_col_ - len(lp.col_names_))
-    names = [name or f"c{j}" for j, name in enumerate(given)]
+    names = [model.written(name) or f"c{j}" for j, name in enumerate(given)]
     kinds = lp.integrality_ or [highspy.HighsVarType.kContinuous] * lp.num_col_
     for name, kind in zip(names, kinds, strict=True):
         if kind in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
@@ -103,7 +122,7 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
         rows = sparse.csr_array(parts, shape=shape)
     low, high = np.array(lp.row_lower_, float), np.array(lp.row_upper_, float)
     given = lp.row_names_ + [""] * (lp.num_row_ - len(lp.row_names_))
-    row_names = np.array([name or f"r{r}" for r, name in enumerate(given)], object)
+    row_names = np.array([model.written(name) or f"r{r}" for r, name in enumerate(given)], object)
     is_free = np.array([name in model.free_rows for name in row_names], bool)
     constants = np.where(is_free, -high, 0.0)  # an N row's right side is its constant, negated
     low[is_free], high[is_free] = -np.inf, np.inf

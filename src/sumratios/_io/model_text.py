@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import codecs
 import gzip
 import json
 import re
 import tempfile
 import warnings
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,12 +22,20 @@ _HEADINGS = {"NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION"}  # even wit
 _LOSS = re.compile("ignor|same name|duplicate|Anomalous", re.IGNORECASE)
 _NEGLIGIBLE = re.compile(r"\|value\||fractional integer bounds")
 _FILLER = "~object~"  # the only N row that HiGHS gets; it fits the fixed format
+_FIXED_FORMAT = "fixed format"  # in HiGHS's log, when names with spaces have made it change parsers
+_NAME_FIELDS = (slice(4, 12), slice(14, 22), slice(39, 47))  # of a line in that format
+_SPACE = "\u2423"  # stands for a space within a name
 
 
 class ModelFile(NamedTuple):
     highs: highspy.Highs
     free_rows: list[str]  # an MPS file's N rows, which HiGHS holds as equalities
     objective: str | None  # which of those
+    has_spaces: bool = False  # in its names, for which HiGHS was given another character
+
+    def written(self, name: str) -> str:
+        """As the file has it."""
+        return name.replace(_SPACE, " ") if self.has_spaces else name
 
 
 def read_model(path: Path) -> ModelFile:
@@ -36,11 +46,65 @@ def read_model(path: Path) -> ModelFile:
     data = path.read_bytes()
     try:
         data = gzip.decompress(data) if suffix.endswith(".gz") else data
-        encoding = json.detect_encoding(data)
-        text = data.decode(encoding, "replace" if encoding == "utf-8" else "strict")
+        lines = _decode(data)
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    model, status, log = _pass_to_highs(lines.copy(), path, suffix)
+    if any(_FIXED_FORMAT in line for line in log):  # whose parser drops bounds and sections
+        model, status, log = _pass_to_highs(_without_spaces(lines), path, suffix)
+        model = model._replace(has_spaces=True)
+        objective = model.objective and model.written(model.objective)
+        free_rows = list(map(model.written, model.free_rows))
+        model = model._replace(free_rows=free_rows, objective=objective)
+    if status == highspy.HighsStatus.kError:
+        reasons = "; ".join(line for line in log if line.startswith("ERROR"))
+        raise ValueError(f"HiGHS cannot read {path}: {reasons}")
+    if any(_FIXED_FORMAT in line for line in log):
+        raise ValueError(
+            f"{path} has names with spaces, but not in the columns of the fixed MPS format"
+        )
+    _check_log(log, path)
+    return model
+
+
+def _decode(data: bytes) -> list[str]:
+    encoding = json.detect_encoding(data)
+    if not encoding.startswith("utf-8"):
+        data = data.decode(encoding).encode()
+    return [_decode_line(line) for line in data.removeprefix(codecs.BOM_UTF8).splitlines()]
+
+
+def _decode_line(line: bytes) -> str:
+    """What is not UTF-8 is taken as Western European, in which different bytes stay different."""
+    for encoding in ("utf-8", "cp1252"):
+        with suppress(UnicodeError):
+            return line.decode(encoding)
+    return line.decode("latin-1")
+
+
+def _without_spaces(lines: list[str]) -> list[str]:
+    """The lines of a fixed-format MPS file, such that the free format means the same."""
+    section, changed = "", []
+    for line in lines:
+        if line[:1] not in (" ", "*", ""):
+            section, *name = line.split(maxsplit=1) or [""]
+            line = " ".join([section, *(part.strip().replace(" ", _SPACE) for part in name)])
+        elif line.startswith(" ") and line.strip() and "'MARKER'" not in line:
+            letters = list(line.ljust(12))
+            for field in _NAME_FIELDS:
+                text = line[field]
+                letters[field] = text.strip().replace(" ", _SPACE).ljust(len(text))
+            if section in ("RHS", "RANGES", "BOUNDS") and not line[_NAME_FIELDS[0]].strip():
+                letters[_NAME_FIELDS[0]] = _FILLER  # the set's name, which may be left blank
+            line = "".join(letters)
+        changed.append(line)
+    return changed
+
+
+def _pass_to_highs(
+    lines: list[str], path: Path, suffix: str
+) -> tuple[ModelFile, highspy.HighsStatus, list[str]]:
+    """Return its log too."""
     free_rows, objective = _keep_n_rows(lines, path) if "mps" in suffix else ([], None)
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("log_to_console", False)
@@ -50,14 +114,10 @@ def read_model(path: Path) -> ModelFile:
     highs.cbLogging.subscribe(lambda event: log.append(" ".join(event.message.split())))
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "model" + suffix.removesuffix(".gz"))
-        copy.write_bytes("\n".join(lines).encode())
+        copy.write_bytes("".join(f"{line}\n" for line in lines).encode())
         status = highs.readModel(str(copy))
     log = [line.replace(str(copy), path.name) for line in log]
-    if status == highspy.HighsStatus.kError:
-        reasons = "; ".join(line for line in log if line.startswith("ERROR"))
-        raise ValueError(f"HiGHS cannot read {path}: {reasons}")
-    _check_log(log, path)
-    return ModelFile(highs, free_rows, objective)
+    return ModelFile(highs, free_rows, objective), status, log
 
 
 def _keep_n_rows(lines: list[str], path: Path) -> tuple[list[str], str | None]:
