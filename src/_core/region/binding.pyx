@@ -1,12 +1,34 @@
 """Our way into highspy, whose wheel exports no C symbols."""
 
+import atexit
+import os
 import threading
 from queue import Empty, SimpleQueue
+
 import highspy
 
 from sumratios._core.clock import Halt, seat
 
 from sumratios._core.clock cimport Clock
+
+
+cdef extern from *:
+    """
+    #include <chrono>
+    #include <cstdlib>
+    #include <exception>
+    #include <thread>
+    static thread_local bool is_aside = false;
+    static std::terminate_handler usual_termination = nullptr;
+    static void sleep_if_aside() {
+        while (is_aside) std::this_thread::sleep_for(std::chrono::hours(1));
+        if (usual_termination) usual_termination();
+        std::abort();
+    }
+    static inline void let_asides_sleep() { usual_termination = std::set_terminate(sleep_if_aside); }
+    """
+    bint is_aside
+    void let_asides_sleep() noexcept
 
 # The compiled base class, without the modelling layer. Tests swap it to inject failures.
 Highs = next(
@@ -15,6 +37,7 @@ Highs = next(
 scheduler_threads = Highs.getThreadSchedulerNumThreads
 cdef object reset_scheduler = Highs.resetThreadScheduler
 cdef double POLL_SECONDS = 0.02, PATIENCE_SECONDS = 0.1
+cdef set running = set()  # each Aside whose thread is inside HiGHS
 
 
 def new_highs(**options):
@@ -91,13 +114,35 @@ class Aside:
                 pass
 
     def _run(self):
-        failure = None
+        global is_aside
+        failure, is_aside = None, True
+        running.add(self)
         try:
             with BorrowedScheduler():
                 self.highs.run()
         except BaseException as error:
             failure = error
+        running.discard(self)
         self.news.put(failure)
+
+
+def _leave_running_threads():
+    """Let the process exit while a MIP's inner LP, which nothing can stop, is still at work.
+
+    CPython ends a thread that asks for the GIL during shutdown by unwinding its stack. Through
+    HiGHS that calls std::terminate, so such a thread sleeps there until the process is gone.
+    """
+    for aside in list(running):
+        aside.highs.stopCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
+        aside.highs.stopCallback(highspy.cb.HighsCallbackType.kCallbackMipSolution)
+        aside._abandon(PATIENCE_SECONDS)
+    if running:
+        let_asides_sleep()
+
+
+atexit.register(_leave_running_threads)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=running.clear)
 
 
 def run_aside(highs, Clock clock):

@@ -192,11 +192,19 @@ class Turns:
             if lane is not None and lane.thread is not None:
                 lane.woken.set()
                 if lane.thread.ident is None:
-                    lane.thread.start()
+                    self._start(lane, lane.thread)
             if self._is_over or lane is self._own:
                 self._called.put(None)
             if lane is None or running + 1 == self._threads:
                 return
+
+    def _start(self, lane: Lane, thread: threading.Thread) -> None:
+        try:
+            thread.start()
+        except RuntimeError as error:
+            self._lanes.remove(lane)  # or the end of the run would wait for it
+            error.add_note("sumratios needs a thread for each method that takes turns.")
+            raise
 
     def _next_lane(self, queue: list[Entrant]) -> Lane | None:
         """A thread waits for a tree's nodes only if it has nothing else to do."""
