@@ -23,13 +23,12 @@ cdef vector[vector[int]] exchangeable_groups(Model model) except *:
     """A table of binaries with an item in each row. Its columns can be put in any order."""
     cdef vector[vector[int]] table, swaps, items = find_items(model)
     cdef vector[int] groups, row
-    cdef Colours plain, colours, marked, swapped
+    cdef Colours colours, marked, swapped
     cdef size_t g
     cdef int j
     if items.size() < 2:
         return table
-    plain = _own_colours(model)
-    colours = plain
+    colours = _own_colours(model)
     for g in range(items.size()):
         if items[g][0] == NOTHING:
             items[g].erase(items[g].begin())
@@ -45,7 +44,7 @@ cdef vector[vector[int]] exchangeable_groups(Model model) except *:
         swapped = colours
         swapped[groups[g]], swapped[groups[g + 1]] = colours[groups[g + 1]], colours[groups[g]]
         swaps.push_back(_matching(marked, _refined(model, swapped)))
-        if not _is_symmetry(model, plain, swaps.back()):
+        if not _is_symmetry(model, swaps.back()):
             return table
     for g in range(items.size()):
         for j in items[g]:
@@ -138,7 +137,7 @@ cdef Colours _refined(Model model, Colours colours) except *:
 
 
 cdef vector[int] _matching(Colours& first, Colours second) except *:
-    """For each variable, the one whose second colour has the rank of its own first colour."""
+    """For each place, the one whose second colour has the rank of its own first colour."""
     cdef vector[pair[uint64_t, int]] these, those
     cdef vector[int] image
     cdef size_t j
@@ -153,19 +152,62 @@ cdef vector[int] _matching(Colours& first, Colours second) except *:
     return image
 
 
-cdef bint _is_symmetry(Model model, Colours& own, vector[int]& image) except -1:
-    """With a colour of its own for each variable, the rows' fingerprints must be the same set."""
+cdef bint _is_symmetry(Model model, vector[int]& image) except -1:
+    """Fingerprints pair each row with its image, and the two are then compared entry by entry."""
     cdef Colours names, moved
-    cdef int j
+    cdef vector[double] scratch
+    cdef vector[Cap] caps
+    cdef Cap cap, twin
+    cdef int j, r, term, other
     for j in range(model.n):
-        if own[j] != own[image[j]]:
+        if model.is_integer[j] != model.is_integer[image[j]] or not (
+            model.lower[j] == model.lower[image[j]] and model.upper[j] == model.upper[image[j]]
+        ):
             return False
         names.push_back(_mix(j, 3))
         moved.push_back(_mix(image[j], 3))
-    names, moved = _row_colours(model, names), _row_colours(model, moved)
-    sort(names.begin(), names.end())
-    sort(moved.begin(), moved.end())
-    return names == moved
+    moved = _row_colours(model, moved)
+    cdef vector[int] rows = _matching(moved, _row_colours(model, names))
+    scratch.resize(model.n)
+    for r in range(model.matrix.rows):
+        if (r < model.m) != (rows[r] < model.m) or not _maps_onto(model, r, rows[r], image, scratch):
+            return False
+    caps.assign(model.p, Cap(-1, -1, 0, 0))
+    for cap in model.caps:
+        caps[cap.term] = cap
+    for term in range(model.p):
+        r = numerator_row(model, term)
+        other = (rows[r] - model.m) // 2
+        if other == model.p or rows[r] != numerator_row(model, other) or rows[r + 1] != rows[r] + 1:
+            return False
+        cap, twin = caps[term], caps[other]
+        if model.weight[term] != model.weight[other] or not (
+            twin.variable == (image[cap.variable] if cap.variable >= 0 else -1)
+            and cap.base == twin.base and cap.slope == twin.slope
+        ):
+            return False
+    return True
+
+
+cdef bint _maps_onto(
+    Model model, int row, int other, vector[int]& image, vector[double]& zeros
+) noexcept:
+    """Whether a row with its variables replaced is the other. If so, `zeros` is left as it was."""
+    cdef Span entries = model.matrix.row(row), twin = model.matrix.row(other)
+    cdef int k
+    for k in range(entries.size):
+        zeros[image[entries.index[k]]] = entries.value[k]
+    for k in range(twin.size):
+        if zeros[twin.index[k]] != twin.value[k]:
+            return False
+        zeros[twin.index[k]] = 0
+    for k in range(entries.size):
+        if zeros[image[entries.index[k]]] != 0:
+            return False
+    return model.offset[row] == model.offset[other] and (
+        model.row_lower[row] == model.row_lower[other]
+        and model.row_upper[row] == model.row_upper[other]
+    )
 
 
 cdef inline uint64_t _bits(double value) noexcept:
