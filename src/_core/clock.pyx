@@ -31,6 +31,10 @@ class GiveWay(Exception):
     """Unwinds a method that can do no more for the problem."""
 
 
+class Refuted(GiveWay):
+    """The same, where a point has shown that its bounds are not to be trusted."""
+
+
 class _Seat(threading.local):
     lane = None  # what takes turns in this thread; it has `end_turn` and `outlast`
     method = ""  # the name of the one at work

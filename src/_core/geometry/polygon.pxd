@@ -25,6 +25,7 @@ cdef void from_box(Polygon* polygon, Box box) noexcept nogil
 cdef Box bounding_box(const Polygon* polygon) noexcept nogil
 cdef (double, double) extent(const Polygon* polygon, double a, double b) noexcept nogil
 cdef bint nearly_holds(const Polygon* polygon, Point point) noexcept nogil
+cdef double distance(const Polygon* polygon, Point point) noexcept nogil
 cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogil
 cdef void clip_to_box(Polygon* polygon, Box box) noexcept nogil
 cdef void simplify(Polygon* polygon, int size) noexcept nogil

@@ -63,6 +63,26 @@ cdef bint nearly_holds(const Polygon* polygon, Point point) noexcept nogil:
     return polygon.size > 2
 
 
+cdef double distance(const Polygon* polygon, Point point) noexcept nogil:
+    """How far a point is outside, relatively, along the axes or across any edge; 0 within it."""
+    cdef Box box = bounding_box(polygon)
+    cdef double a, b, low, high, value
+    cdef double most = max(
+        max(box.d_low - point.d, point.d - box.d_high, 0.0) / (1 + point.d),
+        max(box.t_low - point.t, point.t - box.t_high) / (1 + fabs(point.t)),
+    )
+    cdef int k
+    for k in range(0 if polygon.is_open else polygon.size):
+        a = polygon.vertex[(k + 1) % polygon.size].d - polygon.vertex[k].d
+        b = polygon.vertex[k].n - polygon.vertex[(k + 1) % polygon.size].n
+        low, high = extent(polygon, a, b)
+        value = a * point.n + b * point.d
+        if not low <= value <= high:
+            value = max(low - value, value - high)
+            most = max(most, value / (fabs(a) * (1 + fabs(point.n)) + fabs(b) * (1 + point.d)))
+    return most
+
+
 cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogil:
     """Keep the part where a N + b D >= level."""
     cdef double slack[CAPACITY]

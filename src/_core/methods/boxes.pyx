@@ -15,6 +15,7 @@ from sumratios._core.geometry.envelope cimport Tilt, height, minimum
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport Model, numerator_row
+from sumratios._core.model.witness cimport outside
 from sumratios._core.geometry.polygon cimport Point, Polygon, clip
 from sumratios._core.search.pool cimport Branch, Node, no_branch
 from sumratios._core.region.working_set cimport Ranked, WorkingSet
@@ -160,6 +161,14 @@ cdef class Boxes(Relaxation):
             value = floor(value) + upper
         child.data[2 * k + (not upper)] = value
         return 0
+
+    cdef double miss(self, Node* node) except? -1:
+        cdef double miss = 0
+        cdef size_t k
+        for k in range(node.data.size() // 2):
+            value = self.model.witness.x[self.axes[k]]
+            miss = max(miss, outside(value, node.data[2 * k], node.data[2 * k + 1]))
+        return miss
 
     cdef (double, double) _set_objective(self, const double* box) except *:
         """Set the sum of the cuts as the objective. Return its constant, and the LP's unit."""

@@ -11,6 +11,7 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport Model, denominator_row, numerator_row
+from sumratios._core.model.witness cimport outside
 from sumratios._core.search.pool cimport Branch, Node, no_branch
 from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.search.relaxation cimport Relaxation
@@ -148,3 +149,11 @@ cdef class GaoJin(Relaxation):
     cdef int narrow(self, Node* child, bint upper) except -1:
         child.data[2 * child.branch.index + (not upper)] = child.branch.value
         return 0
+
+    cdef double miss(self, Node* node) except? -1:
+        cdef double miss = 0
+        cdef size_t i
+        for i in range(node.data.size() // 2):
+            y = 1 / self.model.witness.rows[denominator_row(self.model, i)]
+            miss = max(miss, outside(y, node.data[2 * i], node.data[2 * i + 1]))
+        return miss

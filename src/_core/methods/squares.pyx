@@ -14,6 +14,7 @@ from sumratios._core.clock cimport Clock, spend
 from sumratios._core.integers.program cimport Entry, Line, Program, normalise
 from sumratios._core.methods.hull.axes cimport MOST_AXES, coefficient
 from sumratios._core.model.model cimport Model
+from sumratios._core.model.witness cimport outside
 from sumratios._core.region.lp.compact cimport SOLVED, CompactLP
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
@@ -46,6 +47,8 @@ cdef class Squares(Relaxation):
             for j in range(model.n):
                 self.dense.push_back(coefficient(model, row, j))
             self.dense.push_back(model.offset[row])
+        self.slope.resize(model.p)
+        self.level.resize(model.p)
         self.plunge = 0.3
 
     cdef int bound(self, Node* node) except -1:
@@ -56,7 +59,7 @@ cdef class Squares(Relaxation):
         error = self._draw_secants(node.data)
         while error < PROGRESS * before:
             self._build_lp(node.data)
-            node.bound = max(node.bound, self._minimise())
+            node.bound = max(node.bound, self._minimise(True))
             if node.bound >= self.incumbent.cutoff() or not self._shrink(node.data):
                 node.bound = max(node.bound, self.incumbent.claim_cutoff())
                 return 0
@@ -72,6 +75,14 @@ cdef class Squares(Relaxation):
         child.data[2 * child.branch.index + (not upper)] = child.branch.value
         return 0
 
+    cdef double miss(self, Node* node) except? -1:
+        cdef double miss = 0
+        cdef size_t j
+        for j in range(node.data.size() // 2):
+            value = self.model.witness.x[j]
+            miss = max(miss, outside(value, node.data[2 * j], node.data[2 * j + 1]))
+        return miss
+
     cdef int _start(self, Node* root) except -1:
         """The least squares of the numerators give a point, whose value may close an open box."""
         cdef vector[double] box
@@ -82,7 +93,7 @@ cdef class Squares(Relaxation):
         self.slope.assign(self.model.p, 0)
         self.level.assign(self.model.p, 1)
         self._build_lp(box)
-        self._minimise()
+        self._minimise(False)
         self._build_lp(box)
         if self.incumbent.value < INFINITY and not self._draw_secants(box) < INFINITY:
             self._close(box)
@@ -151,7 +162,7 @@ cdef class Squares(Relaxation):
                 (box[2 * j + 1] - self.centre[j]) / self.radius[j] + ROUNDING, 0,
             )
         program.add_variable(0, INFINITY, 0)
-        self.lp, self.unit = CompactLP(program), self.incumbent.natural_scale
+        self.lp, self.unit = CompactLP(program, self.clock), self.incumbent.natural_scale
         if self.incumbent.value < INFINITY:
             self.unit = max(self.incumbent.magnitude, 1e3 * self.incumbent.tolerance()) or 1
         weights.resize(model.matrix.rows)
@@ -217,8 +228,8 @@ cdef class Squares(Relaxation):
         self._add_row(weights, 1, level - ROUNDING * (size + fabs(level)), INFINITY)
         return value
 
-    cdef double _minimise(self) except? -1:
-        """A bound on the objective over the box."""
+    cdef double _minimise(self, bint has_secants) except? -1:
+        """A bound on the convex function over the box. With secants, it bounds the objective."""
         cdef double constant, bound = -INFINITY, reached = INFINITY
         cdef vector[double] weights, costs
         cdef Entry entry
@@ -233,12 +244,12 @@ cdef class Squares(Relaxation):
             ending = self.lp.solve(INFINITY, 1000)
             self.clock.lp_solves += 1
             bound = max(bound, constant - ROUNDING * fabs(constant) + self.unit * self.lp.proof)
-            if ending != SOLVED or (self.slope[0] > 0 and bound >= self.incumbent.cutoff()):
+            if ending != SOLVED or (has_secants and bound >= self.incumbent.cutoff()):
                 break
             reached = min(reached, self._add_tangent())
             if reached - bound <= 0.1 * min(fabs(self.incumbent.cutoff() - reached), fabs(reached)):
                 break
-        if self.incumbent.value < INFINITY:
+        if has_secants and self.incumbent.value < INFINITY:
             self._add_row(weights, 1, -INFINITY, self.incumbent.claim_cutoff())
         return bound
 

@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.system cimport System
+from sumratios._core.model.witness cimport Witness
 
 
 cdef struct Ranges:
@@ -32,11 +33,16 @@ cdef class Model(System):
     cdef readonly bint crossed  # some bounds admit no value; nothing else is then set up
     cdef readonly object form
     cdef readonly Memory memory
+    cdef readonly Witness witness  # None outside tests
     cdef bint simplified
 
     cdef int _fill(self, Clock clock) except -1
     cdef int _rescale(self, Clock clock) except -1
     cdef int _scale_caps(self) except -1
+    cdef double _typical_value(self, int row) noexcept
+    cdef int _check_system(self, str step) except -1
+    cpdef int check_witness(self, str step) except -1
+    cpdef bint is_discrete(self) noexcept
     cdef bint _is_finite(self, int row) noexcept
     cpdef int negate(self, int term) except -1
     cpdef bint has_constant_numerator(self, int term) noexcept

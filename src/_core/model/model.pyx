@@ -11,10 +11,12 @@ from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
 from sumratios._core.model.reader cimport RowReader
 from sumratios._core.model.scaling cimport change_unit, scale_columns, scale_row, size_exponent
 from sumratios._core.model.terms cimport Term, collect_terms
+from sumratios._core.model.witness cimport outside
 
 # A denominator this much smaller than its largest coefficient counts as zero, unless it is
 # proven to stay positive.
 cdef double VANISHED = 1e-11
+cdef int NEAR_UNIT = 10  # a difference of binary exponents
 
 
 cdef class Model(System):
@@ -23,7 +25,7 @@ cdef class Model(System):
         cdef const unsigned char[::1] integer = form.integer.view(np.uint8)
         cdef int j
         self.form, self.simplified, self.memory = form, simplify, Memory()
-        self.n, self.has_squares = lower.shape[0], form.squares
+        self.n = lower.shape[0]
         self.lower.assign(&lower[0], &lower[0] + self.n)
         self.upper.assign(&upper[0], &upper[0] + self.n)
         self.is_integer.assign(self.n, False)
@@ -34,14 +36,21 @@ cdef class Model(System):
                 self.lower[j], self.upper[j] = ceil(lower[j]), floor(upper[j])
             self.crossed |= self.lower[j] > self.upper[j]
         self._fill(clock)
+        self.has_squares = form.squares and <size_t>self.p > self.caps.size()
+        self.witness = form.known and Witness(*form.known)
+        self._check_system("reading the form")
         if self.crossed:
             return
         self.shift_to_origin(clock)
+        self._check_system("the shift to the origin")
         imply_bounds(self, clock)
+        self._check_system("an implied bound")
         shrink_big_ms(self, clock)
+        self._check_system("shrinking a big M")
         self._rescale(clock)
         self.matrix.index_columns(clock)
         self.ranges.assign(self.p, Ranges(-INFINITY, INFINITY, -INFINITY, INFINITY))
+        self.check_witness("scaling")
 
     def __reduce__(self):
         bounds = [self.lower, self.upper, self.given_lower, self.given_upper]
@@ -128,18 +137,81 @@ cdef class Model(System):
         return 0
 
     cdef int _scale_caps(self) except -1:
-        """No row says how large a cap's variable is, so it takes the unit of its terms."""
+        """No row says how large a cap's variable is, so it takes the median unit of its terms.
+
+        Those do not count whose unit is far from that of the worst term at a typical point.
+        """
         cdef Cap cap
+        cdef double value
         cdef int row
-        exponents = {}
+        terms = {}
         for cap in self.caps:
             row = numerator_row(self, cap.term)
-            exponents.setdefault(cap.variable, []).append(
-                size_exponent(self, row) - size_exponent(self, row + 1)
-            )
-        for variable, found in exponents.items():
-            change_unit(self, variable, 2.0 ** sorted(found)[len(found) // 2])
+            value = self._typical_value(row) / self._typical_value(row + 1) - cap.base
+            terms.setdefault(cap.variable, []).append((
+                value if fabs(value) < INFINITY else -INFINITY,
+                size_exponent(self, row) - size_exponent(self, row + 1),
+            ))
+        for variable, found in terms.items():
+            _, worst = max(found)
+            near = sorted([exponent for _, exponent in found if abs(exponent - worst) <= NEAR_UNIT])
+            change_unit(self, variable, 2.0 ** near[len(near) // 2])
         return 0
+
+    cdef double _typical_value(self, int row) noexcept:
+        """Of a row, where each variable is halfway through its range, or through its first unit."""
+        cdef Span entries = self.matrix.row(row)
+        cdef double total = self.offset[row], middle
+        cdef int k, j
+        for k in range(entries.size):
+            j = entries.index[k]
+            middle = (max(self.lower[j], -1.0) + min(self.upper[j], 1.0)) / 2
+            total += entries.value[k] * self.column_factor[j] * middle
+        return total
+
+    cdef int _check_system(self, str step) except -1:
+        return 0 if self.witness is None else self.witness.check_system(self, step)
+
+    cpdef int check_witness(self, str step) except -1:
+        """That a step has left the known optimum, if there is one, within all that is proven."""
+        cdef Witness witness = self.witness
+        cdef double d, t
+        cdef Ranges known
+        cdef Cap cap
+        cdef Span linear = self.matrix.row(self.linear_row)
+        cdef int term, row, k
+        if witness is None:
+            return 0
+        witness.check_system(self, step)
+        witness.value = witness.rows[self.linear_row]
+        witness.magnitude = fabs(self.offset[self.linear_row])
+        for k in range(linear.size):
+            t = fabs(witness.x[linear.index[k]]) + 1e-3
+            witness.magnitude += fabs(linear.value[k]) * t
+        for term in range(self.p):
+            known, d = self.ranges[term], witness.rows[denominator_row(self, term)]
+            t = witness.rows[numerator_row(self, term)] / d
+            witness.check_miss(outside(d, known.d_low, known.d_high), f"{step} of a denominator")
+            witness.check_miss(outside(t, known.t_low, known.t_high), f"{step} of a ratio")
+            witness.value += self.term_value(term, t)
+            witness.magnitude += self.term_value(term, fabs(t) + 1e-3)
+        for cap in self.caps:
+            row = numerator_row(self, cap.term)
+            t, d = witness.rows[row] / witness.rows[row + 1], witness.x[cap.variable]
+            witness.check_miss(outside(t, -INFINITY, cap.base + cap.slope * d), f"{step} of a cap")
+        return 0
+
+    cpdef bint is_discrete(self) noexcept:
+        """Whether the integers decide every other variable."""
+        cdef vector[char] is_decided = self.is_integer
+        cdef Cap cap
+        cdef int j
+        for cap in self.caps:
+            is_decided[cap.variable] = True
+        for j in range(self.n):
+            if not (is_decided[j] or self.lower[j] == self.upper[j]):
+                return False
+        return True
 
     cdef bint _is_finite(self, int row) noexcept:
         cdef Span entries = self.matrix.row(row)
@@ -318,6 +390,7 @@ def _restore(form, bint simplify, denominator_scale, ranges, row_lower, bounds):
             model.negate(term)
     model.ranges, model.row_lower = ranges, row_lower
     model.lower, model.upper, model.given_lower, model.given_upper = bounds
+    model.check_witness("pickling")
     return model
 
 

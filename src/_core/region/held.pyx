@@ -184,6 +184,10 @@ cdef class HeldModel(Region):
         self.costs_are_stale = True
         return Region.add_objective(self, row, weight)
 
+    cdef int add_cost(self, int variable, double cost) except -1:
+        self.costs_are_stale = True
+        return Region.add_cost(self, variable, cost)
+
     cpdef int require(self, dict form, double lower) except -1:
         cdef vector[double] dense
         cdef vector[int] rows
@@ -244,7 +248,7 @@ cdef class HeldModel(Region):
         if id >= self.model.n:
             return self.lifted * self.extra_cost[id - self.model.n]
         cdef Span column = self.model.matrix.column(id)
-        cdef double total = self.single_cost if id == self.single else 0
+        cdef double total = self.costs[id]
         cdef int k
         if self.model.matrix.is_dense:
             for k in self.weighted_rows:

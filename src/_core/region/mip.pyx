@@ -169,10 +169,9 @@ cdef class IntegerRegion(Region):
 
     cdef bint _prepare_run(self) except -1:
         """False if the costs are not finite."""
-        highs, cost = self.highs, np.r_[np.zeros(self.model.n), self.extra_costs]
+        highs, cost = self.highs, np.r_[to_array(self.costs), self.extra_costs]
         cdef double[::1] view = cost
         cdef int row
-        view[self.single] += self.single_cost
         self.constant = 0
         for row in self.weighted_rows:
             self.model.matrix.add_row(row, self.weights[row], &view[0])

@@ -13,15 +13,15 @@ cdef enum Outcome:
 
 cdef class Region:
     # Minimises a linear function over a model's constraints, and proves a bound. It knows nothing
-    # of ratios: the function is a weighted sum of the model's rows, and of one variable.
+    # of ratios: the function is a weighted sum of the model's rows, and of its variables.
     cdef Model model
     cdef Clock clock
     cdef vector[double] lower, upper  # by variable; change them through `set_bounds`
 
     cdef vector[double] weights  # by row
     cdef vector[int] weighted_rows
-    cdef int single
-    cdef double single_cost
+    cdef vector[double] costs  # by variable of the model
+    cdef vector[int] costed_variables
     cdef double accuracy  # how far `proof` may stay below the minimum, where that saves time
 
     # After `minimise`:
@@ -42,6 +42,7 @@ cdef class Region:
 
     cdef void clear_objective(self) noexcept
     cdef int add_objective(self, int row, double weight) except -1
+    cdef int add_cost(self, int variable, double cost) except -1
     cdef double objective(self) noexcept
     cdef int set_bounds(self, int variable, double lower, double upper) except -1
     cpdef int require(self, dict form, double lower) except -1

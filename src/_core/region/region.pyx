@@ -8,13 +8,16 @@ cdef class Region:
         self.model, self.clock = model, clock
         self.lower, self.upper = model.lower, model.upper
         self.weights.assign(model.matrix.rows, 0)
+        self.costs.assign(model.n, 0)
 
     cdef void clear_objective(self) noexcept:
-        cdef int row
+        cdef int row, j
         for row in self.weighted_rows:
             self.weights[row] = 0
+        for j in self.costed_variables:
+            self.costs[j] = 0
         self.weighted_rows.clear()
-        self.single_cost = 0
+        self.costed_variables.clear()
 
     cdef int add_objective(self, int row, double weight) except -1:
         """Set the weight of a row that has none yet."""
@@ -23,10 +26,19 @@ cdef class Region:
             self.weighted_rows.push_back(row)
         return 0
 
+    cdef int add_cost(self, int variable, double cost) except -1:
+        """Set the cost of a variable that has none yet."""
+        if cost != 0:
+            self.costs[variable] = cost
+            self.costed_variables.push_back(variable)
+        return 0
+
     cdef double objective(self) noexcept:
         """The value at x."""
-        cdef double total = self.single_cost * self.x[self.single]
-        cdef int row
+        cdef double total = 0
+        cdef int row, j
+        for j in self.costed_variables:
+            total += self.costs[j] * self.x[j]
         for row in self.weighted_rows:
             total += self.weights[row] * self.rows[row]
         return total

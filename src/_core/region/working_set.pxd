@@ -27,6 +27,7 @@ cdef class WorkingSet(HeldModel):
     cdef int streak  # solves in a row that ended without a feasible point
     cdef size_t model_cuts  # how many of the model's cuts are among its own
     cdef vector[double] combination
+    cdef vector[double] cut_terms  # by variable, the size of its terms in the cuts; or empty
 
     cdef Outcome solve(self, bint cold) except *
     cdef int grow(self) except -1
@@ -46,6 +47,7 @@ cdef class WorkingSet(HeldModel):
     cdef int _total(self, double proof, double size, double largest, bint from_ray) except -1 nogil
     cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil
     cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil
+    cdef void _weigh_cuts(self, double least_weight) noexcept nogil
     cdef bint _prove_empty_row(self) except -1
 
 

@@ -167,9 +167,11 @@ cdef class WorkingSet(HeldModel):
             self.lp.refine_primal()
             self._digest(OPTIMAL)
         cdef double size = 0
-        cdef int row
+        cdef int row, j
         for row in self.weighted_rows:
             size += fabs(self.weights[row] * self.rows[row])
+        for j in self.costed_variables:
+            size += fabs(self.costs[j] * self.x[j])
         if self.objective() - self.proof > WEAK * size + 1e-12 and self.variables == self.model.n:
             if self.lp.refine_dual():
                 self._digest(OPTIMAL)
@@ -300,8 +302,8 @@ cdef class WorkingSet(HeldModel):
             self.combination.assign(self.weights.size(), 0)
         else:
             self.combination = self.weights
-            self.reduced[self.single] = self.single_cost
-            largest = fabs(self.single_cost)
+            for k in self.costed_variables:
+                self.reduced[k], largest = self.costs[k], max(largest, fabs(self.costs[k]))
         for position in range(self.lp.rows):
             r = self.row_ids[position]
             y = self.lp.dual[position] * row_factor(self, r)
@@ -369,6 +371,7 @@ cdef class WorkingSet(HeldModel):
         cdef double total = 0, cost, bound, charge
         cdef int j
         self.outside_loss = 0
+        self.cut_terms.clear()
         for j in range(self.variables):
             cost = self.reduced[j]
             bound = self.lower[j] if cost > 0 else self.upper[j]
@@ -386,22 +389,38 @@ cdef class WorkingSet(HeldModel):
         return total
 
     cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
+        """Whether a reduced cost is too small beside its own terms to be told from zero."""
         cdef double noise = NOISE_AT_INFINITY if fabs(bound) == INFINITY else NOISE_FAR_AWAY
-        cdef double size = 1e-3 * largest_weight
+        cdef double least_weight = 1e-3 * largest_weight  # a multiplier of 0 is inexact too
         cdef Span column
         cdef int k, r
+        if self.cut_terms.empty():
+            self._weigh_cuts(least_weight)
+        cdef double size = self.cut_terms[j]
         if j >= self.model.n:
-            size += fabs(self.guest_weight * self.extra_cost[j - self.model.n])
+            size += least_weight + fabs(self.guest_weight * self.extra_cost[j - self.model.n])
         else:
-            column = self.model.matrix.column(j)
-            size *= not self.cuts.empty()
+            column, size = self.model.matrix.column(j), size + fabs(self.costs[j])
             for k in range(column.size):
                 r = column.index[k]
                 size += fabs(column.value[k * column.stride]) * (
                     fabs(self.weights[r]) + fabs(self.multiplier[r])
-                    + 1e-3 * largest_weight * row_factor(self, r) * (self.row_position[r] >= 0)
+                    + least_weight * row_factor(self, r) * (self.row_position[r] >= 0)
                 )
         return fabs(self.reduced[j]) <= noise * size
+
+    cdef void _weigh_cuts(self, double least_weight) noexcept nogil:
+        cdef SparseRow* cut
+        cdef double weight
+        cdef size_t k
+        cdef int r
+        self.cut_terms.assign(self.variables, 0)
+        for r in self.row_ids:
+            if r >= self.first_cut and self.multiplier[r] != 0:
+                cut = &self.cuts[r - self.first_cut].entries
+                weight = fabs(self.multiplier[r]) + least_weight
+                for k in range(cut.index.size()):
+                    self.cut_terms[cut.index[k]] += weight * fabs(cut.value[k])
 
     cdef bint _prove_empty_row(self) except -1:
         """Make up the ray that HiGHS omits when a row that excludes zero has no entries in it."""

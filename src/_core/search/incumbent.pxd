@@ -14,6 +14,8 @@ cdef class Incumbent:
     cdef readonly str finder  # the method that found it
     cdef bint is_relaxed  # it takes points without integrality
     cdef double atol, rtol
+    cdef readonly bint is_exact  # every point is a leaf of a finite tree, so any gap can be closed
+    cdef double least_cutoff  # -inf, unless a witness holds the cutoff up
     cdef bint is_scaled  # atol is then relative to the objective's terms, while they are below 1
     cdef double scale, natural_scale  # of those terms: at the point, and by their coefficients
     cdef public double floor  # a bound on the optimum that needs no search
@@ -25,6 +27,7 @@ cdef class Incumbent:
     cpdef double cutoff(self) noexcept
     cdef double claim_cutoff(self) noexcept
     cdef bint offer(self, const double* x) except -1
+    cdef int settle(self, const double* x) except -1
     cdef bint _try(self, const double* x, bint exactly) except -1
     cdef double _leeway(self) noexcept
     cdef void _take(self, double value, double magnitude) noexcept

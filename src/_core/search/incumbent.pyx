@@ -7,9 +7,10 @@ from libcpp.vector cimport vector
 
 from sumratios._core.model.caps cimport fit_caps
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport denominator_row, to_array
+from sumratios._core.model.model cimport Cap, denominator_row, numerator_row, to_array
+from sumratios._core.model.witness cimport Witness
 
-# Of the objective's magnitude: no search aims at a smaller gap, since rounding would hide it.
+# Of the objective's magnitude: rounding would hide a smaller gap between a bound and a point.
 cdef double FINEST_GAP = 1e-12
 cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
 
@@ -23,7 +24,14 @@ cdef class Incumbent:
         self.value, self.floor, self.claimed = INFINITY, -INFINITY, INFINITY
         # A larger rtol could make the cutoff rise as the value falls.
         self.atol, self.rtol = atol, min(rtol, 0.5)
-        self.is_scaled, self.natural_scale = is_scaled, _natural_scale(model)
+        self.is_scaled, self.natural_scale = is_scaled, _natural_scale(model, self.rows)
+        self.is_exact = model.has_finite_integers and model.is_discrete()
+        self.least_cutoff = -INFINITY
+
+    def guard(self, Witness witness):
+        """Keep the cutoff above a known optimum, if that asks for it."""
+        if witness is not None and witness.holds_cutoff:
+            self.least_cutoff = witness.value + 2 * witness.blur * witness.magnitude
 
     cpdef double tolerance(self) noexcept:
         return self.tolerance_at(self.value if self.value < INFINITY else 0, self.magnitude)
@@ -34,7 +42,7 @@ cdef class Incumbent:
             atol *= min(1.0, max(magnitude, self.scale, LEAST_SCALE * self.natural_scale))
         # The last thousandth is kept for evaluating the answer in the user's units.
         cdef double asked = 0.999 * max(atol, self.rtol * fabs(value))
-        return max(asked, FINEST_GAP * magnitude)
+        return asked if self.is_exact else max(asked, FINEST_GAP * magnitude)
 
     @property
     def accepted_gap(self):
@@ -43,7 +51,9 @@ cdef class Incumbent:
 
     cpdef double cutoff(self) noexcept:
         """Points with a value above this are of no interest."""
-        return self.value - self.tolerance() if self.value < INFINITY else INFINITY
+        if self.value == INFINITY:
+            return INFINITY
+        return max(self.value - self.tolerance(), self.least_cutoff)
 
     cdef double claim_cutoff(self) noexcept:
         """The cutoff, for a caller that is about to discard points above it."""
@@ -53,6 +63,16 @@ cdef class Incumbent:
     cdef bint offer(self, const double* x) except -1:
         """Take x, rounded onto its bounds and integers, if it is feasible and better."""
         return self._try(x, True) or (not self.model.caps.empty() and self._try(x, False))
+
+    cdef int settle(self, const double* x) except -1:
+        """Judge the only point of a node, which the caller then drops."""
+        cdef Witness witness = self.model.witness
+        cdef int j
+        self.offer(x)
+        if witness is not None and all([x[j] == witness.x[j] for j in self.model.integers]):
+            witness.check_bound(self.value, "the incumbent that was offered the optimum")
+            self.least_cutoff = -INFINITY
+        return 0
 
     cdef bint _try(self, const double* x, bint exactly) except -1:
         cdef Model model = self.model
@@ -90,7 +110,12 @@ cdef class Incumbent:
 
     cdef void _take(self, double value, double magnitude) noexcept:
         # What was discarded under the old tolerance must stay within the new one.
-        self.scale = magnitude if value < self.cutoff() else max(self.scale, magnitude)
+        cdef bint is_big_step = value < self.cutoff()
+        cdef double natural
+        self.scale = magnitude if is_big_step else max(self.scale, magnitude)
+        if not self.model.caps.empty():
+            natural = _natural_scale(self.model, self.rows)
+            self.natural_scale = natural if is_big_step else max(self.natural_scale, natural)
         self.value, self.magnitude, self.is_far_out = value, magnitude, False
         self.finder = seat.method
 
@@ -131,13 +156,28 @@ cdef double _sum_of_least(Model model) noexcept:
     return total - 1e-14 * size
 
 
-cdef double _natural_scale(Model model) noexcept:
-    """The objective's size where the scaled ratios, and its weightiest variable, are 1."""
+cdef double _natural_scale(Model model, vector[double]& rows) noexcept:
+    """The objective's size where the scaled ratios, and its weightiest variable, are 1.
+
+    A variable for the worst of several ratios counts as the one that is worst at these rows.
+    """
     cdef Span linear = model.matrix.row(model.linear_row)
-    cdef double total = 0, weight
+    cdef vector[double] worst, unit
+    cdef double total = 0, weight, needed
+    cdef Cap cap
     cdef int k
+    worst.assign(model.n * (not model.caps.empty()), -INFINITY)
+    unit.assign(worst.size(), 1)
+    for cap in model.caps:
+        k = numerator_row(model, cap.term)
+        needed = -INFINITY if rows.empty() else (rows[k] / rows[k + 1] - cap.base) / cap.slope
+        if needed > worst[cap.variable]:
+            worst[cap.variable], unit[cap.variable] = needed, 1 / fabs(cap.slope)
     for k in range(linear.size):
-        total = max(total, fabs(linear.value[k]))
+        weight = fabs(linear.value[k])
+        if not unit.empty():
+            weight *= unit[linear.index[k]]
+        total = max(total, weight)
     for weight in model.weight:
         total += weight
     return total or 1

@@ -19,3 +19,5 @@ cdef class Relaxation:
     # Narrow a copy of a bounded node to the lower or the upper side of its branch. By default
     # the upper side's kind is negated, and `bound` applies the branch.
     cdef int narrow(self, Node* child, bint upper) except -1
+    # How far the model's witness is outside a node, relatively: 0 within it, NaN if not known.
+    cdef double miss(self, Node* node) except? -1

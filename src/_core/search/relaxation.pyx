@@ -1,5 +1,7 @@
 """The contract between the search and a method."""
 
+from libc.math cimport NAN
+
 
 cdef class Relaxation:
     def __init__(self, Model model, Incumbent incumbent, Clock clock):
@@ -16,3 +18,6 @@ cdef class Relaxation:
         if upper:
             child.branch.kind = -child.branch.kind
         return 0
+
+    cdef double miss(self, Node* node) except? -1:
+        return NAN if node.depth else 0

@@ -2,12 +2,15 @@
 
 from time import sleep
 
+from sumratios._core.clock import seat
+
 from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport find
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
+from sumratios._core.model.witness cimport Witness
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport (
     NO_BRANCH,
@@ -22,6 +25,7 @@ from sumratios._core.search.pool cimport (
 from sumratios._core.search.relaxation cimport Relaxation
 
 cdef size_t FEW_OPEN = 8
+cdef double INSIDE = 1e-14  # a node that misses the witness by no more is taken to hold it
 cdef int MOST_STRIKES = 6
 cdef int MOST_STAYS = 100  # nodes in one part of the tree, where an LP starts warm
 # Of the objective's magnitude: a stuck node this close to the incumbent ends the search's hope of
@@ -144,14 +148,20 @@ cdef class Search:
 
     cdef Node* _split(self, Relaxation relaxation, Node* node) except NULL:
         """Turn a node into its lower child, and return the upper one."""
+        cdef Witness witness = _witness_within(relaxation, node)
         node.pending, node.depth = True, node.depth + 1
         cdef Node* upper = new_node(node[0])
         relaxation.narrow(node, False)
         relaxation.narrow(upper, True)
+        if witness is not None and relaxation.miss(upper) <= relaxation.miss(node):
+            self._check(relaxation, upper, "a branch")
+        elif witness is not None:
+            self._check(relaxation, node, "a branch")
         self.tally.iterations += 1
         return upper
 
     cdef int _bound(self, Relaxation relaxation, Node* node) except -1:
+        cdef Witness witness = _witness_within(relaxation, node)
         self.bounding += 1
         try:
             self.clock.check()
@@ -160,7 +170,16 @@ cdef class Search:
             self.bounding -= 1
         node.pending, self.has_begun = False, True
         self.tally.nodes += self.tally.nodes < self.tally.node_limit
-        return 0
+        return 0 if witness is None else self._check(relaxation, node, "a node")
+
+    cdef int _check(self, Relaxation relaxation, Node* node, str step) except -1:
+        """A node that held the witness may only lose it to the cutoff."""
+        cdef Witness witness = relaxation.model.witness
+        cdef double miss = relaxation.miss(node)
+        step = f"{step} of the method {seat.method!r}"
+        if witness.is_below(self.incumbent.cutoff()):
+            witness.check_miss(miss, step)
+        return witness.check_bound(node.bound, step) if miss <= INSIDE else 0
 
     cdef int _file(self, vector[Node*]& family, double plunge, bint is_lazy) except -1:
         cdef Incumbent incumbent = self.incumbent
@@ -200,12 +219,12 @@ cdef class Search:
 
     @property
     def bound(self):
-        """A proven lower bound on the optimum."""
+        """A proven lower bound on the optimum. A point that is barely feasible may beat it."""
         cdef double least = min(self.pool.least_bound(), self.lent_bound, self.floor)
         cdef Node* node
         for node in self.in_hand:
             least = min(least, node.bound)
-        return min(least, self.incumbent.claimed, self.incumbent.value)
+        return min(least, self.incumbent.claimed)
 
     @property
     def open_nodes(self):
@@ -249,6 +268,11 @@ cdef class Search:
     def give(self, records):
         for record in records:
             self.pool.push(import_node(record))
+
+
+cdef Witness _witness_within(Relaxation relaxation, Node* node):
+    cdef Witness witness = relaxation.model.witness
+    return witness if witness is not None and relaxation.miss(node) <= INSIDE else None
 
 
 cdef inline bint _is_stuck(Node* node) noexcept:

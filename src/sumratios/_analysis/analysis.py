@@ -29,6 +29,7 @@ class Analysis:
             raise infeasible()
         self.model, self.clock, self.tolerance = model, clock, tolerance
         self.incumbent = Incumbent(model, *tolerance)
+        self.incumbent.guard(model.witness)
         self.warm_region: Region | None = None
         self.doubtful: list[int] | None = None  # terms whose sign is still to be proven
         self.lifted: set[int] = set()  # terms whose least denominator over integers is known

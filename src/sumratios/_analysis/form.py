@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,16 @@ class Block(NamedTuple):
     matrix: Matrix
     lower: Vector
     upper: Vector
+
+
+class Known(NamedTuple):
+    """An optimum that a test knows. The solve raises at the first step that loses it."""
+
+    point: Vector
+    blur: float = 1e-9  # how inaccurate it may be, relatively
+    # Once a heuristic has the optimum, a prune may rightly drop it. This keeps the cutoff just
+    # above its value instead, so that none may; the search then needs a limit.
+    holds_cutoff: bool = False
 
 
 @dataclass
@@ -45,11 +55,22 @@ class Form:
     # weight * ratio <= weight * x[caps[i]] is a constraint.
     caps: NDArray[np.intc] | None = None
     squares: bool = False  # the objective holds the other ratios' squares
+    known: Known | None = None
 
     @property
     def own(self) -> int:
         """How many of the variables are the user's. Those that cap ratios come last."""
         return len(self.lower) - (0 if self.caps is None else len(set(self.caps) - {-1}))
+
+
+def knowing(form: Form, known: Known) -> Form:
+    """With an optimum in the user's variables. Each cap's variable gets its least slack."""
+    point = np.r_[known.point, np.full(len(form.lower) - len(known.point), np.nan)]
+    if form.caps is not None:
+        x = np.nan_to_num(point)
+        ratios = (form.num @ x + form.num_const) / (form.den @ x + form.den_const)
+        np.fmax.at(point, form.caps[form.caps >= 0], ratios[form.caps >= 0])
+    return replace(form, known=known._replace(point=point))
 
 
 def sense_sign(problem: Problem) -> float:

@@ -126,6 +126,9 @@ def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogeni
     )
     origins = [model.term_origin(term) for term in range(model.p)]
     form = replace(form, constant=constant - weights @ idle, origins=origins)
+    if (known := model.form.known) is not None:
+        point = np.r_[model.from_user(known.point), 1.0]
+        form.known = known._replace(point=point / below(point).mean())
     # Half of the tolerance pays for stepping back from a limit at infinity.
     lifted = Analysis(Model(form, analysis.clock), analysis.clock, analysis.tolerance.times(0.5))
     for term in range(lifted.model.p):

@@ -24,12 +24,14 @@ MESSAGES = {
     Status.interrupted: "The callback stopped the search.",
     Status.numerical: "The gap could not be closed in floating point; x and bound still hold.",
 }
+KEYBOARD = "The search was interrupted from the keyboard."
 ASK_FOR_CONFLICT = " sumratios.conflict(problem) finds constraints that cannot hold together."
 _NO_POINT_FOUND = "No feasible point was found in floating point; the bound still holds."
 _NOT_ATTAINED = (
     "The optimum is not attained: it is a limit, along a ray or where a denominator vanishes. "
     "The point is within the tolerances of it."
 )
+_ROUNDING = 1e-14  # of the objective's terms
 
 
 def conclude(
@@ -59,9 +61,12 @@ def conclude(
         if not math.isfinite(fun):  # a denominator that is zero after rounding to user units
             fun = ratios = None
     if fun is not None:
+        allowed = max(_absolute_tolerance(options, engine), options.rtol * abs(fun))
+        if engine is not None and sign * fun - least > allowed:
+            least = _beside(sign * fun, least, engine)
         least = min(least, sign * fun)
         gap = sign * fun - least
-        if gap <= max(_absolute_tolerance(options, engine), options.rtol * abs(fun)):
+        if gap <= allowed:
             status = Status.optimal
             message = MESSAGES[status] if attained else _NOT_ATTAINED
         elif status is Status.infeasible:  # x0 is feasible only within its tolerance
@@ -91,6 +96,14 @@ def conclude(
         history=monitor.history_until(Milestone(seconds, fun, bound)),
         names=problem.names,
     )
+
+
+def _beside(value: float, bound: float, engine: Engine) -> float:
+    """The bound, at its distance from the point's value where the scaled model rounds otherwise."""
+    incumbent = engine.incumbent
+    if bound >= incumbent.cutoff() and value - incumbent.value <= _ROUNDING * incumbent.magnitude:
+        return max(bound, math.nextafter(value - incumbent.tolerance(), math.inf))
+    return bound
 
 
 def _absolute_tolerance(options: Options, engine: Engine | None) -> float:

@@ -24,6 +24,7 @@ class Monitor:
         self.history: list[Milestone] = []
         self.stop_requested = False
         self._value, self._bound = math.inf, -math.inf
+        self._retractions = 0
         self._spacing = 0.0  # the least time between entries in which only the bound moves
 
     @property
@@ -71,6 +72,8 @@ class Monitor:
         if self.engine is None:
             return
         value, bound = self.engine.incumbent.value, self.engine.bound
+        if bound < self._bound and self.engine.retractions > self._retractions:
+            self._retract(bound, self.engine.retractions)
         better_point, better_bound = value < self._value, bound > self._bound
         self._value, self._bound = value, min(max(bound, self._bound), value)
         seconds = self.clock.elapsed()
@@ -80,6 +83,13 @@ class Monitor:
         if len(self.history) > _LONGEST_HISTORY:
             self.history = self.history[::2]
             self._spacing = 2 * seconds / _LONGEST_HISTORY
+
+    def _retract(self, bound: float, retractions: int) -> None:
+        """A point has refuted a MIP's bound, so the history falls back on the one that is left."""
+        sign, self._bound, self._retractions = self._sign, bound, retractions
+        self.history = [
+            entry._replace(bound=sign * min(sign * entry.bound, bound)) for entry in self.history
+        ]
 
     def history_until(self, last: Milestone) -> tuple[Milestone, ...]:
         """The history, ending with the result's own figures and never better than them."""

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sumratios._analysis.entry import explain_emptiness, form_of
-from sumratios._analysis.form import sense_sign
+from sumratios._analysis.form import Known, knowing, sense_sign
 from sumratios._analysis.paper import check_problem
 from sumratios._analysis.verdicts import Decided, infeasible
 from sumratios._core.clock import Clock, Halt
@@ -24,7 +24,7 @@ from sumratios._problem.feasibility import check_start
 from sumratios._report.display import Display
 from sumratios._report.log import SolverLog
 from sumratios._result import Progress, Result, Status
-from sumratios._run.conclusion import MESSAGES, conclude
+from sumratios._run.conclusion import KEYBOARD, MESSAGES, conclude
 from sumratios._run.handover import Handover
 from sumratios._run.monitor import Monitor
 from sumratios._schedule.engine import Engine
@@ -105,6 +105,7 @@ class Solver:
     """The search of `solve`, with the same options, as an object that can stop and go on."""
 
     _may_resume = True
+    _known: Known | None = None  # tests set it
 
     def __init__(self, problem: Problem, **options: Any) -> None:
         if not isinstance(problem, Problem):
@@ -193,7 +194,7 @@ class Solver:
             status = Status.interrupted if monitor.stop_requested else Status.time_limit
         except KeyboardInterrupt:
             self._got_ctrl_c = True
-            return Status.interrupted, "The search was interrupted from the keyboard."
+            return Status.interrupted, KEYBOARD
         except Decided as decided:
             return decided.status, decided.message
         except LPFailure:
@@ -221,6 +222,8 @@ class Solver:
 
     def _start_engine(self) -> Engine:
         form = form_of(self._problem, self._clock, self._options.tolerance)
+        if self._known is not None:
+            form = knowing(form, self._known)
         engine = Engine(form, self._options, self._clock, self._x0, self._may_resume)
         if self._handover is not None:
             self._handover.give(engine.prepared.analysis)

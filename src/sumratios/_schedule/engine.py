@@ -11,7 +11,7 @@ from sumratios._analysis.form import Form
 from sumratios._analysis.prepared import Prepared, close_ranges, prepare
 from sumratios._analysis.signs import orient_denominators
 from sumratios._analysis.verdicts import Decided
-from sumratios._core.clock import Clock, GiveWay, Halt, seat
+from sumratios._core.clock import Clock, GiveWay, Halt, Refuted, seat
 from sumratios._core.methods.blocks.nested import Request
 from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LPFailure
@@ -69,14 +69,22 @@ class Engine:
 
     @property
     def bound(self) -> float:
-        incumbent = self.prepared.analysis.incumbent
+        analysis = self.prepared.analysis
+        incumbent = analysis.incumbent
         bound = incumbent.floor
         for entrant in self._searched:
-            if entrant.asks_mips and entrant.progress:  # HiGHS's word stands until a point beats it
-                limit = incumbent.value + incumbent.tolerance()
-                entrant.is_refuted |= entrant.progress[-1][1] > limit
+            if entrant.trusts_mips:  # HiGHS's word stands until a point beats it
+                blur = max(incumbent.tolerance(), _ROUNDING * incumbent.magnitude)
+                entrant.is_refuted |= entrant.bound > incumbent.value + blur
             bound = max(bound, entrant.bound)
+        if (witness := analysis.model.witness) is not None:
+            witness.check_bound(bound, f"the method {self.bound_holder!r}")
         return min(bound, incumbent.value)
+
+    @property
+    def retractions(self) -> int:
+        """How many methods' bounds have been withdrawn."""
+        return sum(entrant.is_refuted for entrant in self._searched)
 
     @property
     def bound_holder(self) -> str:
@@ -128,13 +136,14 @@ class Engine:
     def queue(self) -> list[Entrant]:
         if self.bound >= self.incumbent.cutoff():
             self._finish()
+        for entrant in [entrant for entrant in self._active if entrant.is_refuted]:
+            self._retire(entrant)
         if self.incumbent.value < self._credited:
             self._credited = self.incumbent.cutoff()
             for entrant in self._active:
                 if entrant.method.name == self.incumbent.finder:
                     entrant.work_to_point = entrant.work
-        has_nodes = self.tally.nodes < self.tally.node_limit
-        entrants = [e for e in self._active if has_nodes and not e.is_refuted]
+        entrants = self._active.copy() if self.tally.nodes < self.tally.node_limit else []
         return by_urgency(entrants, self.incumbent.value) if len(entrants) > 1 else entrants
 
     def work(self, entrant: Entrant) -> None:
@@ -148,12 +157,13 @@ class Engine:
             elif self._search(entrant):
                 entrant.is_blocked = True
                 return
-        except GiveWay:
-            pass
+        except GiveWay as cause:
+            entrant.is_refuted |= isinstance(cause, Refuted)
         except LPFailure as failure:
             if method.name == SIGNS:
                 raise
             self._refusal = failure
+        self.model.check_witness(f"the step {method.name!r}")
         self._retire(entrant)
 
     def _close_ranges(self) -> None:
@@ -191,7 +201,7 @@ class Engine:
             if unended and not unended.isdisjoint(method.after):
                 waiting.append(entry)
             elif (method.takes_squares or not has_squares) and method.takes(model):
-                self._active.append(Entrant(method, rank, method.asks_mips and model.has_integers))
+                self._active.append(Entrant(method, rank, model.has_integers))
             else:
                 continue
             unended.add(method.name)
@@ -201,7 +211,9 @@ class Engine:
         incumbent, bound = self.incumbent, self.bound
         if incumbent.value == math.inf:
             return bound == math.inf
-        return bound >= min(incumbent.cutoff(), incumbent.value - _ROUNDING * incumbent.magnitude)
+        if bound >= incumbent.cutoff():
+            return True
+        return not incumbent.is_exact and bound >= incumbent.value - _ROUNDING * incumbent.magnitude
 
     def _suggest_start(self) -> None:
         if self._x0 is not None:

@@ -12,8 +12,10 @@ from sumratios._schedule.methods import Method
 
 
 class Entrant:
-    def __init__(self, method: Method, rank: int, asks_mips: bool) -> None:
-        self.method, self.rank, self.asks_mips = method, rank, asks_mips
+    def __init__(self, method: Method, rank: int, has_integers: bool) -> None:
+        self.method, self.rank = method, rank
+        self.asks_mips = has_integers and method.asks_mips
+        self.trusts_mips = has_integers and (method.asks_mips or method.nests)
         self.factory: Factory | None = None
         self.search: Search | None = None
         self.relaxations: list[Relaxation] = []  # that no thread is using

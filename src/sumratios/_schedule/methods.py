@@ -55,6 +55,7 @@ class Method:
     after: frozenset[str] = frozenset({RANGES})  # those that must have ended first
     shares_tree: bool = False  # among threads and workers
     asks_mips: bool = False  # with integers, its bound rests on HiGHS's
+    nests: bool = False  # it solves blocks by all methods, those included
     takes_squares: bool = False
 
 
@@ -114,7 +115,8 @@ _SIGNED = _after(SIGNS)
 # fmt: off
 METHODS = {
     "hull": (
-        Method(_PARTS, find_parts, partial(_blocks, find_parts), _after(), takes_squares=True),
+        Method(_PARTS, find_parts, partial(_blocks, find_parts), _after(), nests=True,
+               takes_squares=True),
         Method(SIGNS, _always, None, _after(_PARTS), takes_squares=True),
         Method("squares", has_few_variables, lambda _: Squares, _SIGNED, shares_tree=True,
                takes_squares=True),
@@ -122,12 +124,13 @@ METHODS = {
         Method(_WORST, is_worst_alone, partial(_by_levels, Worst), _SIGNED, asks_mips=True),
         Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _ONE)),
         Method(RANGES, _always, None, _after(SIGNS, _ONE, _WORST, "descent")),
-        Method("linked blocks", find_linked_blocks, partial(_blocks, find_linked_blocks)),
+        Method("linked blocks", find_linked_blocks, partial(_blocks, find_linked_blocks),
+               nests=True),
         Method("boxes", suits_boxes, lambda _: Boxes, shares_tree=True),
         Method("hull", _always, lambda _: Hull, shares_tree=True),
         Method("tree", fits_tree, lambda _: Tree, _SIGNED, shares_tree=True, takes_squares=True),
         Method("local search", deals_items, lambda _: Annealing, _SIGNED, takes_squares=True),
-        Method("groups", _has_groups, _groups),
+        Method("groups", _has_groups, _groups, nests=True),
         Method("image", has_an_image, partial(_on_image, ImageSearch), shares_tree=True,
                asks_mips=True),
         Method("outer approximation", is_convex_mip, lambda _: OuterApproximation, _SIGNED,

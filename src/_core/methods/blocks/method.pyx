@@ -13,6 +13,7 @@ from sumratios._core.methods.blocks.decomposition cimport Decomposition
 from sumratios._core.methods.blocks.master cimport Master, Spread
 from sumratios._core.methods.blocks.nested cimport NestedBlock
 from sumratios._core.model.model cimport Model, to_array
+from sumratios._core.model.witness cimport outside
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
 from sumratios._core.points.newton cimport Newton
 from sumratios._core.region.mip cimport exact_region
@@ -81,6 +82,18 @@ cdef class Blocks(Relaxation):
         child.data.push_back(value if upper else -INFINITY)
         child.data.push_back(INFINITY if upper else value)
         return 0
+
+    cdef double miss(self, Node* node) except? -1:
+        cdef Block block
+        cdef double miss = 0
+        cdef size_t k
+        for k in range(self.master.size, node.data.size(), 4):
+            block = self.blocks[<int>node.data[k]]
+            u = to_array(self.model.witness.x)[block.variables]
+            if isinstance(block, NestedBlock):
+                u = (<NestedBlock>block).piece.activities @ u
+            miss = max(miss, outside(u[<int>node.data[k + 1]], node.data[k + 2], node.data[k + 3]))
+        return miss
 
     cdef bint _find_start(self, Node* root) except -1:
         """A feasible point gives the master a mix that holds, and the objective its scale."""

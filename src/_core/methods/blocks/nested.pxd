@@ -31,5 +31,6 @@ cdef class NestedBlock(Block):
     cdef int learn(self, request, answer) except -1
     cdef int add_sample(self, x, bint is_far_out) except -1
     cdef bint is_settled(self, double atol) noexcept
+    cdef bint _breaks_a_floor(self, Sample* sample) noexcept
     cdef bint _is_inside(self, Sample* sample) noexcept
     cdef double _mix_floors(self, vector[int]& chosen, vector[double]& shares) noexcept

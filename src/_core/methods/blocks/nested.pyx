@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sumratios._core.clock import Refuted
+
 from libc.math cimport INFINITY, fabs, isfinite
 
 from sumratios._core.methods.blocks.block cimport Link
@@ -15,6 +17,7 @@ from sumratios._core.region.lp.program cimport Batch, add_value, begin_entry
 from sumratios._core.region.region cimport OPTIMAL
 
 cdef long long FIRST_NODES = 200  # so that one hard block does not keep the others from a point
+cdef double REFUTING = 1e-5  # of the terms: no tolerance lets a point fall this far below a floor
 
 
 class Request(NamedTuple):
@@ -107,7 +110,29 @@ cdef class NestedBlock(Block):
                 return 0
         if isfinite(sample.cost):
             self.samples.push_back(sample)
+        if self.model.has_integers and self._breaks_a_floor(&sample):
+            raise Refuted
         return 0
+
+    cdef bint _breaks_a_floor(self, Sample* sample) noexcept:
+        """With integers, a floor may rest on the word of HiGHS's MIP solver."""
+        cdef double value, size, natural = 0
+        cdef Floor* floor
+        cdef size_t f, k
+        cdef int term
+        for term in self.terms:
+            natural += self.model.weight[term]
+        for f in range(self.floors.size()):
+            floor, value, size = &self.floors[f], sample.cost, natural + fabs(sample.cost)
+            for k in range(sample.u.size()):
+                if not floor.low[k] <= sample.u[k] <= floor.high[k]:
+                    break
+                value += floor.prices[k] * sample.u[k]
+                size += fabs(floor.prices[k]) * (1 + fabs(sample.u[k]))
+            else:
+                if value < floor.level - REFUTING * (size or 1):
+                    return True
+        return False
 
     cdef bint _is_inside(self, Sample* sample) noexcept:
         cdef double blur

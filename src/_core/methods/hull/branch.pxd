@@ -1,4 +1,4 @@
-from sumratios._core.geometry.polygon cimport Point
+from sumratios._core.geometry.polygon cimport Point, Polygon
 from sumratios._core.integers.pseudocosts cimport Pseudocosts
 from sumratios._core.search.pool cimport Branch
 from sumratios._core.methods.hull.program cimport HullProgram
@@ -32,3 +32,6 @@ cdef class Brancher:
     cdef void learn(self, Branch branch, double gain) noexcept
     cdef Branch _split_diagonally(self, int k, Point at) noexcept
     cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept
+
+
+cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept

@@ -124,7 +124,7 @@ cdef class Brancher:
                 return False
             region.set_bounds(j, lower, upper)
         elif branch.kind != NO_BRANCH:
-            _clip_to_side(&columns.ratios[j].polygon, branch)
+            clip_to_side(&columns.ratios[j].polygon, branch)
         for k in range(columns.ratios.size()):
             if columns.ratios[k].polygon.size == 0:
                 return False
@@ -172,7 +172,7 @@ cdef class Brancher:
         return Branch(ON_RATIO, k, t, 0)
 
 
-cdef void _clip_to_side(Polygon* polygon, Branch branch) noexcept:
+cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept:
     cdef Box box = Box(-INFINITY, INFINITY, -INFINITY, INFINITY)
     cdef double side = 1 if branch.kind < 0 else -1
     simplify(polygon, CAPACITY - 2)

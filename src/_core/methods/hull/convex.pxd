@@ -27,6 +27,7 @@ cdef class ConvexTerms:
     cdef double _choose_tangent(self, int k, double ceiling) noexcept
     cdef double _add_tangent(self, int k) noexcept
     cdef int _write_cut(self, int group, Cut& cut) except -1
+    cdef int _check_cut(self, int group, Cut& cut) except -1
 
 
 cdef vector[int] find_convex_terms(Model model) except *

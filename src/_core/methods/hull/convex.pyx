@@ -15,6 +15,7 @@ from libcpp.algorithm cimport sort
 
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport denominator_row, numerator_row
+from sumratios._core.model.witness cimport Witness
 
 # Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
 cdef int WIDEST = 1000, FEW = 20
@@ -191,7 +192,19 @@ cdef class ConvexTerms:
         cut.entries.index.push_back(self.model.n + group)
         cut.entries.value.push_back(self.unit / scale)
         cut.lower, cut.lasting = constant / scale, False
-        return 0
+        return 0 if self.model.witness is None else self._check_cut(group, cut)
+
+    cdef int _check_cut(self, int group, Cut& cut) except -1:
+        cdef Witness witness = self.model.witness
+        cdef double total = 0, size = fabs(cut.lower), term
+        cdef int k
+        for k in range(group, <int>self.terms.size(), self.groups):
+            term = self.numerator[k] / witness.rows[denominator_row(self.model, self.terms[k])]
+            total += cut.entries.value.back() * term / self.unit
+        for k in range(<int>cut.entries.index.size() - 1):
+            term = cut.entries.value[k] * witness.x[cut.entries.index[k]]
+            total, size = total + term, size + fabs(term)
+        return witness.check_level(total, cut.lower, size, "a convex term's tangent")
 
 
 cdef int _count_entries(Span row) noexcept:

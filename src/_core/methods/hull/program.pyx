@@ -121,7 +121,7 @@ cdef class HullProgram:
         cdef double low = min(sign * lower, sign * upper)
         if not self._begin_support():
             return INFINITY
-        self.region.single, self.region.single_cost = variable, sign
+        self.region.add_cost(variable, sign)
         cdef Outcome outcome = self._minimise_below_cutoff(low, max(sign * lower, sign * upper))
         if outcome == INFEASIBLE:
             return INFINITY

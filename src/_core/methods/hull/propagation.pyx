@@ -49,7 +49,7 @@ cdef class Propagation:
             program.region.set_bounds(j, self.x[j], lifted.unit[j] * domain.upper[j])
             is_leaf &= domain.lower[j] == domain.upper[j]
         if is_leaf:
-            program.incumbent.offer(self.x.data())
+            program.incumbent.settle(self.x.data())
             return False
         for k in range(program.columns.ratios.size()):
             quotient = &lifted.quotients[program.columns.ratios[k].term]

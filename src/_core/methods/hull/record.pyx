@@ -5,11 +5,22 @@ box if it is open. Last the variable, lower bound and upper bound of each intege
 not the model's.
 """
 
+from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
+from sumratios._core.methods.hull.branch cimport ON_INTEGER, clip_to_side
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.model.model cimport Model, Ranges, numerator_row
-from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, clip, from_box
+from sumratios._core.model.witness cimport Witness, outside
+from sumratios._core.geometry.polygon cimport (
+    Box,
+    Point,
+    Polygon,
+    bounding_box,
+    clip,
+    distance,
+    from_box,
+)
 from sumratios._core.region.region cimport Region
 
 
@@ -35,21 +46,11 @@ cdef int load(Node* node, HullProgram program) except -1:
     cdef Region region = program.region
     cdef double* data = node.data.data() + 1
     cdef double* end = node.data.data() + node.data.size()
-    cdef Polygon* polygon
     cdef size_t k
-    cdef int vertex, j
+    cdef int j
     for k in range(program.columns.ratios.size()):
-        polygon = &program.columns.ratios[k].polygon
+        data = _read_polygon(data, &program.columns.ratios[k].polygon)
         program.columns.ratios[k].changed = True
-        if data[0] < 0:
-            from_box(polygon, Box(data[1], data[2], data[3], data[4]))
-            data += 5
-            continue
-        polygon.size, polygon.is_open = <int>data[0], False
-        data += 1
-        for vertex in range(polygon.size):
-            polygon.vertex[vertex] = Point(data[0], data[1], data[0] / data[1])
-            data += 2
     for j in model.integers:
         if data < end and data[0] == j:
             region.set_bounds(j, data[1], data[2])
@@ -90,3 +91,40 @@ cdef int store(Node* node, HullProgram program) except -1:
     data.shrink_to_fit()
     node.data.swap(data)
     return 0
+
+
+cdef double miss(Node* node, HullProgram program) except? -1:
+    """How far the model's witness is outside a node, with the branch that it has yet to apply."""
+    cdef Witness witness = program.model.witness
+    cdef int kind = node.branch.kind * node.pending, index = node.branch.index, k, row
+    cdef double most = 0, n, d
+    cdef Polygon polygon
+    if node.data.empty():
+        return 0
+    cdef double* data = node.data.data() + 1
+    for k in range(<int>program.columns.ratios.size()):
+        data = _read_polygon(data, &polygon)
+        if k == index and abs(kind) not in (0, ON_INTEGER):
+            clip_to_side(&polygon, node.branch)
+        row = numerator_row(program.model, program.columns.ratios[k].term)
+        n, d = witness.rows[row], witness.rows[row + 1]
+        most = max(most, distance(&polygon, Point(n, d, n / d)))
+    while data < node.data.data() + node.data.size():
+        most, data = max(most, outside(witness.x[<int>data[0]], data[1], data[2])), data + 3
+    if abs(kind) == ON_INTEGER and kind * (witness.x[index] - node.branch.value) > 0:
+        return INFINITY
+    return most
+
+
+cdef double* _read_polygon(double* data, Polygon* polygon) noexcept:
+    """Return where its numbers end."""
+    cdef int vertex
+    if data[0] < 0:
+        from_box(polygon, Box(data[1], data[2], data[3], data[4]))
+        return data + 5
+    polygon.size, polygon.is_open = <int>data[0], False
+    data += 1
+    for vertex in range(polygon.size):
+        polygon.vertex[vertex] = Point(data[0], data[1], data[0] / data[1])
+        data += 2
+    return data

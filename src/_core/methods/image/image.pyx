@@ -8,6 +8,7 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport Matrix, SparseRow
 from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.model cimport Ranges
+from sumratios._core.model.witness cimport Witness
 
 cdef int MOST_ADOPTED = 100
 
@@ -44,6 +45,14 @@ cdef class Image:
 
     cdef int add_cut(self, const double* slope, double level) except -1:
         """`slope` starts at the objective's first row."""
+        cdef Witness witness = self.model.witness
+        cdef double total = 0, size = 0
+        cdef int r
+        if witness is not None:
+            for r in range(self.relaxed.width):
+                total += slope[r] * witness.rows[self.model.m + r]
+                size += fabs(slope[r]) * (fabs(witness.rows[self.model.m + r]) + 1e-3)
+            witness.check_level(total, level, size, "a cut of the image")
         self.cuts.resize(self.cuts.size() + 1)
         self.cuts.back().assign(slope, slope + self.relaxed.width)
         self.cuts.back().push_back(level)
@@ -105,6 +114,12 @@ cdef class OuterModel(Model):
         self.row_upper.assign(self.n, INFINITY)
         self.is_integer.assign(self.n, False)
         self.given_lower, self.given_upper = self.lower, self.upper
+        if large.witness is not None:
+            known_rows = large.witness.rows
+            y = [(known_rows[large.m + r] - centre[r]) / self.unit[r] for r in range(self.n)]
+            self.witness = Witness(y, large.witness.blur, False)
+            self.check_witness("the image's box")
+            self.witness.magnitude = large.witness.magnitude
 
     cdef int add_cut(self, const double* slope, double level) except -1:
         cdef SparseRow cut

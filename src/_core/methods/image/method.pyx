@@ -57,13 +57,12 @@ cdef class Survey(Relaxation):
             return self._advance(node)
         except (Halt, KeyboardInterrupt):
             if self.integral is not None:
-                node.bound = max(node.bound, min(bound_by_cuts(self.image), self.incumbent.value))
+                node.bound = max(node.bound, bound_by_cuts(self.image))
             raise
 
     cdef int _bound_relaxation(self, Node* root) except -1:
         if self.integral is not None:
-            bound = bound_relaxation(self.image, self.relaxed.region)
-            root.bound = max(root.bound, min(bound, self.incumbent.value))
+            root.bound = max(root.bound, bound_relaxation(self.image, self.relaxed.region))
         return 0
 
     cdef int _advance(self, Node* node) except -1:
@@ -94,6 +93,9 @@ cdef class ImageSearch(Survey):
             self.hull = OuterHull(self.relaxed, self.integral)
             self.plunge = self.hull.plunge
         return self.hull.bound(node)
+
+    cdef double miss(self, Node* node) except? -1:
+        return Survey.miss(self, node) if self.hull is None else self.hull.miss(node)
 
     cdef Outcome _descend(self) except *:
         """From a poor point, a wide LP brings in columns that the optimum never needs. So it

@@ -38,4 +38,5 @@ cdef class Cuts:
     cdef double shortfall(self, int term) noexcept nogil
     cdef int separate(self, double least) except -1
     cdef bint _add_envelope(self, Envelope envelope, double least) except -1
+    cdef int _keep(self, Cut& cut) except -1 nogil
     cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil

@@ -27,7 +27,9 @@ cdef enum:  # whose bounds a plane rests on
 cdef class Cuts:
     def __init__(self, RatioDomain domain, CompactLP lp):
         self.domain, self.lp, self.first = domain, lp, lp.rows.size()
-        self.envelopes = [envelope_of(domain.lifted, term) for term in range(domain.lifted.model.p)]
+        self.envelopes = [
+            envelope_of(domain.lifted, term, lp.clock) for term in range(domain.lifted.model.p)
+        ]
 
     cdef int enter_node(self) except -1:
         """Drop the stale cuts, once they are enough to be worth a pass."""
@@ -135,9 +137,22 @@ cdef class Cuts:
             return False
         cut.variable[:] = [-1, -1, -1]
         cut.level, cut.used = normalise(self.line) * cut.level, self.visits
+        return self._keep(cut)
+
+    cdef int _keep(self, Cut& cut) except -1 nogil:
+        """Add the cut whose entries are in `line`. Return 1."""
+        cdef int e, j
         self.cuts.push_back(cut)
         self.lp.add_row(self.line, cut.level, INFINITY)
-        return True
+        if self.domain.lifted.known.empty():
+            return 1
+        for e in range(3):
+            j = cut.variable[e]
+            if j >= 0 and not cut.lower[e] <= self.domain.lifted.known[j] <= cut.upper[e]:
+                return 1
+        with gil:
+            self.domain.lifted.check_row(self.line, cut.level, INFINITY, "a cut of the tree")
+        return 1
 
     cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil:
         """Return 1."""
@@ -161,9 +176,7 @@ cdef class Cuts:
                 else:
                     self.line.push_back(Entry(j, slope))
         cut.level, cut.used = normalise(self.line) * (plane.level - ROUNDING * size), self.visits
-        self.cuts.push_back(cut)
-        self.lp.add_row(self.line, cut.level, INFINITY)
-        return 1
+        return self._keep(cut)
 
 
 cdef Plane _tangent(Interval n, double at_n, double at_d, double at_t) noexcept nogil:

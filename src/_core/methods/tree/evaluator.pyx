@@ -18,10 +18,10 @@ cdef class Evaluator:
         """With `is_ordered` it keeps only one of each set of symmetric points."""
         cdef size_t j
         self.incumbent, self.clock = incumbent, clock
-        self.lifted = Lifted(model, self._magnitude())
+        self.lifted = Lifted(model, self._magnitude(), incumbent.x)
         if is_ordered:
             self.lifted.order_groups()
-        self.domain, self.lp = RatioDomain(self.lifted), CompactLP(self.lifted)
+        self.domain, self.lp = RatioDomain(self.lifted), CompactLP(self.lifted, clock)
         self.cuts = Cuts(self.domain, self.lp)
         for j in range(self.lifted.step.size()):
             if self.lifted.step[j]:
@@ -35,7 +35,9 @@ cdef class Evaluator:
         return max(self.incumbent.magnitude, 1e3 * self.incumbent.tolerance(), 1e-100)
 
     cdef bint has_stale_units(self) noexcept:
-        return self.lifted.model.has_squares and self._magnitude() < self.lifted.magnitude / 30
+        if self.lifted.model.has_squares and self._magnitude() < self.lifted.magnitude / 30:
+            return True
+        return self.lifted.is_too_coarse_for(self.incumbent.x)
 
     cdef void read_cutoff(self) noexcept:
         cdef double cutoff = self.incumbent.claim_cutoff(), constant = self.lifted.constant
@@ -133,7 +135,7 @@ cdef class Evaluator:
         self.x.assign(self.lifted.model.n, 0)
         for j in self.lifted.model.integers:
             self.x[j] = self.lifted.unit[j] * self.domain.lower[j]
-        self.incumbent.offer(self.x.data())
+        self.incumbent.settle(self.x.data())
         return True
 
     cdef void fix_by_charges(self, double room) noexcept:

@@ -21,16 +21,21 @@ cdef class Lifted(Program):
     cdef Model model
     cdef vector[Quotient] quotients
     cdef vector[double] unit  # a variable times this is in the model's units
+    cdef vector[int] wide  # the integers whose unit is above 1
     cdef double objective_unit, constant  # the objective is constant + objective_unit * cost @ x
     cdef double magnitude  # of the objective, which the squares' units suit
     cdef bint is_discrete  # the integers decide every other variable
+    cdef vector[double] known  # the model's witness, if it has one and that keeps the order
     cdef dict sums  # the variable for each row of coefficients
 
+    cdef bint is_too_coarse_for(self, vector[double]& best) noexcept
     cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1
     cdef Line _line(self, int row) except *
     cdef Part _part(self, int row, double shrink=*) except *
     cdef int _add_quotients(self) except -1
     cdef int order_groups(self) except -1
+    cdef int check_row(self, Line& row, double lower, double upper, str step) except -1
+    cdef int _lift_witness(self) except -1
 
 
 cdef inline bint is_convex(const Quotient* quotient) noexcept nogil:

@@ -15,15 +15,20 @@ cdef size_t ORDERED_ITEMS = 20
 
 
 cdef class Lifted(Program):
-    def __init__(self, Model model, double magnitude=INFINITY):
-        """Squares may be far smaller than their coefficients, and so take the objective's size."""
+    def __init__(self, Model model, double magnitude=INFINITY, vector[double] best=[]):
+        """Units follow the best point and the objective's size there, since bounds may be loose
+        and squares may be far smaller than their coefficients.
+        """
         cdef Line line
         cdef Entry entry
         cdef double unit, largest = 0
         cdef int j, r
-        self.model, self.sums, self.is_discrete, self.magnitude = model, {}, True, magnitude
+        self.model, self.sums, self.magnitude = model, {}, magnitude
+        self.is_discrete = model.is_discrete()
         for j in range(model.n):
-            unit = _unit_for(model.upper[j] - model.lower[j]) if model.is_integer[j] else 1
+            unit = _unit_for(model, j, best) if model.is_integer[j] else 1
+            if unit > 1:
+                self.wide.push_back(j)
             self._add_scaled(model.lower[j], model.upper[j], unit, model.is_integer[j] / unit)
         for r in range(model.m):
             line = self._line(r)
@@ -36,6 +41,16 @@ cdef class Lifted(Program):
         self.objective_unit, self.constant = _power_of_two(largest), model.offset[model.linear_row]
         for j in range(<int>self.cost.size()):
             self.cost[j] /= self.objective_unit
+        if model.witness is not None:
+            self._lift_witness()
+
+    cdef bint is_too_coarse_for(self, vector[double]& best) noexcept:
+        """Whether an integer's unit lets the LP's tolerance blur what matters near this point."""
+        cdef int j
+        for j in self.wide:
+            if self.unit[j] > WIDEST * _unit_for(self.model, j, best):
+                return True
+        return False
 
     cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1:
         self.unit.push_back(unit)
@@ -92,9 +107,6 @@ cdef class Lifted(Program):
         for cap in model.caps:
             caps[cap.term] = cap
             sides[cap.variable].append(cap.slope > 0)
-        for i in range(model.n):
-            if not (model.is_integer[i] or model.lower[i] == model.upper[i] or i in sides):
-                self.is_discrete = False
         for i in range(model.p):
             quotient.is_square = model.has_squares and i not in caps
             shrink = min(1.0, sqrt(self.magnitude / model.weight[i])) if quotient.is_square else 1
@@ -128,7 +140,44 @@ cdef class Lifted(Program):
                 for earlier in range(group - 1, item):
                     line.push_back(Entry(table[earlier][group - 1], -1))
                 self.add_row(line, -INFINITY, 0)
+                if not self.known.empty() and _value(line, self.known) > 0:
+                    self.known.clear()  # one of its mirror images stands for it
         return 0
+
+    cdef int check_row(self, Line& row, double lower, double upper, str step) except -1:
+        """That a row holds at the known optimum."""
+        cdef double total = _value(row, self.known), size = 1e-3
+        cdef Entry entry
+        for entry in row:
+            size += fabs(entry.value * self.known[entry.index])
+        self.model.witness.check_level(total, lower, size, step)
+        return self.model.witness.check_level(-total, -upper, size, step)
+
+    cdef int _lift_witness(self) except -1:
+        cdef const double* rows = self.model.witness.rows.data()
+        cdef Quotient quotient
+        cdef Part part
+        cdef int j, r = self.model.m
+        self.known.resize(self.cost.size())
+        for j in range(self.model.n):
+            self.known[j] = self.model.witness.x[j] / self.unit[j]
+        for quotient in self.quotients:
+            t = (rows[r] / rows[r + 1]) ** (1 + quotient.is_square)
+            for part, value in ((quotient.n, rows[r]), (quotient.d, rows[r + 1]), (quotient.t, t)):
+                if part.variable >= self.model.n:
+                    self.known[part.variable] = (value - part.constant) / part.factor
+            r += 2
+        for r in range(<int>self.rows.size()):
+            self.check_row(self.rows[r], self.row_lower[r], self.row_upper[r], "lifting")
+        return 0
+
+
+cdef double _value(Line& row, vector[double]& x) noexcept:
+    cdef double total = 0
+    cdef Entry entry
+    for entry in row:
+        total += entry.value * x[entry.index]
+    return total
 
 
 cdef double _grid(Line& line, vector[double]& steps) noexcept:
@@ -158,7 +207,10 @@ cdef inline double _size(Part part) noexcept:
     return max(fabs(part.factor), fabs(part.constant)) or 1
 
 
-cdef inline double _unit_for(double width) noexcept:
+cdef double _unit_for(Model model, int integer, vector[double]& best) noexcept:
+    cdef double width = model.upper[integer] - model.lower[integer]
+    if width < INFINITY and not best.empty():
+        width = min(width, WIDEST * fabs(best[integer]))
     return _power_of_two(width / 8) if WIDEST < width < INFINITY else 1
 
 

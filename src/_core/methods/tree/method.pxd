@@ -31,4 +31,5 @@ cdef class Tree(Relaxation):
     cdef int _tighten_root(self) except -1
     cdef int _tighten_by_lps(self) except -1
     cdef void _keep_as_root(self) noexcept
+    cdef int _check_root(self) except -1
     cdef double _in_model_units(self, double bound) noexcept

@@ -1,6 +1,6 @@
 """The method for integers: many cheap nodes, with propagation and bounds proven from duals."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, NAN, fabs
 
 from sumratios._core.clock import GiveWay
 
@@ -9,6 +9,7 @@ from sumratios._core.methods.tree.branching cimport NARROWED
 from sumratios._core.methods.tree.evaluator cimport Bookmark
 from sumratios._core.methods.tree.lifted cimport Quotient, is_convex
 from sumratios._core.model.model cimport Model
+from sumratios._core.model.witness cimport Witness, outside
 from sumratios._core.region.lp.compact cimport SOLVED
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, no_branch
@@ -52,7 +53,7 @@ cdef class Tree(Relaxation):
         self.diver = None
         self.root_bound, self.root_cutoff = -INFINITY, INFINITY
         self._keep_as_root()
-        return 0
+        return self._check_root()
 
     cdef int bound(self, Node* node) except -1:
         self.node.read_cutoff()
@@ -60,6 +61,7 @@ cdef class Tree(Relaxation):
             self.node.cutoff - self.root_bound > 0.7 * (self.root_cutoff - self.root_bound)
         ):
             self._tighten_root()
+            self._check_root()
         if self._wants_points(node):
             self._look_for_points(node)
         cdef double started = spent()
@@ -78,6 +80,25 @@ cdef class Tree(Relaxation):
         Relaxation.narrow(self, child, upper)
         child.bound = max(child.bound, child.data[BOUNDS + (child.branch.kind == UP)])
         return 0
+
+    cdef double miss(self, Node* node) except? -1:
+        cdef vector[double] known = self.node.lifted.known
+        cdef double most = INFINITY if self.root_is_empty else 0, unit
+        cdef size_t k
+        cdef int j
+        if known.empty():
+            return NAN
+        for j in range(<int>known.size()):
+            most = max(most, outside(known[j], self.root_lower[j], self.root_upper[j]))
+        for k in range(HEADER, node.data.size(), 3):
+            j = <int>node.data[k]
+            unit = self.node.lifted.unit[j]
+            most = max(most, outside(known[j], node.data[k + 1] / unit, node.data[k + 2] / unit))
+        if node.pending and node.depth:
+            j = node.branch.index
+            if node.branch.kind * (known[j] * self.node.lifted.unit[j] - node.branch.value) > 0:
+                return INFINITY
+        return most
 
     cdef bint _work_on(self, Node* node) except -1:
         """False if it holds no point below the cutoff."""
@@ -268,6 +289,15 @@ cdef class Tree(Relaxation):
     cdef void _keep_as_root(self) noexcept:
         self.root_is_empty |= not self.node.domain.propagate()
         self.root_lower, self.root_upper = self.node.domain.lower, self.node.domain.upper
+
+    cdef int _check_root(self) except -1:
+        """That the root still holds a known optimum, unless the cutoff has passed that."""
+        cdef Witness witness = self.model.witness
+        cdef Node root
+        root.pending = False
+        if witness is not None and witness.is_below(self.incumbent.cutoff()):
+            witness.check_miss(self.miss(&root), "tightening the tree's root")
+        return 0
 
     cdef double _in_model_units(self, double bound) noexcept:
         bound *= self.node.lifted.objective_unit

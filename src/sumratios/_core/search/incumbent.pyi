@@ -1,16 +1,19 @@
 from sumratios._core.model.model import Model
+from sumratios._core.model.witness import Witness
 from sumratios._types import Vector
 
 class Incumbent:
     value: float
     magnitude: float
     is_far_out: bool
+    is_exact: bool
     finder: str | None
     claimed: float
     floor: float
     def __init__(self, model: Model, atol: float, rtol: float, is_scaled: bool = False) -> None: ...
     @property
     def accepted_gap(self) -> float: ...
+    def guard(self, witness: Witness | None) -> None: ...
     def recheck(self) -> None: ...
     def tolerance(self) -> float: ...
     def cutoff(self) -> float: ...

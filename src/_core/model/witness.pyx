@@ -1,0 +1,76 @@
+"""A known optimum, which every reduction, cut, clip, fixing and prune must keep.
+
+Only tests give a model one, as with SCIP's debug solution. The first step to lose it raises.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+from sumratios._core.model.matrix cimport Span
+
+
+class LostOptimum(AssertionError):
+    """A step has discarded the known optimum, or has proven a bound beyond it."""
+
+
+cdef class Witness:
+    def __init__(self, point, double blur, bint holds_cutoff):
+        self.point, self.blur, self.holds_cutoff = point, blur, holds_cutoff
+        self.value = INFINITY
+
+    cdef bint is_below(self, double cutoff) noexcept:
+        """If not, a step may rightly discard it."""
+        return self.value + self.blur * self.magnitude < cutoff
+
+    cdef int locate(self, System system) except -1:
+        """A model is shifted first and scaled later, so either may be missing yet."""
+        cdef int j, r, k
+        cdef Span row
+        self.x = self.point
+        for j in range(<int>system.shift.size()):
+            self.x[j] -= system.shift[j]
+        for j in range(<int>system.scale.size()):
+            self.x[j] /= system.scale[j]
+        self.rows = system.offset
+        for r in range(system.matrix.rows):
+            row = system.matrix.row(r)
+            for k in range(row.size):
+                self.rows[r] += row.value[k] * self.x[row.index[k]]
+        return 0
+
+    cdef int check_system(self, System system, str step) except -1:
+        """That the point is within the bounds and the rows."""
+        cdef double size, largest
+        cdef int j, r, k
+        cdef Span row
+        self.locate(system)
+        for j in range(system.n):
+            self.check_miss(outside(self.x[j], system.lower[j], system.upper[j]), step)
+        for r in range(system.matrix.rows):
+            row, size, largest = system.matrix.row(r), fabs(system.offset[r]), 0
+            for k in range(row.size):
+                size += fabs(row.value[k] * self.x[row.index[k]])
+                largest = max(largest, fabs(row.value[k]))
+            self.check_level(self.rows[r], system.row_lower[r], size + 1e-3 * largest, step)
+            self.check_level(-self.rows[r], -system.row_upper[r], size + 1e-3 * largest, step)
+        return 0
+
+    cdef int check_level(self, double total, double level, double size, str step) except -1:
+        """That a sum at the point, whose terms have this size, is at least the level."""
+        if total < level:
+            self.check_miss((level - total) / size, step)
+        return 0
+
+    cpdef int check_bound(self, double bound, str step) except -1:
+        if bound > self.value + self.blur * self.magnitude:
+            raise LostOptimum(f"{step} has the bound {bound}, but a point has {self.value}")
+        return 0
+
+    cdef int check_miss(self, double miss, str step) except -1:
+        if miss > self.blur:
+            raise LostOptimum(f"{step} has lost the known optimum, by {miss:.3g}")
+        return 0
+
+
+cdef double outside(double value, double low, double high) noexcept:
+    """How far a scaled value is outside an interval, relatively; 0 within it."""
+    return max(low - value, value - high, 0.0) / (1 + fabs(value))

@@ -1,0 +1,6 @@
+class LostOptimum(AssertionError): ...
+
+class Witness:
+    blur: float
+    holds_cutoff: bool
+    def check_bound(self, bound: float, step: str) -> int: ...
