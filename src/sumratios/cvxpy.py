@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,9 @@ import numpy as np
 from sumratios._bridges.conflicts import ModelConflict, model_conflict
 from sumratios._bridges.cvxpy_terms import cp
 from sumratios._bridges.cvxpy_translation import Translation
-from sumratios._bridges.session import Outcome, solve_graph
+from sumratios._bridges.session import Duals, solve_graph, stopped_early
+from sumratios._core.clock import Halt
+from sumratios._explain.budget import Budget
 from sumratios._result import Result, Status
 
 __all__ = ["conflict"]
@@ -33,33 +36,37 @@ _IGNORED = {
 
 def conflict(problem: Any, **options: Any) -> ModelConflict | None:
     """As `sumratios.conflict`, in a CVXPY problem's own constraints and variables."""
-    translation = Translation(problem)
-    return model_conflict(translation, translation.constraint, translation.variable, options)
+    return model_conflict(partial(Translation, problem), options)
 
 
 def _solve(model: Any, solver: object = None, **options: Any) -> float | None:
-    options = {name: value for name, value in options.items() if name not in _IGNORED}
-    translation = Translation(model)
-    outcome = solve_graph(translation, options)
-    message = outcome.result.message.replace("sumratios.conflict", "sumratios.cvxpy.conflict")
-    result = replace(outcome.result, message=message)
+    budget = Budget({name: value for name, value in options.items() if name not in _IGNORED})
+    try:
+        translation = Translation(model, budget.clock)
+        outcome = solve_graph(translation, budget)
+        result, point = outcome.result, outcome.point
+    except (Halt, KeyboardInterrupt) as cause:
+        is_max = isinstance(model.objective, cp.Maximize)
+        result, point = stopped_early(cause, is_max, budget.clock), None
+    message = result.message.replace("sumratios.conflict", "sumratios.cvxpy.conflict")
+    result = replace(result, message=message)
     status = _STATUSES.get(result.status, cp.USER_LIMIT)
     for constraint in model.constraints:
         for variable in constraint.dual_variables:
             variable.save_value(None)
-    if outcome.point is None:
+    if point is None:
         _record_no_point(model, result, status)
     else:
-        values, duals = translation.values(outcome.point), _duals(model, translation, outcome)
-        model.unpack(Solution(status, result.fun, values, duals, {}))
+        duals = _duals(model, translation, outcome.duals(budget.clock)) if model.constraints else {}
+        model.unpack(Solution(status, result.fun, translation.values(point), duals, {}))
     stats = cp.problems.problem.SolverStats
     model._solver_stats = stats("SUMRATIOS", result.seconds, None, result.iterations, result)
     return None if model.value is None else float(model.value)
 
 
-def _duals(model: Any, translation: Translation, outcome: Outcome) -> dict[int, Any]:
+def _duals(model: Any, translation: Translation, duals: Duals | None) -> dict[int, Any]:
     """CVXPY's are those of a minimisation, and not negative for an inequality."""
-    duals, values = outcome.duals() if model.constraints else None, {}
+    values = {}
     sense = 1 if translation.graph.sense == "min" else -1
     for constraint, start in zip(model.constraints, translation.starts, strict=False):
         sign = sense if isinstance(constraint, cp.NonNeg) else -sense

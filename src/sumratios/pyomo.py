@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 import sys
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from sumratios._bridges.conflicts import ModelConflict, model_conflict
 from sumratios._bridges.pyomo_translation import Translation, pyo
-from sumratios._bridges.session import Outcome, solve_graph
+from sumratios._bridges.session import Outcome, solve_graph, stopped_early
+from sumratios._core.clock import Clock, Halt
 from sumratios._errors import import_extra
+from sumratios._explain.budget import Budget
 from sumratios._result import Result, Status
 
 __all__ = ["conflict"]
@@ -36,9 +39,7 @@ _IGNORED = ("keepfiles", "symbolic_solver_labels", "report_timing")  # they conc
 
 def conflict(model: Any, **options: Any) -> ModelConflict | None:
     """As `sumratios.conflict`, in a Pyomo model's own constraints and variables."""
-    translation = Translation(model)
-    lookups = translation.constraints.__getitem__, translation.variables.__getitem__
-    return model_conflict(translation, *lookups, options)
+    return model_conflict(partial(Translation, model), options)
 
 
 class _PyomoSolver:
@@ -78,14 +79,21 @@ class _PyomoSolver:
     ) -> Any:
         chosen = {"verbose": tee, "time_limit": timelimit, **self.options, **(options or {})}
         chosen |= {name: value for name, value in others.items() if name not in _IGNORED}
-        translation = Translation(model)
-        start = np.array([v.value for v in translation.variables], float) if warmstart else None
-        outcome = solve_graph(translation, chosen, start)
-        results = _describe(model, translation, outcome.result)
+        budget, objectives = Budget(chosen), model.component_data_objects(pyo.Objective, True)
+        is_max = any(objective.sense == pyo.maximize for objective in objectives)
+        try:
+            translation = Translation(model, budget.clock)
+            start = np.array([v.value for v in translation.variables], float) if warmstart else None
+            outcome = solve_graph(translation, budget, start)
+        except (Halt, KeyboardInterrupt) as cause:
+            return _describe(model, is_max, stopped_early(cause, is_max, budget.clock))
+        results = _describe(model, is_max, outcome.result)
+        results.problem.number_of_variables = len(translation.variables)
+        results.problem.number_of_constraints = len(translation.constraints)
         if outcome.point is not None:
             pairs = zip(translation.variables, outcome.point.tolist(), strict=False)
             values = [(variable, value) for variable, value in pairs if not variable.fixed]
-            suffixes = _suffixes(model, translation, outcome)
+            suffixes = _suffixes(model, translation, outcome, budget.clock)
             if load_solutions:
                 for variable, value in values:
                     variable.set_value(value, skip_validation=True)
@@ -97,14 +105,16 @@ class _PyomoSolver:
         return results
 
 
-def _suffixes(model: Any, translation: Translation, outcome: Outcome) -> dict[str, _Values]:
+def _suffixes(
+    model: Any, translation: Translation, outcome: Outcome, clock: Clock
+) -> dict[str, _Values]:
     """For those of `dual` and `rc` that the model imports."""
     found: dict[str, _Values] = {
         name: []
         for name in ("dual", "rc")
         if isinstance(suffix := model.component(name), pyo.Suffix) and suffix.import_enabled()
     }
-    if found and (duals := outcome.duals()) is not None:
+    if found and (duals := outcome.duals(clock)) is not None:
         for name, owners, rates in (
             ("dual", translation.constraints, duals.rows),
             ("rc", translation.variables, duals.bounds),
@@ -115,8 +125,8 @@ def _suffixes(model: Any, translation: Translation, outcome: Outcome) -> dict[st
     return found
 
 
-def _describe(model: Any, translation: Translation, result: Result) -> Any:
-    results, is_max = _opt.SolverResults(), translation.graph.sense == "max"
+def _describe(model: Any, is_max: bool, result: Result) -> Any:
+    results = _opt.SolverResults()
     condition, status, _ = _OUTCOMES[result.status]
     results.solver.name = "sumratios"
     results.solver.status = getattr(_opt.SolverStatus, status)
@@ -132,8 +142,6 @@ def _describe(model: Any, translation: Translation, result: Result) -> Any:
         (fun, result.bound) if is_max else (result.bound, fun)
     )
     problem.name, problem.sense = model.name, pyo.maximize if is_max else pyo.minimize
-    problem.number_of_variables = len(translation.variables)
-    problem.number_of_constraints = len(translation.constraints)
     return results
 
 

@@ -14,7 +14,13 @@ from sumratios._core.clock import Clock
 from sumratios._core.methods.tree.method import Tree, fits_tree
 from sumratios._core.model.model import Model
 from sumratios._core.region.mip import exact_region
-from sumratios._core.region.probe import Extreme, LPFailure, minimise
+from sumratios._core.region.probe import (
+    Extreme,
+    LPFailure,
+    minimise,
+    minimise_costs,
+    row_multipliers,
+)
 from sumratios._core.region.whole import linear_region
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.search import Search, Tally
@@ -169,6 +175,34 @@ class Polyhedron:
         return None
 
 
+class WarmLP:
+    """A polyhedron's LP, scaled like any model's, for a run of proven minima."""
+
+    def __init__(self, polyhedron: Polyhedron) -> None:
+        size = len(polyhedron.lower)
+        none = np.empty((0, size))
+        form = polyhedron.form(none, none, np.empty(0), np.zeros(size))
+        self._model = model = Model(form, polyhedron.clock)
+        self._region = None if model.crossed else linear_region(model, polyhedron.clock)
+
+    def minimise(self, cost: Vector) -> Extreme:
+        if self._region is None:
+            return Extreme(np.inf, None)
+        bound, x = minimise_costs(self._region, cost * self._model.units)
+        terms = cost * self._model.to_user(np.zeros(len(cost)))
+        bound += terms.sum() - 1e-15 * abs(terms).sum()
+        return Extreme(float(bound), None if x is None else self._model.to_user(x))
+
+    def size_of(self, cost: Vector) -> float:
+        """The most that it changes by one step of a variable in its own unit."""
+        return float(abs(cost * self._model.units).max())
+
+    def multipliers(self) -> Vector:
+        """Of the rows in the last proof, up to a factor: positive at a lower limit."""
+        assert self._region is not None
+        return row_multipliers(self._region)
+
+
 def _over_integers(model: Model, clock: Clock, accuracy: float) -> Extreme:
     """By our own tree if that is quick, or if HiGHS cannot be relied on."""
     best = Incumbent(model, accuracy, 0.0)
@@ -180,7 +214,7 @@ def _over_integers(model: Model, clock: Clock, accuracy: float) -> Extreme:
             search.tally.node_limit = limit
             search.work(tree)
             if not search.open_nodes and search.bound >= best.value - 1e3 * best.tolerance():
-                return Extreme(search.bound, best.point)
+                return Extreme(min(search.bound, best.value), best.point)
         if limit == _NODES_BEFORE_HIGHS:
             with suppress(LPFailure):
                 found = minimise(exact_region(model, clock), {model.linear_row: 1.0}, accuracy)

@@ -190,6 +190,7 @@ class Algebra:
 
     def _times(self, key: int, above: Polynomial, other: int, factor: Polynomial, term: Any) -> Sum:
         """above / (denominator `key`) * factor / (denominator `other`)."""
+        self.region.clock.check()
         for k, a, o, f in ((key, above, other, factor), (other, factor, key, above)):
             if k == WHOLE or (o == WHOLE and not poly.degree(a)):
                 continue
@@ -222,6 +223,7 @@ class Algebra:
             partners.setdefault(binary, {})[None if partner == binary else partner] = value
         parts: list[tuple[float, Sum]] = [(1, {key: affine})]
         for binary, partner in partners.items():
+            self.region.clock.check()
             parts.append((partner.pop(None, 0.0), {key: {binary: 1.0}}))
             if partner:
                 term = self.term_of({tuple(sorted((binary, j))): 1 for j in partner})

@@ -93,7 +93,8 @@ def _rows_to_bounds(flat: Flat) -> Flat:
     single = (np.diff(flat.rows.indptr) == 1) & (np.diff(flat.rows[:, :n].indptr) == 1)
     entries = flat.rows[np.flatnonzero(single)]
     ends = np.sort(np.array([flat.low[single], flat.high[single]]) / entries.data, axis=0)
-    whole = np.array([np.ceil(ends[0] - 1e-9), np.floor(ends[1] + 1e-9)])  # 0.3 / 0.1 is below 3
+    blur = 1e-9 + 1e-15 * abs(np.nan_to_num(ends, posinf=0, neginf=0))  # 0.3 / 0.1 is below 3
+    whole = np.array([np.ceil(ends[0] - blur[0]), np.floor(ends[1] + blur[1])])
     ends = np.where(flat.integer[entries.indices], whole, ends)
     lower, upper = flat.lower.copy(), flat.upper.copy()
     np.maximum.at(lower, entries.indices, ends[0])

@@ -13,6 +13,7 @@ from sumratios._bridges.graph import Graph
 from sumratios._bridges.rewriting import Rewriting
 from sumratios._bridges.session import Translation
 from sumratios._bridges.wording import show
+from sumratios._core.clock import Clock, Halt
 from sumratios._explain.budget import Budget
 from sumratios._explain.conflict import describe, find_conflict, has_point, shrink
 from sumratios._problem.checks import sides_of
@@ -35,15 +36,17 @@ class ModelConflict:
 
 
 def model_conflict(
-    translation: Translation,
-    constraint: Callable[[int], Any],
-    variable: Callable[[int], Any],
-    options: dict[str, Any],
+    translate: Callable[[Clock], Translation], options: dict[str, Any]
 ) -> ModelConflict | None:
-    """The callables give the model's object for a row, or None, and that for a column."""
-    graph, budget = translation.graph, Budget(options)
-    if (found := _find(graph._replace(objective={}), budget)) is None:
+    budget = Budget(options)
+    try:
+        translation = translate(budget.clock)
+        found = _find(translation.graph._replace(objective={}), budget)
+    except Halt:
+        return ModelConflict([], [], [], is_minimal=False, is_proven=False, lines=())
+    if found is None:
         return None
+    graph, constraint, variable = translation.graph, translation.constraint, translation.variable
     rows, lower, upper = (np.flatnonzero(part).tolist() for part in _split(graph, found[0]))
     lines = [show(translation.row_name(r)) for r in rows]
     for columns, relation, ends in ((lower, ">=", graph.lower), (upper, "<=", graph.upper)):
@@ -76,6 +79,9 @@ def _find(graph: Graph, budget: Budget) -> tuple[Mask, bool, bool] | None:
                 as_problem(Rewriting(_restricted(graph, chosen), budget, True).flat), budget
             )
         except ValueError:
+            return None
+        except Halt:
+            budget.is_spent = True
             return None
 
     chosen[:m] = True

@@ -12,8 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from sumratios._bridges.cvxpy_terms import Entry, Terms, cp
-from sumratios._bridges.graph import Graph, Node, row_of
+from sumratios._bridges.graph import Graph, Linear, Node, limits_less, row_of
 from sumratios._bridges.wording import refusal, show
+from sumratios._core.clock import Clock
 from sumratios._types import Sparse, Vector
 
 _LIMITS = {
@@ -26,14 +27,17 @@ _LIMITS = {
 
 
 class Translation:
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, clock: Clock) -> None:
         if any(v.is_complex() for v in model.variables() + model.constants() + model.parameters()):
             raise ValueError("sumratios cannot take complex variables or data")
         if not model.variables():
             raise ValueError("the problem has no variables")
         self._model, terms = model, Terms()
         goal = terms.number(terms.replace(model.objective.expr)).item()
-        listed = [(_numbers(terms, c), *_LIMITS[type(c).__name__], c) for c in model.constraints]
+        listed = []
+        for c in model.constraints:
+            clock.check()
+            listed.append((_numbers(terms, c), *_LIMITS[type(c).__name__], c))
         listed += [(numbers, 0.0, np.inf, term >= 0) for numbers, term in terms.domains]
         # The graph's first rows are those of the constraints, in turn and column by column.
         self.constraints = [constraint for *_, constraint in listed]
@@ -41,13 +45,16 @@ class Translation:
         functions, constants, own = self._canonicalise(terms)
         chosen = np.array([k for numbers, *_ in listed for k in numbers.ravel(order="F")], int)
         limits = np.array([part[1:3] for part in listed]).reshape(-1, 2)
-        with np.errstate(invalid="ignore"):
-            limits = limits.repeat(np.diff(self.starts), axis=0).T
-            low, high = np.where(np.isinf(limits), limits, limits - constants[chosen])
+        low, high = limits_less(limits.repeat(np.diff(self.starts), axis=0), constants[chosen])
+
+        def function(k: int) -> Linear:
+            clock.check()
+            return row_of(functions, k, constants[k])
+
         nodes = [
             Node(
                 batch.kind,
-                [row_of(functions, k, constants[k]) for k in numbers],
+                list(map(function, numbers)),
                 batch.term,
                 None
                 if batch.denominator is None
@@ -60,7 +67,7 @@ class Translation:
         self.graph = own._replace(
             nodes=nodes,
             sense="max" if isinstance(model.objective, cp.Maximize) else "min",
-            objective=row_of(functions, goal, constants[goal]),
+            objective=function(goal),
             rows=sparse.csr_array(sparse.vstack([functions[chosen], own.rows], "csr")),
             low=np.r_[low, own.low],
             high=np.r_[high, own.high],

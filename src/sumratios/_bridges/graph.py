@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from sumratios._core.model.decimals import without_residue
 from sumratios._types import Mask, Sparse, Vector
 
 Linear = dict[int | None, float]  # by column, and None for the constant
@@ -48,3 +51,13 @@ def row_of(matrix: Sparse, row: int, constant: float = 0.0) -> Linear:
     if constant:
         form[None] = float(constant)
     return form
+
+
+def limits_less(pairs: Any, constants: Vector) -> tuple[Vector, Vector]:
+    """The rows' lower and upper limits once their constants, which may be infinite, have moved."""
+    low, high = np.array(pairs, float).reshape(-1, 2).T
+    with np.errstate(invalid="ignore"):
+        return (
+            np.where(low == -np.inf, low, without_residue(low - constants, abs(constants))),
+            np.where(high == np.inf, high, without_residue(high - constants, abs(constants))),
+        )

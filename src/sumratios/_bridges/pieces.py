@@ -72,6 +72,7 @@ class Pieces:
     def press(self, linear: Sum, toward: int) -> None:
         """Note that the model wants it large (1), small (-1), or maybe either (0)."""
         for key, above in linear.items() if self._maxima else ():
+            self._region.clock.check()
             below = {} if key == WHOLE else self._algebra.denominators[key].affine
             for affine, other, turn in ((above, below, 1), (below, above, -1)):
                 if not (inside := affine.keys() & self._maxima.keys()):
@@ -171,9 +172,10 @@ class Pieces:
         return _widened(max(floors + [0.0] * is_absolute, default=-math.inf), -1)
 
     def _add(self, body: Sum, low: float, high: float) -> None:
+        self._region.clock.check()
         self.rows.append(Row(body, low, high))
         if body.keys() <= {WHOLE}:
-            self._region.add_row(body.get(WHOLE, {}), low, high)
+            self._region.define(body.get(WHOLE, {}), low, high)
 
 
 def _variable(j: int) -> Sum:

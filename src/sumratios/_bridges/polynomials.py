@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from math import inf
 from typing import Any
+
+from sumratios._core.model.decimals import without_residue
 
 Polynomial = dict[Any, float]  # by a variable, by an ascending pair of them, or by None
 
@@ -17,8 +20,10 @@ def mix(*parts: tuple[float, Polynomial]) -> Polynomial:
         for key, value in polynomial.items():
             before = total.get(key, 0.0)
             value = before + factor * value
-            if abs(value) <= _ROUNDING * abs(before):
+            if abs(value) <= _ROUNDING * abs(before) < inf:
                 total.pop(key, None)
+            elif abs(value) < 1e-2 * abs(before):
+                total[key] = float(without_residue(value, abs(before)))
             else:
                 total[key] = value
     return total

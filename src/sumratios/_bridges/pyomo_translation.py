@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sumratios._bridges.graph import Graph, Linear, Node, SpecialSet
+from sumratios._bridges.graph import Graph, Linear, Node, SpecialSet, limits_less
 from sumratios._bridges.polynomials import degree, mix
 from sumratios._bridges.wording import not_a_ratio, refusal, show
+from sumratios._core.clock import Clock
 from sumratios._errors import import_extra
 from sumratios._types import Vector
 
@@ -28,7 +29,8 @@ _TAKEN = {
 class Translation:
     """Until the graph is built, node k has the column ~k."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, clock: Clock) -> None:
+        self._clock = clock
         self.variables: list[Any] = []
         self._columns: dict[int, int] = {}  # by the variable's id
         self._nodes: list[Node] = []
@@ -47,6 +49,12 @@ class Translation:
             raise ValueError("the model has no variables")
         self.graph = self._build(goal, bodies, sets)
 
+    def variable(self, column: int) -> Any:
+        return self.variables[column]
+
+    def constraint(self, row: int) -> Any:
+        return self.constraints[row]
+
     def variable_name(self, column: int) -> str:
         return str(self.variables[column].name)
 
@@ -61,6 +69,7 @@ class Translation:
         n = len(self.variables)
 
         def placed(form: Linear) -> Linear:
+            self._clock.check()
             return {j if j is None or j >= 0 else n + ~j: value for j, value in form.items()}
 
         offsets = np.array([body.get(None, 0.0) for body in bodies])
@@ -72,8 +81,7 @@ class Translation:
         ]
         rows, columns, values = np.array(entries).reshape(-1, 3).T
         shape = len(bodies), n + len(self._nodes)
-        limits = _limits([(row.lb, row.ub) for row in self.constraints])
-        limits = np.where(abs(limits - offsets) <= 4e-15 * abs(offsets), 0, limits - offsets)
+        limits = limits_less(_limits([(row.lb, row.ub) for row in self.constraints]).T, offsets)
         lower, upper = _limits([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables])
         return Graph(
             lower, upper, np.array([v.is_integer() and not v.fixed for v in self.variables]),
@@ -88,6 +96,7 @@ class Translation:
         """Without recursion, since a loop can build an expression of any depth."""
         stack: list[tuple[Any, list[Linear]]] = [(root, [])]
         while True:
+            self._clock.check()
             term, done = stack[-1]
             form = None if done else self._leaf(term)
             if form is None:

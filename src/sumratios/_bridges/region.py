@@ -6,16 +6,15 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
+from sumratios._analysis.polyhedron import Polyhedron, WarmLP
+from sumratios._bridges.graph import limits_less
 from sumratios._bridges.polynomials import Polynomial
-from sumratios._core.clock import Clock
-from sumratios._core.region.binding import run_aside
+from sumratios._core.region.probe import LPFailure
 from sumratios._explain.budget import Budget
 from sumratios._explain.conflict import has_point
-from sumratios._explain.lps import linear_program
 from sumratios._problem import Problem
 from sumratios._problem.checks import split_rows
 from sumratios._types import Mask, Sparse, Vector
@@ -23,7 +22,6 @@ from sumratios._types import Mask, Sparse, Vector
 Row = tuple[Polynomial, float, float]  # with its limits
 Recipe = Callable[[Sequence[float]], float]
 
-_LP_ERROR = 1e-7
 _NODES = 2000  # for a question about integers
 
 
@@ -39,7 +37,10 @@ class Region:
         self.recipes: list[Recipe] = []  # of the added variables, each from those before it
         self._given, self._added, self._budget = (rows, low, high), list[Row](), budget
         self._unknown: dict[tuple[int, bool], Callable[[], float]] = {}  # by (variable, is upper)
-        self._highs: Any = None
+        self.clock = budget.clock
+        self._lp: WarmLP | None = None
+        self._columns = 0  # of the LP
+        self._outdated: set[int] = set()  # added variables of which more is known than the LP holds
         for r in np.flatnonzero(np.diff(rows.indptr) == 1).tolist():
             j, entry = rows.indices[rows.indptr[r]], rows.data[rows.indptr[r]]
             least, most = sorted([low[r] / entry, high[r] / entry])
@@ -58,17 +59,26 @@ class Region:
         self.upper.append(upper() if integer else math.inf)
         self.integer.append(integer)
         self.recipes.append(recipe)
+        self._outdated.add(j)
         self._unknown |= {} if integer else {(j, False): lower, (j, True): upper}
         return j
 
     def add_row(self, row: Polynomial, low: float, high: float) -> None:
+        """A constraint, which may narrow any variable."""
         self._added.append((row, low, high))
+        self._lp = None
+
+    def define(self, row: Polynomial, low: float, high: float) -> None:
+        """A row that ties added variables to others, and leaves the user's as free as they were."""
+        self._added.append((row, low, high))
+        self._outdated.update(j for j in row if j is not None and j >= self._given[0].shape[1])
 
     def is_binary(self, j: int) -> bool:
         return self.integer[j] and self.lower[j] > -1 + 1e-9 and self.upper[j] < 2 - 1e-9
 
     def least(self, affine: Polynomial, sign: float = 1, enough: float = math.inf) -> float:
         """A lower bound on sign * affine. No LP is spent on raising one that exceeds `enough`."""
+        self.clock.check()
         total = 0.0
         for j, value in affine.items():
             value *= sign
@@ -81,8 +91,7 @@ class Region:
         ends = self.upper if is_upper else self.lower
         if (find := self._unknown.pop((j, is_upper), None)) is not None:
             ends[j] = find()
-            if self._highs is not None and j < self._highs.getNumCol():
-                self._highs.changeColBounds(j, self.lower[j], self.upper[j])
+            self._outdated.add(j)
         return ends[j]
 
     def sign(self, affine: Polynomial) -> int:
@@ -99,11 +108,15 @@ class Region:
             result = self._budget.aside(problem.replace(weights=[sign]), _NODES)
         except ValueError:
             return -math.inf
+        self.clock.check()
         return result.bound if result.bound < math.inf else 0.0
 
     def may_hold(self, rows: list[Row]) -> bool:
         problem = self._problem(rows, linear=np.zeros(len(self.lower)))
-        return has_point(problem, Budget({"node_limit": _NODES})) is not False
+        budget = Budget({"node_limit": _NODES, "time_limit": self._budget.seconds})
+        verdict = has_point(problem, budget)
+        self.clock.check()
+        return verdict is not False
 
     def matrix(self, forms: Sequence[Polynomial], width: int = 0) -> tuple[Sparse, Vector]:
         """Affine functions' coefficients and constants."""
@@ -120,7 +133,7 @@ class Region:
     def rows(self, more: Sequence[Row] = ()) -> tuple[Sparse, Vector, Vector]:
         listed, (given, low, high) = [*self._added, *more], self._given
         added, constants = self.matrix([row[0] for row in listed])
-        limits = np.array([row[1:] for row in listed]).reshape(-1, 2).T - constants
+        limits = limits_less([row[1:] for row in listed], constants)
         rows = sparse.vstack([widen(given, len(self.lower)), added], "csr")
         return sparse.csr_array(rows), np.r_[low, limits[0]], np.r_[high, limits[1]]
 
@@ -133,30 +146,29 @@ class Region:
         )  # fmt: skip
 
     def _least_by_lp(self, affine: Polynomial, sign: float) -> float:
-        highs, cost = self._warm_lp(), sign * self.matrix([affine])[0].toarray()[0]
-        size = abs(cost).max()
-        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), cost / size)
-        run_aside(highs, Clock())
-        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            return 0.0  # then any range will do
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        try:
+            lp = self._lp_for(affine)
+            row, (constant,) = self.matrix([affine], self._columns)
+            cost = sign * row.toarray()[0]
+            bound, x = lp.minimise(cost)
+        except (LPFailure, ValueError):
             return -math.inf
-        terms = np.r_[cost * highs.getSolution().col_value, sign * affine.get(None, 0.0)]
-        least, size = float(terms.sum()), float(abs(terms).sum())
-        return 0.0 if abs(least) <= 1e-13 * size else least - _LP_ERROR * size
+        if x is None:
+            return min(bound, 0.0)  # where it is proven that there is no point, any range will do
+        terms = np.r_[cost * x, sign * constant]
+        least, size = bound + sign * constant, abs(terms).sum()
+        # A minimum of zero decides a sign, so the proof's margin for rounding must not spoil it.
+        is_zero = abs(terms.sum()) <= 1e-13 * size and least >= -1e-11 * (size + lp.size_of(cost))
+        return 0.0 if is_zero else float(least - 1e-15 * size)
 
-    def _warm_lp(self) -> Any:
-        if self._highs is None:
-            ends = np.array(self.lower), np.array(self.upper)
-            self._highs = linear_program(np.zeros(len(self.lower)), *self.rows(), *ends)
-            self._highs.setOptionValue("presolve", "off")
-        highs = self._highs
-        for j in range(highs.getNumCol(), len(self.lower)):
-            highs.addVar(self.lower[j], self.upper[j])
-        for form, low, high in self._added[highs.getNumRow() - len(self._given[1]) :]:
-            row, (constant,) = self.matrix([form])
-            highs.addRow(low - constant, high - constant, row.nnz, row.indices, row.data)
-        return highs
+    def _lp_for(self, affine: Polynomial) -> WarmLP:
+        if self._lp is None or not self._outdated.isdisjoint(affine):
+            lower, upper = np.sort([self.lower, self.upper], axis=0)
+            integer = np.array(self.integer)
+            self._lp = WarmLP(Polyhedron(*self.rows(), lower, upper, integer, self.clock))
+            self._columns = len(self.lower)
+            self._outdated.clear()
+        return self._lp
 
 
 def widen(matrix: Any, columns: int) -> Sparse:

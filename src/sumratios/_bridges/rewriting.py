@@ -11,7 +11,7 @@ from scipy import sparse
 from sumratios._bridges import polynomials as poly
 from sumratios._bridges.algebra import ROOTS, SQUARES, WHOLE, Algebra, Sum, has_products, mix, whole
 from sumratios._bridges.assembly import Flat
-from sumratios._bridges.graph import Graph, Linear, Node, row_of
+from sumratios._bridges.graph import Graph, Linear, Node, limits_less, row_of
 from sumratios._bridges.pieces import Pieces
 from sumratios._bridges.polynomials import Polynomial
 from sumratios._bridges.region import Region, widen
@@ -78,6 +78,7 @@ class Rewriting:
         return factors
 
     def _sum(self, form: Linear, keeps_fixed: bool = True) -> Sum:
+        self._region.clock.check()
         own: Polynomial = {}
         parts = [(1.0, {WHOLE: own})]
         for j, value in form.items():
@@ -114,6 +115,7 @@ class Rewriting:
         for r in sorted(
             rows, key=lambda r: (has_products(rows[r].body), rows[r].low < rows[r].high)
         ):
+            self._region.clock.check()
             row = rows[r] = without_products(self.algebra, rows[r])
             affine = row.body.get(WHOLE, {})
             if row.body.keys() <= {WHOLE}:
@@ -179,8 +181,7 @@ class Rewriting:
         forms += [self._form(row.body) for row in rows[len(forms) :]]
         n, width = len(region.lower), len(region.lower) + len(self.ratios)
         added, constants = region.matrix(forms, width)
-        limits = np.array([(row.low, row.high) for row in rows]).reshape(-1, 2).T
-        limits = np.where(abs(limits - constants) <= 4e-15 * abs(constants), 0, limits - constants)
+        limits = limits_less([(row.low, row.high) for row in rows], constants)
         places = np.r_[
             np.argsort(~self._is_plain, kind="stable"),
             np.arange(len(rows) - len(self._rows)) + len(graph.low),
@@ -220,6 +221,7 @@ class Rewriting:
 
     def _form(self, linear: Sum) -> Polynomial:
         """By the flat model's columns."""
+        self._region.clock.check()
         form = dict(linear.get(WHOLE, {}))
         for key in sorted(linear.keys() - {WHOLE}):
             column, scale = self._column(linear[key], key)

@@ -14,17 +14,24 @@ from sumratios._bridges.assembly import Assembly, as_problem, assemble
 from sumratios._bridges.graph import Graph
 from sumratios._bridges.rewriting import Rewriting
 from sumratios._bridges.wording import reword, show
+from sumratios._core.clock import Clock, Halt
 from sumratios._errors import DenominatorError
 from sumratios._explain.budget import Budget
-from sumratios._explain.marginals import marginals
+from sumratios._explain.marginals import find_marginals
 from sumratios._problem.checks import sides_of
 from sumratios._problem.feasibility import check_start
 from sumratios._result import Milestone, Result, Status
+from sumratios._run.conclusion import KEYBOARD, MESSAGES
 from sumratios._types import Vector
 
 
 class Translation(Protocol):
     graph: Graph
+
+    def variable(self, column: int) -> Any: ...
+
+    def constraint(self, row: int) -> Any:
+        """The model's own object, or None."""
 
     def variable_name(self, column: int) -> str: ...
 
@@ -47,14 +54,14 @@ class Outcome:
     point: Vector | None  # of the flat model, which starts with the graph's variables
     rewriting: Rewriting
 
-    def duals(self) -> Duals | None:
+    def duals(self, clock: Clock) -> Duals | None:
         flat, point = self.rewriting.flat, self.point
         if point is None or not self.result.success:
             return None
         problem, x = as_problem(flat), _padded(point, flat.constant)
         try:
-            found = marginals(problem, x)
-        except ValueError:
+            found = find_marginals(problem, x, clock)
+        except (ValueError, Halt):
             return None
         above, below, equal = sides_of(flat.low, flat.high)
         rows = np.zeros(len(flat.low))
@@ -68,13 +75,21 @@ class Outcome:
         return Duals(slope * factors * rows[: len(factors)], slope * (found.lower + found.upper))
 
 
-def solve_graph(
-    translation: Translation, options: dict[str, Any], start: Vector | None = None
-) -> Outcome:
-    """A hope that proves false costs a second solve. `start` is used if it is feasible."""
+def stopped_early(cause: BaseException, is_max: bool, clock: Clock) -> Result:
+    """The result where `Halt` or Ctrl-C has ended the translation."""
+    status = Status.time_limit if isinstance(cause, Halt) else Status.interrupted
+    message = MESSAGES[status] if isinstance(cause, Halt) else KEYBOARD
+    last = Milestone(clock.elapsed(), None, np.inf if is_max else -np.inf)
+    return Result(None, None, last.bound, np.inf, status, message, None, 0, 0, 0, last[0], (last,))
+
+
+def solve_graph(translation: Translation, budget: Budget, start: Vector | None = None) -> Outcome:
+    """A hope that proves false costs a second solve. `start` is used if it is feasible.
+
+    It raises `Halt` if the time is up before the search has begun.
+    """
     _check_numbers(translation)
-    budget = Budget(options)
-    rewriting = Rewriting(translation.graph, budget)
+    rewriting, outcome = Rewriting(translation.graph, budget), None
     try:
         outcome = _solve(translation, rewriting, budget, start)
     except ValueError:
@@ -84,7 +99,15 @@ def solve_graph(
         is_settled = outcome.result.success or outcome.result.status is Status.infeasible
         if is_settled or budget.is_spent or not rewriting.is_hopeful:
             return outcome
-    return _solve(translation, Rewriting(translation.graph, budget, True), budget, start)
+    try:
+        rewriting = Rewriting(translation.graph, budget, True)
+    except Halt:
+        if outcome is None:
+            raise
+        status = Status.time_limit
+        late = replace(outcome.result, status=status, message=MESSAGES[status])
+        return replace(outcome, result=late)
+    return _solve(translation, rewriting, budget, start)
 
 
 def _solve(
@@ -97,6 +120,7 @@ def _solve(
             bounds = assembly.problem.bounds
             x = np.r_[rewriting.lift(start), 1.0][: len(bounds)]
             x0 = check_start(assembly.problem, np.where(np.ptp(bounds, axis=1), x, bounds[:, 0]))
+    earlier = budget.clock.elapsed()
     try:
         result = budget.solve(assembly.problem, x0=x0)
     except DenominatorError as error:
@@ -107,10 +131,12 @@ def _solve(
     value = rewriting.model_value
     fun, bound = None if result.fun is None else value(result.fun), value(result.bound)
     history = (
-        Milestone(s, None if f is None else value(f), value(b)) for s, f, b in result.history
+        Milestone(earlier + seconds, None if f is None else value(f), value(b))
+        for seconds, f, b in result.history
     )
     gap = np.inf if fun is None else abs(fun - bound)
     result = replace(result, fun=fun, bound=bound, gap=gap, history=tuple(history))
+    result = replace(result, seconds=earlier + result.seconds)
     return Outcome(result, point, rewriting)
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-import time
 from typing import Any
 
+from sumratios._core.clock import Clock
 from sumratios._options import parse_options
 from sumratios._problem import Problem
 from sumratios._result import Result, Status
@@ -17,13 +17,14 @@ class Budget:
         self.options = parse_options(options)
         self._given = {name: value for name, value in options.items() if name != "x0"}
         seconds = self.options.time_limit
-        self._deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        self.clock = Clock()  # for the work between solves
+        self.clock.start(math.inf if seconds is None else seconds)
         self._nodes = self.options.node_limit
         self.is_spent = False
 
     @property
     def seconds(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return max(0.0, self.clock.remaining())
 
     def solve(self, problem: Problem, most_nodes: int | None = None, **changes: Any) -> Result:
         nodes = min((n for n in (self._nodes, most_nodes) if n is not None), default=None)

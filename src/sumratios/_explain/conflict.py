@@ -105,13 +105,13 @@ def shrink(
     return chosen, is_minimal and not runs
 
 
-def has_point(problem: Problem, budget: Budget, most_nodes: int = _NODES_A_CHECK) -> bool | None:
+def has_point(problem: Problem, budget: Budget) -> bool | None:
     """None if that could not be decided."""
     zeros = dict(weights=np.zeros(len(problem.weights)), linear=np.zeros(len(problem.linear)))
     problem = problem.replace(combine="sum", **zeros)
     is_open = np.isinf(problem.bounds[problem.integrality]).any()
     try:
-        result = budget.solve(problem, most_nodes if is_open else None)
+        result = budget.solve(problem, _NODES_A_CHECK if is_open else None)
         if result.x is not None or result.status is Status.infeasible:
             return result.x is not None
     except DenominatorError as error:

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from sumratios._analysis.form import sense_sign
 from sumratios._core.clock import Clock
-from sumratios._core.region.binding import run_aside
-from sumratios._explain.lps import linear_program, row_sizes, stacked
+from sumratios._core.region.binding import new_highs, run_aside
+from sumratios._explain.matrices import row_sizes, stacked
 from sumratios._problem import Problem
 from sumratios._types import Mask, Sparse, Vector
 
@@ -110,15 +110,15 @@ class _Step(NamedTuple):
     reduced: Vector  # costs of the variables
 
 
-def multipliers(problem: Problem, x: Vector) -> tuple[Vector, Vector, Vector, Vector]:
+def multipliers(problem: Problem, x: Vector, clock: Clock) -> tuple[Vector, Vector, Vector, Vector]:
     smooth = _Smooth(problem, x)
     z, units = smooth.start, smooth.units(smooth.start)
-    if _can_descend(smooth, units):
+    if _can_descend(smooth, units, clock):
         raise ValueError(
             "x is not stationary: the objective still improves from there, so its limits have no "
             "marginals. Pass the x of an optimal result"
         )
-    _, prices, reduced = _best_step(smooth, z, _NEAR * units)
+    _, prices, reduced = _best_step(smooth, z, _NEAR * units, clock)
     is_low, is_high = z - smooth.lower <= _NEAR * units, smooth.upper - z <= _NEAR * units
     is_held = (is_low & (reduced >= 0)) | (is_high & (reduced <= 0))
     prices, reduced = _refined(smooth, prices, ~is_held, units) or (prices, reduced)
@@ -129,7 +129,8 @@ def multipliers(problem: Problem, x: Vector) -> tuple[Vector, Vector, Vector, Ve
     return sign * ub + 0.0, sign * eq + 0.0, sign * lower + 0.0, sign * upper + 0.0
 
 
-def _best_step(smooth: _Smooth, z: Vector, reach: Vector) -> _Step:
+def _best_step(smooth: _Smooth, z: Vector, reach: Vector, clock: Clock) -> _Step:
+    """Its LP is there for the multipliers of the very rows given, so it skips our reductions."""
     gradient, rows, _ = smooth.slopes(z)
     level, matrix = smooth.values(z)[1], sparse.csr_array(rows @ sparse.diags_array(reach))
     sizes, cost = row_sizes(matrix), gradient * reach
@@ -137,10 +138,15 @@ def _best_step(smooth: _Smooth, z: Vector, reach: Vector) -> _Step:
     low = np.where(smooth.low == smooth.high, 0.0, -np.inf)  # the point itself counts as feasible
     high = np.where(smooth.low == smooth.high, 0.0, (smooth.high - level).clip(min=0) / sizes)
     lower, upper = (((side - z) / reach).clip(-1, 1) for side in (smooth.lower, smooth.upper))
-    highs = linear_program(cost / scale, _scaled(1 / sizes, matrix), low, high, lower, upper)
+    highs, matrix = new_highs(threads=1, solver="simplex"), _scaled(1 / sizes, matrix)
+    highs.passModel(
+        len(cost), len(low), matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0, cost / scale,
+        lower, upper, low, high, matrix.indptr, matrix.indices, matrix.data,
+        np.zeros(len(cost), np.intc),
+    )  # fmt: skip
     for tolerance in (1e-10, 1e-7):
         highs.setOptionValue("dual_feasibility_tolerance", tolerance)
-        run_aside(highs, Clock())
+        run_aside(highs, clock)
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             solution = highs.getSolution()
             prices = scale * np.array(solution.row_dual) / sizes
@@ -148,12 +154,12 @@ def _best_step(smooth: _Smooth, z: Vector, reach: Vector) -> _Step:
     raise ValueError("the LP for the marginals at x has failed; rescale the problem")
 
 
-def _can_descend(smooth: _Smooth, units: Vector) -> bool:
+def _can_descend(smooth: _Smooth, units: Vector, clock: Clock) -> bool:
     """Follow the linearisation's best step for as long as the objective keeps falling."""
     z = smooth.start
     value, signs = smooth.values(z)[0], np.sign(smooth.ratios(z)[1])
     for reach in (1e-2 * _FAR, _FAR):
-        direction, prices, _ = _best_step(smooth, z, reach * units)
+        direction, prices, _ = _best_step(smooth, z, reach * units, clock)
         allowed = _GAIN * (smooth.magnitude(z) or abs(smooth.slopes(z)[0]) @ units * 1e-2)
         least = value
         for length in 2.0 ** np.arange(-10, 1):
