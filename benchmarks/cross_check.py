@@ -1,6 +1,7 @@
-"""Checks one everyday model: in three units of its objective, and by each method that can take it.
+"""Checks one model: in three units of its objective, in every mode, and by each method alone.
 
-The judge is enumeration where that is possible. Otherwise no bound may cut off a point.
+The judge is enumeration where that is possible. Otherwise no bound may cut off a point. Each solve
+is told the optimum as far as it is known, and raises at the first step that loses it.
 """
 
 from collections.abc import Iterator
@@ -10,12 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 import sumratios
-from benchmarks import enumeration
+from benchmarks import enumeration, modes
 from benchmarks.families import Arguments
 from benchmarks.forcing import NAMES, has_started, only
+from sumratios._analysis.form import Known
+from sumratios._core.model.witness import LostOptimum
 
 TIME_LIMIT = 10.0
-FORCED_NODES, FORCED_SECONDS = 200, 0.5  # a method alone need not finish, but must not be wrong
+FORCED_NODES, FORCED_SECONDS = 100, 0.5  # a method alone need not finish, but must not be wrong
+OVERRUN_SECONDS = 5.0  # beyond its limit, a solve counts as hung
+UNITS = (1.0, 1e9, 1e-9)
 
 
 class Fault(Exception):
@@ -23,25 +28,34 @@ class Fault(Exception):
 
 
 class Trial(NamedTuple):
-    name: str
+    method: str  # or "default"
+    mode: str
+    unit: float
     status: str
     fun: float | None  # as a minimisation, in the first units
     bound: float
+    x: np.ndarray | None = None
 
 
-def cross_check(arguments: Arguments) -> list[Trial]:
+def cross_check(arguments: Arguments, seed: int = 0) -> list[Trial]:
     """The default's trials come first. Raises `Fault` if any is wrong."""
     problem = sumratios.Problem(**arguments)
     try:
-        _, values = enumeration.values_of_all(problem)
+        points, values = enumeration.values_of_all(problem)
     except enumeration.TooMany:
-        trials = list(_trials(problem, TIME_LIMIT / 5))
+        first = _trial(problem, None, "default", modes.plain, 1.0, TIME_LIMIT / 5)
+        trials = [first]
+        if first.status != "time_limit":
+            trials += _trials(problem, _as_known(problem, first), seed, TIME_LIMIT / 5)
         best, blur = min((t.fun for t in trials if t.fun is not None), default=np.inf), 3e-6
     else:
-        trials = list(_trials(problem, TIME_LIMIT))
+        known = Known(points[0]) if len(values) else None
+        trials = [_trial(problem, known, "default", modes.plain, 1.0, TIME_LIMIT)]
+        trials += _trials(problem, known, seed, TIME_LIMIT)
         best, blur = _sign(problem) * values[0] if len(values) else np.inf, 1e-9
-        for trial in trials[:3]:
-            if trial.status not in (["optimal"] if len(values) else ["infeasible", "refused"]):
+        expected = ["optimal"] if len(values) else ["infeasible", "refused"]
+        for trial in trials:
+            if trial.method == "default" and trial.status not in expected:
                 raise Fault(f"{trial}, but enumeration gives {best}")
     size = max(abs(best), _size(problem)) if best < np.inf else 0
     for trial in trials:
@@ -52,33 +66,63 @@ def cross_check(arguments: Arguments) -> list[Trial]:
     return trials
 
 
-def _trials(problem: sumratios.Problem, seconds: float) -> Iterator[Trial]:
-    for unit in (1.0, 1e9, 1e-9):
-        scaled = problem.replace(weights=unit * problem.weights, linear=unit * problem.linear)
-        if trial := _trial(scaled, unit, None, seconds):
+def _as_known(problem: sumratios.Problem, trial: Trial) -> Known | None:
+    """A solve's point stands in for the optimum, unless it only approaches a limit."""
+    if trial.status != "optimal" or trial.x is None:
+        return None
+    below, sizes = (
+        abs(problem.den @ trial.x + problem.den_const),
+        abs(problem.den) @ np.full(len(trial.x), abs(trial.x).max()),
+    )
+    is_ordinary = (below > 1e-4 * sizes).all() and (
+        abs(trial.x).max() < 1e4 or np.isfinite(problem.bounds).all()
+    )
+    return Known(trial.x, 1e-5) if is_ordinary else None
+
+
+def _trials(
+    problem: sumratios.Problem, known: Known | None, seed: int, seconds: float
+) -> Iterator[Trial]:
+    """The methods alone take the modes in turn, starting from another for each seed."""
+    for unit in UNITS[1:]:
+        yield _trial(problem, known, "default", modes.plain, unit, seconds)
+    for mode in modes.MODES.values():
+        yield _trial(problem, known, "default", mode, 1.0, seconds)
+    held, others = known and known._replace(holds_cutoff=True), list(modes.MODES.values())
+    for k, method in enumerate(NAMES, seed):
+        trial = _trial(problem, held, method, modes.plain, UNITS[seed % 3], FORCED_SECONDS)
+        if trial.status != "declined":
             yield trial
-    unit = (1.0, 1e9, 1e-9)[len(problem.linear) % 3]
-    scaled = problem.replace(weights=unit * problem.weights, linear=unit * problem.linear)
-    yield from filter(None, (_trial(scaled, unit, method, FORCED_SECONDS) for method in NAMES))
+            yield _trial(problem, known, method, others[k % len(others)], 1.0, FORCED_SECONDS)
 
 
 def _trial(
-    problem: sumratios.Problem, unit: float, method: str | None, seconds: float
-) -> Trial | None:
-    name, factor = f"{method or 'default'} x {unit:g}", _sign(problem) / unit
-    with only(method) if method else nullcontext():
-        solver = sumratios.Solver(problem, time_limit=seconds, node_limit=method and FORCED_NODES)
+    problem: sumratios.Problem,
+    known: Known | None,
+    method: str,
+    mode: modes.Mode,
+    unit: float,
+    seconds: float,
+) -> Trial:
+    problem = problem.replace(weights=unit * problem.weights, linear=unit * problem.linear)
+    labels, is_forced = (method, mode.__name__, unit), method != "default"
+    limits = dict(time_limit=seconds, node_limit=FORCED_NODES if is_forced else None)
+    with only(method) if is_forced else nullcontext():
         try:
-            result = solver.run()
+            result, solver = mode(problem, known, **limits)
         except ValueError:
-            return None if method else Trial(name, "refused", None, -np.inf)
-    if method and not has_started(solver):
-        return None
+            return Trial(*labels, "declined" if is_forced else "refused", None, -np.inf)
+        except LostOptimum as error:
+            raise Fault(f"{labels}: {error}") from error
+    if is_forced and not has_started(solver):
+        return Trial(*labels, "declined", None, -np.inf)
+    if result.seconds > 2 * seconds + OVERRUN_SECONDS:
+        raise Fault(f"{labels} took {result.seconds:.0f} s, with a limit of {seconds} s")
     if result.x is not None:
         check_point(problem, result.x, result.ratios)
-    return Trial(
-        name, result.status.value, result.fun and factor * result.fun, factor * result.bound
-    )
+    factor = _sign(problem) / unit
+    fun = result.fun and factor * result.fun
+    return Trial(*labels, result.status.value, fun, factor * result.bound, result.x)
 
 
 def check_point(

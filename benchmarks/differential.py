@@ -1,9 +1,9 @@
 """Checks the solver against SCIP and enumeration: `python -m benchmarks.differential`.
 
-Each problem is solved as it is, in other units, and by the method for large regions.
-A fault is a wrong status, an infeasible point, or a bound that a known feasible point beats. On the
-open and singular kinds, a refusal or an open gap with a valid bound is no wrong answer, and is
-counted apart. The everyday kinds are judged by `cross_check`.
+Every problem goes through `cross_check`. Those with an oracle of their own also meet that, as they
+are and in other units. A fault is a wrong status, an infeasible point, a bound that a known
+feasible point beats, a crash or a hang. On the open and singular kinds, a refusal or an open gap
+with a valid bound is no wrong answer, and is counted apart.
 """
 
 import argparse
@@ -12,27 +12,46 @@ from collections import Counter
 import numpy as np
 
 import sumratios
-from benchmarks import everyday, mixed, modelled, peers
+from benchmarks import everyday, mixed, modelled, peers, written
 from benchmarks.cross_check import Fault, check_point, cross_check
 from benchmarks.families import Arguments
 from benchmarks.forcing import only
+from benchmarks.isolation import run_isolated
 
 TIME_LIMIT = 10.0
+HANG_SECONDS = 300.0  # for all the solves of one problem
 IRREGULAR = ("open", "cone", "pole")
 REGULAR = (*mixed.BOUNDED_KINDS, *modelled.KINDS)
-KINDS = (*mixed.KINDS, *modelled.KINDS, *everyday.GENERATORS)
-SOLVES: Counter[str] = Counter()  # of the everyday models, by method
+GENERATORS = everyday.GENERATORS | written.GENERATORS
+KINDS = (*mixed.KINDS, *modelled.KINDS, *GENERATORS)
 
 
 def check(kind: str, seed: int, use_scip: bool = True) -> str:
-    """The problem's outcome, once checked. Raises `Fault` if it is wrong."""
-    if kind in everyday.GENERATORS:
-        trials = cross_check(everyday.GENERATORS[kind](seed))
-        SOLVES.update(trial.name.partition(" x ")[0] for trial in trials)
-        return next((t.status for t in trials[:3] if t.status != "optimal"), "optimal")
-    problem = (mixed.mixed_problem if kind in mixed.KINDS else modelled.modelled_problem)(
-        kind, seed
-    )
+    """The problem's outcome, by its own oracle if it has one. Raises `Fault` if it is wrong."""
+    if kind in GENERATORS:
+        return check_and_count(kind, seed)[0]
+    return _against_oracle(kind, seed, _problem(kind, seed), use_scip)
+
+
+def _problem(kind: str, seed: int) -> Arguments:
+    if kind in GENERATORS:
+        return GENERATORS[kind](seed)
+    return (mixed.mixed_problem if kind in mixed.KINDS else modelled.modelled_problem)(kind, seed)
+
+
+def check_and_count(kind: str, seed: int, use_scip: bool = True) -> tuple[str, Counter]:
+    """By every check. It also counts the solves, by method, mode and status."""
+    problem = _problem(kind, seed)
+    outcome = None if kind in GENERATORS else _against_oracle(kind, seed, problem, use_scip)
+    trials = cross_check(problem, seed)
+    if kind in written.ORACLES:
+        written.ORACLES[kind](sumratios.Problem(**problem), trials)
+    defaults = (trial.status for trial in trials if trial.method == "default")
+    outcome = outcome or next((status for status in defaults if status != "optimal"), "optimal")
+    return outcome, Counter((trial.method, trial.mode, trial.status) for trial in trials)
+
+
+def _against_oracle(kind: str, seed: int, problem: Arguments, use_scip: bool) -> str:
     reference, is_exact = _reference(kind, problem, use_scip)
     outcomes = [
         _check_one(kind, version, problem, reference, is_exact)
@@ -120,18 +139,36 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--no-scip", action="store_true", help="use the other oracles only")
+    parser.add_argument("--processes", type=int, default=1)
     options = parser.parse_args()
+    kinds = options.kinds
+    cases = [
+        (kinds[k % len(kinds)], options.seed + k // len(kinds), not options.no_scip)
+        for k in range(options.count)
+    ]
     outcomes: Counter[str] = Counter()
-    for k in range(options.count):
-        kind, seed = options.kinds[k % len(options.kinds)], options.seed + k // len(options.kinds)
-        try:
-            outcomes[check(kind, seed, not options.no_scip)] += 1
-        except Fault as fault:
+    solves: Counter[tuple[str, str, str]] = Counter()
+    for case, answer in run_isolated(check_and_count, cases, options.processes, HANG_SECONDS):
+        if isinstance(answer, str):
             outcomes["FAULT"] += 1
-            print(f"{kind} {seed}: {fault}", flush=True)
-    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()))
-    print(f"{SOLVES.total()} solves of everyday models: {dict(SOLVES.most_common())}")
+            print(f"{case[0]} {case[1]}: {answer}", flush=True)
+        else:
+            outcomes[answer[0]] += 1
+            solves += answer[1]
+    print(f"{outcomes.total()} problems: {_listed(outcomes)}")
+    by_method, by_mode, by_status = Counter(), Counter(), Counter()
+    for (method, mode, status), count in solves.items():
+        by_method[method] += count
+        by_mode[mode] += count
+        by_status[status] += count * (method == "default")
+    print(f"{solves.total()} solves, by mode: {_listed(by_mode)}")
+    print(f"by method: {_listed(by_method)}")
+    print(f"the default's, by status: {_listed(+by_status)}")
     return 1 if outcomes["FAULT"] else 0
+
+
+def _listed(counts: Counter[str]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts.most_common())
 
 
 if __name__ == "__main__":

@@ -28,7 +28,8 @@ def values_of_all(problem: sumratios.Problem) -> tuple[np.ndarray, np.ndarray]:
     x = x[defined]
     t = (x @ num.T + problem.num_const) / below[defined] * is_used
     level = x @ rows.T + t @ shares.T
-    blur = 1e-13 * (abs(x) @ abs(rows.T) + abs(t) @ abs(shares.T))
+    sizes = (abs(x) @ abs(num.T) + abs(problem.num_const)) / abs(below[defined]) * is_used
+    blur = 4e-15 * (abs(x) @ abs(rows.T) + sizes @ abs(shares.T))  # what decimals are rounded by
     holds = ((level <= high + blur) & (level >= low - blur)).all(axis=1)
     x, t, weights = x[holds], t[holds], problem.weights
     sign = 1 if problem.sense == "min" else -1
@@ -48,17 +49,18 @@ def _lattice(problem: sumratios.Problem, rows: np.ndarray, low, high) -> np.ndar
         raise TooMany
     ends = np.sort([rows * lower, rows * upper], axis=0)
     blur = 1e-13 * abs(ends).sum(axis=(0, 2))
-    x, level = np.zeros((1, 0), np.int16), np.zeros((1, len(rows)))
+    x, level = np.zeros((1, 0)), np.zeros((1, len(rows)))
     for j in range(len(lower)):
-        steps = np.arange(np.ceil(lower[j]), np.floor(upper[j]) + 1).astype(np.int16)
-        if len(x) * len(steps) > MOST_POINTS:
+        first, last = np.ceil(lower[j]), np.floor(upper[j])
+        if len(x) * (last - first + 1) > MOST_POINTS:
             raise TooMany
+        steps = np.arange(first, last + 1)
         x = np.c_[x.repeat(len(steps), axis=0), np.tile(steps, len(x))]
         level = level.repeat(len(steps), axis=0) + np.outer(x[:, j], rows[:, j])
         least, most = ends[:, :, j + 1 :].sum(axis=2)
         alive = ((level + least <= high + blur) & (level + most >= low - blur)).all(axis=1)
         x, level = x[alive], level[alive]
-    return x.astype(float)
+    return x
 
 
 def _dense(matrix) -> np.ndarray:
