@@ -18,7 +18,7 @@ sys.modules["sumratios._batch.tally"] = sys.modules[BatchError.__module__]
 sys.modules["sumratios._batch"] = sys.modules[solve_many.__module__]
 sys.modules["sumratios._highs_files"] = sys.modules[read_constraints.__module__]
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BatchError",

@@ -45,7 +45,9 @@ cdef class OneRatio(Relaxation):
         if model.has_integers:
             self.polish = Descent(self.region, incumbent)
             self.region = IntegerRegion(model, clock)
-        self.constant, self.limit = model.offset[model.linear_row], INFINITY
+        # Beside a ratio, the linear term holds only variables that are fixed, though not at zero.
+        self.constant = model.interval(model.linear_row)[0] if model.p else 0
+        self.limit = INFINITY
         self.slope.resize(model.matrix.rows)
 
     def spare_region(self):

@@ -170,7 +170,9 @@ cdef bint _is_symmetry(Model model, vector[int]& image) except -1:
     cdef vector[int] rows = _matching(moved, _row_colours(model, names))
     scratch.resize(model.n)
     for r in range(model.matrix.rows):
-        if (r < model.m) != (rows[r] < model.m) or not _maps_onto(model, r, rows[r], image, scratch):
+        if (r < model.m) != (rows[r] < model.m):
+            return False
+        if not _maps_onto(model, r, rows[r], image, scratch):
             return False
     caps.assign(model.p, Cap(-1, -1, 0, 0))
     for cap in model.caps:

@@ -25,7 +25,7 @@ cdef extern from *:
         if (usual_termination) usual_termination();
         std::abort();
     }
-    static inline void let_asides_sleep() { usual_termination = std::set_terminate(sleep_if_aside); }
+    static void let_asides_sleep() { usual_termination = std::set_terminate(sleep_if_aside); }
     """
     bint is_aside
     void let_asides_sleep() noexcept

@@ -18,6 +18,9 @@ cdef double NEARLY_FULL = 0.03
 # A reduced cost this small beside its own terms cannot be told from zero. That matters only when
 # it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
+# A ray's multiplier this far below its largest leaves only such noise in a column. Times a large
+# limit it could still make up a proof, so it is not used.
+cdef double NEGLIGIBLE = 2e-12
 # After this many solves without a use, a column, a row and a cut leave the LP.
 cdef int COLUMN_AGE = 30, ROW_AGE = 30, CUT_AGE = 6, CUT_AGE_IN_A_TREE = 3
 cdef int COLUMN_BATCH = 10, ROW_BATCH = 6  # the fewest to add at once
@@ -293,13 +296,15 @@ cdef class WorkingSet(HeldModel):
 
     cdef int _prove(self, bint from_ray) except -1 nogil:
         cdef int position, r, k
-        cdef double y, term, proof = 0, size = 0, largest = 0
+        cdef double y, term, proof = 0, size = 0, largest = 0, negligible = 0
         cdef SparseRow* cut
         self.multiplier.assign(self.row_position.size(), 0)
         self.reduced.assign(self.variables, 0)
         self.x.resize(self.variables)
         if from_ray:
             self.combination.assign(self.weights.size(), 0)
+            for position in range(self.lp.rows):
+                negligible = max(negligible, NEGLIGIBLE * fabs(self.lp.dual[position]))
         else:
             self.combination = self.weights
             for k in self.costed_variables:
@@ -308,7 +313,8 @@ cdef class WorkingSet(HeldModel):
             r = self.row_ids[position]
             y = self.lp.dual[position] * row_factor(self, r)
             term = y * (self.row_lower[r] if y > 0 else self.row_upper[r])
-            if y == 0 or term == -INFINITY:  # a multiplier of the wrong sign is simply not used
+            # A multiplier of the wrong sign is simply not used.
+            if fabs(self.lp.dual[position]) <= negligible or term == -INFINITY:
                 continue
             self.multiplier[r] = y
             self.row_used[r] = max(self.row_used[r], self.solves)

@@ -31,6 +31,7 @@ class Analysis:
         self.incumbent = Incumbent(model, *tolerance)
         self.incumbent.guard(model.witness)
         self.warm_region: Region | None = None
+        self.earlier_image: Image | None = None  # of a similar problem
         self.doubtful: list[int] | None = None  # terms whose sign is still to be proven
         self.lifted: set[int] = set()  # terms whose least denominator over integers is known
         self.points: list[Vector] = []  # met while signs could still change
@@ -44,7 +45,11 @@ class Analysis:
 
     @cached_property
     def image(self) -> Image:
-        return Image(self.model)
+        """Only once the signs are known, since it keeps values of the rows."""
+        image, earlier, self.earlier_image = Image(self.model), self.earlier_image, None
+        if earlier is not None:
+            image.adopt(earlier)
+        return image
 
     @cached_property
     def parts(self) -> tuple[Polyhedron, Objective]:

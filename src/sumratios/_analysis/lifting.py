@@ -71,7 +71,7 @@ def _substitute(rows: _Rows, form: Form, is_linear: Mask) -> None:
     shares = rows.on_t @ sparse.diags_array(factors)
     num = _sparse(form.num)
     rows.on_x = _entries(rows.on_x + shares @ num, abs(rows.on_x) + abs(shares) @ abs(num))
-    constants, sizes = shares @ form.num_const, abs(shares) @ abs(form.num_const)
+    constants, sizes = shares @ form.num_const, np.asarray(abs(shares) @ abs(form.num_const))
     rows.low = without_residue(rows.low - constants, sizes, -1)
     rows.high = without_residue(rows.high - constants, sizes, 1)
     rows.on_t = _sparse(rows.on_t @ sparse.diags_array(~is_linear + 0.0))
@@ -94,7 +94,7 @@ def _multiply_out(rows: _Rows, form: Form, clock: Clock, tolerance: Tolerance) -
         above, constants = entries @ _sparse(form.num), entries @ form.num_const
         matrix = _entries(sign @ (above - below), abs(above) + abs(below))
         limit = sign @ (limits * form.den_const[entries.indices] - constants)
-        low, high = (without_residue(limit, abs(constants), outward) for outward in (-1, 1))
+        low, high = (without_residue(limit, np.abs(constants), outward) for outward in (-1, 1))
         low[np.isinf(rows.low[single])] = -np.inf
         form = replace(form, blocks=(*form.blocks, Block(matrix, low, high)))
     rows.keep(~plain & ~single)

@@ -46,7 +46,7 @@ class _System:
     def __init__(self, problem: Problem, clock: Clock) -> None:
         rows = stacked(problem.A_ub, problem.A_eq)
         sizes, (self.m, self.n), self._clock = row_sizes(rows), rows.shape, clock
-        sizes = 2.0 ** np.round(np.log2(sizes))  # which rounds nothing
+        sizes = np.ldexp(1.0, np.frexp(sizes)[1] - 1)  # powers of two round nothing
         self.rows = sparse.csr_array(sparse.diags_array(1 / sizes) @ rows)
         self.high = np.r_[problem.b_ub, problem.b_eq] / sizes
         self.low = np.where(np.arange(self.m) < len(problem.b_ub), -np.inf, self.high)

@@ -95,7 +95,7 @@ def _without_spaces(lines: list[str]) -> list[str]:
                 text = line[field]
                 letters[field] = text.strip().replace(" ", _SPACE).ljust(len(text))
             if section in ("RHS", "RANGES", "BOUNDS") and not line[_NAME_FIELDS[0]].strip():
-                letters[_NAME_FIELDS[0]] = _FILLER  # the set's name, which may be left blank
+                letters[_NAME_FIELDS[0]] = "~unnamed"  # the set
             line = "".join(letters)
         changed.append(line)
     return changed

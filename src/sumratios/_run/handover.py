@@ -36,5 +36,4 @@ class Handover:
         model.memory.recall(self.memory)
         model.memory.guess, model.memory.snapshot = model.from_user(self.point), self.snapshot
         analysis.suggest(model.from_user(self.point))
-        if self.image is not None:
-            analysis.image.adopt(self.image)
+        analysis.earlier_image = self.image

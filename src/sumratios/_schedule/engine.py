@@ -159,6 +159,10 @@ class Engine:
                 return
         except GiveWay as cause:
             entrant.is_refuted |= isinstance(cause, Refuted)
+        except Decided:
+            if self.model.witness is not None:
+                self.model.witness.check_bound(math.inf, f"the verdict of {method.name!r}")
+            raise
         except LPFailure as failure:
             if method.name == SIGNS:
                 raise

@@ -9,7 +9,7 @@ from sumratios._core.methods.hull.branch cimport ON_INTEGER
 from sumratios._core.methods.hull.certificates cimport Certificates
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.methods.hull.outline cimport Outline
-from sumratios._core.methods.hull.record cimport load, load_root, miss, store
+from sumratios._core.methods.hull.record cimport load, load_root, miss_of, store
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Region
 from sumratios._core.search.incumbent cimport Incumbent
@@ -54,7 +54,7 @@ cdef class Hull(Relaxation):
         return 0
 
     cdef double miss(self, Node* node) except? -1:
-        return miss(node, self.program)
+        return miss_of(node, self.program)
 
     cdef bint _work_on(self, Node* node) except -1:
         """The steps of one node. False if it holds no point below the cutoff."""

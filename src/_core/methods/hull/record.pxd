@@ -5,4 +5,4 @@ from sumratios._core.methods.hull.program cimport HullProgram
 cdef int load_root(HullProgram program) except -1
 cdef int load(Node* node, HullProgram program) except -1
 cdef int store(Node* node, HullProgram program) except -1
-cdef double miss(Node* node, HullProgram program) except? -1
+cdef double miss_of(Node* node, HullProgram program) except? -1

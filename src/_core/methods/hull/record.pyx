@@ -93,7 +93,7 @@ cdef int store(Node* node, HullProgram program) except -1:
     return 0
 
 
-cdef double miss(Node* node, HullProgram program) except? -1:
+cdef double miss_of(Node* node, HullProgram program) except? -1:
     """How far the model's witness is outside a node, with the branch that it has yet to apply."""
     cdef Witness witness = program.model.witness
     cdef int kind = node.branch.kind * node.pending, index = node.branch.index, k, row

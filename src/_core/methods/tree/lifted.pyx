@@ -15,7 +15,7 @@ cdef size_t ORDERED_ITEMS = 20
 
 
 cdef class Lifted(Program):
-    def __init__(self, Model model, double magnitude=INFINITY, vector[double] best=[]):
+    def __init__(self, Model model, double magnitude=INFINITY, vector[double] best=()):
         """Units follow the best point and the objective's size there, since bounds may be loose
         and squares may be far smaller than their coefficients.
         """

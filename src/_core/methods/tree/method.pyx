@@ -49,6 +49,8 @@ cdef class Tree(Relaxation):
 
     cdef int _build(self) except -1:
         self.node = Evaluator(self.model, self.incumbent, self.clock, True)
+        if self.node.lifted.known.empty():  # a mirror image of a known optimum may be pruned
+            self.incumbent.least_cutoff = -INFINITY
         self.brancher = Brancher(self.node)
         self.diver = None
         self.root_bound, self.root_cutoff = -INFINITY, INFINITY

@@ -22,6 +22,7 @@ cdef double FIRST_REACH = 1e5, LAST_REACH = 1e13
 cdef double ROUNDING = 2e-15
 # As in the working set: of its own terms, a reduced cost that cannot be told from zero.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
+cdef double NEGLIGIBLE = 2e-12  # as there: of a ray's largest multiplier, one that is not used
 cdef double HAIR = 1e-12  # of the largest multiplier: an LP that is empty by less is not called so
 cdef int MOST_TURNS = 8
 cdef int FRESH_TURN = 4  # from which a basis that is still stuck is given up, once
@@ -203,12 +204,14 @@ cdef class CompactLP(Basis):
                 self._perturb()
 
     cdef bint _proves_empty(self, int leaving, int side) noexcept nogil:
-        """Whether the row of a variable that no pivot can mend is a proof that there is no point."""
+        """Whether the row of a variable that no pivot can mend proves that there is no point."""
         cdef double largest = 1
         cdef int k
         self.multiplier.resize(self.now.size)
         for k in range(self.now.size):
-            self.multiplier[k], largest = -side * self.rho[k], max(largest, fabs(self.rho[k]))
+            largest = max(largest, fabs(self.rho[k]))
+        for k in range(self.now.size):
+            self.multiplier[k] = -side * self.rho[k] * (fabs(self.rho[k]) > NEGLIGIBLE * largest)
         return self._prove(0, leaving if leaving >= self.n else -1, side) > HAIR * largest
 
     cdef bint _is_finite(self) noexcept nogil:
