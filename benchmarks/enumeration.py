@@ -15,10 +15,7 @@ class TooMany(Exception):
 def values_of_all(problem: sumratios.Problem) -> tuple[np.ndarray, np.ndarray]:
     """The feasible points at which the ratios are defined, and their values, the best first."""
     num, den = _dense(problem.num), _dense(problem.den)
-    shares = np.r_[_dense(problem.ratios_ub), _dense(problem.ratios_eq)]
-    rows = np.r_[_dense(problem.A_ub), _dense(problem.A_eq)]
-    high = np.r_[problem.b_ub, problem.b_eq]
-    low = np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq]
+    rows, low, high, shares = _rows(problem)
     plain = ~shares.any(axis=1)
     x = _lattice(problem, rows[plain], low[plain], high[plain])
     is_zero = ~num.any(axis=1) & (problem.num_const == 0)
@@ -40,6 +37,25 @@ def values_of_all(problem: sumratios.Problem) -> tuple[np.ndarray, np.ndarray]:
     values = values + x @ problem.linear
     order = np.argsort(sign * values, kind="stable")
     return x[order], values[order]
+
+
+def has_mixed_signs(problem: sumratios.Problem) -> bool:
+    """Whether a denominator changes sign over the points that meet the rows without ratios."""
+    rows, low, high, shares = _rows(problem)
+    plain = ~shares.any(axis=1)
+    x = _lattice(problem, rows[plain], low[plain], high[plain])
+    below = x @ _dense(problem.den).T + problem.den_const
+    return bool(((below > 1e-12).any(axis=0) & (below < -1e-12).any(axis=0)).any())
+
+
+def _rows(problem: sumratios.Problem) -> tuple[np.ndarray, ...]:
+    """The coefficients of x, the lower and upper limits, and the coefficients of the ratios."""
+    return (
+        np.r_[_dense(problem.A_ub), _dense(problem.A_eq)],
+        np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq],
+        np.r_[problem.b_ub, problem.b_eq],
+        np.r_[_dense(problem.ratios_ub), _dense(problem.ratios_eq)],
+    )
 
 
 def _lattice(problem: sumratios.Problem, rows: np.ndarray, low, high) -> np.ndarray:

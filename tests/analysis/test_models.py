@@ -11,6 +11,7 @@ from helpers import assert_optimum, solve
 import sumratios
 from benchmarks import mixed
 from benchmarks.forcing import only
+from sumratios._core.region import binding
 
 
 def test_a_change_of_sign_is_shown_by_two_points():
@@ -60,7 +61,14 @@ def test_one_continuous_ratio_costs_a_few_lps():
     assert result.lp_solves <= 10
 
 
-def test_one_integer_ratio_costs_a_few_mips():
+def test_one_integer_ratio_costs_a_few_mips(monkeypatch):
+    class Counted(binding.Highs):
+        def run(self):
+            runs.append(1)
+            return super().run()
+
+    runs = []
+    monkeypatch.setattr(binding, "Highs", Counted)
     rng = np.random.default_rng(1)
     profit, cost, size = rng.integers(10, 100, (3, 14)).astype(float)
     problem = dict(
@@ -68,10 +76,11 @@ def test_one_integer_ratio_costs_a_few_mips():
         weights=np.ones(1), linear=np.zeros(14), sense="max", bounds=np.tile([0, 1], (14, 1)),
         A_ub=size[None], b_ub=np.array([size.sum() / 3]), A_eq=np.empty((0, 14)), b_eq=np.empty(0),
     )  # fmt: skip
-    with only("Dinkelbach"):
-        result = solve(**problem, integrality=1)
+    result = solve(**problem, integrality=1)
     assert_optimum(result, mixed.best_value(problem, mixed.lattice_points(problem)), "max")
-    assert result.lp_solves <= 25
+    assert len(runs) <= 25
+    with only("Dinkelbach"):
+        assert solve(**problem, integrality=1).lp_solves <= 25
 
 
 @pytest.mark.parametrize("p", [1, 2])

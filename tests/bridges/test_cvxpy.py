@@ -4,6 +4,8 @@ from helpers import run_python
 
 import sumratios
 from benchmarks.families import paper_example
+from sumratios._analysis.polyhedron import WarmLP
+from sumratios._core.clock import Halt
 
 cp = pytest.importorskip("cvxpy")
 pytest.importorskip("sumratios.cvxpy")
@@ -184,3 +186,24 @@ def test_a_denominator_is_named_in_the_user_s_words():
 def test_a_missing_cvxpy_says_what_to_install():
     done = run_python("-c", "import sys; sys.modules['cvxpy'] = None; import sumratios.cvxpy")
     assert "pip install cvxpy" in done.stderr
+
+
+def test_ranges_over_totals_that_balance_to_the_cent():
+    paid = [1745800440.37, 1815426613.31, 1907845876.08]
+    received = [2359356299.09, 1804344856.23, 1305371774.44]
+    table, on = cp.Variable((3, 3), nonneg=True), cp.Variable(boolean=True)
+    totals = [cp.sum(table, axis=1) == paid, cp.sum(table, axis=0) == received]
+    assert solved(cp.Maximize(on * table[0, 0]), totals).value == pytest.approx(paid[0], rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("cause", "status"), [(Halt, "time_limit"), (KeyboardInterrupt, "interrupted")]
+)
+def test_a_stop_among_the_range_lps_is_a_status(monkeypatch, cause, status):
+    def stop(*_):
+        raise cause
+
+    monkeypatch.setattr(WarmLP, "minimise", stop)
+    x, on = cp.Variable(3, nonneg=True), cp.Variable(3, boolean=True)
+    problem = solved(cp.Maximize(on @ x), [cp.sum(x) <= 6])
+    assert (problem.status, problem.solver_stats.extra_stats.status) == ("user_limit", status)

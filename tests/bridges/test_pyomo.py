@@ -135,3 +135,35 @@ def test_fixed_values_may_differ_by_rounding(model):
     model.z[1].fix(0.2)
     model.total = pyo.Constraint(expr=model.z[0] + model.z[1] + 0 * model.x == 0.3)
     assert pyo.check_optimal_termination(solve(model))
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e7, 1e9])
+def test_a_big_m_holds_in_any_units(unit):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([0, 1], domain=pyo.NonNegativeReals)
+    model.y, model.open = pyo.Var(bounds=(0, 1)), pyo.Var(domain=pyo.Binary)
+    model.capacity = pyo.Constraint(expr=model.x[0] + model.x[1] <= 10 * unit)
+    gain = model.open * (model.x[0] / unit + model.y) - 2 * model.open
+    model.gain = pyo.Objective(expr=gain, sense=pyo.maximize)
+    solve(model)
+    assert pyo.value(model.gain) == pytest.approx(9)
+
+
+@pytest.mark.parametrize(
+    "rule", [lambda m: m.x <= m.cap + m.y + 1, lambda m: m.cap - m.x - 1 >= 0], ids=["<=", ">="]
+)
+def test_an_infinite_parameter_leaves_its_constraint_idle(rule):
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, 10)), pyo.Var(bounds=(0, 3))
+    model.cap = pyo.Param(initialize=float("inf"), mutable=True)
+    model.limit = pyo.Constraint(rule=rule)
+    model.gain = pyo.Objective(expr=model.x / (model.y + 1), sense=pyo.maximize)
+    solve(model)
+    assert pyo.value(model.gain) == pytest.approx(10)
+
+
+def test_the_time_limit_holds_in_translation(model):
+    results = solve(model, timelimit=0)
+    assert results.solver.termination_condition == "maxTimeLimit"
+    assert (model.x.value, results.problem.lower_bound) == (None, -float("inf"))
+    assert not sumratios.pyomo.conflict(model, time_limit=0).is_proven

@@ -78,3 +78,32 @@ def test_the_command(path, capsys):
 def test_bad_commands(path, capsys, flags, message):
     assert main(["solve", str(path), *flags]) == 2
     assert message in capsys.readouterr().err
+
+
+CELL = """Maximize
+ obj: + cells
+Subject To
+ carbon: + 2 feed - 3 cells - gas + gas_reverse_0a1b2 = 0
+Bounds
+ 1.5 <= feed <= 10
+ 1 <= cells <= 1000
+ gas <= 2250
+ gas_reverse_0a1b2 <= 2250
+End
+"""
+
+
+@pytest.mark.parametrize(
+    ("flags", "optimum"),
+    [
+        (["--maximize", "gas / feed"], 1.7),
+        (["--maximize", "(gas - gas_reverse_0a1b2) / feed"], 1.7),
+        (["--maximize", "(gas + gas_reverse_0a1b2) / feed"], 3000),
+        (["--minimize", "gas / feed", "--bound", "gas", "-3", "none"], -2),
+        (["--maximize", "gas / feed", "--bound", "gas", "-9", "-5"], -0.5),
+    ],
+)
+def test_a_split_flux_is_the_net_flux(tmp_path, capsys, flags, optimum):
+    (path := tmp_path / "cell.lp").write_text(CELL)
+    assert main(["solve", str(path), *flags, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["fun"] == pytest.approx(optimum)

@@ -83,3 +83,20 @@ def test_three_quality_limits_that_no_blend_meets():
 
 def test_a_feasible_problem_has_none(example):
     assert sumratios.conflict(example) is None
+
+
+def test_a_feasible_problem_in_odd_units_has_none():
+    problem = sumratios.Problem(
+        [1e-12, 0], 0, [0, 1], 1, A_ub=[[-1e-12, -1]], b_ub=[-5], bounds=[(0, 1e13), (0, 1)]
+    )
+    assert sumratios.conflict(problem) is None
+    found = sumratios.conflict(problem.replace(bounds=[(0, 1e12), (0, 1)]))
+    assert (found.ub.tolist(), found.upper.tolist(), found.is_minimal) == ([0], [0, 1], True)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_table_that_balances_to_the_cent_has_none(seed):
+    table = np.random.default_rng(seed).uniform(1e9, 1e10, (3, 3)).round(2)
+    rows = np.r_[np.kron(np.eye(3), np.ones(3)), np.kron(np.ones(3), np.eye(3))]
+    problem = sumratios.Problem(A_eq=rows, b_eq=np.r_[table.sum(axis=1), table.sum(axis=0)])
+    assert sumratios.conflict(problem) is None

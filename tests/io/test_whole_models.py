@@ -52,3 +52,45 @@ def test_a_quadratic_objective_is_no_part_of_a_ratio(tmp_path):
     region = read(tmp_path, "q.lp", "min\n cost: a + [ 4 a^2 ] / 2\nst\n space: a + b <= 4\nend\n")
     with pytest.raises(ValueError, match="quadratic"):
         region.ratios("objective / b")
+
+
+SPACED = """NAME          shop
+ROWS
+ N  net gain
+ L  my row
+COLUMNS
+    my x      net gain           1.0   my row             1.0
+    my y      my row             2.0
+RHS
+              my row            10.5
+BOUNDS
+{}
+ENDATA
+"""
+
+
+@pytest.mark.parametrize(
+    ("line", "bounds"),
+    [
+        (" BV BND       my x", [0, 1]),
+        (" UI           my x               3.0", [0, 3]),
+        (" LI BND       my x               3.0", [3, float("inf")]),
+    ],
+)
+def test_names_with_spaces_keep_their_bounds(tmp_path, line, bounds):
+    region = read(tmp_path, "shop.mps", SPACED.format(line))
+    assert (region.names, region["integrality"].tolist()) == (["my x", "my y"], [1, 0])
+    assert (region["bounds"][0].tolist(), region["b_ub"].tolist()) == (bounds, [10.5])
+    assert region.ratios("net gain / my row")["den"].tolist() == [[1, 2]]
+
+
+def test_a_semi_continuous_name_with_a_space_is_refused(tmp_path):
+    with pytest.raises(ValueError, match="my x is semi-continuous"):
+        read(tmp_path, "shop.mps", SPACED.format(" SC BND       my x               3.0"))
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16"])
+def test_names_beyond_ascii_stay_apart(tmp_path, encoding):
+    text = "max\n x\nst\n a: x - M\xfchle <= 0\n b: M\xe4hle <= 1\nend\n"
+    (path := tmp_path / "mill.lp").write_bytes(text.encode(encoding))
+    assert sumratios.read_constraints(path).names == ["x", "M\xfchle", "M\xe4hle"]

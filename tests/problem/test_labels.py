@@ -59,3 +59,43 @@ def test_errors_use_names():
         sumratios.solve(sumratios.Problem([1], 0, [1], -1, bounds=(0, 2), names_ratios=["margin"]))
     with pytest.raises(ValueError, match="'a' repeats"):
         sumratios.Problem(linear=[1, 1], names=["a", "a"])
+
+
+def costs(index):
+    """The gain is a tenth of the cost in every line."""
+    return pd.DataFrame({"gain": [1.0, 3, 2], "cost": [10.0, 30, 20]}, index).sort_values("gain")
+
+
+HOURS = pd.date_range("2024-01-01", periods=3, tz="UTC")
+ROUTES = pd.MultiIndex.from_tuples([(1, 2), (2, 1), (3, 3)], names=["origin", "end"])
+
+
+@pytest.mark.parametrize(
+    ("index", "change"),
+    [
+        ([11, 12, 13], lambda cost: cost.set_axis(cost.index.astype(float))),
+        (HOURS, lambda cost: cost.tz_convert("+09:00")),
+        (ROUTES, lambda cost: cost.swaplevel()),
+        (["a", "b", "c"], lambda cost: [cost]),
+    ],
+)
+def test_what_pandas_would_align_is_aligned(index, change):
+    table = costs(index)
+    problem = sumratios.Problem(table.gain.sort_index(), 0, change(table.cost), 0)
+    assert problem.den.tolist() == [[10, 30, 20]]
+
+
+def test_default_labels_are_aligned_with_a_warning():
+    table = costs(None)
+    with pytest.warns(UserWarning, match="default labels") as caught:
+        problem = sumratios.Problem(table.gain.sort_index(), 0, table.cost, 0)
+    assert (problem.den.tolist(), caught[0].filename) == ([[10, 30, 20]], __file__)
+
+
+def test_rows_that_replace_brings_in_keep_their_own_names():
+    def rows(*names):
+        return dict(A_ub=frame([[1, 1], [2, 2]], "ab", names), b_ub=pd.Series([4, 5], names))
+
+    first = sumratios.Problem(linear=pd.Series(dict(a=1, b=2)), **rows("steel", "orders"))
+    assert first.replace(**rows("steel", "labour")).names_ub == ("steel", "labour")
+    assert first.replace(A_ub=np.eye(2), b_ub=[1, 1]).names_ub == ("steel", "orders")

@@ -11,7 +11,6 @@ from helpers import assert_brackets, assert_optimum, solve
 
 import sumratios
 from benchmarks.families import random_problem
-from benchmarks.forcing import only
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -105,8 +104,7 @@ def test_a_full_pool_turns_the_search_depth_first():
     outcomes = []
     for limit in (2**30, 0):
         counts = []
-        with only("boxes"):
-            result = sumratios.solve(problem, pool_limit=limit, callback=counts.append)
+        result = sumratios.solve(problem, pool_limit=limit, callback=counts.append)
         outcomes.append((result, max(state.open_nodes for state in counts)))
     (free, most_free), (capped, most_capped) = outcomes
     assert capped.fun == pytest.approx(free.fun, rel=1e-6)

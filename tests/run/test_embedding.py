@@ -77,3 +77,35 @@ def test_no_memory_growth_over_ten_thousand_solves():
     kinds = [sumratios.Problem(**paper_example(k)) for k in (1, 2)] + [one_ratio] * 3
     before = pages_after(kinds * 40)
     assert pages_after(kinds * 2000) - before < 250  # a megabyte
+
+
+HARD_MIP = """
+import sys, threading, time, numpy as np, scipy.sparse as sp, sumratios
+rng, n = np.random.default_rng(0), 2000
+rows = sp.random(n // 2, n, density=12 / n, random_state=1, format="csr")
+problem = sumratios.Problem(
+    rng.uniform(1, 2, n), 0, rng.uniform(1, 2, n), n / 10, A_ub=rows, b_ub=np.full(n // 2, 0.9),
+    bounds=(0, 1), integrality=1, sense="max")
+"""
+
+
+def test_a_thread_that_cannot_start_is_an_error():
+    done = run_python("-c", f"{HARD_MIP}threading.stack_size(2**46); sumratios.solve(problem)")
+    assert "RuntimeError: can't start new thread" in done.stderr
+
+
+def test_a_script_may_end_while_highs_is_still_at_work():
+    ending = """
+is_left = lambda: threading.active_count() > 1
+for wait in (0.4, 0.3, 0.5, 0.2, 0.7):  # until the stop falls into HiGHS's root LP
+    end = time.process_time() + wait
+    sumratios.solve(problem, time_limit=2, callback=lambda _: time.process_time() > end)
+    if is_left():
+        break
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(2)
+sys.kept = Slow()
+"""
+    done = run_python("-c", HARD_MIP + ending)
+    assert (done.returncode, done.stderr) == (0, "")

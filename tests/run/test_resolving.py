@@ -5,7 +5,7 @@ import pytest
 from helpers import assert_optimum
 
 import sumratios
-from benchmarks import mixed, modelled, structured
+from benchmarks import differential, mixed, modelled, structured
 from benchmarks.families import paper_example, random_problem
 
 PROBLEMS = {
@@ -108,3 +108,8 @@ def test_a_change_of_shape(example):
         solver.update(
             **{key: getattr(example, key) for key in ("num", "num_const", "den", "den_const")}
         )
+
+
+def test_nothing_is_handed_to_the_image_before_the_signs_are_known():
+    """A denominator is negated after an LP has bounded it."""
+    assert differential.check_and_count("lattice", 148, use_scip=False)[0] == "optimal"

@@ -16,10 +16,11 @@ from benchmarks.forcing import only
 )
 def test_large_lps_against_the_plain_tree(name, sizes):
     problem = sumratios.Problem(**getattr(structured, name)(*sizes, 1))
-    with only("descent", "image"):
-        result = sumratios.solve(problem)
     with only("hull"):
-        assert_optimum(result, sumratios.solve(problem, rtol=1e-7).fun)
+        optimum = sumratios.solve(problem, rtol=1e-7).fun
+    assert_optimum(sumratios.solve(problem), optimum)
+    with only("descent", "image"):
+        assert_optimum(sumratios.solve(problem), optimum)
 
 
 def test_a_wide_region_s_ceiling_cuts_nothing_off():

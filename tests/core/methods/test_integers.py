@@ -10,7 +10,7 @@ from benchmarks.forcing import only
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("kind", everyday.GENERATORS)
+@pytest.mark.parametrize("kind", differential.GENERATORS)
 def test_everyday_models_by_each_method_and_in_any_units(kind, seed):
     """A search that enumeration can judge must also finish, or the check raises."""
     assert differential.check(kind, seed) != "numerical"

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from helpers import solve
+from helpers import assert_optimum, solve
 from scipy.optimize import least_squares
 
 import sumratios
-from benchmarks import families
+from benchmarks import families, modes, written
 from benchmarks.forcing import only
 
 
@@ -47,3 +47,35 @@ def test_triangulation(external, views):
 def test_squares_are_only_minimised(bad):
     with pytest.raises(ValueError, match="squares"):
         solve([1], 0, [1], 1, combine="squares", **bad)
+
+
+@pytest.mark.parametrize(
+    ("ratios", "arguments", "optimum"),
+    [
+        ((np.eye(2, 4), [0, 0], np.zeros((2, 4)), [1, 1]), dict(linear=[0, 0, 1, 1]), 4),
+        (([1, 0], 0, [0, 1], 1), dict(weights=[0], linear=[1, -1]), -1),
+        ((), dict(linear=[1, 1]), 2),
+    ],
+)
+def test_variables_that_are_in_no_square(ratios, arguments, optimum):
+    problem = sumratios.Problem(*ratios, **arguments, combine="squares", bounds=(1, 2))
+    assert_optimum(sumratios.solve(problem), optimum)
+
+
+@pytest.mark.parametrize("mode", modes.MODES)
+def test_a_second_relaxation_takes_up_the_tree(mode):
+    rng = np.random.default_rng(0)
+    problem = sumratios.Problem(
+        rng.normal(size=(8, 3)), rng.normal(size=8), rng.uniform(0, 1, (8, 3)), np.full(8, 0.2),
+        bounds=(0, 3), combine="squares",
+    )  # fmt: skip
+    best = sumratios.solve(problem, rtol=1e-8)
+    assert best.nodes > 1
+    assert_optimum(modes.MODES[mode](problem, None)[0], best.fun)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_open_region_has_the_optimum_of_a_wide_box(seed):
+    problem = sumratios.Problem(**written.GENERATORS["open_squares"](seed))
+    boxed, unboxed = (sumratios.solve(problem.replace(bounds=(-w, w))) for w in (100, np.inf))
+    assert (unboxed.success, unboxed.fun) == (True, pytest.approx(boxed.fun, rel=3e-6, abs=3e-6))

@@ -11,6 +11,7 @@ from helpers import assert_brackets, assert_optimum, solve
 import sumratios
 from benchmarks import mixed
 from benchmarks.families import paper_example
+from benchmarks.forcing import only
 from sumratios._core.region import binding
 
 STATUS = highspy.HighsModelStatus
@@ -143,3 +144,32 @@ def test_a_stalled_warm_run_soon_gives_way_to_a_cold_one(monkeypatch, branching,
     assert_optimum(sumratios.solve(branching), branching_optimum)
     assert len(cold) > 1
     assert 2 * max(warm) < min(cold)
+
+
+def test_a_refuted_mip_bound_is_withdrawn_from_the_history(monkeypatch):
+    class Boastful(binding.Highs):
+        """It stops at its first point, and calls that optimal."""
+
+        def run(self):
+            self.setOptionValue("mip_max_improving_sols", 1)
+            return super().run()
+
+        def getInfo(self):
+            info = super().getInfo()
+            info.mip_dual_bound = info.objective_function_value
+            return info
+
+    rng = np.random.default_rng(1)
+    profit, sizes = rng.integers(10, 100, 30), rng.integers(10, 100, (4, 30))
+    problem = sumratios.Problem(
+        linear=-profit, A_ub=sizes, b_ub=sizes.sum(axis=1) // 3, bounds=(0, 1), integrality=1
+    )
+    best = sumratios.solve(problem)
+    monkeypatch.setattr(binding, "Highs", Boastful)
+    with only("Dinkelbach"):
+        solver = sumratios.Solver(problem)
+        assert solver.run().bound > best.fun + 1
+    solver._monitor.engine.incumbent.suggest(best.x)
+    solver._monitor.tick()
+    assert solver._monitor.progress().bound == -np.inf
+    assert max(entry.bound for entry in solver.run().history) == -np.inf
