@@ -91,10 +91,10 @@ def _multiply_out(rows: _Rows, form: Form, clock: Clock, tolerance: Tolerance) -
         signs, may_vanish = _signs(form, entries.indices, clock, tolerance)
         sign = sparse.diags_array(signs[entries.indices])
         below = (sparse.diags_array(limits) @ _sparse(form.den)[entries.indices]).tocsr()
-        above, constants = entries @ _sparse(form.num), entries @ form.num_const
+        above, constants = entries @ _sparse(form.num), np.asarray(entries @ form.num_const)
         matrix = _entries(sign @ (above - below), abs(above) + abs(below))
         limit = sign @ (limits * form.den_const[entries.indices] - constants)
-        low, high = (without_residue(limit, np.abs(constants), outward) for outward in (-1, 1))
+        low, high = (without_residue(limit, abs(constants), outward) for outward in (-1, 1))
         low[np.isinf(rows.low[single])] = -np.inf
         form = replace(form, blocks=(*form.blocks, Block(matrix, low, high)))
     rows.keep(~plain & ~single)
