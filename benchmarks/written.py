@@ -46,7 +46,7 @@ def _some_ratios(r, m, x, count, weights=(1, 1, -1, 0, 0.35)):
 def tight_corners(r):
     """Integers whose rows of decimals are met exactly, mostly at a corner of their bounds."""
     m, n = Model(), r.integers(1, 6)
-    low = r.choice([0, 0, 1, 39, 1000, 10**6], n)
+    low = r.choice([0, 0, 1, 39, 47, 87, 100, 1000, 10**6], n)
     x = [m.var(a, a + r.integers(1, 6), True) for a in low]
     point = [r.choice([a, b, b, r.integers(a, b + 1)]) for a, b in m.bounds]
     _tight_rows(r, m, x, point, r.integers(1, 4))
@@ -108,6 +108,20 @@ def ledgers(r):
         m.eq(dot(line.tolist()), float(exactly(dot(line.tolist()), table.ravel())))
     _some_ratios(r, m, x.ravel().tolist(), r.integers(1, 4), (1, -1))
     return m.done(either(r), r.choice(["sum", "sum", "worst"]))
+
+
+@generator
+def far_corners(r):
+    """Narrow bounds in cents, far from 0, and equalities whose totals a double cannot hold."""
+    m, n = Model(), r.integers(2, 6)
+    low = (r.choice([1e6, 1e8]) * r.uniform(0.5, 1, n)).round(2) * (r.random(n) < 0.7)
+    x = [m.var(a, round(a + r.integers(0, 9), 2)) for a in low]
+    point = [r.choice(pair) for pair in m.bounds]
+    for _ in range(r.integers(1, n)):
+        row = dot(x, (decimals(r, n) * 10.0 ** r.choice([0, 0, 4, 8], n)).round(2))
+        m.eq(row, float(exactly(row, point)))
+    _some_ratios(r, m, x, 2, (1, -1))
+    return m.done(either(r))
 
 
 @generator

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, ceil, copysign, fabs, floor
 from libcpp.vector cimport vector
 
-from sumratios._core.model.decimals cimport as_written
+from sumratios._core.model.decimals cimport row_limit
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
 
@@ -101,7 +101,7 @@ cdef int shrink_big_ms(System system, Clock clock) except -1:
 cdef void _shrink_row(System system, int row, double sign, double* limit) noexcept:
     """The largest first. Its term is kept out of every sum, which it would swamp."""
     cdef Span entries = system.matrix.row(row)
-    cdef double a, top, rest, size, room, needed
+    cdef double a, top, rest, size, cancelled, room, needed
     cdef int _, k, j, big
     for _ in range(MOST_BIG_MS):
         big, a, rest, size = -1, 0, 0, 0
@@ -119,9 +119,11 @@ cdef void _shrink_row(System system, int row, double sign, double* limit) noexce
                 rest, size = rest + top, size + fabs(top)
         top = system.upper[entries.index[big]] if a > 0 else system.lower[entries.index[big]]
         # The room for the rest, while the integer is at that end.
-        room = as_written(sign * limit[0] - a * top, fabs(limit[0]) + fabs(a * top), 1)
+        cancelled = fabs(limit[0]) + fabs(a * top)
+        room = row_limit(sign * limit[0] - a * top, cancelled, 1, entries, system.shift.data())
         needed = rest - room
-        if not 1e-6 * (size + fabs(room)) < needed < fabs(a) / 2:
+        # The limit may bear the error of earlier differences, which must not become a coefficient.
+        if not 1e-6 * (size + fabs(room)) + 2e-13 * cancelled < needed < fabs(a) / 2:
             return
         needed = copysign(needed + 1e-15 * entries.size * size * (needed != floor(needed)), a)
         entries.value[big], limit[0] = sign * needed, sign * (room + needed * top)

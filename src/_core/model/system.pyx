@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, ceil, fabs, floor
 
-from sumratios._core.model.decimals cimport as_written
+from sumratios._core.model.decimals cimport as_written, row_limit
 from sumratios._core.model.matrix cimport Span
 
 # A sum this much smaller than its terms is their rounding error.
@@ -28,7 +28,9 @@ cdef class System:
         cdef int j, r
         cdef bint moved = False
         cdef double change, size
+        cdef Span row
         self.shift.resize(self.n)
+        cdef const double* shift = self.shift.data()
         for j in range(self.n):
             self.shift[j] = min(max(0.0, self.lower[j]), self.upper[j])
             self.lower[j] = _less(self.lower[j], self.shift[j], fabs(self.shift[j]), -1)
@@ -37,10 +39,11 @@ cdef class System:
         self.given_lower, self.given_upper = self.lower, self.upper
         for r in range(self.matrix.rows if moved else 0):
             clock.check()
-            change, size = _product(self.matrix.row(r), self.shift.data())
+            row = self.matrix.row(r)
+            change, size = _product(row, shift)
             if r < self.m:
-                self.row_lower[r] = _less(self.row_lower[r], change, size, -1)
-                self.row_upper[r] = _less(self.row_upper[r], change, size, 1)
+                self.row_lower[r] = row_limit(self.row_lower[r] - change, size, -1, row, shift)
+                self.row_upper[r] = row_limit(self.row_upper[r] - change, size, 1, row, shift)
             else:
                 self.offset[r] = _less(self.offset[r], -change, size, 0)
         return 0

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers import assert_optimum, solve
 
+from benchmarks.written import GENERATORS
 from sumratios._core.model.decimals import without_residue
 
 
@@ -68,3 +69,26 @@ def test_a_linear_term_whose_variables_the_rows_fix():
         integrality=1,
     )  # fmt: skip
     assert_optimum(result, 1018 / 1039 - 0.497 * 1003)
+
+
+@pytest.mark.parametrize(
+    ("entry", "limit", "bounds", "most"),
+    [(0.1, 9, (87, 91), 90), (0.28, 25.2, (87, 91), 90), (0.07, 3.5, (47, 51), 50),
+     (1 / 7, 90 / 7, (87, 91), 90)],
+)  # fmt: skip
+def test_a_row_that_is_tight_some_way_from_the_lower_bound(entry, limit, bounds, most):
+    row = dict(A_ub=[[entry]], b_ub=[limit], bounds=bounds)
+    assert solve(linear=[1], sense="max", integrality=1, **row).fun == most
+
+
+def test_a_ratio_that_is_tight_some_way_from_the_lower_bound():
+    result = solve(
+        [4.44], -268.95, [2.02], 1.24, weights=[0], linear=[1], sense="max", ratios_ub=[[1]],
+        b_ub=[0.9], bounds=(100, 106), integrality=1,
+    )  # fmt: skip
+    assert result.fun == 103
+
+
+def test_totals_with_more_digits_than_a_double_holds():
+    results = (solve(**GENERATORS["far_corners"](seed)) for seed in range(400))
+    assert "infeasible" not in {result.status for result in results}
