@@ -99,3 +99,21 @@ def test_rows_that_replace_brings_in_keep_their_own_names():
     first = sumratios.Problem(linear=pd.Series(dict(a=1, b=2)), **rows("steel", "orders"))
     assert first.replace(**rows("steel", "labour")).names_ub == ("steel", "labour")
     assert first.replace(A_ub=np.eye(2), b_ub=[1, 1]).names_ub == ("steel", "orders")
+
+
+def test_a_series_of_pairs_gives_bounds_by_label():
+    bounds = pd.Series(dict(b=(3, 4), a=(1, 2)))
+    problem = sumratios.Problem(linear=pd.Series(dict(a=1, b=1)), bounds=bounds)
+    assert problem.bounds.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_replacement_may_have_its_levels_in_another_order():
+    index = pd.MultiIndex.from_product([["north", "south"], ["oil", "gas"]])
+    cost = pd.Series([1.0, 2, 3, 4], index)
+    problem = sumratios.Problem(linear=cost).replace(linear=2 * cost.swaplevel().sort_index())
+    assert problem.linear.tolist() == [2, 4, 6, 8]
+
+
+def test_a_shuffled_replacement_for_unlabelled_data_warns():
+    with pytest.warns(UserWarning, match="goes by position"):
+        sumratios.Problem(linear=[1, 2]).replace(linear=pd.Series([5, 6], [1, 0]))

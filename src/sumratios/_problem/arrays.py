@@ -68,6 +68,8 @@ def as_bounds(value: Any, size: int) -> Vector:
         sides = [_as_floats("bounds", side).reshape(-1) for side in (value.lb, value.ub)]
         value = np.stack(np.broadcast_arrays(*sides), axis=1)
     pairs = _as_array("bounds", value)
+    if holds_pairs(pairs):
+        pairs = _as_array("bounds", list(pairs))
     if pairs.shape not in ((2,), (1, 2), (size, 2)):
         raise ValueError(
             f"bounds must be one (lower, upper) pair or {size} of them, one per variable, "
@@ -87,6 +89,11 @@ def as_bounds(value: Any, size: int) -> Vector:
             f"bounds of variable {j} admit no value: lower is {lower} and upper is {upper}"
         )
     return _frozen(bounds)
+
+
+def holds_pairs(column: Any) -> bool:
+    """Whether this is one column of objects, such as a Series, with a pair in each entry."""
+    return column.ndim == 1 and column.dtype == object and any(map(np.ndim, column))
 
 
 def as_integrality(value: Any, size: int) -> Mask:

@@ -9,11 +9,13 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
 from contextlib import suppress
 from datetime import datetime
+from itertools import permutations
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from sumratios._problem.arrays import holds_pairs
 from sumratios._types import Names
 
 NAMES = ("names", "names_ratios", "names_ub", "names_eq")
@@ -40,6 +42,7 @@ _OWNERS = {
 _labelled_arguments = itemgetter(*_AXES)
 _PLAIN = frozenset({type(None), np.ndarray, list, tuple, int, float})
 _MOST_SHOWN = 5
+_MOST_LEVELS = 4
 
 
 class Labelled(np.ndarray[Any, np.dtype[np.float64]]):
@@ -87,6 +90,9 @@ def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any]
                         _warn_of_overlap(labels, seen[axis])
                     given[axis] = None
                     del seen[axis][0]
+            if not seen[axis] and not _OWNERS[axis].isdisjoint(known) and _is_shuffled(labels):
+                _warn(f"{name} has the labels 0, 1, 2, ... in another order, but the problem has "
+                      "none, so it goes by position. To go by label, pass .sort_index()")  # fmt: skip
             value = _in_order_of(value, dimension, labels, seen[axis])
             first = next((other.names for other in seen[axis] if not other.is_default), None)
             if first and (axis != "names" or len(set(first)) == len(first)):
@@ -158,7 +164,7 @@ def _labels_of(name: str, value: Any) -> list[tuple[int, str, _Labels]]:
     if pandas is None or not isinstance(value, pandas.Series | pandas.DataFrame):
         return []
     if value.ndim == 1:
-        pairs = [] if name == "bounds" else [(0, axes[-1])]
+        pairs = [] if name == "bounds" and not holds_pairs(value) else [(0, axes[-1])]
     elif len(axes) == 2:
         pairs = list(enumerate(axes))
     elif name == "bounds":
@@ -171,6 +177,10 @@ def _labels_of(name: str, value: Any) -> list[tuple[int, str, _Labels]]:
         is_default = index.equals(pandas.RangeIndex(len(index)))
         found.append((dimension, axis, _Labels(name, tuple(map(str, index)), index, is_default)))
     return found
+
+
+def _is_shuffled(labels: _Labels) -> bool:
+    return not labels.is_default and set(labels.names) == set(map(str, range(len(labels.names))))
 
 
 def _in_order_of(value: Any, dimension: int, labels: _Labels, earlier: list[_Labels]) -> Any:
@@ -209,7 +219,13 @@ def _places(labels: _Labels, other: _Labels) -> list[int] | None:
         return order
     ours = names if index is None else index
     theirs = other.names if other.index is None else other.index
-    return _lookup(list(map(_meaning, ours)), list(map(_meaning, theirs)))
+    order = _lookup(list(map(_meaning, ours)), list(map(_meaning, theirs)))
+    if order is None and other.index is None and 1 < getattr(index, "nlevels", 1) <= _MOST_LEVELS:
+        # A problem keeps its labels as text, without the names of their levels.
+        arranged = (index.reorder_levels(list(way)) for way in permutations(range(index.nlevels)))
+        orders = (_lookup(tuple(map(str, each)), other.names) for each in arranged)
+        order = next(filter(None, orders), None)
+    return order
 
 
 def _lookup(keys: Collection[Hashable], wanted: Collection[Hashable]) -> list[int] | None:
