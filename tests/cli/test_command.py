@@ -82,3 +82,8 @@ def test_the_questions_after_a_solve(file, capsys):
     assert [plan["fun"] for plan in answer["alternatives"]] == pytest.approx([2.5, 2.25])
     assert _cli.main(["solve", file(problem.replace(b_ub=[-1])), "--conflict"]) == 3
     assert "budget: vans + fuel <= -1" in capsys.readouterr().out
+
+
+def test_a_negative_value_with_an_exponent():
+    options = _cli._parser().parse_args(["solve", "model.mps", "--bound", "x", "-2e1", "-inf"])
+    assert options.bound == [["x", "-2e1", "-inf"]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -95,6 +96,8 @@ def _parser() -> argparse.ArgumentParser:
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )
+    # Before Python 3.14, argparse takes -2e1 and -inf for options.
+    solve._negative_number_matcher = re.compile(r"-(\.?\d|inf$)")
     add = solve.add_argument
     add("file", metavar="FILE", help="a .json or .npz problem, or an .mps or .lp model")
     senses = solve.add_mutually_exclusive_group()
