@@ -207,3 +207,19 @@ def test_a_stop_among_the_range_lps_is_a_status(monkeypatch, cause, status):
     x, on = cp.Variable(3, nonneg=True), cp.Variable(3, boolean=True)
     problem = solved(cp.Maximize(on @ x), [cp.sum(x) <= 6])
     assert (problem.status, problem.solver_stats.extra_stats.status) == ("user_limit", status)
+
+
+def test_a_variable_that_stands_for_a_ratio_follows_its_units():
+    def least(unit):
+        r, x, b = np.random.default_rng(3), cp.Variable(3, bounds=[0, 2]), cp.Variable(boolean=True)
+        data = [(r.normal(size=3), r.normal(), r.uniform(0, 1, 3)) for _ in range(3)]
+        f = [unit * (above @ x + constant) / (below @ x + 1) for above, constant, below in data]
+        return solved(cp.Minimize(b * f[0] + cp.abs(f[1]) + f[2])).value / unit
+
+    assert least(1e-9) == pytest.approx(least(1), rel=1e-5)
+
+
+def test_a_limit_that_nothing_can_meet_is_named():
+    x = cp.Variable(nonneg=True)
+    with pytest.raises(ValueError, match="constraint"):
+        solved(cp.Minimize(1 / (x + 1)), [2 * x >= np.inf])

@@ -38,7 +38,8 @@ cdef class Model(System):
 
     cdef int _fill(self, Clock clock) except -1
     cdef int _rescale(self, Clock clock) except -1
-    cdef int _scale_caps(self) except -1
+    cdef int _scale_caps(self, Clock clock) except -1
+    cdef int _scale_followers(self, dict factors, Clock clock) except -1
     cdef double _typical_value(self, int row) noexcept
     cdef int _check_system(self, str step) except -1
     cpdef int check_witness(self, str step) except -1

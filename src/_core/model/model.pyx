@@ -9,7 +9,13 @@ from libcpp.algorithm cimport copy
 from sumratios._core.model.implied cimport imply_bounds, shrink_big_ms
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
 from sumratios._core.model.reader cimport RowReader
-from sumratios._core.model.scaling cimport change_unit, scale_columns, scale_row, size_exponent
+from sumratios._core.model.scaling cimport (
+    change_unit,
+    scale_columns,
+    scale_row,
+    size_exponent,
+    tied_variables,
+)
 from sumratios._core.model.terms cimport Term, collect_terms
 from sumratios._core.model.witness cimport outside
 
@@ -108,7 +114,7 @@ cdef class Model(System):
         cdef Cap* cap
         cdef const double[::1] weights = self.form.weights
         scale_columns(self, clock)
-        self._scale_caps()
+        self._scale_caps(clock)
         for r in range(self.m):
             clock.check()
             self.memory.row_scale.push_back(scale_row(self, r, True))
@@ -136,7 +142,7 @@ cdef class Model(System):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
         return 0
 
-    cdef int _scale_caps(self) except -1:
+    cdef int _scale_caps(self, Clock clock) except -1:
         """No row says how large a cap's variable is, so it takes the median unit of its terms.
 
         Those do not count whose unit is far from that of the worst term at a typical point.
@@ -144,7 +150,7 @@ cdef class Model(System):
         cdef Cap cap
         cdef double value
         cdef int row
-        terms = {}
+        terms, factors = {}, {}
         for cap in self.caps:
             row = numerator_row(self, cap.term)
             value = self._typical_value(row) / self._typical_value(row + 1) - cap.base
@@ -155,7 +161,25 @@ cdef class Model(System):
         for variable, found in terms.items():
             _, worst = max(found)
             near = sorted([exponent for _, exponent in found if abs(exponent - worst) <= NEAR_UNIT])
+            factors[variable] = 2.0 ** near[len(near) // 2] / self.scale[variable]
             change_unit(self, variable, 2.0 ** near[len(near) // 2])
+        return self._scale_followers(factors, clock) if factors else 0
+
+    cdef int _scale_followers(self, dict factors, Clock clock) except -1:
+        """A variable that rows tie only to caps' variables, as z >= t does, follows their units."""
+        cdef vector[int] component = tied_variables(self, clock)
+        cdef Span entries
+        cdef int j, k, row
+        changes = {component[j]: factor for j, factor in factors.items()}
+        changes.pop(component[self.n], None)
+        for row in range(self.m, self.linear_row if changes else 0):
+            entries = self.matrix.row(row)
+            for k in range(entries.size):
+                if entries.value[k] != 0:
+                    changes.pop(component[entries.index[k]], None)
+        for j in range(self.n if changes else 0):
+            if j not in factors and component[j] in changes:
+                change_unit(self, j, self.scale[j] * changes[component[j]])
         return 0
 
     cdef double _typical_value(self, int row) noexcept:
@@ -298,6 +322,14 @@ cdef class Model(System):
         cdef vector[double] rows
         self.evaluate(&x[0], rows)
         return to_array(rows)
+
+    def row_at(self, int row, const double[::1] x):
+        cdef Span entries = self.matrix.row(row)
+        cdef double total = self.offset[row]
+        cdef int k
+        for k in range(entries.size):
+            total += entries.value[k] * x[entries.index[k]]
+        return total
 
     def objective_at(self, const double[::1] x):
         cdef vector[double] rows

@@ -20,12 +20,12 @@ cdef int scale_columns(System system, Clock clock) except -1:
         if reach > 0 and not system.is_integer[j]:
             exponent[j] = _exponent(reach)
     _balance(system, clock, exponent)
-    cdef vector[char] anchored = _find_anchored(system, clock)
+    cdef vector[int] component = tied_variables(system, clock)
     system.scale.assign(system.n, 1)
     for j in range(system.n):
         if system.is_integer[j]:
             continue
-        if anchored[j]:
+        if component[j] == component[system.n]:
             exponent[j] -= exponent[system.n]
         system.scale[j] = _unit(
             ldexp(1, lround(min(max(exponent[j], -400), 400))),
@@ -91,10 +91,12 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
     return 0
 
 
-cdef vector[char] _find_anchored(System system, Clock clock) except *:
-    """The variables that a chain of rows ties to a constant or an integer variable."""
+cdef vector[int] tied_variables(System system, Clock clock) except *:
+    """A number for each variable, equal where a chain of rows ties their units together.
+
+    The last, at index n, is that of the constants and the integer variables, whose unit is 1.
+    """
     cdef vector[int] parent
-    cdef vector[char] anchored
     cdef int r, k, j, root, other, n = system.n, separate = n - system.integers.size()
     cdef Span row
     for j in range(n + 1):
@@ -110,9 +112,9 @@ cdef vector[char] _find_anchored(System system, Clock clock) except *:
                 elif other != root:
                     parent[other] = root
                     separate -= 1
-    for j in range(n):
-        anchored.push_back(_root(parent, j) == _root(parent, n))
-    return anchored
+    for j in range(n + 1):
+        parent[j] = _root(parent, j)
+    return parent
 
 
 cdef double _constant(System system, int row) noexcept:

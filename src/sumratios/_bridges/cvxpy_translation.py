@@ -135,7 +135,7 @@ class Translation:
         self._stuffed, size = data["param_prob"], data["param_prob"].x.size
         first = self._stuffed.var_id_to_col
         nodes = np.array([first[v.id] + k for v in placeholders for k in range(v.size)], int)
-        self._kept = kept = np.setdiff1d(np.arange(size), np.r_[nodes, first[probe.id]])
+        self._kept = kept = np.delete(np.arange(size), np.r_[nodes, first[probe.id]])
         equalities, totals = sparse.csr_array(data["A"]), np.asarray(data["b"])
         stuffed = [c for c in self._stuffed.constraints if isinstance(c, cp.Zero)]
         starts = dict(
@@ -146,7 +146,7 @@ class Translation:
             )
         )
         ours = np.concatenate([starts[c.id] + np.arange(c.size) for c in zeros])
-        sign, others = float(equalities[[ours[-1]]].sum()), np.setdiff1d(range(len(totals)), ours)
+        sign, others = float(equalities[[ours[-1]]].sum()), np.delete(np.arange(len(totals)), ours)
         limits = np.empty(0) if data["G"] is None else np.asarray(data["h"])
         above = sparse.csr_array((0, size) if data["G"] is None else data["G"])
         functions, rows = (

@@ -162,6 +162,7 @@ def _padded(point: Vector, constant: float) -> Vector:
 def _check_numbers(translation: Translation) -> None:
     graph = translation.graph
     rows = np.isnan(graph.low) | np.isnan(graph.high) | ~np.isfinite(abs(graph.rows).sum(axis=1))
+    rows |= (graph.low == np.inf) | (graph.high == -np.inf)
     faults = [f"the constraint {show(translation.row_name(r))}" for r in np.flatnonzero(rows)[:1]]
     for j in np.flatnonzero(np.isnan(graph.lower) | np.isnan(graph.upper))[:1]:
         faults.append(f"a bound of {show(translation.variable_name(j))}")
