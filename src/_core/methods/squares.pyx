@@ -23,6 +23,7 @@ from sumratios._core.search.relaxation cimport Relaxation
 cdef int TANGENTS = 40  # for each variable, in one minimisation
 cdef double PROGRESS = 0.7  # what a round may leave of the error, and earn another
 cdef double ROUNDING = 1e-14
+cdef double EXACT = 1e-20  # an error of the secants
 
 
 def has_few_variables(Model model):
@@ -52,12 +53,14 @@ cdef class Squares(Relaxation):
         self.plunge = 0.3
 
     cdef int bound(self, Node* node) except -1:
-        cdef double before = INFINITY, error
+        cdef double before = INFINITY, error, width = INFINITY
         cdef int j
         if node.data.empty():
             self._start(node)
         error = self._draw_secants(node.data)
-        while error < PROGRESS * before:
+        # Where the secants are exact no split helps, but a narrower box makes the LP more accurate.
+        while error < PROGRESS * before or (error < EXACT and _width(node.data) < width / 8):
+            width = _width(node.data)
             self._build_lp(node.data)
             node.bound = max(node.bound, self._minimise(True))
             if node.bound >= self.incumbent.cutoff() or not self._shrink(node.data):
@@ -282,3 +285,11 @@ cdef class Squares(Relaxation):
             box[end] = max(min(box[end], self.centre[j] - reach), box[end - 1])
         else:
             box[end] = min(max(box[end], self.centre[j] + reach), box[end + 1])
+
+
+cdef double _width(vector[double]& box) noexcept:
+    cdef double total = 0
+    cdef size_t j
+    for j in range(box.size() // 2):
+        total += box[2 * j + 1] - box[2 * j]
+    return total

@@ -79,3 +79,8 @@ def test_an_open_region_has_the_optimum_of_a_wide_box(seed):
     problem = sumratios.Problem(**written.GENERATORS["open_squares"](seed))
     boxed, unboxed = (sumratios.solve(problem.replace(bounds=(-w, w))) for w in (100, np.inf))
     assert (unboxed.success, unboxed.fun) == (True, pytest.approx(boxed.fun, rel=3e-6, abs=3e-6))
+
+
+def test_a_square_of_a_linear_function_within_wide_bounds():
+    result = solve([1], 0, [0], 2, linear=[-1], bounds=(0, 1e6), combine="squares")
+    assert_optimum(result, -1)
