@@ -1,27 +1,39 @@
-"""What the variables' bounds alone show of the ratios. For most problems that is all it takes."""
+"""What the bounds and single rows show of the ratios. For most problems that is all it takes."""
 
 from libc.math cimport INFINITY, fabs, isfinite
+from libcpp.algorithm cimport lower_bound
+from libcpp.vector cimport vector
 
+from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Model, Ranges, denominator_row, numerator_row
 
 cdef double WIDER = 1 + 1e-14  # covers the rounding of a division
 cdef double ROUNDING = 3e-14  # of its constant: how far below zero an interval takes a D of zero
+cdef double PROPORTIONAL = 2e-15  # entries that cancel to this share differ only by rounding
+cdef int FEW_ROWS = 8
 
 
-def orient_by_intervals(Model model):
+def orient_by_intervals(Model model, Clock clock):
     """Give each denominator its likelier sign. Return the terms whose sign needs an LP or a MIP."""
     cdef double low, high
     cdef int term
+    cdef vector[double] scratch
     doubtful = []
     for term in range(model.p):
+        clock.check()
         low, high = model.interval(denominator_row(model, term))
+        if low <= 0 <= high:
+            scratch.resize(model.n)
+            low = max(low, _least_by_one_row(model, denominator_row(model, term), 1, scratch))
+        if low <= 0 <= high:
+            high = min(high, -_least_by_one_row(model, denominator_row(model, term), -1, scratch))
         if high <= 0 or (low < 0 and low + high < 0):
             model.negate(term)
             low, high = -high, -low
         if -ROUNDING * fabs(model.offset[denominator_row(model, term)]) < low < 0 < high:
             low = 0
-        if low < 0 or low == high == 0:
+        if low < 0 or low > high or low == high == 0:
             doubtful.append(term)
         else:
             model.ranges[term].d_low, model.ranges[term].d_high = low, high
@@ -67,6 +79,69 @@ def open_terms(Model model):
 def falling_terms(Model model):
     """The terms that have no lower bound."""
     return [term for term in range(model.p) if model.ranges[term].t_low == -INFINITY]
+
+
+cdef double _least_by_one_row(Model model, int row, double sign, vector[double]& zeros) noexcept:
+    """A bound on sign * row, from the bounds and one constraint, such as load <= 0.99 capacity.
+
+    The constraints that it tries hold the variable that can lower the row most.
+    """
+    cdef Span entries = model.matrix.row(row), column, other
+    cdef double best = -INFINITY, most = -INFINITY, fall, factor
+    cdef int k, j, pivot = -1, last = -1, tried = 0
+    for k in range(entries.size):
+        j, fall = entries.index[k], sign * entries.value[k]
+        if fall != 0:
+            fall, last = -fall * (model.lower[j] if fall > 0 else model.upper[j]), k
+            if fall > most:
+                pivot, most = k, fall
+    if pivot < 0:
+        return best
+    column = model.matrix.column(entries.index[pivot])
+    for k in range(column.size):
+        if column.index[k] >= model.m or column.value[k * column.stride] == 0:
+            continue
+        factor = sign * entries.value[pivot] / column.value[k * column.stride]
+        other, tried = model.matrix.row(column.index[k]), tried + 1
+        # Among many rows, only one that may be parallel is worth a pass.
+        fall = factor * _entry(other, entries.index[last]) - sign * entries.value[last]
+        if tried > FEW_ROWS and (last == pivot or fabs(fall) > 1e-9 * fabs(entries.value[last])):
+            continue
+        if other.size <= 4 * entries.size + 100:
+            best = max(best, _least_with(model, row, sign, column.index[k], factor, zeros))
+    return best
+
+
+cdef double _least_with(
+    Model model, int row, double sign, int constraint, double factor, vector[double]& zeros
+) noexcept:
+    """Write sign * row as factor * constraint + the rest, and bound the rest by intervals."""
+    cdef Span entries = model.matrix.row(row), other = model.matrix.row(constraint), span
+    cdef double limit = model.row_lower[constraint] if factor > 0 else model.row_upper[constraint]
+    cdef double total = sign * model.offset[row] + factor * limit, rest
+    cdef double size = fabs(model.offset[row]) + fabs(factor * limit)
+    cdef int k, j, side
+    if not isfinite(limit):
+        return -INFINITY
+    for k in range(entries.size):
+        zeros[entries.index[k]] = sign * entries.value[k]
+    for k in range(other.size):
+        j, rest = other.index[k], zeros[other.index[k]] - factor * other.value[k]
+        zeros[j] = rest * (fabs(rest) > PROPORTIONAL * fabs(zeros[j]))
+    for side in range(2):
+        span = other if side else entries
+        for k in range(span.size):
+            j = span.index[k]
+            if zeros[j] != 0:
+                rest = zeros[j] * (model.lower[j] if zeros[j] > 0 else model.upper[j])
+                total, size, zeros[j] = total + rest, size + fabs(rest), 0
+    return 0 if fabs(total) <= 1e-14 * size < INFINITY else total - 1e-13 * size
+
+
+cdef double _entry(Span row, int variable) noexcept:
+    cdef int* first = <int*>row.index
+    cdef int k = lower_bound(first, first + row.size, variable) - first
+    return row.value[k] if k < row.size and row.index[k] == variable else 0
 
 
 cdef double _least_quotient(double n_low, double d_low, double d_high) noexcept:

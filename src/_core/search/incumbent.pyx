@@ -93,7 +93,7 @@ cdef class Incumbent:
         if not model.holds(self.trial.data(), self.trial_rows.data(), self._leeway()):
             return False
         if value < self.cutoff() and _is_far(model, self.rows) and _is_far(model, self.trial_rows):
-            self.claimed = min(self.claimed, _sum_of_least(model))  # a tree's proofs may miss more
+            self.claimed = min(self.claimed, _sum_of_least(model, -INFINITY))  # proofs may miss more
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
         self._take(value, model.magnitude(self.rows.data()))
@@ -122,6 +122,11 @@ cdef class Incumbent:
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
 
+    def raise_floor(self, double linear_low=-INFINITY):
+        """Bound the objective term by term, and say whether that proves the best point optimal."""
+        self.floor = max(self.floor, _sum_of_least(self.model, linear_low))
+        return self.floor >= self.cutoff()
+
     def recheck(self):
         """Evaluate the point again, after the model has negated some of its rows."""
         if not self.x.empty():
@@ -146,9 +151,10 @@ cdef bint _is_far(Model model, vector[double]& rows) noexcept:
     return False
 
 
-cdef double _sum_of_least(Model model) noexcept:
+cdef double _sum_of_least(Model model, double linear_low) noexcept:
     """A bound on the objective that takes each term's range by itself."""
-    cdef double total = model.interval(model.linear_row)[0], size = fabs(total), least
+    cdef double total = max(linear_low, model.interval(model.linear_row)[0]), least
+    cdef double size = fabs(total)
     cdef int term
     for term in range(0 if model.has_squares else model.p):
         least = model.weight[term] * model.ranges[term].t_low if model.weight[term] else 0

@@ -84,16 +84,9 @@ def bound_ratios(analysis: Analysis, linear_low: float) -> None:
         bound_by_numerator(model, term, n_low, n_high)
         if (d_low == 0 or d_high == math.inf) and not model.is_convex(term):
             model.narrow_ranges(term, t_low=_least_ratio(analysis, term, 1.0))
-            if term == model.p - 1 and raise_floor(analysis, linear_low):
+            if term == model.p - 1 and analysis.incumbent.raise_floor(linear_low):
                 return
             model.narrow_ranges(term, t_high=-_least_ratio(analysis, term, -1.0))
-
-
-def raise_floor(analysis: Analysis, linear_low: float) -> bool:
-    """Bound the objective term by term, and say whether that proves the best point optimal."""
-    lows, best = _least_terms(analysis), analysis.incumbent
-    best.floor = max(best.floor, linear_low + sum(lows) - 1e-14 * sum(map(abs, lows)))
-    return best.floor >= best.cutoff()
 
 
 def _least_terms(analysis: Analysis) -> list[float]:
@@ -175,7 +168,7 @@ def cap_ratios(analysis: Analysis, linear_low: float) -> float:
     """
     model = analysis.model
     lows = _least_terms(analysis)
-    raise_floor(analysis, linear_low)
+    analysis.incumbent.raise_floor(linear_low)
     room = _level(analysis.incumbent) - linear_low - sum(lows)
     room += 1e-12 * (abs(linear_low) + sum(map(abs, lows)))
     for term in range(model.p):

@@ -8,7 +8,7 @@ import numpy as np
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.verdicts import LP_ZERO, MIP_ZERO, infeasible
-from sumratios._core.model.intervals import orient_by_intervals
+from sumratios._core.model.intervals import bound_by_intervals, orient_by_intervals
 from sumratios._core.region.probe import Extreme, LPFailure
 from sumratios._errors import DenominatorError
 from sumratios._types import Vector
@@ -17,7 +17,7 @@ from sumratios._types import Vector
 def orient_denominators(analysis: Analysis) -> None:
     """Make each D nonnegative, and set its range as far as that has shown it."""
     if analysis.doubtful is None:
-        analysis.doubtful = orient_by_intervals(analysis.model)
+        analysis.doubtful = orient_by_intervals(analysis.model, analysis.clock)
     while analysis.doubtful:
         errors, count = [], len(analysis.doubtful)
         for term in list(analysis.doubtful):
@@ -31,6 +31,8 @@ def orient_denominators(analysis: Analysis) -> None:
         if len(errors) == count and not _lift_over_integers(analysis):
             raise errors[0]
     analysis.incumbent.recheck()
+    bound_by_intervals(analysis.model)
+    analysis.incumbent.raise_floor()
     while analysis.points:
         analysis.suggest(analysis.points.pop())
 
@@ -45,7 +47,8 @@ def lift_denominators(analysis: Analysis) -> None:
         if model.get_ranges(term)[0] == 0 and not model.is_convex(term):
             row = model.term_rows(term)[1]
             lowest = analysis.minimise({row: 1.0})
-            if lowest.bound <= 0 and -analysis.minimise({row: -1.0}).bound <= _zero(analysis, row):
+            may_vanish = lowest.bound <= 0 and analysis.incumbent.value == math.inf
+            if may_vanish and -analysis.minimise({row: -1.0}).bound <= _zero(analysis, row):
                 raise _vanishes(analysis, term, lowest.x)
             model.narrow_ranges(term, d_low=lowest.bound)
 
@@ -115,6 +118,8 @@ def _zero(analysis: Analysis, row: int) -> float:
 def _least_after_orienting(analysis: Analysis, term: int) -> float:
     model = analysis.model
     row = model.term_rows(term)[1]
+    if analysis.points and model.row_at(row, analysis.points[-1]) < 0:  # the likelier sign
+        analysis.negate(term)
     lowest = analysis.minimise({row: 1.0})
     if lowest.bound > 0:
         return lowest.bound

@@ -38,10 +38,11 @@ def test_the_communities_of_a_ring_of_cliques():
     assert_optimum(result, 4 * (2 * 6 - 2) / 4, "max")
 
 
-def test_local_search_finds_the_best_plan_and_claims_no_bound():
+def test_local_search_finds_the_best_plan_and_raises_no_bound():
     with only("local search"):
         result = solve(**crowded.lines(30, 5, 1))
-    assert (result.fun, result.bound) == (pytest.approx(2.7471452), -np.inf)
+    assert result.fun == pytest.approx(2.7471452)
+    assert result.bound == result.history[0].bound < 2.7  # that of the intervals
 
 
 def test_classes_that_like_few_products():

@@ -25,11 +25,12 @@ def test_it_catches_a_rounding_residue(monkeypatch):
 def test_it_catches_a_false_range(monkeypatch):
     """The denominator is least at the optimum, where it is 1."""
     problem = sumratios.Problem(
-        [0, 0], -1, [1, -1], 0, linear=[0.1, 0], A_ub=[[-1, 1]], b_ub=[-1], bounds=(0, 5)
-    )
+        [0, 0, 0], -1, [1, -1, 0], 0, linear=[0.1, 0, 0], A_ub=[[-1, 0, 1], [0, 1, -1]],
+        b_ub=[-1, 0], bounds=(0, 5),
+    )  # fmt: skip
     monkeypatch.setattr(Analysis, "minimise", lambda *_: Extreme(0.5, None))
     with pytest.raises(LostOptimum, match="denominator"):
-        modes.plain(problem, Known(np.array([1.0, 0])))
+        modes.plain(problem, Known(np.array([1.0, 0, 0])))
 
 
 @pytest.mark.parametrize("method", ["hull", "tree", "image"])

@@ -171,5 +171,5 @@ def test_a_refuted_mip_bound_is_withdrawn_from_the_history(monkeypatch):
         assert solver.run().bound > best.fun + 1
     solver._monitor.engine.incumbent.suggest(best.x)
     solver._monitor.tick()
-    assert solver._monitor.progress().bound == -np.inf
-    assert max(entry.bound for entry in solver.run().history) == -np.inf
+    assert solver._monitor.progress().bound <= best.fun
+    assert max(entry.bound for entry in solver.run().history) <= best.fun
