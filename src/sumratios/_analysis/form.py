@@ -56,6 +56,7 @@ class Form:
     caps: NDArray[np.intc] | None = None
     squares: bool = False  # the objective holds the other ratios' squares
     known: Known | None = None
+    section: Vector | None = None  # of a cone: its last row, which is held at 1
 
     @property
     def own(self) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 from sumratios._analysis import ranges
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.choices import linearise_choices
+from sumratios._analysis.cones import normalise_cone, onto_section
 from sumratios._analysis.form import Form
 from sumratios._analysis.signs import lift_denominators
 from sumratios._core.clock import Clock
@@ -45,7 +46,8 @@ class Prepared(NamedTuple):
 
     def from_user(self, x: Vector) -> Vector:
         # Variables that stand for ratios come last, and the incumbent gives them their values.
-        scaled = self.original.from_user(np.pad(x, (0, self.original.n - len(x))))
+        x = onto_section(self.original.form, np.pad(x, (0, self.original.n - len(x))))
+        scaled = self.original.from_user(x)
         return self.homogenised.lift(scaled) if self.homogenised else scaled
 
     def best_points(self, finished: bool) -> Iterator[tuple[Vector, bool]]:
@@ -75,12 +77,15 @@ class Prepared(NamedTuple):
 def prepare(form: Form, clock: Clock, tolerance: Tolerance) -> Prepared:
     if form.caps is None and not form.squares and np.count_nonzero(form.integer):
         form = linearise_choices(form, clock)
+    form = normalise_cone(form)
     return Prepared(Analysis(Model(form, clock), clock, tolerance))
 
 
 def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
     """Raises `Decided` if no search is needed, and ValueError if none can succeed."""
     model = analysis.model
+    if is_large(model) and analysis.incumbent.floor > -math.inf and not model.has_caps:
+        _cap_without_lps(analysis)
     lift_denominators(analysis)
     bound_by_intervals(model)
     if model.has_caps:
@@ -94,10 +99,10 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
     )
     if not (is_closed(model) or has_t_ranges):
         ranges.bound_ratios(analysis, linear_low)
-        if ranges.raise_floor(analysis, linear_low):
+        if analysis.incumbent.raise_floor(linear_low):
             return Prepared(analysis)
     if is_closed(model) and linear_low > -math.inf:
-        ranges.raise_floor(analysis, linear_low)
+        analysis.incumbent.raise_floor(linear_low)
         return Prepared(analysis, True)
 
     start = ranges.find_first_point(analysis)
@@ -114,6 +119,13 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
     if has_t_ranges:
         ranges.cap_by_point(analysis, linear_low)
     return Prepared(analysis, True)
+
+
+def _cap_without_lps(analysis: Analysis) -> None:
+    """Where LPs are costly, a point's value may close what the intervals leave open."""
+    model = analysis.model
+    if analysis.incumbent.value < math.inf and not is_closed(model):
+        ranges.cap_ratios(analysis, model.interval(model.linear_row)[0])
 
 
 def _stop_falls(analysis: Analysis, start: Vector, linear_low: float) -> float:
