@@ -37,7 +37,7 @@ Highs = next(
 scheduler_threads = Highs.getThreadSchedulerNumThreads
 cdef object reset_scheduler = Highs.resetThreadScheduler
 cdef double POLL_SECONDS = 0.02, PATIENCE_SECONDS = 0.1
-cdef set running = set()  # each Aside whose thread is inside HiGHS
+cdef set running = set()  # each Aside whose call has not returned
 
 
 def new_highs(**options):
@@ -64,15 +64,17 @@ cdef class BorrowedScheduler:
 
 
 class Aside:
-    """A run of HiGHS in a thread of its own, which pauses whenever it has something to say."""
+    """A library's long call in a thread of its own, so that we can stop waiting for it."""
 
-    def __init__(self, highs):
-        self.highs, self.is_abandoned = highs, False
+    stops_soon = False  # after `interrupt`
+
+    def __init__(self, call):
+        self.call, self.is_abandoned = call, False
         self.news, self.replies = SimpleQueue(), SimpleQueue()
-        self.thread = threading.Thread(target=self._run, name="sumratios-highs", daemon=True)
+        self.thread = threading.Thread(target=self._run, name="sumratios-aside", daemon=True)
 
     def tell(self, news):
-        """From HiGHS's callback."""
+        """From the library's callback, which then waits until the news has been heard."""
         self.news.put(news)
         if not self.is_abandoned:
             self.replies.get()
@@ -89,8 +91,14 @@ class Aside:
                 self.replies.put(None)
             self.thread.join()
         except BaseException:
-            self._abandon(PATIENCE_SECONDS if listener else None)
+            self._abandon(None if self.stops_soon and not listener else PATIENCE_SECONDS)
             raise
+
+    def interrupt(self):
+        """Ask the call to end, if it has a way."""
+
+    def silence(self):
+        """Keep it from calling back into Python."""
 
     def _next_news(self, Clock clock, bint may_outlast):
         while True:
@@ -100,12 +108,9 @@ class Aside:
                 _check(clock, may_outlast)
 
     def _abandon(self, patience):
-        """Presolve and the simplex method call no callback, but they do read the time limit.
-
-        The LP within a MIP has its own copy of that. It is left to end in the background.
-        """
+        """A call that outlasts our patience is left to end in the background."""
         self.is_abandoned = True
-        self.highs.setOptionValue("time_limit", 0.0)
+        self.interrupt()
         self.replies.put(None)
         while self.thread.ident is not None:
             try:
@@ -119,22 +124,40 @@ class Aside:
         running.add(self)
         try:
             with BorrowedScheduler():
-                self.highs.run()
+                self.call()
         except BaseException as error:
             failure = error
         running.discard(self)
         self.news.put(failure)
 
 
+class HighsAside(Aside):
+    stops_soon = True
+
+    def __init__(self, highs):
+        super().__init__(highs.run)
+        self.highs = highs
+
+    def interrupt(self):
+        """Presolve and the simplex method call no callback, but they do read the time limit.
+
+        The LP within a MIP has its own copy of that, and goes on.
+        """
+        self.highs.setOptionValue("time_limit", 0.0)
+
+    def silence(self):
+        self.highs.stopCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
+        self.highs.stopCallback(highspy.cb.HighsCallbackType.kCallbackMipSolution)
+
+
 def _leave_running_threads():
-    """Let the process exit while a MIP's inner LP, which nothing can stop, is still at work.
+    """Let the process exit while a call that nothing can stop is still at work.
 
     CPython ends a thread that asks for the GIL during shutdown by unwinding its stack. Through
-    HiGHS that calls std::terminate, so such a thread sleeps there until the process is gone.
+    C++ that calls std::terminate, so such a thread sleeps there until the process is gone.
     """
     for aside in list(running):
-        aside.highs.stopCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
-        aside.highs.stopCallback(highspy.cb.HighsCallbackType.kCallbackMipSolution)
+        aside.silence()
         aside._abandon(PATIENCE_SECONDS)
     if running:
         let_asides_sleep()
@@ -146,7 +169,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def run_aside(highs, Clock clock):
-    Aside(highs).watch(clock)
+    HighsAside(highs).watch(clock)
 
 
 cdef int _check(Clock clock, bint may_outlast) except -1:

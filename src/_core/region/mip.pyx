@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from sumratios._core.clock import GiveWay, seat
-from sumratios._core.region.binding import Aside, new_highs
+from sumratios._core.region.binding import HighsAside, new_highs
 
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs, round
@@ -135,7 +135,7 @@ cdef class IntegerRegion(Region):
         self.clock.lp_solves += 1
         if not self._prepare_run():
             return FAILED
-        aside = Aside(self.highs)
+        aside = HighsAside(self.highs)
         self.relay.begin(aside, self.highs.getNumNz())
         spend(5 * self.relay.root_work)
         try:
