@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
+
+import numpy as np
 
 from sumratios._analysis.form import sense_sign
 from sumratios._analysis.verdicts import NO_POINT
@@ -10,7 +13,7 @@ from sumratios._core.model.intervals import open_terms
 from sumratios._errors import DenominatorError, with_names
 from sumratios._options import Options
 from sumratios._problem import Problem, evaluate
-from sumratios._problem.feasibility import find_violation, snap
+from sumratios._problem.feasibility import check_start, find_violation, snap
 from sumratios._result import Milestone, Result, Status
 from sumratios._run.monitor import Monitor
 from sumratios._schedule.engine import Engine
@@ -55,6 +58,9 @@ def conclude(
         x, attained = _best_point(problem, engine)
     if x0 is not None and (x is None or not value(x) <= value(x0)):
         x = x0.copy()
+    if x is None and status is Status.time_limit:
+        with suppress(ValueError):  # the point nearest to zero within the bounds may do
+            x = check_start(problem, snap(problem, np.zeros(len(problem.linear))))
     fun, ratios, gap = None, None, math.inf
     if x is not None and status is not Status.unbounded:
         fun, ratios = evaluate(problem, x)

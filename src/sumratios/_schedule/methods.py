@@ -23,6 +23,7 @@ from sumratios._core.methods.blocks.partition import (
     find_parts,
 )
 from sumratios._core.methods.boxes import Boxes, suits_boxes
+from sumratios._core.methods.convex.method import InteriorPoint, is_convex_program
 from sumratios._core.methods.hull.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey, has_an_image
 from sumratios._core.methods.one_ratio import OneRatio, is_one_term
@@ -30,9 +31,10 @@ from sumratios._core.methods.outer import OuterApproximation, is_convex_mip
 from sumratios._core.methods.squares import Squares, has_few_variables
 from sumratios._core.methods.tree.method import Tree, fits_tree
 from sumratios._core.methods.worst import Worst, is_worst_alone
-from sumratios._core.model.intervals import bound_by_intervals, is_closed
+from sumratios._core.model.intervals import is_closed
 from sumratios._core.model.model import Model
 from sumratios._core.points.anneal import Annealing, deals_items
+from sumratios._core.points.greedy import Greedy, suits_greedy
 from sumratios._core.region.working_set import suits_lazy_columns
 from sumratios._options import Options
 from sumratios._parallel.pieces import PieceSolver, Search
@@ -67,10 +69,7 @@ def _needs_a_point(model: Model) -> bool:
     """Over a large LP, one descent serves all. A wide one needs it only to find the ranges."""
     if model.has_integers or not has_an_image(model):
         return False
-    if not suits_lazy_columns(model):
-        return True
-    bound_by_intervals(model)
-    return not is_closed(model)
+    return not (suits_lazy_columns(model) and is_closed(model))
 
 
 def _by_levels(factory: Factory, context: Context) -> Factory:
@@ -109,7 +108,8 @@ def _after(*names: str) -> frozenset[str]:
 
 
 _PARTS, _ONE, _WORST = "independent parts", "Dinkelbach", "Dinkelbach for the worst"
-_SIGNED = _after(SIGNS)
+_CONVEX = "interior point"
+_SIGNED = _after(SIGNS, "greedy")
 
 # In the order of their first turns.
 # fmt: off
@@ -118,12 +118,14 @@ METHODS = {
         Method(_PARTS, find_parts, partial(_blocks, find_parts), _after(), nests=True,
                takes_squares=True),
         Method(SIGNS, _always, None, _after(_PARTS), takes_squares=True),
+        Method("greedy", suits_greedy, lambda _: Greedy, _after(SIGNS), takes_squares=True),
+        Method(_CONVEX, is_convex_program, lambda _: InteriorPoint, _SIGNED),
         Method("squares", has_few_variables, lambda _: Squares, _SIGNED, shares_tree=True,
                takes_squares=True),
         Method(_ONE, is_one_term, partial(_by_levels, OneRatio), _SIGNED, asks_mips=True),
         Method(_WORST, is_worst_alone, partial(_by_levels, Worst), _SIGNED, asks_mips=True),
-        Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _ONE)),
-        Method(RANGES, _always, None, _after(SIGNS, _ONE, _WORST, "descent")),
+        Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _CONVEX, _ONE)),
+        Method(RANGES, _always, None, _SIGNED | {_CONVEX, _ONE, _WORST, "descent"}),
         Method("linked blocks", find_linked_blocks, partial(_blocks, find_linked_blocks),
                nests=True),
         Method("boxes", suits_boxes, lambda _: Boxes, shares_tree=True),

@@ -79,7 +79,7 @@ cdef class Lifted(Program):
         for e in range(line.size()):
             line[e].value *= sign
             largest = max(largest, fabs(line[e].value))
-        key = tuple([(line[e].index, line[e].value) for e in range(line.size())])
+        key = _as_bytes(line)
         if key not in self.sums:
             unit, span = _power_of_two(largest * shrink), _grid(line, self.step)
             if span:
@@ -170,6 +170,15 @@ cdef class Lifted(Program):
         for r in range(<int>self.rows.size()):
             self.check_row(self.rows[r], self.row_lower[r], self.row_upper[r], "lifting")
         return 0
+
+
+cdef bytes _as_bytes(Line& line):
+    cdef vector[double] numbers
+    cdef Entry entry
+    for entry in line:
+        numbers.push_back(entry.index)
+        numbers.push_back(entry.value)
+    return (<const char*>numbers.data())[:numbers.size() * sizeof(double)]
 
 
 cdef double _value(Line& row, vector[double]& x) noexcept:

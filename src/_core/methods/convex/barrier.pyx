@@ -1,0 +1,127 @@
+"""A primal-dual interior-point method for
+
+    minimise  cost @ x + sum(tops / D),  where  w = matrix @ x + offset  ends in D,
+
+and x and w have bounds. It is Mehrotra's method for LPs with one change. A bound's slack s and its
+multiplier z aim at s z = mu, but D and its multiplier aim at z D^2 = top + mu D.
+"""
+
+import numpy as np
+
+from sumratios._core.methods.convex.saddle import Saddle
+
+cdef double TO_BOUNDARY = 0.995
+cdef double START_INSIDE = 0.3  # of a scaled unit
+cdef double FIXED = 1e30  # the curvature of a value whose bounds are equal
+cdef double LEAST_CURVATURE = 1e-12
+
+
+class Barrier:
+    """`values` are x and then w. `prices` are the multipliers of the rows that define w."""
+
+    def __init__(self, matrix, offset, low, high, cost, tops, clock):
+        """`low` and `high` are for x and the constraints; each D has the bound 0."""
+        self.matrix, self.offset, self.n = matrix, offset, matrix.shape[1]
+        self.system, self.cost, self.tops = Saddle(matrix, clock), cost, tops
+        self.low = np.r_[low, np.zeros(len(tops))]
+        self.high = np.r_[high, np.full(len(tops), np.inf)]
+        self.is_fixed = self.low == self.high
+        # Each side of a bound is a pair of a slack and a multiplier. The denominators' come last.
+        above, below = (
+            np.flatnonzero(np.isfinite(ends) & ~self.is_fixed) for ends in (self.high, self.low)
+        )
+        self.owners, self.ends = np.r_[above, below], np.r_[self.high[above], self.low[below]]
+        self.signs = np.r_[-np.ones(len(above)), np.ones(len(below))]
+        self.bounds = len(self.owners) - len(tops)
+        self.values = None
+
+    @property
+    def x(self):
+        return self.values[:self.n]
+
+    def step(self):
+        """Raises `ArithmeticError` if it can go no further. A stop leaves the point as it was."""
+        if self.values is None:
+            return self._start()
+        cdef int bounds = self.bounds
+        slacks, duals = self.slacks, self.duals
+        rates = duals / slacks  # how fast each multiplier falls as its slack grows
+        rates[bounds:] *= 2
+        self._factor(self._by_value(rates))
+        _, _, slack_steps, dual_steps = self._direction(rates, 0, 0)
+        length = min(1, self._longest(slack_steps, dual_steps))
+        products = (slacks + length * slack_steps) * (duals + length * dual_steps)
+        reached = products[:bounds].sum() + (1 - length) * self.curved_gap
+        mu = min(1, reached / self.gap) ** 3 * self.gap / len(slacks)
+        steps, price_steps, slack_steps, dual_steps = self._direction(
+            rates, mu, (slack_steps * dual_steps)[:bounds]
+        )
+        length = min(1, TO_BOUNDARY * self._longest(slack_steps, dual_steps))
+        self.values += length * steps
+        self.prices += length * price_steps
+        self.duals += length * dual_steps
+        self.slacks += length * slack_steps
+        self._measure()
+
+    def _start(self):
+        """From the nearest point that meets the equations, moved well inside its bounds."""
+        cdef int n = self.n, p = len(self.tops)
+        values = self._inside(np.zeros(len(self.low)))
+        values[n:] = self.matrix @ values[:n] + self.offset
+        values = self._inside(values)
+        self._factor(np.r_[np.ones(n), np.full(len(self.offset), 1e-2)])
+        missing = values[n:] - self.matrix @ values[:n] - self.offset
+        self.values = self._inside(values + self._solve(np.zeros(len(values)), missing)[0])
+        self.slacks = self.signs * (self.values[self.owners] - self.ends)
+        below = self.values[len(values) - p:]
+        self.unit = max((self.tops / below).sum(), abs(self.cost) @ abs(self.x)) / p
+        self.cost, self.tops = self.cost / self.unit, self.tops / self.unit
+        self.duals = 1 / self.slacks
+        self.duals[self.bounds:] += self.tops / below**2
+        self.prices = self._by_value(self.signs * self.duals)[n:]
+        self._measure()
+
+    def _inside(self, values):
+        margin = np.minimum(START_INSIDE, (self.high - self.low) / 4)
+        return values.clip(self.low + margin, self.high - margin)
+
+    def _measure(self):
+        """What is left of the equations, of stationarity, and of the gap, which is in `unit`s."""
+        below, duals = self.slacks[self.bounds:], self.duals[self.bounds:]
+        self.missing = self.values[self.n:] - self.matrix @ self.x - self.offset
+        slopes = np.concatenate([self.cost - self.system.transposed @ self.prices, self.prices])
+        self.unbalanced = self._by_value(self.signs * self.duals) - slopes
+        self.unbalanced[self.is_fixed] = 0
+        self.curved_gap = ((np.sqrt(self.tops / below) - np.sqrt(duals * below)) ** 2).sum()
+        self.gap = self.slacks[:self.bounds] @ self.duals[:self.bounds] + self.curved_gap
+        if not np.isfinite(self.gap + self.unbalanced.sum() + self.missing.sum()):
+            raise ArithmeticError
+
+    def _by_value(self, by_pair):
+        return np.bincount(self.owners, by_pair, len(self.low))
+
+    def _factor(self, curvature):
+        self.curvature = np.where(self.is_fixed, FIXED, np.maximum(curvature, LEAST_CURVATURE))
+        self.system.factor(self.curvature[:self.n], 1 / self.curvature[self.n:])
+
+    def _solve(self, pull, missing):
+        """The steps of the values and of the prices, with those of w eliminated."""
+        of_w = self.curvature[self.n:]
+        steps, falls = self.system.solve(pull[:self.n], missing + pull[self.n:] / of_w)
+        return np.concatenate([steps, (pull[self.n:] + falls) / of_w]), -falls
+
+    def _direction(self, rates, double mu, second_order):
+        """Newton's steps for the values, the prices, the slacks and their multipliers."""
+        cdef int bounds = self.bounds
+        wanted = np.full(len(self.slacks), mu)  # of each product
+        wanted[:bounds] -= second_order
+        wanted[bounds:] += self.tops / self.slacks[bounds:]
+        rises = wanted / self.slacks - self.duals
+        pull = self.unbalanced + self._by_value(self.signs * rises)
+        steps, price_steps = self._solve(pull, self.missing)
+        slack_steps = self.signs * steps[self.owners]
+        return steps, price_steps, slack_steps, rises - rates * slack_steps
+
+    def _longest(self, slack_steps, dual_steps):
+        """The step at which a slack or a multiplier reaches zero."""
+        return 1 / max((-slack_steps / self.slacks).max(), (-dual_steps / self.duals).max(), 1e-30)

@@ -1,0 +1,266 @@
+"""A first point over integers: add the best unit step again and again, and then exchange steps.
+
+It starts from the lower bounds, which suits rows that limit a count or a weight, and rows that ask
+for a count, a cover or an assignment. It only suggests.
+"""
+
+from libc.math cimport INFINITY, fabs
+from libcpp.algorithm cimport partial_sort
+from libcpp.pair cimport pair
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock, spend
+from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.model cimport Model, numerator_row
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Node
+from sumratios._core.search.relaxation cimport Relaxation
+
+ctypedef pair[double, int] Ranked
+
+cdef int FEWEST_VARIABLES = 30  # with fewer, the first LP comes as soon
+cdef int SINGLE_STEPS = 64  # after which each look at all variables serves for more and more steps
+cdef double MOST_LOOKS = 1000, MOST_ENTRIES = 5e8  # over all looks
+cdef double UNDEFINED = 1e6  # stands for a ratio whose denominator is zero
+cdef double SLIGHT = 1e-10  # a violation, or a denominator
+
+
+def suits_greedy(Model model):
+    cdef int j
+    if model.n < FEWEST_VARIABLES or model.p == 0 or model.has_caps or not model.is_discrete():
+        return False
+    for j in range(model.n):
+        if model.lower[j] == -INFINITY:
+            return False
+    return True
+
+
+cdef struct Step:
+    # What raising one variable by 1 would change.
+    double objective
+    double violation  # of all rows together; inf if it makes any row worse
+
+
+cdef class Greedy(Relaxation):
+    """It leaves the root without a branch, and without a bound."""
+
+    cdef vector[double] x, rows
+    cdef double violation
+    cdef vector[double] use  # by variable: the share of the rows' room that one step takes
+    cdef vector[int] candidates
+    cdef vector[Step] steps  # by candidate
+    cdef vector[double] totals  # by variable
+    cdef double entries_left
+
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
+        Relaxation.__init__(self, model, incumbent, clock)
+        self.x, self.declined_region = model.lower, region
+        model.evaluate(self.x.data(), self.rows)
+        self.violation = self._violation()
+        self.entries_left = min(MOST_LOOKS * model.matrix.entries, MOST_ENTRIES)
+        self._measure_use()
+
+    cdef int bound(self, Node* node) except -1:
+        try:
+            self._build()
+            self._offer()
+            while self._exchange():
+                self._build()
+                self._offer()
+        finally:
+            self._offer()
+        return 0
+
+    cdef int _offer(self) except -1:
+        return self.incumbent.offer(self.x.data()) if self.violation <= SLIGHT else 0
+
+    cdef int _build(self) except -1:
+        """First mend the rows as cheaply as it can, then gain the most for the room used."""
+        cdef vector[Ranked] ranked
+        cdef size_t k, count, taken = 0
+        while self.entries_left > 0:
+            self._look(-1)
+            ranked.clear()
+            for k in range(self.candidates.size()):
+                if self._score(self.candidates[k], self.steps[k]) < INFINITY:
+                    ranked.push_back(
+                        Ranked(self._score(self.candidates[k], self.steps[k]), self.candidates[k])
+                    )
+            if ranked.empty():
+                break
+            count = min(1 + taken // SINGLE_STEPS * 4, ranked.size())
+            partial_sort(ranked.begin(), ranked.begin() + count, ranked.end())
+            for k in range(count):
+                if k == 0 or self._score(ranked[k].second, self._try(ranked[k].second)) < INFINITY:
+                    self._move(ranked[k].second, 1)
+                    taken += 1
+        return 0
+
+    cdef double _score(self, int j, Step step) noexcept:
+        """The lower the better; inf for a step that is of no use."""
+        if self.violation > SLIGHT:
+            return step.objective / -step.violation if step.violation < -SLIGHT else INFINITY
+        is_useful = step.violation < INFINITY and step.objective < -1e-13 * self.model.weight[0]
+        return step.objective / self.use[j] if is_useful else INFINITY
+
+    cdef bint _exchange(self) except -1:
+        """Take each step back in turn, for the best in its place or none. True if any has paid."""
+        cdef double before, least, value
+        cdef bint has_paid = False
+        cdef size_t k
+        cdef int j, best
+        for j in range(self.model.n if self.violation <= SLIGHT else 0):
+            if self.x[j] == self.model.lower[j] or self.entries_left <= 0:
+                continue
+            self.clock.check()
+            self._move(j, -1)
+            best, before = j, self._try(j).objective
+            least = before - 1e-12 * fabs(before) - 1e-13 * self.model.weight[0]
+            if self.violation <= SLIGHT and least > 0:
+                best, least = -1, 0
+            try:
+                self._look(self._violated_row(j))
+                for k in range(self.candidates.size()):
+                    value = self.steps[k].objective
+                    if value < least and self.violation + self.steps[k].violation <= SLIGHT:
+                        best, least = self.candidates[k], value
+            finally:
+                if best >= 0:
+                    self._move(best, 1)
+            has_paid |= best != j
+        return has_paid
+
+    cdef int _look(self, int row) except -1:
+        """List the steps of all variables, or of those in one row."""
+        cdef Model model = self.model
+        cdef Span entries = model.matrix.row(max(row, 0))
+        cdef double work = 0
+        cdef int k, j
+        self.clock.check()
+        self.candidates.clear()
+        self.steps.clear()
+        for k in range(model.n if row < 0 else entries.size):
+            j = k if row < 0 else entries.index[k]
+            if self.x[j] < model.upper[j] and (row < 0 or entries.value[k] != 0):
+                self.candidates.push_back(j)
+        if model.matrix.is_dense and 8 * self.candidates.size() > <size_t>model.n:
+            self._sum_by_rows()
+            for j in self.candidates:
+                self.steps.push_back(Step(self.totals[j], self._change_of_violation(j)))
+            work = model.matrix.entries
+        else:
+            for j in self.candidates:
+                self.steps.push_back(self._try(j))
+                work += model.matrix.column(j).size
+        self.entries_left -= work + 100
+        spend(2e-9 * work)
+        return 0
+
+    cdef void _sum_by_rows(self) noexcept:
+        """The objective's change with each variable. On dense rows this loop is vectorised."""
+        cdef Model model = self.model
+        cdef Span linear = model.matrix.row(model.linear_row)
+        self.totals.assign(linear.value, linear.value + model.n)
+        cdef double* totals = self.totals.data()
+        cdef const double* above
+        cdef const double* below
+        cdef double n, d, weight, now, t
+        cdef bint squares = model.has_squares
+        cdef int term, j, row, size = model.n
+        for term in range(model.p):
+            row, weight = numerator_row(model, term), model.weight[term]
+            above, below = model.matrix.row(row).value, model.matrix.row(row + 1).value
+            n, d = self.rows[row], self.rows[row + 1]
+            now = _value(n, d, squares)
+            for j in range(size):
+                t = _value(n + above[j], d + below[j], squares)
+                totals[j] += weight * (t - now)
+
+    cdef Step _try(self, int j) noexcept:
+        cdef Model model = self.model
+        cdef Span column = model.matrix.column(j)
+        cdef Step step = Step(0, self._change_of_violation(j))
+        cdef double n, d
+        cdef int k = 0, row, term
+        while k < column.size and step.violation < INFINITY:
+            row = column.index[k]
+            if row < model.m or row == model.linear_row:
+                step.objective += column.value[k * column.stride] * (row == model.linear_row)
+                k += 1
+                continue
+            term = (row - model.m) // 2
+            row = numerator_row(model, term)
+            n, d = self.rows[row], self.rows[row + 1]
+            step.objective -= model.weight[term] * _value(n, d, model.has_squares)
+            if column.index[k] == row:
+                n, k = n + column.value[k * column.stride], k + 1
+            if k < column.size and column.index[k] == row + 1:
+                d, k = d + column.value[k * column.stride], k + 1
+            step.objective += model.weight[term] * _value(n, d, model.has_squares)
+        return step
+
+    cdef double _change_of_violation(self, int j) noexcept:
+        cdef Span column = self.model.matrix.column(j)
+        cdef double total = 0, change
+        cdef int k, row
+        for k in range(column.size):
+            row = column.index[k]
+            if row >= self.model.m:
+                break
+            change = self._excess(row, column.value[k * column.stride]) - self._excess(row, 0)
+            if change > SLIGHT:
+                return INFINITY
+            total += change
+        return total
+
+    cdef int _violated_row(self, int j) noexcept:
+        """One that holds this variable, or -1."""
+        cdef Span column = self.model.matrix.column(j)
+        cdef int k
+        for k in range(column.size):
+            if column.index[k] < self.model.m and self._excess(column.index[k], 0) > SLIGHT:
+                return column.index[k]
+        return -1
+
+    cdef void _move(self, int j, double change) noexcept:
+        cdef Span column = self.model.matrix.column(j)
+        cdef int k, row
+        self.x[j] += change
+        for k in range(column.size):
+            row = column.index[k]
+            if row < self.model.m:
+                self.violation += self._excess(row, change * column.value[k * column.stride])
+                self.violation -= self._excess(row, 0)
+            self.rows[row] += change * column.value[k * column.stride]
+
+    cdef inline double _excess(self, int row, double change) noexcept:
+        cdef double value = self.rows[row] + change
+        return max(self.model.row_lower[row] - value, value - self.model.row_upper[row], 0.0)
+
+    cdef double _violation(self) noexcept:
+        cdef double total = 0
+        cdef int row
+        for row in range(self.model.m):
+            total += self._excess(row, 0)
+        return total
+
+    cdef int _measure_use(self) except -1:
+        cdef Model model = self.model
+        cdef double room
+        cdef Span entries
+        cdef int row, k
+        self.use.assign(model.n, 1e-9)
+        for row in range(model.m):
+            entries = model.matrix.row(row)
+            for k in range(entries.size):
+                room = model.row_upper[row] if entries.value[k] > 0 else model.row_lower[row]
+                self.use[entries.index[k]] += fabs(entries.value[k]) / (
+                    fabs(room - self.rows[row]) + SLIGHT
+                )
+        return 0
+
+
+cdef inline double _value(double n, double d, bint is_square) noexcept nogil:
+    cdef double ratio = n / d
+    ratio = ratio * ratio if is_square else ratio
+    return ratio if d > SLIGHT else UNDEFINED

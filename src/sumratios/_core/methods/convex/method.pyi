@@ -1,0 +1,6 @@
+from sumratios._core.model.model import Model
+from sumratios._core.search.relaxation import Relaxation
+
+def is_convex_program(model: Model) -> bool: ...
+
+class InteriorPoint(Relaxation): ...
