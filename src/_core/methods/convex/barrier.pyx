@@ -11,6 +11,7 @@ import numpy as np
 from sumratios._core.methods.convex.saddle import Saddle
 
 cdef double TO_BOUNDARY = 0.995
+cdef double TO_POLE = 0.8  # for D and its multiplier, whose product is far from linear
 cdef double START_INSIDE = 0.3  # of a scaled unit
 cdef double FIXED = 1e30  # the curvature of a value whose bounds are equal
 cdef double LEAST_CURVATURE = 1e-12
@@ -33,7 +34,7 @@ class Barrier:
         self.owners, self.ends = np.r_[above, below], np.r_[self.high[above], self.low[below]]
         self.signs = np.r_[-np.ones(len(above)), np.ones(len(below))]
         self.bounds = len(self.owners) - len(tops)
-        self.values = None
+        self.values = self.prices = None
 
     @property
     def x(self):
@@ -41,7 +42,7 @@ class Barrier:
 
     def step(self):
         """Raises `ArithmeticError` if it can go no further. A stop leaves the point as it was."""
-        if self.values is None:
+        if self.prices is None:
             return self._start()
         cdef int bounds = self.bounds
         slacks, duals = self.slacks, self.duals
@@ -56,7 +57,11 @@ class Barrier:
         steps, price_steps, slack_steps, dual_steps = self._direction(
             rates, mu, (slack_steps * dual_steps)[:bounds]
         )
-        length = min(1, TO_BOUNDARY * self._longest(slack_steps, dual_steps))
+        length = min(
+            1,
+            TO_BOUNDARY * self._longest(slack_steps, dual_steps),
+            TO_POLE * self._longest(slack_steps, dual_steps, bounds),
+        )
         self.values += length * steps
         self.prices += length * price_steps
         self.duals += length * dual_steps
@@ -68,10 +73,12 @@ class Barrier:
         cdef int n = self.n, p = len(self.tops)
         values = self._inside(np.zeros(len(self.low)))
         values[n:] = self.matrix @ values[:n] + self.offset
-        values = self._inside(values)
-        self._factor(np.r_[np.ones(n), np.full(len(self.offset), 1e-2)])
+        weights = np.where((values < self.low) | (values > self.high), 1.0, 1e-2)
+        self.values = values = self._inside(values)
+        self._factor(np.r_[np.ones(n), weights[n:]])
         missing = values[n:] - self.matrix @ values[:n] - self.offset
-        self.values = self._inside(values + self._solve(np.zeros(len(values)), missing)[0])
+        values += self._solve(np.zeros(len(values)), missing)[0]
+        self.values = self._inside(values, min(START_INSIDE, abs(values[:n]).mean() + 1e-8))
         self.slacks = self.signs * (self.values[self.owners] - self.ends)
         below = self.values[len(values) - p:]
         self.unit = max((self.tops / below).sum(), abs(self.cost) @ abs(self.x)) / p
@@ -81,8 +88,8 @@ class Barrier:
         self.prices = self._by_value(self.signs * self.duals)[n:]
         self._measure()
 
-    def _inside(self, values):
-        margin = np.minimum(START_INSIDE, (self.high - self.low) / 4)
+    def _inside(self, values, depth=START_INSIDE):
+        margin = np.minimum(depth, (self.high - self.low) / 4)
         return values.clip(self.low + margin, self.high - margin)
 
     def _measure(self):
@@ -101,8 +108,11 @@ class Barrier:
         return np.bincount(self.owners, by_pair, len(self.low))
 
     def _factor(self, curvature):
-        self.curvature = np.where(self.is_fixed, FIXED, np.maximum(curvature, LEAST_CURVATURE))
-        self.system.factor(self.curvature[:self.n], 1 / self.curvature[self.n:])
+        """The safeguards fade with a value's size, or it could not run off to an infimum."""
+        fading = 1 / np.maximum(1, self.values**2)
+        curvature = np.maximum(curvature, LEAST_CURVATURE * fading)
+        self.curvature = np.where(self.is_fixed, FIXED, curvature)
+        self.system.factor(self.curvature[:self.n], 1 / self.curvature[self.n:], fading[:self.n])
 
     def _solve(self, pull, missing):
         """The steps of the values and of the prices, with those of w eliminated."""
@@ -117,11 +127,15 @@ class Barrier:
         wanted[:bounds] -= second_order
         wanted[bounds:] += self.tops / self.slacks[bounds:]
         rises = wanted / self.slacks - self.duals
+        # Newton's method on the square root of z D^2 overshoots less where z is too small.
+        duals = self.duals[bounds:]
+        rises[bounds:] = 2 * (np.sqrt(duals * wanted[bounds:] / self.slacks[bounds:]) - duals)
         pull = self.unbalanced + self._by_value(self.signs * rises)
         steps, price_steps = self._solve(pull, self.missing)
         slack_steps = self.signs * steps[self.owners]
         return steps, price_steps, slack_steps, rises - rates * slack_steps
 
-    def _longest(self, slack_steps, dual_steps):
-        """The step at which a slack or a multiplier reaches zero."""
-        return 1 / max((-slack_steps / self.slacks).max(), (-dual_steps / self.duals).max(), 1e-30)
+    def _longest(self, slack_steps, dual_steps, int first=0):
+        """The step at which a slack or a multiplier, from the pair `first` on, reaches zero."""
+        falls = -slack_steps[first:] / self.slacks[first:], -dual_steps[first:] / self.duals[first:]
+        return 1 / max(falls[0].max(), falls[1].max(), 1e-30)

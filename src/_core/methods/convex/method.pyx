@@ -77,7 +77,9 @@ cdef class InteriorPoint(Relaxation):
             self.clock.lp_solves += 1
             self._note_progress()
             self._offer_point()
-            node.bound = max(node.bound, self._prove())
+            node.bound = max(node.bound, self._prove(0))
+            if self.barrier.unit * self.barrier.gap < self.incumbent.cutoff() - node.bound:
+                node.bound = max(node.bound, self._prove(self.incumbent.tolerance() / 2))
             self.clock.tick()
         return 0
 
@@ -103,19 +105,24 @@ cdef class InteriorPoint(Relaxation):
                 incumbent.is_far_out |= self.tops[term] / depth < incumbent.tolerance()
         return 0
 
-    cdef double _prove(self) except? -1:
+    cdef double _prove(self, double spare) except? -1:
+        """It may give up `spare` to drop multipliers, which prove nothing if x can run off."""
         cdef Model model = self.model
         cdef const double[::1] prices = self.barrier.unit * self.barrier.prices
         cdef const double[::1] x = self.barrier.x
         cdef vector[double] weights
-        cdef double tangents = 0, price
+        cdef const double[::1] w = self.barrier.values[model.n:]
+        cdef double tangents = 0, price, negligible = spare / (model.m + 2 * model.p)
         cdef int r, term
         weights.resize(model.matrix.rows)
         for r in range(model.m):
             if fabs(model.row_lower[r] if prices[r] > 0 else model.row_upper[r]) < INFINITY:
-                weights[r] = -prices[r]
+                if fabs(prices[r]) * max(1.0, fabs(w[r])) > negligible:
+                    weights[r] = -prices[r]
         for term in range(model.p):
             price = max(prices[model.m + term], 0.0)
+            if sqrt(self.tops[term] * price) < negligible:
+                continue
             weights[denominator_row(model, term)] = -price
             tangents += 2 * sqrt(self.tops[term] * price)
         weights[model.linear_row] = 1

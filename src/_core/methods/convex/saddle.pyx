@@ -43,13 +43,16 @@ class Saddle:
         else:
             self.factors = _SparseFactors(self.transposed)
 
-    def factor(self, p, q):
-        """Raises `ArithmeticError` if rounding leaves no factors."""
+    def factor(self, p, q, shares):
+        """Each entry of p gets its share of the regularisation.
+
+        Raises `ArithmeticError` if rounding leaves no factors.
+        """
         self.diagonal, factors = np.r_[p, -q], self.factors
         spend(1e-4 + 1e-7 * self.matrix.nnz)
 
         def call():
-            factors.renew(p + REGULARISATION, q + REGULARISATION)
+            factors.renew(p + REGULARISATION * shares, q + REGULARISATION)
 
         if len(self.diagonal) < WATCHED_SIZE:
             return call()
