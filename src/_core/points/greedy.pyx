@@ -51,24 +51,34 @@ cdef class Greedy(Relaxation):
     cdef vector[Step] steps  # by candidate
     cdef vector[double] totals  # by variable
     cdef double entries_left
+    cdef bint is_frugal  # it mends the rows with the steps that use the least room
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
-        self.x, self.declined_region = model.lower, region
-        model.evaluate(self.x.data(), self.rows)
-        self.violation = self._violation()
+        self.declined_region = region
+        self._start()
         self.entries_left = min(MOST_LOOKS * model.matrix.entries, MOST_ENTRIES)
         self._measure_use()
 
     cdef int bound(self, Node* node) except -1:
         try:
             self._build()
+            if self.violation > SLIGHT and not self.is_frugal:
+                self.is_frugal = True
+                self._start()
+                self._build()
             self._offer()
             while self._exchange():
                 self._build()
                 self._offer()
         finally:
             self._offer()
+        return 0
+
+    cdef int _start(self) except -1:
+        self.x = self.model.lower
+        self.model.evaluate(self.x.data(), self.rows)
+        self.violation = self._violation()
         return 0
 
     cdef int _offer(self) except -1:
@@ -98,8 +108,9 @@ cdef class Greedy(Relaxation):
 
     cdef double _score(self, int j, Step step) noexcept:
         """The lower the better; inf for a step that is of no use."""
+        cdef double price = self.use[j] if self.is_frugal else step.objective
         if self.violation > SLIGHT:
-            return step.objective / -step.violation if step.violation < -SLIGHT else INFINITY
+            return price / -step.violation if step.violation < -SLIGHT else INFINITY
         is_useful = step.violation < INFINITY and step.objective < -1e-13 * self.model.weight[0]
         return step.objective / self.use[j] if is_useful else INFINITY
 
