@@ -18,7 +18,8 @@ def test_the_plain_log(capsys, branching):
     result = sumratios.solve(branching, verbose=True)
     _, header, *lines, last = capsys.readouterr().out.splitlines()
     assert header.split()[:6] == ["time", "nodes", "open", "incumbent", "bound", "gap"]
-    assert lines[-1].endswith("hull, hull")
+    assert lines[-1].endswith(f" {result.lp_solves}  done: hull, hull")
+    assert float(lines[-1].split()[6]) == pytest.approx(result.gap / abs(result.fun), rel=0.01)
     assert [float(cell) for cell in lines[-1].split()[1:4]] == pytest.approx(
         [result.nodes, 0, result.fun]
     )
@@ -52,7 +53,7 @@ def test_the_log_is_live_in_a_notebook(monkeypatch, branching):
         sys.modules, "IPython.display", SimpleNamespace(display=lambda *a, **k: handle)
     )
     sumratios.solve(branching, verbose=True)
-    assert len(updates[0].split()) == 6
+    assert len(updates[0].split()) == 8
 
 
 def test_the_plot(branching):

@@ -91,8 +91,10 @@ def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any]
                     given[axis] = None
                     del seen[axis][0]
             if not seen[axis] and not _OWNERS[axis].isdisjoint(known) and _is_shuffled(labels):
-                _warn(f"{name} has the labels 0, 1, 2, ... in another order, but the problem has "
-                      "none, so it goes by position. To go by label, pass .sort_index()")  # fmt: skip
+                _warn(
+                    f"{name} has the labels 0, 1, 2, ... in another order, but the problem has "
+                    "none, so it goes by position. To go by label, pass .sort_index()"
+                )
             value = _in_order_of(value, dimension, labels, seen[axis])
             first = next((other.names for other in seen[axis] if not other.is_default), None)
             if first and (axis != "names" or len(set(first)) == len(first)):

@@ -9,7 +9,7 @@ from sumratios._report.display import Display
 from sumratios._result import Progress, Result
 
 _HEADER = f"{'time':>9} {'nodes':>9} {'open':>8} {'incumbent':>16} {'bound':>16} {'gap':>9}"
-_HEADER += "  point by, bound by"
+_HEADER += f" {'rel. gap':>9} {'LPs':>8}  phase: point by, bound by"
 
 
 class SolverLog:
@@ -48,7 +48,9 @@ class SolverLog:
 
 def _line(progress: Progress) -> str:
     fun = "-" if progress.fun is None else f"{progress.fun:.9g}"
+    relative = f"{progress.gap / abs(progress.fun):.2e}" if progress.fun else "-"
     return (
         f"{progress.seconds:>8.2f}s {progress.nodes:>9} {progress.open_nodes:>8} "
-        f"{fun:>16} {progress.bound:>16.9g} {progress.gap:>9.2e}"
+        f"{fun:>16} {progress.bound:>16.9g} {progress.gap:>9.2e} {relative:>9} "
+        f"{progress.lp_solves:>8}"
     )

@@ -60,10 +60,10 @@ class Monitor:
         )
 
     def credits(self) -> str:
-        """Which methods found the point, and hold the bound."""
-        if self.engine is None:
+        """Which method is at work, which found the point, and which holds the bound."""
+        if (engine := self.engine) is None:
             return ""
-        return f"{self.engine.incumbent.finder or '-'}, {self.engine.bound_holder}"
+        return f"{engine.phase}: {engine.incumbent.finder or '-'}, {engine.bound_holder}"
 
     def _fun(self) -> float | None:
         return self._sign * self._value if self._value < math.inf else None

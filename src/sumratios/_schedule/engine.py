@@ -92,6 +92,12 @@ class Engine:
         return best.method.name if best and best.bound >= self.incumbent.floor else "analysis"
 
     @property
+    def phase(self) -> str:
+        """The step or the method that is at work."""
+        running = self.turns.running() if self.turns else []
+        return next((entrant.method.name for entrant in (*running, *self._active)), "done")
+
+    @property
     def open_nodes(self) -> int:
         return sum(e.search.open_nodes + e.search.lent_nodes for e in self._active if e.search)
 

@@ -68,6 +68,9 @@ class Turns:
     def has_lanes(self) -> bool:
         return bool(self._lanes)
 
+    def running(self) -> list[Entrant]:
+        return [lane.entrant for lane in self._lanes.copy() if lane.is_running]
+
     def lost_entrants(self) -> list[Entrant]:
         """Those whose lanes a fork has left behind."""
         lost = [] if self._process == os.getpid() else [lane.entrant for lane in self._lanes]
