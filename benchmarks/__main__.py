@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import (
     applications,
+    at_scale,
     families,
     growth,
     integers,
@@ -28,6 +29,11 @@ SUITES = {
         suites.many,
         suites.ratio_rows,
         suites.worst,
+        at_scale.convex,
+        at_scale.networks,
+        at_scale.dense,
+        at_scale.first_points,
+        at_scale.tenfold,
         growth.scaling,
         growth.sparse,
         reach.reach,

@@ -1,13 +1,15 @@
 """The suites that measure time and memory against the number of variables."""
 
 import multiprocessing
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.families import paper_example, random_problem, sparse_problem
+from benchmarks.families import Arguments, paper_example, random_problem, sparse_problem
 from benchmarks.report import Session, cell, heading, row
 from benchmarks.structured import network
 
@@ -54,16 +56,21 @@ def sparse(session: Session) -> None:
 def flows(session: Session) -> None:
     heading("Three ratios over a network", ["side", "nonzeros", "time (s)", "peak (MB)"])
     for side in (4,) if session.quick else (47, 150):
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            run, peak = pool.submit(_measure_network, side, 3 * session.limit).result()
+        run, peak = measure_alone(partial(network, side, 3, 1), 3 * session.limit)
         row([str(side), f"{8 * side * (side - 1):,}", cell(run), f"{peak / 1e6:.0f}"])
 
 
-def _measure_network(side: int, limit: float) -> tuple[peers.Run, float]:
+def measure_alone(make: Callable[[], Arguments], limit: float) -> tuple[peers.Run, float]:
+    """The run in a fresh process, and its peak bytes above the idle one, the input included."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure_made, make, limit).result()
+
+
+def _measure_made(make: Callable[[], Arguments], limit: float) -> tuple[peers.Run, float]:
     peers.ours(network(15, 3, 1), limit, 1e-6)
     idle = memory("VmRSS")
-    run = peers.ours(network(side, 3, 1), limit, 1e-6)
-    return peers.Run(run.status, run.seconds), memory("VmHWM") - idle
+    run = peers.ours(make(), limit, 1e-6)
+    return peers.Run(run.status, run.seconds, run.fun, run.bound), memory("VmHWM") - idle
 
 
 def _in_fresh_process(*arguments: object) -> tuple[peers.Run, float, float]:

@@ -231,6 +231,27 @@ def bisection(arguments: Arguments, limit: float, tolerance: float) -> Run:
     return Run("optimal", time.perf_counter() - started, problem.objective(x.value))
 
 
+def clarabel(arguments: Arguments, limit: float, tolerance: float) -> Run:
+    """Through CVXPY, whose time counts too, for a least sum of ratios s + g / D with g > 0."""
+    import cvxpy as cp
+
+    problem = sumratios.Problem(**arguments)
+    started = time.perf_counter()
+    num, den = sp.csr_array(problem.num), sp.csr_array(problem.den)
+    levels = (num * den).sum(axis=1) / (den * den).sum(axis=1)
+    tops = problem.weights * (problem.num_const - levels * problem.den_const)
+    x, (lower, upper) = cp.Variable(len(problem.linear)), problem.bounds.T
+    rows = [problem.A_ub @ x <= problem.b_ub, x >= lower]
+    rows += [x <= upper] if np.isfinite(upper).all() else []
+    rows += [problem.A_eq @ x == problem.b_eq] if len(problem.b_eq) else []
+    total = tops @ cp.inv_pos(den @ x + problem.den_const) + problem.linear @ x
+    model = cp.Problem(cp.Minimize(problem.weights @ levels + total), rows)
+    value = model.solve(solver=cp.CLARABEL, time_limit=limit)
+    if model.status != cp.OPTIMAL:
+        return Run("limit" if model.status == cp.USER_LIMIT else "failed", limit)
+    return Run("optimal", time.perf_counter() - started, value)
+
+
 def _optimise(highs: highspy.Highs, problem: sumratios.Problem, cost: Any, limit: float) -> Run:
     sign = 1 if problem.sense == "min" else -1
     highs.changeColsCost(len(cost), np.arange(len(cost)), sign * cost)

@@ -30,21 +30,21 @@ def lps(session: Session) -> None:
     cases += _published(session, "netlib", NETLIB, 3)
     make = partial(structured.yields, METABOLISM, ["succ", "etoh"], ["glc__D", "nh4"])
     cases += session.if_published([("iJO1366, two yields", make)])
-    _in_cold_solves(session, "Three ratios over large LPs", cases, LEAST_LP, [])
+    in_cold_solves(session, "Three ratios over large LPs", cases, LEAST_LP, [])
 
 
 def mips(session: Session) -> None:
     cases = _published(session, "miplib", MIPLIB, 2)
-    _in_cold_solves(session, "Two ratios over MIPLIB", cases, LEAST_MIP, ["SCIP", "Gurobi"])
+    in_cold_solves(session, "Two ratios over MIPLIB", cases, LEAST_MIP, ["SCIP", "Gurobi"])
     sizes = [("lot_sizing", 4, 8), ("lot_sizing", 6, 12), ("set_cover", 500, 1000, 3)]
     cases = _generated(session, sizes)
-    _in_cold_solves(session, "Generated MIPs", cases, LEAST_MIP, ["SCIP", "Gurobi"])
+    in_cold_solves(session, "Generated MIPs", cases, LEAST_MIP, ["SCIP", "Gurobi"])
 
 
 def mips_many(session: Session) -> None:
     for p in (3, 5) if session.every_instance else (5,):
         cases = _published(session, "miplib", MIPLIB, p)
-        _in_cold_solves(session, f"{p} ratios over MIPLIB", cases, LEAST_MIP, [])
+        in_cold_solves(session, f"{p} ratios over MIPLIB", cases, LEAST_MIP, [])
 
 
 def _flows(p: int) -> list[tuple]:
@@ -71,7 +71,7 @@ def _published(session: Session, folder: str, names: str, p: int) -> list[Case]:
     ]
 
 
-def _in_cold_solves(
+def in_cold_solves(
     session: Session, title: str, cases: list[Case], least: float, others: list[str]
 ) -> None:
     """Our times in units of one cold solve: to the end, and to three events on the way."""

@@ -24,6 +24,7 @@ SOLVERS: dict[str, Runner] = {
     "MILP": peers.milp,
     "gao-jin": peers.gao_jin,
     "CVXPY": peers.bisection,
+    "Clarabel": peers.clarabel,
     "cold LP": peers.cold_lp,
     "Charnes-Cooper": peers.charnes_cooper,
 }

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 from benchmarks import everyday
 from benchmarks.cross_check import Fault
-from benchmarks.everyday import Model, dot, either
+from benchmarks.everyday import Model, at, dot, either, times
 
 GENERATORS = {}
 generator = partial(everyday.generator, listed=GENERATORS)
@@ -183,6 +183,46 @@ def open_squares(r):
             seen = round(axis @ point / (depth @ point + 6) + r.normal(0, 3), 1)
             m.ratio(dot(x, axis - seen * depth), -6 * seen, dot(x, depth), 6)
     return m.done(combine="squares")
+
+
+@generator
+def many_delays(r):
+    """Dozens of convex ratios in any units: either sense and sign, equalities, open bounds."""
+    m, n, sense = Model(), r.integers(5, 50), either(r)
+    sign, units = 1 if sense == "min" else -1, 10.0 ** r.choice([0, 0, -3, 4], n)
+    point = units * r.uniform(0.5, 2, n)
+    x = [m.var(r.choice([0, 0.1 * v]), r.choice([np.inf, 3 * v, v, 1e9 * v])) for v in point]
+    for _ in range(r.integers(40, 60)):
+        used = r.choice(n, r.integers(1, 4), replace=False)
+        load = dot(used, r.uniform(0.5, 2, len(used)) / units[used])
+        capacity, flip = r.uniform(1.1, 2) * at(load, point), r.choice([1, -1])
+        if r.random() < 0.5:
+            m.ratio({}, flip * r.uniform(1, 9), times(load, flip), 0, sign)
+        else:
+            m.ratio(times(load, flip), 0, times(load, -flip), flip * capacity, sign)
+            m.le(load, r.choice([1, 0.99]) * capacity)
+    for _ in range(r.integers(0, 4)):
+        row = dot(x, decimals(r, n) / units)
+        r.choice([m.le, m.ge, m.eq])(row, at(row, point))
+    m.cost = dot(x, sign * r.choice([0, 1]) * r.uniform(0, 2, n) / units)
+    return m.done(sense)
+
+
+@generator
+def long_shelves(r):
+    """Enough integers for a greedy start: a count, a knapsack, a cover or an assignment."""
+    m, n = Model(), r.integers(30, 37)
+    x, kind = m.vars(n, 0, r.choice([1, 1, 2]), True), r.integers(4)
+    if kind < 2:
+        r.choice([m.le, m.eq])(dot(x), r.integers(1, 4))
+    if kind == 1:
+        m.le(dot(x, r.integers(1, 9, n) / 10), 1.2)
+    for part in np.array_split(x, 3) if kind >= 2 else []:
+        (m.eq if kind == 2 else m.ge)(dot(part.tolist()), 1)
+    if kind == 3:
+        m.le(dot(x), 4)
+    _some_ratios(r, m, x, r.integers(1, 4))
+    return m.done(either(r))
 
 
 def _no_point_beats_the_bounds(problem, trials):
