@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from helpers import assert_optimum, solve
 
 import sumratios
-from benchmarks import mixed
+from benchmarks import differential, mixed
 from benchmarks.forcing import only
 from sumratios._core.region import binding
 
@@ -210,3 +210,13 @@ def test_bounds_that_stand_for_infinity():
         assert_optimum(
             result, (2 + np.sqrt(5)) ** 2 / 4 - 2
         )  # on x + y = 2, it is 4 / (y + 1) + 5 / (x + 1) - 2
+
+
+def test_a_bound_stays_below_a_limit_of_zero_far_out():
+    result = solve([0, 4, 3], 3, [2, 2, 1], 3, linear=[0, 0.2, 0.2], A_ub=[[-2, 0, -2]], b_ub=[-3])
+    assert result.success and result.bound <= 0
+
+
+def test_a_limit_over_open_integers_is_not_taken_for_an_optimum():
+    with pytest.raises(sumratios.DenominatorError, match="could not be decided"):
+        solve(**differential.GENERATORS["open_integers"](1025))

@@ -15,7 +15,8 @@ cdef double FINEST_GAP = 1e-12
 cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
 
 # Beyond this, the slope of a ratio in an unbounded denominator is soon lost in the LPs' rounding.
-cdef double HORIZON = 1e9
+# A denominator that is large everywhere may go further: to a multiple of its least value.
+cdef double HORIZON = 1e7, LAST_HORIZON = 1e9, WIDEST_SPAN = 1e4
 
 
 cdef class Incumbent:
@@ -144,9 +145,11 @@ cdef class Incumbent:
 
 
 cdef bint _is_far(Model model, vector[double]& rows) noexcept:
+    cdef double horizon
     cdef int term
     for term in range(0 if rows.empty() else model.p):
-        if model.ranges[term].d_high == INFINITY and rows[denominator_row(model, term)] > HORIZON:
+        horizon = min(max(HORIZON, WIDEST_SPAN * model.ranges[term].d_low), LAST_HORIZON)
+        if model.ranges[term].d_high == INFINITY and rows[denominator_row(model, term)] > horizon:
             return True
     return False
 
