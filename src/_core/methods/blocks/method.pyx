@@ -92,6 +92,9 @@ cdef class Blocks(Relaxation):
             u = to_array(self.model.witness.x)[block.variables]
             if isinstance(block, NestedBlock):
                 u = (<NestedBlock>block).piece.activities @ u
+            elif self.model.is_integer[block.variables[0]]:
+                if not node.data[k + 2] <= u[0] <= node.data[k + 3]:
+                    return 1  # however close, an integer's bound is rounded
             miss = max(miss, outside(u[<int>node.data[k + 1]], node.data[k + 2], node.data[k + 3]))
         return miss
 
