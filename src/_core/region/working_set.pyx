@@ -68,7 +68,10 @@ cdef class WorkingSet(HeldModel):
             if not self.lazy_rows or model.row_lower[r] > 0 or model.row_upper[r] <= 0:
                 if not self.lazy_rows or model.m < 4 * model.n:
                     rows.push_back(r)
-        if suits_dense(rows.size() + 3 * model.p, columns.size()):
+        cdef double share = (rows.size() + 2.0 * model.p) / model.matrix.rows / model.n
+        if suits_dense(
+            rows.size() + 3 * model.p, columns.size(), share * columns.size() * model.matrix.entries
+        ):
             self.lp = DenseLP(self.clock)
         else:
             self.lp = HighsLP(self.clock)

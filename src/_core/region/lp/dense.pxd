@@ -6,8 +6,10 @@ cdef class DenseLP(LinearProgram):
     cdef Simplex simplex
     cdef double trouble  # grows with each solve that needs HiGHS, and fades with the others
 
+    cdef double entries  # about; it counts those added, and takes an even share off for the deleted
+
     cdef int _fit(self, int column) except -1
     cdef LinearProgram _in_highs(self)
 
 
-cpdef bint suits_dense(double rows, double columns) except -1
+cpdef bint suits_dense(double rows, double columns, double entries) except -1

@@ -12,12 +12,21 @@ from sumratios._core.region.region cimport FAILED, OPTIMAL, Outcome
 
 MOST_ROWS = 160  # tests set it to 0, to reach HiGHS with small problems
 cdef double MOST_CELLS = 3e5
+# A pivot here costs a pass over the dense inverse and over all cells. One in HiGHS costs passes
+# over the entries. So each entry of the matrix pays for this many more of each.
+cdef double INVERSE_PER_ENTRY = 10, CELLS_PER_ENTRY = 3
+cdef double MOST_ROWS_IF_FULL = 800  # beyond it, inverting takes longer than the pivots
 cdef double MOST_TROUBLE = 5
 cdef double WORTH_RELEASING_GIL = 1000  # cells
 
 
-cpdef bint suits_dense(double rows, double columns) except -1:
-    return rows < MOST_ROWS and rows * columns < MOST_CELLS
+cpdef bint suits_dense(double rows, double columns, double entries) except -1:
+    """Whether a pivot of our simplex is likely to cost less than one of HiGHS's."""
+    if not 0 < MOST_ROWS or rows > MOST_ROWS_IF_FULL:
+        return False
+    return rows * rows < MOST_ROWS * MOST_ROWS + INVERSE_PER_ENTRY * entries and (
+        rows * columns < MOST_CELLS + CELLS_PER_ENTRY * entries
+    )
 
 
 cdef class DenseLP(LinearProgram):
@@ -28,6 +37,7 @@ cdef class DenseLP(LinearProgram):
         cdef Simplex simplex = self.simplex
         cdef int k, e, first = self.columns
         self.columns += batch.start.size()
+        self.entries += batch.index.size()
         simplex.matrix.resize(self.columns)
         batch.start.push_back(batch.index.size())
         for k in range(self.columns - first):
@@ -44,6 +54,7 @@ cdef class DenseLP(LinearProgram):
         cdef Simplex simplex = self.simplex
         cdef int k, e, first = self.rows
         self.rows += batch.start.size()
+        self.entries += batch.index.size()
         for k in range(self.columns if self.rows > first else 0):
             self._fit(k)
         batch.start.push_back(batch.index.size())
@@ -57,6 +68,7 @@ cdef class DenseLP(LinearProgram):
 
     cdef int delete_columns(self, vector[int]& ascending) except -1:
         if not ascending.empty():
+            self.entries *= 1 - <double>ascending.size() / self.columns
             self.simplex.renumber(ascending)
             erase_all(self.simplex.matrix, ascending)
             erase_all(self.simplex.columns, ascending)
@@ -66,6 +78,7 @@ cdef class DenseLP(LinearProgram):
     cdef int delete_rows(self, vector[int]& ascending) except -1:
         cdef int k
         if not ascending.empty():
+            self.entries *= 1 - <double>ascending.size() / self.rows
             self.simplex.is_factored = False
             erase_all(self.simplex.rows, ascending)
             self.rows = erase_all(self.row_is_basic, ascending)
@@ -142,7 +155,7 @@ cdef class DenseLP(LinearProgram):
         return True
 
     cdef LinearProgram successor(self):
-        if self.trouble < MOST_TROUBLE and suits_dense(self.rows, self.columns):
+        if self.trouble < MOST_TROUBLE and suits_dense(self.rows, self.columns, self.entries):
             return self
         return self._in_highs()
 
