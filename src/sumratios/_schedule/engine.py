@@ -24,7 +24,7 @@ from sumratios._parallel.task import Setup
 from sumratios._result import Status
 from sumratios._schedule.entrant import Entrant
 from sumratios._schedule.methods import DEFAULT, METHODS, RANGES, SIGNS, Context, Method
-from sumratios._schedule.shares import by_urgency
+from sumratios._schedule.shares import Lead, by_urgency, choose_leader
 from sumratios._schedule.turns import Turns
 from sumratios._types import Vector
 
@@ -54,6 +54,7 @@ class Engine:
         self.turns: Turns | None = None
         self._waiting = list(enumerate(methods or METHODS[options.method]))
         self._credited = math.inf  # a point below this is news
+        self._lead: Lead | None = None
         self._active: list[Entrant] = []
         self._searched: list[Entrant] = []  # active or not
         self._refusal: Exception | None = None  # of the analysis, which the tree may not need
@@ -150,7 +151,10 @@ class Engine:
                 if entrant.method.name == self.incumbent.finder:
                     entrant.work_to_point = entrant.work
         entrants = self._active.copy() if self.tally.nodes < self.tally.node_limit else []
-        return by_urgency(entrants, self.incumbent.value) if len(entrants) > 1 else entrants
+        if len(entrants) <= 1:
+            return entrants
+        self._lead = self._lead or choose_leader(self.model, {e.method.name for e in entrants})
+        return by_urgency(entrants, self._lead)
 
     def work(self, entrant: Entrant) -> None:
         method = entrant.method
@@ -215,7 +219,7 @@ class Engine:
             else:
                 continue
             unended.add(method.name)
-        self._waiting, self.is_done = waiting, not self._active
+        self._waiting, self.is_done, self._lead = waiting, not self._active, None
 
     def _gap_is_closed(self) -> bool:
         incumbent, bound = self.incumbent, self.bound

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
 
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
@@ -21,26 +20,9 @@ class Entrant:
         self.relaxations: list[Relaxation] = []  # that no thread is using
         self.work = 0.0
         self.work_to_point = 0.0  # when it last found a better one
-        self.progress: list[tuple[float, float]] = []  # (work, bound) after turns with a bound
         self.is_blocked = False  # by the node limit, for the rest of this run
         self.is_refuted = False
 
     @property
     def bound(self) -> float:
         return -math.inf if self.search is None or self.is_refuted else self.search.bound
-
-    @property
-    def is_preparing(self) -> bool:
-        """Whether it is still at its root, with a bound that says nothing of its progress."""
-        if self.search is not None and self.search.has_begun:
-            return False
-        return self.bound_after(self.work / 2) == self.bound_after(self.work)
-
-    def note_turn(self, work: float) -> None:
-        self.work += work
-        if self.bound > -math.inf:
-            self.progress.append((self.work, self.bound))
-
-    def bound_after(self, work: float) -> float:
-        place = bisect_right(self.progress, (work, math.inf))
-        return self.progress[place - 1][1] if place else -math.inf

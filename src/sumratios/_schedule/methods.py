@@ -1,4 +1,4 @@
-"""The methods. Each says only whether it can take a model; how well it does is for the run to show.
+"""The methods, and which models each can take. `shares` decides which of them works when.
 
 The steps of the analysis stand among them, and take turns like them.
 """
@@ -27,7 +27,6 @@ from sumratios._core.methods.convex.method import InteriorPoint, is_convex_progr
 from sumratios._core.methods.hull.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey, has_an_image
 from sumratios._core.methods.one_ratio import OneRatio, is_one_term
-from sumratios._core.methods.outer import OuterApproximation, is_convex_mip
 from sumratios._core.methods.squares import Squares, has_few_variables
 from sumratios._core.methods.tree.method import Tree, fits_tree
 from sumratios._core.methods.worst import Worst, is_worst_alone
@@ -134,8 +133,6 @@ METHODS = {
         Method("local search", deals_items, lambda _: Annealing, _SIGNED, takes_squares=True),
         Method("groups", _has_groups, _groups, nests=True),
         Method("image", has_an_image, partial(_on_image, ImageSearch), shares_tree=True,
-               asks_mips=True),
-        Method("outer approximation", is_convex_mip, lambda _: OuterApproximation, _SIGNED,
                asks_mips=True),
     ),
     "gao-jin": (

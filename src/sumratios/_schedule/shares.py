@@ -1,50 +1,75 @@
-"""How the work is shared among the methods. Only their own progress decides."""
+"""How the work is shared among the methods.
+
+What is known before the run picks a leader, and says how much work it should need. Until it has had
+that much it gets twelve parts of the work. A method that holds the best bound, or is still finding
+better points, gets four parts, and any other one. So a wrong guess costs a bounded factor, and only
+for a bounded time.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
+from sumratios._core.model.model import Model
+from sumratios._core.region.whole import is_large
+from sumratios._core.region.working_set import suits_lazy_columns
 from sumratios._schedule.entrant import Entrant
 
 FIRST_TURN = 0.02  # seconds of work: a problem that takes no more never builds a second method
-# Beside the 1 of the most promising:
-_LEAST_SHARE = 0.1
-_FAIR_SHARE = 0.5  # for one that holds the bound, or finds points
+_LEADING, _PROMISING, _OTHER = 12, 4, 1  # parts of the work
+_COLD_LP = 2e-6  # seconds for each entry of a large LP, roughly
 
 
-def by_urgency(entrants: Sequence[Entrant], value: float) -> list[Entrant]:
-    """First the one that is furthest behind its share. `value` is the best point's."""
-    shares = _shares(entrants, value) if any(entrant.work for entrant in entrants) else {}
-    return sorted(entrants, key=lambda e: (e.work and (e.work + FIRST_TURN) / shares[e], e.rank))
+class Lead(NamedTuple):
+    name: str
+    work: float  # that it is expected to need
+    start: float  # the work of setting another method up, if that is more than its first turn
 
 
-def _shares(entrants: Sequence[Entrant], value: float) -> dict[Entrant, float]:
-    gaps = {entrant: value - entrant.bound_after(entrant.work) for entrant in entrants}
-    gaps = {entrant: gap for entrant, gap in gaps.items() if 0 < gap < math.inf}
-    if not gaps:
-        return dict.fromkeys(entrants, 1.0)
-    outlooks = {entrant: _outlook(entrant, value) for entrant in gaps}
-    least, widest, best = min(gaps.values()), 2 * max(gaps.values()), min(outlooks.values())
-    doubt = best / least  # 1 if no gap is shrinking
-    shares, floor = {}, _LEAST_SHARE + _FAIR_SHARE * doubt**3
-    for entrant in entrants:
-        claims = [floor, min(_FAIR_SHARE, entrant.work_to_point / (entrant.work or 1))]
-        if entrant not in gaps or (entrant.is_preparing and gaps[entrant] > least):
-            claims.append(_LEAST_SHARE + 3 * _FAIR_SHARE * math.sqrt(doubt))
-        if entrant in gaps:
-            claims.append((best / outlooks[entrant]) ** 2 if outlooks[entrant] > best else 1.0)
-            claims.append(_FAIR_SHARE * math.log(widest / gaps[entrant], widest / least))
-        shares[entrant] = max(claims)
-    return shares
+def choose_leader(model: Model, names: Collection[str]) -> Lead:
+    """Among the methods that can take the model."""
+    has_costly_lps = is_large(model) and not suits_lazy_columns(model)
+    start = _COLD_LP * model.entries * has_costly_lps
+    for name in ("linked blocks", "boxes"):
+        if name in names:
+            return Lead(name, 10 + 0.05 * model.p, start)
+    if "groups" in names and "local search" in names:  # items are dealt out among the groups
+        return Lead("groups", 10, start)
+    if "image" in names and _has_a_small_image(model, has_costly_lps):
+        return Lead("image", 10 + 100 * _COLD_LP * model.entries, start)
+    if "tree" in names and model.has_caps:
+        return Lead("tree", 5, start)
+    return Lead("hull", 0.2 if model.has_integers else 2, start)
+
+
+def _has_a_small_image(model: Model, has_costly_lps: bool) -> bool:
+    """The cuts that an image needs grow sixfold with each ratio, but they spare the large LP."""
+    if not model.has_integers:
+        return model.p <= 5 if has_costly_lps else model.p <= 4 and model.n >= 1000
+    # HiGHS's cuts and presolve pay on many rows, and on fixed charges for continuous variables.
+    return model.p <= 3 and model.m > 10 and (has_costly_lps or not model.form.integer.all())
+
+
+def by_urgency(entrants: Sequence[Entrant], lead: Lead) -> list[Entrant]:
+    """First the one that is furthest behind its share.
+
+    Where a start is cheap, the methods that are listed before the leader have one turn before it.
+    """
+    best = max(entrants, key=lambda entrant: entrant.bound)
+    leader = next((entrant for entrant in entrants if entrant.method.name == lead.name), None)
+
+    def due(entrant: Entrant) -> tuple[float, int]:
+        if entrant.method.prepare is None or (entrant is leader and entrant.work < lead.work):
+            return entrant.work / _LEADING, entrant.rank
+        if not entrant.work and not lead.start and leader and entrant.rank < leader.rank:
+            return 0, entrant.rank
+        is_promising = entrant is best or entrant.work < 2 * entrant.work_to_point
+        work = (entrant.work or lead.start) + FIRST_TURN
+        return work / (_PROMISING if is_promising and entrant.work else _OTHER), entrant.rank
+
+    return sorted(entrants, key=due)
 
 
 def turn_length(entrant: Entrant) -> float:
     return max(entrant.work / 8, FIRST_TURN / 4) if entrant.work else FIRST_TURN
-
-
-def _outlook(entrant: Entrant, value: float) -> float:
-    """Its gap after 64 times its work, if that goes on shrinking as over the last factor of 4."""
-    gap = value - entrant.bound_after(entrant.work)
-    earlier = max(entrant.bound_after(entrant.work / 4), entrant.progress[0][1])
-    return gap * (gap / max(value - earlier, gap)) ** 3

@@ -174,7 +174,7 @@ class Turns:
 
     def _leave_seat(self, lane: Lane) -> None:
         if lane.is_running:
-            lane.entrant.note_turn(spent())
+            lane.entrant.work += spent()
             self._work += spent()
         set_meter(0, math.inf)
         lane.is_running = False

@@ -1,6 +1,0 @@
-from sumratios._core.model.model import Model
-from sumratios._core.search.relaxation import Relaxation
-
-def is_convex_mip(model: Model) -> bool: ...
-
-class OuterApproximation(Relaxation): ...
