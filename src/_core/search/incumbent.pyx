@@ -15,7 +15,7 @@ cdef double FINEST_GAP = 1e-12
 cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
 
 # Beyond this, the slope of a ratio in an unbounded denominator is soon lost in the LPs' rounding.
-# A denominator that is large everywhere may go further: to a multiple of its least value.
+# A denominator that the bounds alone make large may go further: to a multiple of that size.
 cdef double HORIZON = 1e7, LAST_HORIZON = 1e9, WIDEST_SPAN = 1e4
 
 
@@ -145,12 +145,12 @@ cdef class Incumbent:
 
 
 cdef bint _is_far(Model model, vector[double]& rows) noexcept:
-    cdef double horizon
-    cdef int term
+    cdef int term, row
     for term in range(0 if rows.empty() else model.p):
-        horizon = min(max(HORIZON, WIDEST_SPAN * model.ranges[term].d_low), LAST_HORIZON)
-        if model.ranges[term].d_high == INFINITY and rows[denominator_row(model, term)] > horizon:
-            return True
+        row = denominator_row(model, term)
+        if model.ranges[term].d_high == INFINITY and rows[row] > HORIZON:
+            if rows[row] > min(WIDEST_SPAN * model.interval(row)[0], LAST_HORIZON):
+                return True
     return False
 
 
