@@ -94,7 +94,8 @@ cdef class Incumbent:
         if not model.holds(self.trial.data(), self.trial_rows.data(), self._leeway()):
             return False
         if value < self.cutoff() and _is_far(model, self.rows) and _is_far(model, self.trial_rows):
-            self.claimed = min(self.claimed, _sum_of_least(model, -INFINITY))  # proofs may miss more
+            # The proofs so far may have missed more than this point.
+            self.claimed = min(self.claimed, _sum_of_least(model, -INFINITY))
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
         self._take(value, model.magnitude(self.rows.data()))

@@ -43,6 +43,6 @@ def _is_cone(form: Form) -> bool:
 
 def _has_one_sign(den: Matrix, direction: Vector, totals: Vector) -> bool:
     """Whether all terms of each denominator have the sign of its total. A free one has none."""
-    entries = den.nonzero()
-    signs = np.sign(den[entries]) * direction[entries[1]]
-    return bool((signs * totals[entries[0]] > 0).all())
+    rows, columns = den.nonzero()
+    signs = np.sign(den[rows, columns]) * direction[columns]
+    return bool((signs * totals[rows] > 0).all())

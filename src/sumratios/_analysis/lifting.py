@@ -94,7 +94,8 @@ def _multiply_out(rows: _Rows, form: Form, clock: Clock, tolerance: Tolerance) -
         above, constants = entries @ _sparse(form.num), np.asarray(entries @ form.num_const)
         matrix = _entries(sign @ (above - below), abs(above) + abs(below))
         limit = sign @ (limits * form.den_const[entries.indices] - constants)
-        low, high = (without_residue(limit, abs(constants), outward) for outward in (-1, 1))
+        sizes: Vector = np.abs(constants)
+        low, high = (without_residue(limit, sizes, outward) for outward in (-1, 1))
         low[np.isinf(rows.low[single])] = -np.inf
         form = replace(form, blocks=(*form.blocks, Block(matrix, low, high)))
     rows.keep(~plain & ~single)
