@@ -1,6 +1,6 @@
 """LPs over the region: pricing outside the LP, and bounds proven from the duals."""
 
-from libc.math cimport INFINITY, fabs, isnan
+from libc.math cimport INFINITY, copysign, fabs, isnan
 from libcpp.algorithm cimport nth_element
 
 from sumratios._core.clock cimport Clock, spend
@@ -18,6 +18,8 @@ cdef double NEARLY_FULL = 0.03
 # A reduced cost this small beside its own terms cannot be told from zero. That matters only when
 # it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
 cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
+# Far out, the true slope of G / D is as small. So it is still charged for this multiple of x.
+cdef double NOISE_REACH = 4
 # A ray's multiplier this far below its largest leaves only such noise in a column. Times a large
 # limit it could still make up a proof, so it is not used.
 cdef double NEGLIGIBLE = 2e-12
@@ -388,7 +390,7 @@ cdef class WorkingSet(HeldModel):
                 continue
             if fabs(bound) > FAR_AWAY and self._is_noise(j, bound, largest_weight):
                 self.reduced[j], self.blur = 0, max(self.blur, 10 * fabs(cost))
-                bound = self.x[j]
+                bound = self.x[j] - copysign(NOISE_REACH * self.x[j], cost)
             charge = cost * bound
             total += charge
             size[0] += fabs(charge)
