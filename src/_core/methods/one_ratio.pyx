@@ -140,13 +140,22 @@ cdef class OneRatio(Relaxation):
 
     cdef bint _find_defined_point(self) except -1:
         """Try the least denominator, if there has been no point at all; then the greatest."""
-        cdef int sign
+        cdef vector[double] x
+        cdef int sign, j
+        if not self.region.rows.empty():
+            x = self.region.x
         for sign in range(1 if self.region.rows.empty() else -1, -2, -2):
             self.region.clear_objective()
             self.region.add_objective(self.model.m + 1, sign)
             self.region.accuracy = 1e-3
-            if self.region.minimise() != OPTIMAL:
+            outcome = self.region.minimise()
+            if outcome == UNBOUNDED and not (self.region.ray.empty() or x.empty()):
+                for j in range(self.model.n):
+                    x[j] += self.region.ray[j]
+                return self.incumbent.offer(x.data())
+            if outcome != OPTIMAL:
                 return False
+            x = self.region.x
             if self.incumbent.offer(self.region.x.data()):
                 return True
         return False
