@@ -143,6 +143,19 @@ def test_a_supremum_that_is_not_attained(integrality):
     assert "not attained" in result.message
 
 
+@pytest.mark.parametrize("cost", [1, 3e4, 1e9])
+def test_a_large_cost_that_fades_along_a_ray(cost):
+    assert_optimum(solve([0], cost, [1], 0), 0)  # cost / x
+    ray = dict(num=np.zeros((2, 2)), num_const=[cost, 2 * cost], den_const=[0, 1])
+    assert_optimum(solve(**ray, den=[[1, 0], [1, 1]]), 0)
+
+
+def test_a_bound_stays_below_a_limit_beside_an_attained_term():
+    result = solve(np.zeros((2, 2)), [32768, 65536], np.eye(2), [0, 1], linear=[0, 1],
+                   A_ub=[[-1, 1]], b_ub=[1])  # fmt: skip
+    assert_optimum(result, 511)
+
+
 def test_an_attained_optimum_on_an_open_region():
     result = solve([[0], [1]], [8, 0], [[1], [0]], [0, 2])  # 8 / x + x / 2
     assert_optimum(result, 4)

@@ -44,6 +44,11 @@ class Prepared(NamedTuple):
         """The model whose variables are the user's, shifted and scaled."""
         return self.homogenised.origin.model if self.homogenised else self.model
 
+    @property
+    def may_have_limits(self) -> bool:
+        """Whether the optimum may lie along a ray, or where a denominator vanishes."""
+        return self.has_ranges and not self.model.has_caps and bool(open_terms(self.model))
+
     def from_user(self, x: Vector) -> Vector:
         # Variables that stand for ratios come last, and the incumbent gives them their values.
         x = onto_section(self.original.form, np.pad(x, (0, self.original.n - len(x))))
@@ -57,16 +62,10 @@ class Prepared(NamedTuple):
         """
         incumbent = self.analysis.incumbent
         x, attained = incumbent.point, not incumbent.is_far_out
-        if (
-            x is not None
-            and finished
-            and self.has_ranges
-            and not self.model.has_caps
-            and open_terms(self.model)
-        ):
-            from sumratios._analysis.attainment import improves_toward_a_limit
+        if x is not None and finished and self.may_have_limits:
+            from sumratios._analysis.attainment import step_toward_a_limit
 
-            attained = not improves_toward_a_limit(self.model, x, self.analysis.clock)
+            attained = step_toward_a_limit(self.model, x, self.analysis.clock) is None
         if self.homogenised:
             for point, is_finite in self.homogenised.points(x, finished):
                 yield self.original.to_user(point), attained and is_finite

@@ -132,8 +132,13 @@ class Engine:
         finally:
             if not self._active:
                 self.close()
-        if self.is_done and self._refusal is not None and not self._gap_is_closed():
-            raise self._refusal
+        if self.is_done and not self._gap_is_closed():
+            if self._refusal is not None:
+                raise self._refusal
+            if self.prepared.may_have_limits:
+                from sumratios._analysis.attainment import approach_limit
+
+                approach_limit(self.model, self.incumbent, self.clock)
 
     def close(self) -> None:
         if self.turns is not None:
