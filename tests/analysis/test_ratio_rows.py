@@ -120,3 +120,11 @@ def test_gao_jin_refuses_the_new_arguments(extra):
 def test_bad_arguments(changes, message):
     with pytest.raises(ValueError, match=message):
         sumratios.Problem(**BLEND | changes)
+
+
+def test_a_huge_ratio_of_integers_earns_its_row_no_tolerance():
+    """x / 3 + 1e8 (y + 1) / (y + 2) <= 5e7 + 0.65 rules out x = 2, by 3e-10 of the limit."""
+    result = solve([[1, 0], [0, 1e8]], [0, 1e8], [[0, 1], [0, 1]], [3, 2], weights=[1, 0],
+                   A_ub=[[0, 0]], ratios_ub=[[1, 1]], b_ub=[5e7 + 0.65], bounds=(0, 3),
+                   integrality=1, sense="max")  # fmt: skip
+    assert_optimum(result, 1 / 3, "max")

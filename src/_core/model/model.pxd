@@ -37,6 +37,7 @@ cdef class Model(System):
     cdef bint simplified
 
     cdef int _fill(self, Clock clock) except -1
+    cdef int _find_exact_variables(self) except -1
     cdef int _rescale(self, Clock clock) except -1
     cdef int _scale_caps(self, Clock clock) except -1
     cdef int _scale_followers(self, dict factors, Clock clock) except -1

@@ -42,6 +42,7 @@ cdef class Model(System):
                 self.lower[j], self.upper[j] = ceil(lower[j]), floor(upper[j])
             self.crossed |= self.lower[j] > self.upper[j]
         self._fill(clock)
+        self._find_exact_variables()
         self.has_squares = form.squares and <size_t>self.p > self.caps.size()
         self.witness = form.known and Witness(*form.known)
         self._check_system("reading the form")
@@ -107,6 +108,21 @@ cdef class Model(System):
                 row.index.push_back(i)
                 row.value.push_back(linear[i])
         return _append_row(self, row, -INFINITY, INFINITY)
+
+    cdef int _find_exact_variables(self) except -1:
+        cdef Cap cap
+        cdef Span row
+        cdef int r, k
+        self.is_exact = self.is_integer
+        for cap in self.caps:
+            self.is_exact[cap.variable] = True
+        for cap in self.caps:
+            for r in range(numerator_row(self, cap.term), denominator_row(self, cap.term) + 1):
+                row = self.matrix.row(r)
+                for k in range(row.size):
+                    if row.value[k] != 0 and not self.is_integer[row.index[k]]:
+                        self.is_exact[cap.variable] = False
+        return 0
 
     cdef int _rescale(self, Clock clock) except -1:
         cdef int r, i

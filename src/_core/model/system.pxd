@@ -18,6 +18,7 @@ cdef class System:
     cdef vector[double] column_factor  # the scale, or 0 for a variable that is fixed
     cdef vector[int] integers
     cdef vector[char] is_integer
+    cdef vector[char] is_exact  # no LP's tolerance enters its value: an integer, or their ratio
     # Constraints learnt in mid-search, cuts[k] @ x >= cut_levels[k]. The lists only grow.
     cdef vector[SparseRow] cuts
     cdef vector[double] cut_levels

@@ -76,24 +76,28 @@ cdef class System:
         """Whether a point with these row values meets the constraints.
 
         It is as strict as an LP solver can deliver: slack in a row can buy a false optimum. An
-        integer is exact, so its term earns the row no tolerance, however big its M.
+        integer is exact, so its term earns the row no tolerance, however big its M. A ratio of
+        integers earns only what its rounding needs.
         """
-        cdef double excess, size, loose, largest, least, a, allowed
+        cdef double excess, size, loose, largest, rounded, least, a, allowed
         cdef Span row
         cdef int r, k
         for r in range(self.m):
             excess = max(self.row_lower[r] - rows[r], rows[r] - self.row_upper[r])
             if excess <= 0:
                 continue
-            row, size, loose, largest, least = self.matrix.row(r), 0, 0, 0, INFINITY
+            row, least = self.matrix.row(r), INFINITY
+            size = loose = largest = rounded = 0
             for k in range(row.size):
                 a = fabs(row.value[k])
                 size += a * fabs(x[row.index[k]])
                 least = min(least, a) if a else least
                 if not self.is_integer[row.index[k]]:
+                    rounded = max(rounded, a)
+                if not self.is_exact[row.index[k]]:
                     loose, largest = loose + a * fabs(x[row.index[k]]), max(largest, a)
             allowed = min(3e-7 * size, max(3e-9 * largest + 1e-10 * loose, min(1e-6 * least, 3e-9)))
-            allowed = max(allowed, 5e-12 * (largest or min(least, 1.0)))
+            allowed = max(allowed, 5e-12 * (rounded or min(least, 1.0)))
             if excess > leeway * allowed + 4 * CANCELLED * size:
                 return False
         return True
