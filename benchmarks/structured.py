@@ -51,6 +51,29 @@ def shipping(sources: int, customers: int, p: int, seed: int) -> Arguments:
     return dict(num=num, num_const=np.zeros(p), den=den, den_const=np.full(p, 100.0), **region)
 
 
+def quadratic_assignment(size: int, p: int, seed: int) -> Arguments:
+    """Adams and Johnson's relaxation of it, a very degenerate LP, judged by p ratios of costs."""
+    rng = np.random.default_rng([seed, size, p])
+    item, place, other, spot = np.indices((size,) * 4).reshape(4, -1)
+    kept = (item != other) & (place != spot)
+    first, second, other, spot = (
+        ids[kept] for ids in (item * size + place, other * size + spot, other, spot)
+    )
+    _, pair = np.unique(np.sort([first, second], axis=0), axis=1, return_inverse=True)
+    eye, ones = sp.eye_array(size), np.ones((1, size))
+    blocks = [[sp.vstack([sp.kron(eye, ones), sp.kron(ones, eye)]), None]]
+    for line in (other, spot):  # each assignment is paired once with each other item, and place
+        ids, row = np.unique(first * size + line, return_inverse=True)
+        assigned = sp.csr_array((-np.ones(len(ids)), (np.arange(len(ids)), ids // size)))
+        blocks.append([assigned, sp.csr_array((np.ones(len(row)), (row, pair.ravel())))])
+    rows = sp.block_array(blocks, format="csr")
+    num, den = rng.uniform(0, 10, (2, p, rows.shape[1]))
+    return dict(
+        num=num**2, num_const=np.zeros(p), den=den, den_const=np.ones(p), bounds=(0, 1),
+        A_eq=rows, b_eq=1.0 * (np.arange(rows.shape[0]) < 2 * size),
+    )  # fmt: skip
+
+
 def _read(path: str) -> tuple[Any, Arguments]:
     """A HiGHS instance that holds a model of `data/`, and the model's region."""
     highs = highspy.Highs()

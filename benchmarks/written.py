@@ -225,6 +225,28 @@ def long_shelves(r):
     return m.done(either(r))
 
 
+@generator
+def scenarios(r):
+    """Hundreds of soft rows over a few weights: shortfalls, deviations both ways, or a tail."""
+    m, n, kind = Model(), r.integers(3, 12), r.integers(4)
+    x = m.vars(n, r.choice([0, -0.5]), r.choice([1, np.inf]))
+    level = m.var(-np.inf if kind == 2 else 0, 0)
+    m.eq(dot(x), 1)
+    risk = {level: -50}
+    for returns in r.normal(0.01, 0.05, (r.integers(300, 400), n)).round(r.choice([2, 4])):
+        short = m.var(0, r.choice([np.inf, 1]))
+        row, risk[short] = dot(x, returns) | {short: r.choice([1, 2]), level: -1}, 1
+        if kind == 1 or (kind == 3 and r.random() < 0.5):
+            over = m.var()
+            risk[over] = r.choice([0, 1])
+            m.eq(row | {over: -1}, 0)
+        else:
+            m.ge(row, 0)
+    for _ in range(r.integers(1, 3)):
+        m.ratio(risk, 0, dot(x, r.uniform(0.5, 1, n)), n)
+    return m.done("min")
+
+
 def _no_point_beats_the_bounds(problem, trials):
     """For the worst ratio, one LP looks for a point below a level."""
     bound = max(trial.bound for trial in trials)

@@ -150,6 +150,21 @@ class HighsAside(Aside):
         self.highs.stopCallback(highspy.cb.HighsCallbackType.kCallbackMipSolution)
 
 
+class InteriorAside(HighsAside):
+    """The interior-point method has its own copy of the time limit, but it does call back."""
+
+    def __init__(self, highs):
+        super().__init__(highs)
+        highs.setCallback(self._ask, None)
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackIpmInterrupt)
+
+    def silence(self):
+        self.highs.setCallback(None, None)
+
+    def _ask(self, kind, message, output, control, data):
+        control.user_interrupt = self.is_abandoned
+
+
 def _leave_running_threads():
     """Let the process exit while a call that nothing can stop is still at work.
 

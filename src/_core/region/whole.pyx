@@ -1,6 +1,7 @@
 """The whole LP in HiGHS, untouched but for its costs; and when to prefer it to a working set."""
 
 from sumratios._core.region.lp.highs cimport SteadyHighsLP
+from sumratios._core.region.lp.tall cimport TallLP, is_tall
 from sumratios._core.region.working_set cimport WorkingSet, suits_lazy_columns
 
 cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60
@@ -8,7 +9,7 @@ cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60
 
 cdef class WholeLP(WorkingSet):
     cdef int _start(self) except -1:
-        self.lp = SteadyHighsLP(self.clock)
+        self.lp = (TallLP if is_tall(self.model) else SteadyHighsLP)(self.clock)
         self.include_everything()
         if self.model.memory.snapshot is not None:
             (<SteadyHighsLP>self.lp).restore(self.model.memory.snapshot)

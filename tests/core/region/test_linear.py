@@ -6,7 +6,8 @@ from helpers import assert_optimum, methods_used, solve
 from scipy.optimize import linprog
 
 import sumratios
-from benchmarks import differential, peers, structured
+from benchmarks import differential, peers, structured, written
+from sumratios._core.region import binding
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -72,3 +73,55 @@ def test_a_single_ratio_whose_optimum_is_the_limit_along_a_ray():
     result = solve([1, 3], 5, [1, 1], 1, A_ub=[[-1, 1]], b_ub=[0])
     assert_optimum(result, 1)
     assert "not attained" in result.message
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """For each of HiGHS's runs: its rows, its pivots and its interior-point steps."""
+    seen = []
+
+    class Watched(binding.Highs):
+        def run(self):
+            status, info = super().run(), self.getInfo()
+            seen.append((self.getNumRow(), info.simplex_iteration_count, info.ipm_iteration_count))
+            return status
+
+    monkeypatch.setattr(binding, "Highs", Watched)
+    return seen
+
+
+def first_ratio(arguments):
+    kept = ("num", "num_const", "den", "den_const", "weights")
+    return arguments | {name: arguments[name][:1] for name in kept}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_dual_gives_scenario_rows_their_basis(seed, runs):
+    arguments = first_ratio(written.scenarios(seed))
+    result = solve(**arguments)
+    pivots = [count for rows, count, _ in runs if rows >= 300]
+    assert pivots and max(pivots) <= 5
+    assert result.success
+    assert result.fun == pytest.approx(peers.charnes_cooper(arguments, 60, 0).fun, rel=1e-6)
+
+
+def test_a_degenerate_lp_goes_to_the_interior_point_method(runs):
+    arguments = structured.quadratic_assignment(8, 1, 1)
+    result = solve(**arguments)
+    assert any(steps > 0 for _, _, steps in runs)
+    assert_optimum(result, peers.charnes_cooper(arguments, 60, 0).fun)
+
+
+def test_a_solve_goes_on_after_a_stop_within_the_interior_point_method(monkeypatch):
+    arguments, ask = structured.quadratic_assignment(8, 1, 1), binding.InteriorAside._ask
+    stops = [KeyboardInterrupt()]
+
+    def stop_once(aside, *call):
+        if stops:
+            aside.news.put(stops.pop())
+        ask(aside, *call)
+
+    monkeypatch.setattr(binding.InteriorAside, "_ask", stop_once)
+    solver = sumratios.Solver(sumratios.Problem(**arguments))
+    assert solver.run().status == "interrupted"
+    assert_optimum(solver.run(), peers.charnes_cooper(arguments, 60, 0).fun)

@@ -4,6 +4,11 @@ from sumratios._core.region.lp.program cimport Batch, LinearProgram
 from sumratios._core.region.region cimport Outcome
 
 
+cdef enum:  # HiGHS's simplex strategies
+    DUAL = 1
+    PRIMAL = 4
+
+
 cdef class HighsLP(LinearProgram):
     # For an LP whose matrix is edited between runs.
     cdef object highs
@@ -20,6 +25,7 @@ cdef class HighsLP(LinearProgram):
     cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
     cdef Outcome _run(self, int strategy, int most_pivots=*) except *
+    cdef Outcome _read(self, status) except *
     cdef object _pivot(self, int strategy, int most_pivots)
     cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *
     cdef bint _guess_ray(self) except -1
@@ -36,8 +42,12 @@ cdef class SteadyHighsLP(HighsLP):
     cdef bint has_rays  # the last run found one
     cdef double turn  # how far that has moved since
     cdef double sharp_turn  # the least that the primal method has found too long
+    cdef double patience  # the pivots per row that a dual run may take
 
     cdef object snapshot(self)
     cdef int restore(self, snapshot) except -1
+    cdef int start_from(self, basis, int cold_pivots) except -1
     cdef Outcome _run_first(self) except *
+    cdef Outcome _run_with_patience(self) except *
+    cdef Outcome _run_interior(self) except *
     cdef Outcome _run_briefly(self) except *

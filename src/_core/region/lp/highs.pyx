@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from sumratios._core.region.binding import new_highs, run_aside, scheduler_threads
+from sumratios._core.region.binding import InteriorAside, new_highs, run_aside, scheduler_threads
 from sumratios._core.region.lp.refinement import magnified, refined_duals
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
@@ -18,7 +18,6 @@ cdef object STATUS = highspy.HighsModelStatus
 cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
 cdef object IS_OK = highspy.HighsStatus.kOk
 
-cdef int DUAL = 1, PRIMAL = 4
 cdef double TOLERANCE = 1e-9, LOOSE = 1e-7
 # HiGHS refuses larger coefficients. Clamping them can spoil a suggestion, never a proof.
 cdef double LARGEST = 1e14
@@ -29,6 +28,10 @@ cdef int DEVEX = 1, EQUILIBRATE = 2
 cdef int COST_EXPONENT = 6  # of the largest cost of a steady LP
 cdef int PRIMAL_SHARE = 8  # a primal run gets this many times fewer pivots than the first run took
 cdef int MOST_PRIMAL_PIVOTS = 300  # on a large LP each costs many times a dual one
+# Pivots per row, after which a dual run gives way to the interior-point method. A usual LP takes
+# under three from cold. Once one run has given way, the LP is known to be degenerate.
+cdef double PATIENCE = 3, LATER_PATIENCE = 0.5
+cdef int FEWEST_ROWS = 500  # counted in that
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 cdef dict OPTIONS = {
@@ -169,7 +172,9 @@ cdef class HighsLP(LinearProgram):
         self.clock.check()
         self.clock.lp_solves += 1
         self.basis_is_unread = False
-        status = self._pivot(strategy, most_pivots or _most_pivots(self))
+        return self._read(self._pivot(strategy, most_pivots or _most_pivots(self)))
+
+    cdef Outcome _read(self, status) except *:
         if status == STATUS.kTimeLimit:
             self.clock.check()
         if status == IS_OPTIMAL:
@@ -302,7 +307,7 @@ cdef class HighsLP(LinearProgram):
 cdef class SteadyHighsLP(HighsLP):
     def __init__(self, Clock clock):
         HighsLP.__init__(self, clock)
-        self.scaling, self.sharp_turn = EQUILIBRATE, 0.5
+        self.scaling, self.sharp_turn, self.patience = EQUILIBRATE, 0.5, PATIENCE
         self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", -1)
 
@@ -325,7 +330,8 @@ cdef class SteadyHighsLP(HighsLP):
     cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
         """The primal method is quickest after a slight turn, and the dual one after a sharp one."""
         cdef Outcome outcome = FAILED
-        if self.cold_pivots == 0:
+        cdef bint is_first = self.cold_pivots == 0
+        if is_first:
             outcome = self._run_first()
         elif self.has_rays and not cold:  # the dual method is slow to find one
             self.highs.setBasis(self.highs.getBasis())  # or it may report the same ray again
@@ -333,6 +339,8 @@ cdef class SteadyHighsLP(HighsLP):
         elif primal_feasible and not cold and self.turn < self.sharp_turn:
             outcome = self._run_briefly()
         self.turn = 0
+        if outcome == FAILED and not (is_first or cold):
+            outcome = self._run_with_patience()
         if outcome == FAILED:
             outcome = HighsLP.solve(self, False, cold)
         self.has_rays = outcome == UNBOUNDED
@@ -344,9 +352,13 @@ cdef class SteadyHighsLP(HighsLP):
     cdef int restore(self, snapshot) except -1:
         shape, pivots, basis = snapshot
         if shape == (self.rows, self.columns) and pivots and basis.valid:
-            self.highs.setBasis(basis)
-            self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
-            self.cold_pivots = self.longest_cold = pivots
+            self.start_from(basis, pivots)
+        return 0
+
+    cdef int start_from(self, basis, int cold_pivots) except -1:
+        self.highs.setBasis(basis)
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+        self.cold_pivots = self.longest_cold = cold_pivots
         return 0
 
     cdef Outcome _run_first(self) except *:
@@ -354,7 +366,7 @@ cdef class SteadyHighsLP(HighsLP):
         if self.presolves:
             self.highs.setOptionValue("presolve", "on")
         try:
-            outcome = self._run(DUAL)
+            outcome = self._run_with_patience()
         finally:
             self.presolves = False
             self.highs.setOptionValue("presolve", "off")
@@ -362,6 +374,35 @@ cdef class SteadyHighsLP(HighsLP):
             self.cold_pivots = max(1, self.pivots)
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         return outcome
+
+    cdef Outcome _run_with_patience(self) except *:
+        cdef double pivots = self.patience * max(self.rows, FEWEST_ROWS) + 0.05 * self.columns
+        cdef Outcome outcome = self._run(DUAL, <int>min(pivots, <double>_most_pivots(self)))
+        if outcome == FAILED and self.highs.getModelStatus() == STATUS.kIterationLimit:
+            outcome = self._run_interior()
+        return outcome
+
+    cdef Outcome _run_interior(self) except *:
+        """Its crossover leaves a basis. Only the simplex method gives rays."""
+        aside = InteriorAside(self.highs)
+        self.highs.clearSolver()
+        self._configure(DUAL, _most_pivots(self))
+        self.highs.setOptionValue("solver", "ipx")
+        self.highs.setOptionValue("threads", 1)
+        self.threads, self.basis_is_unread = 1, False
+        try:
+            aside.watch(self.clock)
+        finally:
+            aside.silence()
+            self.highs.setOptionValue("solver", "simplex")
+        self.clock.lp_solves += 1
+        spend(self.rows * _pivot_work(self))
+        self.clock.check()
+        if self.highs.getModelStatus() != IS_OPTIMAL:
+            self.patience, self.is_warm = INFINITY, False
+            return FAILED
+        self.patience = LATER_PATIENCE
+        return self._read(IS_OPTIMAL)
 
     cdef Outcome _run_briefly(self) except *:
         cdef int pivots = 30 + min(self.cold_pivots // PRIMAL_SHARE, MOST_PRIMAL_PIVOTS)
