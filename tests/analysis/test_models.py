@@ -150,6 +150,11 @@ def test_a_large_cost_that_fades_along_a_ray(cost):
     assert_optimum(solve(**ray, den=[[1, 0], [1, 1]]), 0)
 
 
+@pytest.mark.parametrize("seed", [1322, 1423])
+def test_a_cost_that_fades_along_a_ray_of_integers(seed):
+    assert differential.check("open_integers", seed) == "optimal"
+
+
 def test_a_bound_stays_below_a_limit_beside_an_attained_term():
     result = solve(np.zeros((2, 2)), [32768, 65536], np.eye(2), [0, 1], linear=[0, 1],
                    A_ub=[[-1, 1]], b_ub=[1])  # fmt: skip

@@ -1,6 +1,6 @@
 """LPs over the region: pricing outside the LP, and bounds proven from the duals."""
 
-from libc.math cimport INFINITY, copysign, fabs, isnan
+from libc.math cimport INFINITY, fabs, isnan
 from libcpp.algorithm cimport nth_element
 
 from sumratios._core.clock cimport Clock, spend
@@ -8,6 +8,7 @@ from sumratios._core.model.matrix cimport Span, SparseRow
 from sumratios._core.region.held cimport Cut, row_factor
 from sumratios._core.region.lp.dense cimport DenseLP, suits_dense
 from sumratios._core.region.lp.highs cimport HighsLP
+from sumratios._core.region.lp.noise cimport is_far_away, noise_end, noise_share
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 
 # Every proof gives up this share of the size of its terms, to cover their rounding.
@@ -15,12 +16,7 @@ cdef double ROUNDING = 2e-15
 cdef double WEAK = 3e-8  # of the objective's terms: a proof that loses more is refined
 cdef double VIOLATED = 1e-9
 cdef double NEARLY_FULL = 0.03
-# A reduced cost this small beside its own terms cannot be told from zero. That matters only when
-# it is charged to a bound that is infinite, or so far away that it magnifies rounding error.
-cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
-# Far out, the true slope of G / D is as small. So it is still charged for this multiple of x.
-cdef double NOISE_REACH = 4
-# A ray's multiplier this far below its largest leaves only such noise in a column. Times a large
+# A ray's multiplier this far below its largest leaves only noise in a column. Times a large
 # limit it could still make up a proof, so it is not used.
 cdef double NEGLIGIBLE = 2e-12
 # After this many solves without a use, a column, a row and a cut leave the LP.
@@ -388,9 +384,9 @@ cdef class WorkingSet(HeldModel):
             bound = self.lower[j] if cost > 0 else self.upper[j]
             if bound == 0 or cost == 0:
                 continue
-            if fabs(bound) > FAR_AWAY and self._is_noise(j, bound, largest_weight):
+            if is_far_away(bound) and self._is_noise(j, bound, largest_weight):
                 self.reduced[j], self.blur = 0, max(self.blur, 10 * fabs(cost))
-                bound = self.x[j] - copysign(NOISE_REACH * self.x[j], cost)
+                bound = noise_end(cost, self.x[j])
             charge = cost * bound
             total += charge
             size[0] += fabs(charge)
@@ -401,7 +397,6 @@ cdef class WorkingSet(HeldModel):
 
     cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
         """Whether a reduced cost is too small beside its own terms to be told from zero."""
-        cdef double noise = NOISE_AT_INFINITY if fabs(bound) == INFINITY else NOISE_FAR_AWAY
         cdef double least_weight = 1e-3 * largest_weight  # a multiplier of 0 is inexact too
         cdef Span column
         cdef int k, r
@@ -418,7 +413,7 @@ cdef class WorkingSet(HeldModel):
                     fabs(self.weights[r]) + fabs(self.multiplier[r])
                     + least_weight * row_factor(self, r) * (self.row_position[r] >= 0)
                 )
-        return fabs(self.reduced[j]) <= noise * size
+        return fabs(self.reduced[j]) <= noise_share(bound) * size
 
     cdef void _weigh_cuts(self, double least_weight) noexcept nogil:
         cdef SparseRow* cut

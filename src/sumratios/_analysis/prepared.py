@@ -47,7 +47,7 @@ class Prepared(NamedTuple):
     @property
     def may_have_limits(self) -> bool:
         """Whether the optimum may lie along a ray, or where a denominator vanishes."""
-        return self.has_ranges and not self.model.has_caps and bool(open_terms(self.model))
+        return not self.model.has_caps and bool(open_terms(self.model))
 
     def from_user(self, x: Vector) -> Vector:
         # Variables that stand for ratios come last, and the incumbent gives them their values.
@@ -62,7 +62,7 @@ class Prepared(NamedTuple):
         """
         incumbent = self.analysis.incumbent
         x, attained = incumbent.point, not incumbent.is_far_out
-        if x is not None and finished and self.may_have_limits:
+        if x is not None and finished and self.has_ranges and self.may_have_limits:
             from sumratios._analysis.attainment import step_toward_a_limit
 
             attained = step_toward_a_limit(self.model, x, self.analysis.clock) is None

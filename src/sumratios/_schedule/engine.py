@@ -30,6 +30,7 @@ from sumratios._types import Vector
 
 NO_LIMIT = 2**62
 _ROUNDING = 1e-9  # of the objective's magnitude: no other method would close a smaller gap
+_FAR = 1e4  # of a scaled variable
 
 
 class Engine:
@@ -132,13 +133,22 @@ class Engine:
         finally:
             if not self._active:
                 self.close()
-        if self.is_done and not self._gap_is_closed():
-            if self._refusal is not None:
-                raise self._refusal
-            if self.prepared.may_have_limits:
-                from sumratios._analysis.attainment import approach_limit
+        if self.is_done and self._refusal is not None and not self._gap_is_closed():
+            raise self._refusal
+        if self.is_done and (self.prepared.has_ranges or self.model.has_integers):
+            self._look_further_out()
 
-                approach_limit(self.model, self.incumbent, self.clock)
+    def _look_further_out(self) -> None:
+        """Slopes are lost in rounding there, so a point may close the gap or refute a bound."""
+        x = self.incumbent.point if self.prepared.may_have_limits else None
+        if x is None or (self._gap_is_closed() and abs(x).max() < _FAR):
+            return
+        from sumratios._analysis.attainment import approach_limit
+
+        approach_limit(self.model, self.incumbent, self.clock)
+        for entrant in self._searched:
+            blur = _ROUNDING * self.incumbent.magnitude
+            entrant.is_refuted |= entrant.bound > self.incumbent.value + blur
 
     def close(self) -> None:
         if self.turns is not None:

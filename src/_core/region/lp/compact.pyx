@@ -15,14 +15,13 @@ from sumratios._core.region.lp.kernels cimport (
     most_infeasible,
     raise_to_squares,
 )
+from sumratios._core.region.lp.noise cimport is_far_away, noise_end, noise_share
 from sumratios._core.region.lp.program cimport erase_all
 
 cdef double TOLERANCE = 3e-10, LEAST_PIVOT = 1e-9, SOUND_PIVOT = 1e-5
 cdef double FIRST_REACH = 1e5, LAST_REACH = 1e13
 cdef double ROUNDING = 2e-15
-# As in the working set: of its own terms, a reduced cost that cannot be told from zero.
-cdef double NOISE_AT_INFINITY = 1e-9, NOISE_FAR_AWAY = 1e-13, FAR_AWAY = 1e4
-cdef double NEGLIGIBLE = 2e-12  # as there: of a ray's largest multiplier, one that is not used
+cdef double NEGLIGIBLE = 2e-12  # of a ray's largest multiplier, one that is not used
 cdef double HAIR = 1e-12  # of the largest multiplier: an LP that is empty by less is not called so
 cdef int MOST_TURNS = 8
 cdef int FRESH_TURN = 4  # from which a basis that is still stuck is given up, once
@@ -253,7 +252,7 @@ cdef class CompactLP(Basis):
                 side = -side
             now.side[k], end = side, self._end(k, side)
             if end != now.value[k]:
-                self.unrefreshed += REFRESH * (fabs(end - now.value[k]) > FAR_AWAY)
+                self.unrefreshed += REFRESH * is_far_away(end - now.value[k])
                 self.stage(k, end - now.value[k])
                 now.value[k], moves = end, True
         if moves:
@@ -361,7 +360,7 @@ cdef class CompactLP(Basis):
         self.gain = fabs(step * now.reduced[entering])
         now.value[entering] += step
         now.value[leaving] = end
-        self.unrefreshed += 1 + REFRESH * (fabs(step) > FAR_AWAY)
+        self.unrefreshed += 1 + REFRESH * is_far_away(step)
         step = side * max(side * now.reduced[entering] / pivot, 0.0)
         add_scaled(now.reduced.data(), -step, self.alpha.data(), self.n)
         for k in range(now.size):
@@ -442,8 +441,8 @@ cdef class CompactLP(Basis):
             charge = charges[j]
             now.reduced[j] += share * charge
             end = now.lower[j] if charge > 0 else now.upper[j]
-            if not fabs(end) <= FAR_AWAY and self._is_noise(j, end, largest):
-                end, charges[j] = now.value[j], 0
+            if is_far_away(end) and self._is_noise(j, end, largest):
+                end, charges[j] = noise_end(charge, now.value[j]), 0
             proof, size = proof + charge * end, size + terms[j] * fabs(end)
         self.operations += 4 * self.n
         proof -= ROUNDING * size * (1 if share else 50)
@@ -451,7 +450,7 @@ cdef class CompactLP(Basis):
 
     cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
         """Whether a column's charge is too small beside its own terms to be told from zero."""
-        cdef double noise = NOISE_AT_INFINITY if fabs(bound) == INFINITY else NOISE_FAR_AWAY
+        cdef double noise = noise_share(bound)
         cdef double charge = fabs(self.charge[j]), size = self.terms[j]
         cdef Entry entry
         if charge <= noise * size:
