@@ -37,7 +37,10 @@ class Saddle:
         is_wide = rows < self.columns
         wide = matrix if is_wide else self.transposed
         is_dense = 5 * matrix.nnz > rows * self.columns
-        may_fill_in = SMALLEST_DENSE <= wide.shape[0] <= LARGEST_DENSE
+        # Rows with one entry cause no fill, so sparse factors cost at most the cube of the others.
+        linking = np.count_nonzero(np.diff(matrix.indptr) > 1)
+        largest = min(LARGEST_DENSE, DENSE_SPEED ** (1 / 3.0) * linking)
+        may_fill_in = SMALLEST_DENSE <= wide.shape[0] <= largest
         if is_dense or (may_fill_in and _fills_in(wide, clock)):
             self.factors = _Complement(wide.toarray() if is_dense else wide, is_wide)
         else:
