@@ -426,11 +426,14 @@ cdef inline double _clamp(double value, double limit) noexcept:
 
 
 cdef double _pivot_work(HighsLP lp) noexcept:
-    """Roughly its seconds. The factors of a large basis with long rows fill in."""
+    """Roughly its seconds. The factors of a large basis with long rows fill in.
+
+    Where columns are short, as in a network, a pivot touches only a small part of the LP.
+    """
+    cdef double part = min(max((lp.entries / (8.0 * lp.columns + 1)) ** 3, 0.05), 1.0)
     cdef double fill = min(1.0, lp.entries / (20.0 * lp.rows + 1))
-    return 1.5e-5 + 2.2e-9 * (lp.rows + lp.columns + lp.entries) + (
-        2.5e-13 * fill * fill * min(lp.rows, 1000) ** 3.0
-    )
+    cdef double size = lp.rows + lp.columns + lp.entries
+    return 1.5e-5 + part * (2.2e-9 * size + 2.5e-13 * fill * fill * min(lp.rows, 1000) ** 3.0)
 
 
 cdef int _set_tolerance(highs, double primal, double dual) except -1:
