@@ -28,7 +28,7 @@ cdef class Hull(Relaxation):
         self.plunge = 0.3
         self.rounding = Rounding(model, incumbent)
         self.newton = Newton(model, incumbent, clock) if model.has_caps else None
-        self.propagation = Propagation(model) if model.has_integers else None
+        self.propagation = Propagation(model, clock) if model.has_integers else None
         self.polished = INFINITY
         if type(region) is not WorkingSet:
             self.declined_region, region = region, WorkingSet(model, clock)

@@ -1,5 +1,6 @@
 """Between a node's integer bounds and its polygons."""
 
+from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.polygon cimport (
     CAPACITY,
     Box,
@@ -15,8 +16,8 @@ from sumratios._core.model.model cimport Model
 
 
 cdef class Propagation:
-    def __init__(self, Model model):
-        self.domain = RatioDomain(Lifted(model))
+    def __init__(self, Model model, Clock clock):
+        self.domain = RatioDomain(Lifted(model, clock))
         self.root_is_empty = not self.domain.propagate()
         self.lower, self.upper = self.domain.lower, self.domain.upper
 

@@ -18,7 +18,7 @@ cdef class Evaluator:
         """With `is_ordered` it keeps only one of each set of symmetric points."""
         cdef size_t j
         self.incumbent, self.clock = incumbent, clock
-        self.lifted = Lifted(model, self._magnitude(), incumbent.x)
+        self.lifted = Lifted(model, clock, self._magnitude(), incumbent.x)
         if is_ordered:
             self.lifted.order_groups()
         self.domain, self.lp = RatioDomain(self.lifted), CompactLP(self.lifted, clock)

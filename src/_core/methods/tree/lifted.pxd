@@ -1,5 +1,6 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.clock cimport Clock
 from sumratios._core.integers.program cimport Line, Program
 from sumratios._core.model.model cimport Model
 
@@ -32,7 +33,7 @@ cdef class Lifted(Program):
     cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1
     cdef Line _line(self, int row) except *
     cdef Part _part(self, int row, double shrink=*) except *
-    cdef int _add_quotients(self) except -1
+    cdef int _add_quotients(self, Clock clock) except -1
     cdef int order_groups(self) except -1
     cdef int check_row(self, Line& row, double lower, double upper, str step) except -1
     cdef int _lift_witness(self) except -1

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round, sqrt
 
+from sumratios._core.clock cimport Clock
 from sumratios._core.integers.program cimport Entry
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, numerator_row
@@ -15,7 +16,7 @@ cdef size_t ORDERED_ITEMS = 20
 
 
 cdef class Lifted(Program):
-    def __init__(self, Model model, double magnitude=INFINITY, vector[double] best=()):
+    def __init__(self, Model model, Clock clock, double magnitude=INFINITY, vector[double] best=()):
         """Units follow the best point and the objective's size there, since bounds may be loose
         and squares may be far smaller than their coefficients.
         """
@@ -31,11 +32,12 @@ cdef class Lifted(Program):
                 self.wide.push_back(j)
             self._add_scaled(model.lower[j], model.upper[j], unit, model.is_integer[j] / unit)
         for r in range(model.m):
+            clock.check()
             line = self._line(r)
             self.add_row(line, model.row_lower[r], model.row_upper[r])
         for entry in self._line(model.linear_row):
             self.cost[entry.index] = entry.value
-        self._add_quotients()
+        self._add_quotients(clock)
         for unit in self.cost:
             largest = max(largest, fabs(unit))
         self.objective_unit, self.constant = _power_of_two(largest), model.offset[model.linear_row]
@@ -95,7 +97,7 @@ cdef class Lifted(Program):
             self.add_row(line, 0, 0)
         return Part(self.sums[key], sign * self.unit[<int>self.sums[key]], constant)
 
-    cdef int _add_quotients(self) except -1:
+    cdef int _add_quotients(self, Clock clock) except -1:
         """A cap's variable is its ratio, unless it stands for the worst of several."""
         cdef Model model = self.model
         cdef Quotient quotient
@@ -108,6 +110,7 @@ cdef class Lifted(Program):
             caps[cap.term] = cap
             sides[cap.variable].append(cap.slope > 0)
         for i in range(model.p):
+            clock.check()
             quotient.is_square = model.has_squares and i not in caps
             shrink = min(1.0, sqrt(self.magnitude / model.weight[i])) if quotient.is_square else 1
             quotient.n = self._part(numerator_row(model, i), shrink)
@@ -202,7 +205,9 @@ cdef double _grid(Line& line, vector[double]& steps) noexcept:
         while other > 1e-9 * largest:
             grid, other = other, fmod(grid, other)
             other = min(other, grid - other)
-    if not grid > FINEST_GRID * largest:
+        if 0 < grid <= FINEST_GRID * largest:
+            return 0
+    if grid == 0:
         return 0
     grid = largest / round(largest / grid)
     for entry in line:
