@@ -247,6 +247,22 @@ def scenarios(r):
     return m.done("min")
 
 
+@generator
+def shared_growth(r):
+    """A dozen ratios whose denominators all grow with x from a small constant; any units."""
+    m, n = Model(), r.integers(9, 13)
+    units = 10.0 ** r.choice([0, 0, -3, 4], n)
+    x = m.vars(n, 0, np.where(r.random(n) < 0.2, units, np.inf))
+    for _ in range(r.integers(1, 6)):
+        m.le(dot(x, r.uniform(1, 9, n).round(1) / units), 10)
+    if r.random() < 0.5:
+        r.choice([m.ge, m.eq])(dot(x[:3], 1 / units[:3]), 0.1)
+    for _ in range(12):
+        flip, above, below = r.choice([1, -1]), r.uniform(-1, 9, n), r.uniform(2, 9, n)
+        m.ratio(dot(x, above / units), 1, dot(x, flip * below / units), flip * 0.5, flip)
+    return m.done(either(r))
+
+
 def _no_point_beats_the_bounds(problem, trials):
     """For the worst ratio, one LP looks for a point below a level."""
     bound = max(trial.bound for trial in trials)

@@ -238,3 +238,13 @@ def test_a_bound_stays_below_a_limit_of_zero_far_out():
 def test_a_limit_over_open_integers_is_not_taken_for_an_optimum():
     with pytest.raises(sumratios.DenominatorError, match="could not be decided"):
         solve(**differential.GENERATORS["open_integers"](1025))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_denominators_that_grow_together_are_divided_by_their_sum(seed, monkeypatch):
+    problem = sumratios.Problem(**differential.GENERATORS["shared_growth"](seed))
+    solver = sumratios.Solver(problem)
+    result = solver.run()
+    assert solver._monitor.engine.prepared.homogenised
+    monkeypatch.setattr("sumratios._analysis.prepared._MANY_RATIOS", 100)
+    assert_optimum(result, sumratios.solve(problem).fun, problem.sense)

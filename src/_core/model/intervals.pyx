@@ -12,6 +12,7 @@ cdef double WIDER = 1 + 1e-14  # covers the rounding of a division
 cdef double ROUNDING = 3e-14  # of its constant: how far below zero an interval takes a D of zero
 cdef double PROPORTIONAL = 2e-15  # entries that cancel to this share differ only by rounding
 cdef int FEW_ROWS = 8
+cdef double MULTIPLE = 4  # of its least value, at which a denominator counts as having grown
 
 
 def orient_by_intervals(Model model, Clock clock):
@@ -79,6 +80,23 @@ def open_terms(Model model):
 def falling_terms(Model model):
     """The terms that have no lower bound."""
     return [term for term in range(model.p) if model.ranges[term].t_low == -INFINITY]
+
+
+def grow_together(Model model):
+    """Whether all denominators rise with most variables, and one variable can multiply each."""
+    cdef Span entries
+    cdef double reach
+    cdef int term, row, k, rising
+    for term in range(model.p):
+        row = denominator_row(model, term)
+        entries, rising, reach = model.matrix.row(row), 0, 0
+        for k in range(entries.size):
+            if entries.value[k] > 0:
+                rising += 1
+                reach = max(reach, entries.value[k] * model.upper[entries.index[k]])
+        if 4 * rising < 3 * model.n or reach < MULTIPLE * model.ranges[term].d_low:
+            return False
+    return True
 
 
 cdef double _least_by_one_row(Model model, int row, double sign, vector[double]& zeros) noexcept:

@@ -1,4 +1,4 @@
-"""Closes an open region, or removes a cone's apex, by dividing x by the sum of the denominators.
+"""Divides x by the sum of the denominators, which closes an open region or removes a cone's apex.
 
 With x = y / s and the denominators of (y, s) summing to 1, every term is still a linear ratio.
 Points with s = 0 are the limits along the region's rays.
@@ -95,22 +95,26 @@ class Homogenised:
         return (nearer + point) / 2  # where no denominator vanishes
 
 
-def homogenise(analysis: Analysis, inner: Vector, linear_low: float) -> Homogenised | None:
-    """The transformed problem, where there is one and it is better behaved."""
+def closes_region(analysis: Analysis, linear_low: float) -> bool:
+    """Whether a model with open terms has a transformed one, which is better behaved."""
     model = analysis.model
     still_open = [term for term in open_terms(model) if not model.is_convex(term)]
     if model.has_integers or not still_open:
-        return None
+        return False
     region, objective = analysis.parts
     constant = float(objective.linear.constant[0])
     is_cone = not (objective.numerators.constant.any() or objective.denominators.constant.any())
     if objective.linear.matrix.count_nonzero():
         # Where the ratios ignore scale, a nonnegative linear term fades toward a feasible apex.
         has_apex = (region.row_lower <= 0).all() and (region.row_upper >= 0).all()
-        if not (is_cone and has_apex and linear_low >= constant - 1e-14 * abs(constant)):
-            return None
-    elif not is_cone and all(model.get_ranges(term)[1] < np.inf for term in still_open):
-        return None
+        return bool(is_cone and has_apex and linear_low >= constant - 1e-14 * abs(constant))
+    return is_cone or any(model.get_ranges(term)[1] == np.inf for term in still_open)
+
+
+def homogenise(analysis: Analysis, inner: Vector) -> Homogenised:
+    """The transformed problem, without the linear term."""
+    model, (region, objective) = analysis.model, analysis.parts
+    constant = float(objective.linear.constant[0])
     above, below = objective.numerators.homogeneous(), objective.denominators.homogeneous()
     mean = sparse.csr_array(np.asarray(below.matrix.mean(axis=0))[None])
     region = region.cone().where(Affine(mean, np.zeros(1)), 1.0, 1.0)

@@ -15,9 +15,11 @@ from sumratios._analysis.cones import normalise_cone, onto_section
 from sumratios._analysis.form import Form
 from sumratios._analysis.signs import lift_denominators
 from sumratios._core.clock import Clock
+from sumratios._core.methods.boxes import suits_boxes
 from sumratios._core.model.intervals import (
     bound_by_intervals,
     falling_terms,
+    grow_together,
     is_closed,
     open_terms,
 )
@@ -28,6 +30,8 @@ from sumratios._types import Vector
 
 if TYPE_CHECKING:
     from sumratios._analysis.homogenise import Homogenised
+
+_MANY_RATIOS = 12
 
 
 class Prepared(NamedTuple):
@@ -102,6 +106,8 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
             return Prepared(analysis)
     if is_closed(model) and linear_low > -math.inf:
         analysis.incumbent.raise_floor(linear_low)
+        if may_homogenise and _gains_from_homogenising(model):
+            return _homogenise(analysis, ranges.find_first_point(analysis))
         return Prepared(analysis, True)
 
     start = ranges.find_first_point(analysis)
@@ -109,15 +115,36 @@ def close_ranges(analysis: Analysis, may_homogenise: bool = True) -> Prepared:
         linear_low = _stop_falls(analysis, start, linear_low)
         ranges.cap_by_point(analysis, linear_low)
     if may_homogenise and open_terms(model):
-        from sumratios._analysis.homogenise import homogenise
+        from sumratios._analysis.homogenise import closes_region
 
-        homogenised = homogenise(analysis, start, linear_low)
-        if homogenised:
-            homogenised.analysis.suggest(homogenised.lift(start))
-            return Prepared(close_ranges(homogenised.analysis, False).analysis, True, homogenised)
+        if closes_region(analysis, linear_low):
+            return _homogenise(analysis, start)
     if has_t_ranges:
         ranges.cap_by_point(analysis, linear_low)
     return Prepared(analysis, True)
+
+
+def _gains_from_homogenising(model: Model) -> bool:
+    """It takes out what the denominators have in common, which a tree would split in each of them.
+
+    But no row can then stay outside the LP, and each bound but 0 becomes one.
+    """
+    if model.p < _MANY_RATIOS or model.has_integers or suits_boxes(model):
+        return False
+    low, high = model.interval(model.linear_row)
+    bounds = np.concatenate(model.given_bounds)
+    rows = model.m + np.count_nonzero(bounds[np.isfinite(bounds)])
+    if low < high or rows > 8 * model.p or any(map(model.is_convex, range(model.p))):
+        return False
+    return grow_together(model)
+
+
+def _homogenise(analysis: Analysis, start: Vector) -> Prepared:
+    from sumratios._analysis.homogenise import homogenise
+
+    homogenised = homogenise(analysis, start)
+    homogenised.analysis.suggest(homogenised.lift(start))
+    return Prepared(close_ranges(homogenised.analysis, False).analysis, True, homogenised)
 
 
 def _cap_without_lps(analysis: Analysis) -> None:
