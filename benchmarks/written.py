@@ -263,6 +263,20 @@ def shared_growth(r):
     return m.done(either(r))
 
 
+@generator
+def capped_weights(r):
+    """Hundreds of weights under caps, so that most of a point rests on its upper bounds."""
+    m, n = Model(), r.choice([300, 700, 1100])
+    caps = r.choice([2, 3, 4], n if r.random() < 0.5 else 1) / n
+    x = m.vars(n, r.choice([0, 0, -1 / n]), caps)
+    r.choice([m.eq, m.le])(dot(x), 1)
+    for _ in range(r.integers(0, 6)):
+        r.choice([m.le, m.eq])(dot(x, decimals(r, n, -1, 1)), r.choice([0, 0.05]))
+    for _ in range(r.integers(1, 4)):
+        m.ratio(dot(x, decimals(r, n)), 0, dot(x, r.uniform(0.5, 2, n).round(1)), 2.5)
+    return m.done(either(r))
+
+
 def _no_point_beats_the_bounds(problem, trials):
     """For the worst ratio, one LP looks for a point below a level."""
     bound = max(trial.bound for trial in trials)

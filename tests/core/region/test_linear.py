@@ -125,3 +125,11 @@ def test_a_solve_goes_on_after_a_stop_within_the_interior_point_method(monkeypat
     solver = sumratios.Solver(sumratios.Problem(**arguments))
     assert solver.run().status == "interrupted"
     assert_optimum(solver.run(), peers.charnes_cooper(arguments, 60, 0).fun)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_columns_that_change_sides_in_bulk(seed):
+    arguments = first_ratio(written.capped_weights(seed))
+    result = solve(**arguments)
+    assert result.success
+    assert result.fun == pytest.approx(peers.charnes_cooper(arguments, 60, 0).fun, abs=1e-6)

@@ -1,4 +1,5 @@
 cimport cython
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from sumratios._core.region.lp.column cimport Column
@@ -11,6 +12,9 @@ cdef enum:  # a variable's place; a free one outside the basis has the value 0 a
     BASIC = 0
     LOWER = 1
     UPPER = -1
+
+
+ctypedef pair[double, int] Breakpoint  # minus the dual step at which a variable would enter
 
 
 cdef struct Variable:
@@ -37,6 +41,9 @@ cdef class Simplex:
     cdef vector[double] sense  # the place, or 0 for a fixed variable
     cdef vector[double] basic_value, basic_lower, basic_upper  # by position; `value` lags behind
     cdef vector[double] rate, room  # for the ratio tests
+    cdef bint flips  # columns change sides in bulk
+    cdef vector[Breakpoint] breakpoints
+    cdef vector[int] passed  # the columns to flip
     cdef vector[int] scores
     cdef vector[int] free  # the variables without bounds
     cdef vector[double] y, rho, pivot_row, pivot_column, scratch
@@ -52,6 +59,10 @@ cdef class Simplex:
     cdef double _find_values(self) noexcept nogil
     cdef double _find_prices(self) noexcept nogil
     cdef bint _make_dual_feasible(self, bint by_flipping) noexcept nogil
+    cdef bint _flip_to_cheaper_bounds(self) noexcept nogil
+    cdef void _pass_breakpoints(self, double excess) noexcept nogil
+    cdef void _flip_passed(self) noexcept nogil
+    cdef inline double _width(self, int k) noexcept nogil
     cdef Outcome _dual(self) noexcept nogil
     cdef Outcome _primal(self) noexcept nogil
     cdef int _most_infeasible(self) noexcept nogil

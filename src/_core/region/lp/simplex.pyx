@@ -2,12 +2,15 @@
 
 Costs that would keep the dual method from starting are shifted for its duration, so neither needs
 a first phase. Both use Harris's ratio test.
+
+Where many columns rest on their upper bounds, as under caps on a portfolio, a pivot for each that
+changes sides would be too slow. Those are flipped at the start, and in the dual method's long steps.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
-from libcpp.algorithm cimport lower_bound
+from libcpp.algorithm cimport lower_bound, make_heap, pop_heap
 
 from sumratios._core.region.lp.column cimport FEW, add_to, times
 from sumratios._core.region.lp.kernels cimport (
@@ -24,6 +27,7 @@ cdef double TOLERANCE = 2e-10
 cdef double LEAST_PIVOT = 1e-9
 cdef int MOST_UPDATES = 400  # beyond the number of rows, before the inverse is computed afresh
 cdef int MOST_TURNS = 8  # of both methods
+cdef int CAPPED = 8, FEWEST_ROWS = 10  # columns on upper bounds per row, from which flips pay
 
 
 @cython.final
@@ -59,6 +63,8 @@ cdef class Simplex:
                 break
             before = self.pivots
             outcome = OPTIMAL
+            if self.flips and turn == 0 and self._flip_to_cheaper_bounds():
+                self._find_values()
             if self._most_infeasible() >= 0:
                 if self._make_dual_feasible(turn == 0 and not primal_first):
                     self._find_values()
@@ -81,7 +87,7 @@ cdef class Simplex:
         return outcome
 
     cdef int _load(self, bint cold) except -1 nogil:
-        cdef int k, total
+        cdef int k, total, capped = 0
         cdef Variable* variable
         self.n, self.m, self.pivots = self.columns.size(), self.rows.size(), 0
         total = self.n + self.m
@@ -114,6 +120,8 @@ cdef class Simplex:
                 self.free.push_back(k)
             if cold:
                 self.place[k] = LOWER if k < self.n else BASIC
+            capped += k < self.n and self.place[k] == UPPER and variable.lower < variable.upper
+        self.flips = capped > CAPPED * max(self.m, FEWEST_ROWS)
         self.is_factored &= not cold
         if self.is_factored:
             for k in range(self.m):
@@ -238,6 +246,52 @@ cdef class Simplex:
                 self.reduced[k] = self.place[k] * (margin + 0.01 * fabs(self.reduced[k]))
         return flipped
 
+    cdef bint _flip_to_cheaper_bounds(self) noexcept nogil:
+        """False if so few columns would move that the primal method is as quick."""
+        cdef int k
+        self.passed.clear()
+        for k in range(self.n):
+            if self.sense[k] * self.reduced[k] < -TOLERANCE and self._width(k) < INFINITY:
+                self.passed.push_back(k)
+        if <int>self.passed.size() <= self.m:
+            return False
+        for k in self.passed:
+            self._set_place(k, -self.place[k])
+        return True
+
+    cdef void _pass_breakpoints(self, double excess) noexcept nogil:
+        """Take the first columns out of the ratio test, while flipping them leaves some excess."""
+        cdef int k
+        self.breakpoints.clear()
+        self.passed.clear()
+        for k in range(self.n + self.m):
+            if self.rate[k] > LEAST_PIVOT:
+                self.breakpoints.push_back(Breakpoint(-self.room[k] / self.rate[k], k))
+        make_heap(self.breakpoints.begin(), self.breakpoints.end())
+        while self.breakpoints.size() > 1:
+            k = self.breakpoints.front().second
+            excess -= self.rate[k] * self._width(k)
+            if not excess > TOLERANCE:
+                break
+            self.rate[k] = 0
+            self.passed.push_back(k)
+            pop_heap(self.breakpoints.begin(), self.breakpoints.end())
+            self.breakpoints.pop_back()
+
+    cdef void _flip_passed(self) noexcept nogil:
+        cdef int k
+        memset(self.scratch.data(), 0, self.m * sizeof(double))
+        for k in self.passed:
+            add_to(&self.matrix[k], self.place[k] * self._width(k), self.scratch.data(), self.m)
+            self._set_place(k, -self.place[k])
+            self.value[k] = self._resting_value(k)
+        self.inverse.solve(self.scratch.data(), self.pivot_column.data())
+        add_scaled(self.basic_value.data(), -1, self.pivot_column.data(), self.m)
+
+    cdef inline double _width(self, int k) noexcept nogil:
+        """How far a flip would move it. A row is never flipped."""
+        return self.upper[k] - self.lower[k] if k < self.n else INFINITY
+
     cdef Outcome _dual(self) noexcept nogil:
         cdef int _, k, position, entering, side, total = self.n + self.m
         cdef double excess
@@ -253,6 +307,8 @@ cdef class Simplex:
             for k in range(total):  # how fast each variable would mend the leaving one
                 self.rate[k] = -side * self.sense[k] * self.pivot_row[k]
                 self.room[k] = fabs(self.reduced[k])
+            if self.flips:
+                self._pass_breakpoints(fabs(excess))
             entering = harris_test(
                 self.rate.data(), self.room.data(), TOLERANCE, LEAST_PIVOT, total
             )
@@ -260,6 +316,10 @@ cdef class Simplex:
                 for k in range(self.m):
                     self.y[k] = -side * self.rho[k]
                 return INFEASIBLE
+            if self.flips and not self.passed.empty():
+                excess -= self.basic_value[position]
+                self._flip_passed()
+                excess += self.basic_value[position]
             self._solve_column(entering)
             if not _agree(self.pivot_column[position], self.pivot_row[entering]):
                 return FAILED
