@@ -1,10 +1,11 @@
 """The whole LP in HiGHS, untouched but for its costs; and when to prefer it to a working set."""
 
+from sumratios._core.model.matrix cimport Span
 from sumratios._core.region.lp.highs cimport SteadyHighsLP
 from sumratios._core.region.lp.tall cimport TallLP, is_tall
 from sumratios._core.region.working_set cimport WorkingSet, suits_lazy_columns
 
-cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60
+cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60, WIDE_POINT = 100
 
 
 cdef class WholeLP(WorkingSet):
@@ -23,7 +24,26 @@ cpdef bint is_large(Model model) except -1:
     """Whether an LP over the region costs far more than one over a few dozen variables."""
     if model.m > MANY_ROWS:
         return model.n > FEW_COLUMNS
-    return model.n > MANY_COLUMNS and not suits_lazy_columns(model)
+    return model.n > MANY_COLUMNS and (_has_wide_points(model) or not suits_lazy_columns(model))
+
+
+cdef bint _has_wide_points(Model model) noexcept:
+    """Whether it takes many columns to fill some row, as it does under caps on a portfolio."""
+    cdef double limit, total, largest, term
+    cdef Span row
+    cdef int r, k
+    for r in range(model.m):
+        row, total, largest = model.matrix.row(r), 0, 0
+        limit = model.row_lower[r] if model.row_lower[r] > 0 else model.row_upper[r]
+        for k in range(row.size):
+            term = row.value[k] * model.upper[row.index[k]] if row.value[k] else 0
+            total, largest = total + term, max(largest, term)
+            if WIDE_POINT * largest > limit:
+                break
+        else:
+            if 0 < limit < total:
+                return True
+    return False
 
 
 cpdef Region linear_region(Model model, Clock clock):
