@@ -39,7 +39,7 @@ def step_toward_a_limit(model: Model, x: Vector, clock: Clock) -> Vector | None:
         for term in open_terms(model):
             d_low, d_high, _, _ = model.get_ranges(term)
             denominator = objective.denominators[[term]]
-            trials = []
+            trials: list[Vector] = []
             if d_high == math.inf:
                 rays = region.directions().where(Affine(denominator.matrix, np.zeros(1)), 1e-3, 1e9)
                 ray = rays.minimise(gradient / (abs(gradient).max() or 1.0)).x

@@ -4,7 +4,7 @@ Costs that would keep the dual method from starting are shifted for its duration
 a first phase. Both use Harris's ratio test.
 
 Where many columns rest on their upper bounds, as under caps on a portfolio, a pivot for each that
-changes sides would be too slow. Those are flipped at the start, and in the dual method's long steps.
+changes sides would be too slow. They flip at the start, and in the dual method's long steps.
 """
 
 cimport cython
