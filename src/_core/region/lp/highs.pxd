@@ -13,6 +13,7 @@ cdef class HighsLP(LinearProgram):
     # For an LP whose matrix is edited between runs.
     cdef object highs
     cdef Py_ssize_t entries  # added so far; at least the current number
+    cdef int longest_row  # of those that were added as rows
     cdef bint basis_is_unread
     cdef bint is_warm  # the next run starts from an earlier one's basis
     cdef bint presolves  # such a run cannot be cut short and continued

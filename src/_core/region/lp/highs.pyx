@@ -59,6 +59,9 @@ cdef class HighsLP(LinearProgram):
         return 0
 
     cdef int add_rows(self, Batch& batch) except -1:
+        cdef int k, end = batch.index.size()
+        for k in range(<int>batch.start.size() - 1, -1, -1):
+            self.longest_row, end = max(self.longest_row, end - batch.start[k]), batch.start[k]
         if not batch.start.empty():
             self.highs.addRows(batch.start.size(), *self._pass_batch(batch))
             self.rows += batch.start.size()
@@ -428,9 +431,11 @@ cdef inline double _clamp(double value, double limit) noexcept:
 cdef double _pivot_work(HighsLP lp) noexcept:
     """Roughly its seconds. The factors of a large basis with long rows fill in.
 
-    Where columns are short, as in a network, a pivot touches only a small part of the LP.
+    Where columns and rows are short, as in a network, a pivot touches only a small part of the LP.
     """
-    cdef double part = min(max((lp.entries / (8.0 * lp.columns + 1)) ** 3, 0.05), 1.0)
+    cdef double columns = lp.columns + 1
+    cdef double part = min(max((lp.entries / columns / 8) ** 3, 4 * lp.longest_row / columns), 1.0)
+    part = max(part, 0.05)
     cdef double fill = min(1.0, lp.entries / (20.0 * lp.rows + 1))
     cdef double size = lp.rows + lp.columns + lp.entries
     return 1.5e-5 + part * (2.2e-9 * size + 2.5e-13 * fill * fill * min(lp.rows, 1000) ** 3.0)
