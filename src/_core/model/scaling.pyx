@@ -1,6 +1,6 @@
 """Scaling by powers of two, so that the user's units do not reach the LP solver."""
 
-from libc.math cimport fabs, ilogb, ldexp, log2, lround
+from libc.math cimport INFINITY, exp2, fabs, ilogb, ldexp, log2, lround
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
@@ -21,6 +21,7 @@ cdef int scale_columns(System system, Clock clock) except -1:
             exponent[j] = _exponent(reach)
     _balance(system, clock, exponent)
     cdef vector[int] component = tied_variables(system, clock)
+    _weigh_against_costs(system, component, exponent)
     system.scale.assign(system.n, 1)
     for j in range(system.n):
         if system.is_integer[j]:
@@ -88,6 +89,34 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
                 exponent[j] = moved
         if largest_move < 0.1:
             break
+    return 0
+
+
+cdef int _weigh_against_costs(
+    System system, vector[int]& component, vector[double]& exponent
+) except -1:
+    """Where no constant sets a unit, as in c / x + h x, take the one that makes both terms equal."""
+    cdef vector[double] falling, rising  # by component
+    cdef Span row
+    cdef double size
+    cdef int r, k, j = 0, n = system.n
+    falling.resize(n + 1)
+    rising.resize(n + 1)
+    for r in range(system.m + 1, system.matrix.rows - 1, 2):
+        row, size = system.matrix.row(r), 0
+        for k in range(row.size if system.offset[r] == 0 else 0):
+            if row.value[k] != 0:
+                j = row.index[k]
+                size += fabs(row.value[k]) * exp2(exponent[j])
+        if size:
+            falling[component[j]] += fabs(system.offset[r - 1]) / size
+    row = system.matrix.row(system.matrix.rows - 1)
+    for k in range(row.size):
+        rising[component[row.index[k]]] += fabs(row.value[k]) * exp2(exponent[row.index[k]])
+    for j in range(n):
+        size = falling[component[j]] / rising[component[j]]
+        if component[j] != component[n] and 0 < size < INFINITY:
+            exponent[j] += log2(size) / 2
     return 0
 
 
