@@ -13,6 +13,8 @@ from sumratios._core.methods.convex.saddle import Saddle
 cdef double TO_BOUNDARY = 0.995
 cdef double TO_POLE = 0.8  # for D and its multiplier, whose product is far from linear
 cdef double START_INSIDE = 0.3  # of a scaled unit
+cdef double START_PRODUCT = 0.3  # of a slack and its multiplier, beside the largest cost
+cdef double NARROWEST = 1e-10  # bounds that are closer count as equal
 cdef double FIXED = 1e30  # the curvature of a value whose bounds are equal
 cdef double LEAST_CURVATURE = 1e-12
 
@@ -26,7 +28,7 @@ class Barrier:
         self.system, self.cost, self.tops = Saddle(matrix, clock), cost, tops
         self.low = np.r_[low, np.zeros(len(tops))]
         self.high = np.r_[high, np.full(len(tops), np.inf)]
-        self.is_fixed = self.low == self.high
+        self.is_fixed = self.high - self.low < NARROWEST
         # Each side of a bound is a pair of a slack and a multiplier. The denominators' come last.
         above, below = (
             np.flatnonzero(np.isfinite(ends) & ~self.is_fixed) for ends in (self.high, self.low)
@@ -66,6 +68,7 @@ class Barrier:
         self.prices += length * price_steps
         self.duals += length * dual_steps
         self.slacks += length * slack_steps
+        self._renew_unit()
         self._measure()
 
     def _start(self):
@@ -81,12 +84,22 @@ class Barrier:
         self.values = self._inside(values, min(START_INSIDE, abs(values[:n]).mean() + 1e-8))
         self.slacks = self.signs * (self.values[self.owners] - self.ends)
         below = self.values[len(values) - p:]
-        self.unit = max((self.tops / below).sum(), abs(self.cost) @ abs(self.x)) / p
-        self.cost, self.tops = self.cost / self.unit, self.tops / self.unit
-        self.duals = 1 / self.slacks
+        self.unit, self.duals, self.prices = 1.0, 0.0, 0.0
+        self._renew_unit()
+        # Multipliers that are small beside the costs would allow only tiny steps.
+        self.duals = max(1, START_PRODUCT * abs(self.cost).max()) / self.slacks
         self.duals[self.bounds:] += self.tops / below**2
         self.prices = self._by_value(self.signs * self.duals)[n:]
         self._measure()
+
+    def _renew_unit(self):
+        """Measure the objective in the mean size of its terms."""
+        terms = self.tops / self.slacks[self.bounds:]
+        size = max(terms.sum(), abs(self.cost) @ abs(self.x)) / len(terms)
+        if size > 1 or self.unit == 1:
+            self.unit *= size
+            self.cost, self.tops = self.cost / size, self.tops / size
+            self.duals, self.prices = self.duals / size, self.prices / size
 
     def _inside(self, values, depth=START_INSIDE):
         margin = np.minimum(depth, (self.high - self.low) / 4)
@@ -108,11 +121,16 @@ class Barrier:
         return np.bincount(self.owners, by_pair, len(self.low))
 
     def _factor(self, curvature):
-        """The safeguards fade with a value's size, or it could not run off to an infimum."""
-        fading = 1 / np.maximum(1, self.values**2)
+        """The safeguards follow a value's size, or it could not run off to an infimum."""
+        cdef int n = self.n
+        usual = min(1, abs(self.x).mean() + 1e-12) ** 2
+        fading = 1 / np.maximum(usual, self.values**2)
         curvature = np.maximum(curvature, LEAST_CURVATURE * fading)
         self.curvature = np.where(self.is_fixed, FIXED, curvature)
-        self.system.factor(self.curvature[:self.n], 1 / self.curvature[self.n:], fading[:self.n])
+        self.system.factor(
+            np.r_[self.curvature[:n], 1 / self.curvature[n:]],
+            np.r_[fading[:n], np.full(len(fading) - n, usual)],
+        )
 
     def _solve(self, pull, missing):
         """The steps of the values and of the prices, with those of w eliminated."""

@@ -24,7 +24,9 @@ cdef extern from "<bitset>" nogil:
         bitset64(uint64_t)
         size_t count()
 
-cdef double REGULARISATION = 1e-10  # of both diagonals; a step of refinement takes it out again
+# Of both diagonals. Refinement takes it out again, and it rises if rounding spoils the factors.
+cdef double REGULARISATION = 1e-10, MOST_REGULARISATION = 1e-6
+cdef int MOST_REFINEMENTS = 4
 cdef int SMALLEST_DENSE = 300, LARGEST_DENSE = 10_000  # a complement that fills in; at most 800 MB
 cdef double DENSE_SPEED = 10  # LAPACK's, beside that of a sparse factorisation
 cdef double WATCHED_SIZE = 3000  # rows from which one factorisation may outlast a time limit
@@ -34,6 +36,7 @@ class Saddle:
     def __init__(self, matrix, Clock clock):
         self.matrix, self.transposed, self.clock = matrix, matrix.T.tocsr(), clock
         rows, self.columns = matrix.shape
+        self.regularisation = REGULARISATION
         is_wide = rows < self.columns
         wide = matrix if is_wide else self.transposed
         is_dense = 5 * matrix.nnz > rows * self.columns
@@ -46,16 +49,18 @@ class Saddle:
         else:
             self.factors = _SparseFactors(self.transposed)
 
-    def factor(self, p, q, shares):
-        """Each entry of p gets its share of the regularisation.
+    def factor(self, diagonal, shares):
+        """Each entry of the diagonal, P and then Q, gets its share of the regularisation.
 
         Raises `ArithmeticError` if rounding leaves no factors.
         """
-        self.diagonal, factors = np.r_[p, -q], self.factors
+        n, factors = self.columns, self.factors
+        self.diagonal, self.shares = np.r_[diagonal[:n], -diagonal[n:]], shares
+        regular = diagonal + self.regularisation * shares
         spend(1e-4 + 1e-7 * self.matrix.nnz)
 
         def call():
-            factors.renew(p + REGULARISATION * shares, q + REGULARISATION)
+            factors.renew(regular[:n], regular[n:])
 
         if len(self.diagonal) < WATCHED_SIZE:
             return call()
@@ -67,8 +72,20 @@ class Saddle:
         """Return u and v."""
         wanted, n = np.concatenate([a, b]), self.columns
         found = self.factors.solve(wanted)
-        reached = np.concatenate([self.transposed @ found[n:], self.matrix @ found[:n]])
-        found += self.factors.solve(wanted - reached - self.diagonal * found)
+        size = last = abs(wanted / np.sqrt(self.shares)).max()
+        for _ in range(MOST_REFINEMENTS):
+            reached = np.concatenate([self.transposed @ found[n:], self.matrix @ found[:n]])
+            missed = wanted - reached - self.diagonal * found
+            error = abs(missed / np.sqrt(self.shares)).max()
+            if not error <= last and self.regularisation < MOST_REGULARISATION:
+                if not error < 1e-6 * size:
+                    self.regularisation *= 100
+                    self.factor(abs(self.diagonal), self.shares)
+                    return self.solve(a, b)
+            found += self.factors.solve(missed)
+            if error < 1e-8 * size or error > last / 2:
+                break
+            last = error
         return found[:n], found[n:]
 
 
