@@ -23,6 +23,7 @@ cdef class HighsLP(LinearProgram):
     cdef int scaling  # HiGHS's strategy for a warm run
     cdef double cost_scale  # HiGHS holds the costs times this
     cdef double size  # rows times entries, which tells how long a run may take
+    cdef double renewal  # when the time limit of a small LP's runs is next put off
     cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
     cdef Outcome _run(self, int strategy, int most_pivots=*) except *

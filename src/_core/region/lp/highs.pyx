@@ -23,6 +23,8 @@ cdef double TOLERANCE = 1e-9, LOOSE = 1e-7
 cdef double LARGEST = 1e14
 # From these many rows times entries, one run may outlast a time limit, and a user's patience.
 cdef double TIMED_SIZE = 1e6, WATCHED_SIZE = 2e7
+# On ill-scaled data it can loop without counting pivots. A run of up to TIMED_SIZE ends after this.
+cdef double STALL_SECONDS = 2
 
 cdef int DEVEX = 1, EQUILIBRATE = 2
 cdef int COST_EXPONENT = 6  # of the largest cost of a steady LP
@@ -273,8 +275,14 @@ cdef class HighsLP(LinearProgram):
             self.iteration_limit = pivots
             self.highs.setOptionValue("simplex_iteration_limit", pivots)
         if self.size > TIMED_SIZE:  # the limit counts all runs of the model
-            seconds = self.highs.getRunTime() + max(self.clock.remaining(), 0.0) + 1e-3
+            seconds = max(self.clock.remaining(), 0.0) + 1e-3
+            if self.size <= WATCHED_SIZE:
+                seconds = min(seconds, STALL_SECONDS * self.size / TIMED_SIZE)
+            seconds += self.highs.getRunTime()
             self.highs.setOptionValue("time_limit", seconds)
+        elif self.clock.elapsed() >= self.renewal:
+            self.renewal = self.clock.elapsed() + STALL_SECONDS / 2
+            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + STALL_SECONDS)
         return 0
 
     cdef tuple _pass_batch(self, Batch& batch):
