@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.model.model cimport Model, Ranges
+from sumratios._core.model.model cimport Model, Ranges, to_array
 from sumratios._core.points.descent cimport Descent, aim
 from sumratios._core.region.mip cimport IntegerRegion
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome, Region
@@ -15,6 +15,8 @@ from sumratios._core.region.whole cimport linear_region
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
+
+from sumratios._core.region.probe import LPFailure
 
 cdef int MOST_STEPS = 60
 
@@ -31,6 +33,7 @@ cdef class OneRatio(Relaxation):
 
     cdef Region region
     cdef Descent polish  # of a MIP's points, which are feasible only to its looser tolerance
+    cdef object on_cone  # None once it has been asked
     cdef Node* root
     cdef double constant  # of the objective
     cdef double level, size  # of the step in hand, and what divides its objective
@@ -38,9 +41,15 @@ cdef class OneRatio(Relaxation):
     cdef int rays  # how many steps were unbounded
     cdef vector[double] ray, slope
 
-    def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
-        """`region` may be a warm one without integrality."""
+    def __init__(
+        self, Model model, Incumbent incumbent, Clock clock, Region region=None, *, on_cone=None
+    ):
+        """`region` may be a warm one without integrality.
+
+        `on_cone` solves the LP of Charnes and Cooper, for the ratio's bound and a point (y, s).
+        """
         Relaxation.__init__(self, model, incumbent, clock)
+        self.on_cone = on_cone
         self.region = region or linear_region(model, clock)
         if model.has_integers:
             self.polish = Descent(self.region, incumbent)
@@ -69,6 +78,8 @@ cdef class OneRatio(Relaxation):
                 break
             if self.incumbent.value == INFINITY and not self._find_defined_point():
                 break
+            if outcome == UNBOUNDED and self.on_cone is not None:
+                self._ask_cone()
             if node.bound > self.limit - self._tolerance() / 4:
                 self._follow_ray()
             self.clock.tick()
@@ -175,18 +186,40 @@ cdef class OneRatio(Relaxation):
             self.limit, self.ray = limit, self.region.ray
         return True
 
+    cdef int _ask_cone(self) except -1:
+        """The best ray at once. The steps would meet many others first, each by a long LP."""
+        on_cone, self.on_cone = self.on_cone, None
+        try:
+            least, point = on_cone()
+        except LPFailure:
+            return 0
+        if point is None:
+            return 0
+        self.root.bound = max(self.root.bound, self.constant + self.model.weight[0] * least)
+        if point[self.model.n] > 1e-9 * abs(point).max():
+            self.incumbent.suggest(point[:self.model.n] / point[self.model.n])
+        else:
+            self.region.ray = point[:self.model.n].tolist()
+            self._note_ray()
+        return 0
+
     cdef int _follow_ray(self) except -1:
-        """Go out along the best ray until the value is well within the tolerance of its limit."""
+        """Go out along the best ray until the value is well within the tolerance of its limit.
+
+        The tolerance may shrink with the value, and it then goes on.
+        """
         cdef Incumbent incumbent = self.incumbent
         cdef vector[double] rates, x = incumbent.x
         cdef int j, row = self.model.m + 1
-        if x.empty() or incumbent.value - self.limit <= self._tolerance() / 2:
+        cdef double tolerance = self._tolerance()
+        if x.empty() or incumbent.value - self.limit <= tolerance / 2:
             return 0
         self.model.rates(self.ray.data(), rates)
-        cdef double length = (incumbent.value - self.limit) / (0.5 * self._tolerance())
+        cdef double length = (incumbent.value - self.limit) / (0.4 * tolerance)
         length *= incumbent.rows[row] / rates[row]
         for j in range(self.model.n):
             x[j] += length * self.ray[j]
-        if incumbent.offer(x.data()):
-            incumbent.is_far_out = True
-        return 0
+        if not incumbent.follow_ray(to_array(x)):
+            return 0
+        incumbent.is_far_out = True
+        return self._follow_ray() if self._tolerance() < 0.8 * tolerance else 0

@@ -124,6 +124,12 @@ cdef class Incumbent:
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
 
+    def follow_ray(self, const double[::1] x):
+        """As `suggest`, for a caller that answers for the bounds at such far points."""
+        cdef double claimed = self.claimed
+        is_better, self.claimed = self.offer(&x[0]), claimed
+        return is_better
+
     def raise_floor(self, double linear_low=-INFINITY):
         """Bound the objective term by term, and say whether that proves the best point optimal."""
         self.floor = max(self.floor, _sum_of_least(self.model, linear_low))

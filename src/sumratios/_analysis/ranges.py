@@ -7,7 +7,7 @@ import math
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.verdicts import infeasible
 from sumratios._core.model.intervals import bound_by_numerator, falling_terms, open_terms
-from sumratios._core.region.probe import LPFailure, minimise
+from sumratios._core.region.probe import Extreme, LPFailure, minimise
 from sumratios._core.region.region import Region
 from sumratios._core.region.whole import linear_region
 from sumratios._core.search.incumbent import Incumbent
@@ -197,10 +197,15 @@ def _level(best: Incumbent) -> float:
 
 
 def _least_ratio(analysis: Analysis, term: int, sign: float) -> float:
-    """The infimum of sign * N / D, by the transformation of Charnes and Cooper."""
-    region, objective = analysis.parts
-    cone = region.cone().where(objective.denominators[[term]].homogeneous(), 1.0, 1.0)
-    bound = cone.minimise(sign * objective.numerators[[term]].homogeneous().row(0)).bound
+    bound = least_on_cone(analysis, term, sign).bound
     if bound == math.inf:
         raise infeasible()
-    return bound - 1e-12 * abs(bound)
+    return bound
+
+
+def least_on_cone(analysis: Analysis, term: int, sign: float) -> Extreme:
+    """The infimum of sign * N / D, by the transformation of Charnes and Cooper to x = y / s."""
+    region, objective = analysis.parts
+    cone = region.cone().where(objective.denominators[[term]].homogeneous(), 1.0, 1.0)
+    bound, point = cone.minimise(sign * objective.numerators[[term]].homogeneous().row(0))
+    return Extreme(min(bound * (1 - 1e-12), bound * (1 + 1e-12)), point)

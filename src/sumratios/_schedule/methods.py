@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.paper import set_up_paper
+from sumratios._analysis.ranges import least_on_cone
 from sumratios._analysis.signs import lift_denominators
 from sumratios._core.methods.blocks.decomposition import Decomposition
 from sumratios._core.methods.blocks.groups import Groups
@@ -34,6 +35,7 @@ from sumratios._core.model.intervals import is_closed
 from sumratios._core.model.model import Model
 from sumratios._core.points.anneal import Annealing, deals_items
 from sumratios._core.points.greedy import Greedy, suits_greedy
+from sumratios._core.region.whole import is_large
 from sumratios._core.region.working_set import suits_lazy_columns
 from sumratios._options import Options
 from sumratios._parallel.pieces import PieceSolver, Search
@@ -75,6 +77,13 @@ def _by_levels(factory: Factory, context: Context) -> Factory:
     if context.analysis.model.has_integers:  # a MIP's bound is divided by the least denominator
         lift_denominators(context.analysis)
     return factory
+
+
+def _one_ratio(context: Context) -> Factory:
+    model = context.analysis.model
+    if model.has_integers or not (model.p and is_large(model)):
+        return _by_levels(OneRatio, context)
+    return partial(OneRatio, on_cone=partial(least_on_cone, context.analysis, 0, 1.0))
 
 
 def _on_image(relaxation: type[Survey], context: Context) -> Factory:
@@ -121,7 +130,7 @@ METHODS = {
         Method(_CONVEX, is_convex_program, lambda _: InteriorPoint, _SIGNED),
         Method("squares", has_few_variables, lambda _: Squares, _SIGNED, shares_tree=True,
                takes_squares=True),
-        Method(_ONE, is_one_term, partial(_by_levels, OneRatio), _SIGNED, asks_mips=True),
+        Method(_ONE, is_one_term, _one_ratio, _SIGNED, asks_mips=True),
         Method(_WORST, is_worst_alone, partial(_by_levels, Worst), _SIGNED, asks_mips=True),
         Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _CONVEX, _ONE)),
         Method(RANGES, _always, None, _SIGNED | {_CONVEX, _ONE, _WORST, "descent"}),

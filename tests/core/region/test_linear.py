@@ -133,3 +133,24 @@ def test_columns_that_change_sides_in_bulk(seed):
     result = solve(**arguments)
     assert result.success
     assert result.fun == pytest.approx(peers.charnes_cooper(arguments, 60, 0).fun, abs=1e-6)
+
+
+def test_the_best_ray_of_a_network_comes_from_one_lp():
+    arguments = structured.network(14, 1, 1) | dict(bounds=(0, None))
+    result = solve(**arguments)
+    assert_optimum(result, peers.charnes_cooper(arguments, 60, 0).fun)
+    assert result.lp_solves <= 4
+
+
+def test_every_run_of_highs_has_a_time_limit(monkeypatch, highs_only):
+    """On ill-scaled data it can loop without counting a pivot."""
+    limits = []
+
+    class Watched(binding.Highs):
+        def run(self):
+            limits.append(self.getOptionValue("time_limit")[1] - self.getRunTime())
+            return super().run()
+
+    monkeypatch.setattr(binding, "Highs", Watched)
+    assert solve(**structured.network(6, 2, 1)).success
+    assert limits and max(limits) <= 2
