@@ -397,7 +397,7 @@ cdef class WorkingSet(HeldModel):
 
     cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
         """Whether a reduced cost is too small beside its own terms to be told from zero."""
-        cdef double least_weight = 1e-3 * largest_weight  # a multiplier of 0 is inexact too
+        cdef double least_weight = 1e-3 * largest_weight  # a tiny multiplier may stand for 0
         cdef Span column
         cdef int k, r
         if self.cut_terms.empty():
@@ -411,7 +411,7 @@ cdef class WorkingSet(HeldModel):
                 r = column.index[k]
                 size += fabs(column.value[k * column.stride]) * (
                     fabs(self.weights[r]) + fabs(self.multiplier[r])
-                    + least_weight * row_factor(self, r) * (self.row_position[r] >= 0)
+                    + least_weight * row_factor(self, r) * (self.multiplier[r] != 0)
                 )
         return fabs(self.reduced[j]) <= noise_share(bound) * size
 

@@ -22,7 +22,7 @@ def approach_limit(model: Model, incumbent: Incumbent, clock: Clock) -> None:
     for _ in range(_MOST_STEPS):
         x, cutoff = incumbent.point, incumbent.cutoff()
         nearer = None if x is None else step_toward_a_limit(model, x, clock)
-        if nearer is None or not incumbent.suggest(nearer) or incumbent.value > cutoff:
+        if nearer is None or not incumbent.follow_ray(nearer) or incumbent.value > cutoff:
             return
 
 
@@ -42,9 +42,10 @@ def step_toward_a_limit(model: Model, x: Vector, clock: Clock) -> Vector | None:
             trials: list[Vector] = []
             if d_high == math.inf:
                 rays = region.directions().where(Affine(denominator.matrix, np.zeros(1)), 1e-3, 1e9)
+                rays = rays.where(Affine(objective.linear.matrix, np.zeros(1)), -np.inf, 0.0)
                 ray = rays.minimise(gradient / (abs(gradient).max() or 1.0)).x
                 if ray is not None:
-                    trials.append(x + 1e3 * (1 + abs(x).max()) * ray)
+                    trials.append(x + 1e3 * (1 + abs(x).max()) * ray / abs(ray).max())
             if d_low == 0:
                 apex = region.with_integers_of(x).where(denominator, 0, 0).minimise(gradient).x
                 if apex is not None:

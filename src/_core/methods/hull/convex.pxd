@@ -21,6 +21,7 @@ cdef class ConvexTerms:
     cdef vector[double] dense  # the cut being written
     cdef vector[int] touched  # where it has entries
     cdef vector[char] is_binary
+    cdef bint has_run_off  # a denominator, at the last measure, further than cuts can follow
 
     cdef double measure(self, vector[double]& best_rows) noexcept
     cdef int separate(self, double threshold) except -1

@@ -21,6 +21,8 @@ from sumratios._core.model.witness cimport Witness
 cdef int WIDEST = 1000, FEW = 20
 # Of a denominator's largest coefficient. A steeper cut is met within the LP's tolerance on x.
 cdef double LEAST_CONTACT = 1e-9
+# Beyond FAR, the LP would take a cut that is flatter than this in its units for a constant.
+cdef double LEAST_SLOPE = 1e-8, FAR = 1e3
 cdef double ENTRIES_A_ROUND = 10000
 
 
@@ -75,6 +77,7 @@ cdef class ConvexTerms:
         """How far the extras fall short of the best cuts at the LP point, in all."""
         cdef double total = 0, size = 0, held, usual = 16 * self.unit
         cdef int k, group, row
+        self.has_run_off = False
         for group in range(self.groups):
             held = self.unit * self.region.x[self.model.n + group]
             self.shortfall[group] = -held
@@ -120,6 +123,11 @@ cdef class ConvexTerms:
         cdef double d = self.region.rows[r], contact = max(d, top / ceiling)
         if model.integers.empty():
             contact = max(contact, LEAST_CONTACT)
+            if model.ranges[self.terms[k]].d_high == INFINITY and contact > FAR and (
+                top < LEAST_SLOPE * self.unit * contact * contact
+            ):
+                self.tangent_at[k], self.has_run_off = INFINITY, True  # its tangent there is 0
+                return 0
         cdef double reach = contact - base, step, share, small, large_share, large_height
         if base <= 0 or model.integers.empty() or contact > d:
             self.tangent_at[k] = contact
@@ -153,6 +161,8 @@ cdef class ConvexTerms:
         cdef Span row = model.matrix.row(r)
         cdef double top = self.numerator[k], base = self.least_denominator[k]
         cdef double contact = self.tangent_at[k], slope = top / contact / contact, drop
+        if contact == INFINITY:
+            return 0
         cdef double at_base = 2 * top / contact - slope * base
         cdef bint lifts = base > 0 and not model.integers.empty()
         cdef double constant = at_base if lifts else 2 * top / contact - slope * model.offset[r]

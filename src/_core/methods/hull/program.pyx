@@ -67,6 +67,8 @@ cdef class HullProgram:
                 accuracy = self.gap * (INTEGER_ACCURACY if branches_soon else BOUND_ACCURACY)
                 loss = self.unit * (region.outside_loss + self.columns.total_loss())
                 shortfall = self.convex.measure(self.incumbent.rows)
+                if self.convex.has_run_off:  # the gap is the point's, and closes further out
+                    accuracy = min(accuracy, BOUND_ACCURACY * self.incumbent.tolerance())
                 if loss + shortfall <= accuracy and region.violated.empty():
                     if self.proven > -INFINITY:
                         return OPTIMAL
