@@ -22,6 +22,7 @@ from sumratios._core.search.relaxation cimport Relaxation
 from sumratios._core.clock import GiveWay, Halt, seat
 
 cdef int MOST_DIMENSIONS = 25  # the cuts grow sixfold with each ratio
+cdef double FAR = 1e7  # of a scaled denominator
 
 
 def has_an_image(Model model):
@@ -45,7 +46,7 @@ cdef class Survey(Relaxation):
         self.image = image
         self.relaxed = Oracle(image, region or linear_region(model, clock), incumbent)
         if model.has_integers:
-            if any([model.ranges[term].d_high == INFINITY for term in range(model.p)]):
+            if any([model.ranges[term].d_high > FAR for term in range(model.p)]):
                 raise GiveWay  # far out, the slopes that matter are below a MIP's tolerances
             self.integral = IntegerOracle(image, incumbent, clock)
 
