@@ -209,6 +209,15 @@ def many_delays(r):
 
 
 @generator
+def whole_delays(r):
+    """The same, where one or two variables are integers."""
+    problem = many_delays(r.integers(2**30))
+    low, high = problem["bounds"].T
+    problem["integrality"][np.flatnonzero(np.ceil(low) + 1 <= high)[: r.integers(1, 3)]] = 1
+    return problem
+
+
+@generator
 def long_shelves(r):
     """Enough integers for a greedy start: a count, a knapsack, a cover or an assignment."""
     m, n = Model(), r.integers(30, 37)

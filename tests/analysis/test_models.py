@@ -269,3 +269,14 @@ def test_one_budget_over_thousands_of_reciprocals(items, decades):
                    A_ub=use[None], b_ub=[1e6])  # fmt: skip
     assert_optimum(result, np.sqrt(costs * use).sum() ** 2 / 1e6)
     assert result.lp_solves < 50
+
+
+def test_one_whole_lot_among_hundreds():
+    costs, holding = np.random.default_rng(0).uniform(1, 10, (2, 300))
+    lots = dict(num=sp.csr_array((300, 300)), num_const=costs, den=sp.eye_array(300),
+                den_const=np.zeros(300), linear=holding,
+                A_ub=np.ones((1, 300)), b_ub=[100])  # fmt: skip
+    fixed = [solve(**lots, bounds=[(k, k)] + [(0, None)] * 299).fun for k in (1, 2, 3)]
+    result = solve(**lots, integrality=np.arange(300) < 1)
+    assert_optimum(result, min(fixed))
+    assert result.nodes < 20

@@ -95,7 +95,7 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
 cdef int _weigh_against_costs(
     System system, vector[int]& component, vector[double]& exponent
 ) except -1:
-    """Where no constant sets a unit, as in c / x + h x, take the one that makes both terms equal."""
+    """Where no constant sets a unit, as in c / x + h x, take one that makes both terms equal."""
     cdef vector[double] falling, rising  # by component
     cdef Span row
     cdef double size

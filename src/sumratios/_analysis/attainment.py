@@ -44,7 +44,7 @@ def step_toward_a_limit(model: Model, x: Vector, clock: Clock) -> Vector | None:
                 rays = region.directions().where(Affine(denominator.matrix, np.zeros(1)), 1e-3, 1e9)
                 rays = rays.where(Affine(objective.linear.matrix, np.zeros(1)), -np.inf, 0.0)
                 ray = rays.minimise(gradient / (abs(gradient).max() or 1.0)).x
-                if ray is not None:
+                if ray is not None and ray.any():
                     trials.append(x + 1e3 * (1 + abs(x).max()) * ray / abs(ray).max())
             if d_low == 0:
                 apex = region.with_integers_of(x).where(denominator, 0, 0).minimise(gradient).x

@@ -24,7 +24,12 @@ from sumratios._core.methods.blocks.partition import (
     find_parts,
 )
 from sumratios._core.methods.boxes import Boxes, suits_boxes
-from sumratios._core.methods.convex.method import InteriorPoint, is_convex_program
+from sumratios._core.methods.convex.method import (
+    InteriorPoint,
+    InteriorTree,
+    has_few_integers,
+    is_convex_program,
+)
 from sumratios._core.methods.hull.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey, has_an_image
 from sumratios._core.methods.one_ratio import OneRatio, is_one_term
@@ -128,6 +133,7 @@ METHODS = {
         Method(SIGNS, _always, None, _after(_PARTS), takes_squares=True),
         Method("greedy", suits_greedy, lambda _: Greedy, _after(SIGNS), takes_squares=True),
         Method(_CONVEX, is_convex_program, lambda _: InteriorPoint, _SIGNED),
+        Method("interior tree", has_few_integers, lambda _: InteriorTree, _SIGNED),
         Method("squares", has_few_variables, lambda _: Squares, _SIGNED, shares_tree=True,
                takes_squares=True),
         Method(_ONE, is_one_term, _one_ratio, _SIGNED, asks_mips=True),

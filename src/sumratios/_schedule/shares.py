@@ -31,7 +31,7 @@ def choose_leader(model: Model, names: Collection[str]) -> Lead:
     """Among the methods that can take the model."""
     has_costly_lps = is_large(model) and not suits_lazy_columns(model)
     start = _COLD_LP * model.entries * has_costly_lps
-    for name in ("linked blocks", "boxes"):
+    for name in ("interior tree", "linked blocks", "boxes"):
         if name in names:
             return Lead(name, 10 + 0.05 * model.p, start)
     if "groups" in names and "local search" in names:  # items are dealt out among the groups
