@@ -100,12 +100,16 @@ cdef class Oracle:
         cdef Model model = self.model
         cdef vector[double] guess
         cdef int attempt, i
+        cdef double depth
         self.learn_incumbent()
         for attempt in range(3):
             if self.known.rest_on_best(self.objective):
                 return OPTIMAL
             for i in range(model.p):
-                self.slope[model.m + 2 * i] = (attempt == 0) * model.weight[i] / model.depth(i)
+                depth = model.depth(i)
+                if model.ranges[i].d_low == 0 and model.ranges[i].d_high < INFINITY:
+                    depth = model.ranges[i].d_high / 2  # so that like ratios get like slopes
+                self.slope[model.m + 2 * i] = (attempt == 0) * model.weight[i] / depth
                 self.slope[model.m + 2 * i + 1] = (attempt == 1) - (attempt == 2)
             self.slope[model.linear_row] = attempt == 0
             if attempt == 0 and model.memory.guess is not None:

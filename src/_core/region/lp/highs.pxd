@@ -24,6 +24,7 @@ cdef class HighsLP(LinearProgram):
     cdef double cost_scale  # HiGHS holds the costs times this
     cdef double size  # rows times entries, which tells how long a run may take
     cdef double renewal  # when the time limit of a small LP's runs is next put off
+    cdef double last_moment  # of the run in hand, on HiGHS's own clock
     cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
     cdef Outcome _run(self, int strategy, int most_pivots=*) except *
@@ -40,6 +41,7 @@ cdef class HighsLP(LinearProgram):
 cdef class SteadyHighsLP(HighsLP):
     # For a large LP of which only the costs and bounds change.
     cdef int cold_pivots  # of the first run; 0 before it
+    cdef double cold_seconds  # the same
     cdef vector[double] direction  # the costs of the last run, with length 1
     cdef bint has_rays  # the last run found one
     cdef double turn  # how far that has moved since

@@ -34,6 +34,9 @@ cdef int MOST_PRIMAL_PIVOTS = 300  # on a large LP each costs many times a dual 
 # under three from cold. Once one run has given way, the LP is known to be degenerate.
 cdef double PATIENCE = 3, LATER_PATIENCE = 0.5
 cdef int FEWEST_ROWS = 500  # counted in that
+# Pivots slow down as a basis fills in. So a run also gives way after PATIENCE times the first run's
+# time, but not before this, so that smaller solves repeat exactly.
+cdef double LEAST_SECONDS = 2
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 cdef dict OPTIONS = {
@@ -49,6 +52,7 @@ cdef dict OPTIONS = {
 cdef class HighsLP(LinearProgram):
     def __init__(self, Clock clock):
         self.clock, self.highs, self.cost_scale = clock, new_highs(**OPTIONS), 1
+        self.last_moment = INFINITY
         self.doubles = [np.empty(64) for _ in range(4)]
         self.ints = [np.empty(64, np.intc) for _ in range(2)]
 
@@ -278,7 +282,7 @@ cdef class HighsLP(LinearProgram):
             seconds = max(self.clock.remaining(), 0.0) + 1e-3
             if self.size <= WATCHED_SIZE:
                 seconds = min(seconds, STALL_SECONDS * self.size / TIMED_SIZE)
-            seconds += self.highs.getRunTime()
+            seconds = min(seconds + self.highs.getRunTime(), self.last_moment)
             self.highs.setOptionValue("time_limit", seconds)
         elif self.clock.elapsed() >= self.renewal:
             self.renewal = self.clock.elapsed() + STALL_SECONDS / 2
@@ -382,15 +386,24 @@ cdef class SteadyHighsLP(HighsLP):
             self.presolves = False
             self.highs.setOptionValue("presolve", "off")
         if outcome != UNBOUNDED:  # which leaves no basis to start from
-            self.cold_pivots = max(1, self.pivots)
+            self.cold_pivots, self.cold_seconds = max(1, self.pivots), self.highs.getRunTime()
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         return outcome
 
     cdef Outcome _run_with_patience(self) except *:
         cdef double pivots = self.patience * max(self.rows, FEWEST_ROWS) + 0.05 * self.columns
-        cdef Outcome outcome = self._run(DUAL, <int>min(pivots, <double>_most_pivots(self)))
-        if outcome == FAILED and self.highs.getModelStatus() == STATUS.kIterationLimit:
+        cdef double seconds = max(LEAST_SECONDS, PATIENCE * self.cold_seconds)
+        if self.cold_seconds and self.patience < INFINITY:
+            self.last_moment = self.highs.getRunTime() + seconds
+        try:
+            outcome = self._run(DUAL, <int>min(pivots, <double>_most_pivots(self)))
+        finally:
+            self.last_moment = INFINITY
+        status = self.highs.getModelStatus()
+        if outcome == FAILED and status in (STATUS.kIterationLimit, STATUS.kTimeLimit):
             outcome = self._run_interior()
+            if outcome == OPTIMAL and status == STATUS.kIterationLimit:
+                self.patience = LATER_PATIENCE
         return outcome
 
     cdef Outcome _run_interior(self) except *:
@@ -412,7 +425,6 @@ cdef class SteadyHighsLP(HighsLP):
         if self.highs.getModelStatus() != IS_OPTIMAL:
             self.patience, self.is_warm = INFINITY, False
             return FAILED
-        self.patience = LATER_PATIENCE
         return self._read(IS_OPTIMAL)
 
     cdef Outcome _run_briefly(self) except *:
