@@ -35,7 +35,8 @@ def choose_leader(model: Model, names: Collection[str]) -> Lead:
         if name in names:
             return Lead(name, 10 + 0.05 * model.p, start)
     if "groups" in names and "local search" in names:  # items are dealt out among the groups
-        return Lead("groups", 10, start)
+        has_few_large_groups = model.p <= 6 and model.n >= 10 * model.p**2
+        return Lead("hull", 0.6, start) if has_few_large_groups else Lead("groups", 10, start)
     if "image" in names and _has_a_small_image(model, has_costly_lps):
         return Lead("image", 10 + 100 * _COLD_LP * model.entries, start)
     if "tree" in names and model.has_caps:

@@ -35,7 +35,8 @@ cdef int MOST_PRIMAL_PIVOTS = 300  # on a large LP each costs many times a dual 
 cdef double PATIENCE = 3, LATER_PATIENCE = 0.5
 cdef int FEWEST_ROWS = 500  # counted in that
 # Pivots slow down as a basis fills in. So a run also gives way after PATIENCE times the first run's
-# time, but not before this, so that smaller solves repeat exactly.
+# time, and a long stage counts as the time it took. Neither holds below this, so that smaller
+# solves repeat exactly.
 cdef double LEAST_SECONDS = 2
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
@@ -207,22 +208,30 @@ cdef class HighsLP(LinearProgram):
 
     cdef object _pivot(self, int strategy, int most_pivots):
         """Return HiGHS's status. A long run goes in stages, so that other methods get turns."""
-        cdef int stage, done
+        cdef int stage, done, least = 500
+        cdef double work, seconds = 0
         self.pivots = 0
         while True:
             stage = most_pivots - self.pivots
             if not self.presolves:
-                stage = <int>min(stage, max(work_left() / _pivot_work(self), 500.0 + self.pivots))
+                stage = <int>min(stage, max(work_left() / _pivot_work(self), <double>least))
             self._configure(strategy, stage)
             if self.size <= WATCHED_SIZE:
                 self.highs.run()
             else:
+                seconds = self.highs.getRunTime()
                 run_aside(self.highs, self.clock)
+                seconds = self.highs.getRunTime() - seconds
             status = self.highs.getModelStatus()
             validity, count = self.highs.getInfoValue("simplex_iteration_count")
             done = max(0, count) if validity == IS_OK else 0  # otherwise the count is garbage
             self.pivots += done
-            spend(1e-4 + 5e-7 * (self.rows + self.columns) + done * _pivot_work(self))
+            work = 1e-4 + 5e-7 * (self.rows + self.columns) + done * _pivot_work(self)
+            if seconds > LEAST_SECONDS:
+                work, least = max(work, seconds), <int>(500 + done * LEAST_SECONDS / seconds)
+            else:
+                least = 500 + self.pivots
+            spend(work)
             if status != STATUS.kIterationLimit or done == 0 or self.pivots >= most_pivots:
                 break
             self.clock.check()
