@@ -32,7 +32,7 @@ cdef class HighsLP(LinearProgram):
     cdef object _pivot(self, int strategy, int most_pivots)
     cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *
     cdef bint _guess_ray(self) except -1
-    cdef int _configure(self, int strategy, int pivots) except -1
+    cdef int _configure(self, int strategy, int pivots, double most_seconds) except -1
     cdef tuple _pass_batch(self, Batch& batch)
     cdef object _pass_doubles(self, int slot, vector[double]& values, double limit)
     cdef object _pass_ints(self, int slot, vector[int]& values)

@@ -37,7 +37,7 @@ cdef int FEWEST_ROWS = 500  # counted in that
 # Pivots slow down as a basis fills in. So a run also gives way after PATIENCE times the first run's
 # time, and a long stage counts as the time it took. Neither holds below this, so that smaller
 # solves repeat exactly.
-cdef double LEAST_SECONDS = 2
+cdef double LEAST_SECONDS = 2, STAGE_SECONDS = 10
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 cdef dict OPTIONS = {
@@ -208,14 +208,14 @@ cdef class HighsLP(LinearProgram):
 
     cdef object _pivot(self, int strategy, int most_pivots):
         """Return HiGHS's status. A long run goes in stages, so that other methods get turns."""
-        cdef int stage, done, least = 500
+        cdef int stage, done
         cdef double work, seconds = 0
         self.pivots = 0
         while True:
             stage = most_pivots - self.pivots
             if not self.presolves:
-                stage = <int>min(stage, max(work_left() / _pivot_work(self), <double>least))
-            self._configure(strategy, stage)
+                stage = <int>min(stage, max(work_left() / _pivot_work(self), 500.0 + self.pivots))
+            self._configure(strategy, stage, INFINITY if self.presolves else STAGE_SECONDS)
             if self.size <= WATCHED_SIZE:
                 self.highs.run()
             else:
@@ -227,12 +227,12 @@ cdef class HighsLP(LinearProgram):
             done = max(0, count) if validity == IS_OK else 0  # otherwise the count is garbage
             self.pivots += done
             work = 1e-4 + 5e-7 * (self.rows + self.columns) + done * _pivot_work(self)
-            if seconds > LEAST_SECONDS:
-                work, least = max(work, seconds), <int>(500 + done * LEAST_SECONDS / seconds)
-            else:
-                least = 500 + self.pivots
-            spend(work)
-            if status != STATUS.kIterationLimit or done == 0 or self.pivots >= most_pivots:
+            spend(max(work, seconds) if seconds > LEAST_SECONDS else work)
+            is_paused = status == STATUS.kIterationLimit or (
+                status == STATUS.kTimeLimit and seconds > LEAST_SECONDS
+                and self.highs.getRunTime() < self.last_moment
+            )
+            if not is_paused or done == 0 or self.pivots >= most_pivots:
                 break
             self.clock.check()
         if not self.is_warm:
@@ -273,7 +273,7 @@ cdef class HighsLP(LinearProgram):
         ray = self.highs.getBasisInverseRow(worst)[1] * (-1 if values[worst] < lower[worst] else 1)
         return _copy_finite(ray.tolist(), self.rows, 1, self.dual)
 
-    cdef int _configure(self, int strategy, int pivots) except -1:
+    cdef int _configure(self, int strategy, int pivots, double most_seconds) except -1:
         if <double>self.entries * self.rows > max(2 * self.size, TIMED_SIZE):
             self.entries = self.highs.getNumNz()
             self.size = <double>self.entries * self.rows
@@ -290,8 +290,8 @@ cdef class HighsLP(LinearProgram):
         if self.size > TIMED_SIZE:  # the limit counts all runs of the model
             seconds = max(self.clock.remaining(), 0.0) + 1e-3
             if self.size <= WATCHED_SIZE:
-                seconds = min(seconds, STALL_SECONDS * self.size / TIMED_SIZE)
-            seconds = min(seconds + self.highs.getRunTime(), self.last_moment)
+                most_seconds = STALL_SECONDS * self.size / TIMED_SIZE
+            seconds = min(min(seconds, most_seconds) + self.highs.getRunTime(), self.last_moment)
             self.highs.setOptionValue("time_limit", seconds)
         elif self.clock.elapsed() >= self.renewal:
             self.renewal = self.clock.elapsed() + STALL_SECONDS / 2
@@ -419,7 +419,7 @@ cdef class SteadyHighsLP(HighsLP):
         """Its crossover leaves a basis. Only the simplex method gives rays."""
         aside = InteriorAside(self.highs)
         self.highs.clearSolver()
-        self._configure(DUAL, _most_pivots(self))
+        self._configure(DUAL, _most_pivots(self), INFINITY)
         self.highs.setOptionValue("solver", "ipx")
         self.highs.setOptionValue("threads", 1)
         self.threads, self.basis_is_unread = 1, False
