@@ -210,12 +210,13 @@ cdef class HighsLP(LinearProgram):
         """Return HiGHS's status. A long run goes in stages, so that other methods get turns."""
         cdef int stage, done
         cdef double work, seconds = 0
+        cdef bint is_open_ended = not self.presolves and self.last_moment == INFINITY
         self.pivots = 0
         while True:
             stage = most_pivots - self.pivots
             if not self.presolves:
                 stage = <int>min(stage, max(work_left() / _pivot_work(self), 500.0 + self.pivots))
-            self._configure(strategy, stage, INFINITY if self.presolves else STAGE_SECONDS)
+            self._configure(strategy, stage, STAGE_SECONDS if is_open_ended else INFINITY)
             if self.size <= WATCHED_SIZE:
                 self.highs.run()
             else:
