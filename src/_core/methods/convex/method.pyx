@@ -18,7 +18,7 @@ from sumratios._core.search.pool cimport Branch, Node, no_branch
 from sumratios._core.search.relaxation cimport Relaxation
 
 cdef int FEWEST_RATIOS = 40  # with fewer, tangents close the gap in a few small LPs
-cdef size_t FEW_INTEGERS = 20  # ratios for each
+cdef size_t FEW_INTEGERS = 20  # ratios, and variables, for each
 cdef double NEARLY_WHOLE = 1e-3
 cdef int MOST_STEPS = 200
 cdef int PATIENCE = 15  # steps in which neither the gap nor a residual has halved
@@ -30,7 +30,7 @@ def is_convex_program(Model model):
 
 def has_few_integers(Model model):
     """With more, warm LPs and their cuts are worth more than the steps' accuracy."""
-    return 0 < FEW_INTEGERS * model.integers.size() <= <size_t>model.p and (
+    return 0 < FEW_INTEGERS * model.integers.size() <= <size_t>min(model.p, model.n) and (
         _has_many_convex_terms(model)
     )
 
