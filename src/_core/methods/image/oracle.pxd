@@ -36,6 +36,7 @@ cdef class Oracle:
     cdef int use_answer(self) except -1
     cdef bint is_exact(self) noexcept
     cdef Outcome _find_start(self) except *
+    cdef bint _reward_idle_denominators(self) noexcept
     cdef int _offer_combination(self) except -1
     cdef bint _bound_denominators(self, const double* rows) except -1
     cdef bint _sketch_ceiling(self) except -1

@@ -12,6 +12,7 @@ cdef int MOST_STEPS = 30  # of one descent, or one separation
 cdef int MOST_SHIFTS = 3000
 cdef size_t LASTING = 40  # of the earliest cuts, which lie far out, and of the latest
 cdef double FAR = 10
+cdef double IDLE = 1e-9  # a scaled denominator that is as good as zero
 cdef double LOOSEST_CEILING = 100  # times the known denominators
 cdef double ROUGH = 1e-4  # of the objective's magnitude: how well a relaxation's optimum is found
 cdef double DEPTH = 0.01  # of what a cut could take off a point, the least that counts
@@ -117,9 +118,32 @@ cdef class Oracle:
                 model.evaluate(guess.data(), self.x)
                 if model.objective(self.x.data()) < INFINITY:
                     model.gradient(self.x.data(), self.slope.data())
-            if self.ask() == INFEASIBLE:
+            outcome = self.ask()
+            if outcome == INFEASIBLE:
                 return INFEASIBLE
+            if outcome == OPTIMAL and attempt == 0 and self._reward_idle_denominators():
+                self.ask()
         return OPTIMAL if self.known.rest_on_best(self.objective) else FAILED
+
+    cdef bint _reward_idle_denominators(self) noexcept:
+        """Tilt the slope toward those that the last answer left at zero. False if it left none.
+
+        That takes far fewer pivots than the way to the greatest denominators.
+        """
+        cdef Model model = self.model
+        cdef const double* rows = self.region.rows.data()
+        cdef double level = 0
+        cdef bint is_tilted = False
+        cdef int i, r
+        for i in range(model.p):
+            r = model.m + 2 * i
+            if rows[r + 1] > IDLE:
+                level = max(level, 2 * fabs(model.weight[i] * rows[r] / rows[r + 1]))
+        for i in range(model.p if level else 0):
+            r = model.m + 2 * i
+            if rows[r + 1] <= IDLE and model.weight[i]:
+                self.slope[r + 1], is_tilted = -level / model.weight[i] * self.slope[r], True
+        return is_tilted
 
     cdef Separation separate(self, vector[double]& rows) except *:
         """Cut off a point of the outer polyhedron that is below the cutoff.
