@@ -24,7 +24,11 @@ cpdef bint is_large(Model model) except -1:
     """Whether an LP over the region costs far more than one over a few dozen variables."""
     if model.m > MANY_ROWS:
         return model.n > FEW_COLUMNS
-    return model.n > MANY_COLUMNS and (_has_wide_points(model) or not suits_lazy_columns(model))
+    if model.n <= MANY_COLUMNS:
+        return False
+    # With more ratios, a tree in the image costs more than the wide LPs that it would spare.
+    has_few_ratios = model.p <= 3 + (model.matrix.entries >= 1e5)
+    return not suits_lazy_columns(model) or (has_few_ratios and _has_wide_points(model))
 
 
 cdef bint _has_wide_points(Model model) noexcept:

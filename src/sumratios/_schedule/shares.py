@@ -47,8 +47,7 @@ def choose_leader(model: Model, names: Collection[str]) -> Lead:
 def _has_a_small_image(model: Model, has_costly_lps: bool) -> bool:
     """The cuts that an image needs grow sixfold with each ratio, but they spare the large LP."""
     if not model.has_integers:
-        is_wide = model.n >= 1000 and model.p <= 3 + (model.entries >= 1e5)
-        return model.p <= 5 if has_costly_lps else is_wide
+        return model.p <= 5 if has_costly_lps else model.p <= 4 and model.n >= 1000
     # HiGHS's cuts and presolve pay on many rows, and on fixed charges for continuous variables.
     return model.p <= 3 and model.m > 10 and (has_costly_lps or not model.form.integer.all())
 

@@ -1,4 +1,4 @@
-"""Many convex ratios G / D which need no tree but for their integers.
+"""Many convex ratios G / D, which need no tree but for their integers.
 
 Any multiplier z >= 0 gives G / D >= 2 sqrt(G z) - z D. With multipliers on the constraints too,
 what is left is linear, and the bounds of x limit it. So the interior-point method that suggests
