@@ -3,63 +3,78 @@
 import numpy as np
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, fabs, isfinite, isnan, rint
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, rint
 from libcpp.algorithm cimport copy
 from libcpp.vector cimport vector
 
-cdef object empty = np.empty, ndarray = np.ndarray, FLOAT = np.dtype(float)
+cdef object empty = np.empty, ndarray = np.ndarray, generic = np.generic, FLOAT = np.dtype(float)
 
 
 def finite_floats(value):
-    """A read-only copy of a vector or a matrix of finite floats, or of lists of such numbers.
+    """A read-only copy of a plain array or list of finite numbers. None for any other input."""
+    array = _floats(value, NAN, NAN)
+    return None if array is None or first_unfit(array, True) >= 0 else array
 
-    None for anything else, which needs a closer look.
-    """
-    if type(value) is ndarray and value.dtype is FLOAT and 0 < value.size < 2**31:
-        array = value.copy()
-    elif type(value) is list and value:
-        array = _from_lists(value if type(value[0]) is list else [value], type(value[0]) is list)
+
+def bounds_of_pairs(pairs, Py_ssize_t size):
+    """The same for one (lower, upper) pair, or `size` of them, that admit values."""
+    bounds = _floats(pairs, -INFINITY, INFINITY)
+    if bounds is not None and bounds.shape == (2,):
+        bounds = bounds[None].repeat(size, 0)
+        bounds.setflags(False)
+    is_valid = bounds is not None and bounds.shape == (size, 2) and first_crossed(bounds) < 0
+    return bounds if is_valid else None
+
+
+cpdef bint may_have_labels(value, int depth) except -1:
+    """Whether it holds more than plain arrays, numbers, text and None, up to `depth` lists deep."""
+    if value is None or isinstance(value, (float, int, str)) or type(value) is ndarray:
+        return False
+    if _is_list(value) and depth > 0:
+        for entry in value:
+            if may_have_labels(entry, depth - 1):
+                return True
+    return not (_is_list(value) or isinstance(value, generic))
+
+
+cdef object _floats(value, double none_first, double none_later):
+    """A read-only copy, or None. An entry None gets a value by its place in its row."""
+    cdef vector[double] values
+    cdef Py_ssize_t j
+    cdef int overflow
+    if type(value) is ndarray and (value.dtype is FLOAT or value.dtype.kind in "biu"):
+        if not 0 < value.size < 2**31:
+            return None
+        array = value.astype(FLOAT, "C")
+    elif _is_list(value) and value:
+        rows = value if _is_list(value[0]) else (value,)
+        for row in rows:
+            if not _is_list(row) or len(row) != len(rows[0]):
+                return None
+            for j, entry in enumerate(row):
+                if entry is None:
+                    values.push_back(none_first if j == 0 else none_later)
+                elif type(entry) is int:
+                    values.push_back(PyLong_AsLongLongAndOverflow(entry, &overflow))
+                    if overflow:
+                        return None
+                elif isinstance(entry, float):
+                    values.push_back(entry)
+                else:
+                    return None
+        array = _array_of(values, (len(rows), len(row)) if rows is value else <object>len(row))
     else:
-        return None
-    if array is None or first_unfit(array, True) >= 0:
         return None
     array.setflags(False)
     return array
 
 
-cdef object _from_lists(list rows, bint is_matrix):
-    cdef Py_ssize_t width = len(rows[0])
-    cdef vector[double] values
-    for row in rows:
-        if type(row) is not list or len(row) != width:
-            return None
-        for entry in <list>row:
-            if not (type(entry) is float or (type(entry) is int and -2**62 < entry < 2**62)):
-                return None
-            values.push_back(entry)
-    return _array_of(values, (len(rows), width)) if is_matrix else _array_of(values, width)
+cdef inline bint _is_list(value) noexcept:
+    return type(value) is list or type(value) is tuple
 
 
-def bounds_of_pairs(pairs, Py_ssize_t size):
-    """The same for one tuple of numbers or None, or a list of them, that admit values."""
-    if type(pairs) is tuple and size <= 1000:
-        pairs = [pairs] * size
-    if type(pairs) is not list or len(pairs) != size:
-        return None
-    rows = []
-    for pair in <list>pairs:
-        if type(pair) is not tuple or len(pair) != 2:
-            return None
-        lower, upper = pair
-        rows.append([-INFINITY if lower is None else lower, INFINITY if upper is None else upper])
-    bounds = _from_lists(rows, True)
-    if bounds is None or first_unfit(bounds, False) >= 0 or first_crossed(bounds) >= 0:
-        return None
-    bounds.setflags(False)
-    return bounds
-
-
-def first_unfit(array, bint finite):
+cpdef Py_ssize_t first_unfit(array, bint finite) except -2:
     """The flat index of the first NaN, or with `finite` of the first infinity too; or -1."""
     cdef Py_buffer buffer
     PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS)
@@ -71,11 +86,13 @@ def first_unfit(array, bint finite):
     return k if k < size else -1
 
 
-def first_crossed(const double[:, :] bounds):
+cpdef Py_ssize_t first_crossed(bounds) except -2:
     """The first (lower, upper) pair that admits no value; or -1."""
+    cdef const double* ends = _data(bounds)
     cdef Py_ssize_t j
-    for j in range(bounds.shape[0]):
-        if bounds[j, 0] > bounds[j, 1] or bounds[j, 0] == INFINITY or bounds[j, 1] == -INFINITY:
+    for j in range(len(bounds)):
+        lower, upper = ends[2 * j], ends[2 * j + 1]
+        if not lower <= upper or lower == INFINITY or upper == -INFINITY:
             return j
     return -1
 

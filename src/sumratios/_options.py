@@ -60,11 +60,10 @@ class Options:
             raise TypeError(f"callback must be callable, not {self.callback!r}")
         if not isinstance(self.verbose, (int, Integral)) and self.verbose not in (True, False):
             raise TypeError(f"verbose must be True or False, not {self.verbose!r}")
-        if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise TypeError(
-                f"executor must be a concurrent.futures.Executor, not {self.executor!r}"
-            )
-        if hasattr(self.executor, "get_executor"):
+        executor = self.executor
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+        if executor is not None and hasattr(executor, "get_executor"):
             raise TypeError("executor is a Dask client: pass client.get_executor() instead")
 
     @property
@@ -88,10 +87,11 @@ def check_limits(time_limit: float | None, node_limit: int | None) -> None:
 
 
 def _check_number(name: str, value: Any, *, finite: bool) -> None:
-    if isinstance(value, bool) or not isinstance(value, (float, Real)):
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
         raise TypeError(f"{name} must be a number, not {value!r}")
     if not float(value) >= 0 or (finite and math.isinf(value)):
-        raise ValueError(f"{name} must be {'finite and ' * finite}at least 0, not {value}")
+        rule = "finite and at least 0" if finite else "at least 0"
+        raise ValueError(f"{name} must be {rule}, not {value}")
 
 
 def _check_count(name: str, value: Any, *, least: int) -> None:

@@ -60,6 +60,22 @@ def test_linear_constraints(convert):
     assert_optimum(result, OPTIMUM)
 
 
+@pytest.mark.parametrize(
+    ("bounds", "expected"),
+    [
+        ([None, 2], [[-INF, 2], [-INF, 2]]),
+        (((1, None), [None, np.float64(2)]), [[1, INF], [-INF, 2]]),
+        (np.array([[1.0, 3], [2, 4]]).T, [[1, 2], [3, 4]]),
+        ([[True, 2**63], [-(2**70), 2**53 + 1]], [[1, 2.0**63], [-(2.0**70), 2.0**53]]),
+    ],
+)
+def test_bounds_of_two_variables(bounds, expected):
+    problem = sumratios.Problem(linear=(1, 2), bounds=bounds)
+    assert problem.bounds.tolist() == expected
+    assert problem.bounds.flags.c_contiguous
+    assert not problem.bounds.flags.writeable
+
+
 def test_a_problem_is_its_own_frozen_copy():
     num = np.array([[1.0, 2.0]])
     rows = sp.csr_array(([1.0, 1.0, 2.0], [1, 0, 1], [0, 3]), shape=(1, 2))

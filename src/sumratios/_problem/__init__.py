@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -133,7 +133,7 @@ class Problem:
 
 def arguments(problem: Problem) -> dict[str, Any]:
     """The keyword arguments that rebuild a problem."""
-    return {field.name: getattr(problem, field.name) for field in fields(problem)}
+    return {name: getattr(problem, name) for name in Problem.__dataclass_fields__}
 
 
 def as_point(problem: Problem, name: str, x: Any) -> Vector:

@@ -31,7 +31,7 @@ def as_matrix(name: str, value: Any, columns: int | None = None, per: str = "var
             matrix = matrix.reshape(0, columns)
         if matrix.ndim not in (1, 2):
             raise ValueError(f"{name} must be a matrix, but its shape is {matrix.shape}")
-        _require_finite(name, matrix)
+        _refuse(name, matrix, first_unfit(matrix, True), "must be finite")
         matrix = _frozen(matrix[None] if matrix.ndim == 1 else matrix)
     if columns is not None and matrix.shape[1] != columns:
         raise ValueError(
@@ -51,18 +51,14 @@ def as_vector(name: str, value: Any, size: int, per: str, *, finite: bool = True
             f"but its shape is {vector.shape}"
         )
     vector = vector.reshape(size)
-    if finite:
-        _require_finite(name, vector)
-    else:
-        _refuse(name, vector, first_unfit(vector, False), "must not contain NaN")
+    rule = "must be finite" if finite else "must not contain NaN"
+    _refuse(name, vector, first_unfit(vector, finite), rule)
     return _frozen(vector)
 
 
 def as_bounds(value: Any, size: int) -> Vector:
     """A (size, 2) array from any form that scipy.optimize.linprog takes."""
-    if value is None:
-        value = (0, None)
-    if (bounds := bounds_of_pairs(value, size)) is not None:
+    if (bounds := bounds_of_pairs((0, None) if value is None else value, size)) is not None:
         return bounds
     if hasattr(value, "lb") and hasattr(value, "ub"):
         sides = [_as_floats("bounds", side).reshape(-1) for side in (value.lb, value.ub)]
@@ -103,15 +99,15 @@ def as_integrality(value: Any, size: int) -> Mask:
     if flags.size == 1:
         flags = np.full(size, flags.item())
     flags = as_vector("integrality", flags, size, "variable")
-    for j in np.flatnonzero((flags != 0) & (flags != 1)):
-        _refuse("integrality", flags, int(j), "must be 0 or 1 (integer)")
     mask: Mask = flags == 1
+    if np.count_nonzero(mask) < np.count_nonzero(flags):
+        _refuse("integrality", flags, int((flags != mask).argmax()), "must be 0 or 1 (integer)")
     mask.flags.writeable = False
     return mask
 
 
 def constant(shape: int | tuple[int, int], value: float | bool) -> Any:
-    """Of floats, or of booleans. Small ones are shared."""
+    """A read-only array of one float or boolean throughout. Small ones are shared."""
     size = shape if isinstance(shape, int) else shape[0] * shape[1]
     if size <= _MOST_SHARED:
         return _shared_constant(shape, value)
@@ -120,7 +116,7 @@ def constant(shape: int | tuple[int, int], value: float | bool) -> Any:
 
 @lru_cache(256, typed=True)
 def _shared_constant(shape: int | tuple[int, int], value: float | bool) -> Any:
-    """It rests on bytes, so nobody can make it writable."""
+    """Such an array over immutable bytes, so that nobody can make it writable."""
     array = np.full(shape, value, bool if isinstance(value, bool) else float)
     return np.frombuffer(array.tobytes(), array.dtype).reshape(shape)
 
@@ -216,10 +212,6 @@ def _require_size(name: str, size: int) -> None:
             f"{name} is too large: it has {size:,} rows, columns or entries, "
             f"and the limit is {LARGEST_INDEX:,}"
         )
-
-
-def _require_finite(name: str, array: Vector) -> None:
-    _refuse(name, array, first_unfit(array, True), "must be finite")
 
 
 def _refuse(name: str, array: Vector, flat_index: int, rule: str) -> None:

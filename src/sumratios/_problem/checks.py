@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from functools import lru_cache
-from operator import itemgetter
-from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -16,61 +14,64 @@ from sumratios._problem.labels import NAMES, align, check_names
 from sumratios._types import Indices, Matrix, Rows, Vector
 
 _RATIO_PARTS = ("num", "num_const", "den", "den_const")
-_ratio_parts = itemgetter(*_RATIO_PARTS)
-_ROW_PARTS = (("A_ub", "b_ub", "ratios_ub"), ("A_eq", "b_eq", "ratios_eq"))
-_DEFAULTS = {"weights": 1, "linear": 0, "integrality": 0}
+_UB, _EQ = ("A_ub", "b_ub", "ratios_ub"), ("A_eq", "b_eq", "ratios_eq")
+_DEFAULTS = {"weights": 1, "linear": 0}
 
 
 def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[str, Any]:
     """A problem's attributes. Those `known` are valid already, if their shape still fits."""
-
-    def vector(name: str, size: int, per: str) -> Vector:
-        value = given[name]
-        if name in known and value.shape == (size,):
-            return value  # type: ignore[no-any-return]
-        if name in _DEFAULTS and (value is None or (name in known and _is_default(name, value))):
-            return validate.constant(size, _DEFAULTS[name])  # type: ignore[no-any-return]
-        return validate.as_vector(name, value, size, per)
-
     given, offered = align(given, known)
     sense = _word("sense", given["sense"], ("min", "max"))
     combine = _word("combine", given["combine"], ("sum", "worst", "squares"))
-    if NoneType in map(type, _ratio_parts(given)):
-        given = given | _without_ratios(given)
-        known = set(known) - set(_RATIO_PARTS)
+    for name in _RATIO_PARTS:
+        if given[name] is None:
+            given, known = given | _without_ratios(given), set(known) - set(_RATIO_PARTS)
     num = given["num"] if "num" in known else validate.as_matrix("num", given["num"])
     den = given["den"] if "den" in known else validate.as_matrix("den", given["den"])
     p, n = num.shape
     if n == 0:
         raise ValueError(f"num is empty (shape {num.shape}): give a ratio and a variable")
-    if den.shape != num.shape:
+    if den.shape != (p, n):
         raise ValueError(f"den must have num's shape {num.shape}, but has shape {den.shape}")
     bounds, integrality = given["bounds"], given["integrality"]
     if "bounds" not in known or len(bounds) != n:
         try:
-            bounds = validate.as_bounds(_shared("bounds", bounds, known), n)
+            bounds = validate.as_bounds(_common("bounds", bounds, known), n)
         except ValueError as error:
             names = check_names(given, known, offered, [n])["names"]
             raise ValueError(with_names(str(error), names, None)) from None
     if "integrality" not in known or len(integrality) != n:
-        integrality = validate.as_integrality(_shared("integrality", integrality, known), n)
-    checked: dict[str, Any] = dict(
-        num=num,
-        num_const=vector("num_const", p, "ratio"),
-        den=den,
-        den_const=vector("den_const", p, "ratio"),
-        weights=vector("weights", p, "ratio"),
-        linear=vector("linear", n, "variable"),
-        sense=sense,
-        bounds=bounds,
-        integrality=integrality,
-        combine=combine,
-        **_check_rows(given, known, p, n),
-    )
+        integrality = validate.as_integrality(_common("integrality", integrality, known), n)
+    num_const = _vector("num_const", given, known, p, "ratio")
+    den_const = _vector("den_const", given, known, p, "ratio")
+    weights = _vector("weights", given, known, p, "ratio")
+    linear = _vector("linear", given, known, n, "variable")
+    ub, ratios_ub = _own_rows(_UB, given, known, p, n)
+    eq, ratios_eq = _own_rows(_EQ, given, known, p, n)
+    if given["constraints"] is not None:
+        ub, eq = _with_constraints(given["constraints"], n, ub, eq)
+    m, k = len(ub[1]), len(eq[1])
     if combine == "squares":
-        _check_squares(sense, checked["weights"])
-    sizes = n, p, len(checked["b_ub"]), len(checked["b_eq"])
-    return checked | check_names(given, known, offered, sizes)
+        _check_squares(sense, weights)
+    return {
+        "num": num, "num_const": num_const, "den": den, "den_const": den_const,
+        "weights": weights, "linear": linear, "sense": sense,
+        "bounds": bounds, "integrality": integrality, "combine": combine,
+        "A_ub": ub[0], "b_ub": ub[1], "ratios_ub": _padded(ratios_ub, m, p),
+        "A_eq": eq[0], "b_eq": eq[1], "ratios_eq": _padded(ratios_eq, k, p),
+    } | check_names(given, known, offered, (n, p, m, k))  # fmt: skip
+
+
+def _vector(name: str, given: dict[str, Any], known: Collection[str], size: int, per: str) -> Any:
+    value = given[name]
+    if name in known:
+        if len(value) == size:
+            return value
+        if name in _DEFAULTS and (value == _DEFAULTS[name]).all():  # a default fits any size
+            value = None
+    if value is None and name in _DEFAULTS:
+        return validate.constant(size, _DEFAULTS[name])
+    return validate.as_vector(name, value, size, per)
 
 
 def _check_squares(sense: str, weights: Vector) -> None:
@@ -83,16 +84,20 @@ def _check_squares(sense: str, weights: Vector) -> None:
 
 
 def check_changes(current: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    names = [*current, "constraints"]
-    for name in changes:
-        if name not in names:
-            raise TypeError(f"unknown argument {name!r}{suggest(name, names)}")
-    given = current | {"constraints": None} | changes
-    known = {name for name in current if given[name] is current[name]}
-    for kind in ("ub", "eq"):  # rows that were left out stay so, whatever the new shape
-        absent = {f"A_{kind}", f"b_{kind}"} & known
-        if not len(current[f"b_{kind}"]) and (len(absent) == 2 or f"ratios_{kind}" in changes):
-            given, known = given | dict.fromkeys(absent), known - absent
+    """A problem's attributes after the changes. Only what they touch is checked again."""
+    given, known = {**current, "constraints": None}, set(current)
+    for name, value in changes.items():
+        if name not in given:
+            raise TypeError(f"unknown argument {name!r}{suggest(name, list(given))}")
+        if value is not given[name]:
+            given[name] = value
+            known.discard(name)
+    for matrix, limits, ratios in (_UB, _EQ):
+        if len(current[limits]) == 0:  # rows that were left out stay so, whatever the new shape
+            unchanged = known & {matrix, limits}
+            if len(unchanged) == 2 or ratios in changes:
+                given.update(dict.fromkeys(unchanged))
+                known -= unchanged
     return check_arguments(given, known)
 
 
@@ -116,16 +121,13 @@ def _word(name: str, value: Any, allowed: tuple[str, ...]) -> str:
     return str(value)
 
 
-def _is_default(name: str, value: Vector) -> bool:
-    return bool((value == _DEFAULTS[name]).all())
-
-
-def _shared(name: str, value: Any, known: Collection[str]) -> Any:
-    """What all the old variables had in common also serves for another number of them."""
+def _common(name: str, value: Any, known: Collection[str]) -> Any:
+    """The value, or the one entry that all the old variables shared, which fits any number."""
     return value[0] if name in known and (value == value[0]).all() else value
 
 
 def _without_ratios(given: dict[str, Any]) -> dict[str, Any]:
+    """Empty ratios, as wide as the other arguments."""
     present = [name for name in _RATIO_PARTS if given[name] is not None]
     if present:
         missing = next(name for name in _RATIO_PARTS if name not in present)
@@ -142,28 +144,13 @@ def _without_ratios(given: dict[str, Any]) -> dict[str, Any]:
     return dict(num=np.empty((0, n)), den=np.empty((0, n)), num_const=(), den_const=())
 
 
-def _check_rows(given: dict[str, Any], known: Collection[str], p: int, n: int) -> dict[str, Any]:
-    parts = [_own_rows(names, given, known, p, n) for names in _ROW_PARTS]
-    if given["constraints"] is not None:
-        stacks = [[rows] for rows, _ in parts]
-        _add_constraints(given["constraints"], n, *stacks)
-        parts = [(_join(stack), ratios) for stack, (_, ratios) in zip(stacks, parts, strict=True)]
-    checked: dict[str, Any] = {}
-    for (a_name, b_name, r_name), ((matrix, limits), ratios) in zip(_ROW_PARTS, parts, strict=True):
-        if ratios is None:
-            ratios = no_ratios(len(limits), p)
-        elif ratios.shape[0] < len(limits):
-            ratios = validate.stack([ratios, np.zeros((len(limits) - ratios.shape[0], p))])
-        checked[a_name], checked[b_name], checked[r_name] = matrix, limits, ratios
-    return checked
-
-
 def _own_rows(
     names: tuple[str, str, str], given: dict[str, Any], known: Collection[str], p: int, n: int
 ) -> tuple[Rows, Matrix | None]:
+    """The inequalities or the equalities, and the ratios' coefficients in them unless all are 0."""
     a_name, b_name, r_name = names
     matrix, limits, ratios = given[a_name], given[b_name], given[r_name]
-    if ratios is not None and is_unused(r_name, ratios) and not ratios.flat[:1].any():
+    if ratios is not None and is_unused(r_name, ratios) and not (ratios.size and ratios.item(0)):
         ratios = None
     if ratios is not None and not (r_name in known and ratios.shape[1] == p):
         ratios = validate.as_matrix(r_name, ratios, p, "ratio")
@@ -186,9 +173,17 @@ def _own_rows(
     return (matrix, limits), ratios if ratios is not None and abs(ratios).sum() else None
 
 
-def _add_constraints(
-    constraints: Any, n: int, inequalities: list[Rows], equalities: list[Rows]
-) -> None:
+def _padded(ratios: Matrix | None, rows: int, p: int) -> Matrix:
+    """The ratios' coefficients in all the rows. Those that `constraints` appended have zeros."""
+    if ratios is None:
+        return no_ratios(rows, p)
+    missing = rows - ratios.shape[0]
+    return validate.stack([ratios, np.zeros((missing, p))]) if missing else ratios
+
+
+def _with_constraints(constraints: Any, n: int, ub: Rows, eq: Rows) -> tuple[Rows, Rows]:
+    """The inequalities and the equalities, with the rows of SciPy's constraints appended."""
+    inequalities, equalities = [ub], [eq]
     listed = isinstance(constraints, list | tuple)
     for k, constraint in enumerate(constraints if listed else [constraints]):
         name = f"constraints[{k}]" if listed else "constraints"
@@ -208,6 +203,7 @@ def _add_constraints(
         above, below, equal = split_rows(rows, low, high)
         inequalities += [above, below]
         equalities.append(equal)
+    return _join(inequalities), _join(equalities)
 
 
 def split_rows(rows: Matrix, low: Vector, high: Vector) -> tuple[Rows, Rows, Rows]:

@@ -15,10 +15,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sumratios._core.arrays import may_have_labels
 from sumratios._problem.arrays import holds_pairs
 from sumratios._types import Names
 
 NAMES = ("names", "names_ratios", "names_ub", "names_eq")
+_NO_NAMES: dict[str, Names | None] = dict.fromkeys(NAMES)
 # The names that go with each argument's rows, and with its columns.
 _AXES = {
     "num": ("names_ratios", "names"),
@@ -40,7 +42,6 @@ _OWNERS = {
     "names_eq": {"A_eq", "b_eq"},
 }
 _labelled_arguments = itemgetter(*_AXES)
-_PLAIN = frozenset({type(None), np.ndarray, list, tuple, int, float})
 _MOST_SHOWN = 5
 _MOST_LEVELS = 4
 
@@ -69,10 +70,7 @@ class _Labels(NamedTuple):
 
 def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any], dict[str, Names]]:
     """The arguments with equal labels in one order, and the names that the labels offer."""
-    values = _labelled_arguments(given)
-    if _PLAIN.issuperset(map(type, values)) and not (
-        "pandas" in sys.modules and any(map(_holds_series, values))
-    ):
+    if not may_have_labels(_labelled_arguments(given), 2):  # the arguments, and their rows
         return given, {}
     given, offered = dict(given), dict[str, Names]()
     seen: dict[str, list[_Labels]] = {axis: [] for axis in NAMES}
@@ -86,7 +84,7 @@ def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any]
             if axis in outdated and not labels.is_default:
                 outdated.remove(axis)
                 if _places(labels, seen[axis][0]) is None:
-                    if axis in NAMES[:2]:  # other arguments may still follow the old names
+                    if axis in ("names", "names_ratios"):  # other arguments may still follow these
                         _warn_of_overlap(labels, seen[axis])
                     given[axis] = None
                     del seen[axis][0]
@@ -120,8 +118,9 @@ def in_order(name: str, value: Any, names: Names) -> Any:
 def check_names(
     given: dict[str, Any], known: Collection[str], offered: dict[str, Names], sizes: Iterable[int]
 ) -> dict[str, Names | None]:
-    checked: dict[str, Names | None] = {}
-    for axis, size in zip(NAMES, sizes, strict=False):
+    """The names along each axis: those given, or else those that the labels offer."""
+    checked = _NO_NAMES.copy()
+    for axis, size in zip(NAMES, sizes):  # noqa: B905, as there may be fewer sizes
         names, default = given[axis], offered.get(axis)
         if names is not None and axis not in known:
             names = _as_names(axis, names)
@@ -131,11 +130,13 @@ def check_names(
                     f"them. Leave {axis} out, or reorder the data"
                 )
         names = default if names is None else names
-        if names is not None and given["constraints"] is not None and axis in NAMES[2:]:
+        if names is None:
+            continue
+        if given["constraints"] is not None and axis in ("names_ub", "names_eq"):
             own = given[axis.replace("names", "b")]
-            if len(names) == (0 if own is None else np.size(own)):
+            if len(names) == (0 if own is None else np.size(own)):  # name the appended rows
                 names = (*names, *(f"{axis[-2:]}[{r}]" for r in range(len(names), size)))
-        if names is not None and len(names) != size:
+        if len(names) != size:
             if axis not in known and given[axis] is not None:
                 raise ValueError(f"{axis} must have {size} entries, but has {len(names)}")
             names = None  # they were those of another shape
@@ -159,7 +160,7 @@ def _holds_series(value: Any) -> bool:
 
 
 def _labels_of(name: str, value: Any) -> list[tuple[int, str, _Labels]]:
-    """For each of its dimensions that has labels."""
+    """The (dimension, axis of the problem, labels) of each dimension that has labels."""
     axes, pandas = _AXES[name], sys.modules.get("pandas")
     if isinstance(value, Labelled):
         return [(0, axes[0], _Labels(name, value.labels))] if value.labels else []
@@ -186,7 +187,7 @@ def _is_shuffled(labels: _Labels) -> bool:
 
 
 def _in_order_of(value: Any, dimension: int, labels: _Labels, earlier: list[_Labels]) -> Any:
-    """In the order of the first earlier labels that are the same; or else these join them."""
+    """Reorder the value like the first of `earlier` with its labels. If none has them, add them."""
     for other in earlier:
         if (order := _places(labels, other)) is None:
             continue
@@ -252,7 +253,7 @@ def _meaning(label: Any) -> Hashable:
 
 
 def _warn_of_overlap(labels: _Labels, earlier: list[_Labels]) -> None:
-    """Labels that have only some in common were probably meant to match."""
+    """Warn of labels that have only some in common: they were probably meant to match."""
     names = set(labels.names)
     for other in [] if labels.is_default else earlier:
         is_comparable = len(other.names) == len(labels.names) and not other.is_default
@@ -260,14 +261,15 @@ def _warn_of_overlap(labels: _Labels, earlier: list[_Labels]) -> None:
             odd = sorted(names ^ set(other.names))
             cause = "differ in" if odd else "are in another order, but repeat"
             odd = odd or [label for label, count in Counter(labels.names).items() if count > 1]
-            shown = ", ".join(map(repr, odd[:_MOST_SHOWN])) + ", ..." * (len(odd) > _MOST_SHOWN)
+            more = ", ..." if len(odd) > _MOST_SHOWN else ""
+            shown = ", ".join(map(repr, odd[:_MOST_SHOWN])) + more
             pair = f"{labels.owner} and {other.owner}"
             _warn(f"the labels of {pair} {cause} {shown}, so they go by position")
             return
 
 
 def _warn(message: str) -> None:
-    """At the user's own line."""
+    """Warn, and point to the user's own line."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals["__name__"].startswith("sumratios."):
         frame, level = frame.f_back, level + 1
