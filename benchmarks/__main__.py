@@ -1,4 +1,7 @@
-"""Run benchmark suites and print their tables. It fails if two solvers disagree."""
+"""Run benchmark suites and print their tables. It fails if two solvers disagree.
+
+`python -m benchmarks compare BEFORE AFTER` lists what got slower between two recorded runs.
+"""
 
 import argparse
 import sys
@@ -7,6 +10,7 @@ from pathlib import Path
 from benchmarks import (
     applications,
     at_scale,
+    compare,
     families,
     growth,
     integers,
@@ -62,7 +66,9 @@ SUITES = {
 NEED_DATA = ("applications", "published", "squares", "minlplib", "minlplib_points")
 
 
-def main(arguments: list[str] | None = None) -> int:
+def main(arguments: list[str]) -> int:
+    if arguments[:1] == ["compare"]:
+        return compare.main(arguments[1:])
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help=f"all, {', '.join(SUITES)} (default: small)")
@@ -72,7 +78,7 @@ def main(arguments: list[str] | None = None) -> int:
     add("--without", nargs="+", choices=SOLVERS, default=[], help="peers to leave out")
     add("--every-instance", action="store_true", help="all instances and tolerances, not a sample")
     add("--only", default="", metavar="PATTERN", help="only the problems whose name has it")
-    add("--record", type=Path, metavar="FILE", help="append each problem's times to it")
+    add("--record", type=Path, metavar="FILE", help="append each problem's outcome to it")
     add("--plot", type=Path, metavar="PICTURE", help="draw the record's performance profile")
     add("--quick", action="store_true", help="tiny sizes, only to show that the suites run")
     options = parser.parse_args(arguments)
@@ -81,6 +87,11 @@ def main(arguments: list[str] | None = None) -> int:
         parser.error(f"unknown suite {unknown[0]!r}; choose from all, {', '.join(SUITES)}")
     if options.plot and not options.record:
         parser.error("--plot needs --record")
+    if options.record:
+        try:
+            options.record.open("a").close()
+        except OSError as error:
+            parser.error(f"cannot write {options.record}: {error.strerror}")
     session = Session(
         options.seeds,
         options.time_limit,
@@ -95,6 +106,7 @@ def main(arguments: list[str] | None = None) -> int:
         if name in NEED_DATA and families.external_folder() is None:
             print(f"\nSkipped {name}: set SUMRATIOS_DATA to the folder that holds data/.")
         else:
+            session.suite = name
             SUITES[name](session)
     if options.plot:
         from benchmarks.plots import draw
@@ -106,4 +118,4 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(main(sys.argv[1:]))

@@ -84,7 +84,7 @@ def in_cold_solves(
         cold = max(least, peers.cold_solve(arguments, session.limit, 1e-6).seconds)
         own = peers.ours(arguments, session.limit, 1e-6)
         runs = {n: run for n in others if (run := SOLVERS[n](arguments, session.limit_of(n), 1e-6))}
-        session.check(name, arguments, runs | {"sumratios": own})
+        session.check(name, arguments, runs | {"sumratios": own}, title)
         reached = [
             [seconds for seconds, fun, _ in own.history if fun is not None],
             [s for s, fun, _ in own.history if fun is not None and abs(fun - own.fun) <= 1e-4],

@@ -42,8 +42,9 @@ class Session:
     quick: bool  # tiny sizes, only to show that everything runs
     every_instance: bool
     peer_limit: float | None = None  # for the other solvers, if it is not `limit`
-    record: Path | None = None  # gets a line for each problem, for the picture
+    record: Path | None = None  # gets a line for each problem, for the picture and for `compare`
     only: str = ""  # a pattern for the problems' names
+    suite: str = ""  # the one that is running
     faults: list[str] = field(default_factory=list)
 
     def compare(
@@ -69,7 +70,7 @@ class Session:
                 if tries:
                     seconds = statistics.fmean(run.seconds for run in tries)
                     runs[solver] = Run(**vars(tries[0]) | {"seconds": seconds})
-            self.check(name, arguments, runs)
+            self.check(name, arguments, runs, title)
             rows.append(runs)
             cells = [f"{cell(runs.get(n))} | {_ratio([runs], n)}" for n in others]
             row([name, cell(runs["sumratios"]), *cells])
@@ -85,13 +86,17 @@ class Session:
     def limit_of(self, solver: str) -> float:
         return self.limit if solver == "sumratios" else self.peer_limit or self.limit
 
-    def check(self, name: str, arguments: Arguments, runs: dict[str, Run]) -> None:
+    def check(self, name: str, arguments: Arguments, runs: dict[str, Run], table: str = "") -> None:
         """No solver's bound may cut off another's point. The times go to the record."""
         own = runs["sumratios"]
         if own.status not in ("optimal", "limit"):
             self.faults.append(f"{name}: sumratios ended as {own.status}")
-        self._record(name, arguments, runs)
-        sign = 1 if sumratios.Problem(**arguments).sense == "min" else -1
+        problem = sumratios.Problem(**arguments)
+        if self.record is not None:
+            line = dict(suite=self.suite, table=table, name=name) | _recorded(problem, runs)
+            with self.record.open("a") as file:
+                print(json.dumps(line), file=file)
+        sign = 1 if problem.sense == "min" else -1
         for other, run in runs.items():
             for bounder, finder in ((own, run), (run, own)):
                 if bounder.bound is None or finder.fun is None or bounder.status == "failed":
@@ -102,16 +107,20 @@ class Session:
                         f"but {other} has {run.fun} (bound {run.bound})"
                     )
 
-    def _record(self, name: str, arguments: Arguments, runs: dict[str, Run]) -> None:
-        if self.record is not None:
-            is_integer = sumratios.Problem(**arguments).integrality.any()
-            seconds = {
-                solver.removesuffix(" as written"): run.seconds if run.status == "optimal" else None
-                for solver, run in runs.items()
-            }
-            line = dict(name=name, kind="integer" if is_integer else "continuous", seconds=seconds)
-            with self.record.open("a") as file:
-                print(json.dumps(line), file=file)
+
+def _recorded(problem: sumratios.Problem, runs: dict[str, Run]) -> dict[str, object]:
+    """Each solver's time to a proof, and the range in which we place the optimum. None is none."""
+    own = runs["sumratios"]
+    ends = (own.bound, own.fun) if problem.sense == "min" else (own.fun, own.bound)
+    return dict(
+        kind="integer" if problem.integrality.any() else "continuous",
+        status=own.status,
+        optimum=[end if end is not None and math.isfinite(end) else None for end in ends],
+        seconds={
+            solver.removesuffix(" as written"): run.seconds if run.status == "optimal" else None
+            for solver, run in runs.items()
+        },
+    )
 
 
 def call(generator: Callable[..., Arguments], *arguments: object) -> Case:
