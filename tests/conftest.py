@@ -33,9 +33,11 @@ def external():
 
 
 @pytest.fixture
-def highs_only(monkeypatch):
+def highs_only():
     """Send even the smallest LPs to HiGHS."""
-    monkeypatch.setattr(dense, "MOST_ROWS", 0)
+    before = dense.limit_rows(0)
+    yield
+    dense.limit_rows(before)
 
 
 @pytest.fixture

@@ -1,3 +1,8 @@
+cimport cython
+from libcpp.atomic cimport atomic
+
+
+@cython.final
 cdef class Clock:
     # Shared by everything in one search: it decides when long work must stop or report.
     cdef double started
@@ -8,13 +13,14 @@ cdef class Clock:
     cdef public object on_tick
     cdef public double spacing  # the least time between its calls
     cdef public bint stopped
-    cdef public long long lp_solves
+    cdef atomic[long long] lp_count
     cdef int idle_threads  # waiting for a node
 
-    cpdef double elapsed(self) noexcept
-    cpdef double remaining(self) noexcept
-    cpdef int check(self) except -1
-    cpdef int tick(self) except -1
+    cdef void count_lp(self) noexcept nogil
+    cpdef double elapsed(self) noexcept nogil
+    cpdef double remaining(self) noexcept nogil
+    cpdef int check(self) except -1 nogil
+    cpdef int tick(self) except -1 nogil
 
 
 # Work is measured in seconds that a step should take, so it is the same on any machine. Each

@@ -2,8 +2,8 @@
 
 import threading
 
+cimport cython
 from cpython.exc cimport PyErr_CheckSignals
-from cpython.pythread cimport PyThread_get_thread_ident
 from libc.math cimport INFINITY
 
 
@@ -15,12 +15,14 @@ cdef extern from *:
         auto now = std::chrono::steady_clock::now().time_since_epoch();
         return std::chrono::duration<double>(now).count();
     }
-    static thread_local double thread_work = 0, thread_allowance = HUGE_VAL;
+    static thread_local double thread_work = 0, thread_allowance = HUGE_VAL, next_signal_check = 0;
     """
     double steady_seconds() noexcept nogil
-    double thread_work, thread_allowance
+    double thread_work, thread_allowance, next_signal_check
+    unsigned long PyThread_get_thread_ident() noexcept nogil
 
 cdef double TICK_SECONDS = 0.1
+cdef double SIGNAL_SECONDS = 0.01  # between two looks for Ctrl-C, each of which needs the GIL
 
 
 class Halt(Exception):
@@ -64,6 +66,7 @@ def set_meter(double work, double allowance):
     return before
 
 
+@cython.final
 cdef class Clock:
     def __init__(self):
         self.start(INFINITY)
@@ -81,29 +84,46 @@ cdef class Clock:
         self.started = steady_seconds()
         return self.banked
 
-    cpdef double elapsed(self) noexcept:
+    @property
+    def lp_solves(self):
+        return self.lp_count.load()
+
+    @lp_solves.setter
+    def lp_solves(self, long long count):
+        self.lp_count.store(count)
+
+    cdef void count_lp(self) noexcept nogil:
+        self.lp_count.fetch_add(1)
+
+    cpdef double elapsed(self) noexcept nogil:
         return self.banked + steady_seconds() - self.started
 
-    cpdef double remaining(self) noexcept:
+    cpdef double remaining(self) noexcept nogil:
         return self.deadline - steady_seconds()
 
-    cpdef int check(self) except -1:
+    cpdef int check(self) except -1 nogil:
         """Raise if the work must end. Call it only where the caller's state is consistent."""
+        global next_signal_check
         cdef double now = steady_seconds()
-        PyErr_CheckSignals()
+        if now >= next_signal_check:
+            next_signal_check = now + SIGNAL_SECONDS
+            with gil:
+                PyErr_CheckSignals()
         if now >= self.next_tick:
             self.tick()
         if self.stopped or now >= self.deadline:
             raise Halt
         if thread_work > thread_allowance:
-            seat.lane.end_turn()
+            with gil:
+                seat.lane.end_turn()
         return 0
 
-    cpdef int tick(self) except -1:
+    cpdef int tick(self) except -1 nogil:
         """Report progress now, unless the last report is too recent."""
-        if <unsigned long>PyThread_get_thread_ident() == self.owner:
+        if PyThread_get_thread_ident() == self.owner:
             if steady_seconds() >= self.next_tick - TICK_SECONDS + self.spacing:
                 if self.on_tick is not None:
-                    self.on_tick()
+                    with gil:
+                        self.on_tick()
                 self.next_tick = steady_seconds() + TICK_SECONDS
         return 0

@@ -16,7 +16,7 @@ cdef class Domain:
     cdef bint is_empty  # until `restore`
     cdef int fixings  # integers whose bounds have moved, for a caller to reset
 
-    cdef int watch(self, int variable, int constraint) except -1
+    cdef int watch(self, int variable, int constraint) except -1 nogil
     cdef void restore(self, vector[double]& lower, vector[double]& upper) noexcept nogil
     cdef void wake(self, int constraint) noexcept nogil
     cdef void set_cutoff(self, double cutoff) noexcept nogil

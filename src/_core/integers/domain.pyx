@@ -36,7 +36,7 @@ cdef class Domain:
                     self.watchers[2 * entry.index + (entry.value > 0)].push_back(r)
             self.wake(r)
 
-    cdef int watch(self, int variable, int constraint) except -1:
+    cdef int watch(self, int variable, int constraint) except -1 nogil:
         """Have `apply` called for a subclass's constraint whenever the variable's bounds move."""
         self.is_queued.resize(max(self.is_queued.size(), <size_t>constraint + 1))
         self.watchers[2 * variable].push_back(constraint)

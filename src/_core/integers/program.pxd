@@ -16,8 +16,9 @@ cdef class Program:
     cdef vector[double] cost, lower, upper
     cdef vector[double] step  # x is a multiple of this power of two; 0 if it is continuous
 
-    cdef int add_variable(self, double lower, double upper, double step) except -1
-    cdef int add_row(self, Line& row, double lower, double upper) except -1
+    cdef void clear(self) noexcept nogil
+    cdef int add_variable(self, double lower, double upper, double step) except -1 nogil
+    cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil
 
 
 cdef double normalise(Line& row) noexcept nogil

@@ -4,7 +4,16 @@ from libc.math cimport fabs, ilogb, ldexp
 
 
 cdef class Program:
-    cdef int add_variable(self, double lower, double upper, double step) except -1:
+    cdef void clear(self) noexcept nogil:
+        self.cost.clear()
+        self.lower.clear()
+        self.upper.clear()
+        self.step.clear()
+        self.rows.clear()
+        self.row_lower.clear()
+        self.row_upper.clear()
+
+    cdef int add_variable(self, double lower, double upper, double step) except -1 nogil:
         """Return its index."""
         self.cost.push_back(0)
         self.lower.push_back(lower)
@@ -12,7 +21,7 @@ cdef class Program:
         self.step.push_back(step)
         return self.cost.size() - 1
 
-    cdef int add_row(self, Line& row, double lower, double upper) except -1:
+    cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil:
         self.rows.push_back(row)
         cdef double factor = normalise(self.rows.back())
         self.row_lower.push_back(factor * lower)

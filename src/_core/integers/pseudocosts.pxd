@@ -6,7 +6,7 @@ cdef class Pseudocosts:
     # entry is for all together.
     cdef vector[double] gains, trials
 
-    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept
-    cdef double gain(self, int variable, bint up, double moved) noexcept
-    cdef double experience(self, int variable) noexcept
-    cdef double score(self, double down_gain, double up_gain) noexcept
+    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept nogil
+    cdef double gain(self, int variable, bint up, double moved) noexcept nogil
+    cdef double experience(self, int variable) noexcept nogil
+    cdef double score(self, double down_gain, double up_gain) noexcept nogil

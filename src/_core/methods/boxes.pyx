@@ -34,10 +34,10 @@ cdef struct Image:
     bint flipped[MOST_AXES]  # the walk starts from this axis's upper bound
 
 
-def suits_boxes(Model model):
+cpdef bint suits_boxes(Model model) except -1 nogil:
     """Whether boxes on x are a better search space than the ratios' own planes."""
     cdef int i, j, curved = 0
-    if model.p < FEWEST_RATIOS or model.has_caps:
+    if model.p < FEWEST_RATIOS or not model.caps.empty():
         return False
     for i in range(model.p):
         if model.ranges[i].d_low <= 1e-6 * model.ranges[i].d_high:
@@ -61,7 +61,7 @@ def suits_boxes(Model model):
     return _rank(columns) > size - idle
 
 
-cdef int _rank(vector[vector[double]]& columns) noexcept:
+cdef int _rank(vector[vector[double]]& columns) noexcept nogil:
     """By Gram-Schmidt, in place."""
     cdef size_t i, j, k
     cdef double before, share
@@ -78,12 +78,16 @@ cdef int _rank(vector[vector[double]]& columns) noexcept:
     return rank
 
 
-cdef double _dot(vector[double]& first, vector[double]& second) noexcept:
+cdef double _dot(vector[double]& first, vector[double]& second) noexcept nogil:
     cdef double total = 0
     cdef size_t k
     for k in range(first.size()):
         total += first[k] * second[k]
     return total
+
+
+cdef Relaxation new_boxes(Model model, Incumbent incumbent, Clock clock, Region region):
+    return Boxes(model, incumbent, clock, region)
 
 
 cdef class Boxes(Relaxation):
@@ -111,7 +115,7 @@ cdef class Boxes(Relaxation):
         for i in range(model.p):
             self.images.push_back(_order_coefficients(model, i, self.axes))
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         cdef int j
         if node.data.empty():
             for j in self.axes:
@@ -122,21 +126,20 @@ cdef class Boxes(Relaxation):
         node.branch = self._choose(node)
         return 0
 
-    cdef bint _bound_and_shrink(self, Node* node) except -1:
+    cdef bint _bound_and_shrink(self, Node* node) except -1 nogil:
         """Say whether the box shrank so much that bounding it again beats splitting it."""
-        cdef WorkingSet region = self.region
         cdef double rest, size, value, error
         cdef size_t k
         for k in range(self.axes.size()):
-            region.set_bounds(self.axes[k], node.data[2 * k], node.data[2 * k + 1])
+            self.region.set_bounds(self.axes[k], node.data[2 * k], node.data[2 * k + 1])
         rest, size = self._set_objective(node.data.data())
-        cdef Outcome outcome = region.minimise() if rest < INFINITY else INFEASIBLE
+        cdef Outcome outcome = self.region.minimise() if rest < INFINITY else INFEASIBLE
         if outcome == INFEASIBLE:
             node.bound = INFINITY
         if outcome != OPTIMAL:
             node.strikes += 1
             return False
-        value = rest + size * region.proof - 1e-14 * fabs(rest)
+        value = rest + size * self.region.proof - 1e-14 * fabs(rest)
         node.bound = max(node.bound, value)
         self.descent.observe()
         self.blame.assign(self.axes.size(), 0)
@@ -148,13 +151,13 @@ cdef class Boxes(Relaxation):
         self._polish()
         return node.bound < self.incumbent.cutoff() and self._error() < 0.6 * error
 
-    cdef double _error(self) noexcept:
+    cdef double _error(self) noexcept nogil:
         cdef double total = 0, share
         for share in self.blame:
             total += max(share, 0.0)
         return total
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         cdef int k = child.branch.index
         cdef double value = child.branch.value
         if self.model.is_integer[self.axes[k]]:
@@ -162,7 +165,7 @@ cdef class Boxes(Relaxation):
         child.data[2 * k + (not upper)] = value
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 nogil:
         cdef double miss = 0
         cdef size_t k
         for k in range(node.data.size() // 2):
@@ -170,41 +173,40 @@ cdef class Boxes(Relaxation):
             miss = max(miss, outside(value, node.data[2 * k], node.data[2 * k + 1]))
         return miss
 
-    cdef (double, double) _set_objective(self, const double* box) except *:
+    cdef (double, double) _set_objective(self, const double* box) noexcept nogil:
         """Set the sum of the cuts as the objective. Return its constant, and the LP's unit."""
-        cdef Model model = self.model
         cdef Polygon polygon
         cdef Point at, lowest
         cdef Tilt tilt
         cdef double rest = 0, size = 0, least
         cdef int i, row
         self.blame.assign(self.axes.size(), 1)
-        for i in range(model.p):
-            row = numerator_row(model, i)
+        for i in range(self.model.p):
+            row = numerator_row(self.model, i)
             at = self._draw(i, box, &polygon)
             if polygon.size == 0:
                 return INFINITY, 1
             tilt = Tilt(1, -1 / at.d, at.t / at.d, at, 0)
             least = minimum(&polygon, &tilt, &lowest)
-            self.slope[row] = model.weight[i] / at.d
+            self.slope[row] = self.model.weight[i] / at.d
             self.slope[row + 1] = -self.slope[row] * at.t
-            rest += model.weight[i] * (at.t + least)  # the tangent plane's slopes give 0 at `at`
+            # The tangent plane's slopes give 0 at `at`.
+            rest += self.model.weight[i] * (at.t + least)
             size += fabs(self.slope[row]) + fabs(self.slope[row + 1])
             self.cuts[i], self.least[i] = tilt, least
-        size = (size or 1) / model.p
-        self.slope[model.linear_row] = 1
+        size = (size or 1) / self.model.p
+        self.slope[self.model.linear_row] = 1
         self.region.clear_objective()
-        for row in range(model.m, model.matrix.rows):
+        for row in range(self.model.m, self.model.matrix.rows):
             self.region.add_objective(row, self.slope[row] / size)
         return rest, size
 
-    cdef Point _draw(self, int i, const double* box, Polygon* polygon) noexcept:
+    cdef Point _draw(self, int i, const double* box, Polygon* polygon) noexcept nogil:
         """Draw the box's image where the denominator is in its range, and return its centre."""
-        cdef Model model = self.model
         cdef Image* image = &self.images[i]
-        cdef int k, axis, size = self.axes.size(), row = numerator_row(model, i)
+        cdef int k, axis, size = self.axes.size(), row = numerator_row(self.model, i)
         cdef double step
-        cdef Point point = Point(model.offset[row], model.offset[row + 1], 0)
+        cdef Point point = Point(self.model.offset[row], self.model.offset[row + 1], 0)
         for k in range(size):
             axis = image.axis[k]
             step = -box[2 * axis + 1] if image.flipped[k] else box[2 * axis]
@@ -218,12 +220,13 @@ cdef class Boxes(Relaxation):
             point.n += step * image.n[k % size]
             point.d += step * image.d[k % size]
         point.n = (polygon.vertex[0].n + polygon.vertex[size].n) / 2
-        point.d = max((polygon.vertex[0].d + polygon.vertex[size].d) / 2, model.ranges[i].d_low)
+        point.d = (polygon.vertex[0].d + polygon.vertex[size].d) / 2
+        point.d = max(point.d, self.model.ranges[i].d_low)
         point.t = point.n / point.d
-        clip(polygon, 0, 1, model.ranges[i].d_low * (1 - 1e-8))
+        clip(polygon, 0, 1, self.model.ranges[i].d_low * (1 - 1e-8))
         return point
 
-    cdef void _blame(self, int i, const double* box) noexcept:
+    cdef void _blame(self, int i, const double* box) noexcept nogil:
         """Share a cut's error at the LP point among the axes, by how they spread D and t."""
         cdef double* rows = &self.region.rows[numerator_row(self.model, i)]
         cdef double d = max(rows[1], self.model.ranges[i].d_low)
@@ -242,7 +245,7 @@ cdef class Boxes(Relaxation):
         for k in range(self.axes.size()):
             self.blame[image.axis[k]] += error * (in_d[k] / all_d + in_t[k] / all_t)
 
-    cdef void _shrink(self, Node* node, double room) noexcept:
+    cdef void _shrink(self, Node* node, double room) noexcept nogil:
         """Reduced-cost fixing."""
         cdef double cost, reach, width
         cdef size_t k
@@ -258,7 +261,7 @@ cdef class Boxes(Relaxation):
                 else:
                     node.data[2 * k] = node.data[2 * k + 1] - reach
 
-    cdef int _polish(self) except -1:
+    cdef int _polish(self) except -1 nogil:
         cdef int j
         if self.model.integers.empty():
             if self.incumbent.value < self.polished - self.incumbent.tolerance():
@@ -268,7 +271,7 @@ cdef class Boxes(Relaxation):
                 self.polished = self.incumbent.value
         return 0
 
-    cdef Branch _choose(self, Node* node) noexcept:
+    cdef Branch _choose(self, Node* node) noexcept nogil:
         cdef Branch branch = no_branch()
         cdef double gap = self.incumbent.cutoff() - node.bound
         cdef double most = -1, score, low, high, error = self._error()

@@ -8,6 +8,7 @@ from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.model.matrix cimport add_entry
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport Model, denominator_row, numerator_row
@@ -26,6 +27,10 @@ cdef struct Product:
     int row
     double coefficient, corner
     bint at_upper_y
+
+
+cdef Relaxation new_gao_jin(Model model, Incumbent incumbent, Clock clock, lower, upper, shifts):
+    return GaoJin(model, incumbent, clock, lower, upper, shifts)
 
 
 cdef class GaoJin(Relaxation):
@@ -52,31 +57,31 @@ cdef class GaoJin(Relaxation):
         self.region.lifted = 1 / self.unit
         self.region.add_objective(model.linear_row, 1 / self.unit)
 
-    cdef int _add_products(self, vector[double] shifts) except -1:
-        cdef Model model = self.model
+    cdef int _add_products(self, vector[double] shifts) except -1 nogil:
         cdef vector[double] cost, low, high, numerator, denominator
         cdef vector[int] rows
-        cdef int i, j, n = model.n, y, first
+        cdef int i, j, n = self.model.n, y, first
         cdef double reach, constant
         cdef Cut total
-        for i in range(model.p):
+        for i in range(self.model.p):
             self.clock.check()
             numerator.assign(n, 0)
             denominator.assign(n, 0)
-            model.matrix.add_row(denominator_row(model, i), 1, denominator.data())
-            model.matrix.add_row(numerator_row(model, i), 1, numerator.data())
-            model.matrix.add_row(denominator_row(model, i), shifts[i], numerator.data())
+            self.model.matrix.add_row(denominator_row(self.model, i), 1, denominator.data())
+            self.model.matrix.add_row(numerator_row(self.model, i), 1, numerator.data())
+            self.model.matrix.add_row(denominator_row(self.model, i), shifts[i], numerator.data())
             y = n + cost.size()
-            first = numerator_row(model, i)
-            constant = model.offset[first] + shifts[i] * model.offset[first + 1]
-            cost.push_back(model.weight[i] * constant)
+            first = numerator_row(self.model, i)
+            constant = self.model.offset[first] + shifts[i] * self.model.offset[first + 1]
+            cost.push_back(self.model.weight[i] * constant)
             low.push_back(self.first_box[2 * i])
             high.push_back(self.first_box[2 * i + 1])
-            total.entries.index, total.entries.value = [y], [model.offset[first + 1]]
+            total.entries.index.assign(1, y)
+            total.entries.value.assign(1, self.model.offset[first + 1])
             for j in range(n):
                 reach = max(-self.region.lower[j], self.region.upper[j]) * high[y - n]
                 self._add_product(i, j, y, n + cost.size(), numerator[j], 1, rows)
-                cost.push_back(model.weight[i])
+                cost.push_back(self.model.weight[i])
                 total.entries.index.push_back(n + cost.size())
                 total.entries.value.push_back(1)
                 self._add_product(i, j, y, n + cost.size(), denominator[j], -1, rows)
@@ -91,48 +96,48 @@ cdef class GaoJin(Relaxation):
         return self.region.include_rows(rows, True)
 
     cdef int _add_product(self, int i, int j, int y, int variable, double coefficient, double sign,
-                          vector[int]& rows) except -1:
+                          vector[int]& rows) except -1 nogil:
         """Add the two rows for sign * variable >= sign * coefficient * x_j * y_i."""
         cdef Product product
         cdef Cut cut
+        cdef double end
         cdef int at_upper_x
         product.coefficient = sign * coefficient
         for at_upper_x in range(2):
             product.corner = self.region.upper[j] if at_upper_x else self.region.lower[j]
             product.at_upper_y = at_upper_x == (product.coefficient >= 0)
-            cut.entries.index = [j, y, variable]
-            cut.entries.value = [
-                -product.coefficient * self.first_box[2 * i + product.at_upper_y],
-                -product.coefficient * product.corner,
-                sign,
-            ]
+            end = self.first_box[2 * i + product.at_upper_y]
+            cut.entries.index.clear()
+            cut.entries.value.clear()
+            add_entry(cut.entries, j, -product.coefficient * end)
+            add_entry(cut.entries, y, -product.coefficient * product.corner)
+            add_entry(cut.entries, variable, sign)
             cut.lower, cut.lasting = cut.entries.value[0] * product.corner, False
             product.row = self.region.store_cut(cut)
             rows.push_back(product.row)
             self.products[i].push_back(product)
         return 0
 
-    cdef int bound(self, Node* node) except -1:
-        cdef WorkingSet region = self.region
+    cdef int bound(self, Node* node) except -1 nogil:
         cdef Product product
         cdef double slope, middle, width, widest = 0
         cdef int i
         if node.data.empty():
             node.data = self.first_box
         for i in range(self.model.p):
-            region.set_bounds(
+            self.region.set_bounds(
                 self.model.n + i * (1 + 2 * self.model.n), node.data[2 * i], node.data[2 * i + 1]
             )
             for product in self.products[i]:
                 slope = -product.coefficient * node.data[2 * i + product.at_upper_y]
-                region.edit_cut(product.row, 0, slope)
-                region.set_row_bounds(product.row, slope * product.corner, INFINITY)
-        cdef Outcome outcome = region.minimise()
+                self.region.edit_cut(product.row, 0, slope)
+                self.region.set_row_bounds(product.row, slope * product.corner, INFINITY)
+        cdef Outcome outcome = self.region.minimise()
         if outcome == INFEASIBLE:
             node.bound = INFINITY
         elif outcome == OPTIMAL:
-            node.bound = max(node.bound, self.unit * region.proof + self.constant)
-            self.incumbent.offer(region.x.data())  # equation (19)
+            node.bound = max(node.bound, self.unit * self.region.proof + self.constant)
+            self.incumbent.offer(self.region.x.data())  # equation (19)
         else:
             node.strikes += 1
         node.branch = no_branch()
@@ -146,11 +151,11 @@ cdef class GaoJin(Relaxation):
                     node.branch = Branch(BISECT, i, middle, 0)
         return 0
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         child.data[2 * child.branch.index + (not upper)] = child.branch.value
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 nogil:
         cdef double miss = 0
         cdef size_t i
         for i in range(node.data.size() // 2):

@@ -7,10 +7,10 @@ from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.model.model cimport Model, Ranges, to_array
+from sumratios._core.model.model cimport Model, Ranges
 from sumratios._core.points.descent cimport Descent, aim
 from sumratios._core.region.mip cimport IntegerRegion
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome, Region
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED, Outcome, Region
 from sumratios._core.region.whole cimport linear_region
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
@@ -21,11 +21,17 @@ from sumratios._core.region.probe import LPFailure
 cdef int MOST_STEPS = 60
 
 
-def is_one_term(Model model):
+cpdef bint is_one_term(Model model) except -1 nogil:
     """Whether the objective is linear, or one ratio and a constant."""
     cdef double low, high
     low, high = model.interval(model.linear_row)
-    return model.p == 0 or (model.p == 1 and low == high and not model.has_caps)
+    return model.p == 0 or (model.p == 1 and low == high and model.caps.empty())
+
+
+cdef Relaxation new_one_ratio(
+    Model model, Incumbent incumbent, Clock clock, Region region, on_cone
+):
+    return OneRatio(model, incumbent, clock, region, on_cone=on_cone)
 
 
 cdef class OneRatio(Relaxation):
@@ -51,7 +57,7 @@ cdef class OneRatio(Relaxation):
         Relaxation.__init__(self, model, incumbent, clock)
         self.on_cone = on_cone
         self.region = region or linear_region(model, clock)
-        if model.has_integers:
+        if not model.integers.empty():
             self.polish = Descent(self.region, incumbent)
             self.region = IntegerRegion(model, clock)
         # Beside a ratio, the linear term holds only variables that are fixed, though not at zero.
@@ -62,7 +68,7 @@ cdef class OneRatio(Relaxation):
     def spare_region(self):
         return self.region if self.polish is None else self.polish.region
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         cdef Outcome outcome = OPTIMAL
         cdef int _
         self.root, self.level = node, min(self.incumbent.value, self.limit)
@@ -87,7 +93,7 @@ cdef class OneRatio(Relaxation):
                 break
         return 0
 
-    cdef bint _move_level(self, Outcome outcome) noexcept:
+    cdef bint _move_level(self, Outcome outcome) noexcept nogil:
         """False if no level is left that could show something new."""
         cdef double best = min(self.incumbent.value, self.limit), last = self.level
         cdef double tolerance = self._tolerance()
@@ -107,51 +113,48 @@ cdef class OneRatio(Relaxation):
             self.level = best
         return self.level != last
 
-    cdef double _tolerance(self) noexcept:
+    cdef double _tolerance(self) noexcept nogil:
         if self.limit < self.incumbent.value:
             return self.incumbent.tolerance_at(self.limit, fabs(self.limit - self.constant))
         return self.incumbent.tolerance()
 
-    cdef Outcome _step(self) except *:
-        cdef Model model = self.model
-        cdef Region region = self.region
+    cdef Outcome _step(self) except RAISED nogil:
         cdef double depth = 1
-        self.slope.assign(model.matrix.rows, 0)
-        if model.p:
-            self.slope[model.m] = model.weight[0]
-            self.slope[model.m + 1] = self.constant - self.level
-            depth = model.ranges[0].d_low
+        self.slope.assign(self.model.matrix.rows, 0)
+        if self.model.p:
+            self.slope[self.model.m] = self.model.weight[0]
+            self.slope[self.model.m + 1] = self.constant - self.level
+            depth = self.model.ranges[0].d_low
         else:
-            self.slope[model.linear_row] = 1
-        self.size = aim(region, self.slope.data(), 0)
-        region.accuracy = max(self.incumbent.tolerance(), 1e-12) * (depth or 1e-6) / self.size / 4
-        region.start = self.incumbent.x
-        region.on_point, region.on_bound = self._take_point, self._take_bound
-        try:
-            outcome = region.minimise()
-        finally:
-            region.on_point = region.on_bound = None
+            self.slope[self.model.linear_row] = 1
+        self.size = aim(self.region, self.slope.data(), 0)
+        cdef double tolerance = max(self.incumbent.tolerance(), 1e-12)
+        self.region.accuracy = tolerance * (depth or 1e-6) / self.size / 4
+        self.region.start = self.incumbent.x
+        cdef Outcome outcome = self.region.minimise_for(self)
         if outcome == OPTIMAL:
-            self._take_point()
-            self._take_bound()
-            if self.polish is not None and model.integers.size() < <size_t>model.n:
-                self.polish.with_integers_fixed(region.x)
+            self.on_point()
+            self.on_bound()
+            if self.polish is not None and self.model.integers.size() < <size_t>self.model.n:
+                self.polish.with_integers_fixed(self.region.x)
         return outcome
 
-    def _take_point(self):
-        self.incumbent.offer(self.region.x.data())
+    cdef int on_point(self) except -1 nogil:
+        return self.incumbent.offer(self.region.x.data())
 
-    def _take_bound(self):
+    cdef int on_bound(self) except -1 nogil:
         cdef double least = self.size * self.region.proof
         cdef Ranges* known = self.model.ranges.data()
         if self.model.p:
             least /= known.d_low if least < 0 else known.d_high
             least = self.level + (least if least == least else 0)
         self.root.bound = max(self.root.bound, least - 1e-15 * fabs(least))
+        return 0
 
-    cdef bint _find_defined_point(self) except -1:
+    cdef bint _find_defined_point(self) except -1 nogil:
         """Try the least denominator, if there has been no point at all; then the greatest."""
         cdef vector[double] x
+        cdef Outcome outcome
         cdef int sign, j
         if not self.region.rows.empty():
             x = self.region.x
@@ -171,7 +174,7 @@ cdef class OneRatio(Relaxation):
                 return True
         return False
 
-    cdef bint _note_ray(self) except -1:
+    cdef bint _note_ray(self) except -1 nogil:
         """False if there may be no finite optimum: D is steady along the ray, or rays never end."""
         cdef vector[double] rows
         cdef int row = self.model.m
@@ -186,7 +189,7 @@ cdef class OneRatio(Relaxation):
             self.limit, self.ray = limit, self.region.ray
         return True
 
-    cdef int _ask_cone(self) except -1:
+    cdef int _ask_cone(self) except -1 with gil:
         """The best ray at once. The steps would meet many others first, each by a long LP."""
         on_cone, self.on_cone = self.on_cone, None
         try:
@@ -203,23 +206,22 @@ cdef class OneRatio(Relaxation):
             self._note_ray()
         return 0
 
-    cdef int _follow_ray(self) except -1:
+    cdef int _follow_ray(self) except -1 nogil:
         """Go out along the best ray until the value is well within the tolerance of its limit.
 
         The tolerance may shrink with the value, and it then goes on.
         """
-        cdef Incumbent incumbent = self.incumbent
-        cdef vector[double] rates, x = incumbent.x
+        cdef vector[double] rates, x = self.incumbent.x
         cdef int j, row = self.model.m + 1
         cdef double tolerance = self._tolerance()
-        if x.empty() or incumbent.value - self.limit <= tolerance / 2:
+        if x.empty() or self.incumbent.value - self.limit <= tolerance / 2:
             return 0
         self.model.rates(self.ray.data(), rates)
-        cdef double length = (incumbent.value - self.limit) / (0.4 * tolerance)
-        length *= incumbent.rows[row] / rates[row]
+        cdef double length = (self.incumbent.value - self.limit) / (0.4 * tolerance)
+        length *= self.incumbent.rows[row] / rates[row]
         for j in range(self.model.n):
             x[j] += length * self.ray[j]
-        if not incumbent.follow_ray(to_array(x)):
+        if not self.incumbent.offer_far(x.data()):
             return 0
-        incumbent.is_far_out = True
+        self.incumbent.is_far_out = True
         return self._follow_ray() if self._tolerance() < 0.8 * tolerance else 0

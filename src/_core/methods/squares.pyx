@@ -26,8 +26,14 @@ cdef double ROUNDING = 1e-14
 cdef double EXACT = 1e-20  # an error of the secants
 
 
-def has_few_variables(Model model):
-    return model.has_squares and model.n <= MOST_AXES and not (model.has_caps or model.has_integers)
+cpdef bint has_few_variables(Model model) except -1 nogil:
+    return model.has_squares and model.n <= MOST_AXES and (
+        model.caps.empty() and model.integers.empty()
+    )
+
+
+cdef Relaxation new_squares(Model model, Incumbent incumbent, Clock clock, Region region):
+    return Squares(model, incumbent, clock, region)
 
 
 cdef class Squares(Relaxation):
@@ -37,6 +43,7 @@ cdef class Squares(Relaxation):
     cdef vector[double] slope, level  # of each term's secant
     cdef vector[double] blame  # by variable, for the secants' error
     # The LP's variables are (x - centre) / radius, and last the squares over `unit`.
+    cdef Program program
     cdef CompactLP lp
     cdef vector[double] centre, radius, x, rows
     cdef double unit
@@ -50,9 +57,10 @@ cdef class Squares(Relaxation):
             self.dense.push_back(model.offset[row])
         self.slope.resize(model.p)
         self.level.resize(model.p)
-        self.plunge = 0.3
+        self.plunge, self.program = 0.3, Program()
+        self.lp = CompactLP(self.program, clock)
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         cdef double before = INFINITY, error, width = INFINITY
         cdef int j
         if node.data.empty():
@@ -74,11 +82,11 @@ cdef class Squares(Relaxation):
                 node.branch = Branch(1, j, (node.data[2 * j] + node.data[2 * j + 1]) / 2, 0)
         return 0
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         child.data[2 * child.branch.index + (not upper)] = child.branch.value
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 nogil:
         cdef double miss = 0
         cdef size_t j
         for j in range(node.data.size() // 2):
@@ -86,7 +94,7 @@ cdef class Squares(Relaxation):
             miss = max(miss, outside(value, node.data[2 * j], node.data[2 * j + 1]))
         return miss
 
-    cdef int _start(self, Node* root) except -1:
+    cdef int _start(self, Node* root) except -1 nogil:
         """The least squares of the numerators give a point, whose value may close an open box."""
         cdef vector[double] box
         cdef int j
@@ -105,82 +113,80 @@ cdef class Squares(Relaxation):
         root.data = box
         return 0
 
-    cdef int _close(self, vector[double]& box) except -1:
+    cdef int _close(self, vector[double]& box) except -1 nogil:
         """No square exceeds the best value, so |N| / D has a limit, which is a pair of rows."""
-        cdef Model model = self.model
-        cdef double room = self.incumbent.value - model.interval(model.linear_row)[0], reach
+        cdef double room = self.incumbent.value - self.model.interval(self.model.linear_row)[0]
+        cdef double reach
         cdef vector[double] weights
         cdef int j, term, sign
-        for term in range(model.p if room < INFINITY else 0):
-            reach = 1.001 * sqrt(max(room, 0.0) / model.weight[term]) + 1e-7
+        for term in range(self.model.p if room < INFINITY else 0):
+            reach = 1.001 * sqrt(max(room, 0.0) / self.model.weight[term]) + 1e-7
             for sign in range(-1, 2, 2):
-                weights.assign(model.matrix.rows, 0)
-                weights[model.m + 2 * term], weights[model.m + 2 * term + 1] = sign, reach
+                weights.assign(self.model.matrix.rows, 0)
+                weights[self.model.m + 2 * term], weights[self.model.m + 2 * term + 1] = sign, reach
                 self._add_row(weights, 0, 0, INFINITY)
-        for j in range(2 * model.n):
+        for j in range(2 * self.model.n):
             self._aim(j)
             if self.lp.solve(INFINITY, 1000) == SOLVED:
                 self._narrow(box, j)
         return 0
 
-    cdef double _draw_secants(self, vector[double]& box) noexcept:
+    cdef double _draw_secants(self, vector[double]& box) noexcept nogil:
         """Return the sum of the denominators' squared relative widths; inf if the box is open."""
-        cdef Model model = self.model
         cdef double low, high, blur, error = 0
         cdef const double* row
         cdef int term, j
-        self.blame.assign(model.n, 0)
-        for j in range(model.n):
+        self.blame.assign(self.model.n, 0)
+        for j in range(self.model.n):
             if not box[2 * j + 1] - box[2 * j] < INFINITY:
                 return INFINITY
-        for term in range(model.p):
-            row = &self.dense[(model.m + 2 * term + 1) * (model.n + 1)]
-            low = high = row[model.n]
-            for j in range(model.n):
+        for term in range(self.model.p):
+            row = &self.dense[(self.model.m + 2 * term + 1) * (self.model.n + 1)]
+            low = high = row[self.model.n]
+            for j in range(self.model.n):
                 low += row[j] * box[2 * j + (row[j] < 0)]
                 high += row[j] * box[2 * j + (row[j] >= 0)]
-            blur = ROUNDING * (fabs(low) + fabs(high) + fabs(row[model.n]))
-            low = max(low - blur, model.ranges[term].d_low)
-            high = max(min(high + blur, model.ranges[term].d_high), low, 1e-100)
+            blur = ROUNDING * (fabs(low) + fabs(high) + fabs(row[self.model.n]))
+            low = max(low - blur, self.model.ranges[term].d_low)
+            high = max(min(high + blur, self.model.ranges[term].d_high), low, 1e-100)
             self.slope[term], self.level[term] = low + high, -low * high
             error += (1 - low / high) * (1 - low / high)
-            for j in range(model.n):
+            for j in range(self.model.n):
                 self.blame[j] += fabs(row[j]) * (box[2 * j + 1] - box[2 * j]) / high
         return error
 
-    cdef int _build_lp(self, vector[double]& box) except -1:
-        cdef Model model = self.model
-        cdef Program program = Program()
+    cdef int _build_lp(self, vector[double]& box) except -1 nogil:
         cdef vector[double] weights
         cdef double width
         cdef int j
-        self.centre.assign(model.n, 0)
-        self.radius.assign(model.n, 1)
-        for j in range(model.n):
+        self.program.clear()
+        self.centre.assign(self.model.n, 0)
+        self.radius.assign(self.model.n, 1)
+        for j in range(self.model.n):
             width = box[2 * j + 1] - box[2 * j]
             if 0 < width < INFINITY:
                 self.centre[j], self.radius[j] = box[2 * j] + width / 2, ldexp(1, ilogb(width))
-            program.add_variable(
+            self.program.add_variable(
                 (box[2 * j] - self.centre[j]) / self.radius[j] - ROUNDING,
                 (box[2 * j + 1] - self.centre[j]) / self.radius[j] + ROUNDING, 0,
             )
-        program.add_variable(0, INFINITY, 0)
-        self.lp, self.unit = CompactLP(program, self.clock), self.incumbent.natural_scale
+        self.program.add_variable(0, INFINITY, 0)
+        self.lp.load(self.program)
+        self.unit = self.incumbent.natural_scale
         if self.incumbent.value < INFINITY:
             self.unit = max(self.incumbent.magnitude, 1e3 * self.incumbent.tolerance()) or 1
-        weights.resize(model.matrix.rows)
-        for j in range(model.m):
+        weights.resize(self.model.matrix.rows)
+        for j in range(self.model.m):
             weights[j] = 1
-            self._add_row(weights, 0, model.row_lower[j], model.row_upper[j])
+            self._add_row(weights, 0, self.model.row_lower[j], self.model.row_upper[j])
             weights[j] = 0
         self.lp.accuracy = 1e-10
         return 0
 
-    cdef Line _combine(self, vector[double]& weights, double* constant) except *:
-        """A weighted sum of the model's rows, in the LP's variables."""
+    cdef int _combine(self, vector[double]& weights, Line& line, double* constant) except -1 nogil:
+        """Write a weighted sum of the model's rows, in the LP's variables."""
         cdef int row, j, n = self.model.n
         cdef double[MOST_AXES + 1] total
-        cdef Line line
         for j in range(n + 1):
             total[j] = 0
         for row in range(<int>weights.size()):
@@ -191,12 +197,13 @@ cdef class Squares(Relaxation):
             constant[0] += total[j] * self.centre[j]
             line.push_back(Entry(j, total[j] * self.radius[j]))
         spend(2e-9 * self.dense.size())
-        return line
+        return 0
 
     cdef int _add_row(self, vector[double]& weights, double squares, double low,
-                      double high) except -1:
+                      double high) except -1 nogil:
         cdef double constant, factor
-        cdef Line line = self._combine(weights, &constant)
+        cdef Line line
+        self._combine(weights, line, &constant)
         cdef double blur = ROUNDING * fabs(constant)
         line.push_back(Entry(self.model.n, squares * self.unit))
         factor = normalise(line)
@@ -204,48 +211,49 @@ cdef class Squares(Relaxation):
             line, factor * (low - constant - blur), factor * (high - constant + blur)
         )
 
-    cdef double _add_tangent(self) except? -1:
+    cdef double _add_tangent(self) except? -1 nogil:
         """At the LP's point, which is offered too. Return the convex function's value there."""
-        cdef Model model = self.model
         cdef double secant, share, level = 0, size = 0, value
         cdef vector[double] weights
         cdef int j, row, term
         self.clock.check()
-        self.x.resize(model.n)
-        for j in range(model.n):
+        self.x.resize(self.model.n)
+        for j in range(self.model.n):
             self.x[j] = self.centre[j] + self.radius[j] * self.lp.now.value[j]
-        model.evaluate(self.x.data(), self.rows)
-        if model.objective(self.rows.data()) < self.incumbent.value:
+        self.model.evaluate(self.x.data(), self.rows)
+        if self.model.objective(self.rows.data()) < self.incumbent.value:
             self.incumbent.offer(self.x.data())
-        weights.resize(model.matrix.rows)
-        value = self.rows[model.linear_row]
-        for term in range(model.p):
-            row = model.m + 2 * term
+        weights.resize(self.model.matrix.rows)
+        value = self.rows[self.model.linear_row]
+        for term in range(self.model.p):
+            row = self.model.m + 2 * term
             secant = self.slope[term] * self.rows[row + 1] + self.level[term]
             share = self.rows[row] / max(secant, 1e-6 * self.slope[term] * self.slope[term])
-            value += model.weight[term] * share * self.rows[row]
-            weights[row] = -2 * model.weight[term] * share
-            share *= share * model.weight[term]
+            value += self.model.weight[term] * share * self.rows[row]
+            weights[row] = -2 * self.model.weight[term] * share
+            share *= share * self.model.weight[term]
             weights[row + 1], level = share * self.slope[term], level - share * self.level[term]
-            size += fabs(weights[row] * model.offset[row]) + share * fabs(secant)
+            size += fabs(weights[row] * self.model.offset[row]) + share * fabs(secant)
         self._add_row(weights, 1, level - ROUNDING * (size + fabs(level)), INFINITY)
         return value
 
-    cdef double _minimise(self, bint has_secants) except? -1:
+    cdef double _minimise(self, bint has_secants) except? -1 nogil:
         """A bound on the convex function over the box. With secants, it bounds the objective."""
         cdef double constant, bound = -INFINITY, reached = INFINITY
         cdef vector[double] weights, costs
+        cdef Line line
         cdef Entry entry
         cdef int _
         weights.resize(self.model.matrix.rows)
         weights[self.model.linear_row] = 1
-        for entry in self._combine(weights, &constant):
+        self._combine(weights, line, &constant)
+        for entry in line:
             costs.push_back(entry.value / self.unit)
         costs.push_back(1)
         self.lp.set_costs(costs)
         for _ in range(TANGENTS * self.model.n):
             ending = self.lp.solve(INFINITY, 1000)
-            self.clock.lp_solves += 1
+            self.clock.count_lp()
             bound = max(bound, constant - ROUNDING * fabs(constant) + self.unit * self.lp.proof)
             if ending != SOLVED or (has_secants and bound >= self.incumbent.cutoff()):
                 break
@@ -256,7 +264,7 @@ cdef class Squares(Relaxation):
             self._add_row(weights, 1, -INFINITY, self.incumbent.claim_cutoff())
         return bound
 
-    cdef bint _shrink(self, vector[double]& box) except -1:
+    cdef bint _shrink(self, vector[double]& box) except -1 nogil:
         """False if nothing is left."""
         cdef double room = self.incumbent.cutoff() - self.unit * self.lp.proof
         cdef int _, end
@@ -264,7 +272,7 @@ cdef class Squares(Relaxation):
             self._aim(end)
             for _ in range(TANGENTS):
                 ending = self.lp.solve(INFINITY, 1000)
-                self.clock.lp_solves += 1
+                self.clock.count_lp()
                 if self.lp.proof == INFINITY:
                     return False
                 self._narrow(box, end)
@@ -272,13 +280,13 @@ cdef class Squares(Relaxation):
                     break
         return True
 
-    cdef int _aim(self, int end) except -1:
+    cdef int _aim(self, int end) except -1 nogil:
         cdef vector[double] costs
         costs.resize(self.lp.n)
         costs[end // 2] = 1 - 2 * (end % 2)
         return self.lp.set_costs(costs)
 
-    cdef void _narrow(self, vector[double]& box, int end) noexcept:
+    cdef void _narrow(self, vector[double]& box, int end) noexcept nogil:
         cdef int j = end // 2
         cdef double reach = self.radius[j] * self.lp.proof - ROUNDING * fabs(self.centre[j])
         if end % 2:
@@ -287,7 +295,7 @@ cdef class Squares(Relaxation):
             box[end] = min(max(box[end], self.centre[j] + reach), box[end + 1])
 
 
-cdef double _width(vector[double]& box) noexcept:
+cdef double _width(vector[double]& box) noexcept nogil:
     cdef double total = 0
     cdef size_t j
     for j in range(box.size() // 2):

@@ -6,12 +6,14 @@ within a range that suits an LP.
 """
 
 from libc.math cimport INFINITY, fabs
+from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.matrix cimport Span, SparseRow, add_entry
 from sumratios._core.model.model cimport Cap, Model, numerator_row
 from sumratios._core.region.mip cimport exact_region
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome, Region
+from sumratios._core.region.working_set cimport Ranked
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
@@ -22,7 +24,7 @@ cdef double DEEPEST = 100  # an E over that, where the denominator has no limit
 cdef double FURTHEST_LEAP = 1e12  # of the level: beyond it there may be no finite optimum
 
 
-def is_worst_alone(Model model):
+cpdef bint is_worst_alone(Model model) except -1 nogil:
     """Whether the objective is one variable that caps every term, and is in no constraint."""
     cdef Cap cap
     cdef Span entries
@@ -41,7 +43,13 @@ def is_worst_alone(Model model):
     for k in range(entries.size):
         if (entries.value[k] != 0) != (entries.index[k] == variable) or entries.value[k] < 0:
             return False
-    return model.interval(model.linear_row) == (-INFINITY, INFINITY)
+    cdef double low, high
+    low, high = model.interval(model.linear_row)
+    return low == -INFINITY and high == INFINITY
+
+
+cdef Relaxation new_worst(Model model, Incumbent incumbent, Clock clock, Region region):
+    return Worst(model, incumbent, clock, region)
 
 
 cdef class Worst(Relaxation):
@@ -55,14 +63,14 @@ cdef class Worst(Relaxation):
     def __init__(self, Model model, incumbent, clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
         cdef vector[double] costs
+        cdef int term
         costs.resize(model.n)
         model.matrix.add_row(model.linear_row, 1, costs.data())
         self.unit = costs[model.caps[0].variable]
-        self.is_wide = any([
-            model.ranges[term].d_high > WIDE * _usual_depth(model, term) for term in range(model.p)
-        ])
+        for term in range(model.p):
+            self.is_wide |= model.ranges[term].d_high > WIDE * _usual_depth(model, term)
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         cdef double level = self.model.offset[self.model.linear_row]
         cdef double best, before, bound_before, nearest, leap = 0
         cdef int _
@@ -91,86 +99,92 @@ cdef class Worst(Relaxation):
                 level = best if self.has_run_off else nearest
         return 0
 
-    cdef double _size(self) noexcept:
+    cdef double _size(self) noexcept nogil:
         return max(self.incumbent.magnitude, self.incumbent.natural_scale)
 
-    cdef Outcome _step(self, Node* node, double level) except *:
+    cdef Outcome _step(self, Node* node, double level) except RAISED nogil:
         """Minimise the excess e, where each term has (N - t D) / max(1, |t|) <= share * e.
 
         The term is at the level where N / D = t. The model's variable for the worst stands for e.
         """
-        cdef Model model = self.model
-        cdef Region region = exact_region(model, self.clock)
-        cdef double constant = model.offset[model.linear_row]
+        cdef double constant = self.model.offset[self.model.linear_row]
         cdef double t, factor, size, rate, first_rate = 0, share, steepest = 0
         cdef Cap cap
+        cdef vector[Ranked] order
+        cdef Ranked ranked
+        cdef SparseRow weights, nothing
         cdef int row
-        for k in self._worst_first():
-            cap = model.caps[k]
-            row, factor = numerator_row(model, cap.term), self.unit / cap.slope
+        with gil:
+            self.region = exact_region(self.model, self.clock)
+        self._put_worst_first(order)
+        for ranked in order:
+            cap = self.model.caps[ranked.second]
+            row, factor = numerator_row(self.model, cap.term), self.unit / cap.slope
             t = cap.base + (level - constant) / factor
             size = max(1.0, fabs(t))
             rate = self._depth(cap.term) / factor / size  # of its excess with the objective
             first_rate = first_rate or rate
             share = min(max(rate / first_rate, 1 / WIDEST_SHARE), WIDEST_SHARE)
-            steepest = max(steepest, factor * size * share / model.ranges[cap.term].d_low)
+            steepest = max(steepest, factor * size * share / self.model.ranges[cap.term].d_low)
             share /= self.unit
-            region.require(
-                {model.linear_row: share, row: -1 / size, row + 1: t / size}, share * constant
-            )
-            if model.ranges[cap.term].d_low == 0:  # a point below the level must be defined
+            weights = nothing
+            add_entry(weights, self.model.linear_row, share)
+            add_entry(weights, row, -1 / size)
+            add_entry(weights, row + 1, t / size)
+            self.region.require_sum(weights, share * constant)
+            if self.model.ranges[cap.term].d_low == 0:  # a point below the level must be defined
                 share = 1 / WIDEST_SHARE / self.unit
-                region.require({model.linear_row: share, row + 1: 1}, share * constant)
+                weights = nothing
+                add_entry(weights, self.model.linear_row, share)
+                add_entry(weights, row + 1, 1)
+                self.region.require_sum(weights, share * constant)
         cdef double stride = 4 * self._size() * first_rate
-        region.set_bounds(cap.variable, -stride, INFINITY)
-        region.add_cost(cap.variable, 1)
+        self.region.set_bounds(cap.variable, -stride, INFINITY)
+        self.region.add_cost(cap.variable, 1)
         if not self.incumbent.x.empty() and level >= self.incumbent.value:
-            region.start = self.incumbent.x
-            region.start[cap.variable] = 1e-9 * stride
-        region.accuracy = self.incumbent.tolerance() * max(1 / steepest, 1e-3 * first_rate) / 4
-        self.region, region.on_point = region, self._take_point
-        try:
-            outcome = region.minimise()
-        finally:
-            region.on_point = None
+            self.region.start = self.incumbent.x
+            self.region.start[cap.variable] = 1e-9 * stride
+        self.region.accuracy = self.incumbent.tolerance() * max(1 / steepest, 1e-3 * first_rate) / 4
+        cdef Outcome outcome = self.region.minimise_for(self)
         if outcome == INFEASIBLE and self.incumbent.x.empty():  # a level excludes no point
             node.bound = INFINITY
         if outcome == OPTIMAL:
-            self.incumbent.offer(region.x.data())
-            self.has_run_off = region.x[cap.variable] <= -0.99 * stride
-            if region.proof > -0.99 * stride:
-                level += region.proof * steepest if region.proof < 0 else 0
+            self.incumbent.offer(self.region.x.data())
+            self.has_run_off = self.region.x[cap.variable] <= -0.99 * stride
+            if self.region.proof > -0.99 * stride:
+                level += self.region.proof * steepest if self.region.proof < 0 else 0
                 node.bound = max(node.bound, level - 1e-14 * fabs(level))
         return outcome
 
-    cdef double _depth(self, int term) noexcept:
+    cdef double _depth(self, int term) noexcept nogil:
         """The term's denominator at the best point, as far as that is not out along a ray."""
-        cdef Model model = self.model
         if self.incumbent.x.empty():
-            return model.depth(term)
-        cdef double depth = self.incumbent.rows[numerator_row(model, term) + 1]
-        if model.ranges[term].d_high == INFINITY:
-            return min(depth, DEEPEST * _usual_depth(model, term))
+            return self.model.depth(term)
+        cdef double depth = self.incumbent.rows[numerator_row(self.model, term) + 1]
+        if self.model.ranges[term].d_high == INFINITY:
+            return min(depth, DEEPEST * _usual_depth(self.model, term))
         return depth
 
-    def _take_point(self):
-        self.incumbent.offer(self.region.x.data())
+    cdef int on_point(self) except -1 nogil:
+        return self.incumbent.offer(self.region.x.data())
 
-    cdef list _worst_first(self):
-        """The order of the caps. A region holds the first few rows, and checks the others."""
+    cdef int _put_worst_first(self, vector[Ranked]& order) except -1 nogil:
+        """Order the caps. A region holds the first few rows, and checks the others."""
         cdef const double* rows = self.incumbent.rows.data()
+        cdef double key
         cdef int k, row
         cdef Cap cap
-        values = []
         for k in range(self.model.p):
             cap = self.model.caps[k]
             row = numerator_row(self.model, cap.term)
             if self.incumbent.x.empty():  # then those whose unit is the variable's come first
-                values.append((max(cap.slope, 1 / cap.slope), k))
+                key = max(cap.slope, 1 / cap.slope)
             else:
-                values.append(((cap.base - rows[row] / rows[row + 1]) / cap.slope, k))
-        return [entry[1] for entry in sorted(values)]
+                key = (cap.base - rows[row] / rows[row + 1]) / cap.slope
+            order.push_back(Ranked(key, k))
+        sort(order.begin(), order.end())
+        return 0
 
 
-cdef inline double _usual_depth(Model model, int term) noexcept:
+cdef inline double _usual_depth(Model model, int term) noexcept nogil:
     return max(model.depth(term), 1.0)

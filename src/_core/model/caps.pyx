@@ -9,7 +9,9 @@ from sumratios._core.model.model cimport Cap, Ranges, numerator_row
 cdef double MARGIN = 1e-12
 
 
-cdef bint fit_caps(Model model, vector[double]& x, vector[double]& rows, bint exactly) except -1:
+cdef bint fit_caps(
+    Model model, vector[double]& x, vector[double]& rows, bint exactly
+) except -1 nogil:
     """Move the caps' variables until they hold, and update the rows. False if bounds forbid it.
 
     With `exactly` they are left no slack.
@@ -64,7 +66,7 @@ def tie_ranges(Model model, Clock clock):
     return True
 
 
-cpdef bint narrow_variable(Model model, int variable, double low, double high) noexcept:
+cpdef bint narrow_variable(Model model, int variable, double low, double high) noexcept nogil:
     """False if that would leave it no value."""
     low = max(model.lower[variable], low - MARGIN * (1 + fabs(low)))
     high = min(model.upper[variable], high + MARGIN * (1 + fabs(high)))

@@ -13,7 +13,7 @@ cdef double CANCELLED = 1e-8
 cdef int MOST_BIG_MS = 8  # in one row
 
 
-cdef int imply_bounds(System system, Clock clock) except -1:
+cdef int imply_bounds(System system, Clock clock) except -1 nogil:
     """Bound the variables by the rows: a dual bound charges reduced costs to these."""
     cdef int _, r, j, changes
     cdef double room
@@ -43,7 +43,7 @@ cdef int imply_bounds(System system, Clock clock) except -1:
     return 0
 
 
-cdef int _imply_from_row(System system, int row, double sign, double limit) noexcept:
+cdef int _imply_from_row(System system, int row, double sign, double limit) noexcept nogil:
     """Apply sign * row <= limit, and count the bounds that at least halve their range."""
     if limit == INFINITY:
         return 0
@@ -86,7 +86,7 @@ cdef int _imply_from_row(System system, int row, double sign, double limit) noex
     return changes
 
 
-cdef int shrink_big_ms(System system, Clock clock) except -1:
+cdef int shrink_big_ms(System system, Clock clock) except -1 nogil:
     """Where one step of an integer makes a row slack, its coefficient need be no larger."""
     cdef int r
     for r in range(0 if system.integers.empty() else system.m):
@@ -98,7 +98,7 @@ cdef int shrink_big_ms(System system, Clock clock) except -1:
     return 0
 
 
-cdef void _shrink_row(System system, int row, double sign, double* limit) noexcept:
+cdef void _shrink_row(System system, int row, double sign, double* limit) noexcept nogil:
     """The largest first. Its term is kept out of every sum, which it would swamp."""
     cdef Span entries = system.matrix.row(row)
     cdef double a, top, rest, size, cancelled, room, needed

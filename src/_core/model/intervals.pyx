@@ -54,7 +54,7 @@ def bound_by_intervals(Model model):
         known.t_high = min(known.t_high, -_least_mediant(model, term, -1))
 
 
-cpdef void bound_by_numerator(Model model, int term, double low, double high) noexcept:
+cpdef void bound_by_numerator(Model model, int term, double low, double high) noexcept nogil:
     cdef Ranges* known = &model.ranges[term]
     known.t_low = max(known.t_low, _least_quotient(low, known.d_low, known.d_high))
     known.t_high = min(known.t_high, -_least_quotient(-high, known.d_low, known.d_high))
@@ -99,7 +99,9 @@ def grow_together(Model model):
     return True
 
 
-cdef double _least_by_one_row(Model model, int row, double sign, vector[double]& zeros) noexcept:
+cdef double _least_by_one_row(
+    Model model, int row, double sign, vector[double]& zeros
+) noexcept nogil:
     """A bound on sign * row, from the bounds and one constraint, such as load <= 0.99 capacity.
 
     The constraints that it tries hold the variable that can lower the row most.
@@ -132,7 +134,7 @@ cdef double _least_by_one_row(Model model, int row, double sign, vector[double]&
 
 cdef double _least_with(
     Model model, int row, double sign, int constraint, double factor, vector[double]& zeros
-) noexcept:
+) noexcept nogil:
     """Write sign * row as factor * constraint + the rest, and bound the rest by intervals."""
     cdef Span entries = model.matrix.row(row), other = model.matrix.row(constraint), span
     cdef double limit = model.row_lower[constraint] if factor > 0 else model.row_upper[constraint]
@@ -156,19 +158,19 @@ cdef double _least_with(
     return 0 if fabs(total) <= 1e-14 * size < INFINITY else total - 1e-13 * size
 
 
-cdef double _entry(Span row, int variable) noexcept:
+cdef double _entry(Span row, int variable) noexcept nogil:
     cdef int* first = <int*>row.index
     cdef int k = lower_bound(first, first + row.size, variable) - first
     return row.value[k] if k < row.size and row.index[k] == variable else 0
 
 
-cdef double _least_quotient(double n_low, double d_low, double d_high) noexcept:
+cdef double _least_quotient(double n_low, double d_low, double d_high) noexcept nogil:
     if n_low >= 0:
         return n_low / d_high / WIDER
     return n_low / d_low * WIDER if d_low > 0 else -INFINITY
 
 
-cdef double _least_mediant(Model model, int term, double sign) noexcept:
+cdef double _least_mediant(Model model, int term, double sign) noexcept nogil:
     """Of sign * N / D: an average is no less than the least of the quotients that it mixes."""
     cdef int row = numerator_row(model, term), k, j, e = 0
     cdef Span above = model.matrix.row(row), below = model.matrix.row(row + 1)

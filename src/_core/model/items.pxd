@@ -7,4 +7,4 @@ cdef enum:
     NOTHING = -1  # the choice of an item that may be left out
 
 
-cdef vector[vector[int]] find_items(Model model) except *
+cdef vector[vector[int]] find_items(Model model) noexcept nogil

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 from sumratios._core.model.matrix cimport Span
 
 
-cdef vector[vector[int]] find_items(Model model) except *:
+cdef vector[vector[int]] find_items(Model model) noexcept nogil:
     """Each one's choices. No variable is in two."""
     cdef vector[vector[int]] items
     cdef vector[char] is_taken

@@ -27,11 +27,17 @@ cdef class Matrix:
     cdef vector[Py_ssize_t] starts, column_starts
     cdef vector[int] counting  # 0, 1, 2, ...: the index of every dense span
 
-    cdef int append(self, const SparseRow& row) except -1
-    cdef int index_columns(self, Clock clock) except -1
-    cdef void negate_row(self, int row) noexcept
+    cdef int append(self, const SparseRow& row) except -1 nogil
+    cdef int index_columns(self, Clock clock) except -1 nogil
+    cdef void negate_row(self, int row) noexcept nogil
     cdef Span row(self, int row) noexcept nogil
     cdef Span column(self, int column) noexcept nogil
     cdef void add_row(self, int row, double weight, double* out) noexcept nogil
     cdef void add_rows(self, const double* weights, double* out) noexcept nogil
     cdef void add_column(self, int column, double weight, double* out) noexcept nogil
+
+
+cdef inline int add_entry(SparseRow& row, int index, double value) except -1 nogil:
+    row.index.push_back(index)
+    row.value.push_back(value)
+    return 0

@@ -39,7 +39,7 @@ cdef class Matrix:
             self.indices.reserve(entries)
             self.starts.push_back(0)
 
-    cdef int append(self, const SparseRow& row) except -1:
+    cdef int append(self, const SparseRow& row) except -1 nogil:
         cdef size_t k, start = self.values.size()
         if self.is_dense and row.index.size() == <size_t>self.columns:
             self.values.insert(self.values.end(), row.value.const_begin(), row.value.const_end())
@@ -55,7 +55,7 @@ cdef class Matrix:
         self.rows += 1
         return 0
 
-    cdef int index_columns(self, Clock clock) except -1:
+    cdef int index_columns(self, Clock clock) except -1 nogil:
         """Make `column` available. Afterwards only `negate_row` may change the entries."""
         cdef Py_ssize_t k, slot
         cdef int i, j
@@ -81,7 +81,7 @@ cdef class Matrix:
                 self.column_values[slot] = self.values[k]
         return 0
 
-    cdef void negate_row(self, int row) noexcept:
+    cdef void negate_row(self, int row) noexcept nogil:
         cdef Span entries = self.row(row), twin
         cdef int k
         cdef int* first

@@ -1,5 +1,24 @@
 """Carries proofs and splits from one problem to the next."""
 
+from sumratios._core.model.matrix cimport add_entry
+
+
+cdef extern from *:
+    """
+    // Without memory these drop the item, since nothing may raise while the lock is held.
+    template <class List, class Item> bool try_append(List& list, Item& item) {
+        try { list.push_back(std::move(item)); } catch (...) { return false; }
+        return true;
+    }
+    template <class Map, class Item> void try_store(Map& map, size_t key, Item& item) {
+        try { map[key].swap(item); } catch (...) {}
+    }
+    """
+    bint try_append(vector[Proof]& proofs, Proof& proof) noexcept nogil
+    void try_store(
+        unordered_map[size_t, vector[double]]& splits, size_t place, vector[double]& split
+    ) noexcept nogil
+
 cdef size_t MOST_PROOFS = 1000  # the first ones cut most, and age best
 cdef size_t MOST_ENTRIES = 3_000_000
 
@@ -13,33 +32,47 @@ cdef class Memory:
         else:
             self.recalled, self.recalled_splits = earlier.proofs, earlier.splits
 
-    cdef bint has_room(self, double share) noexcept:
+    cdef bint _has_room(self, double share) noexcept nogil:
         if self.row_scale.empty():
             return False
         return self.proofs.size() < share * MOST_PROOFS and self.entries < share * MOST_ENTRIES
 
-    cdef int note(self, vector[double]& weights) except -1:
+    cdef int note(self, vector[double]& weights, size_t place) except -1 nogil:
+        cdef Proof proof
         cdef size_t r
-        if not self.has_room(1):
+        self.lock.lock()
+        cdef bint has_room = self._has_room(1)
+        self.lock.unlock()
+        if not has_room:
             return 0
-        self.proofs.resize(self.proofs.size() + 1)
-        self.proofs.back().place = self.place
-        cdef SparseRow* proof = &self.proofs.back().weights
+        proof.place = place
         for r in range(weights.size()):
             if weights[r] != 0:
-                proof.index.push_back(r)
-                proof.value.push_back(weights[r] * self.row_scale[r])
-        self.entries += proof.index.size()
+                add_entry(proof.weights, r, weights[r] * self.row_scale[r])
+        return self._store(proof, 1)
+
+    cdef int note_split(self, size_t place, vector[double]& split) except -1 nogil:
+        """It takes the contents of `split`."""
+        self.lock.lock()
+        if self._has_room(1):
+            try_store(self.splits, place, split)
+        self.lock.unlock()
         return 0
 
-    cdef int keep(self, size_t k) except -1:
+    cdef int _store(self, Proof& proof, double share) except -1 nogil:
+        cdef size_t entries = proof.weights.index.size()
+        self.lock.lock()
+        if self._has_room(share) and try_append(self.proofs, proof):
+            self.entries += entries
+        self.lock.unlock()
+        return 0
+
+    cdef int keep(self, size_t k) except -1 nogil:
         """Pass on a recalled proof that has been of use again. New ones get their share of room."""
-        if self.has_room(0.67):
-            self.proofs.push_back(self.recalled[k])
-            self.entries += self.recalled[k].weights.index.size()
-        return 0
+        cdef Proof proof = self.recalled[k]
+        return self._store(proof, 0.67)
 
-    cdef int read(self, size_t k, vector[double]& weights) except -1:
+    cdef int read(self, size_t k, vector[double]& weights) except -1 nogil:
         cdef SparseRow* proof = &self.recalled[k].weights
         cdef size_t e
         weights.assign(self.row_scale.size(), 0)

@@ -19,7 +19,11 @@ cdef struct Cap:
     double base, slope
 
 
-cdef class Model(System):
+cdef class ModelFace(System):
+    pass
+
+
+cdef class Model(ModelFace):
     # Minimise sum_i weight[i] * N_i / D_i + L over the system. After the m constraints come the
     # rows N_0, D_0, N_1, D_1, ..., and last the linear term L. Weights are positive,
     # but for the terms that have a cap: those are constraints, and their weight is 0.
@@ -37,20 +41,22 @@ cdef class Model(System):
     cdef bint simplified
 
     cdef int _fill(self, Clock clock) except -1
-    cdef int _find_exact_variables(self) except -1
+    cdef int _find_exact_variables(self) except -1 nogil
     cdef int _rescale(self, Clock clock) except -1
     cdef int _scale_caps(self, Clock clock) except -1
     cdef int _scale_followers(self, dict factors, Clock clock) except -1
-    cdef double _typical_value(self, int row) noexcept
-    cdef int _check_system(self, str step) except -1
-    cpdef int check_witness(self, str step) except -1
-    cpdef bint is_discrete(self) noexcept
-    cdef bint _is_finite(self, int row) noexcept
-    cpdef int negate(self, int term) except -1
-    cpdef bint has_constant_numerator(self, int term) noexcept
-    cpdef bint is_convex(self, int term) noexcept
-    cdef (double, double) numerator_range(self, int term) noexcept
-    cdef double depth(self, int term) noexcept
+    cdef double _typical_value(self, int row) noexcept nogil
+    cdef int _check_system(self, str step) except -1 nogil
+    cdef int check_witness(self, str step) except -1 nogil
+    cdef int _check_ranges(self, str step) except -1 nogil
+    cdef bint integers_are_finite(self) noexcept nogil
+    cdef bint is_discrete(self) noexcept nogil
+    cdef bint _is_finite(self, int row) noexcept nogil
+    cdef int negate(self, int term) except -1 nogil
+    cdef bint has_constant_numerator(self, int term) noexcept nogil
+    cdef bint is_convex(self, int term) noexcept nogil
+    cdef (double, double) numerator_range(self, int term) noexcept nogil
+    cdef double depth(self, int term) noexcept nogil
     cdef double term_value(self, int term, double ratio) noexcept nogil
     cdef double objective(self, const double* rows) noexcept nogil
     cdef double magnitude(self, const double* rows) noexcept nogil

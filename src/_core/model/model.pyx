@@ -14,7 +14,7 @@ from sumratios._core.model.scaling cimport (
     scale_columns,
     scale_row,
     size_exponent,
-    tied_variables,
+    tie_variables,
 )
 from sumratios._core.model.terms cimport Term, collect_terms
 from sumratios._core.model.witness cimport outside
@@ -25,7 +25,26 @@ cdef double VANISHED = 1e-11
 cdef int NEAR_UNIT = 10  # a difference of binary exponents
 
 
-cdef class Model(System):
+cdef class ModelFace(System):
+    """Gives Python the methods that run without the GIL, which a cpdef method cannot do."""
+
+    def check_witness(self, str step):
+        (<Model>self).check_witness(step)
+
+    def is_discrete(self):
+        return (<Model>self).is_discrete()
+
+    def negate(self, int term):
+        (<Model>self).negate(term)
+
+    def has_constant_numerator(self, int term):
+        return (<Model>self).has_constant_numerator(term)
+
+    def is_convex(self, int term):
+        return (<Model>self).is_convex(term)
+
+
+cdef class Model(ModelFace):
     def __init__(self, form, Clock clock, bint simplify=True):
         cdef const double[::1] lower = form.lower, upper = form.upper
         cdef const unsigned char[::1] integer = form.integer.view(np.uint8)
@@ -109,7 +128,7 @@ cdef class Model(System):
                 row.value.push_back(linear[i])
         return _append_row(self, row, -INFINITY, INFINITY)
 
-    cdef int _find_exact_variables(self) except -1:
+    cdef int _find_exact_variables(self) except -1 nogil:
         cdef Cap cap
         cdef Span row
         cdef int r, k
@@ -183,7 +202,8 @@ cdef class Model(System):
 
     cdef int _scale_followers(self, dict factors, Clock clock) except -1:
         """A variable that rows tie only to caps' variables, as z >= t does, follows their units."""
-        cdef vector[int] component = tied_variables(self, clock)
+        cdef vector[int] component
+        tie_variables(self, clock, component)
         cdef Span entries
         cdef int j, k, row
         changes = {component[j]: factor for j, factor in factors.items()}
@@ -198,7 +218,7 @@ cdef class Model(System):
                 change_unit(self, j, self.scale[j] * changes[component[j]])
         return 0
 
-    cdef double _typical_value(self, int row) noexcept:
+    cdef double _typical_value(self, int row) noexcept nogil:
         """Of a row, where each variable is halfway through its range, or through its first unit."""
         cdef Span entries = self.matrix.row(row)
         cdef double total = self.offset[row], middle
@@ -209,19 +229,20 @@ cdef class Model(System):
             total += entries.value[k] * self.column_factor[j] * middle
         return total
 
-    cdef int _check_system(self, str step) except -1:
+    cdef int _check_system(self, str step) except -1 nogil:
         return 0 if self.witness is None else self.witness.check_system(self, step)
 
-    cpdef int check_witness(self, str step) except -1:
+    cdef int check_witness(self, str step) except -1 nogil:
         """That a step has left the known optimum, if there is one, within all that is proven."""
-        cdef Witness witness = self.witness
+        return 0 if self.witness is None else self._check_ranges(step)
+
+    cdef int _check_ranges(self, str step) except -1 with gil:
         cdef double d, t
         cdef Ranges known
         cdef Cap cap
         cdef Span linear = self.matrix.row(self.linear_row)
         cdef int term, row, k
-        if witness is None:
-            return 0
+        cdef Witness witness = self.witness
         witness.check_system(self, step)
         witness.value = witness.rows[self.linear_row]
         witness.magnitude = fabs(self.offset[self.linear_row])
@@ -241,7 +262,15 @@ cdef class Model(System):
             witness.check_miss(outside(t, -INFINITY, cap.base + cap.slope * d), f"{step} of a cap")
         return 0
 
-    cpdef bint is_discrete(self) noexcept:
+    cdef bint integers_are_finite(self) noexcept nogil:
+        """Whether it has integers, and all of them are bounded."""
+        cdef int j
+        for j in self.integers:
+            if not self.upper[j] - self.lower[j] < INFINITY:
+                return False
+        return not self.integers.empty()
+
+    cdef bint is_discrete(self) noexcept nogil:
         """Whether the integers decide every other variable."""
         cdef vector[char] is_decided = self.is_integer
         cdef Cap cap
@@ -253,7 +282,7 @@ cdef class Model(System):
                 return False
         return True
 
-    cdef bint _is_finite(self, int row) noexcept:
+    cdef bint _is_finite(self, int row) noexcept nogil:
         cdef Span entries = self.matrix.row(row)
         cdef double size = fabs(self.offset[row])
         cdef int k
@@ -261,17 +290,17 @@ cdef class Model(System):
             size += fabs(entries.value[k])
         return size < 1e150
 
-    cpdef int negate(self, int term) except -1:
+    cdef int negate(self, int term) except -1 nogil:
         """Change the sign of a term's numerator and denominator."""
         cdef int row
         for row in range(numerator_row(self, term), denominator_row(self, term) + 1):
             self.matrix.negate_row(row)
             self.offset[row] = -self.offset[row]
-            self.memory.row_scale[row] *= -1
+            self.memory.row_scale[row] = -self.memory.row_scale[row]
         self.denominator_scale[term] *= -1
         return 0
 
-    cpdef bint has_constant_numerator(self, int term) noexcept:
+    cdef bint has_constant_numerator(self, int term) noexcept nogil:
         cdef Span entries = self.matrix.row(numerator_row(self, term))
         cdef int k
         for k in range(entries.size):
@@ -279,12 +308,12 @@ cdef class Model(System):
                 return False
         return True
 
-    cpdef bint is_convex(self, int term) noexcept:
+    cdef bint is_convex(self, int term) noexcept nogil:
         """Whether the term is a positive constant over its (positive) denominator."""
         cdef double top = self.weight[term] * self.offset[numerator_row(self, term)]
         return top > 0 and self.has_constant_numerator(term) and not self.has_squares
 
-    cdef (double, double) numerator_range(self, int term) noexcept:
+    cdef (double, double) numerator_range(self, int term) noexcept nogil:
         """What the variables' bounds and the term's ranges leave of its numerator."""
         cdef Ranges known = self.ranges[term]
         cdef double low, high
@@ -295,7 +324,7 @@ cdef class Model(System):
             high = min(high, known.t_high * (known.d_high if known.t_high > 0 else known.d_low))
         return low - 1e-15 * fabs(low), high + 1e-15 * fabs(high)
 
-    cdef double depth(self, int term) noexcept:
+    cdef double depth(self, int term) noexcept nogil:
         """A guess at the size of the term's denominator, before any point is known."""
         cdef Ranges known = self.ranges[term]
         return known.d_low if known.d_low > 0 else min(known.d_high, 1.0)
@@ -407,10 +436,7 @@ cdef class Model(System):
 
     @property
     def has_finite_integers(self):
-        cdef int j
-        return self.has_integers and all(
-            [self.upper[j] - self.lower[j] < INFINITY for j in self.integers]
-        )
+        return self.integers_are_finite()
 
     @property
     def row_data(self):
@@ -446,7 +472,7 @@ cdef object _out_of_range(str what):
     return ValueError(f"{what} for floating-point arithmetic; rescale the problem")
 
 
-cdef int _append_row(Model model, SparseRow& row, double lower, double upper) except -1:
+cdef int _append_row(Model model, SparseRow& row, double lower, double upper) except -1 nogil:
     """Append a row whose entry at index n, if any, is its constant."""
     cdef double constant = 0
     if not row.index.empty() and row.index.back() == model.n:

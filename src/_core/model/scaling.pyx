@@ -9,7 +9,7 @@ from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
 
 
-cdef int scale_columns(System system, Clock clock) except -1:
+cdef int scale_columns(System system, Clock clock) except -1 nogil:
     """Choose each variable's unit, and express its bounds in it. `scale_row` must follow."""
     cdef vector[double] exponent
     cdef int j
@@ -20,7 +20,8 @@ cdef int scale_columns(System system, Clock clock) except -1:
         if reach > 0 and not system.is_integer[j]:
             exponent[j] = _exponent(reach)
     _balance(system, clock, exponent)
-    cdef vector[int] component = tied_variables(system, clock)
+    cdef vector[int] component
+    tie_variables(system, clock, component)
     _weigh_against_costs(system, component, exponent)
     system.scale.assign(system.n, 1)
     for j in range(system.n):
@@ -46,7 +47,7 @@ cdef int scale_columns(System system, Clock clock) except -1:
     return 0
 
 
-cdef int _balance(System system, Clock clock, vector[double]& exponent) except -1:
+cdef int _balance(System system, Clock clock, vector[double]& exponent) except -1 nogil:
     """Least-squares scaling of the entries' exponents, which undoes any change of units.
 
     Constants and integer variables cannot be rescaled, so they share the last exponent.
@@ -94,7 +95,7 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
 
 cdef int _weigh_against_costs(
     System system, vector[int]& component, vector[double]& exponent
-) except -1:
+) except -1 nogil:
     """Where no constant sets a unit, as in c / x + h x, take one that makes both terms equal."""
     cdef vector[double] falling, rising  # by component
     cdef Span row
@@ -120,14 +121,14 @@ cdef int _weigh_against_costs(
     return 0
 
 
-cdef vector[int] tied_variables(System system, Clock clock) except *:
-    """A number for each variable, equal where a chain of rows ties their units together.
+cdef int tie_variables(System system, Clock clock, vector[int]& parent) except -1 nogil:
+    """Give each variable a number, equal where a chain of rows ties their units together.
 
     The last, at index n, is that of the constants and the integer variables, whose unit is 1.
     """
-    cdef vector[int] parent
     cdef int r, k, j, root, other, n = system.n, separate = n - system.integers.size()
     cdef Span row
+    parent.clear()
     for j in range(n + 1):
         parent.push_back(n if j == n or system.is_integer[j] else j)
     for r in range(system.matrix.rows):
@@ -143,10 +144,10 @@ cdef vector[int] tied_variables(System system, Clock clock) except *:
                     separate -= 1
     for j in range(n + 1):
         parent[j] = _root(parent, j)
-    return parent
+    return 0
 
 
-cdef double _constant(System system, int row) noexcept:
+cdef double _constant(System system, int row) noexcept nogil:
     if row == system.matrix.rows - 1:  # the objective's constant says nothing about x
         return 0
     cdef double limit = finite_size(system.row_lower[row])
@@ -154,7 +155,7 @@ cdef double _constant(System system, int row) noexcept:
     return (limit if limit < 1e20 else 0) + fabs(system.offset[row])  # 1e20 means no limit
 
 
-cdef double scale_row(System system, int row, bint normalise) noexcept:
+cdef double scale_row(System system, int row, bint normalise) noexcept nogil:
     """Apply the column scales, and return the factor that brought the row's size near 1."""
     cdef Span entries = system.matrix.row(row)
     cdef double largest = 0, factor = 1
@@ -176,7 +177,7 @@ cdef double scale_row(System system, int row, bint normalise) noexcept:
     return factor
 
 
-cdef int size_exponent(System system, int row) noexcept:
+cdef int size_exponent(System system, int row) noexcept nogil:
     """Of a row's largest term, between `scale_columns` and `scale_row`."""
     cdef Span entries = system.matrix.row(row)
     cdef double largest = fabs(system.offset[row])
@@ -186,7 +187,7 @@ cdef int size_exponent(System system, int row) noexcept:
     return ilogb(largest) if largest > 0 else 0
 
 
-cdef void change_unit(System system, int variable, double unit) noexcept:
+cdef void change_unit(System system, int variable, double unit) noexcept nogil:
     """Between `scale_columns` and `scale_row`."""
     cdef double factor = system.scale[variable] / unit
     system.lower[variable] *= factor
@@ -197,7 +198,7 @@ cdef void change_unit(System system, int variable, double unit) noexcept:
     system.column_factor[variable] /= factor
 
 
-cdef double _unit(double balanced, double given_reach, double implied_reach) noexcept:
+cdef double _unit(double balanced, double given_reach, double implied_reach) noexcept nogil:
     """A variable's unit: its reach, unless that is far beyond the size that the rows suggest."""
     cdef double reach = given_reach
     if implied_reach > 1e-9 * min(balanced, given_reach):  # anything less is rounding error
@@ -209,14 +210,14 @@ cdef double _unit(double balanced, double given_reach, double implied_reach) noe
     return balanced
 
 
-cdef inline int _root(vector[int]& parent, int member) noexcept:
+cdef inline int _root(vector[int]& parent, int member) noexcept nogil:
     while parent[member] != member:
         parent[member] = parent[parent[member]]
         member = parent[member]
     return member
 
 
-cdef inline double _exponent(double value) noexcept:
+cdef inline double _exponent(double value) noexcept nogil:
     """log2 |value| to within 0.1, read off the bits."""
     cdef uint64_t bits = 0
     memcpy(&bits, &value, sizeof(double))

@@ -5,7 +5,11 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport Matrix, SparseRow
 
 
-cdef class System:
+cdef class SystemFace:
+    pass
+
+
+cdef class System(SystemFace):
     # Row r is matrix.row(r) @ x + offset[r]. The first m are constraints; the rest belong to the
     # objective. The user's variables are shift + scale * x. Every scale is a power of two, so
     # scaling rounds nothing.
@@ -23,18 +27,18 @@ cdef class System:
     cdef vector[SparseRow] cuts
     cdef vector[double] cut_levels
 
-    cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept
-    cdef int shift_to_origin(self, Clock clock) except -1
-    cpdef (double, double) interval(self, int row) noexcept
-    cdef int evaluate(self, const double* x, vector[double]& rows) except -1
-    cdef bint holds(self, const double* x, const double* rows, double leeway=*) noexcept
-    cdef int rates(self, const double* direction, vector[double]& rows) except -1
+    cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept nogil
+    cdef int shift_to_origin(self, Clock clock) except -1 nogil
+    cdef (double, double) interval(self, int row) noexcept nogil
+    cdef int evaluate(self, const double* x, vector[double]& rows) except -1 nogil
+    cdef bint holds(self, const double* x, const double* rows, double leeway=*) noexcept nogil
+    cdef int rates(self, const double* direction, vector[double]& rows) except -1 nogil
 
 
-cdef inline double finite_size(double value) noexcept:
+cdef inline double finite_size(double value) noexcept nogil:
     return fabs(value) if isfinite(value) else 0
 
 
-cdef inline double affordable_passes(System system, int sweeps) noexcept:
+cdef inline double affordable_passes(System system, int sweeps) noexcept nogil:
     """How often a pass that reads the matrix this many times may be repeated."""
     return 2e7 / (1 + sweeps * system.matrix.entries)

@@ -9,8 +9,15 @@ from sumratios._core.model.matrix cimport Span
 cdef double CANCELLED = 1e-15
 
 
-cdef class System:
-    cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept:
+cdef class SystemFace:
+    """Gives Python the methods that run without the GIL, which a cpdef method cannot do."""
+
+    def interval(self, int row):
+        return (<System>self).interval(row)
+
+
+cdef class System(SystemFace):
+    cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept nogil:
         """Take a row with one entry as a bound too, which points then meet exactly."""
         low, high = low / entry, high / entry
         if entry < 0:
@@ -23,7 +30,7 @@ cdef class System:
         if low <= high:  # infeasibility is left to an LP, which has a tolerance and a proof
             self.lower[j], self.upper[j] = low, high
 
-    cdef int shift_to_origin(self, Clock clock) except -1:
+    cdef int shift_to_origin(self, Clock clock) except -1 nogil:
         """Move 0 inside every variable's bounds, so that a column left out of an LP rests there."""
         cdef int j, r
         cdef bint moved = False
@@ -48,7 +55,7 @@ cdef class System:
                 self.offset[r] = _less(self.offset[r], -change, size, 0)
         return 0
 
-    cpdef (double, double) interval(self, int row) noexcept:
+    cdef (double, double) interval(self, int row) noexcept nogil:
         """Bounds on a row from the variables' bounds alone."""
         cdef Span entries = self.matrix.row(row)
         cdef double low = self.offset[row], high = low, a, least, most
@@ -64,7 +71,7 @@ cdef class System:
                 high, high_size = high + most, high_size + fabs(most)
         return low - 1e-14 * low_size, high + 1e-14 * high_size
 
-    cdef int evaluate(self, const double* x, vector[double]& rows) except -1:
+    cdef int evaluate(self, const double* x, vector[double]& rows) except -1 nogil:
         cdef int j
         rows.assign(self.offset.begin(), self.offset.end())
         for j in range(self.n):
@@ -72,7 +79,7 @@ cdef class System:
                 self.matrix.add_column(j, x[j], rows.data())
         return 0
 
-    cdef bint holds(self, const double* x, const double* rows, double leeway=1) noexcept:
+    cdef bint holds(self, const double* x, const double* rows, double leeway=1) noexcept nogil:
         """Whether a point with these row values meets the constraints.
 
         It is as strict as an LP solver can deliver: slack in a row can buy a false optimum. An
@@ -102,7 +109,7 @@ cdef class System:
                 return False
         return True
 
-    cdef int rates(self, const double* direction, vector[double]& rows) except -1:
+    cdef int rates(self, const double* direction, vector[double]& rows) except -1 nogil:
         """How fast the rows change along a direction."""
         cdef int j
         rows.assign(self.matrix.rows, 0)
@@ -112,12 +119,12 @@ cdef class System:
         return 0
 
 
-cdef inline double _less(double value, double change, double size, int outward) noexcept:
+cdef inline double _less(double value, double change, double size, int outward) noexcept nogil:
     """value - change, where `size` is that of the terms which make up the change."""
     return as_written(value - change, size, outward)
 
 
-cdef (double, double) _product(Span row, const double* x) noexcept:
+cdef (double, double) _product(Span row, const double* x) noexcept nogil:
     """row @ x, and the size of its terms. Kahan's summation keeps a long row's error as small."""
     cdef double total = 0, size = 0, lost = 0, term, before
     cdef int k

@@ -1,8 +1,10 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.model.system cimport System
 
 
+@cython.final
 cdef class Witness:
     # An optimal point that a test has given to a model. No step may lose it.
     cdef vector[double] point  # in the form's variables
@@ -11,12 +13,12 @@ cdef class Witness:
     cdef readonly double blur  # a relative miss up to this is the point's own inaccuracy
     cdef readonly bint holds_cutoff  # the search keeps its cutoff above `value`
 
-    cdef bint is_below(self, double cutoff) noexcept
-    cdef int locate(self, System system) except -1
-    cdef int check_system(self, System system, str step) except -1
-    cdef int check_level(self, double total, double level, double size, str step) except -1
-    cpdef int check_bound(self, double bound, str step) except -1
-    cdef int check_miss(self, double miss, str step) except -1
+    cdef bint is_below(self, double cutoff) noexcept nogil
+    cdef int locate(self, System system) except -1 nogil
+    cdef int check_system(self, System system, str step) except -1 nogil
+    cdef int check_level(self, double total, double level, double size, str step) except -1 nogil
+    cpdef int check_bound(self, double bound, str step) except -1 nogil
+    cdef int check_miss(self, double miss, str step) except -1 nogil
 
 
-cdef double outside(double value, double low, double high) noexcept
+cdef double outside(double value, double low, double high) noexcept nogil

@@ -3,6 +3,7 @@
 Only tests give a model one, as with SCIP's debug solution. The first step to lose it raises.
 """
 
+cimport cython
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.model.matrix cimport Span
@@ -12,16 +13,17 @@ class LostOptimum(AssertionError):
     """A step has discarded the known optimum, or has proven a bound beyond it."""
 
 
+@cython.final
 cdef class Witness:
     def __init__(self, point, double blur, bint holds_cutoff):
         self.point, self.blur, self.holds_cutoff = point, blur, holds_cutoff
         self.value = INFINITY
 
-    cdef bint is_below(self, double cutoff) noexcept:
+    cdef bint is_below(self, double cutoff) noexcept nogil:
         """If not, a step may rightly discard it."""
         return self.value + self.blur * self.magnitude < cutoff
 
-    cdef int locate(self, System system) except -1:
+    cdef int locate(self, System system) except -1 nogil:
         """A model is shifted first and scaled later, so either may be missing yet."""
         cdef int j, r, k
         cdef Span row
@@ -37,7 +39,7 @@ cdef class Witness:
                 self.rows[r] += row.value[k] * self.x[row.index[k]]
         return 0
 
-    cdef int check_system(self, System system, str step) except -1:
+    cdef int check_system(self, System system, str step) except -1 nogil:
         """That the point is within the bounds and the rows."""
         cdef double size, largest
         cdef int j, r, k
@@ -54,23 +56,23 @@ cdef class Witness:
             self.check_level(-self.rows[r], -system.row_upper[r], size + 1e-3 * largest, step)
         return 0
 
-    cdef int check_level(self, double total, double level, double size, str step) except -1:
+    cdef int check_level(self, double total, double level, double size, str step) except -1 nogil:
         """That a sum at the point, whose terms have this size, is at least the level."""
         if total < level:
             self.check_miss((level - total) / size, step)
         return 0
 
-    cpdef int check_bound(self, double bound, str step) except -1:
+    cpdef int check_bound(self, double bound, str step) except -1 nogil:
         if bound > self.value + self.blur * self.magnitude:
             raise LostOptimum(f"{step} has the bound {bound}, but a point has {self.value}")
         return 0
 
-    cdef int check_miss(self, double miss, str step) except -1:
+    cdef int check_miss(self, double miss, str step) except -1 nogil:
         if miss > self.blur:
             raise LostOptimum(f"{step} has lost the known optimum, by {miss:.3g}")
         return 0
 
 
-cdef double outside(double value, double low, double high) noexcept:
+cdef double outside(double value, double low, double high) noexcept nogil:
     """How far a scaled value is outside an interval, relatively; 0 within it."""
     return max(low - value, value - high, 0.0) / (1 + fabs(value))

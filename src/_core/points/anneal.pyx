@@ -23,14 +23,19 @@ cdef int PATIENCE = 5  # runs without a better point
 cdef double FEASIBLE = 1e-9
 
 
-def deals_items(Model model):
-    if model.p == 0 or not model.has_finite_integers or find_items(model).size() < 2:
+cpdef bint deals_items(Model model) except -1 nogil:
+    if model.p == 0 or not model.integers_are_finite() or find_items(model).size() < 2:
         return False
-    return _walk_of(model).is_possible
+    with gil:
+        return _walk_of(model).is_possible
 
 
 cdef Walk _walk_of(Model model):
     return Walk(model, list(range(model.n)), list(range(model.m)), list(range(model.p)))
+
+
+cdef Relaxation new_annealing(Model model, Incumbent incumbent, Clock clock, Region region):
+    return Annealing(model, incumbent, clock, region)
 
 
 cdef class Annealing(Relaxation):
@@ -74,7 +79,7 @@ cdef class Annealing(Relaxation):
         self.move_work = 1e-7 + 4e-9 * model.p + 1.5e-8 * self.move_work / model.integers.size()
         self._measure_moves()
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         cdef double constant = self.model.offset[self.model.linear_row]
         while self.failures < PATIENCE:
             if self.stage == 0:
@@ -93,7 +98,7 @@ cdef class Annealing(Relaxation):
             self.stage, self.stages = 0, 2 * self.stages
         return 0
 
-    cdef void _measure_moves(self) noexcept:
+    cdef void _measure_moves(self) noexcept nogil:
         cdef vector[double] changes
         cdef double before, change
         cdef int _

@@ -14,13 +14,13 @@ cdef class Descent:
     cdef Mixture mixture
     cdef vector[double] x
 
-    cdef int observe(self) except -1
-    cdef int from_lp_point(self) except -1
-    cdef int from_incumbent(self) except -1
-    cdef int from_guess(self, vector[double] x) except -1
-    cdef int with_integers_fixed(self, vector[double] x) except -1
-    cdef int _descend_from(self, const double* x, const double* rows) except -1
-    cdef bint _follow_gradient(self) except -1
+    cdef int observe(self) except -1 nogil
+    cdef int from_lp_point(self) except -1 nogil
+    cdef int from_incumbent(self) except -1 nogil
+    cdef int from_guess(self, vector[double] x) except -1 nogil
+    cdef int with_integers_fixed(self, vector[double] x) except -1 nogil
+    cdef int _descend_from(self, const double* x, const double* rows) except -1 nogil
+    cdef bint _follow_gradient(self) except -1 nogil
 
 
-cdef double aim(Region region, const double* slope, double least_size) except -1
+cdef double aim(Region region, const double* slope, double least_size) except -1 nogil

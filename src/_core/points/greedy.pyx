@@ -25,9 +25,11 @@ cdef double UNDEFINED = 1e6  # stands for a ratio whose denominator is zero
 cdef double SLIGHT = 1e-10  # a violation, or a denominator
 
 
-def suits_greedy(Model model):
+cpdef bint suits_greedy(Model model) except -1 nogil:
     cdef int j
-    if model.n < FEWEST_VARIABLES or model.p == 0 or model.has_caps or not model.is_discrete():
+    if model.n < FEWEST_VARIABLES or model.p == 0:
+        return False
+    if not (model.caps.empty() and model.is_discrete()):
         return False
     for j in range(model.n):
         if model.lower[j] == -INFINITY:
@@ -39,6 +41,10 @@ cdef struct Step:
     # What raising one variable by 1 would change.
     double objective
     double violation  # of all rows together; inf if it makes any row worse
+
+
+cdef Relaxation new_greedy(Model model, Incumbent incumbent, Clock clock, Region region):
+    return Greedy(model, incumbent, clock, region)
 
 
 cdef class Greedy(Relaxation):
@@ -60,7 +66,7 @@ cdef class Greedy(Relaxation):
         self.entries_left = min(MOST_LOOKS * model.matrix.entries, MOST_ENTRIES)
         self._measure_use()
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         try:
             self._build()
             if self.violation > SLIGHT and not self.is_frugal:
@@ -75,16 +81,16 @@ cdef class Greedy(Relaxation):
             self._offer()
         return 0
 
-    cdef int _start(self) except -1:
+    cdef int _start(self) except -1 nogil:
         self.x = self.model.lower
         self.model.evaluate(self.x.data(), self.rows)
         self.violation = self._violation()
         return 0
 
-    cdef int _offer(self) except -1:
+    cdef int _offer(self) except -1 nogil:
         return self.incumbent.offer(self.x.data()) if self.violation <= SLIGHT else 0
 
-    cdef int _build(self) except -1:
+    cdef int _build(self) except -1 nogil:
         """First mend the rows as cheaply as it can, then gain the most for the room used."""
         cdef vector[Ranked] ranked
         cdef size_t k, count, taken = 0
@@ -106,15 +112,16 @@ cdef class Greedy(Relaxation):
                     taken += 1
         return 0
 
-    cdef double _score(self, int j, Step step) noexcept:
+    cdef double _score(self, int j, Step step) noexcept nogil:
         """The lower the better; inf for a step that is of no use."""
         cdef double price = self.use[j] if self.is_frugal else step.objective
         if self.violation > SLIGHT:
             return price / -step.violation if step.violation < -SLIGHT else INFINITY
-        is_useful = step.violation < INFINITY and step.objective < -1e-13 * self.model.weight[0]
-        return step.objective / self.use[j] if is_useful else INFINITY
+        if step.violation < INFINITY and step.objective < -1e-13 * self.model.weight[0]:
+            return step.objective / self.use[j]
+        return INFINITY
 
-    cdef bint _exchange(self) except -1:
+    cdef bint _exchange(self) except -1 nogil:
         """Take each step back in turn, for the best in its place or none. True if any has paid."""
         cdef double before, least, value
         cdef bint has_paid = False
@@ -141,76 +148,73 @@ cdef class Greedy(Relaxation):
             has_paid |= best != j
         return has_paid
 
-    cdef int _look(self, int row) except -1:
+    cdef int _look(self, int row) except -1 nogil:
         """List the steps of all variables, or of those in one row."""
-        cdef Model model = self.model
-        cdef Span entries = model.matrix.row(max(row, 0))
+        cdef Span entries = self.model.matrix.row(max(row, 0))
         cdef double work = 0
         cdef int k, j
         self.clock.check()
         self.candidates.clear()
         self.steps.clear()
-        for k in range(model.n if row < 0 else entries.size):
+        for k in range(self.model.n if row < 0 else entries.size):
             j = k if row < 0 else entries.index[k]
-            if self.x[j] < model.upper[j] and (row < 0 or entries.value[k] != 0):
+            if self.x[j] < self.model.upper[j] and (row < 0 or entries.value[k] != 0):
                 self.candidates.push_back(j)
-        if model.matrix.is_dense and 8 * self.candidates.size() > <size_t>model.n:
+        if self.model.matrix.is_dense and 8 * self.candidates.size() > <size_t>self.model.n:
             self._sum_by_rows()
             for j in self.candidates:
                 self.steps.push_back(Step(self.totals[j], self._change_of_violation(j)))
-            work = model.matrix.entries
+            work = self.model.matrix.entries
         else:
             for j in self.candidates:
                 self.steps.push_back(self._try(j))
-                work += model.matrix.column(j).size
+                work += self.model.matrix.column(j).size
         self.entries_left -= work + 100
         spend(2e-9 * work)
         return 0
 
-    cdef void _sum_by_rows(self) noexcept:
+    cdef void _sum_by_rows(self) noexcept nogil:
         """The objective's change with each variable. On dense rows this loop is vectorised."""
-        cdef Model model = self.model
-        cdef Span linear = model.matrix.row(model.linear_row)
-        self.totals.assign(linear.value, linear.value + model.n)
+        cdef Span linear = self.model.matrix.row(self.model.linear_row)
+        self.totals.assign(linear.value, linear.value + self.model.n)
         cdef double* totals = self.totals.data()
         cdef const double* above
         cdef const double* below
         cdef double n, d, weight, now, t
-        cdef bint squares = model.has_squares
-        cdef int term, j, row, size = model.n
-        for term in range(model.p):
-            row, weight = numerator_row(model, term), model.weight[term]
-            above, below = model.matrix.row(row).value, model.matrix.row(row + 1).value
+        cdef bint squares = self.model.has_squares
+        cdef int term, j, row, size = self.model.n
+        for term in range(self.model.p):
+            row, weight = numerator_row(self.model, term), self.model.weight[term]
+            above, below = self.model.matrix.row(row).value, self.model.matrix.row(row + 1).value
             n, d = self.rows[row], self.rows[row + 1]
             now = _value(n, d, squares)
             for j in range(size):
                 t = _value(n + above[j], d + below[j], squares)
                 totals[j] += weight * (t - now)
 
-    cdef Step _try(self, int j) noexcept:
-        cdef Model model = self.model
-        cdef Span column = model.matrix.column(j)
+    cdef Step _try(self, int j) noexcept nogil:
+        cdef Span column = self.model.matrix.column(j)
         cdef Step step = Step(0, self._change_of_violation(j))
         cdef double n, d
         cdef int k = 0, row, term
         while k < column.size and step.violation < INFINITY:
             row = column.index[k]
-            if row < model.m or row == model.linear_row:
-                step.objective += column.value[k * column.stride] * (row == model.linear_row)
+            if row < self.model.m or row == self.model.linear_row:
+                step.objective += column.value[k * column.stride] * (row == self.model.linear_row)
                 k += 1
                 continue
-            term = (row - model.m) // 2
-            row = numerator_row(model, term)
+            term = (row - self.model.m) // 2
+            row = numerator_row(self.model, term)
             n, d = self.rows[row], self.rows[row + 1]
-            step.objective -= model.weight[term] * _value(n, d, model.has_squares)
+            step.objective -= self.model.weight[term] * _value(n, d, self.model.has_squares)
             if column.index[k] == row:
                 n, k = n + column.value[k * column.stride], k + 1
             if k < column.size and column.index[k] == row + 1:
                 d, k = d + column.value[k * column.stride], k + 1
-            step.objective += model.weight[term] * _value(n, d, model.has_squares)
+            step.objective += self.model.weight[term] * _value(n, d, self.model.has_squares)
         return step
 
-    cdef double _change_of_violation(self, int j) noexcept:
+    cdef double _change_of_violation(self, int j) noexcept nogil:
         cdef Span column = self.model.matrix.column(j)
         cdef double total = 0, change
         cdef int k, row
@@ -224,7 +228,7 @@ cdef class Greedy(Relaxation):
             total += change
         return total
 
-    cdef int _violated_row(self, int j) noexcept:
+    cdef int _violated_row(self, int j) noexcept nogil:
         """One that holds this variable, or -1."""
         cdef Span column = self.model.matrix.column(j)
         cdef int k
@@ -233,7 +237,7 @@ cdef class Greedy(Relaxation):
                 return column.index[k]
         return -1
 
-    cdef void _move(self, int j, double change) noexcept:
+    cdef void _move(self, int j, double change) noexcept nogil:
         cdef Span column = self.model.matrix.column(j)
         cdef int k, row
         self.x[j] += change
@@ -244,27 +248,28 @@ cdef class Greedy(Relaxation):
                 self.violation -= self._excess(row, 0)
             self.rows[row] += change * column.value[k * column.stride]
 
-    cdef inline double _excess(self, int row, double change) noexcept:
+    cdef inline double _excess(self, int row, double change) noexcept nogil:
         cdef double value = self.rows[row] + change
         return max(self.model.row_lower[row] - value, value - self.model.row_upper[row], 0.0)
 
-    cdef double _violation(self) noexcept:
+    cdef double _violation(self) noexcept nogil:
         cdef double total = 0
         cdef int row
         for row in range(self.model.m):
             total += self._excess(row, 0)
         return total
 
-    cdef int _measure_use(self) except -1:
-        cdef Model model = self.model
+    cdef int _measure_use(self) except -1 nogil:
         cdef double room
         cdef Span entries
         cdef int row, k
-        self.use.assign(model.n, 1e-9)
-        for row in range(model.m):
-            entries = model.matrix.row(row)
+        self.use.assign(self.model.n, 1e-9)
+        for row in range(self.model.m):
+            entries = self.model.matrix.row(row)
             for k in range(entries.size):
-                room = model.row_upper[row] if entries.value[k] > 0 else model.row_lower[row]
+                room = self.model.row_lower[row]
+                if entries.value[k] > 0:
+                    room = self.model.row_upper[row]
                 self.use[entries.index[k]] += fabs(entries.value[k]) / (
                     fabs(room - self.rows[row]) + SLIGHT
                 )

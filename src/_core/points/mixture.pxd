@@ -9,8 +9,8 @@ cdef class Landscape:
     # methods it indexes all rows, and reads only those from m on.
     cdef Model model
 
-    cdef double value(self, const double* rows) noexcept
-    cdef void gradient(self, const double* rows, double* slope) noexcept
+    cdef double value(self, const double* rows) noexcept nogil
+    cdef void gradient(self, const double* rows, double* slope) noexcept nogil
 
 
 cdef class Mixture:
@@ -23,22 +23,24 @@ cdef class Mixture:
     cdef vector[double] rows, slope  # at the combination
     cdef vector[double] direction, trial, trial_slope
 
-    cdef void clear(self) noexcept
-    cdef int add(self, const double* x, const double* rows) except -1
-    cdef const double* image(self, int k) noexcept
-    cdef void rest_on(self, int k) noexcept
-    cdef bint rest_on_best(self, Landscape landscape) noexcept
-    cdef int lowest(self, const double* slope) noexcept
-    cdef int write_point(self, int k, vector[double]& x) except -1
-    cdef int write_combination(self, vector[double]& x) except -1
-    cdef double descend(self, Landscape landscape, double accuracy, int shifts) except? -1
+    cdef void clear(self) noexcept nogil
+    cdef int add(self, const double* x, const double* rows) except -1 nogil
+    cdef const double* image(self, int k) noexcept nogil
+    cdef void rest_on(self, int k) noexcept nogil
+    cdef bint rest_on_best(self, Landscape landscape) noexcept nogil
+    cdef int lowest(self, const double* slope) noexcept nogil
+    cdef int write_point(self, int k, vector[double]& x) except -1 nogil
+    cdef int write_combination(self, vector[double]& x) except -1 nogil
+    cdef double descend(self, Landscape landscape, double accuracy, int shifts) except? -1 nogil
     cdef double line_minimum(
         self, Landscape landscape, const double* start, double longest
-    ) noexcept
-    cdef double _derivative(self, Landscape landscape, const double* start, double step) noexcept
+    ) noexcept nogil
+    cdef double _derivative(
+        self, Landscape landscape, const double* start, double step
+    ) noexcept nogil
 
 
-cdef inline double along(Model model, const double* slope, const double* rows) noexcept:
+cdef inline double along(Model model, const double* slope, const double* rows) noexcept nogil:
     cdef double total = 0
     cdef int r
     for r in range(model.m, model.linear_row + 1):

@@ -11,10 +11,10 @@ cdef class Landscape:
     def __init__(self, Model model):
         self.model = model
 
-    cdef double value(self, const double* rows) noexcept:
+    cdef double value(self, const double* rows) noexcept nogil:
         return self.model.objective(rows)
 
-    cdef void gradient(self, const double* rows, double* slope) noexcept:
+    cdef void gradient(self, const double* rows, double* slope) noexcept nogil:
         self.model.gradient(rows, slope)
 
 
@@ -24,13 +24,13 @@ cdef class Mixture:
         self.rows.resize(model.matrix.rows)
         self.slope = self.direction = self.trial = self.trial_slope = self.rows
 
-    cdef void clear(self) noexcept:
+    cdef void clear(self) noexcept nogil:
         self.size = 0
         self.points.clear()
         self.images.assign(self.model.m, 0)  # so that `image` can be indexed by row
         self.shares.clear()
 
-    cdef int add(self, const double* x, const double* rows) except -1:
+    cdef int add(self, const double* x, const double* rows) except -1 nogil:
         """Return the point's index. One with the same image as an earlier one is not kept."""
         cdef int k, r, j
         if self.size == 0:
@@ -52,17 +52,17 @@ cdef class Mixture:
         self.size += 1
         return self.size - 1
 
-    cdef const double* image(self, int k) noexcept:
+    cdef const double* image(self, int k) noexcept nogil:
         return self.images.data() + k * self.width
 
-    cdef void rest_on(self, int k) noexcept:
+    cdef void rest_on(self, int k) noexcept nogil:
         cdef int r
         self.shares.assign(self.size, 0)
         self.shares[k] = 1
         for r in range(self.model.m, self.model.matrix.rows):
             self.rows[r] = self.image(k)[r]
 
-    cdef bint rest_on_best(self, Landscape landscape) noexcept:
+    cdef bint rest_on_best(self, Landscape landscape) noexcept nogil:
         """False if the function is defined at no point."""
         cdef double value, least = INFINITY
         cdef int k, best = -1
@@ -74,7 +74,7 @@ cdef class Mixture:
             self.rest_on(best)
         return best >= 0
 
-    cdef int lowest(self, const double* slope) noexcept:
+    cdef int lowest(self, const double* slope) noexcept nogil:
         cdef double value, least = INFINITY
         cdef int k, best = 0
         for k in range(self.size):
@@ -83,14 +83,14 @@ cdef class Mixture:
                 best, least = k, value
         return best
 
-    cdef int write_point(self, int k, vector[double]& x) except -1:
+    cdef int write_point(self, int k, vector[double]& x) except -1 nogil:
         cdef size_t e
         x.assign(self.model.n, 0)
         for e in range(self.points[k].index.size()):
             x[self.points[k].index[e]] = self.points[k].value[e]
         return 0
 
-    cdef int write_combination(self, vector[double]& x) except -1:
+    cdef int write_combination(self, vector[double]& x) except -1 nogil:
         cdef size_t e
         cdef int k
         x.assign(self.model.n, 0)
@@ -99,7 +99,7 @@ cdef class Mixture:
                 x[self.points[k].index[e]] += self.shares[k] * self.points[k].value[e]
         return 0
 
-    cdef double descend(self, Landscape landscape, double accuracy, int shifts) except? -1:
+    cdef double descend(self, Landscape landscape, double accuracy, int shifts) except? -1 nogil:
         """Shift weight from the worst point in use to the best, again and again.
 
         Return by how much the linearisation at the end, `slope`, still promises to fall.
@@ -139,7 +139,7 @@ cdef class Mixture:
 
     cdef double line_minimum(
         self, Landscape landscape, const double* start, double longest
-    ) noexcept:
+    ) noexcept nogil:
         """A step along `direction` to a local minimum, by secants and bisections in turn."""
         cdef double low = 0, high = longest, middle, rate
         cdef double first = self._derivative(landscape, start, 0), falling = first, rising
@@ -162,7 +162,9 @@ cdef class Mixture:
                 high, rising = middle, rate
         return low
 
-    cdef double _derivative(self, Landscape landscape, const double* start, double step) noexcept:
+    cdef double _derivative(
+        self, Landscape landscape, const double* start, double step
+    ) noexcept nogil:
         cdef int r
         for r in range(self.model.m, self.model.matrix.rows):
             self.trial[r] = start[r] + step * self.direction[r]

@@ -1,3 +1,4 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
@@ -6,6 +7,7 @@ from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.search.incumbent cimport Incumbent
 
 
+@cython.final
 cdef class Newton:
     cdef Model model
     cdef Incumbent incumbent
@@ -17,10 +19,10 @@ cdef class Newton:
     cdef vector[double] reach, last_step  # by term, as shares of its denominator
     cdef long long rest, next_rest  # chances to pass up now, and after the next failure
 
-    cdef int consider(self, vector[double]& x, bint is_promising) except -1
-    cpdef int start_from(self, vector[double] x) except -1
-    cdef int _build(self) except -1
-    cdef int _linearise(self) except -1
+    cdef int consider(self, vector[double]& x, bint is_promising) except -1 nogil
+    cpdef int start_from(self, vector[double] x) except -1 nogil
+    cdef int _build(self) except -1 nogil
+    cdef int _linearise(self) except -1 nogil
     cdef int _set_guest(self, int term, int slot, double n, double d, double t, double cost,
-                        double upper) except -1
-    cdef double _follow(self) noexcept
+                        double upper) except -1 nogil
+    cdef double _follow(self) noexcept nogil

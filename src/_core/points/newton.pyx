@@ -4,6 +4,7 @@ Each ratio is replaced by its tangent plane, which is exact while its denominato
 denominator has a reach, which shrinks when its steps turn back. A penalty keeps the LPs feasible.
 """
 
+cimport cython
 from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.model.model cimport Cap, numerator_row
@@ -17,11 +18,12 @@ cdef double FIRST_REACH = 0.3
 cdef double PENALTY = 1e3  # of the objective's magnitude, for a unit of violation
 
 
+@cython.final
 cdef class Newton:
     def __init__(self, Model model, Incumbent incumbent, Clock clock):
         self.model, self.incumbent, self.clock = model, incumbent, clock
 
-    cdef int consider(self, vector[double]& x, bint is_promising) except -1:
+    cdef int consider(self, vector[double]& x, bint is_promising) except -1 nogil:
         """Start from a relaxation's point now and then, the more rarely the less it has paid."""
         cdef double cutoff = self.incumbent.cutoff()
         self.rest -= 8 if is_promising else 1
@@ -31,23 +33,22 @@ cdef class Newton:
             self.rest = self.next_rest
         return 0
 
-    cpdef int start_from(self, vector[double] x) except -1:
-        cdef Model model = self.model
+    cpdef int start_from(self, vector[double] x) except -1 nogil:
         cdef double longest = FIRST_REACH
         cdef int step, j
         if self.region is None:
             self._build()
-        for j in model.integers:
+        for j in self.model.integers:
             x[j] = round(x[j])
             self.region.set_bounds(j, x[j], x[j])
-        model.evaluate(x.data(), self.rows)
-        self.reach.assign(model.p, FIRST_REACH)
-        self.last_step.assign(model.p, 0)
+        self.model.evaluate(x.data(), self.rows)
+        self.reach.assign(self.model.p, FIRST_REACH)
+        self.last_step.assign(self.model.p, 0)
         for step in range(MOST_STEPS):
-            if model.objective(self.rows.data()) == INFINITY:
+            if self.model.objective(self.rows.data()) == INFINITY:
                 break
             if step == MOST_STEPS - 1 or longest < 1e-5:  # the last LP is exact
-                self.reach.assign(model.p, 0)
+                self.reach.assign(self.model.p, 0)
             self._linearise()
             if self.region.minimise() != OPTIMAL:
                 break
@@ -57,30 +58,29 @@ cdef class Newton:
                 break
         return 0
 
-    cdef int _build(self) except -1:
-        cdef Model model = self.model
+    cdef int _build(self) except -1 nogil:
         cdef vector[int] rows
         cdef Cap cap
         cdef int row
-        self.region = WorkingSet(model, self.clock)
-        self.region.reserve_guests(SLOTS * model.p)
-        self.cap_rows.assign(model.p, -1)
-        self.cap_bases.resize(model.p)
-        self.slope.resize(model.matrix.rows)
-        for cap in model.caps:
+        with gil:
+            self.region = WorkingSet(self.model, self.clock)
+        self.region.reserve_guests(SLOTS * self.model.p)
+        self.cap_rows.assign(self.model.p, -1)
+        self.cap_bases.resize(self.model.p)
+        self.slope.resize(self.model.matrix.rows)
+        for cap in self.model.caps:
             self.cap_rows[cap.term] = self.region.add_cap_row(cap.variable, cap.slope)
             self.cap_bases[cap.term] = cap.base
-        for row in range(model.m, model.matrix.rows):
+        for row in range(self.model.m, self.model.matrix.rows):
             rows.push_back(row)
         return self.region.include_rows(rows, True)
 
-    cdef int _linearise(self) except -1:
-        cdef Model model = self.model
+    cdef int _linearise(self) except -1 nogil:
         cdef vector[int] guests
         cdef double n, d
         cdef int i, row
-        for i in range(model.p):
-            row = numerator_row(model, i)
+        for i in range(self.model.p):
+            row = numerator_row(self.model, i)
             n, d = self.rows[row], self.rows[row + 1]
             self.region.set_row_bounds(row, n, n)
             self.region.set_row_bounds(row + 1, d, d)
@@ -91,17 +91,17 @@ cdef class Newton:
             self._set_guest(i, 2, n, d, 0, 0, self.reach[i])
             self._set_guest(i, 3, -n, -d, 0, 0, self.reach[i])
             self._set_guest(i, 4, 0, 0, -1, PENALTY, INFINITY)
-        for i in range(SLOTS * model.p):
+        for i in range(SLOTS * self.model.p):
             guests.push_back(self.region.variables + i)
         self.region.include_columns(guests, True)
-        model.gradient(self.rows.data(), self.slope.data())
-        d = max(model.magnitude(self.rows.data()), self.incumbent.natural_scale)
+        self.model.gradient(self.rows.data(), self.slope.data())
+        d = max(self.model.magnitude(self.rows.data()), self.incumbent.natural_scale)
         aim(self.region, self.slope.data(), d)
         self.region.lifted = 1
         return 0
 
     cdef int _set_guest(self, int term, int slot, double n, double d, double t, double cost,
-                        double upper) except -1:
+                        double upper) except -1 nogil:
         """A column that moves the term's N, D and t by these amounts."""
         cdef int row = numerator_row(self.model, term), k = SLOTS * term + slot
         cdef bint has_cap = self.cap_rows[term] >= 0
@@ -114,7 +114,7 @@ cdef class Newton:
         self.region.guests[k] = guest
         return 0
 
-    cdef double _follow(self) noexcept:
+    cdef double _follow(self) noexcept nogil:
         """Move to the LP's point, and return the longest step of a denominator."""
         cdef double step, longest = 0
         cdef int i, row

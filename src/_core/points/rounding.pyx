@@ -12,7 +12,7 @@ cdef class Rounding:
         self.model, self.incumbent = model, incumbent
         self.polished = INFINITY
 
-    cdef int round_point(self, const double* x, bint thorough) except -1:
+    cdef int round_point(self, const double* x, bint thorough) except -1 nogil:
         if self._round(x, False) or self._round(x, True):
             self.value = self.model.objective(self.rows.data())
             self.budget = THOROUGH_BUDGET if thorough else QUICK_BUDGET
@@ -29,7 +29,7 @@ cdef class Rounding:
             self.polished = self.incumbent.value
         return 0
 
-    cdef bint _round(self, const double* x, bint carry) except -1:
+    cdef bint _round(self, const double* x, bint carry) except -1 nogil:
         """Round to the nearest; or carry each error on, which keeps sums such as a budget."""
         cdef double error = 0
         cdef int j
@@ -41,7 +41,7 @@ cdef class Rounding:
         self.model.evaluate(self.x.data(), self.rows)
         return self._is_feasible()
 
-    cdef bint _improve_by_steps(self, int skipped) noexcept:
+    cdef bint _improve_by_steps(self, int skipped) noexcept nogil:
         """Take every unit step that helps; only the first, when completing an exchange."""
         cdef int j, step
         cdef double value
@@ -61,7 +61,7 @@ cdef class Rounding:
                 return False
         return improved
 
-    cdef bint _improve_by_exchange(self) noexcept:
+    cdef bint _improve_by_exchange(self) noexcept nogil:
         cdef int j
         for j in self.model.integers:
             if self.budget > 0 and self._move(j, -1):
@@ -70,7 +70,7 @@ cdef class Rounding:
                 self._move(j, 1)
         return False
 
-    cdef bint _move(self, int j, int step) noexcept:
+    cdef bint _move(self, int j, int step) noexcept nogil:
         if not self.model.lower[j] <= self.x[j] + step <= self.model.upper[j]:
             return False
         self.x[j] += step
@@ -79,7 +79,7 @@ cdef class Rounding:
         spend(2e-8 + 1e-9 * self.model.matrix.rows)
         return True
 
-    cdef bint _is_feasible(self) noexcept:
+    cdef bint _is_feasible(self) noexcept nogil:
         cdef int r
         for r in range(self.model.m):
             if not self.model.row_lower[r] - 1e-9 <= self.rows[r] <= self.model.row_upper[r] + 1e-9:

@@ -21,7 +21,7 @@ cdef class Walk:
     cdef vector[double] x, rows
     cdef double linear, violation
 
-    cdef int _find_followers(self, vector[int]& variables) except -1
+    cdef int _find_followers(self, vector[int]& variables) except -1 nogil
     cdef void start(self) noexcept nogil
     cdef void step(self, int j, double change) noexcept nogil
     cdef double value(self) noexcept nogil

@@ -42,7 +42,7 @@ cdef class Walk:
         self.is_possible = all([model.weight[term] > 0 for term in terms])
         self._find_followers(variables)
 
-    cdef int _find_followers(self, vector[int]& variables) except -1:
+    cdef int _find_followers(self, vector[int]& variables) except -1 nogil:
         cdef vector[int] follower_in
         cdef bint rises, falls
         cdef Entry entry

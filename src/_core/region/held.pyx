@@ -6,7 +6,7 @@ from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.region.lp.program cimport add_value, begin_entry
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.matrix cimport Span, add_entry
 from sumratios._core.model.model cimport Model
 
 cdef long long PINNED = LLONG_MAX  # a time of last use that never grows stale
@@ -29,7 +29,7 @@ cdef class HeldModel(Region):
         self.row_used.assign(self.first_cut, 0)
 
     cdef int add_extras(self, vector[double]& cost, vector[double]& low,
-                        vector[double]& high) except -1:
+                        vector[double]& high) except -1 nogil:
         """Append variables, before any guests are reserved."""
         cdef vector[int] ids
         cdef size_t k
@@ -42,13 +42,13 @@ cdef class HeldModel(Region):
         self.reserve_guests(0)
         return self.include_columns(ids, True)
 
-    cdef int reserve_guests(self, int count) except -1:
+    cdef int reserve_guests(self, int count) except -1 nogil:
         self.guests.resize(count)
         self.column_position.resize(self.variables + count, -1)
         self.column_used.resize(self.variables + count, 0)
         return 0
 
-    cdef int include_columns(self, vector[int]& ids, bint pinned) except -1:
+    cdef int include_columns(self, vector[int]& ids, bint pinned) except -1 nogil:
         cdef Batch batch
         cdef int id
         for id in ids:
@@ -59,7 +59,7 @@ cdef class HeldModel(Region):
                 self.column_ids.push_back(id)
         return self.lp.add_columns(batch)
 
-    cdef int include_rows(self, vector[int]& ids, bint pinned) except -1:
+    cdef int include_rows(self, vector[int]& ids, bint pinned) except -1 nogil:
         """Add rows. The rows that a guest fills must be in the LP before the guest."""
         cdef Batch batch
         cdef vector[int] needed
@@ -79,11 +79,12 @@ cdef class HeldModel(Region):
                 self.primal_feasible = False
         return self.lp.add_rows(batch)
 
-    cdef int exclude_columns(self, vector[int]& ids) except -1:
-        cdef vector[int] positions = _remove(ids, self.column_ids, self.column_position)
+    cdef int exclude_columns(self, vector[int]& ids) except -1 nogil:
+        cdef vector[int] positions
+        _remove(ids, self.column_ids, self.column_position, positions)
         return self.lp.delete_columns(positions)
 
-    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1:
+    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1 nogil:
         """Drop what no recent solve has needed, where that keeps the basis."""
         cdef vector[int] columns, rows
         cdef int position, id, age
@@ -104,10 +105,11 @@ cdef class HeldModel(Region):
                     self.unused_cuts.push_back(id)
         if columns.size() < self.column_ids.size():
             self.exclude_columns(columns)
-        cdef vector[int] positions = _remove(rows, self.row_ids, self.row_position)
+        cdef vector[int] positions
+        _remove(rows, self.row_ids, self.row_position, positions)
         return self.lp.delete_rows(positions)
 
-    cdef int store_cut(self, Cut& cut) except -1:
+    cdef int store_cut(self, Cut& cut) except -1 nogil:
         """Return a row id for `include_rows`. Unless it lasts, it is forgotten on leaving."""
         cdef int id
         if self.unused_cuts.empty():
@@ -123,16 +125,17 @@ cdef class HeldModel(Region):
         self.row_lower[id] = cut.lower
         return id
 
-    cdef int add_cap_row(self, int variable, double slope) except -1:
+    cdef int add_cap_row(self, int variable, double slope) except -1 nogil:
         """Return the id of a new row, slope * x[variable] >= 0, for guests to fill."""
         cdef Cut cut
-        cut.entries.index, cut.entries.value = [variable], [slope]
+        cdef vector[int] rows
+        add_entry(cut.entries, variable, slope)
         cut.lower, cut.lasting = 0, False
-        cdef vector[int] rows = [self.store_cut(cut)]
+        rows.push_back(self.store_cut(cut))
         self.include_rows(rows, True)
         return rows[0]
 
-    cdef int edit_cut(self, int row, int entry, double value) except -1:
+    cdef int edit_cut(self, int row, int entry, double value) except -1 nogil:
         cdef SparseRow* entries = &self.cuts[row - self.first_cut].entries
         if entries.value[entry] != value:
             entries.value[entry] = value
@@ -142,7 +145,7 @@ cdef class HeldModel(Region):
             )
         return 0
 
-    cdef int move_guest(self, int id, Guest& guest) except -1:
+    cdef int move_guest(self, int id, Guest& guest) except -1 nogil:
         """Change a guest's values in place, so that it keeps its seat in the basis."""
         cdef Guest* old = &self.guests[id - self.variables]
         cdef int k, position = self.column_position[id]
@@ -160,7 +163,7 @@ cdef class HeldModel(Region):
         self.primal_feasible = False
         return 0
 
-    cdef int set_bounds(self, int variable, double lower, double upper) except -1:
+    cdef int set_bounds(self, int variable, double lower, double upper) except -1 nogil:
         if lower != self.lower[variable] or upper != self.upper[variable]:
             self.lower[variable], self.upper[variable] = lower, upper
             if self.column_position[variable] >= 0 or not lower <= 0 <= upper:
@@ -168,7 +171,7 @@ cdef class HeldModel(Region):
                 self.primal_feasible = False
         return 0
 
-    cdef int set_row_bounds(self, int row, double lower, double upper) except -1:
+    cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil:
         if lower != self.row_lower[row] or upper != self.row_upper[row]:
             self.row_lower[row], self.row_upper[row] = lower, upper
             if self.row_position[row] >= 0:
@@ -176,28 +179,29 @@ cdef class HeldModel(Region):
                 self.lp.set_row_bounds(self.row_position[row], lower, upper)
         return 0
 
-    cdef void clear_objective(self) noexcept:
+    cdef void clear_objective(self) noexcept nogil:
         Region.clear_objective(self)
         self.lifted, self.costs_are_stale = 0, True
 
-    cdef int add_objective(self, int row, double weight) except -1:
+    cdef int add_objective(self, int row, double weight) except -1 nogil:
         self.costs_are_stale = True
         return Region.add_objective(self, row, weight)
 
-    cdef int add_cost(self, int variable, double cost) except -1:
+    cdef int add_cost(self, int variable, double cost) except -1 nogil:
         self.costs_are_stale = True
         return Region.add_cost(self, variable, cost)
 
-    cpdef int require(self, dict form, double lower) except -1:
+    cdef int require_sum(self, SparseRow& weights, double lower) except -1 nogil:
         cdef vector[double] dense
         cdef vector[int] rows
         cdef double size = 0
         cdef Cut cut
-        cdef int row, j
+        cdef size_t k
+        cdef int j
         dense.resize(self.model.n)
-        for row, weight in form.items():
-            self.model.matrix.add_row(row, weight, dense.data())
-            lower -= weight * self.model.offset[row]
+        for k in range(weights.index.size()):
+            self.model.matrix.add_row(weights.index[k], weights.value[k], dense.data())
+            lower -= weights.value[k] * self.model.offset[weights.index[k]]
         for j in range(self.model.n):
             size = max(size, fabs(dense[j]))
         if size == 0:
@@ -211,7 +215,7 @@ cdef class HeldModel(Region):
         self.has_lasting_cuts = True
         return self.include_rows(rows, True) if self.cuts.size() <= EAGER_CUTS else 0
 
-    cdef int flush(self) except -1:
+    cdef int flush(self) except -1 nogil:
         """Send the LP the bounds and costs that changed, one call for each kind."""
         cdef vector[int] positions
         cdef vector[double] first, second
@@ -233,7 +237,7 @@ cdef class HeldModel(Region):
             self.lp.set_bounds(positions, first, second)
         return self._send_costs() if self.costs_are_stale else 0
 
-    cdef int _send_costs(self) except -1:
+    cdef int _send_costs(self) except -1 nogil:
         cdef vector[double] costs
         cdef int id
         costs.reserve(self.lp.columns)
@@ -242,7 +246,7 @@ cdef class HeldModel(Region):
         self.costs_are_stale = False
         return self.lp.set_costs(costs)
 
-    cdef double _cost(self, int id) noexcept:
+    cdef double _cost(self, int id) noexcept nogil:
         if id >= self.variables:
             return self.lifted * self.guests[id - self.variables].cost
         if id >= self.model.n:
@@ -258,7 +262,7 @@ cdef class HeldModel(Region):
                 total += self.weights[column.index[k]] * column.value[k]
         return total
 
-    cdef int _write_column(self, int id, Batch& batch) except -1:
+    cdef int _write_column(self, int id, Batch& batch) except -1 nogil:
         cdef int k, row, linear = self.row_position[self.model.linear_row]
         cdef Span column
         cdef Guest* guest
@@ -282,7 +286,7 @@ cdef class HeldModel(Region):
                     )
         return 0
 
-    cdef int _write_row(self, int id, Batch& batch) except -1:
+    cdef int _write_row(self, int id, Batch& batch) except -1 nogil:
         cdef double lower, upper, factor = row_factor(self, id)
         cdef Span row
         cdef SparseRow* cut
@@ -309,7 +313,7 @@ cdef class HeldModel(Region):
                 )
         return 0
 
-    cdef (double, double) _lp_row_bounds(self, int id) noexcept:
+    cdef (double, double) _lp_row_bounds(self, int id) noexcept nogil:
         cdef double offset = self.model.offset[id] if id < self.model.matrix.rows else 0
         cdef double factor = row_factor(self, id)
         # HiGHS rejects a whole edit over one bound that it takes for the wrong infinity.
@@ -319,26 +323,27 @@ cdef class HeldModel(Region):
         )
 
 
-cdef inline double _lp_lower(HeldModel held, int id) noexcept:
+cdef inline double _lp_lower(HeldModel held, int id) noexcept nogil:
     if id >= held.variables:
         return 0
     cdef bint implied = id >= held.model.n or held.lower[id] != held.model.given_lower[id]
     return -INFINITY if implied and held.lower[id] < -FAR else min(held.lower[id], 1e19)
 
 
-cdef inline double _lp_upper(HeldModel held, int id) noexcept:
+cdef inline double _lp_upper(HeldModel held, int id) noexcept nogil:
     if id >= held.variables:
         return held.guests[id - held.variables].upper
     cdef bint implied = id >= held.model.n or held.upper[id] != held.model.given_upper[id]
     return INFINITY if implied and held.upper[id] > FAR else max(held.upper[id], -1e19)
 
 
-cdef vector[int] _remove(vector[int]& ids, vector[int]& held, vector[int]& position) except *:
-    """Take `ids` out of the position maps, and return their old positions in ascending order."""
-    cdef vector[int] removed
+cdef int _remove(
+    vector[int]& ids, vector[int]& held, vector[int]& position, vector[int]& removed
+) except -1 nogil:
+    """Take `ids` out of the position maps, and list their old positions in ascending order."""
     cdef int id, k, kept = 0
     if ids.empty():
-        return removed
+        return 0
     for id in ids:
         position[id] = -1
     for k in range(<int>held.size()):
@@ -349,4 +354,4 @@ cdef vector[int] _remove(vector[int]& ids, vector[int]& held, vector[int]& posit
             held[kept], position[id] = id, kept
             kept += 1
     held.resize(kept)
-    return removed
+    return 0

@@ -2,7 +2,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.model cimport Model
-from sumratios._core.region.region cimport Outcome, Region
+from sumratios._core.region.region cimport RAISED, Outcome, Region
 
 
 cdef class IntegerRegion(Region):
@@ -22,7 +22,7 @@ cdef class IntegerRegion(Region):
 
     cdef int add_variable(self, double lower, double upper, double cost, bint integer) except -1
     cdef int add_constraint(self, dict form, dict extras, double lower, double upper) except -1
-    cdef Outcome _conclude(self) except *
+    cdef Outcome _conclude(self) except RAISED
     cdef bint _prepare_run(self) except -1
     cdef double _value_if_feasible(self, vector[double]& x) except? -1
     cdef int _read_point(self, values) except -1

@@ -10,9 +10,17 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.matrix cimport Span, SparseRow
 from sumratios._core.model.model cimport Model, to_array
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
+from sumratios._core.region.region cimport (
+    FAILED,
+    INFEASIBLE,
+    OPTIMAL,
+    RAISED,
+    UNBOUNDED,
+    Listener,
+    Outcome,
+)
 from sumratios._core.region.whole cimport linear_region
 
 cdef object STATUS = highspy.HighsModelStatus, EVENT = highspy.cb.HighsCallbackType
@@ -119,20 +127,20 @@ cdef class IntegerRegion(Region):
         self.extra_rows.append((used, entries, lower, upper))
         return 0
 
-    cpdef int require(self, dict form, double lower) except -1:
-        return self.add_constraint(form, {}, lower, INFINITY)
+    cdef int require_sum(self, SparseRow& weights, double lower) except -1 with gil:
+        return self.add_constraint(dict(zip(weights.index, weights.value)), {}, lower, INFINITY)
 
-    cdef int set_bounds(self, int variable, double lower, double upper) except -1:
+    cdef int set_bounds(self, int variable, double lower, double upper) except -1 with gil:
         self.highs.changeColBounds(variable, lower, upper)
         return Region.set_bounds(self, variable, lower, upper)
 
-    cdef Outcome minimise(self) except *:
+    cdef Outcome minimise(self) except RAISED with gil:
         """With a cutoff, INFEASIBLE means that no point is below it."""
         self.proof = -INFINITY
         if self.highs is None:
             raise GiveWay
         self.clock.check()
-        self.clock.lp_solves += 1
+        self.clock.count_lp()
         if not self._prepare_run():
             return FAILED
         aside = HighsAside(self.highs)
@@ -147,7 +155,7 @@ cdef class IntegerRegion(Region):
                 self.relay.aside = None
         return self._conclude()
 
-    cdef Outcome _conclude(self) except *:
+    cdef Outcome _conclude(self) except RAISED:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if info.valid and status in BOUNDED_STATUSES:
             self._read_bound(info.mip_dual_bound)
@@ -222,9 +230,9 @@ cdef class IntegerRegion(Region):
         spend(work)
         if point is None:
             self._read_bound(bound)
-        elif self.on_point is not None:
+        elif self.listener != NULL:
             self._read_point(point)
-            self.on_point()
+            (<Listener>self.listener).on_point()
 
     cdef int _read_bound(self, double bound) except -1:
         # With a cutoff, HiGHS may report the value of a point above it as its bound.
@@ -233,8 +241,8 @@ cdef class IntegerRegion(Region):
             self.is_trusted, self.proof = False, -INFINITY
         if self.is_trusted and self.proof < proof < INFINITY:
             self.proof = proof
-            if self.on_bound is not None:
-                self.on_bound()
+            if self.listener != NULL:
+                (<Listener>self.listener).on_bound()
         return 0
 
     cdef int _read_point(self, values) except -1:

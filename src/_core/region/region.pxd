@@ -1,6 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.model.matrix cimport SparseRow
 from sumratios._core.model.model cimport Model
 
 
@@ -9,6 +10,14 @@ cdef enum Outcome:
     INFEASIBLE
     UNBOUNDED
     FAILED
+    RAISED  # never returned: it tells Cython of an exception, without a look that needs the GIL
+
+
+cdef class Listener:
+    # Hears from a region in mid-solve. Each method may raise, and by default does nothing.
+    cdef int on_point(self) except -1 nogil  # `x` holds a point
+    cdef int on_bound(self) except -1 nogil  # `proof` has risen
+    cdef int on_growth(self) except -1 nogil  # a working set is about to solve a further LP
 
 
 cdef class Region:
@@ -36,18 +45,18 @@ cdef class Region:
     cdef vector[double] rows  # the model's rows at x
     cdef bint x_is_outside  # x is known to violate a row
     cdef vector[double] start  # a point that may speed up the next `minimise`, or empty
-    cdef object on_point  # if not None, called whenever x holds a point in mid-solve
-    cdef object on_growth  # is called before each further LP of a working set, and may raise
-    cdef object on_bound  # the same whenever `proof` rises
+    cdef void* listener  # or NULL; borrowed, since a listener usually owns the region
 
-    cdef void clear_objective(self) noexcept
-    cdef int add_objective(self, int row, double weight) except -1
-    cdef int add_cost(self, int variable, double cost) except -1
-    cdef double objective(self) noexcept
-    cdef int set_bounds(self, int variable, double lower, double upper) except -1
-    cpdef int require(self, dict form, double lower) except -1
-    cdef Outcome minimise(self) except *
+    cdef void clear_objective(self) noexcept nogil
+    cdef int add_objective(self, int row, double weight) except -1 nogil
+    cdef int add_cost(self, int variable, double cost) except -1 nogil
+    cdef double objective(self) noexcept nogil
+    cdef int set_bounds(self, int variable, double lower, double upper) except -1 nogil
+    # Add the constraint that a weighted sum of the model's rows is at least `lower`.
+    cdef int require_sum(self, SparseRow& weights, double lower) except -1 nogil
+    cdef Outcome minimise(self) except RAISED nogil
+    cdef Outcome minimise_for(self, Listener listener) except RAISED nogil
     # The weights of the rows that gave the last proof, or NULL if it rests on more than those.
-    cdef vector[double]* proof_weights(self) noexcept
+    cdef vector[double]* proof_weights(self) noexcept nogil
     # The bound on the sum of the objective's rows that any such weights prove, by no LP.
-    cdef double prove_again(self, vector[double]& weights) except? -1
+    cdef double prove_again(self, vector[double]& weights) except? -1 nogil

@@ -2,6 +2,19 @@
 
 from libc.math cimport INFINITY
 
+from sumratios._core.model.matrix cimport add_entry
+
+
+cdef class Listener:
+    cdef int on_point(self) except -1 nogil:
+        return 0
+
+    cdef int on_bound(self) except -1 nogil:
+        return 0
+
+    cdef int on_growth(self) except -1 nogil:
+        return 0
+
 
 cdef class Region:
     def __init__(self, Model model, Clock clock):
@@ -10,7 +23,7 @@ cdef class Region:
         self.weights.assign(model.matrix.rows, 0)
         self.costs.assign(model.n, 0)
 
-    cdef void clear_objective(self) noexcept:
+    cdef void clear_objective(self) noexcept nogil:
         cdef int row, j
         for row in self.weighted_rows:
             self.weights[row] = 0
@@ -19,21 +32,21 @@ cdef class Region:
         self.weighted_rows.clear()
         self.costed_variables.clear()
 
-    cdef int add_objective(self, int row, double weight) except -1:
+    cdef int add_objective(self, int row, double weight) except -1 nogil:
         """Set the weight of a row that has none yet."""
         if weight != 0:
             self.weights[row] = weight
             self.weighted_rows.push_back(row)
         return 0
 
-    cdef int add_cost(self, int variable, double cost) except -1:
+    cdef int add_cost(self, int variable, double cost) except -1 nogil:
         """Set the cost of a variable that has none yet."""
         if cost != 0:
             self.costs[variable] = cost
             self.costed_variables.push_back(variable)
         return 0
 
-    cdef double objective(self) noexcept:
+    cdef double objective(self) noexcept nogil:
         """The value at x."""
         cdef double total = 0
         cdef int row, j
@@ -43,21 +56,34 @@ cdef class Region:
             total += self.weights[row] * self.rows[row]
         return total
 
-    cdef int set_bounds(self, int variable, double lower, double upper) except -1:
+    cdef int set_bounds(self, int variable, double lower, double upper) except -1 nogil:
         self.lower[variable], self.upper[variable] = lower, upper
         return 0
 
-    cpdef int require(self, dict form, double lower) except -1:
+    def require(self, dict form, double lower):
         """Add the constraint form >= lower, where `form` is {row: weight}."""
+        cdef SparseRow weights
+        for row, weight in form.items():
+            add_entry(weights, row, weight)
+        self.require_sum(weights, lower)
+
+    cdef int require_sum(self, SparseRow& weights, double lower) except -1 nogil:
         raise NotImplementedError
 
-    cdef Outcome minimise(self) except *:
+    cdef Outcome minimise(self) except RAISED nogil:
         raise NotImplementedError
 
-    cdef vector[double]* proof_weights(self) noexcept:
+    cdef Outcome minimise_for(self, Listener listener) except RAISED nogil:
+        self.listener = <void*>listener
+        try:
+            return self.minimise()
+        finally:
+            self.listener = NULL
+
+    cdef vector[double]* proof_weights(self) noexcept nogil:
         return NULL
 
-    cdef double prove_again(self, vector[double]& weights) except? -1:
+    cdef double prove_again(self, vector[double]& weights) except? -1 nogil:
         return -INFINITY
 
     def snapshot(self):

@@ -20,18 +20,18 @@ cdef class WholeLP(WorkingSet):
         return (<SteadyHighsLP>self.lp).snapshot()
 
 
-cpdef bint is_large(Model model) except -1:
+cpdef bint is_large(Model model) except -1 nogil:
     """Whether an LP over the region costs far more than one over a few dozen variables."""
     if model.m > MANY_ROWS:
         return model.n > FEW_COLUMNS
     if model.n <= MANY_COLUMNS:
         return False
     # With more ratios, a tree in the image costs more than the wide LPs that it would spare.
-    has_few_ratios = model.p <= 3 + (model.matrix.entries >= 1e5)
+    cdef bint has_few_ratios = model.p <= 3 + (model.matrix.entries >= 1e5)
     return not suits_lazy_columns(model) or (has_few_ratios and _has_wide_points(model))
 
 
-cdef bint _has_wide_points(Model model) noexcept:
+cdef bint _has_wide_points(Model model) noexcept nogil:
     """Whether it takes many columns to fill some row, as it does under caps on a portfolio."""
     cdef double limit, total, largest, term
     cdef Span row

@@ -3,7 +3,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.held cimport HeldModel
-from sumratios._core.region.region cimport Outcome
+from sumratios._core.region.region cimport RAISED, Outcome
 
 ctypedef pair[double, int] Ranked  # a key to sort by, and an id
 
@@ -29,18 +29,19 @@ cdef class WorkingSet(HeldModel):
     cdef vector[double] combination
     cdef vector[double] cut_terms  # by variable, the size of its terms in the cuts; or empty
 
-    cdef Outcome solve(self, bint cold) except *
-    cdef int grow(self) except -1
-    cdef int tidy(self) except -1
-    cdef int include_everything(self) except -1
-    cdef int include_around(self, vector[double] x) except -1
-    cdef int _refine(self) except -1
+    cdef Outcome solve(self, bint cold) except RAISED nogil
+    cdef int grow(self) except -1 nogil
+    cdef int tidy(self) except -1 nogil
+    cdef int include_everything(self) except -1 nogil
+    cdef int include_around(self, vector[double] x) except -1 nogil
+    cdef int _refine(self) except -1 nogil
     cdef int _start(self) except -1
-    cdef int _adopt_cuts(self) except -1
-    cdef int _recall_cuts(self) except -1
-    cdef bint _read_ray(self) except -1
+    cdef int _choose_engine(self) except -1 nogil
+    cdef int _adopt_cuts(self) except -1 nogil
+    cdef int _recall_cuts(self) except -1 nogil
+    cdef bint _read_ray(self) except -1 nogil
     cdef int _check_cuts(self) except -1 nogil
-    cdef int _seed(self) except -1
+    cdef int _seed(self) except -1 nogil
     cdef int _digest(self, Outcome outcome) except -1 nogil
     cdef int _read_point(self) except -1 nogil
     cdef int _prove(self, bint from_ray) except -1 nogil
@@ -48,7 +49,7 @@ cdef class WorkingSet(HeldModel):
     cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil
     cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil
     cdef void _weigh_cuts(self, double least_weight) noexcept nogil
-    cdef bint _prove_empty_row(self) except -1
+    cdef bint _prove_empty_row(self) except -1 nogil
 
 
-cpdef bint suits_lazy_columns(Model model) noexcept
+cpdef bint suits_lazy_columns(Model model) except -1 nogil

@@ -9,7 +9,7 @@ from sumratios._core.region.held cimport Cut, row_factor
 from sumratios._core.region.lp.dense cimport DenseLP, suits_dense
 from sumratios._core.region.lp.highs cimport HighsLP
 from sumratios._core.region.lp.noise cimport is_far_away, noise_end, noise_share
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED, Listener
 
 # Every proof gives up this share of the size of its terms, to cover their rounding.
 cdef double ROUNDING = 2e-15
@@ -26,7 +26,7 @@ cdef int PATIENCE = 4  # infeasible solves in a row, after which the batches dou
 cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
 
 
-cpdef bint suits_lazy_columns(Model model) noexcept:
+cpdef bint suits_lazy_columns(Model model) except -1 nogil:
     """Leaving columns out costs extra runs, which pays if most of them can stay out."""
     cdef int r, excluding = 0
     if model.n <= 40 or not (_is_dense(model) or model.n > 200 + 4 * model.m):
@@ -37,7 +37,7 @@ cpdef bint suits_lazy_columns(Model model) noexcept:
     return excluding == 0 or (_is_dense(model) and model.m >= 10) or model.matrix.entries > 1e7
 
 
-cdef bint _is_dense(Model model) noexcept:
+cdef bint _is_dense(Model model) noexcept nogil:
     cdef double entries = 0
     cdef int r
     for r in range(model.m):
@@ -51,32 +51,37 @@ cdef class WorkingSet(HeldModel):
         self._start()
 
     cdef int _start(self) except -1:
-        cdef Model model = self.model
         cdef vector[int] columns, rows
         cdef bint boxed = True
         cdef int j, r
-        for j in range(model.n):
-            boxed &= model.upper[j] - model.lower[j] < 1e6
-        self.lazy_columns = suits_lazy_columns(model)
-        self.lazy_rows = boxed and (self.lazy_columns or _is_dense(model))
-        for j in range(model.n):
-            if not (self.lazy_columns and model.lower[j] <= 0 <= model.upper[j]):
+        for j in range(self.model.n):
+            boxed &= self.model.upper[j] - self.model.lower[j] < 1e6
+        self.lazy_columns = suits_lazy_columns(self.model)
+        self.lazy_rows = boxed and (self.lazy_columns or _is_dense(self.model))
+        for j in range(self.model.n):
+            if not (self.lazy_columns and self.model.lower[j] <= 0 <= self.model.upper[j]):
                 columns.push_back(j)
-        for r in range(model.m):
-            if not self.lazy_rows or model.row_lower[r] > 0 or model.row_upper[r] <= 0:
-                if not self.lazy_rows or model.m < 4 * model.n:
+        for r in range(self.model.m):
+            if not self.lazy_rows or self.model.row_lower[r] > 0 or self.model.row_upper[r] <= 0:
+                if not self.lazy_rows or self.model.m < 4 * self.model.n:
                     rows.push_back(r)
-        cdef double share = (rows.size() + 2.0 * model.p) / model.matrix.rows / model.n
-        if suits_dense(
-            rows.size() + 3 * model.p, columns.size(), share * columns.size() * model.matrix.entries
-        ):
-            self.lp = DenseLP(self.clock)
-        else:
-            self.lp = HighsLP(self.clock)
+        cdef double share = (rows.size() + 2.0 * self.model.p) / self.model.matrix.rows
+        share /= self.model.n
+        cdef bint is_dense = suits_dense(
+            rows.size() + 3 * self.model.p, columns.size(),
+            share * columns.size() * self.model.matrix.entries,
+        )
+        self.lp = DenseLP(self.clock) if is_dense else HighsLP(self.clock)
         self.include_columns(columns, True)
         return self.include_rows(rows, not self.lazy_rows)
 
-    cdef int include_everything(self) except -1:
+    cdef int _choose_engine(self) except -1 nogil:
+        if self.lp.is_outgrown():
+            with gil:
+                self.lp = self.lp.successor()
+        return 0
+
+    cdef int include_everything(self) except -1 nogil:
         cdef vector[int] columns, rows
         cdef int k
         for k in range(self.model.n):
@@ -85,10 +90,10 @@ cdef class WorkingSet(HeldModel):
             rows.push_back(k)
         self.lazy_columns = self.lazy_rows = False
         self.include_columns(columns, True)
-        self.lp = self.lp.successor()
+        self._choose_engine()
         return self.include_rows(rows, True)
 
-    cdef int include_around(self, vector[double] x) except -1:
+    cdef int include_around(self, vector[double] x) except -1 nogil:
         """Bring in the columns that a point uses, and the rows that it nearly fills."""
         cdef vector[int] columns, rows
         cdef vector[double] values
@@ -105,14 +110,14 @@ cdef class WorkingSet(HeldModel):
         self.include_columns(columns, False)
         return self.include_rows(rows, False)
 
-    cdef Outcome solve(self, bint cold) except *:
+    cdef Outcome solve(self, bint cold) except RAISED nogil:
         """One LP over the working set. `grow` then brings in what it shows to be missing."""
         self.proof = -INFINITY
         self._adopt_cuts()
         self.flush()
         if self.lp.columns == 0 or self.lp.rows == 0:
             self._seed()
-        self.lp = self.lp.successor()
+        self._choose_engine()
         cdef Outcome outcome = self.lp.solve(self.primal_feasible, cold)
         if outcome == UNBOUNDED and not self._read_ray():
             outcome = self.lp.solve(True, False)
@@ -140,7 +145,7 @@ cdef class WorkingSet(HeldModel):
             self.streak = 0
         return outcome
 
-    cdef Outcome minimise(self) except *:
+    cdef Outcome minimise(self) except RAISED nogil:
         """Solve until nothing is missing. With guests, INFEASIBLE is not proven."""
         cdef Outcome outcome
         cdef bint cold = False
@@ -149,8 +154,8 @@ cdef class WorkingSet(HeldModel):
             if outcome == INFEASIBLE and self.guests.empty() and self.proof > 0:
                 return outcome
             if self.grow():
-                if self.on_growth is not None:
-                    self.on_growth()
+                if self.listener != NULL:
+                    (<Listener>self.listener).on_growth()
                 continue
             if not self.guests.empty():
                 return outcome
@@ -165,7 +170,7 @@ cdef class WorkingSet(HeldModel):
             else:
                 cold = True
 
-    cdef int _refine(self) except -1:
+    cdef int _refine(self) except -1 nogil:
         """Mend a point or a proof that the LP's tolerances have spoilt."""
         if not self.model.holds(self.x.data(), self.rows.data()):
             self.lp.refine_primal()
@@ -183,7 +188,7 @@ cdef class WorkingSet(HeldModel):
         self.priced.clear()
         return 0
 
-    cdef int grow(self) except -1:
+    cdef int grow(self) except -1 nogil:
         """Add the most violated rows and the best priced columns, and return how many."""
         cdef bint needs_many = self.streak > PATIENCE
         cdef vector[int] rows = _best(self.violated, ROW_BATCH + self.lp.rows // 2)
@@ -198,13 +203,13 @@ cdef class WorkingSet(HeldModel):
             self.include_rows(rows, False)
         return rows.size() + columns.size()
 
-    cdef int tidy(self) except -1:
+    cdef int tidy(self) except -1 nogil:
         """Drop stale rows and columns. It is free when the matrix changes anyway."""
         return self.drop_stale(
             COLUMN_AGE, ROW_AGE, CUT_AGE if self.model.integers.empty() else CUT_AGE_IN_A_TREE
         )
 
-    cdef int _adopt_cuts(self) except -1:
+    cdef int _adopt_cuts(self) except -1 nogil:
         cdef vector[int] rows
         cdef Cut cut
         while self.model_cuts < self.model.cuts.size():
@@ -214,7 +219,7 @@ cdef class WorkingSet(HeldModel):
             self.model_cuts, self.has_lasting_cuts = self.model_cuts + 1, True
         return 0 if rows.empty() else self.include_rows(rows, False)
 
-    cdef int _seed(self) except -1:
+    cdef int _seed(self) except -1 nogil:
         """Give HiGHS a row and a column, without which it reports no duals."""
         cdef vector[int] first
         first.push_back(0)
@@ -272,7 +277,7 @@ cdef class WorkingSet(HeldModel):
                     self.violated.push_back(Ranked(-excess, self.first_cut + k))
         return 0
 
-    cdef int _recall_cuts(self) except -1:
+    cdef int _recall_cuts(self) except -1 nogil:
         """Any lasting cut outside the LP might stop a ray."""
         cdef size_t k
         for k in range(self.cuts.size()):
@@ -280,7 +285,7 @@ cdef class WorkingSet(HeldModel):
                 self.violated.push_back(Ranked(0, self.first_cut + k))
         return 0
 
-    cdef bint _read_ray(self) except -1:
+    cdef bint _read_ray(self) except -1 nogil:
         """False if it leaves the bounds at once, as HiGHS's sometimes do after a warm start."""
         cdef int position, j
         cdef double step, end, longest = 0, outward = 0
@@ -329,10 +334,10 @@ cdef class WorkingSet(HeldModel):
                 self.combination[r] -= y
         return self._total(proof, size, largest, from_ray)
 
-    cdef vector[double]* proof_weights(self) noexcept:
+    cdef vector[double]* proof_weights(self) noexcept nogil:
         return &self.combination if self.cuts.empty() else NULL
 
-    cdef double prove_again(self, vector[double]& weights) except? -1:
+    cdef double prove_again(self, vector[double]& weights) except? -1 nogil:
         cdef double proof = 0, size = 0, term
         cdef int r
         self.clear_objective()
@@ -428,7 +433,7 @@ cdef class WorkingSet(HeldModel):
                 for k in range(cut.index.size()):
                     self.cut_terms[cut.index[k]] += weight * fabs(cut.value[k])
 
-    cdef bint _prove_empty_row(self) except -1:
+    cdef bint _prove_empty_row(self) except -1 nogil:
         """Make up the ray that HiGHS omits when a row that excludes zero has no entries in it."""
         cdef int position, r, k
         cdef Span row
@@ -450,7 +455,7 @@ cdef class WorkingSet(HeldModel):
         return False
 
 
-cdef vector[int] _best(vector[Ranked]& candidates, size_t count) except *:
+cdef vector[int] _best(vector[Ranked]& candidates, size_t count) noexcept nogil:
     """Empty `candidates`, and return the ids of the first `count` by key."""
     cdef vector[int] ids
     cdef size_t k

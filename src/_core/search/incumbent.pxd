@@ -3,7 +3,11 @@ from libcpp.vector cimport vector
 from sumratios._core.model.model cimport Model
 
 
-cdef class Incumbent:
+cdef class IncumbentFace:
+    pass
+
+
+cdef class Incumbent(IncumbentFace):
     # The best known point, and the level above which the search may discard. Threads share it;
     # no method releases the GIL.
     cdef Model model
@@ -22,12 +26,13 @@ cdef class Incumbent:
     cdef public double claimed  # what `claim_cutoff` has let go has no lower value than this
     cdef vector[double] trial, trial_rows
 
-    cpdef double tolerance(self) noexcept
-    cdef double tolerance_at(self, double value, double magnitude) noexcept
-    cpdef double cutoff(self) noexcept
-    cdef double claim_cutoff(self) noexcept
-    cdef bint offer(self, const double* x) except -1
-    cdef int settle(self, const double* x) except -1
-    cdef bint _try(self, const double* x, bint exactly) except -1
-    cdef double _leeway(self) noexcept
-    cdef void _take(self, double value, double magnitude) noexcept
+    cdef double tolerance(self) noexcept nogil
+    cdef double tolerance_at(self, double value, double magnitude) noexcept nogil
+    cdef double cutoff(self) noexcept nogil
+    cdef double claim_cutoff(self) noexcept nogil
+    cdef bint offer(self, const double* x) except -1 nogil
+    cdef bint offer_far(self, const double* x) except -1 nogil
+    cdef int settle(self, const double* x) except -1 nogil
+    cdef bint _try(self, const double* x, bint exactly) except -1 nogil
+    cdef double _leeway(self) noexcept nogil
+    cdef void _take(self, double value, double magnitude) noexcept nogil

@@ -19,14 +19,24 @@ cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where
 cdef double HORIZON = 1e7, LAST_HORIZON = 1e9, WIDEST_SPAN = 1e4
 
 
-cdef class Incumbent:
+cdef class IncumbentFace:
+    """Gives Python the methods that run without the GIL, which a cpdef method cannot do."""
+
+    def tolerance(self):
+        return (<Incumbent>self).tolerance()
+
+    def cutoff(self):
+        return (<Incumbent>self).cutoff()
+
+
+cdef class Incumbent(IncumbentFace):
     def __init__(self, Model model, double atol, double rtol, bint is_scaled=False):
         self.model = model
         self.value, self.floor, self.claimed = INFINITY, -INFINITY, INFINITY
         # A larger rtol could make the cutoff rise as the value falls.
         self.atol, self.rtol = atol, min(rtol, 0.5)
         self.is_scaled, self.natural_scale = is_scaled, _natural_scale(model, self.rows)
-        self.is_exact = model.has_finite_integers and model.is_discrete()
+        self.is_exact = model.integers_are_finite() and model.is_discrete()
         self.least_cutoff = -INFINITY
 
     def guard(self, Witness witness):
@@ -34,10 +44,10 @@ cdef class Incumbent:
         if witness is not None and witness.holds_cutoff:
             self.least_cutoff = witness.value + 2 * witness.blur * witness.magnitude
 
-    cpdef double tolerance(self) noexcept:
+    cdef double tolerance(self) noexcept nogil:
         return self.tolerance_at(self.value if self.value < INFINITY else 0, self.magnitude)
 
-    cdef double tolerance_at(self, double value, double magnitude) noexcept:
+    cdef double tolerance_at(self, double value, double magnitude) noexcept nogil:
         cdef double atol = self.atol
         if self.is_scaled:
             atol *= min(1.0, max(magnitude, self.scale, LEAST_SCALE * self.natural_scale))
@@ -50,58 +60,63 @@ cdef class Incumbent:
         """The absolute gap that counts as closed, once no search can narrow it further."""
         return self.atol * (min(1.0, max(self.scale, self.natural_scale)) if self.is_scaled else 1)
 
-    cpdef double cutoff(self) noexcept:
+    cdef double cutoff(self) noexcept nogil:
         """Points with a value above this are of no interest."""
         if self.value == INFINITY:
             return INFINITY
         return max(self.value - self.tolerance(), self.least_cutoff)
 
-    cdef double claim_cutoff(self) noexcept:
+    cdef double claim_cutoff(self) noexcept nogil:
         """The cutoff, for a caller that is about to discard points above it."""
         self.claimed = min(self.claimed, self.cutoff())
         return self.cutoff()
 
-    cdef bint offer(self, const double* x) except -1:
+    cdef bint offer(self, const double* x) except -1 nogil:
         """Take x, rounded onto its bounds and integers, if it is feasible and better."""
         return self._try(x, True) or (not self.model.caps.empty() and self._try(x, False))
 
-    cdef int settle(self, const double* x) except -1:
+    cdef int settle(self, const double* x) except -1 nogil:
         """Judge the only point of a node, which the caller then drops."""
-        cdef Witness witness = self.model.witness
         cdef int j
         self.offer(x)
-        if witness is not None and all([x[j] == witness.x[j] for j in self.model.integers]):
-            witness.check_bound(self.value, "the incumbent that was offered the optimum")
-            self.least_cutoff = -INFINITY
+        if self.model.witness is None:
+            return 0
+        for j in self.model.integers:
+            if x[j] != self.model.witness.x[j]:
+                return 0
+        self.model.witness.check_bound(self.value, "the incumbent that was offered the optimum")
+        self.least_cutoff = -INFINITY
         return 0
 
-    cdef bint _try(self, const double* x, bint exactly) except -1:
-        cdef Model model = self.model
+    cdef bint _try(self, const double* x, bint exactly) except -1 nogil:
         cdef int j
         cdef double entry
-        self.trial.resize(model.n)
-        for j in range(model.n):
+        self.trial.resize(self.model.n)
+        for j in range(self.model.n):
             entry = x[j] if fabs(x[j]) > 1e-13 else 0
-            if model.is_integer[j] and not self.is_relaxed:
+            if self.model.is_integer[j] and not self.is_relaxed:
                 entry = round(entry)
-            self.trial[j] = min(max(entry, model.lower[j]), model.upper[j])
-        model.evaluate(self.trial.data(), self.trial_rows)
-        if not (model.caps.empty() or fit_caps(model, self.trial, self.trial_rows, exactly)):
-            return False
-        cdef double value = model.objective(self.trial_rows.data())
+            self.trial[j] = min(max(entry, self.model.lower[j]), self.model.upper[j])
+        self.model.evaluate(self.trial.data(), self.trial_rows)
+        if not self.model.caps.empty():
+            if not fit_caps(self.model, self.trial, self.trial_rows, exactly):
+                return False
+        cdef double value = self.model.objective(self.trial_rows.data())
         if not -INFINITY < value < self.value:
             return False
-        if not model.holds(self.trial.data(), self.trial_rows.data(), self._leeway()):
+        if not self.model.holds(self.trial.data(), self.trial_rows.data(), self._leeway()):
             return False
-        if value < self.cutoff() and _is_far(model, self.rows) and _is_far(model, self.trial_rows):
+        if value < self.cutoff() and (
+            _is_far(self.model, self.rows) and _is_far(self.model, self.trial_rows)
+        ):
             # The proofs so far may have missed more than this point.
-            self.claimed = min(self.claimed, _sum_of_least(model, -INFINITY))
+            self.claimed = min(self.claimed, _sum_of_least(self.model, -INFINITY))
         self.x.swap(self.trial)
         self.rows.swap(self.trial_rows)
-        self._take(value, model.magnitude(self.rows.data()))
+        self._take(value, self.model.magnitude(self.rows.data()))
         return True
 
-    cdef double _leeway(self) noexcept:
+    cdef double _leeway(self) noexcept nogil:
         """Near 0 / 0 a row's tolerance could make up a whole denominator, so it shrinks with D."""
         cdef double leeway = 1
         cdef int term
@@ -110,7 +125,7 @@ cdef class Incumbent:
                 leeway = min(leeway, 1e3 * self.trial_rows[denominator_row(self.model, term)])
         return leeway
 
-    cdef void _take(self, double value, double magnitude) noexcept:
+    cdef void _take(self, double value, double magnitude) noexcept nogil:
         # What was discarded under the old tolerance must stay within the new one.
         cdef bint is_big_step = value < self.cutoff()
         cdef double natural
@@ -119,15 +134,20 @@ cdef class Incumbent:
             natural = _natural_scale(self.model, self.rows)
             self.natural_scale = natural if is_big_step else max(self.natural_scale, natural)
         self.value, self.magnitude, self.is_far_out = value, magnitude, False
-        self.finder = seat.method
+        with gil:
+            self.finder = seat.method
 
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
 
     def follow_ray(self, const double[::1] x):
-        """As `suggest`, for a caller that answers for the bounds at such far points."""
+        return self.offer_far(&x[0])
+
+    cdef bint offer_far(self, const double* x) except -1 nogil:
+        """As `offer`, for a caller that answers for the bounds at such far points."""
         cdef double claimed = self.claimed
-        is_better, self.claimed = self.offer(&x[0]), claimed
+        cdef bint is_better = self.offer(x)
+        self.claimed = claimed
         return is_better
 
     def raise_floor(self, double linear_low=-INFINITY):
@@ -151,7 +171,7 @@ cdef class Incumbent:
         return None if self.x.empty() else to_array(self.x)
 
 
-cdef bint _is_far(Model model, vector[double]& rows) noexcept:
+cdef bint _is_far(Model model, vector[double]& rows) noexcept nogil:
     cdef int term, row
     for term in range(0 if rows.empty() else model.p):
         row = denominator_row(model, term)
@@ -161,7 +181,7 @@ cdef bint _is_far(Model model, vector[double]& rows) noexcept:
     return False
 
 
-cdef double _sum_of_least(Model model, double linear_low) noexcept:
+cdef double _sum_of_least(Model model, double linear_low) noexcept nogil:
     """A bound on the objective that takes each term's range by itself."""
     cdef double total = max(linear_low, model.interval(model.linear_row)[0]), least
     cdef double size = fabs(total)
@@ -172,7 +192,7 @@ cdef double _sum_of_least(Model model, double linear_low) noexcept:
     return total - 1e-14 * size
 
 
-cdef double _natural_scale(Model model, vector[double]& rows) noexcept:
+cdef double _natural_scale(Model model, vector[double]& rows) noexcept nogil:
     """The objective's size where the scaled ratios, and its weightiest variable, are 1.
 
     A variable for the worst of several ratios counts as the one that is worst at these rows.

@@ -34,19 +34,19 @@ cdef class Pool:
     cdef long long pushes
     cdef readonly size_t bytes
 
-    cdef int push(self, Node* node) except -1
-    cdef int push_on_stack(self, Node* node) except -1
-    cdef int spill_stack(self) except -1
-    cdef Node* pop(self) noexcept
-    cdef double least_bound(self) noexcept
-    cdef size_t size(self) noexcept
+    cdef int push(self, Node* node) except -1 nogil
+    cdef int push_on_stack(self, Node* node) except -1 nogil
+    cdef int spill_stack(self) except -1 nogil
+    cdef Node* pop(self) noexcept nogil
+    cdef double least_bound(self) noexcept nogil
+    cdef size_t size(self) noexcept nogil
 
 
-cdef Node* new_node(const Node& original) except NULL
-cdef void free_node(Node* node) noexcept
+cdef Node* new_node(const Node& original) except NULL nogil
+cdef void free_node(Node* node) noexcept nogil
 cdef tuple export_node(const Node* node)
 cdef Node* import_node(tuple record) except NULL
 
 
-cdef inline Branch no_branch() noexcept:
+cdef inline Branch no_branch() noexcept nogil:
     return Branch(NO_BRANCH, 0, 0, 0)

@@ -11,8 +11,8 @@ cdef extern from *:
     template <class T> T* copy_to_heap(const T& value) { return new T(value); }
     template <class T> void delete_from_heap(T* value) { delete value; }
     """
-    T* copy_to_heap[T](const T& value) except +
-    void delete_from_heap[T](T* value) noexcept
+    T* copy_to_heap[T](const T& value) except + nogil
+    void delete_from_heap[T](T* value) noexcept nogil
 
 
 cdef class Pool:
@@ -23,25 +23,25 @@ cdef class Pool:
         for entry in self.stack:
             free_node(entry.node)
 
-    cdef int push(self, Node* node) except -1:
+    cdef int push(self, Node* node) except -1 nogil:
         self.pushes += 1
         self.heap.push_back(Entry(node.bound, self.pushes, node))
         push_heap(self.heap.begin(), self.heap.end(), &_goes_later)
         self.bytes += _bytes(node)
         return 0
 
-    cdef int push_on_stack(self, Node* node) except -1:
+    cdef int push_on_stack(self, Node* node) except -1 nogil:
         cdef double least = INFINITY if self.stack.empty() else self.stack.back().bound
         self.stack.push_back(Entry(min(least, node.bound), 0, node))
         self.bytes += _bytes(node)
         return 0
 
-    cdef int spill_stack(self) except -1:
+    cdef int spill_stack(self) except -1 nogil:
         while not self.stack.empty():
             self.push(self.pop())
         return 0
 
-    cdef Node* pop(self) noexcept:
+    cdef Node* pop(self) noexcept nogil:
         """Hand over the next node. The pool must not be empty."""
         cdef Node* node
         if self.stack.empty():
@@ -54,19 +54,19 @@ cdef class Pool:
         self.bytes -= _bytes(node)
         return node
 
-    cdef double least_bound(self) noexcept:
+    cdef double least_bound(self) noexcept nogil:
         cdef double least = INFINITY if self.heap.empty() else self.heap.front().bound
         return least if self.stack.empty() else min(least, self.stack.back().bound)
 
-    cdef size_t size(self) noexcept:
+    cdef size_t size(self) noexcept nogil:
         return self.heap.size() + self.stack.size()
 
 
-cdef Node* new_node(const Node& original) except NULL:
+cdef Node* new_node(const Node& original) except NULL nogil:
     return copy_to_heap[Node](original)
 
 
-cdef void free_node(Node* node) noexcept:
+cdef void free_node(Node* node) noexcept nogil:
     delete_from_heap[Node](node)
 
 
@@ -88,7 +88,7 @@ cdef Node* import_node(tuple record) except NULL:
     return new_node(node)
 
 
-cdef inline size_t _bytes(Node* node) noexcept:
+cdef inline size_t _bytes(Node* node) noexcept nogil:
     return sizeof(Entry) + sizeof(Node) + node.data.capacity() * sizeof(double)
 
 

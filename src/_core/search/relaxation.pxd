@@ -1,10 +1,11 @@
 from sumratios._core.clock cimport Clock
+from sumratios._core.region.region cimport Listener
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Node
 
 
-cdef class Relaxation:
+cdef class Relaxation(Listener):
     # What a method gives the search. Each thread has its own; nodes pass freely between them.
     cdef Model model
     cdef Incumbent incumbent
@@ -15,9 +16,9 @@ cdef class Relaxation:
     cdef bint is_lazy  # a lower child is bounded at once, and its sibling only in its turn
     # Raise node.bound and choose node.branch. A node without data is the root. If this raises,
     # the node must still hold every point below the cutoff that it held before.
-    cdef int bound(self, Node* node) except -1
+    cdef int bound(self, Node* node) except -1 nogil
     # Narrow a copy of a bounded node to the lower or the upper side of its branch. By default
     # the upper side's kind is negated, and `bound` applies the branch.
-    cdef int narrow(self, Node* child, bint upper) except -1
+    cdef int narrow(self, Node* child, bint upper) except -1 nogil
     # How far the model's witness is outside a node, relatively: 0 within it, NaN if not known.
-    cdef double miss(self, Node* node) except? -1
+    cdef double miss(self, Node* node) except? -1 nogil

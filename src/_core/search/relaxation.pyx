@@ -11,13 +11,13 @@ cdef class Relaxation:
         """A warm region without integrality that another method may go on with, or None."""
         return None
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         raise NotImplementedError
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         if upper:
             child.branch.kind = -child.branch.kind
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 nogil:
         return NAN if node.depth else 0

@@ -65,7 +65,7 @@ cdef class Groups(Relaxation):
         self.ceiling += 1e-3 * (fabs(self.ceiling) + incumbent.natural_scale)
         spend(3e-6 * model.n + 3e-4 * len(self.kinds))
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 with gil:
         node.branch = no_branch()
         self._load(node)
         try:
@@ -79,7 +79,7 @@ cdef class Groups(Relaxation):
             self._branch(node)
         return 0
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 with gil:
         return add_branches(child.data, self._teams(child.data), child.branch, upper)
 
     cdef list _teams(self, vector[double]& data):

@@ -46,7 +46,7 @@ cdef class Blocks(Relaxation):
         self.floors.resize(len(self.blocks))
         self.reach = REACH
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 with gil:
         cdef Master master = self.master
         cdef double moved, size
         cdef int _, k
@@ -75,7 +75,7 @@ cdef class Blocks(Relaxation):
             self._branch(node)
         return 0
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 with gil:
         cdef double value = child.branch.value
         child.data.push_back(child.branch.index)
         child.data.push_back(child.branch.kind - 1)
@@ -83,7 +83,7 @@ cdef class Blocks(Relaxation):
         child.data.push_back(INFINITY if upper else value)
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 with gil:
         cdef Block block
         cdef double miss = 0
         cdef size_t k

@@ -24,20 +24,20 @@ cdef int MOST_STEPS = 200
 cdef int PATIENCE = 15  # steps in which neither the gap nor a residual has halved
 
 
-def is_convex_program(Model model):
-    return not model.has_integers and _has_many_convex_terms(model)
+cpdef bint is_convex_program(Model model) except -1 nogil:
+    return model.integers.empty() and _has_many_convex_terms(model)
 
 
-def has_few_integers(Model model):
+cpdef bint has_few_integers(Model model) except -1 nogil:
     """With more, warm LPs and their cuts are worth more than the steps' accuracy."""
     return 0 < FEW_INTEGERS * model.integers.size() <= <size_t>min(model.p, model.n) and (
         _has_many_convex_terms(model)
     )
 
 
-cdef bint _has_many_convex_terms(Model model) except -1:
+cdef bint _has_many_convex_terms(Model model) except -1 nogil:
     cdef int term
-    if model.p < FEWEST_RATIOS or model.has_caps:
+    if model.p < FEWEST_RATIOS or not model.caps.empty():
         return False
     for term in range(model.p):
         if not model.is_convex(term):
@@ -50,6 +50,14 @@ cdef class Prover(WorkingSet):
 
     cdef int _start(self) except -1:
         return 0
+
+
+cdef Relaxation new_interior_point(Model model, Incumbent incumbent, Clock clock, Region region):
+    return InteriorPoint(model, incumbent, clock, region)
+
+
+cdef Relaxation new_interior_tree(Model model, Incumbent incumbent, Clock clock, Region region):
+    return InteriorTree(model, incumbent, clock, region)
 
 
 cdef class InteriorPoint(Relaxation):
@@ -68,7 +76,7 @@ cdef class InteriorPoint(Relaxation):
         for term in range(model.p):
             self.tops.push_back(model.weight[term] * model.offset[numerator_row(model, term)])
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 with gil:
         if self.barrier is None:
             self._start(self.model.given_bounds)
         while node.bound < self.incumbent.cutoff() and self._step():
@@ -99,7 +107,7 @@ cdef class InteriorPoint(Relaxation):
                 self.barrier.step()
         except (ArithmeticError, MemoryError):
             return False
-        self.clock.lp_solves += 1
+        self.clock.count_lp()
         self._note_progress()
         self._offer_point()
         return True
@@ -157,7 +165,7 @@ cdef class InteriorPoint(Relaxation):
 cdef class InteriorTree(InteriorPoint):
     """Branches on a few integers. A node's data are (variable, lower, upper) for each branch."""
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 with gil:
         cdef Model model = self.model
         cdef size_t k
         cdef int j
@@ -187,13 +195,13 @@ cdef class InteriorTree(InteriorPoint):
                 pass
         return 0
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 with gil:
         child.data.push_back(child.branch.index)
         child.data.push_back(child.branch.value + 1 if upper else -INFINITY)
         child.data.push_back(INFINITY if upper else child.branch.value)
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 with gil:
         cdef size_t k
         for k in range(0, node.data.size(), 3):
             if not node.data[k + 1] <= self.model.witness.x[<int>node.data[k]] <= node.data[k + 2]:

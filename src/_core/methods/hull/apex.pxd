@@ -1,4 +1,4 @@
 from sumratios._core.methods.hull.program cimport HullProgram
 
 
-cdef bint approach_apexes(HullProgram program) except -1
+cdef bint approach_apexes(HullProgram program) except -1 nogil

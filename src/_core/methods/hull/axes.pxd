@@ -16,11 +16,11 @@ cdef class AxisTightener:
     cdef bint had_round  # the last round of this node
     cdef double relative_cost  # this round's LPs over those of the clips that it replaces
 
-    cdef bint takes_round(self, size_t clips) noexcept
-    cdef bint judge(self, double gap_left) noexcept
-    cdef bint tighten(self) except -1
-    cdef void _clip_denominator(self, int k) noexcept
+    cdef bint takes_round(self, size_t clips) noexcept nogil
+    cdef bint judge(self, double gap_left) noexcept nogil
+    cdef bint tighten(self) except -1 nogil
+    cdef void _clip_denominator(self, int k) noexcept nogil
 
 
-cdef vector[int] find_axes(Model model, bint denominators_only) except *
-cdef double coefficient(Model model, int row, int variable) noexcept
+cdef vector[int] find_axes(Model model, bint denominators_only) noexcept nogil
+cdef double coefficient(Model model, int row, int variable) noexcept nogil

@@ -15,7 +15,7 @@ cdef class AxisTightener:
         self.program = program
         self.axes = find_axes(program.model, True)
 
-    cdef bint takes_round(self, size_t clips) noexcept:
+    cdef bint takes_round(self, size_t clips) noexcept nogil:
         """Whether to stand in for a round of that many clips."""
         self.had_round = False
         if not 0 < 2 * self.axes.size() < clips:
@@ -25,42 +25,40 @@ cdef class AxisTightener:
         self.had_round = self.rest < 0
         return self.had_round
 
-    cdef bint judge(self, double gap_left) noexcept:
+    cdef bint judge(self, double gap_left) noexcept nogil:
         """Whether the last round was its own; if so, learn what share of the gap it left."""
         cdef bint paid = gap_left < pow(SUCCESS, self.relative_cost)
         if self.had_round:  # some gaps need narrower ratios instead
             self.rest = self.next_rest = 0 if paid else 4 * self.next_rest + 2
         return self.had_round
 
-    cdef bint tighten(self) except -1:
+    cdef bint tighten(self) except -1 nogil:
         """Two LPs for each axis. False if no point below the cutoff is left."""
-        cdef HullProgram program = self.program
         cdef int j
         cdef size_t k
         self.low.clear()
         self.high.clear()
         for j in self.axes:
-            self.low.push_back(program.least_of_variable(j, 1))
+            self.low.push_back(self.program.least_of_variable(j, 1))
             if self.low.back() == INFINITY:
                 return False
         for j in self.axes:
-            self.high.push_back(-program.least_of_variable(j, -1))
+            self.high.push_back(-self.program.least_of_variable(j, -1))
             if self.high.back() == -INFINITY:
                 return False
-        for k in range(program.columns.ratios.size()):
+        for k in range(self.program.columns.ratios.size()):
             self._clip_denominator(k)
-            if program.columns.ratios[k].polygon.size == 0:
+            if self.program.columns.ratios[k].polygon.size == 0:
                 return False
         return True
 
-    cdef void _clip_denominator(self, int k) noexcept:
-        cdef Model model = self.program.model
+    cdef void _clip_denominator(self, int k) noexcept nogil:
         cdef Ratio* ratio = &self.program.columns.ratios[k]
-        cdef int row = denominator_row(model, ratio.term)
-        cdef double least = model.offset[row], most = least, a, first, second
+        cdef int row = denominator_row(self.program.model, ratio.term)
+        cdef double least = self.program.model.offset[row], most = least, a, first, second
         cdef size_t axis
         for axis in range(self.axes.size()):
-            a = coefficient(model, row, self.axes[axis])
+            a = coefficient(self.program.model, row, self.axes[axis])
             if a != 0:
                 first, second = a * self.low[axis], a * self.high[axis]
                 if a < 0:
@@ -72,7 +70,7 @@ cdef class AxisTightener:
         ratio.changed = True
 
 
-cdef vector[int] find_axes(Model model, bint denominators_only) except *:
+cdef vector[int] find_axes(Model model, bint denominators_only) noexcept nogil:
     """The variables in the denominators, or else all in a ratio and all integers.
 
     The list is empty if there are more than MOST_AXES.
@@ -95,7 +93,7 @@ cdef vector[int] find_axes(Model model, bint denominators_only) except *:
     return axes
 
 
-cdef double coefficient(Model model, int row, int variable) noexcept:
+cdef double coefficient(Model model, int row, int variable) noexcept nogil:
     cdef Span entries = model.matrix.row(row)
     cdef int k
     if model.matrix.is_dense:

@@ -22,16 +22,16 @@ cdef class Brancher:
     cdef int open_splits
     cdef Pseudocosts pseudocosts
 
-    cdef int read_solution(self) except -1
-    cdef bint prefers_integer(self) noexcept
-    cdef Branch choose(self, int depth) noexcept
-    cdef double _negligible_error(self) noexcept
-    cdef Branch choose_integer(self) noexcept
-    cdef Branch choose_blindly(self, int depth) noexcept
-    cdef bint apply(self, Branch branch) except -1
-    cdef void learn(self, Branch branch, double gain) noexcept
-    cdef Branch _split_diagonally(self, int k, Point at) noexcept
-    cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept
+    cdef int read_solution(self) except -1 nogil
+    cdef bint prefers_integer(self) noexcept nogil
+    cdef Branch choose(self, int depth) noexcept nogil
+    cdef double _negligible_error(self) noexcept nogil
+    cdef Branch choose_integer(self) noexcept nogil
+    cdef Branch choose_blindly(self, int depth) noexcept nogil
+    cdef bint apply(self, Branch branch) except -1 nogil
+    cdef void learn(self, Branch branch, double gain) noexcept nogil
+    cdef Branch _split_diagonally(self, int k, Point at) noexcept nogil
+    cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept nogil
 
 
-cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept
+cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept nogil

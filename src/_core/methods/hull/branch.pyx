@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, ceil, fabs, floor, log, sqrt
 
-from sumratios._core.methods.hull.columns cimport PolygonColumns, Ratio
+from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.geometry.polygon cimport (
     CAPACITY,
     Box,
@@ -14,7 +14,6 @@ from sumratios._core.geometry.polygon cimport (
     simplify,
 )
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
-from sumratios._core.region.region cimport Region
 
 # At an open end the gap shrinks only linearly, and with several such ratios may never close.
 cdef int MOST_OPEN_SPLITS = 5000
@@ -28,37 +27,36 @@ cdef double INTEGER_FIRST = 0.5
 cdef class Brancher:
     def __init__(self, HullProgram program):
         self.program = program
-        self.pseudocosts = Pseudocosts(program.model.n * program.model.has_integers)
+        self.pseudocosts = Pseudocosts(0 if program.model.integers.empty() else program.model.n)
 
-    cdef int read_solution(self) except -1:
+    cdef int read_solution(self) except -1 nogil:
         """Note the faults of the solution that the LP still holds."""
-        cdef PolygonColumns columns = self.program.columns
-        cdef Region region = self.program.region
         cdef double error, largest = 0, part, score, best = 0
         cdef int k, j
         self.error, self.worst, self.fractional = 0, -1, -1
-        for k in range(<int>columns.ratios.size()):
-            error = columns.error(k)
+        for k in range(<int>self.program.columns.ratios.size()):
+            error = self.program.columns.error(k)
             self.error += error
             if error > largest:
-                largest, self.worst, self.solution = error, k, columns.lp_point(k)
-        for j in region.model.integers:
-            part = region.x[j] - floor(region.x[j])
+                largest, self.worst, self.solution = error, k, self.program.columns.lp_point(k)
+        for j in self.program.region.model.integers:
+            part = self.program.region.x[j] - floor(self.program.region.x[j])
             if 1e-11 < part < 1 - 1e-11:
                 score = self.pseudocosts.score(
                     self.pseudocosts.gain(j, False, part), self.pseudocosts.gain(j, True, 1 - part)
                 )
                 if score > best or self.fractional < 0:
-                    best, self.fractional, self.fractional_value = score, j, region.x[j]
+                    best, self.fractional = score, j
+                    self.fractional_value = self.program.region.x[j]
         return 0
 
-    cdef bint prefers_integer(self) noexcept:
+    cdef bint prefers_integer(self) noexcept nogil:
         if self.fractional < 0:
             return False
         cdef double part = self.fractional_value - floor(self.fractional_value)
         return self.error < (INTEGER_FIRST if 1e-9 < part < 1 - 1e-9 else 1e-3) * self.program.gap
 
-    cdef Branch choose(self, int depth) noexcept:
+    cdef Branch choose(self, int depth) noexcept nogil:
         """The branch that mends the solution's greatest fault, if it has one worth mending."""
         cdef Branch branch = no_branch()
         if self.prefers_integer():
@@ -69,74 +67,72 @@ cdef class Brancher:
                 branch = self._split_polygon(self.worst, self.solution, depth)
         return branch
 
-    cdef double _negligible_error(self) noexcept:
+    cdef double _negligible_error(self) noexcept nogil:
         """Under a cap, a slight error may be all that makes the LP's point infeasible."""
         cdef double usual = 1e-3 * self.program.gap
         if self.program.model.caps.empty():
             return usual
         return min(usual, max(1e-5 * usual, 1e-12 * self.program.unit))
 
-    cdef Branch choose_integer(self) noexcept:
+    cdef Branch choose_integer(self) noexcept nogil:
         """The fractional one, or else the free one with the fewest values, if there is any."""
-        cdef Region region = self.program.region
         cdef double low, high
         cdef int j, best = -1
         if self.fractional >= 0:
             return Branch(ON_INTEGER, self.fractional, self.fractional_value, 0)
-        for j in region.model.integers:
-            if region.lower[j] < region.upper[j] and (
-                best < 0 or region.upper[j] - region.lower[j] < high - low
+        for j in self.program.region.model.integers:
+            if self.program.region.lower[j] < self.program.region.upper[j] and (
+                best < 0 or self.program.region.upper[j] - self.program.region.lower[j] < high - low
             ):
-                best, low, high = j, region.lower[j], region.upper[j]
+                best, low, high = j, self.program.region.lower[j], self.program.region.upper[j]
         if best < 0:
             return no_branch()
         cdef double value = floor((low + high) / 2) if high - low < INFINITY else 0
         return Branch(ON_INTEGER, best, min(max(value, low), high - 1) + 0.5, 0)
 
-    cdef Branch choose_blindly(self, int depth) noexcept:
+    cdef Branch choose_blindly(self, int depth) noexcept nogil:
         """A branch that needs no LP solution: on the widest ratio."""
-        cdef PolygonColumns columns = self.program.columns
         cdef double width, widest = 0
         cdef int k, best = -1
         cdef Box box
-        for k in range(<int>columns.ratios.size()):
-            box = bounding_box(&columns.ratios[k].polygon)
+        for k in range(<int>self.program.columns.ratios.size()):
+            box = bounding_box(&self.program.columns.ratios[k].polygon)
             width = (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
-            width *= columns.ratios[k].stake or 1
+            width *= self.program.columns.ratios[k].stake or 1
             if width > widest:
                 best, widest = k, width
         if best < 0:
             return no_branch()
-        box = bounding_box(&columns.ratios[best].polygon)
+        box = bounding_box(&self.program.columns.ratios[best].polygon)
         return self._split_polygon(best, Point(0, box.d_low, (box.t_low + box.t_high) / 2), depth)
 
-    cdef bint apply(self, Branch branch) except -1:
+    cdef bint apply(self, Branch branch) except -1 nogil:
         """Narrow the loaded node to its side of a branch. False if nothing is left."""
-        cdef PolygonColumns columns = self.program.columns
-        cdef Region region = self.program.region
         cdef int j = branch.index
         cdef double lower, upper
         cdef size_t k
         if abs(branch.kind) == ON_INTEGER:
-            lower = max(region.lower[j], ceil(branch.value) if branch.kind < 0 else -INFINITY)
-            upper = min(region.upper[j], floor(branch.value) if branch.kind > 0 else INFINITY)
+            lower = ceil(branch.value) if branch.kind < 0 else -INFINITY
+            lower = max(self.program.region.lower[j], lower)
+            upper = floor(branch.value) if branch.kind > 0 else INFINITY
+            upper = min(self.program.region.upper[j], upper)
             if lower > upper:
                 return False
-            region.set_bounds(j, lower, upper)
+            self.program.region.set_bounds(j, lower, upper)
         elif branch.kind != NO_BRANCH:
-            clip_to_side(&columns.ratios[j].polygon, branch)
-        for k in range(columns.ratios.size()):
-            if columns.ratios[k].polygon.size == 0:
+            clip_to_side(&self.program.columns.ratios[j].polygon, branch)
+        for k in range(self.program.columns.ratios.size()):
+            if self.program.columns.ratios[k].polygon.size == 0:
                 return False
         return True
 
-    cdef void learn(self, Branch branch, double gain) noexcept:
+    cdef void learn(self, Branch branch, double gain) noexcept nogil:
         """Record what a branch on an integer did to the bound."""
         cdef double moved = floor(branch.value) + (branch.kind < 0) - branch.value
         if abs(branch.kind) == ON_INTEGER:
             self.pseudocosts.learn(branch.index, moved > 0, fabs(moved), gain)
 
-    cdef Branch _split_diagonally(self, int k, Point at) noexcept:
+    cdef Branch _split_diagonally(self, int k, Point at) noexcept nogil:
         """Cut across the rising diagonal of (log D, t), along which the ratio is concave."""
         cdef Polygon* polygon = &self.program.columns.ratios[k].polygon
         cdef Box box = bounding_box(polygon)
@@ -152,7 +148,7 @@ cdef class Brancher:
             ON_DIAGONAL, k, _toward((at.t - slope) * at.d, low, (low + high) / 2, high), slope
         )
 
-    cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept:
+    cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept nogil:
         cdef Ratio* ratio = &self.program.columns.ratios[k]
         cdef Box box = bounding_box(&ratio.polygon)
         cdef double t = _toward(at.t, box.t_low, (box.t_low + box.t_high) / 2, box.t_high), d
@@ -172,7 +168,7 @@ cdef class Brancher:
         return Branch(ON_RATIO, k, t, 0)
 
 
-cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept:
+cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept nogil:
     cdef Box box = Box(-INFINITY, INFINITY, -INFINITY, INFINITY)
     cdef double side = 1 if branch.kind < 0 else -1
     simplify(polygon, CAPACITY - 2)
@@ -190,10 +186,10 @@ cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept:
     clip_to_box(polygon, box)
 
 
-cdef inline double _toward(double value, double low, double middle, double high) noexcept:
+cdef inline double _toward(double value, double low, double middle, double high) noexcept nogil:
     value = min(max(value, low), high)
     return value + TOWARD_MIDDLE * (middle - value)
 
 
-cdef inline double _relative_width(double low, double high) noexcept:
+cdef inline double _relative_width(double low, double high) noexcept nogil:
     return (high - low) / (fabs(low) + fabs(high))

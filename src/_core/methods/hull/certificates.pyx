@@ -10,7 +10,6 @@ from libc.string cimport memcmp
 from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.geometry.envelope cimport minimum, restrict
 from sumratios._core.geometry.polygon cimport Point, nearly_holds
-from sumratios._core.model.model cimport Model
 
 cdef size_t KEPT = 100
 cdef int MOST_PASSES = 4, RECALL_PASSES = 6
@@ -23,11 +22,11 @@ cdef class Certificates:
         self.seen.resize(columns.ratios.size())
         self.version.resize(columns.ratios.size())
         self.entered = self.version
-        self.is_plain = columns.ratios.size() == <size_t>columns.model.p and not (
-            columns.model.has_caps or columns.model.has_integers
+        self.is_plain = columns.ratios.size() == <size_t>columns.model.p and (
+            columns.model.caps.empty() and columns.model.integers.empty()
         )
 
-    cdef Certificate* record(self, double room) except NULL:
+    cdef Certificate* record(self, double room) except NULL nogil:
         """Keep the last solve's tilts, whose sum may exceed its minimum by `room`."""
         cdef size_t k
         cdef Certificate* certificate = self._next_slot()
@@ -41,38 +40,38 @@ cdef class Certificates:
             certificate.parts[k].version = -1
             certificate.level += self.columns.ratios[k].least
         if self.is_plain and self.columns.region.proof_weights() != NULL:
-            self.columns.model.memory.note(self.columns.region.proof_weights()[0])
+            self.columns.model.memory.note(self.columns.region.proof_weights()[0], self.place)
         return certificate
 
-    cdef int recall(self, double cutoff) except -1:
+    cdef int recall(self, double cutoff) except -1 nogil:
         """Derive a similar problem's proofs for this node again, for `replay_recalled`."""
-        cdef Model model = self.columns.model
         cdef vector[double] weights
         cdef Certificate certificate
         cdef double share
         cdef size_t k, i
         cdef int row
         self.recalled.clear()
-        certificate.parts.resize(model.p)
+        certificate.parts.resize(self.columns.model.p)
         certificate.idle = 0
-        for k in range(model.memory.recalled.size() if cutoff < INFINITY else 0):
-            if model.memory.recalled[k].place != model.memory.place:
+        for k in range(self.columns.model.memory.recalled.size() if cutoff < INFINITY else 0):
+            if self.columns.model.memory.recalled[k].place != self.place:
                 continue
-            model.memory.read(k, weights)
-            share = weights[model.linear_row] = max(weights[model.linear_row], 0.0)
+            self.columns.model.memory.read(k, weights)
+            row = self.columns.model.linear_row
+            share = weights[row] = max(weights[row], 0.0)
             certificate.source, certificate.level = k, share * cutoff + 1e-14 * fabs(share * cutoff)
             certificate.level -= self.columns.region.prove_again(weights)
             for i in range(certificate.parts.size()):
-                row, certificate.parts[i].version = model.m + 2 * i, -1
+                row, certificate.parts[i].version = self.columns.model.m + 2 * i, -1
                 certificate.parts[i].tilt = Tilt(
-                    share * model.weight[i], -weights[row], -weights[row + 1],
+                    share * self.columns.model.weight[i], -weights[row], -weights[row + 1],
                     Point(0, 0, 0), self.columns.region.blur,
                 )
             if certificate.level < INFINITY:
                 self.recalled.push_back(certificate)
         return 0
 
-    cdef bint replay_recalled(self) except -1:
+    cdef bint replay_recalled(self) except -1 nogil:
         """Oldest first. Those that bite pass on to the next solve. False if no point is left."""
         cdef Certificate* certificate
         cdef size_t k
@@ -93,27 +92,27 @@ cdef class Certificates:
                 break
         return True
 
-    cdef Certificate* _next_slot(self) except NULL:
+    cdef Certificate* _next_slot(self) except NULL nogil:
         if self.recent.size() < KEPT:
             self.recent.resize(self.recent.size() + 1)
         self.count += 1
         return &self.recent[(self.count - 1) % KEPT]
 
-    cdef void enter_node(self) noexcept:
+    cdef void enter_node(self) noexcept nogil:
         cdef size_t k
         for k in range(self.seen.size()):
             self.version[k] += 1
         self.entered = self.version
 
-    cdef void forget(self) noexcept:
+    cdef void forget(self) noexcept nogil:
         self.recent.clear()
         self.count = 0
 
-    cdef bint apply(self, Certificate* certificate) noexcept:
+    cdef bint apply(self, Certificate* certificate) noexcept nogil:
         """False if no point is left."""
         return not self._note_changes() or self._shrink(certificate) >= 0
 
-    cdef bint replay(self, bint thorough) noexcept:
+    cdef bint replay(self, bint thorough) noexcept nogil:
         """Apply the certificates, newest first, while they bite. False if no point is left.
 
         Unless `thorough`, those that have stopped biting are tried ever more rarely.

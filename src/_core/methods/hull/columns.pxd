@@ -39,21 +39,21 @@ cdef class PolygonColumns:
     cdef vector[Ratio] ratios
     cdef vector[int] leaving, entering
 
-    cdef int link(self) except -1
-    cdef int write_changes(self, double error) except -1
-    cdef double centre_value(self) noexcept
-    cdef double evaluate(self) noexcept
-    cdef void weigh_caps(self, double unit, double gap) noexcept
-    cdef double total_loss(self) noexcept
-    cdef int price(self, double threshold) except -1
-    cdef Point _best_column(self, int k, double side) noexcept
-    cdef double share(self, int k, int seat) noexcept
-    cdef Point lp_point(self, int k) noexcept
-    cdef double error(self, int k) noexcept
-    cdef double _cap(self, int k) noexcept
-    cdef int _write(self, int k, double error) except -1
-    cdef bint _recentre(self, int k) except -1
-    cdef int _seat(self, int k, int seat, Point point) except -1
-    cdef int _commit(self) except -1
-    cdef int _position(self, int k, int seat) noexcept
-    cdef Guest _guest(self, int k, Point point) noexcept
+    cdef int link(self) except -1 nogil
+    cdef int write_changes(self, double error) except -1 nogil
+    cdef double centre_value(self) noexcept nogil
+    cdef double evaluate(self) noexcept nogil
+    cdef void weigh_caps(self, double unit, double gap) noexcept nogil
+    cdef double total_loss(self) noexcept nogil
+    cdef int price(self, double threshold) except -1 nogil
+    cdef Point _best_column(self, int k, double side) noexcept nogil
+    cdef double share(self, int k, int seat) noexcept nogil
+    cdef Point lp_point(self, int k) noexcept nogil
+    cdef double error(self, int k) noexcept nogil
+    cdef double _cap(self, int k) noexcept nogil
+    cdef int _write(self, int k, double error) except -1 nogil
+    cdef bint _recentre(self, int k) except -1 nogil
+    cdef int _seat(self, int k, int seat, Point point) except -1 nogil
+    cdef int _commit(self) except -1 nogil
+    cdef int _position(self, int k, int seat) noexcept nogil
+    cdef Guest _guest(self, int k, Point point) noexcept nogil

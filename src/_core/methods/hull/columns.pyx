@@ -24,7 +24,7 @@ cdef class PolygonColumns:
             self.ratios[k].term, self.ratios[k].weight = terms[k], self.model.weight[terms[k]]
             self.ratios[k].stake, self.ratios[k].cap_row = self.ratios[k].weight, -1
 
-    cdef int link(self) except -1:
+    cdef int link(self) except -1 nogil:
         """Give the LP the rows that tie each ratio's columns to x."""
         cdef vector[int] rows
         cdef int k, row
@@ -51,7 +51,7 @@ cdef class PolygonColumns:
         rows.push_back(self.model.linear_row)
         return self.region.include_rows(rows, True)
 
-    cdef int write_changes(self, double error) except -1:
+    cdef int write_changes(self, double error) except -1 nogil:
         """Renew the columns of the polygons that changed, overshooting each term by `error`."""
         cdef int k
         cdef bint tidied = False
@@ -63,7 +63,7 @@ cdef class PolygonColumns:
                 self._write(k, error / self.ratios[k].stake)
         return self._commit()
 
-    cdef double centre_value(self) noexcept:
+    cdef double centre_value(self) noexcept nogil:
         """What the linear row leaves out of the relaxed objective."""
         cdef double total = 0
         cdef size_t k
@@ -71,7 +71,7 @@ cdef class PolygonColumns:
             total += self.ratios[k].weight * self.ratios[k].centre.t
         return total
 
-    cdef double evaluate(self) noexcept:
+    cdef double evaluate(self) noexcept nogil:
         """The polygons' part of the region's last proof."""
         cdef double total = 0, at_columns
         cdef double* multiplier = self.region.multiplier.data()
@@ -97,7 +97,7 @@ cdef class PolygonColumns:
                 ratio.loss = max(0.0, at_columns - height(&ratio.tilt, ratio.lowest))
         return total
 
-    cdef void weigh_caps(self, double unit, double gap) noexcept:
+    cdef void weigh_caps(self, double unit, double gap) noexcept nogil:
         """A cap's multiplier prices its error. Without one, an error may hide a violation."""
         cdef Ratio* ratio
         cdef Box box
@@ -109,14 +109,14 @@ cdef class PolygonColumns:
                 ratio.stake = UNPRICED * gap / (box.t_high - box.t_low + 1e-12)
                 ratio.stake += unit * ratio.tilt.t
 
-    cdef double total_loss(self) noexcept:
+    cdef double total_loss(self) noexcept nogil:
         cdef double total = 0
         cdef size_t k
         for k in range(self.ratios.size()):
             total += self.ratios[k].loss
         return total
 
-    cdef int price(self, double threshold) except -1:
+    cdef int price(self, double threshold) except -1 nogil:
         """Add points to each polygon whose loss is above its share of `threshold`.
 
         With the lowest point come two on the way to the best columns. They spare the rounds that
@@ -138,7 +138,7 @@ cdef class PolygonColumns:
         self._commit()
         return added
 
-    cdef Point _best_column(self, int k, double side) noexcept:
+    cdef Point _best_column(self, int k, double side) noexcept nogil:
         """The column of least reduced cost on one side, in D, of the lowest point."""
         cdef Ratio* ratio = &self.ratios[k]
         cdef Point best = ratio.lowest, point
@@ -151,12 +151,12 @@ cdef class PolygonColumns:
                     best, least = point, height(&ratio.tilt, point)
         return best
 
-    cdef double share(self, int k, int seat) noexcept:
+    cdef double share(self, int k, int seat) noexcept nogil:
         """A column's value in the last LP solution, while the LP is not edited."""
         cdef int position = self._position(k, seat)
         return self.region.lp.primal[position] if position >= 0 else 0
 
-    cdef Point lp_point(self, int k) noexcept:
+    cdef Point lp_point(self, int k) noexcept nogil:
         cdef int row = numerator_row(self.model, self.ratios[k].term)
         cdef Box box = bounding_box(&self.ratios[k].polygon)
         cdef double n = self.region.rows[row], d = self.region.rows[row + 1]
@@ -164,7 +164,7 @@ cdef class PolygonColumns:
             return Point(n, box.d_low, box.t_high)
         return Point(n, d, n / d)
 
-    cdef double error(self, int k) noexcept:
+    cdef double error(self, int k) noexcept nogil:
         """By how much the LP solution underestimates the term."""
         cdef Ratio* ratio = &self.ratios[k]
         cdef double error = self.lp_point(k).t - ratio.centre.t
@@ -176,12 +176,12 @@ cdef class PolygonColumns:
             error = min(error, self.lp_point(k).t - self._cap(k))
         return ratio.stake * max(error, 0.0)
 
-    cdef double _cap(self, int k) noexcept:
+    cdef double _cap(self, int k) noexcept nogil:
         cdef int cut = self.ratios[k].cap_row - self.region.first_cut
         cdef SparseRow* row = &self.region.cuts[cut].entries
         return self.ratios[k].cap_base + row.value[0] * self.region.x[row.index[0]]
 
-    cdef int _write(self, int k, double error) except -1:
+    cdef int _write(self, int k, double error) except -1 nogil:
         cdef Ratio* ratio = &self.ratios[k]
         cdef Point points[SEATS]
         cdef bint placed[SEATS]
@@ -222,7 +222,7 @@ cdef class PolygonColumns:
                 self.entering.push_back(self.region.variables + k * SEATS + seat)
         return 0
 
-    cdef bint _recentre(self, int k) except -1:
+    cdef bint _recentre(self, int k) except -1 nogil:
         """Move the centre into the polygon if it is far outside, for the LP's precision."""
         cdef Ratio* ratio = &self.ratios[k]
         cdef Box box = bounding_box(&ratio.polygon)
@@ -249,7 +249,7 @@ cdef class PolygonColumns:
             self.region.set_row_bounds(ratio.cap_row, centre.t - ratio.cap_base, INFINITY)
         return True
 
-    cdef int _seat(self, int k, int seat, Point point) except -1:
+    cdef int _seat(self, int k, int seat, Point point) except -1 nogil:
         cdef int id = self.region.variables + k * SEATS + seat
         cdef Guest guest = self.region.guests[k * SEATS + seat]
         self.ratios[k].seat[seat] = point
@@ -263,17 +263,17 @@ cdef class PolygonColumns:
         self.entering.push_back(id)
         return 0
 
-    cdef int _commit(self) except -1:
+    cdef int _commit(self) except -1 nogil:
         self.region.exclude_columns(self.leaving)
         self.region.include_columns(self.entering, True)
         self.leaving.clear()
         self.entering.clear()
         return 0
 
-    cdef int _position(self, int k, int seat) noexcept:
+    cdef int _position(self, int k, int seat) noexcept nogil:
         return self.region.column_position[self.region.variables + k * SEATS + seat]
 
-    cdef Guest _guest(self, int k, Point point) noexcept:
+    cdef Guest _guest(self, int k, Point point) noexcept nogil:
         cdef Ratio* ratio = &self.ratios[k]
         cdef Guest guest
         guest.row[0] = numerator_row(self.model, ratio.term)
@@ -293,17 +293,17 @@ cdef class PolygonColumns:
         return guest
 
 
-cdef inline Point _toward(Point start, Point end) noexcept:
+cdef inline Point _toward(Point start, Point end) noexcept nogil:
     start.n, start.d = start.n + 0.3 * (end.n - start.n), start.d + 0.3 * (end.d - start.d)
     start.t = start.n / start.d
     return start
 
 
-cdef inline bint _same(Point first, Point second) noexcept:
+cdef inline bint _same(Point first, Point second) noexcept nogil:
     return first.n == second.n and first.d == second.d and first.t == second.t
 
 
-cdef int _nearest(Point point, Point* points, bint* placed, int count, Box box) noexcept:
+cdef int _nearest(Point point, Point* points, bint* placed, int count, Box box) noexcept nogil:
     cdef int k, best = -1
     cdef double distance, least = INFINITY
     for k in range(count):

@@ -23,12 +23,14 @@ cdef class ConvexTerms:
     cdef vector[char] is_binary
     cdef bint has_run_off  # a denominator, at the last measure, further than cuts can follow
 
-    cdef double measure(self, vector[double]& best_rows) noexcept
-    cdef int separate(self, double threshold) except -1
-    cdef double _choose_tangent(self, int k, double ceiling) noexcept
-    cdef double _add_tangent(self, int k) noexcept
-    cdef int _write_cut(self, int group, Cut& cut) except -1
-    cdef int _check_cut(self, int group, Cut& cut) except -1
+    cdef int link(self, double unit) except -1 nogil
+    cdef int _members(self, int group) noexcept nogil
+    cdef double measure(self, vector[double]& best_rows) noexcept nogil
+    cdef int separate(self, double threshold) except -1 nogil
+    cdef double _choose_tangent(self, int k, double ceiling) noexcept nogil
+    cdef double _add_tangent(self, int k) noexcept nogil
+    cdef int _write_cut(self, int group, Cut& cut) except -1 nogil
+    cdef int _check_cut(self, int group, Cut& cut) except -1 nogil
 
 
-cdef vector[int] find_convex_terms(Model model) except *
+cdef vector[int] find_convex_terms(Model model) noexcept nogil

@@ -15,7 +15,6 @@ from libcpp.algorithm cimport sort
 
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport denominator_row, numerator_row
-from sumratios._core.model.witness cimport Witness
 
 # Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
 cdef int WIDEST = 1000, FEW = 20
@@ -26,7 +25,7 @@ cdef double LEAST_SLOPE = 1e-8, FAR = 1e3
 cdef double ENTRIES_A_ROUND = 10000
 
 
-cdef vector[int] find_convex_terms(Model model) except *:
+cdef vector[int] find_convex_terms(Model model) noexcept nogil:
     cdef vector[int] terms
     cdef int i, widest = 0
     for i in range(model.p):
@@ -41,47 +40,59 @@ cdef vector[int] find_convex_terms(Model model) except *:
 
 
 cdef class ConvexTerms:
-    def __init__(self, WorkingSet region, vector[int] terms, double unit):
-        cdef Model model = region.model
+    def __init__(self, WorkingSet region):
+        self.model, self.region, self.terms = region.model, region, find_convex_terms(region.model)
+
+    cdef int link(self, double unit) except -1 nogil:
+        """Form the groups, and add their variables to the LP."""
+        cdef double top
         cdef vector[double] cost, low, high
-        cdef int k, j, i, size = terms.size()
-        self.model, self.region, self.terms, self.unit = model, region, terms, unit
+        cdef int k, j, i, size = self.terms.size()
+        self.unit = unit
         cdef double entries = 0
-        for i in terms:
-            entries += _count_entries(model.matrix.row(denominator_row(model, i)))
+        for i in self.terms:
+            entries += _count_entries(self.model.matrix.row(denominator_row(self.model, i)))
         # With more groups than variables, or dense cuts by the hundred, the LP grows faster than
         # the bound improves.
-        self.groups = size if size <= 2 * model.n else model.n
+        self.groups = size if size <= 2 * self.model.n else self.model.n
         self.groups = <int>min(self.groups, ENTRIES_A_ROUND * size / (entries + 1))
         self.groups = min(size, max(10, self.groups))
-        self.brackets = self.groups == size > 20 and entries < 10 * size and model.integers.empty()
+        self.brackets = (
+            self.groups == size > 20 and entries < 10 * size and self.model.integers.empty()
+        )
         cost.assign(self.groups, unit)
         low.assign(self.groups, 0)
         high.assign(self.groups, 0)
         for k in range(size):
-            i = terms[k]
-            self.numerator.push_back(model.weight[i] * model.offset[numerator_row(model, i)])
-            self.least_denominator.push_back(model.interval(denominator_row(model, i))[0])
-            low[k % self.groups] += self.numerator[k] / model.ranges[i].d_high / unit * (1 - 1e-12)
-            high[k % self.groups] += self.numerator[k] / model.ranges[i].d_low / unit * (1 + 1e-12)
-        region.add_extras(cost, low, high)
+            i = self.terms[k]
+            top = self.model.weight[i] * self.model.offset[numerator_row(self.model, i)]
+            self.numerator.push_back(top)
+            self.least_denominator.push_back(self.model.interval(denominator_row(self.model, i))[0])
+            low[k % self.groups] += top / self.model.ranges[i].d_high / unit * (1 - 1e-12)
+            high[k % self.groups] += top / self.model.ranges[i].d_low / unit * (1 + 1e-12)
+        self.region.add_extras(cost, low, high)
         self.tangent_at.resize(size)
         self.shortfall.resize(self.groups)
-        self.dense.resize(model.n if size else 0)
-        self.is_binary.resize(model.n if size else 0)
-        for j in model.integers:
+        self.dense.resize(self.model.n if size else 0)
+        self.is_binary.resize(self.model.n if size else 0)
+        for j in self.model.integers:
             if size:
-                self.is_binary[j] = model.upper[j] - model.lower[j] == 1
+                self.is_binary[j] = self.model.upper[j] - self.model.lower[j] == 1
+        return 0
 
-    cdef double measure(self, vector[double]& best_rows) noexcept:
+    cdef int _members(self, int group) noexcept nogil:
+        return (<int>self.terms.size() - group + self.groups - 1) // self.groups
+
+    cdef double measure(self, vector[double]& best_rows) noexcept nogil:
         """How far the extras fall short of the best cuts at the LP point, in all."""
         cdef double total = 0, size = 0, held, usual = 16 * self.unit
-        cdef int k, group, row
+        cdef int k, member, group, row
         self.has_run_off = False
         for group in range(self.groups):
             held = self.unit * self.region.x[self.model.n + group]
             self.shortfall[group] = -held
-            for k in range(group, <int>self.terms.size(), self.groups):
+            for member in range(self._members(group)):
+                k = group + member * self.groups
                 # Near a pole the tangent is steep and holds only there. One at a few times the
                 # term's value at the incumbent cuts the point off as well, and reaches further.
                 if self.model.integers.empty() and not best_rows.empty():
@@ -92,7 +103,7 @@ cdef class ConvexTerms:
         self.relative_shortfall = total / (size + total + 1e-300)
         return total
 
-    cdef int separate(self, double threshold) except -1:
+    cdef int separate(self, double threshold) except -1 nogil:
         """Add a cut for each group whose measured shortfall is above its share of `threshold`."""
         cdef vector[int] rows
         cdef Cut cut
@@ -114,22 +125,21 @@ cdef class ConvexTerms:
         self.region.include_rows(rows, False)
         return rows.size()
 
-    cdef double _choose_tangent(self, int k, double ceiling) noexcept:
+    cdef double _choose_tangent(self, int k, double ceiling) noexcept nogil:
         """Pick the point of contact whose cut is highest at the LP point; return that height."""
-        cdef Model model = self.model
-        cdef int r = denominator_row(model, self.terms[k]), e, j
-        cdef Span row = model.matrix.row(r)
+        cdef int r = denominator_row(self.model, self.terms[k]), e, j
+        cdef Span row = self.model.matrix.row(r)
         cdef double top = self.numerator[k], base = self.least_denominator[k]
         cdef double d = self.region.rows[r], contact = max(d, top / ceiling)
-        if model.integers.empty():
+        if self.model.integers.empty():
             contact = max(contact, LEAST_CONTACT)
-            if model.ranges[self.terms[k]].d_high == INFINITY and contact > FAR and (
+            if self.model.ranges[self.terms[k]].d_high == INFINITY and contact > FAR and (
                 top < LEAST_SLOPE * self.unit * contact * contact
             ):
                 self.tangent_at[k], self.has_run_off = INFINITY, True  # its tangent there is 0
                 return 0
         cdef double reach = contact - base, step, share, small, large_share, large_height
-        if base <= 0 or model.integers.empty() or contact > d:
+        if base <= 0 or self.model.integers.empty() or contact > d:
             self.tangent_at[k] = contact
             return top / contact * (2 - d / contact)
         while True:  # the reach only shrinks, and settles when no step changes sides
@@ -139,7 +149,9 @@ cdef class ConvexTerms:
                 if row.value[e] == 0:
                     continue
                 step = fabs(row.value[e])
-                share = self.region.x[j] - (model.lower[j] if row.value[e] > 0 else model.upper[j])
+                share = self.region.x[j] - (
+                    self.model.lower[j] if row.value[e] > 0 else self.model.upper[j]
+                )
                 share = fabs(share)
                 if share > 0 and step > reach and self.is_binary[j]:
                     large_share += share
@@ -154,18 +166,19 @@ cdef class ConvexTerms:
             (1 - large_share) * (2 - base / contact) - small / contact
         )
 
-    cdef double _add_tangent(self, int k) noexcept:
+    cdef double _add_tangent(self, int k) noexcept nogil:
         """Add term k's cut, G / D >= constant - dense @ x, and return the constant."""
-        cdef Model model = self.model
-        cdef int r = denominator_row(model, self.terms[k]), e, j
-        cdef Span row = model.matrix.row(r)
+        cdef int r = denominator_row(self.model, self.terms[k]), e, j
+        cdef Span row = self.model.matrix.row(r)
         cdef double top = self.numerator[k], base = self.least_denominator[k]
         cdef double contact = self.tangent_at[k], slope = top / contact / contact, drop
         if contact == INFINITY:
             return 0
         cdef double at_base = 2 * top / contact - slope * base
-        cdef bint lifts = base > 0 and not model.integers.empty()
-        cdef double constant = at_base if lifts else 2 * top / contact - slope * model.offset[r]
+        cdef bint lifts = base > 0 and not self.model.integers.empty()
+        cdef double constant = (
+            at_base if lifts else 2 * top / contact - slope * self.model.offset[r]
+        )
         for e in range(row.size):
             j = row.index[e]
             if row.value[e] == 0:
@@ -175,16 +188,19 @@ cdef class ConvexTerms:
                 if self.is_binary[j] and base + fabs(row.value[e]) > contact:
                     drop = at_base - top / (base + fabs(row.value[e]))
                     drop = drop if row.value[e] > 0 else -drop
-                constant += drop * (model.lower[j] if row.value[e] > 0 else model.upper[j])
+                constant += drop * (
+                    self.model.lower[j] if row.value[e] > 0 else self.model.upper[j]
+                )
             if self.dense[j] == 0:
                 self.touched.push_back(j)
             self.dense[j] += drop
         return constant - 1e-14 * (fabs(constant) + top / contact)
 
-    cdef int _write_cut(self, int group, Cut& cut) except -1:
+    cdef int _write_cut(self, int group, Cut& cut) except -1 nogil:
         cdef double constant = 0, largest = 0
-        cdef int k, j
-        for k in range(group, <int>self.terms.size(), self.groups):
+        cdef int k, member, j
+        for member in range(self._members(group)):
+            k = group + member * self.groups
             constant += self._add_tangent(k)
         sort(self.touched.begin(), self.touched.end())
         for j in self.touched:
@@ -204,20 +220,22 @@ cdef class ConvexTerms:
         cut.lower, cut.lasting = constant / scale, False
         return 0 if self.model.witness is None else self._check_cut(group, cut)
 
-    cdef int _check_cut(self, int group, Cut& cut) except -1:
-        cdef Witness witness = self.model.witness
+    cdef int _check_cut(self, int group, Cut& cut) except -1 nogil:
+        cdef int row
         cdef double total = 0, size = fabs(cut.lower), term
-        cdef int k
-        for k in range(group, <int>self.terms.size(), self.groups):
-            term = self.numerator[k] / witness.rows[denominator_row(self.model, self.terms[k])]
+        cdef int k, member
+        for member in range(self._members(group)):
+            k = group + member * self.groups
+            row = denominator_row(self.model, self.terms[k])
+            term = self.numerator[k] / self.model.witness.rows[row]
             total += cut.entries.value.back() * term / self.unit
         for k in range(<int>cut.entries.index.size() - 1):
-            term = cut.entries.value[k] * witness.x[cut.entries.index[k]]
+            term = cut.entries.value[k] * self.model.witness.x[cut.entries.index[k]]
             total, size = total + term, size + fabs(term)
-        return witness.check_level(total, cut.lower, size, "a convex term's tangent")
+        return self.model.witness.check_level(total, cut.lower, size, "a convex term's tangent")
 
 
-cdef int _count_entries(Span row) noexcept:
+cdef int _count_entries(Span row) noexcept nogil:
     cdef int k, count = 0
     for k in range(row.size):
         count += row.value[k] != 0

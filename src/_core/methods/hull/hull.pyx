@@ -6,12 +6,10 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.polygon cimport CAPACITY, Box, bounding_box, clip_to_box, simplify
 from sumratios._core.methods.hull.apex cimport approach_apexes
 from sumratios._core.methods.hull.branch cimport ON_INTEGER
-from sumratios._core.methods.hull.certificates cimport Certificates
 from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.methods.hull.outline cimport Outline
 from sumratios._core.methods.hull.record cimport load, load_root, miss_of, store
 from sumratios._core.model.model cimport Model
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Region
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Region
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
@@ -27,8 +25,8 @@ cdef class Hull(Relaxation):
         Relaxation.__init__(self, model, incumbent, clock)
         self.plunge = 0.3
         self.rounding = Rounding(model, incumbent)
-        self.newton = Newton(model, incumbent, clock) if model.has_caps else None
-        self.propagation = Propagation(model, clock) if model.has_integers else None
+        self.newton = None if model.caps.empty() else Newton(model, incumbent, clock)
+        self.propagation = None if model.integers.empty() else Propagation(model, clock)
         self.polished = INFINITY
         if type(region) is not WorkingSet:
             self.declined_region, region = region, WorkingSet(model, clock)
@@ -40,9 +38,10 @@ cdef class Hull(Relaxation):
         self.axes = AxisTightener(self.program)
         self.brancher = Brancher(self.program)
         self.retracer = Retracer(self.program)
+        self.outline = Outline(self.program)
         return 0
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         self._load(node)
         if node.bound >= self.incumbent.cutoff():
             return 0
@@ -53,10 +52,10 @@ cdef class Hull(Relaxation):
             store(node, self.program)
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 nogil:
         return miss_of(node, self.program)
 
-    cdef bint _work_on(self, Node* node) except -1:
+    cdef bint _work_on(self, Node* node) except -1 nogil:
         """The steps of one node. False if it holds no point below the cutoff."""
         cdef Outcome outcome
         if not (self.brancher.apply(node.branch) and self._cap_ratios()):
@@ -85,22 +84,21 @@ cdef class Hull(Relaxation):
             if not self._tighten(node):
                 return False
 
-    cdef int _load(self, Node* node) except -1:
+    cdef int _load(self, Node* node) except -1 nogil:
         cdef double magnitude = 0
-        cdef Outline outline
         self.visits += 1
-        if self.program.convex is not None and (node.data.empty() or self._unit_is_stale()):
-            self._build(WorkingSet(self.model, self.clock))
+        if self.program.is_linked and (node.data.empty() or self._unit_is_stale()):
+            with gil:
+                self._build(WorkingSet(self.model, self.clock))
         if node.data.empty():
             load_root(self.program)
-            outline = Outline(self.program)
-            outline.draw(node)
-            magnitude = outline.magnitude
-            if self.model.memory.guess is not None:
+            self.outline.draw(node)
+            magnitude = self.outline.magnitude
+            if not self.model.memory.guess.empty():
                 self._start_from_guess()
         else:
             load(node, self.program)
-        if self.program.convex is None and node.bound < self.incumbent.cutoff():
+        if not self.program.is_linked and node.bound < self.incumbent.cutoff():
             self.program.link(self._unit(magnitude))
         self.program.certificates.enter_node()
         if not self.model.integers.empty():  # certificates rest on their node's integer bounds
@@ -110,19 +108,19 @@ cdef class Hull(Relaxation):
         self.axes.had_round = False
         return 0
 
-    cdef int _start_from_guess(self) except -1:
+    cdef int _start_from_guess(self) except -1 nogil:
         """Descend from a similar problem's best point."""
         self.program.region.include_around(self.model.memory.guess)
         if self.newton is not None:
             self.newton.start_from(self.model.memory.guess)
-        elif self.model.has_integers:
+        elif not self.model.integers.empty():
             self.program.descent.with_integers_fixed(self.model.memory.guess)
         else:
             self.program.descent.from_guess(self.model.memory.guess)
             self.polished = self.incumbent.value
         return 0
 
-    cdef bint _cap_ratios(self) except -1:
+    cdef bint _cap_ratios(self) except -1 nogil:
         """No term exceeds the cutoff less the others' least values, which rules out poles."""
         cdef double room = self.incumbent.claim_cutoff() - self.program.sum_of_least(), cap
         cdef Ratio* ratio
@@ -139,10 +137,11 @@ cdef class Hull(Relaxation):
                     return False
         return True
 
-    cdef Outcome _relax(self, Node* node) except *:
+    cdef Outcome _relax(self, Node* node) except RAISED nogil:
         """Replay the certificates, and raise the bound to the relaxation's."""
-        cdef Certificates certificates = self.program.certificates
-        if not (certificates.replay_recalled() and certificates.replay(True)):
+        if not (
+            self.program.certificates.replay_recalled() and self.program.certificates.replay(True)
+        ):
             return INFEASIBLE
         cdef Outcome outcome = self.program.bound_objective(&node.bound)
         cdef double reached = INFINITY if outcome == INFEASIBLE else node.bound
@@ -150,7 +149,7 @@ cdef class Hull(Relaxation):
             self.brancher.learn(node.branch, min(reached, self.incumbent.value) - self.inherited)
         return outcome
 
-    cdef int _plan_round(self) except -1:
+    cdef int _plan_round(self) except -1 nogil:
         """Read the LP's solution, and give the tightener targets if a round is worth its LPs."""
         cdef double gap_left = self.program.gap / self.gap_before
         cdef bint earned = self.axes.judge(gap_left) or gap_left < PROGRESS
@@ -163,7 +162,7 @@ cdef class Hull(Relaxation):
             self.tightener.aim()
         return 0
 
-    cdef bint _reduce(self, Node* node) except -1:
+    cdef bint _reduce(self, Node* node) except -1 nogil:
         """Discard what the LP's duals rule out. False if nothing is left."""
         if not self.model.integers.empty():  # a better cutoff fixes more
             self.rounding.round_point(self.program.region.x.data(), node.depth == self.rounds == 0)
@@ -174,9 +173,9 @@ cdef class Hull(Relaxation):
             self.program.shorten_outside_columns(room)
         return approach_apexes(self.program)
 
-    cdef int _find_points(self, Node* node) except -1:
-        cdef Incumbent incumbent = self.incumbent
-        cdef double before = incumbent.value
+    cdef int _find_points(self, Node* node) except -1 nogil:
+        cdef double before = self.incumbent.value
+        cdef bint is_promising
         self.program.lift_cutoff()
         if self.newton is not None:
             is_promising = self.brancher.error < 0.1 * self.program.gap
@@ -184,19 +183,19 @@ cdef class Hull(Relaxation):
         elif self.model.integers.empty():
             if node.depth == self.rounds == 0 and self.polished == INFINITY:
                 self.program.descent.from_lp_point()
-            if incumbent.value == before < self.polished - incumbent.tolerance():
+            if self.incumbent.value == before < self.polished - self.incumbent.tolerance():
                 self.program.descent.from_incumbent()
-            self.polished = incumbent.value
+            self.polished = self.incumbent.value
         elif self.model.integers.size() < <size_t>self.model.n and self.rounds == 0:
             if node.depth == 0 or self.visits % 16 == 0:
                 self.program.descent.with_integers_fixed(self.program.region.x)
         return 0
 
-    cdef bint _refine_region(self) except -1:
+    cdef bint _refine_region(self) except -1 nogil:
         """Whether the region has shrunk, so that the relaxation is worth solving again."""
         return False
 
-    cdef bint _tighten(self, Node* node) except -1:
+    cdef bint _tighten(self, Node* node) except -1 nogil:
         """One round. False if no point below the cutoff is left."""
         if node.depth == 0:
             self.clock.tick()
@@ -205,34 +204,36 @@ cdef class Hull(Relaxation):
             return self.axes.tighten()
         return self.tightener.tighten()
 
-    cdef int _branch(self, Node* node) except -1:
+    cdef int _branch(self, Node* node) except -1 nogil:
         cdef bint is_stalled = abs(node.branch.kind) not in (NO_BRANCH, ON_INTEGER) and (
             node.bound - self.inherited < STALLED * self.program.gap
         )
         node.branch = self.brancher.choose_integer() if is_stalled else no_branch()
         if node.branch.kind == NO_BRANCH:
-            node.branch = self.retracer.settle(self.brancher.choose(node.depth))
+            node.branch = self.brancher.choose(node.depth)
+            self.retracer.settle(&node.branch)
         return self._branch_blindly(node) if node.branch.kind == NO_BRANCH else 0
 
-    cdef int _branch_blindly(self, Node* node) except -1:
+    cdef int _branch_blindly(self, Node* node) except -1 nogil:
         """A bounded integer has only so many values, so that is no strike."""
-        cdef Region region = self.program.region
         self.brancher.fractional = -1
         node.branch = self.brancher.choose_integer()
         if node.branch.kind == NO_BRANCH:
             node.branch = self.brancher.choose_blindly(node.depth)
         cdef int j = node.branch.index
-        node.strikes += node.branch.kind != ON_INTEGER or region.upper[j] - region.lower[j] > 1e15
+        node.strikes += node.branch.kind != ON_INTEGER or (
+            self.program.region.upper[j] - self.program.region.lower[j] > 1e15
+        )
         return 0
 
-    cdef double _unit(self, double magnitude) noexcept:
+    cdef double _unit(self, double magnitude) noexcept nogil:
         """A power of two near the objective's size, for the LP to measure it in."""
         if self.incumbent.value < INFINITY:
             magnitude = max(self.incumbent.magnitude, min(1e3 * self.incumbent.tolerance(), 1.0))
         magnitude = magnitude or self.incumbent.natural_scale
         return ldexp(1, ilogb(magnitude) - 3) if magnitude > 1e-100 else 1
 
-    cdef bint _unit_is_stale(self) noexcept:
+    cdef bint _unit_is_stale(self) noexcept nogil:
         return self.incumbent.value < INFINITY and not (
             1 / 128.0 < self._unit(0) / self.program.unit < 1024
         )

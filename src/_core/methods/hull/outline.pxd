@@ -1,6 +1,7 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.region.region cimport Outcome, Region
+from sumratios._core.methods.hull.sketch cimport Sketcher
+from sumratios._core.region.region cimport RAISED, Outcome, Region
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Node
 from sumratios._core.methods.hull.program cimport HullProgram
@@ -10,11 +11,12 @@ cdef class Outline:
     cdef HullProgram program
     cdef Model model
     cdef Region region
+    cdef Sketcher sketcher
     cdef vector[vector[double]] seen  # the objective's rows at recent LP points
     cdef double magnitude  # of the objective at some LP point; 0 if none is known
 
-    cdef int draw(self, Node* root) except -1
-    cdef bint _sketch(self) except -1
-    cdef Outcome _bound_ratio(self, int k, double sign, int steps) except *
-    cdef Outcome _clip(self, int k, double a, double b) except *
-    cdef Outcome _minimise(self) except *
+    cdef int draw(self, Node* root) except -1 nogil
+    cdef bint _sketch(self) except -1 nogil
+    cdef Outcome _bound_ratio(self, int k, double sign, int steps) except RAISED nogil
+    cdef Outcome _clip(self, int k, double a, double b) except RAISED nogil
+    cdef Outcome _minimise(self) except RAISED nogil

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport (
     CAPACITY,
@@ -14,7 +14,6 @@ from sumratios._core.geometry.polygon cimport (
     extent,
     simplify,
 )
-from sumratios._core.methods.hull.sketch cimport Sketcher
 from sumratios._core.region.working_set cimport suits_lazy_columns
 
 cdef double NARROW = 4  # a denominator's largest value over its least
@@ -24,13 +23,15 @@ cdef size_t REMEMBERED = 64  # LP points
 cdef class Outline:
     def __init__(self, HullProgram program):
         self.program, self.model, self.region = program, program.model, program.region
+        self.sketcher = Sketcher(self.model)
 
-    cdef int draw(self, Node* root) except -1:
+    cdef int draw(self, Node* root) except -1 nogil:
         """Clip the polygons, and raise the root's bound by what they show."""
-        cdef HullProgram program = self.program
-        cdef int k, count = program.columns.ratios.size()
+        cdef int k, count = self.program.columns.ratios.size()
         cdef Outcome outcome = OPTIMAL
         cdef double low, high
+        self.seen.clear()
+        self.magnitude = 0
         low, high = self.model.interval(self.model.linear_row)
         if count == self.model.p == 1 and low == high and self.model.caps.empty():
             outcome = self._bound_ratio(0, 1, 50)  # Dinkelbach's iteration solves it outright
@@ -47,24 +48,26 @@ cdef class Outline:
                 ):
                     outcome = INFEASIBLE
                     break
-        root.bound = INFINITY if outcome == INFEASIBLE else max(root.bound, program.sum_of_least())
+        if outcome == INFEASIBLE:
+            root.bound = INFINITY
+        else:
+            root.bound = max(root.bound, self.program.sum_of_least())
         return 0
 
-    cdef bint _sketch(self) except -1:
+    cdef bint _sketch(self) except -1 nogil:
         """Clip without LPs, and say whether LPs are better spent on tightening from there."""
-        cdef Sketcher sketcher = Sketcher(self.model)
         cdef Ratio* ratio
         cdef bint narrow = True
         cdef Box box
         cdef size_t k
-        if not sketcher.is_usable or not self.model.cuts.empty():
+        if not self.sketcher.prepare() or not self.model.cuts.empty():
             return False
         for k in range(self.program.columns.ratios.size()):
             self.region.clock.check()
             ratio = &self.program.columns.ratios[k]
             if not ratio.polygon.is_open:
-                sketcher.look_at(numerator_row(self.model, ratio.term))
-                sketcher.sketch(&ratio.polygon)
+                self.sketcher.look_at(numerator_row(self.model, ratio.term))
+                self.sketcher.sketch(&ratio.polygon)
             if ratio.polygon.size == 0:
                 return False
             box = bounding_box(&ratio.polygon)
@@ -72,7 +75,7 @@ cdef class Outline:
         # An LP to the far side of a wide region needs many columns that the optimum never will.
         return narrow or self.model.m <= 1 or suits_lazy_columns(self.model)
 
-    cdef Outcome _bound_ratio(self, int k, double sign, int steps) except *:
+    cdef Outcome _bound_ratio(self, int k, double sign, int steps) except RAISED nogil:
         """Dinkelbach steps on sign * t, from the best point seen."""
         cdef Ratio* ratio = &self.program.columns.ratios[k]
         cdef int row = numerator_row(self.model, ratio.term) - self.model.m, _
@@ -94,7 +97,7 @@ cdef class Outline:
             outcome = self._clip(k, sign, -best)
         return outcome
 
-    cdef Outcome _clip(self, int k, double a, double b) except *:
+    cdef Outcome _clip(self, int k, double a, double b) except RAISED nogil:
         cdef Ratio* ratio = &self.program.columns.ratios[k]
         cdef Polygon* polygon = &ratio.polygon
         cdef int row = numerator_row(self.model, ratio.term), first = row - self.model.m
@@ -117,7 +120,7 @@ cdef class Outline:
             clip(polygon, a, b, self.region.proof)
         return outcome if polygon.size else INFEASIBLE
 
-    cdef Outcome _minimise(self) except *:
+    cdef Outcome _minimise(self) except RAISED nogil:
         cdef Outcome outcome = self.region.minimise()
         cdef vector[double]* rows = &self.region.rows
         if outcome == OPTIMAL:

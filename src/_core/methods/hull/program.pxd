@@ -3,7 +3,7 @@ from sumratios._core.methods.hull.columns cimport PolygonColumns
 from sumratios._core.methods.hull.convex cimport ConvexTerms
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.region.region cimport Outcome
+from sumratios._core.region.region cimport RAISED, Outcome
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.working_set cimport WorkingSet
 
@@ -16,24 +16,24 @@ cdef class HullProgram:
     cdef Descent descent
     cdef PolygonColumns columns
     cdef Certificates certificates
-    cdef ConvexTerms convex  # None until `link`
-    cdef list convex_terms
+    cdef ConvexTerms convex
+    cdef bint is_linked
     cdef double least_linear  # a lower bound on the linear term
     cdef double unit  # the LP sees the objective divided by this
     cdef double gap  # of the node in hand; it sets how finely the LP approximates
     cdef double proven  # the last solve's lower bound on its own objective, in the LP's units
 
-    cdef int link(self, double unit) except -1
-    cdef Outcome bound_objective(self, double* node_bound) except *
-    cdef Outcome support(self, int k, double a, double b) except *
-    cdef double least_of_variable(self, int variable, double sign) except? -1
-    cdef double room(self) noexcept
-    cdef bint reduce(self, double room) except -1
-    cdef int shorten_outside_columns(self, double room) except -1
-    cdef double sum_of_least(self) noexcept
-    cdef int lift_cutoff(self) except -1
-    cdef bint _begin_support(self) except -1
-    cdef Outcome _minimise_below_cutoff(self, double low, double high) except *
-    cdef Outcome _step(self, bint cold) except *
-    cdef int _write_polygons(self) except -1
-    cdef int _fix_integers(self, double room) except -1
+    cdef int link(self, double unit) except -1 nogil
+    cdef Outcome bound_objective(self, double* node_bound) except RAISED nogil
+    cdef Outcome support(self, int k, double a, double b) except RAISED nogil
+    cdef double least_of_variable(self, int variable, double sign) except? -1 nogil
+    cdef double room(self) noexcept nogil
+    cdef bint reduce(self, double room) except -1 nogil
+    cdef int shorten_outside_columns(self, double room) except -1 nogil
+    cdef double sum_of_least(self) noexcept nogil
+    cdef int lift_cutoff(self) except -1 nogil
+    cdef bint _begin_support(self) except -1 nogil
+    cdef Outcome _minimise_below_cutoff(self, double low, double high) except RAISED nogil
+    cdef Outcome _step(self, bint cold) except RAISED nogil
+    cdef int _write_polygons(self) except -1 nogil
+    cdef int _fix_integers(self, double room) except -1 nogil

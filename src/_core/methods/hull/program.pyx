@@ -1,12 +1,12 @@
 """The two questions that the hull method asks of its LP, each answered with a proof."""
 
 from libc.math cimport INFINITY, fabs, floor
+from libcpp.vector cimport vector
 
 from sumratios._core.methods.hull.certificates cimport Certificate
 from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.methods.hull.convex cimport find_convex_terms
 from sumratios._core.geometry.envelope cimport Tilt
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
 
@@ -24,21 +24,25 @@ cdef class HullProgram:
         self.model, self.region, self.incumbent = region.model, region, incumbent
         self.least_linear = self.model.interval(self.model.linear_row)[0]
         self.descent = Descent(region, incumbent)
-        self.convex_terms = find_convex_terms(self.model)
-        others = sorted(set(range(self.model.p)).difference(self.convex_terms))
+        self.convex = ConvexTerms(region)
+        cdef vector[int] others
+        cdef int term
+        for term in range(self.model.p):
+            if self.convex.terms.empty() or not self.model.is_convex(term):
+                others.push_back(term)
         self.columns = PolygonColumns(region, others)
         self.certificates = Certificates(self.columns)
 
-    cdef int link(self, double unit) except -1:
+    cdef int link(self, double unit) except -1 nogil:
         """Turn the LP over the region into the relaxation."""
         self.unit = unit
         self.region.linear_factor = 1 / unit
-        self.convex = ConvexTerms(self.region, self.convex_terms, unit)
+        self.convex.link(unit)
+        self.is_linked = True
         return self.columns.link()
 
-    cdef Outcome bound_objective(self, double* node_bound) except *:
+    cdef Outcome bound_objective(self, double* node_bound) except RAISED nogil:
         """Raise a node's bound to the relaxation's. After OPTIMAL the LP holds its solution."""
-        cdef WorkingSet region = self.region
         cdef Outcome outcome
         cdef double accuracy, loss, shortfall, bound = -INFINITY
         cdef bint cold = False
@@ -46,9 +50,9 @@ cdef class HullProgram:
         cdef int added, _
         self._write_polygons()
         self.lift_cutoff()
-        region.clear_objective()
-        region.lifted = 1 / self.unit
-        region.add_objective(self.model.linear_row, 1 / self.unit)
+        self.region.clear_objective()
+        self.region.lifted = 1 / self.unit
+        self.region.add_objective(self.model.linear_row, 1 / self.unit)
         for _ in range(MOST_ROUNDS):
             outcome = self._step(cold)
             accuracy = 0
@@ -65,11 +69,11 @@ cdef class HullProgram:
                 if self.gap == INFINITY:
                     self.gap = self.unit
                 accuracy = self.gap * (INTEGER_ACCURACY if branches_soon else BOUND_ACCURACY)
-                loss = self.unit * (region.outside_loss + self.columns.total_loss())
+                loss = self.unit * (self.region.outside_loss + self.columns.total_loss())
                 shortfall = self.convex.measure(self.incumbent.rows)
                 if self.convex.has_run_off:  # the gap is the point's, and closes further out
                     accuracy = min(accuracy, BOUND_ACCURACY * self.incumbent.tolerance())
-                if loss + shortfall <= accuracy and region.violated.empty():
+                if loss + shortfall <= accuracy and self.region.violated.empty():
                     if self.proven > -INFINITY:
                         return OPTIMAL
             elif outcome == UNBOUNDED and not cold:  # no ray is checked, so HiGHS may be wrong
@@ -77,7 +81,7 @@ cdef class HullProgram:
                 continue
             elif outcome != INFEASIBLE:
                 return FAILED
-            added = self.columns.price(accuracy / self.unit / 4) + region.grow()
+            added = self.columns.price(accuracy / self.unit / 4) + self.region.grow()
             if outcome == OPTIMAL:
                 added += self.convex.separate(accuracy / 4)
             if added == 0 and outcome == OPTIMAL and self.proven > -INFINITY:
@@ -87,7 +91,7 @@ cdef class HullProgram:
             cold = added == 0
         return FAILED
 
-    cdef Outcome support(self, int k, double a, double b) except *:
+    cdef Outcome support(self, int k, double a, double b) except RAISED nogil:
         """Clip ratio k's polygon by the least a N + b D among relaxed points below the cutoff."""
         cdef Ratio* ratio = &self.columns.ratios[k]
         cdef int row = numerator_row(self.model, ratio.term)
@@ -117,7 +121,7 @@ cdef class HullProgram:
         certificate.level += 4e-15 * (fabs(a * tilt.at.n) + fabs(b * tilt.at.d))
         return OPTIMAL if self.certificates.apply(certificate) else INFEASIBLE
 
-    cdef double least_of_variable(self, int variable, double sign) except? -1:
+    cdef double least_of_variable(self, int variable, double sign) except? -1 nogil:
         """A lower bound on sign * x[variable] below the cutoff; inf if no point is left there."""
         cdef double lower = self.region.lower[variable], upper = self.region.upper[variable]
         cdef double low = min(sign * lower, sign * upper)
@@ -129,29 +133,30 @@ cdef class HullProgram:
             return INFINITY
         return max(low, self.proven) if outcome == OPTIMAL else low
 
-    cdef double room(self) noexcept:
+    cdef double room(self) noexcept nogil:
         """How far the cutoff is above the last bound on the objective, in the LP's units."""
         cdef double target = self.incumbent.claim_cutoff() - self.columns.centre_value()
         return target / self.unit - self.proven + 1e-14 * fabs(self.proven)
 
-    cdef bint reduce(self, double room) except -1:
+    cdef bint reduce(self, double room) except -1 nogil:
         """Discard what would raise the last proof by more than `room`. False if nothing is left."""
         if not 0 <= room < INFINITY:
             return True
         self._fix_integers(room)
         return self.certificates.apply(self.certificates.record(room))
 
-    cdef int shorten_outside_columns(self, double room) except -1:
+    cdef int shorten_outside_columns(self, double room) except -1 nogil:
         """Reduced-cost fixing at the root, where it holds for good."""
-        cdef WorkingSet region = self.region
+        cdef double cost
         cdef int j
         for j in range(self.model.n if 0 < room < INFINITY else 0):
-            if region.column_position[j] < 0 and region.lower[j] == 0 and region.reduced[j] > 0:
+            cost = self.region.reduced[j]
+            if self.region.column_position[j] < 0 and self.region.lower[j] == 0 and cost > 0:
                 if not self.model.is_integer[j]:
-                    region.set_bounds(j, 0, min(region.upper[j], 2 * room / region.reduced[j]))
+                    self.region.set_bounds(j, 0, min(self.region.upper[j], 2 * room / cost))
         return 0
 
-    cdef double sum_of_least(self) noexcept:
+    cdef double sum_of_least(self) noexcept nogil:
         """A bound on the objective that takes each term by itself."""
         cdef double total = self.least_linear, size = fabs(total), least
         cdef Ratio* ratio
@@ -162,10 +167,10 @@ cdef class HullProgram:
             total, size = total + least, size + fabs(least)
         return total - 1e-14 * size
 
-    cdef int lift_cutoff(self) except -1:
+    cdef int lift_cutoff(self) except -1 nogil:
         return self.region.set_row_bounds(self.model.linear_row, -INFINITY, INFINITY)
 
-    cdef bint _begin_support(self) except -1:
+    cdef bint _begin_support(self) except -1 nogil:
         """Impose the cutoff and clear the objective. False if no point below it is left."""
         if not self.certificates.replay(False):
             return False
@@ -179,7 +184,7 @@ cdef class HullProgram:
         self.region.clear_objective()
         return True
 
-    cdef Outcome _minimise_below_cutoff(self, double low, double high) except *:
+    cdef Outcome _minimise_below_cutoff(self, double low, double high) except RAISED nogil:
         """Minimise as finely as suits an objective that is known to lie in [low, high]."""
         cdef Outcome outcome = FAILED
         cdef double reached, loss
@@ -205,7 +210,7 @@ cdef class HullProgram:
                 break
         return OPTIMAL if outcome == OPTIMAL else FAILED
 
-    cdef Outcome _step(self, bint cold) except *:
+    cdef Outcome _step(self, bint cold) except RAISED nogil:
         cdef Outcome outcome = self.region.solve(cold)
         if outcome == OPTIMAL or outcome == INFEASIBLE:
             self.proven = self.region.proof + self.columns.evaluate()
@@ -215,20 +220,20 @@ cdef class HullProgram:
             self.descent.observe()
         return outcome
 
-    cdef int _write_polygons(self) except -1:
+    cdef int _write_polygons(self) except -1 nogil:
         return self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
 
-    cdef int _fix_integers(self, double room) except -1:
-        cdef WorkingSet region = self.region
+    cdef int _fix_integers(self, double room) except -1 nogil:
         cdef double cost, steps, lower, upper
         cdef int j
-        room += 1e4 * region.blur  # a reduced cost that is only rounding error must fix nothing
+        # A reduced cost that is only rounding error must fix nothing.
+        room += 1e4 * self.region.blur
         for j in self.model.integers:
-            cost, lower, upper = region.reduced[j], region.lower[j], region.upper[j]
+            cost, lower, upper = self.region.reduced[j], self.region.lower[j], self.region.upper[j]
             if fabs(cost) * (upper - lower) > room > 0:
                 steps = floor(room / fabs(cost) + 1e-6)
                 if cost > 0:
-                    region.set_bounds(j, lower, min(upper, lower + steps))
+                    self.region.set_bounds(j, lower, min(upper, lower + steps))
                 else:
-                    region.set_bounds(j, max(lower, upper - steps), upper)
+                    self.region.set_bounds(j, max(lower, upper - steps), upper)
         return 0

@@ -9,4 +9,4 @@ cdef class Propagation:
     cdef vector[double] lower, upper, x  # the bounds are the root's
     cdef bint root_is_empty
 
-    cdef bint apply(self, HullProgram program) except -1
+    cdef bint apply(self, HullProgram program) except -1 nogil

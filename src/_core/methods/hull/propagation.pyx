@@ -21,41 +21,41 @@ cdef class Propagation:
         self.root_is_empty = not self.domain.propagate()
         self.lower, self.upper = self.domain.lower, self.domain.upper
 
-    cdef bint apply(self, HullProgram program) except -1:
+    cdef bint apply(self, HullProgram program) except -1 nogil:
         """False if no point is left, or only one, which the incumbent has then judged."""
-        cdef RatioDomain domain = self.domain
-        cdef Lifted lifted = domain.lifted
         cdef Quotient* quotient
         cdef Polygon* polygon
         cdef Interval n, d
         cdef Box box
-        cdef bint is_leaf = lifted.is_discrete
+        cdef bint is_leaf = self.domain.lifted.is_discrete
         cdef double unit
         cdef size_t k
         cdef int j
-        domain.restore(self.lower, self.upper)
+        self.domain.restore(self.lower, self.upper)
         for j in program.model.integers:
-            unit = lifted.unit[j]
-            domain.narrow(j, program.region.lower[j] / unit, program.region.upper[j] / unit)
+            unit = self.domain.lifted.unit[j]
+            self.domain.narrow(j, program.region.lower[j] / unit, program.region.upper[j] / unit)
         for k in range(program.columns.ratios.size()):
-            quotient = &lifted.quotients[program.columns.ratios[k].term]
+            quotient = &self.domain.lifted.quotients[program.columns.ratios[k].term]
             box = bounding_box(&program.columns.ratios[k].polygon)
-            domain.restrict(quotient.d, box.d_low, box.d_high)
-            domain.restrict(quotient.t, box.t_low, box.t_high)
-        if self.root_is_empty or not domain.propagate():
+            self.domain.restrict(quotient.d, box.d_low, box.d_high)
+            self.domain.restrict(quotient.t, box.t_low, box.t_high)
+        if self.root_is_empty or not self.domain.propagate():
             return False
         self.x.assign(program.model.n, 0)
         for j in program.model.integers:
-            self.x[j] = lifted.unit[j] * domain.lower[j]
-            program.region.set_bounds(j, self.x[j], lifted.unit[j] * domain.upper[j])
-            is_leaf &= domain.lower[j] == domain.upper[j]
+            self.x[j] = self.domain.lifted.unit[j] * self.domain.lower[j]
+            program.region.set_bounds(
+                j, self.x[j], self.domain.lifted.unit[j] * self.domain.upper[j]
+            )
+            is_leaf &= self.domain.lower[j] == self.domain.upper[j]
         if is_leaf:
             program.incumbent.settle(self.x.data())
             return False
         for k in range(program.columns.ratios.size()):
-            quotient = &lifted.quotients[program.columns.ratios[k].term]
+            quotient = &self.domain.lifted.quotients[program.columns.ratios[k].term]
             polygon = &program.columns.ratios[k].polygon
-            n, d = domain.interval(quotient.n), domain.interval(quotient.d)
+            n, d = self.domain.interval(quotient.n), self.domain.interval(quotient.d)
             box = bounding_box(polygon)
             simplify(polygon, CAPACITY - 4)
             clip_to_box(polygon, Box(d.low, d.high, box.t_low, box.t_high))

@@ -10,8 +10,8 @@ from libcpp.vector cimport vector
 
 from sumratios._core.methods.hull.branch cimport ON_INTEGER, clip_to_side
 from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.model.model cimport Model, Ranges, numerator_row
-from sumratios._core.model.witness cimport Witness, outside
+from sumratios._core.model.model cimport Ranges, numerator_row
+from sumratios._core.model.witness cimport outside
 from sumratios._core.geometry.polygon cimport (
     Box,
     Point,
@@ -21,29 +21,25 @@ from sumratios._core.geometry.polygon cimport (
     distance,
     from_box,
 )
-from sumratios._core.region.region cimport Region
 
 
-cdef int load_root(HullProgram program) except -1:
-    cdef Model model = program.model
+cdef int load_root(HullProgram program) except -1 nogil:
     cdef Ratio* ratio
     cdef Ranges known
     cdef double low, high
     cdef size_t k
     for k in range(program.columns.ratios.size()):
         ratio = &program.columns.ratios[k]
-        known = model.ranges[ratio.term]
+        known = program.model.ranges[ratio.term]
         from_box(&ratio.polygon, Box(known.d_low, known.d_high, known.t_low, known.t_high))
-        low, high = model.interval(numerator_row(model, ratio.term))
+        low, high = program.model.interval(numerator_row(program.model, ratio.term))
         clip(&ratio.polygon, 1, 0, low)
         clip(&ratio.polygon, -1, 0, -high)
         ratio.changed = True
     return 0
 
 
-cdef int load(Node* node, HullProgram program) except -1:
-    cdef Model model = program.model
-    cdef Region region = program.region
+cdef int load(Node* node, HullProgram program) except -1 nogil:
     cdef double* data = node.data.data() + 1
     cdef double* end = node.data.data() + node.data.size()
     cdef size_t k
@@ -51,18 +47,16 @@ cdef int load(Node* node, HullProgram program) except -1:
     for k in range(program.columns.ratios.size()):
         data = _read_polygon(data, &program.columns.ratios[k].polygon)
         program.columns.ratios[k].changed = True
-    for j in model.integers:
+    for j in program.model.integers:
         if data < end and data[0] == j:
-            region.set_bounds(j, data[1], data[2])
+            program.region.set_bounds(j, data[1], data[2])
             data += 3
         else:
-            region.set_bounds(j, model.lower[j], model.upper[j])
+            program.region.set_bounds(j, program.model.lower[j], program.model.upper[j])
     return 0
 
 
-cdef int store(Node* node, HullProgram program) except -1:
-    cdef Model model = program.model
-    cdef Region region = program.region
+cdef int store(Node* node, HullProgram program) except -1 nogil:
     cdef vector[double] data
     cdef Polygon* polygon
     cdef Box box
@@ -83,19 +77,21 @@ cdef int store(Node* node, HullProgram program) except -1:
         for vertex in range(polygon.size):
             data.push_back(polygon.vertex[vertex].n)
             data.push_back(polygon.vertex[vertex].d)
-    for j in model.integers:
-        if region.lower[j] != model.lower[j] or region.upper[j] != model.upper[j]:
+    for j in program.model.integers:
+        if (
+            program.region.lower[j] != program.model.lower[j]
+            or program.region.upper[j] != program.model.upper[j]
+        ):
             data.push_back(j)
-            data.push_back(region.lower[j])
-            data.push_back(region.upper[j])
+            data.push_back(program.region.lower[j])
+            data.push_back(program.region.upper[j])
     data.shrink_to_fit()
     node.data.swap(data)
     return 0
 
 
-cdef double miss_of(Node* node, HullProgram program) except? -1:
+cdef double miss_of(Node* node, HullProgram program) except? -1 nogil:
     """How far the model's witness is outside a node, with the branch that it has yet to apply."""
-    cdef Witness witness = program.model.witness
     cdef int kind = node.branch.kind * node.pending, index = node.branch.index, k, row
     cdef double most = 0, n, d
     cdef Polygon polygon
@@ -107,16 +103,17 @@ cdef double miss_of(Node* node, HullProgram program) except? -1:
         if k == index and abs(kind) not in (0, ON_INTEGER):
             clip_to_side(&polygon, node.branch)
         row = numerator_row(program.model, program.columns.ratios[k].term)
-        n, d = witness.rows[row], witness.rows[row + 1]
+        n, d = program.model.witness.rows[row], program.model.witness.rows[row + 1]
         most = max(most, distance(&polygon, Point(n, d, n / d)))
     while data < node.data.data() + node.data.size():
-        most, data = max(most, outside(witness.x[<int>data[0]], data[1], data[2])), data + 3
-    if abs(kind) == ON_INTEGER and kind * (witness.x[index] - node.branch.value) > 0:
+        most = max(most, outside(program.model.witness.x[<int>data[0]], data[1], data[2]))
+        data += 3
+    if abs(kind) == ON_INTEGER and kind * (program.model.witness.x[index] - node.branch.value) > 0:
         return INFINITY
     return most
 
 
-cdef double* _read_polygon(double* data, Polygon* polygon) noexcept:
+cdef double* _read_polygon(double* data, Polygon* polygon) noexcept nogil:
     """Return where its numbers end."""
     cdef int vertex
     if data[0] < 0:

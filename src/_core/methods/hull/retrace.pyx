@@ -1,8 +1,8 @@
 """Follows the last, similar problem's tree, so that its proofs meet the nodes they were for."""
 
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from sumratios._core.model.memory cimport Memory
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
 cdef double CLOSE_ENOUGH = 1.3  # of the gap that the last solve split a node at
@@ -12,36 +12,49 @@ cdef class Retracer:
     def __init__(self, HullProgram program):
         self.program = program
 
-    cdef int enter(self, Node* node) except -1:
+    cdef int enter(self, Node* node) except -1 nogil:
         """Look up what was proven in this node, and how it was split."""
-        cdef Memory memory = self.program.model.memory
-        cdef Branch origin = node.branch
         cdef vector[double] known
         self.split = no_branch()
         if not self.program.certificates.is_plain:
             return 0
-        self.place = memory.place = hash((node.depth, origin.kind, origin.index, origin.value))
-        if memory.recalled_splits.count(self.place):
-            known = memory.recalled_splits[self.place]
+        cdef size_t place = _place_of(node)
+        self.program.certificates.place = place
+        if self.program.model.memory.recalled_splits.count(place):
+            known = self.program.model.memory.recalled_splits.at(place)
             if known[1] < self.program.model.p:
                 self.split = Branch(<int>known[0], <int>known[1], known[2], known[3])
                 self.gap = known[4]
-        if memory.recalled.empty():
+        if self.program.model.memory.recalled.empty():
             return 0
         return self.program.certificates.recall(self.program.incumbent.claim_cutoff())
 
-    cdef bint has_caught_up(self) noexcept:
+    cdef bint has_caught_up(self) noexcept nogil:
         """Whether the node is as tight as it was when it was split."""
         return self.split.kind != NO_BRANCH and self.program.gap < CLOSE_ENOUGH * self.gap
 
-    cdef Branch settle(self, Branch proposed) except *:
-        """The split to make, which is noted for the next solve."""
-        cdef Memory memory = self.program.model.memory
-        if proposed.kind == NO_BRANCH or not self.program.certificates.is_plain:
-            return proposed
-        cdef Branch split = proposed if self.split.kind == NO_BRANCH else self.split
+    cdef int settle(self, Branch* split) except -1 nogil:
+        """Replace a proposed split by the last solve's, if any, and note it for the next solve."""
+        if split.kind == NO_BRANCH or not self.program.certificates.is_plain:
+            return 0
+        if self.split.kind != NO_BRANCH:
+            split[0] = self.split
         cdef double gap = self.gap if self.has_caught_up() else self.program.gap
-        cdef vector[double] known = [split.kind, split.index, split.value, split.slope, gap]
-        if memory.has_room(1):
-            memory.splits[self.place] = known
-        return split
+        cdef vector[double] known
+        known.resize(5)
+        known[0], known[1], known[2] = split.kind, split.index, split.value
+        known[3], known[4] = split.slope, gap
+        return self.program.model.memory.note_split(self.program.certificates.place, known)
+
+
+cdef size_t _place_of(Node* node) noexcept nogil:
+    """A hash of the node's depth and of the branch that made it."""
+    cdef double value = node.branch.value + 0.0  # -0 becomes 0
+    cdef long long bits = 0
+    memcpy(&bits, &value, sizeof(double))
+    return _mix(_mix(_mix(_mix(0, bits), node.depth), node.branch.kind), node.branch.index)
+
+
+cdef inline unsigned long long _mix(unsigned long long key, long long part) noexcept nogil:
+    key = (key + part + 1) * 0x9E3779B97F4A7C15ULL
+    return key ^ (key >> 32)

@@ -14,26 +14,31 @@ cdef int LOWER_CLIPS = 6  # along the boundary of least N, which the envelope fo
 
 cdef class Sketcher:
     def __init__(self, Model model):
+        self.model = model
+
+    cdef bint prepare(self) except -1 nogil:
+        """Sum the rows. False if the bounds are too wide for a sketch."""
         cdef int r, j
         cdef double size = 0, limit, sign
-        self.model = model
+        cdef bint is_usable = True
         cdef vector[double] signs
-        self.load.resize(model.n)
-        signs.resize(model.matrix.rows)
-        for r in range(model.m):
-            sign = 1 if model.row_upper[r] < INFINITY else -1
-            limit = model.row_upper[r] if sign > 0 else -model.row_lower[r]
+        self.capacity = 0
+        self.load.assign(self.model.n, 0)
+        signs.resize(self.model.matrix.rows)
+        for r in range(self.model.m):
+            sign = 1 if self.model.row_upper[r] < INFINITY else -1
+            limit = self.model.row_upper[r] if sign > 0 else -self.model.row_lower[r]
             if limit < INFINITY:
                 signs[r] = sign
                 self.capacity, size = self.capacity + limit, size + fabs(limit)
-        model.matrix.add_rows(signs.data(), self.load.data())
-        self.is_usable = True
-        for j in range(model.n):
-            size += max(-model.lower[j], model.upper[j])
-            self.is_usable &= model.upper[j] - model.lower[j] < 1e6
-        self.capacity += 1e-15 * model.m * size  # entries are below 2, so this covers the sums
+        self.model.matrix.add_rows(signs.data(), self.load.data())
+        for j in range(self.model.n):
+            size += max(-self.model.lower[j], self.model.upper[j])
+            is_usable &= self.model.upper[j] - self.model.lower[j] < 1e6
+        self.capacity += 1e-15 * self.model.m * size  # entries are below 2, so this covers the sums
+        return is_usable
 
-    cdef int look_at(self, int row) except -1:
+    cdef int look_at(self, int row) except -1 nogil:
         """Take the ratio whose numerator is this row."""
         self.n.assign(self.model.n, 0)
         self.d.assign(self.model.n, 0)
@@ -42,7 +47,7 @@ cdef class Sketcher:
         self.n_constant, self.d_constant = self.model.offset[row], self.model.offset[row + 1]
         return 0
 
-    cdef double least_along(self, const double* slope) except? -1:
+    cdef double least_along(self, const double* slope) except? -1 nogil:
         """A lower bound on a sum of the model's rows."""
         cdef Point where
         cdef double size = 0
@@ -57,7 +62,7 @@ cdef class Sketcher:
         cdef double least = self.least(1, 0, &where)
         return least - 1e-6 * (size + fabs(least))
 
-    cdef void sketch(self, Polygon* polygon) noexcept:
+    cdef void sketch(self, Polygon* polygon) noexcept nogil:
         """Clip the polygon of the ratio that is being looked at."""
         cdef Point chain[16]
         cdef double worth[16]  # of looking between a point of the chain and the next
@@ -90,7 +95,7 @@ cdef class Sketcher:
         if right.d - left.d > 1e-9 * right.d:
             self._clip(polygon, -1, (right.n - left.n) / (right.d - left.d))
 
-    cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept:
+    cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept nogil:
         """Dinkelbach's iteration on sign * t."""
         cdef Point found
         cdef double bound, t = start.t
@@ -105,13 +110,13 @@ cdef class Sketcher:
         clip(polygon, sign, -sign * t, bound)
         return start
 
-    cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept:
+    cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept nogil:
         cdef Point found
         simplify(polygon, CAPACITY - 2)
         clip(polygon, a, b, self.least(a, b, &found))
         return found
 
-    cdef double least(self, double a, double b, Point* where) noexcept:
+    cdef double least(self, double a, double b, Point* where) noexcept nogil:
         """A lower bound on a N + b D, and roughly where it is met.
 
         Any price on the row gives a bound. The dual is concave in it, and piecewise linear.
@@ -151,7 +156,7 @@ cdef class Sketcher:
         where.t = where.n / where.d
         return best
 
-    cdef void _drop_idle(self, double a, double b, double price) noexcept:
+    cdef void _drop_idle(self, double a, double b, double price) noexcept nogil:
         """From this price up, a variable that rests at zero and adds load stays there."""
         cdef int j, kept = 0
         self.floor = price
@@ -164,7 +169,7 @@ cdef class Sketcher:
             )
         self.active.resize(kept)
 
-    cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept:
+    cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept nogil:
         cdef double n = self.n_constant, d = self.d_constant, load = 0, x, cost
         cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.capacity)
         cdef int j

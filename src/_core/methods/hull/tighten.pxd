@@ -18,8 +18,8 @@ cdef class Tightener:
     cdef vector[Target] targets
     cdef vector[double] seen  # (N, D) of every ratio at each LP point of this round
 
-    cdef int aim(self) except -1
-    cdef bint tighten(self) except -1
-    cdef Target _take_nearest(self) noexcept
-    cdef bint _support(self, int k, double a, double b) except -1
-    cdef int _remember(self) except -1
+    cdef int aim(self) except -1 nogil
+    cdef bint tighten(self) except -1 nogil
+    cdef Target _take_nearest(self) noexcept nogil
+    cdef bint _support(self, int k, double a, double b) except -1 nogil
+    cdef int _remember(self) except -1 nogil

@@ -6,7 +6,7 @@ off can raise the bound, so they are the targets.
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.methods.hull.columns cimport SEATS, PolygonColumns, Ratio
+from sumratios._core.methods.hull.columns cimport SEATS, Ratio
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, extent
@@ -23,29 +23,28 @@ cdef class Tightener:
     def __init__(self, HullProgram program):
         self.program = program
 
-    cdef int aim(self) except -1:
+    cdef int aim(self) except -1 nogil:
         """Choose the next round's targets from the solution that the LP still holds."""
-        cdef PolygonColumns columns = self.program.columns
         cdef Ratio* ratio
         cdef int k, seat
         cdef double largest = 0
         self.targets.clear()
         self.seen.clear()
         self._remember()
-        for k in range(<int>columns.ratios.size()):
-            largest = max(largest, columns.error(k))
-        for k in range(<int>columns.ratios.size()):
-            if columns.error(k) <= LEAST_ERROR * largest:
+        for k in range(<int>self.program.columns.ratios.size()):
+            largest = max(largest, self.program.columns.error(k))
+        for k in range(<int>self.program.columns.ratios.size()):
+            if self.program.columns.error(k) <= LEAST_ERROR * largest:
                 continue
-            ratio = &columns.ratios[k]
+            ratio = &self.program.columns.ratios[k]
             for seat in range(SEATS):
-                if columns.share(k, seat) > LEAST_SHARE:
+                if self.program.columns.share(k, seat) > LEAST_SHARE:
                     self.targets.push_back(
-                        Target(k, ratio.seat[seat], columns.lp_point(k), ratio.tilt)
+                        Target(k, ratio.seat[seat], self.program.columns.lp_point(k), ratio.tilt)
                     )
         return 0
 
-    cdef bint tighten(self) except -1:
+    cdef bint tighten(self) except -1 nogil:
         """One round of clips. False if no point below the cutoff is left."""
         cdef Target target
         cdef double a, b
@@ -56,7 +55,7 @@ cdef class Tightener:
                 return False
         return True
 
-    cdef Target _take_nearest(self) noexcept:
+    cdef Target _take_nearest(self) noexcept nogil:
         """The target that the latest LP point has come closest to: it takes the fewest pivots."""
         cdef double* latest = &self.seen[self.seen.size() - 2 * self.program.columns.ratios.size()]
         cdef double a, b, low, high, distance, least = INFINITY
@@ -75,19 +74,20 @@ cdef class Tightener:
         self.targets.erase(self.targets.begin() + best)
         return target
 
-    cdef bint _support(self, int k, double a, double b) except -1:
-        cdef size_t point, stride = 2 * self.program.columns.ratios.size()
+    cdef bint _support(self, int k, double a, double b) except -1 nogil:
+        cdef size_t point = 2 * k, stride = 2 * self.program.columns.ratios.size()
         cdef double low, high
         low, high = extent(&self.program.columns.ratios[k].polygon, a, b)
-        for point in range(2 * k, self.seen.size() if high - low < INFINITY else 0, stride):
+        while point < self.seen.size() and high - low < INFINITY:
             if a * self.seen[point] + b * self.seen[point + 1] - low <= LEAST_DEPTH * (high - low):
                 return True
+            point += stride
         cdef Outcome outcome = self.program.support(k, a, b)
         if outcome == OPTIMAL:
             self._remember()
         return outcome != INFEASIBLE
 
-    cdef int _remember(self) except -1:
+    cdef int _remember(self) except -1 nogil:
         cdef size_t k
         cdef int row
         for k in range(self.program.columns.ratios.size()):
@@ -97,7 +97,7 @@ cdef class Tightener:
         return 0
 
 
-cdef (double, double) _direction(const Polygon* polygon, Target target) noexcept:
+cdef (double, double) _direction(const Polygon* polygon, Target target) noexcept nogil:
     """The (a, b) for which a N + b D is low at the target; not finite if there is none to try.
 
     It is chosen where the ranges of D and t are alike. There N / D is concave along the rising

@@ -5,6 +5,7 @@ from sumratios._core.methods.hull.columns cimport PolygonColumns
 from sumratios._core.methods.image.image cimport OuterModel
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.region.mip cimport IntegerRegion
+from sumratios._core.region.region cimport Listener
 from sumratios._core.search.pool cimport Node
 
 
@@ -16,7 +17,7 @@ cdef struct Plane:
     double s_low, s_high, rise_low, rise_high
 
 
-cdef class Cell:
+cdef class Cell(Listener):
     cdef IntegerOracle oracle
     cdef OuterModel outer
     cdef PolygonColumns columns

@@ -40,28 +40,25 @@ cdef class Cell:
         for _ in range(MOST_ROUNDS):
             mip.accuracy = max(self.oracle.incumbent.tolerance() / 4, 1e-12) / self.unit
             mip.cutoff = (self.oracle.incumbent.value - self.constant) / self.unit - mip.accuracy
-            mip.on_point, mip.on_bound = self._take_point, self._take_bound
-            try:
-                outcome = mip.minimise()
-            finally:
-                mip.on_point = mip.on_bound = None
+            outcome = mip.minimise_for(self)
             if outcome != OPTIMAL and outcome != INFEASIBLE:
                 return 0
-            self._take_bound()
+            self.on_bound()
             if outcome == OPTIMAL:
-                self._take_point()
+                self.on_point()
                 self.oracle.improve(mip)
             if outcome == INFEASIBLE or node.bound >= self.oracle.incumbent.cutoff():
                 return 0
             self._refine(mip.rows.data())
         return self._branch_at(mip.rows.data())
 
-    def _take_point(self):
+    cdef int on_point(self) except -1 nogil:
         self.oracle.known.add(self.mip.x.data(), self.mip.rows.data())
-        self.oracle.incumbent.offer(self.mip.x.data())
+        return self.oracle.incumbent.offer(self.mip.x.data())
 
-    def _take_bound(self):
+    cdef int on_bound(self) except -1 nogil:
         self.node.bound = max(self.node.bound, self.constant + self.unit * self.mip.proof)
+        return 0
 
     cdef int _add_plane(self, int i) except -1:
         cdef Polygon* polygon = &self.columns.ratios[i].polygon

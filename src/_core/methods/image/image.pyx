@@ -20,8 +20,10 @@ cdef class Image:
 
     def __reduce__(self):
         """Another process gets the outer polyhedron, and finds inner points of its own."""
-        frame = self.outer and [self.outer.centre, self.outer.unit.back()]
-        return _restore, (self.model, self.cuts, self.linear_low, self.linear_high, frame)
+        cdef Image known = self.view()
+        known._exchange()
+        bounds = known.linear_low, known.linear_high
+        return _restore, (self.model, known.cuts, *bounds, known.common_frame)
 
     def adopt(self, Image earlier):
         """Take over a similar problem's latest inner points, as far as they are still feasible."""
@@ -43,22 +45,72 @@ cdef class Image:
         cdef vector[double] slope = [form.get(row, 0) for row in rows]
         self.add_cut(slope.data(), least)
 
-    cdef int add_cut(self, const double* slope, double level) except -1:
+    cdef Image view(self):
+        """An image for one thread, which is empty until it synchronises."""
+        cdef Image view = Image(self.model)
+        view.shared, view.linear_low = self, -INFINITY
+        return view
+
+    cdef int synchronise(self) except -1 nogil:
+        """Give the shared image what this view has found, and take what the others have."""
+        cdef size_t k, first = self.cuts.size()
+        cdef vector[double] centre
+        self._exchange()
+        if self.outer is not None:
+            for k in range(first, self.cuts.size()):
+                self.outer.add_cut(self.cuts[k].data(), self.cuts[k].back())
+        elif not self.common_frame.empty():
+            centre = self.common_frame
+            centre.pop_back()
+            self.frame(centre, self.common_frame.back())
+        return 0
+
+    cdef int _exchange(self) except -1 nogil:
+        cdef size_t k, own = self.cuts.size()
+        with nogil:
+            self.shared.lock.lock()
+            try:
+                for k in range(self.common_cuts, self.shared.cuts.size()):
+                    self.cuts.push_back(self.shared.cuts[k])
+                for k in range(self.common_cuts, own):
+                    self.shared.cuts.push_back(self.cuts[k])
+                self.common_cuts = self.cuts.size()
+                _exchange_points(self.relaxed, self.shared.relaxed, &self.common_relaxed)
+                _exchange_points(self.integral, self.shared.integral, &self.common_integral)
+                self.shared.has_ceiling |= self.has_ceiling
+                self.shared.knows_relaxation |= self.knows_relaxation
+                self.shared.linear_low = max(self.shared.linear_low, self.linear_low)
+                if self.shared.common_frame.empty():
+                    self.shared.common_frame = self.common_frame
+                self.has_ceiling = self.shared.has_ceiling
+                self.knows_relaxation = self.shared.knows_relaxation
+                self.linear_low, self.linear_high = self.shared.linear_low, self.shared.linear_high
+                self.common_frame = self.shared.common_frame
+            finally:
+                self.shared.lock.unlock()
+        return 0
+
+    cdef int share_frame(self) except -1 nogil:
+        """Make the outer model's frame that of all views, so that nodes can pass between them."""
+        self.common_frame = self.outer.centre
+        self.common_frame.push_back(self.outer.unit.back())
+        return self.synchronise()
+
+    cdef int add_cut(self, const double* slope, double level) except -1 nogil:
         """`slope` starts at the objective's first row."""
-        cdef Witness witness = self.model.witness
         cdef double total = 0, size = 0
         cdef int r
-        if witness is not None:
+        if self.model.witness is not None:
             for r in range(self.relaxed.width):
-                total += slope[r] * witness.rows[self.model.m + r]
-                size += fabs(slope[r]) * (fabs(witness.rows[self.model.m + r]) + 1e-3)
-            witness.check_level(total, level, size, "a cut of the image")
+                total += slope[r] * self.model.witness.rows[self.model.m + r]
+                size += fabs(slope[r]) * (fabs(self.model.witness.rows[self.model.m + r]) + 1e-3)
+            self.model.witness.check_level(total, level, size, "a cut of the image")
         self.cuts.resize(self.cuts.size() + 1)
         self.cuts.back().assign(slope, slope + self.relaxed.width)
         self.cuts.back().push_back(level)
         return 0 if self.outer is None else self.outer.add_cut(slope, level)
 
-    cdef int frame(self, vector[double] centre, double magnitude) except -1:
+    cdef int frame(self, vector[double] centre, double magnitude) except -1 with gil:
         """Set up the outer model around a point where the objective has about this magnitude."""
         cdef size_t k
         self.outer = OuterModel(self, centre, _power_of_two(magnitude))
@@ -66,7 +118,7 @@ cdef class Image:
             self.outer.add_cut(self.cuts[k].data(), self.cuts[k].back())
         return 0
 
-    cdef int frame_at(self, vector[double] rows) except -1:
+    cdef int frame_at(self, vector[double] rows) except -1 nogil:
         cdef double magnitude = self.model.magnitude(rows.data())
         rows.erase(rows.begin(), rows.begin() + self.model.m)
         return self.frame(rows, magnitude)
@@ -75,9 +127,30 @@ cdef class Image:
 def _restore(Model model, cuts, double linear_low, double linear_high, frame):
     cdef Image image = Image(model)
     image.cuts, image.linear_low, image.linear_high = cuts, linear_low, linear_high
-    if frame:
-        image.frame(frame[0], frame[1])
+    image.common_frame = frame
     return image
+
+
+cdef int _exchange_points(Mixture own, Mixture shared, int* common) except -1 nogil:
+    """Give each the other's points beyond the first `common`, and count them in."""
+    cdef int k, size = own.size
+    for k in range(common[0], shared.size):
+        _copy_point(shared, k, own)
+    for k in range(common[0], size):
+        _copy_point(own, k, shared)
+    common[0] = own.size
+    return 0
+
+
+cdef int _copy_point(Mixture source, int k, Mixture target) except -1 nogil:
+    cdef const double* rows = source.image(k) + source.model.m
+    if target.size == 0:
+        target.clear()
+    target.points.push_back(source.points[k])
+    target.images.insert(target.images.end(), rows, rows + source.width)
+    target.shares.push_back(0)
+    target.size += 1
+    return 0
 
 
 cdef class OuterModel(Model):
@@ -121,7 +194,7 @@ cdef class OuterModel(Model):
             self.check_witness("the image's box")
             self.witness.magnitude = large.witness.magnitude
 
-    cdef int add_cut(self, const double* slope, double level) except -1:
+    cdef int add_cut(self, const double* slope, double level) except -1 nogil:
         cdef SparseRow cut
         cdef double largest = 0, size = fabs(level)
         cdef int r
@@ -141,7 +214,7 @@ cdef class OuterModel(Model):
         self.cut_levels.push_back((level - 1e-15 * self.n * size) / largest)
         return 0
 
-    cdef bint admits(self, const double* y) noexcept:
+    cdef bint admits(self, const double* y) noexcept nogil:
         """Whether the cuts leave y, to the LPs' tolerance."""
         cdef double excess
         cdef size_t k, e
@@ -154,7 +227,7 @@ cdef class OuterModel(Model):
         return True
 
 
-cdef int _add_variable(OuterModel model, double low, double high, double unit) except -1:
+cdef int _add_variable(OuterModel model, double low, double high, double unit) except -1 nogil:
     cdef double centre = model.centre[model.unit.size()]
     cdef double blur = 0 if low == high == centre else 1e-14
     model.unit.push_back(unit)
@@ -163,5 +236,5 @@ cdef int _add_variable(OuterModel model, double low, double high, double unit) e
     return 0
 
 
-cdef inline double _power_of_two(double size) noexcept:
+cdef inline double _power_of_two(double size) noexcept nogil:
     return ldexp(1, ilogb(size)) if size > 1e-200 else 1

@@ -1,12 +1,12 @@
 from sumratios._core.methods.image.oracle cimport Oracle
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.points.rounding cimport Rounding
-from sumratios._core.region.region cimport Outcome, Region
+from sumratios._core.region.region cimport RAISED, Outcome, Region
 
 
 cdef class IntegerOracle(Oracle):
     cdef Descent polish
     cdef Rounding rounding
 
-    cdef int improve(self, Region answered) except -1
-    cdef Outcome _follow_gradient(self) except *
+    cdef int improve(self, Region answered) except -1 nogil
+    cdef Outcome _follow_gradient(self) except RAISED nogil

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.region.mip cimport IntegerRegion
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, Outcome
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, RAISED, Outcome
 from sumratios._core.region.whole cimport linear_region
 from sumratios._core.search.incumbent cimport Incumbent
 
@@ -22,35 +22,34 @@ cdef class IntegerOracle(Oracle):
         if self.model.integers.size() < <size_t>self.model.n:
             self.polish = Descent(linear_region(self.model, clock), incumbent)
 
-    cdef Outcome ask(self) except *:
-        cdef Region region = self.region
+    cdef Outcome ask(self) except RAISED with gil:
         self.learn_incumbent()
         if self.known.size:
-            self.known.write_point(self.known.lowest(self.slope.data()), region.start)
-        region.on_point = self._take_point
+            self.known.write_point(self.known.lowest(self.slope.data()), self.region.start)
+        self.region.listener = <void*>self
         try:
             return Oracle.ask(self)
         except (Halt, KeyboardInterrupt):  # a MIP that stops early still proves something
-            if region.proof > -INFINITY:
-                self.image.add_cut(&self.slope[self.model.m], self.size * region.proof)
+            if self.region.proof > -INFINITY:
+                self.image.add_cut(&self.slope[self.model.m], self.size * self.region.proof)
             raise
         finally:
-            region.on_point = None
+            self.region.listener = NULL
 
-    def _take_point(self):
-        Oracle.use_answer(self)
+    cdef int on_point(self) except -1 nogil:
+        return Oracle.use_answer(self)
 
-    cdef int use_answer(self) except -1:
+    cdef int use_answer(self) except -1 nogil:
         Oracle.use_answer(self)
         return self.improve(self.region)
 
-    cdef int improve(self, Region answered) except -1:
+    cdef int improve(self, Region answered) except -1 nogil:
         """Look near a MIP's point. The LP also mends what only the MIP's tolerance allows."""
         if self.polish is not None:
             self.polish.with_integers_fixed(answered.x)
         return self.rounding.round_point(answered.x.data(), False)
 
-    cdef Outcome descend(self) except *:
+    cdef Outcome descend(self) except RAISED nogil:
         """A hard MIP is cut short here, since the next gradient may be a better one."""
         (<IntegerRegion>self.region).node_limit = DESCENT_NODES
         try:
@@ -58,7 +57,7 @@ cdef class IntegerOracle(Oracle):
         finally:
             (<IntegerRegion>self.region).node_limit = INT_MAX
 
-    cdef Outcome _follow_gradient(self) except *:
+    cdef Outcome _follow_gradient(self) except RAISED nogil:
         """From point to point, after the gradient at the relaxation's optimum."""
         cdef Outcome outcome = FAILED
         cdef double before = INFINITY

@@ -7,4 +7,4 @@ cdef class Majorant(Landscape):
     cdef vector[double] at  # the rows where it touches the objective
     cdef vector[double] balance  # k for each ratio
 
-    cdef int touch(self, vector[double]& rows, Mixture known) except -1
+    cdef int touch(self, vector[double]& rows, Mixture known) except -1 nogil

@@ -14,7 +14,7 @@ cdef double LEAN = 0.1  # the weight of all known points, beside the one in use
 
 
 cdef class Majorant(Landscape):
-    cdef int touch(self, vector[double]& rows, Mixture known) except -1:
+    cdef int touch(self, vector[double]& rows, Mixture known) except -1 nogil:
         """Choose each k by where the known points lie, and most by the one that is in use."""
         cdef int i, k, r
         cdef double t, in_u, in_s, share
@@ -33,7 +33,7 @@ cdef class Majorant(Landscape):
             self.balance.push_back(sqrt(in_u / in_s))
         return 0
 
-    cdef double value(self, const double* rows) noexcept:
+    cdef double value(self, const double* rows) noexcept nogil:
         cdef double total = rows[self.model.linear_row], t, u, stretch, skew
         cdef int i, r
         for i in range(self.model.p):
@@ -46,7 +46,7 @@ cdef class Majorant(Landscape):
             total += self.model.weight[i] * t + u + skew * skew / (4 * stretch)
         return total
 
-    cdef void gradient(self, const double* rows, double* slope) noexcept:
+    cdef void gradient(self, const double* rows, double* slope) noexcept nogil:
         cdef double t, u, stretch, skew, by_u, by_s
         cdef int i, r
         for i in range(self.model.p):

@@ -3,6 +3,8 @@
 The region is only ever asked for a direction. The tree runs in the 2p + 1 dimensions of the image.
 """
 
+import sys
+
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
@@ -13,7 +15,7 @@ from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.methods.image.oracle cimport Oracle
 from sumratios._core.methods.image.outer_hull cimport OuterHull
 from sumratios._core.model.model cimport Model
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome, Region
 from sumratios._core.region.whole cimport is_large, linear_region
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
@@ -25,10 +27,23 @@ cdef int MOST_DIMENSIONS = 25  # the cuts grow sixfold with each ratio
 cdef double FAR = 1e7  # of a scaled denominator
 
 
-def has_an_image(Model model):
+cpdef bint has_an_image(Model model) except -1 nogil:
     """Whether the image has fewer dimensions than a region that is costly to optimise over."""
-    is_costly = model.has_integers or is_large(model)
-    return is_costly and 0 < 2 * model.p < min(model.n, MOST_DIMENSIONS) and not model.has_caps
+    if not (0 < 2 * model.p < min(model.n, MOST_DIMENSIONS) and model.caps.empty()):
+        return False
+    return not model.integers.empty() or is_large(model)
+
+
+cdef Relaxation new_survey(
+    Model model, Incumbent incumbent, Clock clock, Region region, Image image
+):
+    return Survey(model, incumbent, clock, region, image=image)
+
+
+cdef Relaxation new_image_search(
+    Model model, Incumbent incumbent, Clock clock, Region region, Image image
+):
+    return ImageSearch(model, incumbent, clock, region, image=image)
 
 
 cdef class Survey(Relaxation):
@@ -43,30 +58,40 @@ cdef class Survey(Relaxation):
     ):
         """`region` may be a warm one without integrality."""
         Relaxation.__init__(self, model, incumbent, clock)
-        self.image = image
-        self.relaxed = Oracle(image, region or linear_region(model, clock), incumbent)
-        if model.has_integers:
+        self.image = image.view()
+        self.relaxed = Oracle(self.image, region or linear_region(model, clock), incumbent)
+        if not model.integers.empty():
             if any([model.ranges[term].d_high > FAR for term in range(model.p)]):
                 raise GiveWay  # far out, the slopes that matter are below a MIP's tolerances
-            self.integral = IntegerOracle(image, incumbent, clock)
+            self.integral = IntegerOracle(self.image, incumbent, clock)
 
     def spare_region(self):
         return None if self.relaxed.is_fenced else self.relaxed.region
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
+        cdef bint is_done = False
+        self.image.synchronise()
         try:
-            return self._advance(node)
-        except (Halt, KeyboardInterrupt):
-            if self.integral is not None:
-                node.bound = max(node.bound, bound_by_cuts(self.image))
-            raise
-
-    cdef int _bound_relaxation(self, Node* root) except -1:
-        if self.integral is not None:
-            root.bound = max(root.bound, bound_relaxation(self.image, self.relaxed.region))
+            self._advance(node)
+            is_done = True
+        finally:  # an `except` clause would need the GIL at every node
+            self.image.synchronise()
+            if not is_done and self.integral is not None:
+                self._bound_if_halted(node)
         return 0
 
-    cdef int _advance(self, Node* node) except -1:
+    cdef int _bound_if_halted(self, Node* node) except -1 with gil:
+        if isinstance(sys.exc_info()[1], (Halt, KeyboardInterrupt)):
+            node.bound = max(node.bound, bound_by_cuts(self.image))
+        return 0
+
+    cdef int _bound_relaxation(self, Node* root) except -1 nogil:
+        if self.integral is not None:
+            with gil:
+                root.bound = max(root.bound, bound_relaxation(self.image, self.relaxed.region))
+        return 0
+
+    cdef int _advance(self, Node* node) except -1 nogil:
         cdef Outcome outcome = self.relaxed.descend()
         if outcome != INFEASIBLE and self.integral is not None:
             self._bound_relaxation(node)
@@ -84,58 +109,60 @@ cdef class ImageSearch(Survey):
     cdef OuterHull hull
     cdef double start_cutoff  # when its descent began
 
-    cdef int _advance(self, Node* node) except -1:
+    cdef int _advance(self, Node* node) except -1 nogil:
         if self.image.outer is None:
             if self.integral is not None:
                 Survey._advance(self, node)
             if node.bound >= self.incumbent.cutoff() or not self._frame(node):
                 return 0
         if self.hull is None:
-            self.hull = OuterHull(self.relaxed, self.integral)
+            with gil:
+                self.hull = OuterHull(self.relaxed, self.integral)
             self.plunge = self.hull.plunge
         return self.hull.bound(node)
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 nogil:
         return Survey.miss(self, node) if self.hull is None else self.hull.miss(node)
 
-    cdef Outcome _descend(self) except *:
+    cdef Outcome _descend(self) except RAISED with gil:
         """From a poor point, a wide LP brings in columns that the optimum never needs. So it
         starts afresh whenever another method has found a better one.
         """
         while True:
             self.start_cutoff = self.incumbent.cutoff()
-            self.relaxed.region.on_growth = self._compare
+            self.relaxed.region.listener = <void*>self
             try:
                 return self.relaxed.descend()
             except Overtaken:
                 region = linear_region(self.model, self.clock)
                 self.relaxed = Oracle(self.image, region, self.incumbent)
             finally:
-                self.relaxed.region.on_growth = None
+                self.relaxed.region.listener = NULL
 
-    def _compare(self):
-        if self.incumbent.value < self.start_cutoff and self.incumbent.finder != seat.method:
-            raise Overtaken
+    cdef int on_growth(self) except -1 nogil:
+        if self.incumbent.value < self.start_cutoff:
+            with gil:
+                if self.incumbent.finder != seat.method:
+                    raise Overtaken
+        return 0
 
-    cdef bint _frame(self, Node* root) except -1:
+    cdef bint _frame(self, Node* root) except -1 nogil:
         """Centre the outer model at the relaxation's optimum. False if there is none."""
-        cdef Model model = self.model
-        cdef Image image = self.image
-        cdef Outcome outcome = self._descend() if image.relaxed.size == 0 else OPTIMAL
-        cdef Oracle oracle = self.relaxed
+        cdef Outcome outcome = self._descend() if self.image.relaxed.size == 0 else OPTIMAL
         cdef vector[double] centre
-        oracle.learn_incumbent()
+        self.relaxed.learn_incumbent()
         if outcome == INFEASIBLE:
             root.bound = INFINITY
-        if not image.relaxed.rest_on_best(oracle.objective):
+        if not self.image.relaxed.rest_on_best(self.relaxed.objective):
             return False
-        centre = image.relaxed.rows if self.incumbent.x.empty() else self.incumbent.rows
-        if image.linear_low == -INFINITY:
-            oracle.slope.assign(model.matrix.rows, 0)
-            oracle.slope[model.linear_row] = 1
-            oracle.ask()
-            image.linear_low = oracle.least
-        oracle.recall_cuts()
+        centre = self.image.relaxed.rows if self.incumbent.x.empty() else self.incumbent.rows
+        if self.image.linear_low == -INFINITY:
+            self.relaxed.slope.assign(self.model.matrix.rows, 0)
+            self.relaxed.slope[self.model.linear_row] = 1
+            self.relaxed.ask()
+            self.image.linear_low = self.relaxed.least
+        self.relaxed.recall_cuts()
         self._bound_relaxation(root)
-        image.frame_at(centre)
+        self.image.frame_at(centre)
+        self.image.share_frame()
         return True

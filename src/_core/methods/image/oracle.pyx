@@ -2,10 +2,10 @@
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.methods.hull.sketch cimport Sketcher
+from sumratios._core.model.matrix cimport SparseRow, add_entry
 from sumratios._core.points.descent cimport aim
 from sumratios._core.points.mixture cimport along
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 from sumratios._core.region.working_set cimport suits_lazy_columns
 
 cdef int MOST_STEPS = 30  # of one descent, or one separation
@@ -23,39 +23,40 @@ cdef class Oracle:
         self.model, self.region, self.incumbent, self.image = image.model, region, incumbent, image
         self.known = image.relaxed
         self.objective, self.majorant = Landscape(self.model), Majorant(self.model)
+        self.sketcher = Sketcher(self.model)
         self.slope.resize(self.model.matrix.rows)
 
-    cdef bint is_exact(self) noexcept:
+    cdef bint is_exact(self) noexcept nogil:
         """Whether its points, and their combinations, are feasible."""
         return self.model.integers.empty() or self.incumbent.is_relaxed
 
-    cdef Outcome ask(self) except *:
-        cdef Region region = self.region
+    cdef Outcome ask(self) except RAISED nogil:
         cdef double magnitude = self.incumbent.magnitude * (self.slope[self.model.linear_row] != 0)
-        self.size = aim(region, self.slope.data(), magnitude)
-        region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
-        cdef Outcome outcome = region.minimise()
+        self.size = aim(self.region, self.slope.data(), magnitude)
+        self.region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
+        cdef Outcome outcome = self.region.minimise()
         if outcome == UNBOUNDED and self._fence():
-            outcome = region.minimise()
-        self.least = self.size * region.proof if outcome == OPTIMAL else -INFINITY
+            outcome = self.region.minimise()
+        self.least = self.size * self.region.proof if outcome == OPTIMAL else -INFINITY
         if self.least > -INFINITY:
             self.least -= 1e-15 * fabs(self.least)
             self.image.add_cut(&self.slope[self.model.m], self.least)
-            if region.proof_weights() != NULL:
-                self.model.memory.note(region.proof_weights()[0])
+            if self.region.proof_weights() != NULL:
+                self.model.memory.note(self.region.proof_weights()[0], 0)
         if outcome == OPTIMAL:
             self.use_answer()
+        self.image.synchronise()
         if outcome == INFEASIBLE and not self.incumbent.x.empty():
             return FAILED
         return outcome
 
-    cdef int use_answer(self) except -1:
+    cdef int use_answer(self) except -1 nogil:
         self.known.add(self.region.x.data(), self.region.rows.data())
         if self.model.objective(self.region.rows.data()) < self.incumbent.value:
             self.incumbent.offer(self.region.x.data())
         return 0
 
-    cdef int recall_cuts(self) except -1:
+    cdef int recall_cuts(self) except -1 nogil:
         cdef vector[double] weights
         cdef double level
         cdef size_t k
@@ -69,55 +70,52 @@ cdef class Oracle:
                     self.model.memory.keep(k)
         return 0
 
-    cdef int learn_incumbent(self) except -1:
+    cdef int learn_incumbent(self) except -1 nogil:
         if not self.incumbent.x.empty():
             self.known.add(self.incumbent.x.data(), self.incumbent.rows.data())
         return 0
 
-    cdef Outcome descend(self) except *:
+    cdef Outcome descend(self) except RAISED nogil:
         """Frank-Wolfe steps from the best known point."""
-        cdef Mixture known = self.known
         cdef Outcome outcome = self._find_start()
         cdef double accuracy, promised = INFINITY
         cdef int _
         for _ in range(MOST_STEPS if outcome == OPTIMAL else 0):
-            accuracy = ROUGH * self.model.magnitude(known.rows.data())
+            accuracy = ROUGH * self.model.magnitude(self.known.rows.data())
             if self.is_exact():
                 accuracy = min(accuracy, self.incumbent.tolerance() / 10)
-            known.descend(self.objective, accuracy / 4, MOST_SHIFTS)
+            self.known.descend(self.objective, accuracy / 4, MOST_SHIFTS)
             self._offer_combination()
             self.region.clock.tick()
             if promised <= accuracy:
                 break
-            self.slope = known.slope
-            promised = along(self.model, self.slope.data(), known.rows.data())
+            self.slope = self.known.slope
+            promised = along(self.model, self.slope.data(), self.known.rows.data())
             if self.ask() != OPTIMAL:
                 break
             promised -= along(self.model, self.slope.data(), self.region.rows.data())
         return outcome
 
-    cdef Outcome _find_start(self) except *:
+    cdef Outcome _find_start(self) except RAISED nogil:
         """Rest on a point where the objective is defined: try low N, low D, then high D."""
-        cdef Model model = self.model
-        cdef vector[double] guess
+        cdef Outcome outcome
         cdef int attempt, i
         cdef double depth
         self.learn_incumbent()
         for attempt in range(3):
             if self.known.rest_on_best(self.objective):
                 return OPTIMAL
-            for i in range(model.p):
-                depth = model.depth(i)
-                if model.ranges[i].d_low == 0 and model.ranges[i].d_high < INFINITY:
-                    depth = model.ranges[i].d_high / 2  # so that like ratios get like slopes
-                self.slope[model.m + 2 * i] = (attempt == 0) * model.weight[i] / depth
-                self.slope[model.m + 2 * i + 1] = (attempt == 1) - (attempt == 2)
-            self.slope[model.linear_row] = attempt == 0
-            if attempt == 0 and model.memory.guess is not None:
-                guess = model.memory.guess
-                model.evaluate(guess.data(), self.x)
-                if model.objective(self.x.data()) < INFINITY:
-                    model.gradient(self.x.data(), self.slope.data())
+            for i in range(self.model.p):
+                depth = self.model.depth(i)
+                if self.model.ranges[i].d_low == 0 and self.model.ranges[i].d_high < INFINITY:
+                    depth = self.model.ranges[i].d_high / 2  # so that like ratios get like slopes
+                self.slope[self.model.m + 2 * i] = (attempt == 0) * self.model.weight[i] / depth
+                self.slope[self.model.m + 2 * i + 1] = (attempt == 1) - (attempt == 2)
+            self.slope[self.model.linear_row] = attempt == 0
+            if attempt == 0 and not self.model.memory.guess.empty():
+                self.model.evaluate(self.model.memory.guess.data(), self.x)
+                if self.model.objective(self.x.data()) < INFINITY:
+                    self.model.gradient(self.x.data(), self.slope.data())
             outcome = self.ask()
             if outcome == INFEASIBLE:
                 return INFEASIBLE
@@ -125,33 +123,31 @@ cdef class Oracle:
                 self.ask()
         return OPTIMAL if self.known.rest_on_best(self.objective) else FAILED
 
-    cdef bint _reward_idle_denominators(self) noexcept:
+    cdef bint _reward_idle_denominators(self) noexcept nogil:
         """Tilt the slope toward those that the last answer left at zero. False if it left none.
 
         That takes far fewer pivots than the way to the greatest denominators.
         """
-        cdef Model model = self.model
         cdef const double* rows = self.region.rows.data()
         cdef double level = 0
         cdef bint is_tilted = False
         cdef int i, r
-        for i in range(model.p):
-            r = model.m + 2 * i
+        for i in range(self.model.p):
+            r = self.model.m + 2 * i
             if rows[r + 1] > IDLE:
-                level = max(level, 2 * fabs(model.weight[i] * rows[r] / rows[r + 1]))
-        for i in range(model.p if level else 0):
-            r = model.m + 2 * i
-            if rows[r + 1] <= IDLE and model.weight[i]:
-                self.slope[r + 1], is_tilted = -level / model.weight[i] * self.slope[r], True
+                level = max(level, 2 * fabs(self.model.weight[i] * rows[r] / rows[r + 1]))
+        for i in range(self.model.p if level else 0):
+            r = self.model.m + 2 * i
+            if rows[r + 1] <= IDLE and self.model.weight[i]:
+                self.slope[r + 1], is_tilted = -level / self.model.weight[i] * self.slope[r], True
         return is_tilted
 
-    cdef Separation separate(self, vector[double]& rows) except *:
+    cdef Separation separate(self, vector[double]& rows) except ABANDONED nogil:
         """Cut off a point of the outer polyhedron that is below the cutoff.
 
         A convex majorant that touches the objective there is higher on all known points. Its
         gradient where it is least among them separates them from the point.
         """
-        cdef Mixture known = self.known
         cdef double value = self.model.objective(rows.data()), height, room, slack
         cdef int _
         if self._bound_denominators(rows.data()):
@@ -160,26 +156,28 @@ cdef class Oracle:
             self.learn_incumbent()
             if not value < self.incumbent.cutoff():
                 return SEPARATED
-            if not known.rest_on_best(self.objective) and self._find_start() != OPTIMAL:
+            if not self.known.rest_on_best(self.objective) and self._find_start() != OPTIMAL:
                 return STALLED
-            self.majorant.touch(rows, known)
-            known.rest_on_best(self.majorant)
-            slack = known.descend(self.majorant, (self.incumbent.value - value) / 20, MOST_SHIFTS)
-            height = self.majorant.value(known.rows.data())
+            self.majorant.touch(rows, self.known)
+            self.known.rest_on_best(self.majorant)
+            slack = self.known.descend(
+                self.majorant, (self.incumbent.value - value) / 20, MOST_SHIFTS
+            )
+            height = self.majorant.value(self.known.rows.data())
             if height < self.incumbent.value:
                 if not self.is_exact():
                     if height < self.incumbent.cutoff() or height - slack <= value:
                         return SURROUNDED
                 elif height < self.incumbent.value - self.incumbent.tolerance() / 2:
                     height = self.incumbent.value
-                    known.descend(self.objective, self.incumbent.tolerance() / 40, MOST_SHIFTS)
+                    self.known.descend(self.objective, self.incumbent.tolerance() / 40, MOST_SHIFTS)
                     self._offer_combination()
                     if not self.incumbent.value < height:
                         return STALLED
                     continue
-            self.slope = known.slope
+            self.slope = self.known.slope
             height = along(self.model, self.slope.data(), rows.data())
-            room = along(self.model, self.slope.data(), known.rows.data()) - slack - height
+            room = along(self.model, self.slope.data(), self.known.rows.data()) - slack - height
             if not room > 0:
                 return STALLED if self.is_exact() else SURROUNDED
             if self.ask() != OPTIMAL:
@@ -190,7 +188,7 @@ cdef class Oracle:
                 return STALLED  # the answer holds no new point, and its proof is too weak
         return SEPARATED if self.least > height else STALLED
 
-    cdef bint _bound_denominators(self, const double* rows) except -1:
+    cdef bint _bound_denominators(self, const double* rows) except -1 nogil:
         """Cut off a point whose denominators are far beyond all known ones, by their sum.
 
         The majorant's cuts would tilt its ratios, again and again, and leave it as far out.
@@ -211,24 +209,30 @@ cdef class Oracle:
         self.image.has_ceiling = True
         return (self._sketch_ceiling() or self.ask() == OPTIMAL) and self.least > 0.9 * height
 
-    cdef bint _sketch_ceiling(self) except -1:
+    cdef bint _sketch_ceiling(self) except -1 nogil:
         """Without an LP, which would need many columns of a wide region that no other one will."""
         if not suits_lazy_columns(self.model):
             return False
-        cdef Sketcher sketcher = Sketcher(self.model)
-        self.least = sketcher.least_along(self.slope.data()) if sketcher.is_usable else -INFINITY
+        self.least = -INFINITY
+        if self.sketcher.prepare():
+            self.least = self.sketcher.least_along(self.slope.data())
         if not self.least > -LOOSEST_CEILING * self.model.p:
             return False
         self.image.add_cut(&self.slope[self.model.m], self.least)
         return True
 
-    cdef int _offer_combination(self) except -1:
+    cdef int _offer_combination(self) except -1 nogil:
         if self.is_exact() and self.model.objective(self.known.rows.data()) < self.incumbent.value:
             self.known.write_combination(self.x)
             self.incumbent.offer(self.x.data())
         return 0
 
-    cdef bint _fence(self) except -1:
+    cdef int _require(self, int row, double sign, double lower) except -1 nogil:
+        cdef SparseRow weights
+        add_entry(weights, row, sign)
+        return self.region.require_sum(weights, lower)
+
+    cdef bint _fence(self) except -1 nogil:
         """Keep the region within the outer model's box, where it would reach to infinity."""
         if self.is_fenced or self.image.outer is None:
             return False
@@ -240,8 +244,8 @@ cdef class Oracle:
             centre, unit = self.image.outer.centre[k], self.image.outer.unit[k]
             if low == -INFINITY and self.image.outer.lower[k] > -INFINITY:
                 low = centre + 1.01 * unit * self.image.outer.lower[k]
-                self.region.require({self.model.m + k: 1}, low)
+                self._require(self.model.m + k, 1, low)
             if high == INFINITY and self.image.outer.upper[k] < INFINITY:
                 high = centre + 1.01 * unit * self.image.outer.upper[k]
-                self.region.require({self.model.m + k: -1}, -high)
+                self._require(self.model.m + k, -1, -high)
         return True

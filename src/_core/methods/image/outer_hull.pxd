@@ -1,8 +1,9 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.methods.hull.hull cimport Hull
+from sumratios._core.methods.image.image cimport OuterModel
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
-from sumratios._core.methods.image.oracle cimport Oracle, Separation
+from sumratios._core.methods.image.oracle cimport ABANDONED, Oracle, Separation
 from sumratios._core.search.incumbent cimport Incumbent
 
 
@@ -13,14 +14,15 @@ cdef class Scout(Incumbent):
     cdef vector[double] suspect  # or empty
     cdef double suspect_value
 
-    cdef void follow(self) noexcept
+    cdef void follow(self) noexcept nogil
 
 
 cdef class OuterHull(Hull):
+    cdef OuterModel outer  # its model
     cdef Scout scout
     cdef Oracle relaxed
     cdef IntegerOracle integral  # None without integers
     cdef int idle_cuts  # separations in the node in hand that gave no cut and no point
     cdef Separation verdict  # the worst in the node in hand
 
-    cdef Separation _examine_suspect(self) except *
+    cdef Separation _examine_suspect(self) except ABANDONED nogil

@@ -1,7 +1,6 @@
 """The hull method on the outer polyhedron, which is cut whenever it holds too good a point."""
 
 from sumratios._core.methods.image.cell cimport Cell
-from sumratios._core.methods.image.image cimport OuterModel
 from sumratios._core.methods.image.oracle cimport SEPARATED, STALLED
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Node, no_branch
@@ -16,19 +15,19 @@ cdef class Scout(Incumbent):
         self.model, self.real = model, real
         self.follow()
 
-    cdef void follow(self) noexcept:
+    cdef void follow(self) noexcept nogil:
         self.value, self.magnitude = self.real.value, self.real.magnitude
 
-    cpdef double tolerance(self) noexcept:
+    cdef double tolerance(self) noexcept nogil:
         return self.real.tolerance()
 
-    cpdef double cutoff(self) noexcept:
+    cdef double cutoff(self) noexcept nogil:
         return self.real.cutoff()
 
-    cdef double claim_cutoff(self) noexcept:
+    cdef double claim_cutoff(self) noexcept nogil:
         return self.real.claim_cutoff()
 
-    cdef bint offer(self, const double* x) except -1:
+    cdef bint offer(self, const double* x) except -1 nogil:
         self.model.evaluate(x, self.trial_rows)
         cdef double value = self.model.objective(self.trial_rows.data())
         if value < (self.cutoff() if self.suspect.empty() else self.suspect_value):
@@ -39,24 +38,24 @@ cdef class Scout(Incumbent):
 
 cdef class OuterHull(Hull):
     def __init__(self, Oracle relaxed, IntegerOracle integral):
-        self.relaxed, self.integral = relaxed, integral
+        self.relaxed, self.integral, self.outer = relaxed, integral, relaxed.image.outer
         self.scout = Scout(relaxed.image.outer, relaxed.incumbent)
         Hull.__init__(self, relaxed.image.outer, self.scout, relaxed.region.clock)
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         self.verdict, self.idle_cuts = SEPARATED, 0
         self.scout.follow()
         self.scout.suspect.clear()
         return Hull.bound(self, node)
 
-    cdef int _find_points(self, Node* node) except -1:
+    cdef int _find_points(self, Node* node) except -1 nogil:
         """The deeper a suspect lies, the more its cut takes with it."""
         self.program.lift_cutoff()
         if self.verdict == SEPARATED:
             self.program.descent.from_lp_point()
         return 0
 
-    cdef bint _refine_region(self) except -1:
+    cdef bint _refine_region(self) except -1 nogil:
         if self.scout.suspect.empty() or self.verdict == STALLED:
             return False
         cdef double value = self.scout.value
@@ -72,26 +71,26 @@ cdef class OuterHull(Hull):
         self.verdict = max(self.verdict, verdict)
         return verdict == SEPARATED
 
-    cdef Separation _examine_suspect(self) except *:
+    cdef Separation _examine_suspect(self) except ABANDONED nogil:
         """Ask the LP first, and the MIP only if the LP cannot cut it off."""
-        cdef OuterModel outer = self.model
         cdef int k, first = self.relaxed.model.m
         cdef vector[double] rows
-        if not outer.admits(self.scout.suspect.data()):  # another thread has cut it off
+        self.relaxed.image.synchronise()
+        if not self.outer.admits(self.scout.suspect.data()):  # another thread has cut it off
             return SEPARATED
-        rows.resize(first + outer.n)
-        for k in range(outer.n):
-            rows[first + k] = outer.centre[k] + outer.unit[k] * self.scout.suspect[k]
+        rows.resize(first + self.model.n)
+        for k in range(self.model.n):
+            rows[first + k] = self.outer.centre[k] + self.outer.unit[k] * self.scout.suspect[k]
         cdef double before = self.relaxed.incumbent.value
         cdef Separation verdict = self.relaxed.separate(rows)
         if verdict != SEPARATED and self.integral is not None:
             verdict = self.integral.separate(rows)
         if verdict == SEPARATED and not self.relaxed.incumbent.value < before:
-            if outer.admits(self.scout.suspect.data()):  # by less than the LPs can tell
+            if self.outer.admits(self.scout.suspect.data()):  # by less than the LPs can tell
                 return STALLED
         return verdict
 
-    cdef int _branch(self, Node* node) except -1:
+    cdef int _branch(self, Node* node) except -1 nogil:
         cdef size_t k
         Hull._branch(self, node)
         if self.verdict == SEPARATED or self.brancher.error > SPLIT_FIRST * self.program.gap:
@@ -101,6 +100,7 @@ cdef class OuterHull(Hull):
             if self.program.columns.ratios[k].polygon.is_open:
                 return 0
         if self.integral is not None:
-            Cell(self.integral, self.program.columns).settle(node)
+            with gil:
+                Cell(self.integral, self.program.columns).settle(node)
             node.strikes -= node.strikes > 0
         return 0

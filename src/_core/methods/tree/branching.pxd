@@ -18,6 +18,7 @@ cdef struct Split:
 cdef enum Verdict:
     CHOSEN
     NARROWED  # one side of a split is empty, and the domain holds the other
+    ABORTED  # never returned: it tells Cython of an exception
 cdef class Brancher:
     cdef Evaluator node
     cdef Pseudocosts pseudocosts, inferences
@@ -27,12 +28,12 @@ cdef class Brancher:
     cdef int open_splits
     cdef bint is_blind  # the last split mends no fault of the LP's point
 
-    cdef int list_candidates(self) except -1
-    cdef double _score(self, Split* split) noexcept
-    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept
-    cdef Verdict choose(self, Split* chosen, bint may_try) except *
-    cdef void apply(self, Split* split, bint up) noexcept
-    cdef Split _split_blindly(self) noexcept
-    cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1
-    cdef int _list(self, int variable, double value, double down, double up) except -1
-    cdef bint _try_side(self, Split* split, bint up) except -1
+    cdef int list_candidates(self) except -1 nogil
+    cdef double _score(self, Split* split) noexcept nogil
+    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept nogil
+    cdef Verdict choose(self, Split* chosen, bint may_try) except ABORTED nogil
+    cdef void apply(self, Split* split, bint up) noexcept nogil
+    cdef Split _split_blindly(self) noexcept nogil
+    cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1 nogil
+    cdef int _list(self, int variable, double value, double down, double up) except -1 nogil
+    cdef bint _try_side(self, Split* split, bint up) except -1 nogil

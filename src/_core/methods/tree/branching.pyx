@@ -25,31 +25,30 @@ cdef class Brancher:
         self.node, self.pseudocosts = node, Pseudocosts(node.lp.n)
         self.inferences = Pseudocosts(node.lp.n)
 
-    cdef int list_candidates(self) except -1:
+    cdef int list_candidates(self) except -1 nogil:
         """The best first, by their pseudocosts."""
-        cdef Evaluator node = self.node
         cdef Quotient* quotient
         cdef Interval d
         cdef double value, part, shortfall
         cdef int j, term
         self.candidates.clear()
-        for j in node.fractional:
-            value = node.lp.now.value[j]
-            part = value / node.lifted.step[j] - floor(value / node.lifted.step[j])
-            if node.domain.lower[j] < value < node.domain.upper[j]:
+        for j in self.node.fractional:
+            value = self.node.lp.now.value[j]
+            part = value / self.node.lifted.step[j] - floor(value / self.node.lifted.step[j])
+            if self.node.domain.lower[j] < value < self.node.domain.upper[j]:
                 self._list(j, value, part, 1 - part)
         cdef double least = NEGLIGIBLE if self.candidates.empty() else WHILE_FRACTIONAL
-        for term in range(<int>node.lifted.quotients.size() if node.is_solved else 0):
-            quotient, shortfall = &node.lifted.quotients[term], node.cuts.shortfall(term)
+        for term in range(<int>self.node.lifted.quotients.size() if self.node.is_solved else 0):
+            quotient, shortfall = &self.node.lifted.quotients[term], self.node.cuts.shortfall(term)
             if shortfall > least and not is_convex(quotient):
                 self._list_spatial(quotient.d, min(shortfall, 1.0), True)
-                d = node.domain.interval(quotient.d)
+                d = self.node.domain.interval(quotient.d)
                 if quotient.n.variable >= 0 and not (quotient.is_square and d.high < 100 * d.low):
                     self._list_spatial(quotient.t, min(shortfall, 1.0), False)
         sort(self.candidates.begin(), self.candidates.end(), &_is_better)
         return 0
 
-    cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1:
+    cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1 nogil:
         cdef int j = part.variable
         if j < 0 or (is_denominator and self.node.domain.interval(part).high < LEAST_DEPTH):
             return 0
@@ -74,7 +73,7 @@ cdef class Brancher:
             self.candidates.back().gain[part.factor > 0] = 0
         return 0
 
-    cdef int _list(self, int variable, double value, double down, double up) except -1:
+    cdef int _list(self, int variable, double value, double down, double up) except -1 nogil:
         cdef Split split
         split.variable, split.value, split.moved[0], split.moved[1] = variable, value, down, up
         split.gain[0] = self.pseudocosts.gain(variable, False, down)
@@ -84,7 +83,7 @@ cdef class Brancher:
         self.candidates.push_back(split)
         return 0
 
-    cdef double _score(self, Split* split) noexcept:
+    cdef double _score(self, Split* split) noexcept nogil:
         """Where the bound is flat, what a branch lets propagation fix tells more."""
         cdef int j = split.variable
         cdef double down = self.inferences.gain(j, False, 1), up = self.inferences.gain(j, True, 1)
@@ -92,19 +91,20 @@ cdef class Brancher:
             self.inferences.score(down, up)
         )
 
-    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept:
+    cdef void learn(self, int variable, bint up, double moved, double gain) noexcept nogil:
         self.pseudocosts.learn(variable, up, moved, gain)
         self.inferences.learn(variable, up, 1, 1 + self.node.domain.fixings)
 
-    cdef Verdict choose(self, Split* chosen, bint may_try) except *:
+    cdef Verdict choose(self, Split* chosen, bint may_try) except ABORTED nogil:
         """The domain must have been propagated."""
-        cdef Evaluator node = self.node
+        cdef double value
         cdef Split* split
         cdef size_t k
         cdef int idle = 0, side
         cdef bint is_marked = False
-        for side in node.fractional:  # propagation may have cut the LP's point off
-            if not node.domain.lower[side] < node.lp.now.value[side] < node.domain.upper[side]:
+        for side in self.node.fractional:  # propagation may have cut the LP's point off
+            value = self.node.lp.now.value[side]
+            if not self.node.domain.lower[side] < value < self.node.domain.upper[side]:
                 return NARROWED
         self.list_candidates()
         self.is_blind = self.candidates.empty()
@@ -116,7 +116,7 @@ cdef class Brancher:
             split = &self.candidates[k]
             if may_try and self.pseudocosts.experience(split.variable) < RELIABLE:
                 if not is_marked:
-                    node.mark(self.bookmark)
+                    self.node.mark(self.bookmark)
                     is_marked = True
                 for side in range(2):
                     if not self._try_side(split, side):
@@ -129,42 +129,41 @@ cdef class Brancher:
             if idle > LOOKAHEAD or not may_try:
                 break
         k = chosen.variable
-        self.open_splits += node.domain.upper[k] - node.domain.lower[k] == INFINITY
+        self.open_splits += self.node.domain.upper[k] - self.node.domain.lower[k] == INFINITY
         return CHOSEN
 
-    cdef bint _try_side(self, Split* split, bint up) except -1:
+    cdef bint _try_side(self, Split* split, bint up) except -1 nogil:
         """False if it holds no point below the cutoff."""
-        cdef Evaluator node = self.node
-        cdef double started = spent(), before = node.bound
-        node.clock.check()
+        cdef double started = spent(), before = self.node.bound
+        self.node.clock.check()
         self.apply(split, up)
-        node.domain.fixings = 0
-        cdef bint is_alive = node.evaluate(1, TRIAL_PIVOTS)
-        split.bound[up] = node.bound
-        split.gain[up] = max(0.0, (node.bound if is_alive else node.cutoff) - before)
+        self.node.domain.fixings = 0
+        cdef bint is_alive = self.node.evaluate(1, TRIAL_PIVOTS)
+        split.bound[up] = self.node.bound
+        split.gain[up] = max(0.0, (self.node.bound if is_alive else self.node.cutoff) - before)
         self.learn(split.variable, up, split.moved[up], split.gain[up])
-        node.go_back(self.bookmark)
+        self.node.go_back(self.bookmark)
         self.trial_work += spent() - started
         return is_alive
 
-    cdef void apply(self, Split* split, bint up) noexcept:
+    cdef void apply(self, Split* split, bint up) noexcept nogil:
         if up:
             self.node.domain.narrow(split.variable, _beside(split, self.node, 1), INFINITY)
         else:
             self.node.domain.narrow(split.variable, -INFINITY, _beside(split, self.node, -1))
 
-    cdef Split _split_blindly(self) noexcept:
+    cdef Split _split_blindly(self) noexcept nogil:
         """On the free integer with the fewest values, so that the tree ends."""
-        cdef Evaluator node = self.node
         cdef double low, high, step, fewest = INFINITY
         cdef Split split
         cdef int j
         split.variable = -1
-        for j in node.lifted.model.integers:
-            low, high, step = node.domain.lower[j], node.domain.upper[j], node.lifted.step[j]
+        for j in self.node.lifted.model.integers:
+            low, high = self.node.domain.lower[j], self.node.domain.upper[j]
+            step = self.node.lifted.step[j]
             if low < high and (split.variable < 0 or (high - low) / step < fewest):
                 split.variable, fewest = j, (high - low) / step
-                split.value = (low + high) / 2 if fewest < INFINITY else node.lp.now.value[j]
+                split.value = (low + high) / 2 if fewest < INFINITY else self.node.lp.now.value[j]
                 split.value = step * floor(split.value / step)
                 split.value = min(max(split.value, low), high - step) + step / 2
         for j in range(2):
@@ -172,7 +171,7 @@ cdef class Brancher:
         return split
 
 
-cdef inline double _beside(Split* split, Evaluator node, int side) noexcept:
+cdef inline double _beside(Split* split, Evaluator node, int side) noexcept nogil:
     cdef double step = node.lifted.step[split.variable]
     if step == 0:
         return split.value - side * 1e-15 * fabs(split.value)

@@ -27,16 +27,17 @@ cdef class Cuts:
     cdef int first  # row
     cdef vector[Cut] cuts
     cdef int idle_rounds  # in a row, that have left the bound as it was
-    cdef list envelopes  # by term, or None
+    cdef list owned  # keeps the envelopes alive
+    cdef vector[void*] envelopes  # by term, or NULL
     cdef long long visits
     cdef Line line
 
-    cdef int enter_node(self) except -1
+    cdef int enter_node(self) except -1 nogil
     cdef void switch(self) noexcept nogil
-    cdef void forget_deleted(self) noexcept
-    cdef void judge_round(self, bint has_raised_bound) noexcept
+    cdef void forget_deleted(self) noexcept nogil
+    cdef void judge_round(self, bint has_raised_bound) noexcept nogil
     cdef double shortfall(self, int term) noexcept nogil
-    cdef int separate(self, double least) except -1
-    cdef bint _add_envelope(self, Envelope envelope, double least) except -1
+    cdef int separate(self, double least) except -1 nogil
+    cdef bint _add_envelope(self, Envelope envelope, double least) except -1 nogil
     cdef int _keep(self, Cut& cut) except -1 nogil
     cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil

@@ -27,11 +27,16 @@ cdef enum:  # whose bounds a plane rests on
 cdef class Cuts:
     def __init__(self, RatioDomain domain, CompactLP lp):
         self.domain, self.lp, self.first = domain, lp, lp.rows.size()
-        self.envelopes = [
-            envelope_of(domain.lifted, term, lp.clock) for term in range(domain.lifted.model.p)
-        ]
+        cdef int term
+        self.owned = []
+        self.envelopes.resize(domain.lifted.model.p)
+        for term in range(domain.lifted.model.p):
+            envelope = envelope_of(domain.lifted, term, lp.clock)
+            if envelope is not None:
+                self.owned.append(envelope)
+                self.envelopes[term] = <void*>envelope
 
-    cdef int enter_node(self) except -1:
+    cdef int enter_node(self) except -1 nogil:
         """Drop the stale cuts, once they are enough to be worth a pass."""
         cdef vector[int] stale
         cdef size_t k, kept = 0
@@ -68,11 +73,11 @@ cdef class Cuts:
                     level = -INFINITY
             self.lp.now.lower[self.lp.n + self.first + k] = level
 
-    cdef void forget_deleted(self) noexcept:
+    cdef void forget_deleted(self) noexcept nogil:
         """After the LP has gone back to an earlier state."""
         self.cuts.resize(self.lp.rows.size() - self.first)
 
-    cdef void judge_round(self, bint has_raised_bound) noexcept:
+    cdef void judge_round(self, bint has_raised_bound) noexcept nogil:
         if self.idle_rounds < PATIENCE:
             self.idle_rounds = 0 if has_raised_bound else self.idle_rounds + 1
 
@@ -86,7 +91,7 @@ cdef class Cuts:
         cdef double ratio = value_of(quotient.n, self.lp.now.value) / d
         return ((ratio * ratio if quotient.is_square else ratio) - t) / fabs(quotient.t.factor)
 
-    cdef int separate(self, double least) except -1:
+    cdef int separate(self, double least) except -1 nogil:
         """Add each ratio's deepest cut, if that is deeper than `least`. Return how many."""
         cdef Plane planes[5]
         cdef Quotient* quotient
@@ -94,8 +99,8 @@ cdef class Cuts:
         cdef double at_n, at_d, at_t, depth, deepest
         cdef int term, k, best, needs, added = 0
         for term in range(<int>self.domain.lifted.quotients.size()):
-            if self.idle_rounds < PATIENCE and self.envelopes[term] is not None:
-                if self._add_envelope(self.envelopes[term], least):
+            if self.idle_rounds < PATIENCE and self.envelopes[term] != NULL:
+                if self._add_envelope(<Envelope>self.envelopes[term], least):
                     added += 1
                     continue
             if self.shortfall(term) <= least:
@@ -130,7 +135,7 @@ cdef class Cuts:
                 added += self._add(quotient, planes[best], needs)
         return added
 
-    cdef bint _add_envelope(self, Envelope envelope, double least) except -1:
+    cdef bint _add_envelope(self, Envelope envelope, double least) except -1 nogil:
         cdef Cut cut
         cut.level = envelope.separate(self.lp.now.value, max(least / 10, 1e-8), self.line)
         if cut.level == -INFINITY:
@@ -150,8 +155,7 @@ cdef class Cuts:
             j = cut.variable[e]
             if j >= 0 and not cut.lower[e] <= self.domain.lifted.known[j] <= cut.upper[e]:
                 return 1
-        with gil:
-            self.domain.lifted.check_row(self.line, cut.level, INFINITY, "a cut of the tree")
+        self.domain.lifted.check_row(self.line, cut.level, INFINITY, "a cut of the tree")
         return 1
 
     cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil:

@@ -27,17 +27,17 @@ cdef class Diver:
     cdef double free_share  # of the integers, in a neighbourhood
     cdef int dives, failures
 
-    cdef int look(self, Domain promising) except -1
-    cdef int complete(self, const double* x) except -1
-    cdef void _begin(self) noexcept
-    cdef void _forget(self) noexcept
-    cdef int _adopt_best(self) except -1
-    cdef int _report(self) except -1
-    cdef int _dive(self, Domain promising) except -1
-    cdef int _search_nearby(self) except -1
-    cdef int _leave_valley(self, Domain promising) except -1
-    cdef vector[int] _fix_outside(self, vector[char] is_free) except *
-    cdef bint _explore(self, int nodes, int rule) except -1
-    cdef bint _pick(self, Split* split, int rule) except -1
-    cdef vector[char] _neighbourhood(self) except *
-    cdef int _random(self, int count) noexcept
+    cdef int look(self, Domain promising) except -1 nogil
+    cdef int complete(self, const double* x) except -1 nogil
+    cdef void _begin(self) noexcept nogil
+    cdef void _forget(self) noexcept nogil
+    cdef int _adopt_best(self) except -1 nogil
+    cdef int _report(self) except -1 nogil
+    cdef int _dive(self, Domain promising) except -1 nogil
+    cdef int _search_nearby(self) except -1 nogil
+    cdef int _leave_valley(self, Domain promising) except -1 nogil
+    cdef vector[int] _fix_outside(self, vector[char] is_free) noexcept nogil
+    cdef bint _explore(self, int nodes, int rule) except -1 nogil
+    cdef bint _pick(self, Split* split, int rule) except -1 nogil
+    cdef vector[char] _neighbourhood(self) noexcept nogil
+    cdef int _random(self, int count) noexcept nogil

@@ -30,7 +30,7 @@ cdef class Diver:
         self.is_empty = not self.node.domain.propagate()
         self.lower, self.upper = self.node.domain.lower, self.node.domain.upper
 
-    cdef int look(self, Domain promising) except -1:
+    cdef int look(self, Domain promising) except -1 nogil:
         """One short search; now and then within a node's domain."""
         if self.best.value < self.known:
             self._adopt_best()
@@ -48,7 +48,7 @@ cdef class Diver:
         self.failures = 0 if self.own.value < before else self.failures + 1
         return 0
 
-    cdef int complete(self, const double* x) except -1:
+    cdef int complete(self, const double* x) except -1 nogil:
         """The best point with the integers of x, as far as a few nodes find it."""
         cdef int j
         self._forget()
@@ -59,27 +59,27 @@ cdef class Diver:
         self._explore(10, BY_PSEUDOCOSTS)
         return self._report()
 
-    cdef void _begin(self) noexcept:
+    cdef void _begin(self) noexcept nogil:
         spend(1e-5)
         self.node.domain.restore(self.lower, self.upper)
         self.node.domain.is_empty = self.is_empty
         self.node.domain.adopt_ranges()
 
-    cdef void _forget(self) noexcept:
+    cdef void _forget(self) noexcept nogil:
         self.own.value, self.failures = INFINITY, -1
         self.own.x.clear()
 
-    cdef int _adopt_best(self) except -1:
+    cdef int _adopt_best(self) except -1 nogil:
         self._forget()
         self.known = self.best.value
         return 0 if self.best.x.empty() else self.own.offer(self.best.x.data())
 
-    cdef int _report(self) except -1:
+    cdef int _report(self) except -1 nogil:
         if self.own.value < self.best.value and self.best.offer(self.own.x.data()):
             self.known = self.best.value
         return 0
 
-    cdef int _dive(self, Domain promising) except -1:
+    cdef int _dive(self, Domain promising) except -1 nogil:
         """By each rule once, and then with backtracking: mostly a little, now and then much."""
         cdef int j, depth = self.node.integers.size()
         self.dives += 1
@@ -89,7 +89,7 @@ cdef class Diver:
             self.node.domain.narrow(j, promising.lower[j], promising.upper[j])
         return self._explore(depth + 30 * (self.dives & -self.dives), BY_PSEUDOCOSTS)
 
-    cdef int _search_nearby(self) except -1:
+    cdef int _search_nearby(self) except -1 nogil:
         """More integers go free next time, if these are soon settled."""
         self._fix_outside(self._neighbourhood())
         if self._explore(NEIGHBOURHOOD_NODES, BY_PSEUDOCOSTS):
@@ -98,7 +98,7 @@ cdef class Diver:
             self.free_share *= 0.8
         return 0
 
-    cdef int _leave_valley(self, Domain promising) except -1:
+    cdef int _leave_valley(self, Domain promising) except -1 nogil:
         cdef vector[int] free
         cdef int j, _
         if self._random(100) < 30:
@@ -123,7 +123,7 @@ cdef class Diver:
             self.failures = PATIENCE
         return 0
 
-    cdef vector[int] _fix_outside(self, vector[char] is_free) except *:
+    cdef vector[int] _fix_outside(self, vector[char] is_free) noexcept nogil:
         """Return the other integers."""
         cdef vector[int] free
         cdef double value
@@ -136,24 +136,23 @@ cdef class Diver:
                 free.push_back(j)
         return free
 
-    cdef bint _explore(self, int nodes, int rule) except -1:
+    cdef bint _explore(self, int nodes, int rule) except -1 nogil:
         """Whether that many nodes were enough."""
-        cdef Evaluator node = self.node
         cdef int _, depth = 0, dead_ends = 0
         cdef Fork* fork
         for _ in range(nodes):
-            node.clock.check()
-            node.cuts.enter_node()
-            if node.evaluate(1) and node.is_solved:
-                node.fix_by_charges(node.cutoff - node.lp.proof)
-                if node.fractional.empty():
-                    node.fix_denominators()
-                elif node.domain.propagate():
+            self.node.clock.check()
+            self.node.cuts.enter_node()
+            if self.node.evaluate(1) and self.node.is_solved:
+                self.node.fix_by_charges(self.node.cutoff - self.node.lp.proof)
+                if self.node.fractional.empty():
+                    self.node.fix_denominators()
+                elif self.node.domain.propagate():
                     self.forks.resize(max(self.forks.size(), <size_t>depth + 1))
                     fork = &self.forks[depth]
                     fork.up = self._pick(&fork.split, rule)
                     if fork.split.variable >= 0:
-                        fork.lower, fork.upper = node.domain.lower, node.domain.upper
+                        fork.lower, fork.upper = self.node.domain.lower, self.node.domain.upper
                         self.brancher.apply(&fork.split, fork.up)
                         depth += 1
                     continue
@@ -162,11 +161,11 @@ cdef class Diver:
                 return depth == 0
             depth -= 1
             fork = &self.forks[depth]
-            node.domain.restore(fork.lower, fork.upper)
+            self.node.domain.restore(fork.lower, fork.upper)
             self.brancher.apply(&fork.split, not fork.up)
         return False
 
-    cdef bint _pick(self, Split* split, int rule) except -1:
+    cdef bint _pick(self, Split* split, int rule) except -1 nogil:
         """Return the side."""
         cdef double distance, least = INFINITY
         cdef Split candidate
@@ -192,40 +191,39 @@ cdef class Diver:
             return split.gain[1] <= split.gain[0]
         return rule == UPWARD or split.moved[1] <= split.moved[0]
 
-    cdef vector[char] _neighbourhood(self) except *:
+    cdef vector[char] _neighbourhood(self) noexcept nogil:
         """Whole rows of variables: those around one variable, then around one that they reach."""
-        cdef Evaluator node = self.node
         cdef vector[char] is_free
         cdef vector[int] reached
-        cdef int _, j, r, count = 0, integers = node.lifted.model.integers.size()
+        cdef int _, j, r, count = 0, integers = self.node.lifted.model.integers.size()
         cdef double wanted = 2 + self.free_share * integers
         cdef Entry entry, other
-        is_free.resize(node.lp.n)
-        cdef bint follows_lp = self._random(4) == 0 and node.evaluate(1, 1000)
-        for j in node.lifted.model.integers:
+        is_free.resize(self.node.lp.n)
+        cdef bint follows_lp = self._random(4) == 0 and self.node.evaluate(1, 1000)
+        for j in self.node.lifted.model.integers:
             if follows_lp and fabs(
-                node.lifted.unit[j] * node.lp.now.value[j] - node.incumbent.x[j]
+                self.node.lifted.unit[j] * self.node.lp.now.value[j] - self.node.incumbent.x[j]
             ) > 0.1 and count < wanted:
                 is_free[j], count = True, count + 1
-        for _ in range(2 * node.lp.n):
+        for _ in range(2 * self.node.lp.n):
             if count >= wanted:
                 break
-            j = self._random(node.lp.n)
+            j = self._random(self.node.lp.n)
             if not reached.empty() and self._random(4):
                 j = reached[self._random(reached.size())]
-            for entry in node.lp.columns[j]:
-                r = entry.index - node.lp.n
-                if r >= node.lifted.model.m or 2 * node.lp.rows[r].size() > wanted + 20:
+            for entry in self.node.lp.columns[j]:
+                r = entry.index - self.node.lp.n
+                if r >= self.node.lifted.model.m or 2 * self.node.lp.rows[r].size() > wanted + 20:
                     continue
-                for other in node.lp.rows[r]:
+                for other in self.node.lp.rows[r]:
                     if not is_free[other.index]:
                         is_free[other.index] = True
-                        count += node.lifted.step[other.index] > 0
+                        count += self.node.lifted.step[other.index] > 0
                         reached.push_back(other.index)
-            count += not is_free[j] and node.lifted.step[j] > 0
+            count += not is_free[j] and self.node.lifted.step[j] > 0
             is_free[j] = True
         return is_free
 
-    cdef int _random(self, int count) noexcept:
+    cdef int _random(self, int count) noexcept nogil:
         self.seed = self.seed * 6364136223846793005ULL + 1442695040888963407ULL
         return (self.seed >> 33) % count

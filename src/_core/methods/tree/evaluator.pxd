@@ -5,7 +5,7 @@ from sumratios._core.methods.tree.cuts cimport Cuts
 from sumratios._core.methods.tree.lifted cimport Lifted
 from sumratios._core.methods.tree.quotients cimport RatioDomain
 from sumratios._core.region.lp.basis cimport State
-from sumratios._core.region.lp.compact cimport CompactLP, Ending
+from sumratios._core.region.lp.compact cimport INTERRUPTED, CompactLP, Ending
 from sumratios._core.search.incumbent cimport Incumbent
 
 
@@ -31,15 +31,15 @@ cdef class Evaluator:
     cdef vector[int] fractional
     cdef vector[double] x
 
-    cdef double _magnitude(self) noexcept
-    cdef bint has_stale_units(self) noexcept
-    cdef void read_cutoff(self) noexcept
-    cdef bint evaluate(self, int rounds, int pivots=*) except -1
-    cdef Ending solve(self, double cutoff, int pivots) except *
-    cdef bint offer_solution(self) except -1
-    cdef void fix_by_charges(self, double room) noexcept
-    cdef int fix_denominators(self) except -1
-    cdef int mark(self, Bookmark& bookmark) except -1
-    cdef int go_back(self, Bookmark& bookmark) except -1
-    cdef void _find_fractional(self) noexcept
-    cdef bint _settle_leaf(self) except -1
+    cdef double _magnitude(self) noexcept nogil
+    cdef bint has_stale_units(self) noexcept nogil
+    cdef void read_cutoff(self) noexcept nogil
+    cdef bint evaluate(self, int rounds, int pivots=*) except -1 nogil
+    cdef Ending solve(self, double cutoff, int pivots) except INTERRUPTED nogil
+    cdef bint offer_solution(self) except -1 nogil
+    cdef void fix_by_charges(self, double room) noexcept nogil
+    cdef int fix_denominators(self) except -1 nogil
+    cdef int mark(self, Bookmark& bookmark) except -1 nogil
+    cdef int go_back(self, Bookmark& bookmark) except -1 nogil
+    cdef void _find_fractional(self) noexcept nogil
+    cdef bint _settle_leaf(self) except -1 nogil

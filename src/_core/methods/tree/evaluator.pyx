@@ -29,24 +29,24 @@ cdef class Evaluator:
         self.read_cutoff()
         spend(1e-7 * model.matrix.entries)
 
-    cdef double _magnitude(self) noexcept:
+    cdef double _magnitude(self) noexcept nogil:
         if self.incumbent.value == INFINITY:
             return self.incumbent.natural_scale
         return max(self.incumbent.magnitude, 1e3 * self.incumbent.tolerance(), 1e-100)
 
-    cdef bint has_stale_units(self) noexcept:
+    cdef bint has_stale_units(self) noexcept nogil:
         if self.lifted.model.has_squares and self._magnitude() < self.lifted.magnitude / 30:
             return True
         return self.lifted.is_too_coarse_for(self.incumbent.x)
 
-    cdef void read_cutoff(self) noexcept:
+    cdef void read_cutoff(self) noexcept nogil:
         cdef double cutoff = self.incumbent.claim_cutoff(), constant = self.lifted.constant
         cutoff += 4e-16 * (fabs(cutoff) + fabs(constant)) - constant
         self.cutoff = cutoff / self.lifted.objective_unit
         self.domain.set_cutoff(self.cutoff)
         self.lp.accuracy = max(self.incumbent.tolerance() / 20 / self.lifted.objective_unit, 1e-15)
 
-    cdef bint evaluate(self, int rounds, int pivots=-1) except -1:
+    cdef bint evaluate(self, int rounds, int pivots=-1) except -1 nogil:
         """False if no point below the cutoff is left. Past `rounds`, only integer points get cuts.
 
         With a limit on the pivots, it only measures, and offers no point.
@@ -87,11 +87,11 @@ cdef class Evaluator:
                 break
         return True
 
-    cdef Ending solve(self, double cutoff, int pivots) except *:
+    cdef Ending solve(self, double cutoff, int pivots) except INTERRUPTED nogil:
         cdef Ending ending = PAUSED
         cdef int stage, left = pivots if pivots >= 0 else 1000 + 20 * self.lp.now.value.size()
         cdef int done = 0
-        self.clock.lp_solves += 1
+        self.clock.count_lp()
         while ending == PAUSED and done < left:
             if done:
                 self.clock.check()
@@ -101,7 +101,7 @@ cdef class Evaluator:
             done += stage
         return STUCK if ending == PAUSED and pivots < 0 else ending
 
-    cdef void _find_fractional(self) noexcept:
+    cdef void _find_fractional(self) noexcept nogil:
         cdef double steps
         cdef int j
         self.fractional.clear()
@@ -112,7 +112,7 @@ cdef class Evaluator:
                     if self.domain.lower[j] < self.lp.now.value[j] < self.domain.upper[j]:
                         self.fractional.push_back(j)
 
-    cdef bint offer_solution(self) except -1:
+    cdef bint offer_solution(self) except -1 nogil:
         cdef int j
         self.lp.refresh()
         self.x.resize(self.lifted.model.n)
@@ -126,7 +126,7 @@ cdef class Evaluator:
         self.read_cutoff()
         return True
 
-    cdef bint _settle_leaf(self) except -1:
+    cdef bint _settle_leaf(self) except -1 nogil:
         """Where the integers leave one point, the incumbent judges it. False if they leave more."""
         cdef int j
         for j in self.lifted.model.integers:
@@ -138,7 +138,7 @@ cdef class Evaluator:
         self.incumbent.settle(self.x.data())
         return True
 
-    cdef void fix_by_charges(self, double room) noexcept:
+    cdef void fix_by_charges(self, double room) noexcept nogil:
         """Discard what would raise the LP's last proof by more than `room`."""
         cdef double charge, reach
         cdef int j
@@ -151,7 +151,7 @@ cdef class Evaluator:
                 else:
                     self.domain.imply(j, self.lp.now.upper[j] - reach, INFINITY)
 
-    cdef int fix_denominators(self) except -1:
+    cdef int fix_denominators(self) except -1 nogil:
         """With those and the integers as in the LP's point, the ratios are linear."""
         cdef Quotient quotient
         cdef int j
@@ -164,13 +164,13 @@ cdef class Evaluator:
         self.evaluate(0)
         return 0
 
-    cdef int mark(self, Bookmark& bookmark) except -1:
+    cdef int mark(self, Bookmark& bookmark) except -1 nogil:
         """The domain must have been propagated."""
         bookmark.lp, bookmark.bound = self.lp.now, self.bound
         bookmark.lower, bookmark.upper = self.domain.lower, self.domain.upper
         return 0
 
-    cdef int go_back(self, Bookmark& bookmark) except -1:
+    cdef int go_back(self, Bookmark& bookmark) except -1 nogil:
         self.lp.restore(bookmark.lp)
         self.cuts.forget_deleted()
         self.domain.restore(bookmark.lower, bookmark.upper)

@@ -1,3 +1,4 @@
+from libcpp.map cimport map
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
@@ -27,15 +28,15 @@ cdef class Lifted(Program):
     cdef double magnitude  # of the objective, which the squares' units suit
     cdef bint is_discrete  # the integers decide every other variable
     cdef vector[double] known  # the model's witness, if it has one and that keeps the order
-    cdef dict sums  # the variable for each row of coefficients
+    cdef map[vector[double], int] sums  # the variable for each row of coefficients
 
-    cdef bint is_too_coarse_for(self, vector[double]& best) noexcept
-    cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1
+    cdef bint is_too_coarse_for(self, vector[double]& best) noexcept nogil
+    cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1 nogil
     cdef Line _line(self, int row) except *
     cdef Part _part(self, int row, double shrink=*) except *
     cdef int _add_quotients(self, Clock clock) except -1
     cdef int order_groups(self) except -1
-    cdef int check_row(self, Line& row, double lower, double upper, str step) except -1
+    cdef int check_row(self, Line& row, double lower, double upper, str step) except -1 nogil
     cdef int _lift_witness(self) except -1
 
 

@@ -1,7 +1,5 @@
 """The model as a mixed-integer linear program, and the quotients that its variables must form."""
 
-from collections import defaultdict
-
 from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round, sqrt
 
 from sumratios._core.clock cimport Clock
@@ -24,7 +22,7 @@ cdef class Lifted(Program):
         cdef Entry entry
         cdef double unit, largest = 0
         cdef int j, r
-        self.model, self.sums, self.magnitude = model, {}, magnitude
+        self.model, self.magnitude = model, magnitude
         self.is_discrete = model.is_discrete()
         for j in range(model.n):
             unit = _unit_for(model, j, best) if model.is_integer[j] else 1
@@ -46,7 +44,7 @@ cdef class Lifted(Program):
         if model.witness is not None:
             self._lift_witness()
 
-    cdef bint is_too_coarse_for(self, vector[double]& best) noexcept:
+    cdef bint is_too_coarse_for(self, vector[double]& best) noexcept nogil:
         """Whether an integer's unit lets the LP's tolerance blur what matters near this point."""
         cdef int j
         for j in self.wide:
@@ -54,7 +52,9 @@ cdef class Lifted(Program):
                 return True
         return False
 
-    cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1:
+    cdef int _add_scaled(
+        self, double lower, double upper, double unit, double step
+    ) except -1 nogil:
         self.unit.push_back(unit)
         return self.add_variable(lower / unit, upper / unit, step)
 
@@ -73,6 +73,7 @@ cdef class Lifted(Program):
         cdef Line line = self._line(row)
         cdef double constant = self.model.offset[row], largest = 0, span = 0, unit, step = 0, sign
         cdef size_t e
+        cdef int variable
         if line.empty():
             return Part(-1, 0, constant)
         if line.size() == 1:
@@ -81,8 +82,11 @@ cdef class Lifted(Program):
         for e in range(line.size()):
             line[e].value *= sign
             largest = max(largest, fabs(line[e].value))
-        key = _as_bytes(line)
-        if key not in self.sums:
+        cdef vector[double] key
+        for e in range(line.size()):
+            key.push_back(line[e].index)
+            key.push_back(line[e].value)
+        if not self.sums.count(key):
             unit, span = _power_of_two(largest * shrink), _grid(line, self.step)
             if span:
                 step = _power_of_two(span / largest)
@@ -92,40 +96,48 @@ cdef class Lifted(Program):
                 if step:
                     span = step / self.step[line[e].index]
                     line[e].value = span * round(line[e].value / span)
-            self.sums[key] = self._add_scaled(-INFINITY, INFINITY, unit, step)
-            line.push_back(Entry(self.sums[key], -1))
+            variable = self._add_scaled(-INFINITY, INFINITY, unit, step)
+            self.sums[key] = variable
+            line.push_back(Entry(variable, -1))
             self.add_row(line, 0, 0)
-        return Part(self.sums[key], sign * self.unit[<int>self.sums[key]], constant)
+        variable = self.sums[key]
+        return Part(variable, sign * self.unit[variable], constant)
 
     cdef int _add_quotients(self, Clock clock) except -1:
         """A cap's variable is its ratio, unless it stands for the worst of several."""
-        cdef Model model = self.model
         cdef Quotient quotient
         cdef Line line
         cdef Cap cap
         cdef double unit, shrink
         cdef int i, t
-        caps, sides = {}, defaultdict(list)
-        for cap in model.caps:
-            caps[cap.term] = cap
-            sides[cap.variable].append(cap.slope > 0)
-        for i in range(model.p):
+        cdef vector[int] cap_of, on_side  # by term, or -1; and by variable and the slope's sign
+        cap_of.assign(self.model.p, -1)
+        on_side.resize(2 * self.model.n)
+        for i in range(<int>self.model.caps.size()):
+            cap = self.model.caps[i]
+            cap_of[cap.term] = i
+            on_side[2 * cap.variable + (cap.slope > 0)] += 1
+        for i in range(self.model.p):
             clock.check()
-            quotient.is_square = model.has_squares and i not in caps
-            shrink = min(1.0, sqrt(self.magnitude / model.weight[i])) if quotient.is_square else 1
-            quotient.n = self._part(numerator_row(model, i), shrink)
-            quotient.d = self._part(numerator_row(model, i) + 1)
-            if i in caps:
-                cap = caps[i]
-            if i in caps and len(set(sides[cap.variable])) == len(sides[cap.variable]):
+            quotient.is_square = self.model.has_squares and cap_of[i] < 0
+            shrink = 1
+            if quotient.is_square:
+                shrink = min(1.0, sqrt(self.magnitude / self.model.weight[i]))
+            quotient.n = self._part(numerator_row(self.model, i), shrink)
+            quotient.d = self._part(numerator_row(self.model, i) + 1)
+            if cap_of[i] >= 0:
+                cap = self.model.caps[cap_of[i]]
+            if cap_of[i] >= 0 and (
+                on_side[2 * cap.variable] < 2 and on_side[2 * cap.variable + 1] < 2
+            ):
                 quotient.t = Part(cap.variable, cap.slope, cap.base)
             else:
                 unit = _power_of_two(_size(quotient.n) / _size(quotient.d))
                 if quotient.is_square:
-                    unit = _power_of_two(min(unit * unit, self.magnitude / model.weight[i]))
+                    unit = _power_of_two(min(unit * unit, self.magnitude / self.model.weight[i]))
                 t = self._add_scaled(-INFINITY, INFINITY, unit, 0)
-                quotient.t, self.cost[t] = Part(t, unit, 0), model.weight[i] * unit
-                if i in caps:
+                quotient.t, self.cost[t] = Part(t, unit, 0), self.model.weight[i] * unit
+                if cap_of[i] >= 0:
                     line.assign(1, Entry(cap.variable, -cap.slope))
                     line.push_back(Entry(t, unit))
                     self.add_row(line, -INFINITY, cap.base)
@@ -147,7 +159,7 @@ cdef class Lifted(Program):
                     self.known.clear()  # one of its mirror images stands for it
         return 0
 
-    cdef int check_row(self, Line& row, double lower, double upper, str step) except -1:
+    cdef int check_row(self, Line& row, double lower, double upper, str step) except -1 nogil:
         """That a row holds at the known optimum."""
         cdef double total = _value(row, self.known), size = 1e-3
         cdef Entry entry
@@ -175,16 +187,7 @@ cdef class Lifted(Program):
         return 0
 
 
-cdef bytes _as_bytes(Line& line):
-    cdef vector[double] numbers
-    cdef Entry entry
-    for entry in line:
-        numbers.push_back(entry.index)
-        numbers.push_back(entry.value)
-    return (<const char*>numbers.data())[:numbers.size() * sizeof(double)]
-
-
-cdef double _value(Line& row, vector[double]& x) noexcept:
+cdef double _value(Line& row, vector[double]& x) noexcept nogil:
     cdef double total = 0
     cdef Entry entry
     for entry in row:
@@ -192,7 +195,7 @@ cdef double _value(Line& row, vector[double]& x) noexcept:
     return total
 
 
-cdef double _grid(Line& line, vector[double]& steps) noexcept:
+cdef double _grid(Line& line, vector[double]& steps) noexcept nogil:
     """The largest number of which the sum is always a multiple, or 0."""
     cdef double grid = 0, largest = 0, other
     cdef Entry entry
@@ -217,16 +220,16 @@ cdef double _grid(Line& line, vector[double]& steps) noexcept:
     return grid
 
 
-cdef inline double _size(Part part) noexcept:
+cdef inline double _size(Part part) noexcept nogil:
     return max(fabs(part.factor), fabs(part.constant)) or 1
 
 
-cdef double _unit_for(Model model, int integer, vector[double]& best) noexcept:
+cdef double _unit_for(Model model, int integer, vector[double]& best) noexcept nogil:
     cdef double width = model.upper[integer] - model.lower[integer]
     if width < INFINITY and not best.empty():
         width = min(width, WIDEST * fabs(best[integer]))
     return _power_of_two(width / 8) if WIDEST < width < INFINITY else 1
 
 
-cdef inline double _power_of_two(double size) noexcept:
+cdef inline double _power_of_two(double size) noexcept nogil:
     return ldexp(1, ilogb(size)) if size > 1e-200 else 1

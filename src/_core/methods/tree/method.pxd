@@ -3,6 +3,7 @@ from libcpp.vector cimport vector
 from sumratios._core.methods.tree.branching cimport Brancher, Split
 from sumratios._core.methods.tree.dives cimport Diver
 from sumratios._core.methods.tree.evaluator cimport Evaluator
+from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
@@ -21,15 +22,18 @@ cdef class Tree(Relaxation):
     cdef double lucky_work  # of the dives, when they last found a better point
     cdef int rest, next_rest  # integer points to pass up now, and after the next failure
 
-    cdef int _build(self) except -1
-    cdef bint _work_on(self, Node* node) except -1
-    cdef int _load(self, Node* node) except -1
-    cdef int _store(self, Node* node, Split* split) except -1
-    cdef bint _wants_points(self, Node* node) noexcept
-    cdef int _look_for_points(self, Node* node) except -1
-    cdef int _polish(self) except -1
-    cdef int _tighten_root(self) except -1
-    cdef int _tighten_by_lps(self) except -1
-    cdef void _keep_as_root(self) noexcept
-    cdef int _check_root(self) except -1
-    cdef double _in_model_units(self, double bound) noexcept
+    cdef int _build(self) except -1 nogil
+    cdef bint _work_on(self, Node* node) except -1 nogil
+    cdef int _load(self, Node* node) except -1 nogil
+    cdef int _store(self, Node* node, Split* split) except -1 nogil
+    cdef bint _wants_points(self, Node* node) noexcept nogil
+    cdef int _look_for_points(self, Node* node) except -1 nogil
+    cdef int _polish(self) except -1 nogil
+    cdef int _tighten_root(self) except -1 nogil
+    cdef int _tighten_by_lps(self) except -1 nogil
+    cdef void _keep_as_root(self) noexcept nogil
+    cdef int _check_root(self) except -1 nogil
+    cdef double _in_model_units(self, double bound) noexcept nogil
+
+
+cpdef bint fits_tree(Model model) except -1 nogil

@@ -9,7 +9,7 @@ from sumratios._core.methods.tree.branching cimport NARROWED
 from sumratios._core.methods.tree.evaluator cimport Bookmark
 from sumratios._core.methods.tree.lifted cimport Quotient, is_convex
 from sumratios._core.model.model cimport Model
-from sumratios._core.model.witness cimport Witness, outside
+from sumratios._core.model.witness cimport outside
 from sumratios._core.region.lp.compact cimport SOLVED
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, no_branch
@@ -31,14 +31,14 @@ cdef double PROGRESS = 0.75  # what a round of tightening may leave of the gap, 
 cdef double LEAST_DIVE_SHARE = 0.05  # beside the nodes' 1
 
 
-def fits_tree(Model model):
+cpdef bint fits_tree(Model model) except -1 nogil:
     cdef int term
     if model.has_squares:  # no other method takes them all
         return True
-    for term in range(0 if model.has_finite_integers else model.p):
+    for term in range(0 if model.integers_are_finite() else model.p):
         if model.ranges[term].d_high == INFINITY and not model.is_convex(term):
             return False  # the best value may be a limit, which is for the analysis to find
-    return model.has_integers and min(model.n, model.m) + 3 * model.p < LARGEST_INVERSE
+    return not model.integers.empty() and min(model.n, model.m) + 3 * model.p < LARGEST_INVERSE
 
 
 cdef class Tree(Relaxation):
@@ -47,7 +47,7 @@ cdef class Tree(Relaxation):
         self.plunge, self.is_lazy = 0.5, True
         self._build()
 
-    cdef int _build(self) except -1:
+    cdef int _build(self) except -1 with gil:
         self.node = Evaluator(self.model, self.incumbent, self.clock, True)
         if self.node.lifted.known.empty():  # a mirror image of a known optimum may be pruned
             self.incumbent.least_cutoff = -INFINITY
@@ -57,7 +57,7 @@ cdef class Tree(Relaxation):
         self._keep_as_root()
         return self._check_root()
 
-    cdef int bound(self, Node* node) except -1:
+    cdef int bound(self, Node* node) except -1 nogil:
         self.node.read_cutoff()
         if self.node.cutoff < INFINITY and self.root_work <= self.node_work and not (
             self.node.cutoff - self.root_bound > 0.7 * (self.root_cutoff - self.root_bound)
@@ -78,12 +78,12 @@ cdef class Tree(Relaxation):
             raise GiveWay
         return 0
 
-    cdef int narrow(self, Node* child, bint upper) except -1:
+    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         Relaxation.narrow(self, child, upper)
         child.bound = max(child.bound, child.data[BOUNDS + (child.branch.kind == UP)])
         return 0
 
-    cdef double miss(self, Node* node) except? -1:
+    cdef double miss(self, Node* node) except? -1 nogil:
         cdef vector[double] known = self.node.lifted.known
         cdef double most = INFINITY if self.root_is_empty else 0, unit
         cdef size_t k
@@ -102,71 +102,69 @@ cdef class Tree(Relaxation):
                 return INFINITY
         return most
 
-    cdef bint _work_on(self, Node* node) except -1:
+    cdef bint _work_on(self, Node* node) except -1 nogil:
         """False if it holds no point below the cutoff."""
-        cdef Evaluator state = self.node
         cdef bint is_root = node.data.empty(), up = node.branch.kind == UP, is_alive
         cdef double gap = INFINITY  # before the last round of tightening
         cdef Split split
         self._load(node)
-        state.cuts.enter_node()
-        state.domain.fixings = 0
-        is_alive = state.evaluate(ROOT_ROUNDS if is_root else NODE_ROUNDS)
+        self.node.cuts.enter_node()
+        self.node.domain.fixings = 0
+        is_alive = self.node.evaluate(ROOT_ROUNDS if is_root else NODE_ROUNDS)
         if not is_root:
             self.brancher.learn(
                 node.branch.index, up, node.data[MOVED + up],
-                (state.bound if is_alive else state.cutoff)
-                - node.data[PARENT] / state.lifted.objective_unit,
+                (self.node.bound if is_alive else self.node.cutoff)
+                - node.data[PARENT] / self.node.lifted.objective_unit,
             )
         while is_alive:
-            node.bound = max(node.bound, self._in_model_units(state.bound))
-            state.fix_by_charges(state.cutoff - state.lp.proof)
-            if not state.domain.propagate():
+            node.bound = max(node.bound, self._in_model_units(self.node.bound))
+            self.node.fix_by_charges(self.node.cutoff - self.node.lp.proof)
+            if not self.node.domain.propagate():
                 return False
-            if state.is_solved and state.fractional.empty():
+            if self.node.is_solved and self.node.fractional.empty():
                 self._polish()
-            if state.has_stale_units():
+            if self.node.has_stale_units():
                 self._build()
                 return self._work_on(node)
-            if self.model.has_squares and state.is_solved and state.fractional.empty():
-                if state.cutoff - state.bound < PROGRESS * gap:  # splits would tile the valley
-                    gap = state.cutoff - state.bound
+            if self.model.has_squares and self.node.is_solved and self.node.fractional.empty():
+                # Splits would tile the valley.
+                if self.node.cutoff - self.node.bound < PROGRESS * gap:
+                    gap = self.node.cutoff - self.node.bound
                     self._tighten_by_lps()
-                    is_alive = state.evaluate(NODE_ROUNDS)
+                    is_alive = self.node.evaluate(NODE_ROUNDS)
                     continue
             if self.brancher.choose(
                 &split, self.brancher.trial_work < 0.7 * self.node_work + 0.005
             ) != NARROWED:
                 self._store(node, &split)
                 return True
-            is_alive = state.evaluate(NODE_ROUNDS)
+            is_alive = self.node.evaluate(NODE_ROUNDS)
         return False
 
-    cdef int _load(self, Node* node) except -1:
-        cdef Evaluator state = self.node
+    cdef int _load(self, Node* node) except -1 nogil:
         cdef double unit, lower, upper
         cdef Split split
         cdef size_t k
         cdef int j
-        state.domain.restore(self.root_lower, self.root_upper)
-        state.domain.is_empty = self.root_is_empty
+        self.node.domain.restore(self.root_lower, self.root_upper)
+        self.node.domain.is_empty = self.root_is_empty
         if node == NULL or node.data.empty():
             return 0
         for k in range(HEADER, node.data.size(), 3):
             j = <int>node.data[k]
-            unit = state.lifted.unit[j]
+            unit = self.node.lifted.unit[j]
             lower, upper = node.data[k + 1] / unit, node.data[k + 2] / unit
             if lower >= self.root_lower[j] and upper <= self.root_upper[j] and j < self.model.n:
-                state.domain.lower[j], state.domain.upper[j] = lower, upper
+                self.node.domain.lower[j], self.node.domain.upper[j] = lower, upper
             else:  # the root has changed since, or the division may have rounded
-                state.domain.narrow(j, lower, upper)
+                self.node.domain.narrow(j, lower, upper)
         split.variable = node.branch.index
-        split.value = node.branch.value / state.lifted.unit[split.variable]
+        split.value = node.branch.value / self.node.lifted.unit[split.variable]
         self.brancher.apply(&split, node.branch.kind == UP)
         return 0
 
-    cdef int _store(self, Node* node, Split* split) except -1:
-        cdef Evaluator state = self.node
+    cdef int _store(self, Node* node, Split* split) except -1 nogil:
         cdef vector[double] data
         cdef double lower, upper
         cdef int j = split.variable, side
@@ -174,37 +172,41 @@ cdef class Tree(Relaxation):
         if j < 0:
             return 0
         side = UP if split.gain[1] <= split.gain[0] else DOWN
-        node.branch = Branch(side, j, split.value * state.lifted.unit[j], 0)
-        if self.brancher.is_blind and state.domain.upper[j] - state.domain.lower[j] == INFINITY:
+        node.branch = Branch(side, j, split.value * self.node.lifted.unit[j], 0)
+        lower, upper = self.node.domain.lower[j], self.node.domain.upper[j]
+        if self.brancher.is_blind and upper - lower == INFINITY:
             node.strikes += 1
         data.resize(HEADER)
         for side in range(2):
             data[BOUNDS + side] = self._in_model_units(split.bound[side])
             data[MOVED + side] = split.moved[side]
-        data[PARENT] = state.bound * state.lifted.objective_unit
-        for j in range(state.lp.n):
-            lower, upper = state.domain.lower[j], state.domain.upper[j]
+        data[PARENT] = self.node.bound * self.node.lifted.objective_unit
+        for j in range(self.node.lp.n):
+            lower, upper = self.node.domain.lower[j], self.node.domain.upper[j]
             if lower != self.root_lower[j] or upper != self.root_upper[j]:
                 data.push_back(j)
-                data.push_back(lower * state.lifted.unit[j])
-                data.push_back(upper * state.lifted.unit[j])
+                data.push_back(lower * self.node.lifted.unit[j])
+                data.push_back(upper * self.node.lifted.unit[j])
         node.data.assign(data.begin(), data.end())
         return 0
 
-    cdef bint _wants_points(self, Node* node) noexcept:
+    cdef bint _wants_points(self, Node* node) noexcept nogil:
         """While they have been found of late, or the tree has closed little of the root's gap."""
         cdef double gap = self.incumbent.value - self._in_model_units(self.root_bound)
         cdef double left = (self.incumbent.value - node.bound) / gap if 0 < gap < INFINITY else 1
         if self.dive_work < 2 * self.lucky_work:
             left = 1
-        return self.model.has_integers and self.dive_work < self.node_work * max(
+        return not self.model.integers.empty() and self.dive_work < self.node_work * max(
             left * left / 2, LEAST_DIVE_SHARE
         )
 
-    cdef int _look_for_points(self, Node* node) except -1:
+    cdef int _look_for_points(self, Node* node) except -1 nogil:
         cdef double started = spent(), before = self.incumbent.cutoff()
         if self.diver is None:
-            self.diver = Diver(self.model, self.incumbent, self.clock, self.brancher.pseudocosts)
+            with gil:
+                self.diver = Diver(
+                    self.model, self.incumbent, self.clock, self.brancher.pseudocosts
+                )
         self._load(node)
         try:
             self.diver.look(self.node.domain)
@@ -214,7 +216,7 @@ cdef class Tree(Relaxation):
             self.lucky_work = self.dive_work
         return 0
 
-    cdef int _polish(self) except -1:
+    cdef int _polish(self) except -1 nogil:
         """Mend an integer point's ratios now and then, the more rarely the less it has paid."""
         cdef Bookmark bookmark
         cdef double before = self.incumbent.cutoff()
@@ -227,80 +229,79 @@ cdef class Tree(Relaxation):
             self.rest = self.next_rest
         return 0
 
-    cdef int _tighten_root(self) except -1:
+    cdef int _tighten_root(self) except -1 nogil:
         """What a better cutoff rules out at the root is ruled out everywhere."""
-        cdef Evaluator state = self.node
         cdef double started = spent(), before
         cdef int _
         self._load(NULL)
-        state.domain.adopt_ranges()
+        self.node.domain.adopt_ranges()
         try:
             for _ in range(10):
                 before = self.root_bound
-                state.cuts.enter_node()
-                if not state.evaluate(ROOT_ROUNDS):
+                self.node.cuts.enter_node()
+                if not self.node.evaluate(ROOT_ROUNDS):
                     self.root_is_empty = True
                     break
-                self.root_bound, self.root_cutoff = max(before, state.bound), state.cutoff
-                if not self.root_bound - before > 0.1 * (state.cutoff - self.root_bound) and _:
+                self.root_bound, self.root_cutoff = max(before, self.node.bound), self.node.cutoff
+                if not self.root_bound - before > 0.1 * (self.node.cutoff - self.root_bound) and _:
                     break
-                state.fix_by_charges(state.cutoff - state.lp.proof)
+                self.node.fix_by_charges(self.node.cutoff - self.node.lp.proof)
                 self._tighten_by_lps()
                 self._keep_as_root()
         finally:
             self.root_work += spent() - started
         return 0
 
-    cdef int _tighten_by_lps(self) except -1:
+    cdef int _tighten_by_lps(self) except -1 nogil:
         """The ranges of each nonconvex ratio and its denominator, below the cutoff."""
-        cdef Evaluator state = self.node
         cdef vector[double] cost
         cdef vector[char] is_done
         cdef Quotient quotient
         cdef Bookmark bookmark
         cdef double least, until = spent() + 0.02 + self.node_work
+        cdef int[2] variables
         cdef int j, sign
-        if not state.domain.propagate():
+        if not self.node.domain.propagate():
             return 0
-        state.mark(bookmark)
-        is_done.resize(state.lp.n)
-        state.lp.add_row(state.domain.rows[0], -INFINITY, state.cutoff)
+        self.node.mark(bookmark)
+        is_done.resize(self.node.lp.n)
+        self.node.lp.add_row(self.node.domain.rows[0], -INFINITY, self.node.cutoff)
         try:
-            for quotient in state.lifted.quotients:
-                for j in (quotient.d.variable, quotient.t.variable):
+            for quotient in self.node.lifted.quotients:
+                variables[0], variables[1] = quotient.d.variable, quotient.t.variable
+                for j in variables:
                     if j < 0 or is_done[j] or is_convex(&quotient):
                         continue
                     is_done[j] = True
                     for sign in range(1, -2 if spent() < until else 1, -2):
                         self.clock.check()
-                        cost.assign(state.lp.n, 0)
+                        cost.assign(self.node.lp.n, 0)
                         cost[j] = sign
-                        state.lp.set_costs(cost)
-                        state.lp.accuracy = 1e-9
-                        if state.solve(INFINITY, -1) == SOLVED:
-                            least = state.lp.proof
+                        self.node.lp.set_costs(cost)
+                        self.node.lp.accuracy = 1e-9
+                        if self.node.solve(INFINITY, -1) == SOLVED:
+                            least = self.node.lp.proof
                             if sign > 0:
-                                state.domain.narrow(j, least, INFINITY)
+                                self.node.domain.narrow(j, least, INFINITY)
                             else:
-                                state.domain.narrow(j, -INFINITY, -least)
+                                self.node.domain.narrow(j, -INFINITY, -least)
         finally:
-            state.lp.restore(bookmark.lp)
-            state.lp.cost = state.lifted.cost
+            self.node.lp.restore(bookmark.lp)
+            self.node.lp.cost = self.node.lifted.cost
         return 0
 
-    cdef void _keep_as_root(self) noexcept:
+    cdef void _keep_as_root(self) noexcept nogil:
         self.root_is_empty |= not self.node.domain.propagate()
         self.root_lower, self.root_upper = self.node.domain.lower, self.node.domain.upper
 
-    cdef int _check_root(self) except -1:
+    cdef int _check_root(self) except -1 nogil:
         """That the root still holds a known optimum, unless the cutoff has passed that."""
-        cdef Witness witness = self.model.witness
         cdef Node root
         root.pending = False
-        if witness is not None and witness.is_below(self.incumbent.cutoff()):
-            witness.check_miss(self.miss(&root), "tightening the tree's root")
+        if self.model.witness is not None and self.model.witness.is_below(self.incumbent.cutoff()):
+            self.model.witness.check_miss(self.miss(&root), "tightening the tree's root")
         return 0
 
-    cdef double _in_model_units(self, double bound) noexcept:
+    cdef double _in_model_units(self, double bound) noexcept nogil:
         bound *= self.node.lifted.objective_unit
         return bound + self.node.lifted.constant - 4e-16 * fabs(bound)

@@ -12,7 +12,7 @@ cdef class RatioDomain(Domain):
     # A domain that also propagates through the quotients.
     cdef Lifted lifted
 
-    cdef void adopt_ranges(self) noexcept
+    cdef void adopt_ranges(self) noexcept nogil
     cdef Interval interval(self, Part part) noexcept nogil
     cdef Interval ratio_interval(self, Quotient* quotient) noexcept nogil
     cdef void restrict(self, Part part, double low, double high) noexcept nogil

@@ -21,7 +21,7 @@ cdef class RatioDomain(Domain):
             constraint += 1
         self.adopt_ranges()
 
-    cdef void adopt_ranges(self) noexcept:
+    cdef void adopt_ranges(self) noexcept nogil:
         """Take in what the analysis has proven."""
         cdef Ranges known
         cdef size_t i

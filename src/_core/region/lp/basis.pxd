@@ -34,6 +34,7 @@ cdef class Basis:
     cdef vector[double] push  # by tight row: what the basic columns must make up
     cdef vector[int] pushed
 
+    cdef void clear(self) noexcept nogil
     cdef void count_work(self) noexcept nogil
     cdef int mind_clock(self) except -1 nogil
     cdef int fit(self) except -1 nogil

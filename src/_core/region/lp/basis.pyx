@@ -14,6 +14,24 @@ cdef double OPERATIONS_A_CHECK = 1e6
 
 
 cdef class Basis:
+    cdef void clear(self) noexcept nogil:
+        """Forget the LP and its basis."""
+        self.now.size = self.now.stride = self.now.updates = self.shifts = 0
+        self.operations = 0
+        self.rows.clear()
+        self.columns.clear()
+        self.now.basic.clear()
+        self.now.tight.clear()
+        self.now.inverse.clear()
+        self.rho.clear()
+        self.alpha.clear()
+        self.shift.clear()
+        self.change.clear()
+        self.shifted.clear()
+        self.listed.clear()
+        self.push.clear()
+        self.pushed.clear()
+
     cdef void count_work(self) noexcept nogil:
         spend(SECONDS_AN_OPERATION * self.operations)
         self.operations = 0
@@ -22,8 +40,7 @@ cdef class Basis:
         """Read the clock about once a millisecond. It may raise, so call it between pivots."""
         if self.operations > OPERATIONS_A_CHECK:
             self.count_work()
-            with gil:
-                self.clock.check()
+            self.clock.check()
         return 0
 
     cdef int fit(self) except -1 nogil:

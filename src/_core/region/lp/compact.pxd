@@ -1,6 +1,6 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.program cimport Line
+from sumratios._core.integers.program cimport Line, Program
 from sumratios._core.region.lp.basis cimport Basis, State
 
 
@@ -9,6 +9,7 @@ cdef enum Ending:
     CUT_OFF  # `proof` has reached the cutoff; it is infinite if there is no point
     PAUSED  # at the limit on pivots
     STUCK
+    INTERRUPTED  # never returned: it tells Cython of an exception
 
 
 cdef struct Breakpoint:
@@ -33,15 +34,16 @@ cdef class CompactLP(Basis):
     cdef vector[double] multiplier, terms
     cdef vector[Breakpoint] breakpoints
 
+    cdef int load(self, Program program) except -1 nogil
     cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil
     cdef int delete_rows(self, vector[int]& ascending) except -1 nogil
     cdef int set_costs(self, vector[double]& cost) except -1 nogil
     cdef void set_bounds(self, vector[double]& lower, vector[double]& upper) noexcept nogil
-    cdef int restore(self, State& state) except -1
+    cdef int restore(self, State& state) except -1 nogil
     cdef double objective(self) noexcept nogil
-    cdef Ending solve(self, double cutoff, int most_pivots) except? STUCK nogil
+    cdef Ending solve(self, double cutoff, int most_pivots) except INTERRUPTED nogil
 
-    cdef Ending _iterate(self, double cutoff, long long last_pivot) except? STUCK nogil
+    cdef Ending _iterate(self, double cutoff, long long last_pivot) except INTERRUPTED nogil
     cdef bint _proves_empty(self, int leaving, int side) noexcept nogil
     cdef bint _is_finite(self) noexcept nogil
     cdef void _start_afresh(self) noexcept nogil

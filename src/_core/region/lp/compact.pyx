@@ -30,10 +30,19 @@ cdef int REFRESH = 100, STALL = 40  # pivots
 
 cdef class CompactLP(Basis):
     def __init__(self, Program program, Clock clock):
+        self.clock = clock
+        self.load(program)
+
+    cdef int load(self, Program program) except -1 nogil:
+        """Start afresh with another LP."""
         cdef State* now = &self.now
         cdef size_t r
+        self.clear()
+        self.accuracy = self.proof = self.gain = self.pivots = self.unrefreshed = 0
+        self.charge.clear()
+        self.multiplier.clear()
+        self.terms.clear()
         self.n, self.cost, self.reach = program.cost.size(), program.cost, FIRST_REACH
-        self.clock = clock
         self.columns.resize(self.n)
         now.lower, now.upper, now.reduced = program.lower, program.upper, program.cost
         now.value.assign(self.n, 0)
@@ -43,6 +52,7 @@ cdef class CompactLP(Basis):
         self._widen()
         for r in range(program.rows.size()):
             self.add_row(program.rows[r], program.row_lower[r], program.row_upper[r])
+        return 0
 
     cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil:
         """A row that has overflowed is kept empty, which only relaxes the LP."""
@@ -105,7 +115,7 @@ cdef class CompactLP(Basis):
         for j in range(self.n):
             self.now.lower[j], self.now.upper[j] = lower[j], upper[j]
 
-    cdef int restore(self, State& state) except -1:
+    cdef int restore(self, State& state) except -1 nogil:
         """Go back to a copy of `now`. Since then rows may have been added, but none deleted."""
         cdef Entry entry
         while self.n + self.rows.size() > state.value.size():
@@ -123,7 +133,7 @@ cdef class CompactLP(Basis):
             total += self.cost[j] * self.now.value[j]
         return total
 
-    cdef Ending solve(self, double cutoff, int most_pivots) except? STUCK nogil:
+    cdef Ending solve(self, double cutoff, int most_pivots) except INTERRUPTED nogil:
         cdef long long last_pivot = self.pivots + most_pivots
         cdef Ending ending = STUCK
         cdef int turn, fresh_turn = FRESH_TURN
@@ -158,7 +168,7 @@ cdef class CompactLP(Basis):
         self.count_work()
         return ending
 
-    cdef Ending _iterate(self, double cutoff, long long last_pivot) except? STUCK nogil:
+    cdef Ending _iterate(self, double cutoff, long long last_pivot) except INTERRUPTED nogil:
         cdef State* now = &self.now
         cdef int leaving, entering, side, stalled = 0
         cdef size_t hairs = 0

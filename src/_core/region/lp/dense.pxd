@@ -1,5 +1,6 @@
 from sumratios._core.region.lp.program cimport LinearProgram
 from sumratios._core.region.lp.simplex cimport Simplex
+from sumratios._core.region.region cimport RAISED, Outcome
 
 
 cdef class DenseLP(LinearProgram):
@@ -8,8 +9,8 @@ cdef class DenseLP(LinearProgram):
 
     cdef double entries  # about; it counts those added, and takes an even share off for the deleted
 
-    cdef int _fit(self, int column) except -1
-    cdef LinearProgram _in_highs(self)
+    cdef int _fit(self, int column) except -1 nogil
+    cdef Outcome _solve_in_highs(self) except RAISED nogil
 
 
-cpdef bint suits_dense(double rows, double columns, double entries) except -1
+cpdef bint suits_dense(double rows, double columns, double entries) except -1 nogil

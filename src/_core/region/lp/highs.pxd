@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.region.lp.program cimport Batch, LinearProgram
-from sumratios._core.region.region cimport Outcome
+from sumratios._core.region.region cimport RAISED, Outcome
 
 
 cdef enum:  # HiGHS's simplex strategies
@@ -27,10 +27,10 @@ cdef class HighsLP(LinearProgram):
     cdef double last_moment  # of the run in hand, on HiGHS's own clock
     cdef list doubles, ints  # the NumPy buffers through which edits are passed
 
-    cdef Outcome _run(self, int strategy, int most_pivots=*) except *
-    cdef Outcome _read(self, status) except *
+    cdef Outcome _run(self, int strategy, int most_pivots=*) except RAISED
+    cdef Outcome _read(self, status) except RAISED
     cdef object _pivot(self, int strategy, int most_pivots)
-    cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *
+    cdef Outcome _run_cold(self, int strategy, double primal, double dual) except RAISED
     cdef bint _guess_ray(self) except -1
     cdef int _configure(self, int strategy, int pivots, double most_seconds) except -1
     cdef tuple _pass_batch(self, Batch& batch)
@@ -51,7 +51,7 @@ cdef class SteadyHighsLP(HighsLP):
     cdef object snapshot(self)
     cdef int restore(self, snapshot) except -1
     cdef int start_from(self, basis, int cold_pivots) except -1
-    cdef Outcome _run_first(self) except *
-    cdef Outcome _run_with_patience(self) except *
-    cdef Outcome _run_interior(self) except *
-    cdef Outcome _run_briefly(self) except *
+    cdef Outcome _run_first(self) except RAISED
+    cdef Outcome _run_with_patience(self) except RAISED
+    cdef Outcome _run_interior(self) except RAISED
+    cdef Outcome _run_briefly(self) except RAISED

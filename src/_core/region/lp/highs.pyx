@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 
 from sumratios._core.clock cimport Clock, spend, work_left
 from sumratios._core.region.lp.program cimport erase_all
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 
 cdef object STATUS = highspy.HighsModelStatus
 cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
@@ -57,7 +57,7 @@ cdef class HighsLP(LinearProgram):
         self.doubles = [np.empty(64) for _ in range(4)]
         self.ints = [np.empty(64, np.intc) for _ in range(2)]
 
-    cdef int add_columns(self, Batch& batch) except -1:
+    cdef int add_columns(self, Batch& batch) except -1 with gil:
         if not batch.start.empty():
             costs = self._pass_doubles(0, batch.cost, LARGEST)
             self.highs.addCols(batch.start.size(), costs, *self._pass_batch(batch))
@@ -65,7 +65,7 @@ cdef class HighsLP(LinearProgram):
             self.column_is_basic.resize(self.columns, False)
         return 0
 
-    cdef int add_rows(self, Batch& batch) except -1:
+    cdef int add_rows(self, Batch& batch) except -1 with gil:
         cdef int k, end = batch.index.size()
         for k in range(<int>batch.start.size() - 1, -1, -1):
             self.longest_row, end = max(self.longest_row, end - batch.start[k]), batch.start[k]
@@ -75,21 +75,21 @@ cdef class HighsLP(LinearProgram):
             self.row_is_basic.resize(self.rows, True)
         return 0
 
-    cdef int delete_columns(self, vector[int]& ascending) except -1:
+    cdef int delete_columns(self, vector[int]& ascending) except -1 with gil:
         if not ascending.empty():
             self.read_basis()
             self.highs.deleteCols(ascending.size(), self._pass_ints(0, ascending))
             self.columns = erase_all(self.column_is_basic, ascending)
         return 0
 
-    cdef int delete_rows(self, vector[int]& ascending) except -1:
+    cdef int delete_rows(self, vector[int]& ascending) except -1 with gil:
         if not ascending.empty():
             self.read_basis()
             self.highs.deleteRows(ascending.size(), self._pass_ints(0, ascending))
             self.rows = erase_all(self.row_is_basic, ascending)
         return 0
 
-    cdef int set_costs(self, vector[double]& costs) except -1:
+    cdef int set_costs(self, vector[double]& costs) except -1 with gil:
         cdef vector[int] columns
         cdef int j
         for j in range(self.columns):
@@ -101,7 +101,7 @@ cdef class HighsLP(LinearProgram):
 
     cdef int set_bounds(
         self, vector[int]& columns, vector[double]& lower, vector[double]& upper
-    ) except -1:
+    ) except -1 with gil:
         if not columns.empty():
             self.highs.changeColsBounds(
                 columns.size(),
@@ -111,16 +111,16 @@ cdef class HighsLP(LinearProgram):
             )
         return 0
 
-    cdef int set_row_bounds(self, int row, double lower, double upper) except -1:
+    cdef int set_row_bounds(self, int row, double lower, double upper) except -1 with gil:
         self.highs.changeRowBounds(row, lower, upper)
         return 0
 
-    cdef int set_coefficient(self, int row, int column, double value) except -1:
+    cdef int set_coefficient(self, int row, int column, double value) except -1 with gil:
         self.read_basis()
         self.highs.changeCoeff(row, column, _clamp(value, LARGEST))
         return 0
 
-    cdef int read_basis(self) except -1:
+    cdef int read_basis(self) except -1 with gil:
         """Learn which variables are basic, before an edit makes the question cost a factoring."""
         cdef const int[::1] basic
         cdef int k
@@ -142,7 +142,7 @@ cdef class HighsLP(LinearProgram):
                 self.row_is_basic[-1 - basic[k]] = True
         return 0
 
-    cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED with gil:
         """Run HiGHS, and after a failure again in ever more cautious ways."""
         cdef Outcome outcome = FAILED
         if primal_feasible and not cold:
@@ -161,7 +161,7 @@ cdef class HighsLP(LinearProgram):
             return INFEASIBLE
         return outcome
 
-    cdef bint refine_primal(self) except -1:
+    cdef bint refine_primal(self) except -1 with gil:
         cdef vector[double] primal = self.primal, dual = self.dual
         with magnified(self.highs, self.primal) as restore:
             if self._run(DUAL) == OPTIMAL:
@@ -170,7 +170,7 @@ cdef class HighsLP(LinearProgram):
         self.primal, self.dual = primal, dual
         return False
 
-    cdef bint refine_dual(self) except -1:
+    cdef bint refine_dual(self) except -1 with gil:
         if self.highs.getNumNz() == 0:
             return False
         refined = refined_duals(self.highs, self.cost_scale * np.array(self.dual))
@@ -178,13 +178,13 @@ cdef class HighsLP(LinearProgram):
             refined, self.rows, 1 / self.cost_scale, self.dual
         )
 
-    cdef Outcome _run(self, int strategy, int most_pivots=0) except *:
+    cdef Outcome _run(self, int strategy, int most_pivots=0) except RAISED:
         self.clock.check()
-        self.clock.lp_solves += 1
+        self.clock.count_lp()
         self.basis_is_unread = False
         return self._read(self._pivot(strategy, most_pivots or _most_pivots(self)))
 
-    cdef Outcome _read(self, status) except *:
+    cdef Outcome _read(self, status) except RAISED:
         if status == STATUS.kTimeLimit:
             self.clock.check()
         if status == IS_OPTIMAL:
@@ -240,7 +240,7 @@ cdef class HighsLP(LinearProgram):
             self.longest_cold, self.is_warm = max(self.longest_cold, self.pivots), True
         return status
 
-    cdef Outcome _run_cold(self, int strategy, double primal, double dual) except *:
+    cdef Outcome _run_cold(self, int strategy, double primal, double dual) except RAISED:
         self.highs.clearSolver()
         self.is_warm = False
         self.highs.setOptionValue("simplex_scale_strategy", EQUILIBRATE)
@@ -336,7 +336,7 @@ cdef class SteadyHighsLP(HighsLP):
         self.highs.setOptionValue("simplex_scale_strategy", self.scaling)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", -1)
 
-    cdef int set_costs(self, vector[double]& costs) except -1:
+    cdef int set_costs(self, vector[double]& costs) except -1 with gil:
         """Scale them so that HiGHS's absolute tolerance is as fine as our proofs need."""
         cdef double largest = 0, length = 1e-200, moved = 0
         cdef int j
@@ -352,7 +352,7 @@ cdef class SteadyHighsLP(HighsLP):
         self.turn += sqrt(moved)
         return HighsLP.set_costs(self, costs)
 
-    cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED with gil:
         """The primal method is quickest after a slight turn, and the dual one after a sharp one."""
         cdef Outcome outcome = FAILED
         cdef bint is_first = self.cold_pivots == 0
@@ -386,7 +386,7 @@ cdef class SteadyHighsLP(HighsLP):
         self.cold_pivots = self.longest_cold = cold_pivots
         return 0
 
-    cdef Outcome _run_first(self) except *:
+    cdef Outcome _run_first(self) except RAISED:
         self.presolves = self.columns < WIDE * self.rows
         if self.presolves:
             self.highs.setOptionValue("presolve", "on")
@@ -400,7 +400,7 @@ cdef class SteadyHighsLP(HighsLP):
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         return outcome
 
-    cdef Outcome _run_with_patience(self) except *:
+    cdef Outcome _run_with_patience(self) except RAISED:
         cdef double pivots = self.patience * max(self.rows, FEWEST_ROWS) + 0.05 * self.columns
         cdef double seconds = max(LEAST_SECONDS, PATIENCE * self.cold_seconds)
         if self.cold_seconds and self.patience < INFINITY:
@@ -416,7 +416,7 @@ cdef class SteadyHighsLP(HighsLP):
                 self.patience = LATER_PATIENCE
         return outcome
 
-    cdef Outcome _run_interior(self) except *:
+    cdef Outcome _run_interior(self) except RAISED:
         """Its crossover leaves a basis. Only the simplex method gives rays."""
         aside = InteriorAside(self.highs)
         self.highs.clearSolver()
@@ -429,7 +429,7 @@ cdef class SteadyHighsLP(HighsLP):
         finally:
             aside.silence()
             self.highs.setOptionValue("solver", "simplex")
-        self.clock.lp_solves += 1
+        self.clock.count_lp()
         spend(self.rows * _pivot_work(self))
         self.clock.check()
         if self.highs.getModelStatus() != IS_OPTIMAL:
@@ -437,7 +437,7 @@ cdef class SteadyHighsLP(HighsLP):
             return FAILED
         return self._read(IS_OPTIMAL)
 
-    cdef Outcome _run_briefly(self) except *:
+    cdef Outcome _run_briefly(self) except RAISED:
         cdef int pivots = 30 + min(self.cold_pivots // PRIMAL_SHARE, MOST_PRIMAL_PIVOTS)
         cdef Outcome outcome = self._run(PRIMAL, pivots)
         if outcome == FAILED:

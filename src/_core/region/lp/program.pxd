@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.region.region cimport Outcome
+from sumratios._core.region.region cimport RAISED, Outcome
 
 
 cdef struct Batch:
@@ -20,22 +20,23 @@ cdef class LinearProgram:
     cdef vector[double] dual  # by row: multipliers after OPTIMAL, a ray after INFEASIBLE
     cdef vector[char] column_is_basic, row_is_basic  # valid after `read_basis`
 
-    cdef int add_columns(self, Batch& batch) except -1
-    cdef int add_rows(self, Batch& batch) except -1
-    cdef int delete_columns(self, vector[int]& ascending) except -1
-    cdef int delete_rows(self, vector[int]& ascending) except -1
-    cdef int set_costs(self, vector[double]& costs) except -1
+    cdef int add_columns(self, Batch& batch) except -1 nogil
+    cdef int add_rows(self, Batch& batch) except -1 nogil
+    cdef int delete_columns(self, vector[int]& ascending) except -1 nogil
+    cdef int delete_rows(self, vector[int]& ascending) except -1 nogil
+    cdef int set_costs(self, vector[double]& costs) except -1 nogil
     cdef int set_bounds(
         self, vector[int]& columns, vector[double]& lower, vector[double]& upper
-    ) except -1
-    cdef int set_row_bounds(self, int row, double lower, double upper) except -1
-    cdef int set_coefficient(self, int row, int column, double value) except -1
-    cdef int read_basis(self) except -1
-    cdef Outcome solve(self, bint primal_feasible, bint cold) except *
+    ) except -1 nogil
+    cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil
+    cdef int set_coefficient(self, int row, int column, double value) except -1 nogil
+    cdef int read_basis(self) except -1 nogil
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED nogil
     # After OPTIMAL, try to make `primal` or `dual` far more accurate. False if that cannot be done.
-    cdef bint refine_primal(self) except -1
-    cdef bint refine_dual(self) except -1
-    # The same LP in an engine that suits it better now, or else itself.
+    cdef bint refine_primal(self) except -1 nogil
+    cdef bint refine_dual(self) except -1 nogil
+    # Whether another engine suits the LP better now; and if so, the same LP in that engine.
+    cdef bint is_outgrown(self) except -1 nogil
     cdef LinearProgram successor(self)
 
 
@@ -56,7 +57,7 @@ cdef extern from *:
     int erase_all[T](vector[T]& items, const vector[int]& ascending) noexcept nogil
 
 
-cdef inline int begin_entry(Batch& batch, double cost, double lower, double upper) except -1:
+cdef inline int begin_entry(Batch& batch, double cost, double lower, double upper) except -1 nogil:
     batch.cost.push_back(cost)
     batch.lower.push_back(lower)
     batch.upper.push_back(upper)
@@ -64,7 +65,7 @@ cdef inline int begin_entry(Batch& batch, double cost, double lower, double uppe
     return 0
 
 
-cdef inline int add_value(Batch& batch, int index, double value) except -1:
+cdef inline int add_value(Batch& batch, int index, double value) except -1 nogil:
     if index >= 0 and value != 0:
         batch.index.push_back(index)
         batch.value.push_back(value)

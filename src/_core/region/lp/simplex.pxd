@@ -48,7 +48,7 @@ cdef class Simplex:
     cdef vector[int] free  # the variables without bounds
     cdef vector[double] y, rho, pivot_row, pivot_column, scratch
 
-    cdef void renumber(self, vector[int]& deleted) noexcept
+    cdef void renumber(self, vector[int]& deleted) noexcept nogil
     cdef Outcome solve(
         self, bint primal_first, bint cold, vector[double]& primal, vector[double]& dual
     ) except? FAILED nogil

@@ -35,7 +35,7 @@ cdef class Simplex:
     def __init__(self):
         self.inverse, self.pricer = Inverse(), Pricer()
 
-    cdef void renumber(self, vector[int]& deleted) noexcept:
+    cdef void renumber(self, vector[int]& deleted) noexcept nogil:
         """Prepare for the deletion of these columns, given in ascending order."""
         cdef int k
         for k in deleted:

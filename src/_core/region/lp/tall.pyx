@@ -14,7 +14,7 @@ from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport to_array
 from sumratios._core.region.lp.highs cimport DUAL, HighsLP
-from sumratios._core.region.region cimport OPTIMAL, Outcome
+from sumratios._core.region.region cimport OPTIMAL, RAISED, Outcome
 
 cdef int FEWEST_SOFT_ROWS = 300
 cdef int TALL = 5  # soft rows for each variable that is not one row's own
@@ -42,7 +42,7 @@ cdef bint is_tall(System system) except -1:
 
 
 cdef class TallLP(SteadyHighsLP):
-    cdef Outcome solve(self, bint primal_feasible, bint cold) except *:
+    cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED with gil:
         if not (cold or self.has_rays) and self._start_from_dual():
             primal_feasible = False
         return SteadyHighsLP.solve(self, primal_feasible, cold)

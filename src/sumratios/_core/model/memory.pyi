@@ -1,6 +1,6 @@
 from sumratios._types import Vector
 
 class Memory:
-    guess: Vector | None
+    guess: Vector
     snapshot: object
     def recall(self, earlier: Memory) -> None: ...
