@@ -4,7 +4,6 @@ Colours, refined through the matrix, suggest each exchange. It counts only if it
 onto itself.
 """
 
-from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
@@ -80,6 +79,19 @@ cdef vector[int] _largest_class(vector[int]& variables, Colours colours) except 
     for j in variables:
         classes.setdefault(colours[j], []).append(j)
     return max(classes.values(), key=len)
+
+
+cdef vector[uint64_t] variable_colours(Model model, vector[int]& fixed_rows) except *:
+    """Two variables have the same if some symmetry exchanges them and keeps these rows in place."""
+    cdef Colours colours = _own_colours(model)
+    cdef Span entries
+    cdef int r, k
+    for r in fixed_rows:
+        entries = model.matrix.row(r)
+        for k in range(entries.size):
+            if entries.value[k] != 0:
+                colours[entries.index[k]] += _mix(r, _bits(entries.value[k]))
+    return _refined(model, colours)
 
 
 cdef Colours _own_colours(Model model) except *:

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import math
 import os
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from sumratios._analysis.form import Block, Form
-from sumratios._analysis.verdicts import Decided
-from sumratios._core.clock import Clock, GiveWay, Halt, spend
-from sumratios._core.methods.blocks.nested import Request
+from sumratios._core.clock import Clock, Halt, spend
+from sumratios._core.methods.blocks.piece import Piece
+from sumratios._core.methods.blocks.solver import Reply
 from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._options import Options
 from sumratios._parallel.executors import Failures, count_workers
-from sumratios._result import Status
 from sumratios._types import Vector
 
 if TYPE_CHECKING:
@@ -32,13 +30,27 @@ _CHUNKS = 3  # for each worker
 _POLL_SECONDS = 0.02
 
 
+class Request(NamedTuple):
+    """As in the core's `blocks/solver.pxd`."""
+
+    block: int
+    piece: Piece
+    linear: Vector
+    low: list[float]
+    high: list[float]
+    start: Vector | None
+    atol: float
+    rtol: float
+    nodes: int
+    is_repeated: bool
+
+
 class Answer(NamedTuple):
+    reply: Reply
     bound: float  # inf if the block is empty
-    x: Vector | None
+    x: Vector | None = None
     is_far_out: bool = False
-    is_finished: bool = True
     lp_solves: int = 0
-    verdict: Status | None = None  # infeasible or unbounded; or numerical if the block is refused
     resume: Callable[[int, float], Answer] | None = None  # an unfinished one, for nodes and seconds
 
 
@@ -46,49 +58,29 @@ Search = Callable[[Form, Request, Clock], Answer]
 
 
 @dataclass
-class PieceSolver:
-    """Takes a list of requests, and yields each with its answer, in any order."""
+class Pieces:
+    """Takes a list of requests, and yields each one's block with its answer, in any order."""
 
     search: Search
     options: Options
     clock: Clock
-    variables: list[list[int]]  # of each block
-    is_linked: bool
     _seconds: float = 0.0  # that the latest request took here
-    _unfinished: dict[int, tuple[Request, Callable[[int, float], Answer]]] = field(
-        default_factory=dict
-    )
+    _unfinished: dict[int, Callable[[int, float], Answer]] = field(default_factory=dict)
 
-    def __call__(self, requests: list[Request]) -> Iterator[tuple[Request, Answer]]:
-        unbounded, all_have_points = None, True
-        for request, answer in self._solve(requests):
+    def __call__(self, requests: list[tuple[Any, ...]]) -> Iterator[tuple[int, Answer]]:
+        for request, answer in self._solve([Request(*fields) for fields in requests]):
             self.clock.lp_solves += answer.lp_solves
-            if answer.verdict is Status.infeasible and not self.is_linked:
-                raise Decided(Status.infeasible, f"No point satisfies {self._name(request)}.")
-            if answer.verdict is Status.unbounded and not self.is_linked:
-                unbounded = request
-            elif answer.verdict in (Status.unbounded, Status.numerical):
-                raise GiveWay  # the analysis of the whole will name the cause, if it is one
-            else:
-                all_have_points &= answer.x is not None
-                yield request, answer
-        if unbounded is not None and not all_have_points:
-            raise GiveWay
-        if unbounded is not None:
-            message = f"The objective improves without limit within {self._name(unbounded)}."
-            raise Decided(Status.unbounded, message)
-
-    def _name(self, request: Request) -> str:
-        variables = self.variables[request.block]
-        listed = ", ".join(map(str, variables[:8])) + ", ..." * (len(variables) > 8)
-        return f"the constraints on the variables {listed}, which form a block of their own"
+            self._unfinished.pop(request.block, None)
+            if answer.resume is not None:
+                self._unfinished[request.block] = answer.resume
+            yield request.block, answer
 
     def _solve(self, requests: list[Request]) -> Iterator[tuple[Request, Answer]]:
         executor, threads = self.options.executor, self.options.threads
         # A quick search is mostly Python, which threads cannot share.
         is_many = executor is not None and len(requests) >= _FEWEST_SHARED
         is_worth_sharing = is_many or not 0 < self._seconds < _QUICK
-        if (executor is None and threads == 1) or len(requests) == 1 or not is_worth_sharing:
+        if (executor is None and threads == 1) or len(requests) <= 1 or not is_worth_sharing:
             for request in requests:
                 yield self._solve_here(request)
                 self.clock.check()
@@ -103,16 +95,12 @@ class PieceSolver:
                 yield from self._share(requests, pool, alarm.check)
 
     def _solve_here(self, request: Request) -> tuple[Request, Answer]:
-        """A search that ran out of nodes goes on, so the answer may be to its earlier request."""
         started, seconds = self.clock.elapsed(), self.clock.remaining()
-        earlier, resume = self._unfinished.pop(request.block, (request, None))
-        is_same = earlier.piece is request.piece and earlier[2:5] == request[2:5]
-        if resume is not None and is_same:
-            request, answer = earlier, resume(request.nodes, seconds)
+        resume = self._unfinished.pop(request.block, None)
+        if resume is not None and request.is_repeated:
+            answer = resume(request.nodes, seconds)
         else:
             answer = _answer(self.search, request, seconds, self.clock.check)
-        if answer.resume is not None:
-            self._unfinished[request.block] = request, answer.resume
         self._seconds = self.clock.elapsed() - started
         return request, answer
 
@@ -183,12 +171,13 @@ def _answer(
     clock.start(time_limit)
     clock.on_tick = check
     blocks = [Block(*piece.rows)]
-    if any(map(math.isfinite, request.low + request.high)):
-        blocks.append(Block(piece.activities, np.array(request.low), np.array(request.high)))
-    linear = piece.linear + request.prices @ piece.activities if request.prices else piece.linear
+    limits = enumerate(zip(request.low, request.high, strict=True))
+    if limited := [k for k, (low, high) in limits if low > -np.inf or high < np.inf]:
+        low, high = np.array(request.low)[limited], np.array(request.high)[limited]
+        blocks.append(Block(piece.activities[limited], low, high))
     form = Form(
         piece.num, piece.num_const, piece.den, piece.den_const,
-        piece.weights, linear, 0.0, tuple(blocks),
+        piece.weights, request.linear, 0.0, tuple(blocks),
         piece.lower, piece.upper, piece.integer, range(len(piece.weights)), piece.caps,
         piece.squares,
     )  # fmt: skip

@@ -12,14 +12,15 @@ from sumratios._analysis.prepared import Prepared, close_ranges, prepare
 from sumratios._analysis.signs import orient_denominators
 from sumratios._analysis.verdicts import Decided
 from sumratios._core.clock import Clock, GiveWay, Halt, Refuted, seat
-from sumratios._core.methods.blocks.nested import Request
+from sumratios._core.methods.blocks.method import PartDecides
+from sumratios._core.methods.blocks.solver import Reply
 from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LPFailure
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search, Tally
 from sumratios._options import Options
-from sumratios._parallel.pieces import Answer
+from sumratios._parallel.pieces import Answer, Request
 from sumratios._parallel.task import Setup
 from sumratios._result import Status
 from sumratios._schedule.entrant import Entrant
@@ -261,6 +262,8 @@ class Engine:
         except Halt:
             entrant.relaxations.append(relaxation)
             raise
+        except PartDecides as verdict:
+            raise Decided(Status(verdict.status), verdict.message) from None
         entrant.relaxations.append(relaxation)
         if not search.open_nodes and len(self._active) == 1:
             self.prepared.analysis.warm_region = relaxation.spare_region()
@@ -314,14 +317,16 @@ def _advance_piece(start: Callable[[], Engine], clock: Clock, nodes: int, second
         engine = start()
         engine.advance(nodes)
     except Decided as decided:
-        bound = math.inf if decided.status is Status.infeasible else -math.inf
-        return Answer(bound, None, verdict=decided.status)
+        if decided.status is Status.infeasible:
+            return Answer(Reply.FINISHED, math.inf)
+        is_unbounded = decided.status is Status.unbounded
+        return Answer(Reply.UNBOUNDED if is_unbounded else Reply.REFUSED, -math.inf)
     except (ValueError, LPFailure):
-        return Answer(-math.inf, None, verdict=Status.numerical)
+        return Answer(Reply.REFUSED, -math.inf)
     finally:
         seat.method = outer_method
     bound, is_finished = engine.bound, engine.is_done
     x, attained = next(engine.prepared.best_points(is_finished), (None, True))
-    verdict = Status.infeasible if bound == math.inf else None
+    reply = Reply.FINISHED if is_finished else Reply.UNFINISHED
     resume = None if is_finished else partial(_advance_piece, lambda: engine, clock)
-    return Answer(bound, x, not attained, is_finished, clock.lp_solves, verdict, resume)
+    return Answer(reply, bound, x, not attained, clock.lp_solves, resume)

@@ -14,15 +14,15 @@ from sumratios._analysis.analysis import Analysis
 from sumratios._analysis.paper import set_up_paper
 from sumratios._analysis.ranges import least_on_cone
 from sumratios._analysis.signs import lift_denominators
-from sumratios._core.methods.blocks.decomposition import Decomposition
-from sumratios._core.methods.blocks.groups import Groups
-from sumratios._core.methods.blocks.method import Blocks
-from sumratios._core.methods.blocks.partition import (
-    Partition,
-    find_groups,
-    find_linked_blocks,
-    find_parts,
+from sumratios._core.methods.blocks.method import (
+    by_groups,
+    by_linked_blocks,
+    by_parts,
+    has_groups,
+    has_linked_blocks,
+    has_parts,
 )
+from sumratios._core.methods.blocks.solver import PythonSolver
 from sumratios._core.methods.boxes import Boxes, suits_boxes
 from sumratios._core.methods.convex.method import (
     InteriorPoint,
@@ -42,8 +42,9 @@ from sumratios._core.points.anneal import Annealing, deals_items
 from sumratios._core.points.greedy import Greedy, suits_greedy
 from sumratios._core.region.whole import is_large
 from sumratios._core.region.working_set import suits_lazy_columns
+from sumratios._core.search.relaxation import Relaxation
 from sumratios._options import Options
-from sumratios._parallel.pieces import PieceSolver, Search
+from sumratios._parallel.pieces import Pieces, Search
 from sumratios._parallel.task import Factory
 
 SIGNS, RANGES = "signs", "ranges"  # the steps of the analysis
@@ -95,25 +96,12 @@ def _on_image(relaxation: type[Survey], context: Context) -> Factory:
     return partial(relaxation, image=context.analysis.image)
 
 
-def _blocks(find: Callable[[Model], Partition | None], context: Context) -> Factory:
-    model, clock = context.analysis.model, context.analysis.clock
-    found = find(model)
-    assert found is not None
-    solve = PieceSolver(
-        context.search_piece, context.options, clock, found.variables, bool(found.links)
-    )
-    return partial(Blocks, parts=Decomposition(model, found, solve, clock))
-
-
-def _has_groups(model: Model) -> object:
-    """Of the two masters, this one is for many links, and for integers."""
-    return (model.has_integers or not find_linked_blocks(model)) and find_groups(model)
-
-
-def _groups(context: Context) -> Factory:
-    model, clock = context.analysis.model, context.analysis.clock
-    solve = PieceSolver(context.search_piece, context.options, clock, [], is_linked=True)
-    return partial(Groups, found=find_groups(model), solve=solve)
+def _blocks(build: Callable[..., Relaxation], context: Context) -> Factory:
+    """The one relaxation outlives an interrupted search, with all that it has learnt."""
+    analysis = context.analysis
+    solver = PythonSolver(Pieces(context.search_piece, context.options, analysis.clock))
+    relaxation = build(analysis.model, analysis.incumbent, analysis.clock, solver)
+    return lambda *_: relaxation
 
 
 def _after(*names: str) -> frozenset[str]:
@@ -128,7 +116,7 @@ _SIGNED = _after(SIGNS, "greedy")
 # fmt: off
 METHODS = {
     "hull": (
-        Method(_PARTS, find_parts, partial(_blocks, find_parts), _after(), nests=True,
+        Method(_PARTS, has_parts, partial(_blocks, by_parts), _after(), nests=True,
                takes_squares=True),
         Method(SIGNS, _always, None, _after(_PARTS), takes_squares=True),
         Method("greedy", suits_greedy, lambda _: Greedy, _after(SIGNS), takes_squares=True),
@@ -140,13 +128,12 @@ METHODS = {
         Method(_WORST, is_worst_alone, partial(_by_levels, Worst), _SIGNED, asks_mips=True),
         Method("descent", _needs_a_point, partial(_on_image, Survey), _after(SIGNS, _CONVEX, _ONE)),
         Method(RANGES, _always, None, _SIGNED | {_CONVEX, _ONE, _WORST, "descent"}),
-        Method("linked blocks", find_linked_blocks, partial(_blocks, find_linked_blocks),
-               nests=True),
+        Method("linked blocks", has_linked_blocks, partial(_blocks, by_linked_blocks), nests=True),
         Method("boxes", suits_boxes, lambda _: Boxes, shares_tree=True),
         Method("hull", _always, lambda _: Hull, shares_tree=True),
         Method("tree", fits_tree, lambda _: Tree, _SIGNED, shares_tree=True, takes_squares=True),
         Method("local search", deals_items, lambda _: Annealing, _SIGNED, takes_squares=True),
-        Method("groups", _has_groups, _groups, nests=True),
+        Method("groups", has_groups, partial(_blocks, by_groups), nests=True),
         Method("image", has_an_image, partial(_on_image, ImageSearch), shares_tree=True,
                asks_mips=True),
     ),

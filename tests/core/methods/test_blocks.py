@@ -102,3 +102,9 @@ def test_a_budget_on_a_sum_of_ratios_links_blocks():
     with only("hull"):
         plain = sumratios.solve(problem, node_limit=30)
     assert plain.bound <= result.fun and result.bound <= plain.fun
+
+
+def test_a_budget_costs_few_solves_of_each_block():
+    alone = solve(**structured.divisions(160, 1, budget=False))
+    linked = solve(**structured.divisions(160, 1))
+    assert linked.success and linked.lp_solves < 8 * alone.lp_solves

@@ -1,66 +1,163 @@
-"""Turns a partition into blocks."""
+"""Gives each block of a partition its pricer, and sums their bounds to the Lagrangian bound."""
 
-import numpy as np
+from libc.math cimport INFINITY, fabs
 
-from libc.math cimport INFINITY
-
-from sumratios._core.clock cimport Clock
-from sumratios._core.methods.blocks.block cimport ScalarBlock
-from sumratios._core.methods.blocks.nested cimport NestedBlock
+from sumratios._core.clock cimport spend
+from sumratios._core.integers.program cimport Entry
+from sumratios._core.methods.blocks.kinds cimport Kind, new_kind, sort_into_twins
+from sumratios._core.methods.blocks.nested cimport NestedPricer
+from sumratios._core.methods.blocks.scalar cimport scalar_pricer
+from sumratios._core.methods.blocks.teams cimport TeamPricer
 from sumratios._core.model.matrix cimport Span
 
 
-cdef class Decomposition:
-    def __init__(self, Model model, partition, solve, Clock clock):
-        self.model, self.blocks, self.links, self.solve = model, [], partition.links, solve
-        shared = np.zeros((1 + len(self.links), model.n))
-        cdef double[:, ::1] view = shared
-        cdef int k, row
-        for k, row in enumerate([model.linear_row, *self.links]):
-            model.matrix.add_row(row, 1, &view[k, 0])
-        for variables, rows, terms in zip(*partition[:3]):
-            clock.check()
-            if len(variables) == 1 and len(terms) <= 1 and _are_plain(model, terms):
-                column = _column(model, variables[0], self.links)
-                if _is_scalar(model, variables[0], rows, terms, column):
-                    self.blocks.append(ScalarBlock(model, variables[0], terms, column))
-                    continue
-            self.blocks.append(
-                NestedBlock(model, variables, rows, terms, self.links, shared[:, variables])
-            )
+cdef Decomposition decompose(Model model, Partition& partition, bint are_groups, Clock clock):
+    cdef Decomposition blocks = Decomposition()
+    cdef Links* links = &blocks.links
+    cdef int row, b
+    blocks.model, blocks.count, blocks.owned = model, partition.blocks.size(), []
+    blocks.are_groups = blocks.can_explore = are_groups
+    links.entries.resize(model.n)
+    links.costs.resize(model.n)
+    model.matrix.add_row(model.linear_row, 1, links.costs.data())
+    for row in partition.links:
+        if model.row_lower[row] == model.row_upper[row]:
+            _add_link(links, model.matrix.row(row), model.row_lower[row], 0)
+        else:
+            _add_link(links, model.matrix.row(row), model.row_lower[row], 1)
+            _add_link(links, model.matrix.row(row), model.row_upper[row], -1)
+    if are_groups:
+        blocks.twins = sort_into_twins(model, partition, links[0])
+    else:
+        blocks.cut_lp = CutLP(links.limits.size(), clock)
+        blocks.twins.resize(blocks.count)
+        for b in range(blocks.count):
+            blocks.twins[b].push_back(partition.blocks[b])
+    return blocks
 
-    cdef int add_point(self, x) except -1:
-        """Give every block its part of a feasible point."""
-        for block in self.blocks:
-            if isinstance(block, NestedBlock):
-                (<NestedBlock>block).add_sample(x[(<NestedBlock>block).variables], False)
+
+cdef int _add_link(Links* links, Span row, double limit, int sign) except -1:
+    cdef int k
+    if fabs(limit) < INFINITY:
+        for k in range(row.size):
+            if row.value[k] != 0:
+                links.entries[row.index[k]].push_back(Entry(links.limits.size(), row.value[k]))
+        links.limits.push_back(limit)
+        links.signs.push_back(sign)
+    return 0
+
+
+cdef class Decomposition:
+    cdef int build(self, Clock clock) except -1:
+        """Make the pricers that are still missing."""
+        cdef vector[Block]* twins
+        cdef Pricer pricer
+        cdef Kind kind
+        cdef int first
+        cdef size_t k
+        while self.built < self.twins.size():
+            clock.check()
+            twins, first = &self.twins[self.built], self.pricers.size()
+            self.built += 1
+            pricer = None if self.are_groups else scalar_pricer(self.model, twins[0][0], self.links)
+            if pricer is not None:
+                self._add(pricer, first)
+                continue
+            kind = new_kind(self.model, twins[0][0], self.links, self.are_groups)
+            self.kinds.push_back(<PyObject*>kind)
+            self.can_explore = self.can_explore and kind.walk.is_possible
+            for k in range(twins.size()):
+                kind.members.push_back(twins[0][k].variables)
+                pricer = TeamPricer(kind) if self.are_groups else NestedPricer(kind, self.cut_lp)
+                self._add(pricer, first)
+            spend(1e-5 + 3e-7 * kind.costs.size())
         return 0
 
+    cdef int _add(self, Pricer pricer, int first_twin) except -1:
+        pricer.block, pricer.first_twin = self.pricers.size(), first_twin
+        self.owned.append(pricer)
+        self.pricers.push_back(<PyObject*>pricer)
+        spend(1e-6)
+        return 0
 
-cdef dict _column(Model model, int variable, list links):
-    cdef Span entries = model.matrix.column(variable)
-    cdef int k, row
-    column = {}
-    for k in range(entries.size):
-        row = entries.index[k]
-        value = entries.value[k * entries.stride]
-        if value != 0:
-            column[-1 - links.index(row) if row in links else row] = value
-    return column
+    cdef int restrict(self, vector[double]& data) except -1 nogil:
+        """Give the pricers a node's limits, and form their teams."""
+        cdef size_t k
+        cdef int b
+        for b in self.limited:
+            _free(<Pricer>self.pricers[b])
+        self.limited.clear()
+        for k in range(self.links.limits.size(), data.size(), 4):
+            b = <int>data[k]
+            if (<Pricer>self.pricers[b]).limited.empty():
+                self.limited.push_back(b)
+            _limit(<Pricer>self.pricers[b], <int>data[k + 1], data[k + 2], data[k + 3])
+        if self.teams.empty() or self.twins.size() < self.pricers.size():
+            self.teams.clear()
+            for b in range(self.count):
+                self._join_a_team(<Pricer>self.pricers[b])
+        return 0
+
+    cdef int _join_a_team(self, Pricer pricer) except -1 nogil:
+        cdef int b
+        pricer.team.clear()
+        for b in range(pricer.first_twin, pricer.block):
+            if _leads_with_same_limits(<Pricer>self.pricers[b], pricer):
+                (<Pricer>self.pricers[b]).team.push_back(pricer.block)
+                return 0
+        pricer.team.push_back(pricer.block)
+        self.teams.push_back(<PyObject*>pricer)
+        return 0
+
+    cdef int add_branch(self, vector[double]& data, Branch branch, bint upper) except -1 nogil:
+        """Add the limits of one side of a `Candidate`'s branch to the data of the node in hand."""
+        cdef vector[int]* team = &(<Pricer>self.pricers[branch.index]).team
+        cdef int rank, first = 0, end = <int>branch.slope
+        cdef double low = -INFINITY, high = branch.value
+        if upper:
+            first, end, low, high = end - 1, team.size(), branch.value, INFINITY
+        for rank in range(first, end):
+            data.push_back(team[0][rank])
+            data.push_back(branch.kind - 1)
+            data.push_back(low)
+            data.push_back(high)
+        return 0
+
+    cdef double constant_part(self, const double* multipliers) noexcept nogil:
+        """What the objective's constant and the links' limits add to the blocks' priced values."""
+        cdef double total = self.model.offset[self.model.linear_row], term
+        cdef size_t k
+        for k in range(self.links.limits.size()):
+            term = self.links.limits[k] * multipliers[k]
+            total += term - 1e-14 * fabs(term)
+        return total
+
+    cdef double bound(self, const double* multipliers) except? -1 nogil:
+        """Bound the node in hand, with any multipliers of the right signs."""
+        cdef double total = self.constant_part(multipliers), term
+        cdef PyObject* team
+        spend(1e-8 * self.teams.size())
+        for team in self.teams:
+            term = (<Pricer>team).team.size() * (<Pricer>team).bound(multipliers)
+            if term == INFINITY:
+                return INFINITY
+            total += term - 1e-14 * fabs(term)
+        return total
 
 
-cdef bint _is_scalar(Model model, int variable, list rows, list terms, dict column) except -1:
-    """Whether its bounds are finite, imply its rows, and keep its denominator positive."""
-    cdef double low, high
-    if not model.upper[variable] - model.lower[variable] < INFINITY:
-        return False
-    for row in rows:
-        entry = column.get(row, 0)
-        low, high = sorted([entry * model.lower[variable], entry * model.upper[variable]])
-        if low < model.row_lower[row] - 1e-12 or high > model.row_upper[row] + 1e-12:
-            return False
-    return all([model.interval(model.m + 2 * term + 1)[0] > 0 for term in terms])
+cdef void _free(Pricer pricer) noexcept nogil:
+    cdef int k
+    for k in pricer.limited:
+        pricer.low[k], pricer.high[k] = -INFINITY, INFINITY
+    pricer.limited.clear()
 
 
-cdef bint _are_plain(Model model, list terms) except -1:
-    return all([model.weight[term] > 0 and not model.has_squares for term in terms])
+cdef int _limit(Pricer pricer, int k, double low, double high) except -1 nogil:
+    if pricer.low[k] == -INFINITY and pricer.high[k] == INFINITY:
+        pricer.limited.push_back(k)
+    pricer.low[k], pricer.high[k] = max(pricer.low[k], low), min(pricer.high[k], high)
+    return 0
+
+
+cdef inline bint _leads_with_same_limits(Pricer twin, Pricer pricer) noexcept nogil:
+    return not twin.team.empty() and twin.low == pricer.low and twin.high == pricer.high

@@ -1,155 +1,196 @@
-"""Finds the blocks that are identical, in any order of rows and columns."""
+"""A kind of block with its known points; and which blocks are identical, in any order of rows."""
 
-from collections import defaultdict
-
-import numpy as np
-
-from libc.math cimport fabs, round
+from libc.math cimport fabs, isfinite, round
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
+from libcpp.algorithm cimport sort
+from libcpp.map cimport map
+from libcpp.pair cimport pair
 
-from sumratios._core.integers.program cimport Entry
-from sumratios._core.methods.blocks.piece cimport cut_out
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.clock cimport spend
+from sumratios._core.methods.blocks.piece cimport cut_out, local_row
+from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.symmetry cimport variable_colours
 
-cdef int REFINEMENTS = 2
+ctypedef vector[double] Numbers
+
+
+cdef Kind new_kind(Model model, Block& block, Links& links, bint is_group):
+    cdef Kind kind = Kind()
+    cdef map[int, Line] link_rows
+    cdef pair[int, Line] link
+    cdef Entry entry
+    cdef int j, term, row
+    kind.model, kind.terms = model, block.terms
+    if is_group:
+        kind.walk = Walk(model, block.variables, block.rows, block.terms)
+    for j in range(<int>block.variables.size()):
+        kind.costs.push_back(links.costs[block.variables[j]])
+        for entry in links.entries[block.variables[j]]:
+            link_rows[entry.index].push_back(Entry(j, entry.value))
+            if is_group and kind.walk.direction[j]:  # the sign of its price would vary
+                kind.walk.is_possible = False
+    for link in link_rows:
+        kind.links.push_back(link.first)
+        kind.signs.push_back(links.signs[link.first])
+        kind.link_rows.push_back(link.second)
+    for term in block.terms:
+        row = numerator_row(model, term)
+        kind.ratio_rows.push_back(local_row(model, row, block.variables))
+        kind.ratio_rows.push_back(local_row(model, row + 1, block.variables))
+        if is_group:
+            kind.activities.push_back(kind.ratio_rows.back())
+    if is_group:
+        for j in kind.walk.integers:
+            kind.activities.push_back(Line(1, Entry(j, 1)))
+    else:
+        kind.activities = kind.link_rows
+    kind.piece = cut_out(model, block, kind.activities, not links.limits.empty())
+    return kind
 
 
 cdef class Kind:
-    def __init__(self, Model model, list variables, list rows, list terms, list links):
-        """`links` has each variable's entries in the linking rows."""
-        cdef Line line
-        self.model, self.n = model, len(variables)
-        self.walk = Walk(model, variables, rows, terms)
-        self.costs = self.walk.cost
-        for j, entries in enumerate(links):
-            line.clear()
-            for link, value in entries:
-                line.push_back(Entry(link, value))
-            self.links.push_back(line)
-            self.walk.is_possible &= not (entries and self.walk.direction[j])
-        piece = cut_out(model, variables, rows, terms, True, np.array([self.costs]), [])
-        self.piece = piece._replace(activities=piece.den)
-
-    cdef bint add_column(self, const double* x) except -1:
-        """False if it is known, or a ratio is not defined there."""
-        cdef Walk walk = self.walk
-        cdef vector[double] rows = walk.offset
-        cdef size_t key = 0, bits = 0
-        cdef Column column
-        cdef Entry entry, other
-        cdef double value
-        cdef int j, row
-        parts, column.cost = defaultdict(float), 0
-        for j in range(self.n):
+    cdef int add_point(self, const double* x, bint is_far_out) except -2 nogil:
+        """Return its pick, whether it is new or not; or -1 if a ratio is not defined there."""
+        cdef size_t j, fingerprint = 0, bits = 0
+        cdef double value, above, below
+        cdef Point point
+        cdef int row
+        self.clean.assign(self.costs.size(), 0)
+        for j in range(self.clean.size()):
             value = round(x[j]) if self.model.is_integer[self.members[0][j]] else x[j]
             if fabs(value) > 1e-13:
-                column.coordinates.push_back(Entry(j, value))
+                self.clean[j] = value
+                point.x.push_back(Entry(j, value))
                 memcpy(&bits, &value, sizeof(double))
-                key = (key * 1000003 + j) * 1000003 + (bits >> 32 ^ bits)
-        if not self.fingerprints.insert(key).second:
-            return False
-        for entry in column.coordinates:
-            j, value = entry.index, entry.value
-            column.cost += self.costs[j] * value
-            for other in walk.columns[j]:
-                rows[other.index] += other.value * value
-            for other in self.links[j]:
-                parts[other.index] += other.value * value
-        for j, value in parts.items():
-            column.links.push_back(Entry(j, value))
-        for j in range(<int>walk.terms.size()):
-            row = walk.constraints + 2 * j
-            if not rows[row + 1] > 0:
-                return False
-            column.cost += self.model.term_value(walk.terms[j], rows[row] / rows[row + 1])
-            column.coordinates.push_back(Entry(self.n + j, rows[row + 1]))
-        self.columns.push_back(column)
-        return True
+                fingerprint = (fingerprint * 1000003 + j) * 1000003 + (bits >> 32 ^ bits)
+        spend(5e-7 + 2e-8 * self.clean.size())
+        if self.picks.count(fingerprint):
+            return self.picks[fingerprint]
+        point.cost, point.is_far_out = dot(point.x, self.costs.data()), is_far_out
+        for j in range(self.terms.size()):
+            row = numerator_row(self.model, self.terms[j])
+            above = self.model.offset[row] + dot(self.ratio_rows[2 * j], self.clean.data())
+            below = self.model.offset[row + 1] + dot(self.ratio_rows[2 * j + 1], self.clean.data())
+            point.cost += self.model.term_value(self.terms[j], above / below)
+        if not isfinite(point.cost):
+            return -1
+        for j in range(self.links.size()):
+            _append(point.links, self.links[j], dot(self.link_rows[j], self.clean.data()))
+        for j in range(self.activities.size()):
+            _append(point.activities, j, dot(self.activities[j], self.clean.data()))
+        self.picks[fingerprint] = self.points.size()
+        self.points.push_back(point)
+        return self.points.size() - 1
 
-    cdef void read(self, int column, double share, double* x) noexcept:
-        """Add a share of a column's variables to x."""
+    cdef int take_from(self, const double* x, bint is_far_out) except -1 nogil:
+        """Add each member's part of a point of the model."""
+        cdef vector[double] part
+        cdef size_t member
+        cdef int j
+        for member in range(self.members.size()):
+            part.clear()
+            for j in self.members[member]:
+                part.push_back(x[j])
+            self.add_point(part.data(), is_far_out)
+        return 0
+
+    cdef void read(self, double pick, double weight, double* x) noexcept nogil:
+        """Add a multiple of a point to x, which is over the block's own variables."""
         cdef Entry entry
-        for entry in self.columns[column].coordinates:
-            if entry.index < self.n:
-                x[entry.index] += share * entry.value
+        for entry in self.points[<int>pick].x:
+            x[entry.index] += weight * entry.value
 
 
-cdef double coordinate(Column* column, int k) noexcept:
-    cdef int low = 0, high = column.coordinates.size(), middle
-    while low < high:
-        middle = (low + high) // 2
-        if column.coordinates[middle].index == k:
-            return column.coordinates[middle].value
-        if column.coordinates[middle].index < k:
-            low = middle + 1
-        else:
-            high = middle
+cdef inline int _append(Line& line, int index, double value) except -1 nogil:
+    if value != 0:
+        line.push_back(Entry(index, value))
     return 0
 
 
-cdef list sort_into_kinds(Model model, partition, vector[int]& links):
-    """`links` may name a row twice."""
-    cdef Kind kind
-    in_links, kinds = defaultdict(list), {}
-    for link in range(links.size()):
-        for j, value in _entries(model, links[link]):
-            in_links[j].append((link, value))
-    costs = dict(_entries(model, model.linear_row))
-    for variables, rows, terms in zip(*partition[:3]):
-        labels = {j: _label(model, j, costs.get(j, 0.0), in_links[j]) for j in variables}
-        order, description = _canonical(labels, _lines(model, rows, terms))
-        if description not in kinds:
-            kind = Kind(model, variables, rows, terms, [in_links[j] for j in variables])
-            kinds[description] = kind, np.argsort(order).tolist()
-        kind, places = kinds[description]
-        kind.members.push_back([order[place] for place in places])
-    return [found[0] for found in kinds.values()]
+cdef vector[vector[Block]] sort_into_twins(
+    Model model, Partition& partition, Links& links
+) except *:
+    """Sort the blocks into lists of identical ones, each with its variables in the first's order.
+
+    Colours suggest which variables correspond, and the numbers in that order must then be equal.
+    """
+    cdef vector[uint64_t] colours = variable_colours(model, partition.links)
+    cdef map[vector[Numbers], int] kinds
+    cdef vector[vector[Block]] twins
+    cdef vector[pair[uint64_t, int]] order
+    cdef vector[Numbers] description
+    cdef vector[int] rank, ranked  # of each variable in its block; and the variable of each rank
+    cdef Block block
+    cdef int j, k
+    rank.resize(model.n)
+    for block in partition.blocks:
+        order.clear()
+        for j in block.variables:
+            order.push_back(pair[uint64_t, int](colours[j], j))
+        sort(order.begin(), order.end())
+        ranked.clear()
+        for j in range(<int>order.size()):
+            rank[order[j].second] = j
+            ranked.push_back(order[j].second)
+        description = _describe(model, block, links, rank)
+        if kinds.count(description):
+            k = kinds[description]
+            for j in range(<int>ranked.size()):
+                block.variables[j] = ranked[rank[twins[k][0].variables[j]]]
+        else:
+            k = twins.size()
+            kinds[description] = k
+            twins.resize(k + 1)
+        twins[k].push_back(block)
+    return twins
 
 
-cdef tuple _label(Model model, int j, double cost, list links):
-    return <int>model.is_integer[j], model.lower[j], model.upper[j], cost, tuple(links)
-
-
-cdef list _lines(Model model, list rows, list terms):
-    """Each is a label, and entries of (variable, role, value)."""
-    cdef int row, term
-    lines = [
-        ((0, model.row_lower[row], model.row_upper[row]),
-         [(j, 0, value) for j, value in _entries(model, row)])
-        for row in rows
-    ]
-    caps = {cap["term"]: cap for cap in <list>model.caps}
-    for term in terms:
-        row = model.m + 2 * term
-        label = 1, model.weight[term], model.offset[row], model.offset[row + 1]
-        label += model.ranges[term].d_low, model.row_lower[row + 1]
-        entries = [(j, k, value) for k in range(2) for j, value in _entries(model, row + k)]
-        if term in caps:
-            label += (caps[term]["base"],)
-            entries.append((caps[term]["variable"], 2, caps[term]["slope"]))
-        lines.append((label, entries))
+cdef vector[Numbers] _describe(Model model, Block& block, Links& links, vector[int]& rank) except *:
+    """A sorted list of all the numbers of each variable (0), each row (1) and each term (2)."""
+    cdef vector[Numbers] lines
+    cdef Numbers line
+    cdef Entry entry
+    cdef Cap cap
+    cdef int j, row, term
+    for j in block.variables:
+        line = [0, rank[j], <int>model.is_integer[j], model.lower[j], model.upper[j]]
+        line.push_back(links.costs[j])
+        for entry in links.entries[j]:
+            line.push_back(entry.index)
+            line.push_back(entry.value)
+        lines.push_back(line)
+    for row in block.rows:
+        line = [1]
+        _describe_row(model, block, row, rank, line)
+        lines.push_back(line)
+    for term in block.terms:
+        line = [2, model.weight[term], model.ranges[term].d_low]
+        _describe_row(model, block, numerator_row(model, term), rank, line)
+        _describe_row(model, block, numerator_row(model, term) + 1, rank, line)
+        for cap in model.caps:
+            if cap.term == term:
+                line.push_back(rank[cap.variable])
+                line.push_back(cap.base)
+                line.push_back(cap.slope)
+        lines.push_back(line)
+    sort(lines.begin(), lines.end())
     return lines
 
 
-cdef tuple _canonical(dict labels, list lines):
-    """An order of the variables that depends on their roles alone, and the block in that order."""
-    colours = {j: hash(label) for j, label in labels.items()}
-    for _ in range(REFINEMENTS):
-        seen = defaultdict(list)
-        for label, entries in lines:
-            colour = hash((label, tuple(sorted([(colours[e[0]], e[1:]) for e in entries]))))
-            for j, role, value in entries:
-                seen[j].append((colour, role, value))
-        colours = {j: hash((colour, tuple(sorted(seen[j])))) for j, colour in colours.items()}
-    order = sorted(labels, key=colours.get)
-    place = {j: k for k, j in enumerate(order)}
-    described = [
-        (label, tuple(sorted([(place[e[0]], e[1:]) for e in entries]))) for label, entries in lines
-    ]
-    return order, (tuple([labels[j] for j in order]), tuple(sorted(described)))
-
-
-cdef list _entries(Model model, int row):
-    cdef Span entries = model.matrix.row(row)
-    cdef int k
-    return [(entries.index[k], entries.value[k]) for k in range(entries.size) if entries.value[k]]
+cdef int _describe_row(
+    Model model, Block& block, int row, vector[int]& rank, Numbers& line
+) except -1:
+    cdef map[int, double] by_rank
+    cdef pair[int, double] item
+    cdef Entry entry
+    for entry in local_row(model, row, block.variables):
+        by_rank[rank[block.variables[entry.index]]] = entry.value
+    line.push_back(model.offset[row])
+    line.push_back(model.row_lower[row])
+    line.push_back(model.row_upper[row])
+    line.push_back(by_rank.size())
+    for item in by_rank:
+        line.push_back(item.first)
+        line.push_back(item.second)
+    return 0

@@ -1,43 +1,59 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.region.lp.program cimport LinearProgram
+from sumratios._core.methods.blocks.decomposition cimport Decomposition
+from sumratios._core.methods.blocks.pricer cimport Pricer
+from sumratios._core.region.lp.basis cimport State
+from sumratios._core.region.lp.compact cimport CompactLP
+from sumratios._core.search.incumbent cimport Incumbent
 
 
-cdef struct Spread:
-    # Of one coordinate over the picks in a mix.
-    double mean, low, high
-    double cost  # about how much the mix gains by it
+cdef struct Column:
+    int first  # the block of its first pick, whose level it limits
+    vector[double] picks  # one for each block from there on
+    double cost
+    double weight  # in the mix
+    long long used  # the last solve in which its row was tight
 
 
 cdef class Master:
-    # Mixes the blocks' known points so that the linking rows hold, and so finds their multipliers.
-    # A column of its LP is one pick from every block, so it has a row for each link, and one more.
-    cdef list blocks
+    # The LP's variables are the multipliers and then the levels, all over `unit`. Each column is a
+    # row, which keeps its level at or below its priced value.
+    cdef Decomposition blocks
+    cdef Incumbent incumbent
     cdef Clock clock
-    cdef int size  # linking rows
-    cdef vector[double] low, high  # of those rows
-    cdef vector[double] multipliers
-    cdef vector[double] reach  # how far each multiplier may move in one solve
-    cdef double unit  # of the objective
-    # After `solve`.
-    cdef double value  # of the mix; an estimate, unless it `holds`
-    cdef bint holds  # the mix meets the linking rows
-    cdef vector[vector[double]] picks  # by column, then by block
-    cdef vector[double] shares  # by column
+    cdef CompactLP lp
+    cdef State empty  # the LP without rows
+    cdef int size  # links
+    cdef double unit  # of the objective: about one block's part
+    cdef vector[Column] columns
+    cdef long long solves
+    cdef bint is_changed  # since the last solve
+    # The multipliers stay within reach of a centre.
+    cdef vector[double] centre, reach
+    cdef double best_estimate  # of the bound, which the multipliers at the centre gave
+    # Where a column has a pick for every block.
+    cdef vector[double] picks  # the latest
+    cdef vector[int] restless  # the blocks whose picks may change within reach of the centre
+    cdef vector[double] steady  # the others' parts of the linking rows, and last of the objective
+    cdef vector[double] sums  # the same for the column that is being made
+    # After `optimise`.
+    cdef vector[double] multipliers, levels
+    cdef double value  # of the mix, and inf if some block has no known point
+    cdef bint holds  # the mix meets the linking rows; if not, its value includes a penalty
 
-    cdef LinearProgram lp
-    cdef vector[double] reference, costs  # the first column, from which the LP measures the others
-    cdef vector[double] column  # the latest: its linking rows, and last its cost
-    cdef vector[double] latest  # and its picks
-    cdef vector[int] restless  # the blocks whose picks may change within the reach
-    cdef vector[double] steady  # the others' part of every column
-
-    cdef bint solve(self, double accuracy) except -1
-    cdef double row_part(self) noexcept
-    cdef vector[int] mixed_blocks(self) except *
-    cdef Spread spread(self, int b, int k) noexcept
-    cdef double _price(self, bint afresh) except? -1
-    cdef int _begin(self) except -1
-    cdef int _add_column(self) except -1
-    cdef void _centre(self) noexcept
+    cdef int clear(self, double unit) except -1 nogil
+    cdef int enter(self, vector[double]& data, double reach) except -1 nogil
+    cdef int recentre(self, double widening) except -1 nogil
+    cdef double allowed_gap(self) noexcept nogil
+    cdef int optimise(self, bint may_explore) except -1 nogil
+    cdef bint add_columns(self, bint may_explore) except -1 nogil
+    cdef int hand_out_mix(self) except -1 nogil
+    cdef double _finest_gap(self) noexcept nogil
+    cdef bint _admits(self, Column* column) noexcept nogil
+    cdef int _price_together(self, double accuracy) except -1 nogil
+    cdef int _price_teams(self, double accuracy, bint may_explore) except -1 nogil
+    cdef int _price_team(self, Pricer team, double margin, bint may_explore) except -1 nogil
+    cdef int _add_column(self, int first, const double* picks, int count) except -1 nogil
+    cdef bint _solve(self) except -1 nogil
+    cdef int _drop_stale(self) except -1 nogil

@@ -1,248 +1,418 @@
 """Branch and price: the linking rows get multipliers, and each block is solved by itself.
 
-The blocks' bounds plus the priced limits bound the whole, whatever the multipliers are. Where the
-best mix needs several points of one block, a branch splits that block's share of a linking row.
+Whatever the multipliers are, the priced limits plus a bound for each block bound the whole. So the
+master and the heuristics only suggest multipliers, and a block's search need not be finished. Where
+the best mix needs several points of one block, a branch separates them.
+
+All progress is kept in fields, so `bound` goes on where a `Halt` stopped it.
 """
 
-from libc.math cimport INFINITY, fabs
+from sumratios._core.clock import GiveWay
+
+from cpython.ref cimport PyObject
+from libc.math cimport INFINITY, NAN, fabs
+from libcpp.algorithm cimport sort
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock
-from sumratios._core.methods.blocks.block cimport Block
-from sumratios._core.methods.blocks.decomposition cimport Decomposition
-from sumratios._core.methods.blocks.master cimport Master, Spread
-from sumratios._core.methods.blocks.nested cimport NestedBlock
-from sumratios._core.model.model cimport Model, to_array
-from sumratios._core.model.witness cimport outside
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.clock cimport spend
+from sumratios._core.methods.blocks.decomposition cimport Decomposition, decompose
+from sumratios._core.methods.blocks.kinds cimport Kind
+from sumratios._core.methods.blocks.master cimport Master
+from sumratios._core.methods.blocks.partition cimport (
+    Partition,
+    find_groups,
+    find_linked_blocks,
+    find_parts,
+)
+from sumratios._core.methods.blocks.pricer cimport Candidate, Pricer, Share
+from sumratios._core.methods.blocks.solver cimport PENDING, REFUSED, UNBOUNDED, Request
+from sumratios._core.methods.blocks.teams cimport keep_best
 from sumratios._core.points.newton cimport Newton
 from sumratios._core.region.mip cimport exact_region
-from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.search.pool cimport Branch, Node, no_branch
-from sumratios._core.search.relaxation cimport Relaxation
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.search.pool cimport Node, no_branch
 
-cdef int MOST_ROUNDS = 200
-cdef double ROUGHNESS = 0.1  # of a node's gap: how well it is priced, when it needs a branch anyway
-cdef double REACH = 0.02  # of a multiplier, at first
+cdef double REACH = 0.02, FURTHEST = 1e6  # of the master's box, relative to the multipliers' size
+cdef int BLIND_WIDENINGS = 2  # of that box, before groups without a heuristic are solved in full
+cdef size_t TRIALS = 4  # of each sort of branch on groups
+cdef size_t MOST_POINTS = 50000  # of one kind, before they are forgotten
+cdef size_t FEWEST_ASKED = 40  # linked blocks in one round, if that many need it
 
 
-cdef class Blocks(Relaxation):
-    """A node's data are the multipliers, then (block, coordinate, low, high) for each branch."""
+class PartDecides(Exception):
+    """An independent part is "infeasible" or "unbounded", and so is the whole."""
 
-    cdef Decomposition parts
+    def __init__(self, status, variables):
+        listed = ", ".join(map(str, variables[:8])) + (", ..." if len(variables) > 8 else "")
+        part = f"the constraints on the variables {listed}, which form a block of their own"
+        self.status, self.message = status, f"No point satisfies {part}."
+        if status == "unbounded":
+            self.message = f"The objective improves without limit within {part}."
+
+
+cpdef bint has_parts(Model model) except -1 nogil:
+    return find_parts(model, NULL)
+
+
+cpdef bint has_linked_blocks(Model model) except -1 nogil:
+    return find_linked_blocks(model, NULL)
+
+
+cpdef bint has_groups(Model model) except -1 nogil:
+    """Without integers, groups can do no more than linked blocks."""
+    return find_groups(model, NULL) and not (model.integers.empty() and has_linked_blocks(model))
+
+
+cpdef Relaxation by_parts(Model model, Incumbent incumbent, Clock clock, PieceSolver solver):
+    cdef Partition found
+    find_parts(model, &found)
+    return BranchAndPrice(decompose(model, found, False, clock), incumbent, clock, solver)
+
+
+cpdef Relaxation by_linked_blocks(
+    Model model, Incumbent incumbent, Clock clock, PieceSolver solver
+):
+    cdef Partition found
+    find_linked_blocks(model, &found)
+    return BranchAndPrice(decompose(model, found, False, clock), incumbent, clock, solver)
+
+
+cpdef Relaxation by_groups(Model model, Incumbent incumbent, Clock clock, PieceSolver solver):
+    cdef Partition found
+    find_groups(model, &found)
+    return BranchAndPrice(decompose(model, found, True, clock), incumbent, clock, solver)
+
+
+cdef enum Stage:
+    BETWEEN_NODES
+    PRICING
+    BRANCHING
+
+
+cdef class BranchAndPrice(Relaxation):
+    cdef Decomposition blocks
     cdef Master master
-    cdef list blocks
-    cdef vector[int] narrowed  # the blocks that the last node has branches on
-    cdef vector[double] floors, x
+    cdef PieceSolver solver
+    cdef Region region  # while it looks for a first point
+    cdef bint is_linked
+    cdef double ceiling  # on the objective: a node with a higher bound is empty
+    cdef double taken  # the incumbent's value, when the blocks last took its point
     cdef double reach  # follows how far the multipliers move from a node to its child
+    cdef vector[double] x
+    # The node in hand.
+    cdef Stage stage
+    cdef vector[double] data
+    cdef int widenings  # of the box, since it was last narrowed
+    cdef vector[Request*] requests
+    cdef vector[double] priced  # the multipliers of those requests
+    cdef vector[Candidate] candidates
+    cdef vector[vector[double]] children  # two for each candidate
+    cdef vector[double] gains  # of the children that have been tried
+    cdef double value  # of the node's mix
 
-    def __init__(
-        self, Model model, Incumbent incumbent, Clock clock, region=None, *, Decomposition parts
-    ):
+    def __init__(self, Decomposition blocks, Incumbent incumbent, Clock clock, PieceSolver solver):
+        cdef Model model = blocks.model
+        if blocks.count == 0:
+            raise GiveWay
         Relaxation.__init__(self, model, incumbent, clock)
-        self.parts, self.blocks, self.plunge = parts, parts.blocks, 0.3
-        _, low, high = model.row_data
-        self.master = Master(self.blocks, low[parts.links], high[parts.links], clock)
-        self.floors.resize(len(self.blocks))
-        self.reach = REACH
+        self.blocks, self.master, self.solver = blocks, Master(blocks, incumbent, clock), solver
+        self.is_linked, self.taken = self.master.size > 0, INFINITY
+        self.plunge, self.reach, self.ceiling = 0.3, REACH, INFINITY
+        if self.is_linked:
+            self.ceiling = model.interval(model.linear_row)[1]
+            for term in range(model.p):
+                if model.weight[term]:
+                    self.ceiling += model.weight[term] * model.ranges[term].t_high
+            self.ceiling += 1e-3 * (fabs(self.ceiling) + incumbent.natural_scale)
+        spend(2e-5 + 5e-8 * model.matrix.entries)
 
-    cdef int bound(self, Node* node) except -1 with gil:
-        cdef Master master = self.master
-        cdef double moved, size
-        cdef int _, k
+    cdef int bound(self, Node* node) except -1 nogil:
         node.branch = no_branch()
-        if master.size and node.depth == 0 and not self._find_start(node):
-            return 0
-        self._load(node)
-        for _ in range(MOST_ROUNDS):
-            master.solve(self.incumbent.tolerance() / 20)
-            moved = 0
-            for k in range(master.size):
-                size = fabs(node.data[k]) + master.unit
-                moved += fabs(master.multipliers[k] - node.data[k]) / size
-                node.data[k] = master.multipliers[k]
-            if node.depth:
-                self.reach += (min(max(moved / 2, 1e-6), REACH) - self.reach) / 50
-            if master.holds:
-                self._offer_mix()
-            if self._is_priced(node):
-                break
-            if self._ask_blocks(self._allowed_gap() / len(self.blocks) / 2):
-                node.bound = max(node.bound, self._sum_floors())
-            elif master.holds or master.size == 0 or master.value == INFINITY:
-                break
-        if master.holds and node.bound < self.incumbent.cutoff():
-            self._branch(node)
+        if self.stage == BETWEEN_NODES or node.data != self.data:
+            if not self._prepare(node):
+                return 0
+            self._begin(node)
+        if self.stage == PRICING:
+            self._generate_columns(node)
+            self._end_pricing(node)
+        self._replace_mixes()
+        self._choose_branch(node)
+        self.stage = BETWEEN_NODES
         return 0
 
-    cdef int narrow(self, Node* child, bint upper) except -1 with gil:
-        cdef double value = child.branch.value
-        child.data.push_back(child.branch.index)
-        child.data.push_back(child.branch.kind - 1)
-        child.data.push_back(value if upper else -INFINITY)
-        child.data.push_back(INFINITY if upper else value)
-        return 0
+    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
+        self.stage = BETWEEN_NODES
+        self.blocks.restrict(child.data)
+        return self.blocks.add_branch(child.data, child.branch, upper)
 
-    cdef double miss(self, Node* node) except? -1 with gil:
-        cdef Block block
+    cdef double miss(self, Node* node) except? -1 nogil:
+        cdef const double* x = self.model.witness.x.data()
         cdef double miss = 0
+        cdef double* limit
         cdef size_t k
+        if node.depth and self.blocks.twins.size() < self.blocks.pricers.size():
+            return NAN  # the node may hold the witness with its twins exchanged
         for k in range(self.master.size, node.data.size(), 4):
-            block = self.blocks[<int>node.data[k]]
-            u = to_array(self.model.witness.x)[block.variables]
-            if isinstance(block, NestedBlock):
-                u = (<NestedBlock>block).piece.activities @ u
-            elif self.model.is_integer[block.variables[0]]:
-                if not node.data[k + 2] <= u[0] <= node.data[k + 3]:
-                    return 1  # however close, an integer's bound is rounded
-            miss = max(miss, outside(u[<int>node.data[k + 1]], node.data[k + 2], node.data[k + 3]))
+            limit = &node.data[k]
+            miss = max(miss, (<Pricer>self.blocks.pricers[<int>limit[0]]).miss(
+                x, <int>limit[1], limit[2], limit[3]
+            ))
         return miss
 
-    cdef bint _find_start(self, Node* root) except -1:
-        """A feasible point gives the master a mix that holds, and the objective its scale."""
-        cdef Model model = self.model
-        cdef Region region
-        cdef Outcome outcome
-        if self.incumbent.x.empty():
-            region = exact_region(model, self.clock)
-            region.accuracy = INFINITY
-            outcome = region.minimise()
-            if outcome == INFEASIBLE:
-                root.bound = INFINITY
-            if outcome == OPTIMAL and not self.incumbent.offer(region.x.data()) and model.has_caps:
-                Newton(model, self.incumbent, self.clock).start_from(region.x)
-            if self.incumbent.x.empty():
-                return False
-        self.parts.add_point(self.incumbent.point)
+    cdef bint _prepare(self, Node* node) except -1 nogil:
+        """Build the pricers, and give linked blocks a feasible point. False if none is found.
+
+        That gives the master a mix that holds, and the objective its scale.
+        """
+        if self.blocks.built < self.blocks.twins.size():
+            with gil:
+                self.blocks.build(self.clock)
+        if self.is_linked and not self.blocks.are_groups and self.incumbent.x.empty():
+            with gil:
+                return self._find_a_point(node)
         return True
 
-    cdef int _load(self, Node* node) except -1:
-        cdef Master master = self.master
-        cdef Block block
-        cdef size_t k, c
-        cdef int b
-        for b in self.narrowed:
-            block = self.blocks[b]
-            block.low, block.high = block.widest_low, block.widest_high
-        self.narrowed.clear()
-        node.data.resize(max(node.data.size(), <size_t>master.size))
-        for k in range(master.size, node.data.size(), 4):
-            self.narrowed.push_back(<int>node.data[k])
-            block, c = self.blocks[self.narrowed.back()], <size_t>node.data[k + 1]
-            block.low[c] = max(block.low[c], node.data[k + 2])
-            block.high[c] = min(block.high[c], node.data[k + 3])
-        master.unit = self.incumbent.magnitude / len(self.blocks) or 1
-        for k in range(<size_t>master.size):
-            master.multipliers[k] = node.data[k]
-            master.reach[k] = self.reach * (fabs(node.data[k]) + master.unit)
+    cdef bint _find_a_point(self, Node* root) except -1:
+        if self.region is None:
+            self.region = exact_region(self.model, self.clock)
+            self.region.accuracy = INFINITY
+        cdef Outcome outcome = self.region.minimise()
+        if outcome == INFEASIBLE:
+            root.bound = INFINITY
+        if outcome == OPTIMAL and not self.incumbent.offer(self.region.x.data()):
+            if self.model.has_caps:
+                Newton(self.model, self.incumbent, self.clock).start_from(self.region.x)
+        self.region = None
+        return not self.incumbent.x.empty()
+
+    cdef int _begin(self, Node* node) except -1 nogil:
+        cdef double unit = self.incumbent.magnitude or self.incumbent.natural_scale
+        cdef PyObject* kind
+        unit /= self.blocks.count
+        self._learn()  # what was answered for a node that has been put aside
+        if not 0.01 * unit < self.master.unit < 100 * unit:
+            self.master.clear(unit)
+        for kind in self.blocks.kinds:
+            if (<Kind>kind).points.size() > MOST_POINTS:
+                (<Kind>kind).points.clear()
+                (<Kind>kind).picks.clear()
+                self.master.clear(unit)
+                self.taken = INFINITY
+        node.data.resize(max(node.data.size(), <size_t>self.master.size))
+        self.master.enter(node.data, self.reach)
+        self.stage, self.data, self.widenings = PRICING, node.data, 0
         return 0
 
-    cdef bint _is_priced(self, Node* node) except -1:
-        """Raise the bound by what the blocks know already, and say whether that is enough."""
-        node.bound = max(node.bound, self._sum_floors())
-        if node.depth == 0:
-            self.clock.tick()
-        if node.bound >= self.incumbent.cutoff():
-            return True
-        cdef double gap = self.master.value + self._constant() - node.bound
-        return self.master.holds and gap <= self._allowed_gap()
+    cdef int _generate_columns(self, Node* node) except -1 nogil:
+        """Raise the node's bound, until it settles the node or is near the value of the mix."""
+        while node.bound < self._target():
+            if not self.requests.empty():
+                self.solver.solve(self.requests)
+                self._learn()
+                node.bound = max(node.bound, self.blocks.bound(self.priced.data()))
+                self.clock.tick()
+                self.master.best_estimate = -INFINITY
+                if self._is_far_from_points() and self.master.add_columns(False):
+                    self.master.recentre(0.5 ** self.widenings)
+                    self.widenings = 0
+                continue
+            self._take_incumbent()
+            self.master.optimise(True)
+            if self.master.holds and self.master.value < self.incumbent.value:
+                self.master.hand_out_mix()
+                self._offer_mix()
+            if self.master.holds or self._is_far_from_points() or self._is_hopeless():
+                if self._ask_blocks(node):
+                    continue
+                if self.master.holds or self.master.value == INFINITY:
+                    break
+            self.master.recentre(2)
+            self.widenings += 1
+            if self.reach * 2.0 ** self.widenings > FURTHEST:
+                raise GiveWay
+        return 0
 
-    cdef double _constant(self) noexcept:
-        return self.model.offset[self.model.linear_row]
+    cdef double _target(self) noexcept nogil:
+        """A bound that settles a node."""
+        return min(self.incumbent.cutoff(), self.ceiling + 1e-9 * fabs(self.ceiling))
 
-    cdef double _sum_floors(self) except? -1:
-        cdef double total = self.master.row_part() + self._constant(), size = 0
-        cdef size_t b
-        for b in range(self.floors.size()):
-            (<Block>self.blocks[b]).set_prices(self.master.multipliers.data())
-            self.floors[b] = (<Block>self.blocks[b]).least()
-            if self.floors[b] == INFINITY:
-                return INFINITY
-            total, size = total + self.floors[b], size + fabs(self.floors[b])
-        return total - 1e-14 * size
+    cdef bint _is_hopeless(self) noexcept nogil:
+        """Whether the known points cannot bring the mix down to the target."""
+        return self.master.value >= self._target() + self.master.allowed_gap()
 
-    cdef double _allowed_gap(self) noexcept:
-        """Between the blocks' points and their bounds, all together."""
-        cdef double below = self.incumbent.cutoff() - self.master.value - self._constant()
-        cdef double least = self.incumbent.tolerance() / 4
-        if not fabs(below) < INFINITY:
-            return least
-        return max(least, ROUGHNESS * below, -below / 2)
+    cdef bint _is_far_from_points(self) noexcept nogil:
+        """Whether the multipliers of groups have moved far, with no heuristic to follow them."""
+        return self.widenings >= BLIND_WIDENINGS and (
+            self.blocks.are_groups and not self.blocks.can_explore
+        )
 
-    cdef bint _ask_blocks(self, double atol) except -1:
-        """Solve those whose gap is above `atol`. False if there are none."""
-        cdef double pick, rtol = self.incumbent.rtol / 2 if self.incumbent.value == INFINITY else 0
-        cdef NestedBlock block
-        cdef size_t b
-        requests = []
-        for b in range(self.floors.size()):
-            if isinstance(self.blocks[b], NestedBlock):
-                block = self.blocks[b]
-                if not block.best(&pick) - self.floors[b] <= 2 * atol:
-                    if not block.is_settled(atol + rtol):
-                        requests.append(block.request(b, atol, rtol))
-        for request, answer in self.parts.solve(requests) if requests else ():
-            (<NestedBlock>self.blocks[request.block]).learn(request, answer)
-        return len(requests) > 0
+    cdef int _take_incumbent(self) except -1 nogil:
+        cdef PyObject* kind
+        if self.incumbent.value < self.taken and not self.incumbent.x.empty():
+            self.taken = self.incumbent.value
+            for kind in self.blocks.kinds:
+                (<Kind>kind).take_from(self.incumbent.x.data(), self.incumbent.is_far_out)
+        return 0
 
-    cdef int _offer_mix(self) except -1:
-        cdef Master master = self.master
-        cdef Block block
+    cdef int _offer_mix(self) except -1 nogil:
         cdef bint is_far_out = False
-        cdef size_t b, c
-        self.x.clear()
-        if not master.value + self._constant() < self.incumbent.value:
-            return 0
+        cdef PyObject* team
         self.x.assign(self.model.n, 0)
-        for c in range(master.picks.size()):
-            for b in range(self.floors.size() if master.shares[c] > 0 else 0):
-                block = <Block>self.blocks[b]
-                block.add_point(master.picks[c][b], master.shares[c], self.x.data())
-                if isinstance(block, NestedBlock):
-                    is_far_out |= (<NestedBlock>block).samples[<int>master.picks[c][b]].is_far_out
+        for team in self.blocks.teams:
+            is_far_out |= (<Pricer>team).add_mix(self.x.data())
         if self.incumbent.offer(self.x.data()):
             self.incumbent.is_far_out = is_far_out
+            if not self.blocks.are_groups:  # whose mixes give new points when they are rounded
+                self.taken = self.incumbent.value
+        spend(3e-8 * self.blocks.count + 2e-9 * self.model.matrix.entries)
         return 0
 
-    cdef int _branch(self, Node* node) except -1:
-        """Split the coordinate on which the mix costs most, and try each mixed block's mean."""
-        cdef Spread spread
-        cdef double most = 0, margin
-        cdef size_t k
-        cdef int b
-        means = {}
-        for b in self.master.mixed_blocks():
-            means[b] = []
-            for k in range((<Block>self.blocks[b]).prices.size()):
-                spread = self.master.spread(b, k)
-                means[b].append(spread.mean)
-                margin = 0.1 * (spread.high - spread.low)
-                if spread.cost > most and margin > 1e-8:
-                    spread.mean = min(max(spread.mean, spread.low + margin), spread.high - margin)
-                    most, node.branch = spread.cost, Branch(1 + k, b, spread.mean, 0)
-        return 0 if self.x.empty() else self._settle_mixed(means)
+    cdef bint _ask_blocks(self, Node* node) except -1 nogil:
+        """Raise the bound by what the blocks know, and request what is missing. False for none."""
+        cdef double gap = self.master.allowed_gap()
+        self.priced = self.master.multipliers
+        node.bound = max(node.bound, self.blocks.bound(self.priced.data()))
+        if node.bound >= self._target():
+            return False
+        if not (self.master.holds and self.master.value - node.bound <= gap):
+            self._request_widest_gaps(gap / 2)
+        return not self.requests.empty()
 
-    cdef int _settle_mixed(self, dict means) except -1:
-        """Solve the mixed blocks with no more than their shares of the rows, for a better point."""
-        cdef NestedBlock block
-        cdef size_t k
-        requests = []
-        for b, mean in means.items():
-            if isinstance(self.blocks[b], NestedBlock):
-                block = self.blocks[b]
-                request = block.request(b, self.incumbent.tolerance() / 8 / len(means), 0)
-                for k in range(block.links.size()):
-                    if self.master.low[block.links[k].row] > -INFINITY:
-                        request.low[k] = mean[k]
-                    if self.master.high[block.links[k].row] < INFINITY:
-                        request.high[k] = mean[k]
-                requests.append(request._replace(prices=[0] * len(mean), start=None))
-        if requests:
-            x = to_array(self.x)
-            for request, answer in self.parts.solve(requests):
-                block = self.blocks[request.block]
-                if answer.x is not None:
-                    block.add_sample(answer.x, False)
-                    x[block.variables] = answer.x
-            self.incumbent.suggest(x)
+    cdef int _request_widest_gaps(self, double allowed) except -1 nogil:
+        """Leave out the narrowest gaps up to this total, and ask the rest to come within it.
+
+        Linked blocks are asked a quarter at a time. Their points are then found at many different
+        multipliers, so the master's model of the bound is smooth, and its next guess is close.
+        """
+        cdef double gap, left = 0, rtol = 0, atol = allowed / self.blocks.count
+        cdef size_t k, most = self.blocks.count
+        cdef vector[pair[double, int]] gaps
+        cdef PyObject* team
+        if self.is_linked and not self.blocks.are_groups:
+            most = max(FEWEST_ASKED, most // 4)
+        if not self.is_linked and self.incumbent.value == INFINITY:
+            rtol = self.incumbent.rtol / 2
+        for team in self.blocks.teams:
+            gap = (<Pricer>team).gap(self.priced.data())
+            if gap > 0:
+                gaps.push_back(pair[double, int](-gap, (<Pricer>team).block))
+        sort(gaps.begin(), gaps.end())
+        while not gaps.empty() and left - gaps.back().first <= allowed:
+            left -= gaps.back().first
+            gaps.pop_back()
+        for k in range(gaps.size()):
+            if self.requests.size() < most:
+                team = self.blocks.pricers[gaps[k].second]
+                self._add_request((<Pricer>team).ask(self.priced.data(), atol, rtol))
+        return 0
+
+    cdef int _add_request(self, Request* request) except -1 nogil:
+        if request != NULL:
+            self.requests.push_back(request)
+        return 0
+
+    cdef int _learn(self) except -1 nogil:
+        """Give the pricers the answers that there are, and drop all requests."""
+        cdef Request* unbounded = NULL
+        cdef Request* request
+        cdef vector[Request*] requests
+        cdef bint all_have_points = True
+        cdef PyObject* pricer
+        cdef int pick
+        requests.swap(self.requests)
+        for request in requests:
+            if request.answer.reply != PENDING and request.answer.bound == INFINITY:
+                if not self.is_linked:
+                    self._decide(request.block, False)
+        for request in requests:
+            if request.answer.reply == UNBOUNDED and not self.is_linked:
+                unbounded = request
+            elif request.answer.reply == UNBOUNDED or request.answer.reply == REFUSED:
+                raise GiveWay  # the analysis of the whole will name the cause, if it is one
+            elif request.answer.reply == PENDING:
+                all_have_points = False
+            else:
+                all_have_points &= not request.answer.x.empty()
+                pricer = self.blocks.pricers[request.block]
+                pick = (<Pricer>pricer).learn()
+                if pick >= 0 and self.stage == BRANCHING:
+                    (<Pricer>pricer).mix.assign(1, Share(pick, 1))
+        if unbounded != NULL and not all_have_points:
+            raise GiveWay
+        if unbounded != NULL:
+            self._decide(unbounded.block, True)
+        return 0
+
+    cdef int _decide(self, int part, bint is_unbounded) except -1 with gil:
+        status = "unbounded" if is_unbounded else "infeasible"
+        raise PartDecides(status, self.blocks.twins[part][0].variables)
+
+    cdef int _end_pricing(self, Node* node) except -1 nogil:
+        """Keep the multipliers for the node's children, and list the ways to make those."""
+        cdef double moved = 0, size
+        cdef int k
+        for k in range(self.master.size):
+            size = fabs(node.data[k]) + self.master.unit
+            moved += fabs(self.master.multipliers[k] - node.data[k]) / size
+            node.data[k] = self.master.multipliers[k]
+        if node.depth:
+            self.reach += (min(max(moved / 2, 1e-6), REACH) - self.reach) / 50
+        if node.bound > self.ceiling:
+            node.bound = INFINITY
+        self.stage, self.data, self.value = BRANCHING, node.data, self.master.value
+        self.candidates.clear()
+        self.children.clear()
+        self.gains.clear()
+        if self.master.holds and node.bound < self.incumbent.cutoff():
+            self._list_branches()
+        return 0
+
+    cdef int _list_branches(self) except -1 nogil:
+        """List the best branches, and request a single point for each block that is mixed."""
+        cdef size_t k, most = TRIALS if self.blocks.are_groups else 1
+        cdef vector[Candidate] sorts[2]
+        cdef vector[PyObject*] mixed
+        cdef PyObject* team
+        self.master.hand_out_mix()
+        for team in self.blocks.teams:
+            if (<Pricer>team).mix.size() > 1:
+                mixed.push_back(team)
+        cdef double atol = self.incumbent.tolerance() / 8 / mixed.size()
+        for team in mixed:
+            (<Pricer>team).list_branches(sorts, self.master.unit)
+            self._add_request((<Pricer>team).ask_instead_of_mix(atol))
+        for k in range(2):
+            keep_best(sorts[k], most)
+            self.candidates.insert(self.candidates.end(), sorts[k].begin(), sorts[k].end())
+        keep_best(self.candidates, 2 * most)
+        if self.candidates.size() > 1:
+            self.children.assign(2 * self.candidates.size(), self.data)
+            for k in range(self.children.size()):
+                self.blocks.add_branch(self.children[k], self.candidates[k // 2].branch, k % 2)
+        return 0
+
+    cdef int _replace_mixes(self) except -1 nogil:
+        """Offer the mix, with the points that were requested in place of the mixed blocks'."""
+        if self.requests.empty():
+            return 0
+        self.solver.solve(self.requests)
+        self._learn()
+        return self._offer_mix()
+
+    cdef int _choose_branch(self, Node* node) except -1 nogil:
+        """Take the candidate whose children gain most on the known points."""
+        cdef double gap = min(self.incumbent.cutoff() - node.bound, self.master.unit)
+        cdef size_t k, best = 0
+        cdef double* gains
+        while self.gains.size() < self.children.size():
+            self.master.enter(self.children[self.gains.size()], self.reach)
+            self.master.optimise(False)
+            self.gains.push_back(min(max(self.master.value - self.value, 1e-4 * gap), 2 * gap))
+        gains = self.gains.data()
+        for k in range(0, self.gains.size(), 2):
+            if gains[k] * gains[k + 1] > gains[best] * gains[best + 1]:
+                best = k
+        if not self.candidates.empty():
+            node.branch = self.candidates[best // 2].branch
         return 0

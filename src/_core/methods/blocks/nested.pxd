@@ -1,36 +1,41 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock
-from sumratios._core.methods.blocks.block cimport Block
+from sumratios._core.integers.program cimport Line
+from sumratios._core.methods.blocks.kinds cimport Kind, Point
+from sumratios._core.methods.blocks.pricer cimport Pricer
+from sumratios._core.methods.blocks.solver cimport Request
+from sumratios._core.region.lp.basis cimport State
+from sumratios._core.region.lp.compact cimport CompactLP
 
 
-cdef struct Sample:
-    vector[double] x, u
-    double cost
-    bint is_far_out  # it only approaches an optimum that no point attains
-
-
-cdef struct Floor:
-    # f + prices @ u >= level, wherever u is within [low, high].
+cdef struct Cut:
+    # What an answer proves: cost + prices @ (the block's parts of the linking rows) >= level,
+    # wherever the activities are within [low, high].
     vector[double] prices, low, high
     double level
 
 
-cdef class NestedBlock(Block):
-    # A block that is solved as a problem of its own. Its coordinates are its parts of the linking
-    # rows. Every answer leaves a sample and a floor, which later prices and nodes use again.
-    cdef readonly object piece
-    cdef list terms
-    cdef Clock scratch  # for its tiny LPs, which are not counted
-    cdef vector[Sample] samples
-    cdef vector[Floor] floors
-    cdef vector[double] asked  # the prices, box and accuracy of the last finished answer
-    cdef long long nodes  # that the next request may take
+cdef class CutLP:
+    # One LP, in which all blocks in turn combine their cuts.
+    cdef CompactLP lp
+    cdef State empty
+    cdef vector[Cut*] cuts  # those of the block in hand
+    cdef vector[double] costs
+    cdef Line row
 
-    cdef object request(self, int index, double atol, double rtol)
-    cdef int learn(self, request, answer) except -1
-    cdef int add_sample(self, x, bint is_far_out) except -1
-    cdef bint is_settled(self, double atol) noexcept
-    cdef bint _breaks_a_floor(self, Sample* sample) noexcept
-    cdef bint _is_inside(self, Sample* sample) noexcept
-    cdef double _mix_floors(self, vector[int]& chosen, vector[double]& shares) noexcept
+    cdef double combine(self, NestedPricer block) except? -1 nogil
+
+
+cdef class NestedPricer(Pricer):
+    # A block that is solved as a problem of its own. Every answer leaves a point and a cut.
+    cdef Kind kind
+    cdef CutLP cut_lp  # None unless the activities are its parts of the linking rows
+    cdef vector[Cut] cuts  # without that LP, only the last
+    cdef Cut proven  # by the last `bound`
+    cdef Request request
+    cdef vector[double] asked_prices  # of that request
+
+    cdef int find_linear(self, const double* multipliers, vector[double]& linear) except -1 nogil
+    cdef bint holds_here(self, Cut* cut) noexcept nogil
+    cdef Request* _new_request(self, double atol, double rtol) noexcept nogil
+    cdef bint _breaks_a_cut(self, int pick) noexcept nogil

@@ -1,240 +1,269 @@
 """Blocks that are searched as problems of their own, and what is remembered of the answers."""
 
-from typing import NamedTuple
-
-import numpy as np
-
 from sumratios._core.clock import Refuted
 
-from libc.math cimport INFINITY, fabs, isfinite
+from cpython.ref cimport PyObject
+from libc.math cimport INFINITY, fabs
+from libcpp.algorithm cimport partial_sort
+from libcpp.pair cimport pair
 
-from sumratios._core.methods.blocks.block cimport Link
-from sumratios._core.methods.blocks.piece cimport cut_out
-from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Model, to_array
-from sumratios._core.region.lp.dense cimport DenseLP
-from sumratios._core.region.lp.program cimport Batch, add_value, begin_entry
-from sumratios._core.region.region cimport OPTIMAL
+from sumratios._core.clock cimport Clock, spend
+from sumratios._core.integers.program cimport Entry, Program
+from sumratios._core.methods.blocks.kinds cimport dot
+from sumratios._core.methods.blocks.pricer cimport COLUMNS, Share
+from sumratios._core.methods.blocks.solver cimport FINISHED, PENDING, UNFINISHED
+from sumratios._core.model.witness cimport outside
 
 cdef long long FIRST_NODES = 200  # so that one hard block does not keep the others from a point
-cdef double REFUTING = 1e-5  # of the terms: no tolerance lets a point fall this far below a floor
+cdef double REFUTING = 1e-5  # of the terms: no tolerance lets a point break a cut by this much
 
 
-class Request(NamedTuple):
-    block: int
-    piece: object
-    prices: object
-    low: object  # of the coordinates; infinite where the block's own rows say as much
-    high: object
-    atol: float
-    rtol: float
-    nodes: int
-    start: object
+cdef class CutLP:
+    def __init__(self, int links, Clock clock):
+        cdef Program program = Program()
+        for _ in range(links + 1):
+            program.add_variable(0, 0, 0)
+        self.lp = CompactLP(program, clock)
+        self.lp.accuracy, self.empty = 1e-9, self.lp.now
+
+    cdef double combine(self, NestedPricer block) except? -1 nogil:
+        """Bound a block: minimise cost + prices @ activities over its cuts and their ranges.
+
+        The LP's last variable is the cost, from the level of one cut and in units of the prices.
+        """
+        cdef int k, size = block.prices.size(), last = self.lp.n - 1
+        cdef double origin = 0, unit = 0, least, most
+        cdef Cut* cut
+        self.cuts.clear()
+        for k in range(<int>block.cuts.size()):
+            if block.holds_here(&block.cuts[k]):
+                self.cuts.push_back(&block.cuts[k])
+        for cut in self.cuts:
+            for k in range(size):
+                origin, unit = cut.level, max(unit, fabs(cut.prices[k]), fabs(block.prices[k]))
+        if unit == 0:
+            return -INFINITY
+        self.lp.restore(self.empty)
+        self.costs.assign(last + 1, 0)
+        self.costs[last], self.lp.now.lower[last], self.lp.now.upper[last] = 1, -INFINITY, INFINITY
+        for k in range(size):
+            least, most = _range(block.kind, block.kind.activities[k])
+            self.costs[k] = block.prices[k] / unit
+            self.lp.now.lower[k] = max(least, block.low[k])
+            self.lp.now.upper[k] = min(most, block.high[k])
+        self.lp.set_costs(self.costs)
+        for cut in self.cuts:
+            self.row.clear()
+            for k in range(size):
+                self.row.push_back(Entry(k, cut.prices[k] / unit))
+            self.row.push_back(Entry(last, 1))
+            self.lp.add_row(self.row, (cut.level - origin) / unit, INFINITY)
+        self.lp.solve(INFINITY, 100 + 10 * size)
+        if self.lp.proof == INFINITY:  # an error, since any cost that is high enough is feasible
+            return -INFINITY
+        least = unit * self.lp.proof
+        return origin + least - 1e-14 * (fabs(origin) + fabs(least))
 
 
-cdef class NestedBlock(Block):
-    def __init__(self, Model model, list variables, list rows, list terms, list links, activities):
-        """`activities` has the block's columns of the linear row, and then of the linking rows."""
-        cdef int k, link
-        self.model, self.variables, self.terms, self.nodes = model, variables, terms, FIRST_NODES
-        self.scratch = Clock()
-        touched = np.flatnonzero(activities[1:].any(axis=1)).tolist() if links else []
-        self.piece = cut_out(model, self.variables, rows, terms, bool(links), activities, touched)
-        for k, link in enumerate(touched):
-            self.links.push_back(Link(link, k, 1))
-            entries = self.piece.activities[k]
-            ends = np.array([self.piece.lower, self.piece.upper])[:, entries != 0]
-            least, most = np.sort(entries[entries != 0] * ends, axis=0)
-            self.widest_low.push_back(least.sum() - 1e-12 * abs(least).sum())
-            self.widest_high.push_back(most.sum() + 1e-12 * abs(most).sum())
-        self.low, self.high = self.widest_low, self.widest_high
-        self.prices.resize(self.low.size())
+cdef class NestedPricer(Pricer):
+    def __init__(self, Kind kind, CutLP cut_lp=None):
+        self.kind, self.cut_lp = kind, cut_lp
+        self.low.assign(kind.activities.size(), -INFINITY)
+        self.high.assign(kind.activities.size(), INFINITY)
+        self.prices.resize(kind.links.size())
+        self.proven.low, self.proven.high, self.proven.level = self.low, self.high, -INFINITY
+        self.request.piece, self.request.answer.reply = <PyObject*>kind.piece, PENDING
 
-    cdef object request(self, int index, double atol, double rtol):
-        cdef vector[double] low = self.low, high = self.high
-        cdef double pick = -1
-        cdef size_t k
-        for k in range(low.size()):
-            low[k] = low[k] if low[k] > self.widest_low[k] else -INFINITY
-            high[k] = high[k] if high[k] < self.widest_high[k] else INFINITY
-        self.best(&pick)
-        start = None if pick < 0 else to_array(self.samples[<int>pick].x)
-        return Request(index, self.piece, self.prices, low, high, atol, rtol, self.nodes, start)
-
-    cdef int learn(self, request, answer) except -1:
-        cdef Floor floor
-        floor.prices, floor.low, floor.high = request.prices, request.low, request.high
-        floor.level = answer.bound
-        if floor.level > -INFINITY:
-            self.floors.push_back(floor)
-        if answer.x is not None:
-            self.add_sample(answer.x, answer.is_far_out)
-        if answer.is_finished:
-            self.asked = request.prices + request.low + request.high + [request.atol + request.rtol]
-        else:
-            self.nodes *= 4
+    cdef int price(self, const double* multipliers, double level) except -1 nogil:
+        cdef vector[pair[double, int]] below
+        cdef Point* points = self.kind.points.data()
+        cdef double value
+        cdef size_t k, count
+        self.least = INFINITY
+        for k in range(self.kind.points.size()):
+            value = points[k].cost - dot(points[k].links, multipliers)
+            if value < max(self.least, level) and self.admits(k):
+                if value < self.least:
+                    self.least, self.pick = value, k
+                if value < level:
+                    below.push_back(pair[double, int](value, k))
+        spend((2e-9 + 2e-10 * self.kind.links.size()) * self.kind.points.size())
+        count = min(COLUMNS * self.team.size(), below.size())
+        partial_sort(below.begin(), below.begin() + count, below.end())
+        self.found.clear()
+        for k in range(count):
+            self.found.push_back(below[k].second)
         return 0
 
-    cdef bint is_settled(self, double atol) noexcept:
-        """Whether the same request has been answered as well as it can be."""
-        cdef size_t k, size = self.prices.size()
-        if self.asked.empty() or self.asked.back() > atol:
-            return False
-        for k in range(size):
-            if self.asked[k] != self.prices[k]:
-                return False
-            if max(self.asked[size + k], self.widest_low[k]) != self.low[k]:
-                return False
-            if min(self.asked[2 * size + k], self.widest_high[k]) != self.high[k]:
+    cdef double bound(self, const double* multipliers) except? -1 nogil:
+        cdef double level = -INFINITY
+        cdef size_t k
+        for k in range(self.prices.size()):
+            self.prices[k] = -multipliers[self.kind.links[k]]
+        if self.proven.prices == self.prices and self.holds_here(&self.proven):
+            level = self.proven.level
+        for k in range(self.cuts.size()):
+            if self.cuts[k].prices == self.prices or self.cuts[k].level == INFINITY:
+                if self.holds_here(&self.cuts[k]):
+                    level = max(level, self.cuts[k].level)
+        if level == -INFINITY and self.cut_lp is not None:
+            level = self.cut_lp.combine(self)
+        self.proven.prices, self.proven.level = self.prices, level
+        self.proven.low, self.proven.high = self.low, self.high
+        return level
+
+    cdef bint holds_here(self, Cut* cut) noexcept nogil:
+        cdef size_t k
+        for k in range(self.low.size()):
+            if cut.low[k] > self.low[k] or cut.high[k] < self.high[k]:
                 return False
         return True
 
-    cdef int add_sample(self, x, bint is_far_out) except -1:
-        cdef Sample sample
-        cdef const double[::1] values = x
-        cdef Model model = self.model
-        cdef int term, row
+    cdef double gap(self, const double* multipliers) except? -1 nogil:
+        self.price(multipliers, -INFINITY)
+        return self.team.size() * (self.least - self.proven.level)
+
+    cdef Request* ask(self, const double* multipliers, double atol, double rtol) noexcept nogil:
+        cdef Request* request = &self.request
+        if self.asked_prices == self.prices and (
+            request.low == self.low and request.high == self.high
+        ):
+            if request.answer.reply == FINISHED and request.atol + request.rtol <= atol + rtol:
+                return NULL
+            if request.answer.reply == UNFINISHED:
+                request.nodes, request.is_repeated = 4 * request.nodes, True
+                request.answer.reply = PENDING
+                return request
+        self._new_request(atol, rtol)
+        self.asked_prices = self.prices
+        self.find_linear(multipliers, request.linear)
+        if self.least < INFINITY:
+            request.start.resize(request.linear.size())
+            self.kind.read(self.pick, 1, request.start.data())
+        return request
+
+    cdef Request* ask_instead_of_mix(self, double atol) noexcept nogil:
+        """Ask for the best point that does as much for each linking row as the mix."""
         cdef size_t k
-        sample.x.assign(&values[0], &values[0] + values.shape[0])
-        sample.u, sample.is_far_out = (self.piece.activities @ x).tolist(), is_far_out
-        sample.cost = self.piece.linear @ x
-        for term in self.terms:
-            row = model.m + 2 * term
-            sample.cost += model.term_value(
-                term,
-                _value(model, row, self.variables, sample.x)
-                / _value(model, row + 1, self.variables, sample.x),
-            )
-        for k in range(self.samples.size()):
-            if self.samples[k].u == sample.u and self.samples[k].cost <= sample.cost:
-                return 0
-        if isfinite(sample.cost):
-            self.samples.push_back(sample)
-        if self.model.has_integers and self._breaks_a_floor(&sample):
-            raise Refuted
+        if self.cut_lp is None:
+            return NULL
+        cdef Request* request = self._new_request(atol, 0)
+        self.asked_prices.assign(self.prices.size(), 0)
+        request.linear = self.kind.costs
+        for k in range(self.prices.size()):
+            if self.kind.signs[k] >= 0:
+                request.low[k] = self.mean(k)
+            if self.kind.signs[k] <= 0:
+                request.high[k] = self.mean(k)
+        return request
+
+    cdef Request* _new_request(self, double atol, double rtol) noexcept nogil:
+        cdef Request* request = &self.request
+        request.block, request.low, request.high = self.block, self.low, self.high
+        request.atol, request.rtol, request.nodes = atol, rtol, FIRST_NODES
+        request.is_repeated, request.answer.reply = False, PENDING
+        request.start.clear()
+        return request
+
+    cdef int find_linear(self, const double* multipliers, vector[double]& linear) except -1 nogil:
+        """Find the linear term of the priced value."""
+        cdef Entry entry
+        cdef size_t k
+        linear.assign(self.kind.costs.begin(), self.kind.costs.end())
+        for k in range(self.kind.links.size()):
+            for entry in self.kind.link_rows[k]:
+                linear[entry.index] -= multipliers[self.kind.links[k]] * entry.value
         return 0
 
-    cdef bint _breaks_a_floor(self, Sample* sample) noexcept:
-        """With integers, a floor may rest on the word of HiGHS's MIP solver."""
-        cdef double value, size, natural = 0
-        cdef Floor* floor
-        cdef size_t f, k
+    cdef int learn(self) except -2 nogil:
+        cdef Request* request = &self.request
+        cdef Cut cut
+        cut.prices, cut.low, cut.high = self.asked_prices, request.low, request.high
+        cut.level = request.answer.bound
+        if self.cut_lp is None:
+            self.cuts.clear()
+        if cut.level > -INFINITY:
+            self.cuts.push_back(cut)
+        if request.answer.x.empty():
+            return -1
+        cdef int pick = self.kind.add_point(request.answer.x.data(), request.answer.is_far_out)
+        # With integers, a cut may rest on the word of HiGHS's MIP solver.
+        if pick >= 0 and self.cut_lp is not None and not self.kind.model.integers.empty():
+            if self._breaks_a_cut(pick):
+                raise Refuted
+        return pick
+
+    cdef bint _breaks_a_cut(self, int pick) noexcept nogil:
+        cdef double cost = self.kind.points[pick].cost, natural = 0, value, size, activity
+        cdef size_t c, k
+        cdef Cut* cut
         cdef int term
-        for term in self.terms:
-            natural += self.model.weight[term]
-        for f in range(self.floors.size()):
-            floor, value, size = &self.floors[f], sample.cost, natural + fabs(sample.cost)
-            for k in range(sample.u.size()):
-                if not floor.low[k] <= sample.u[k] <= floor.high[k]:
+        for term in self.kind.terms:
+            natural += self.kind.model.weight[term]
+        for c in range(self.cuts.size()):
+            cut, value, size = &self.cuts[c], cost, natural + fabs(cost)
+            for k in range(cut.prices.size()):
+                activity = self.activity(pick, k)
+                if not cut.low[k] <= activity <= cut.high[k]:
                     break
-                value += floor.prices[k] * sample.u[k]
-                size += fabs(floor.prices[k]) * (1 + fabs(sample.u[k]))
+                value += cut.prices[k] * activity
+                size += fabs(cut.prices[k]) * (1 + fabs(activity))
             else:
-                if value < floor.level - REFUTING * (size or 1):
+                if value < cut.level - REFUTING * (size or 1):
                     return True
         return False
 
-    cdef bint _is_inside(self, Sample* sample) noexcept:
-        cdef double blur
-        cdef size_t k
-        for k in range(self.low.size()):
-            blur = 1e-8 + 1e-10 * fabs(sample.u[k])
-            if not self.low[k] - blur <= sample.u[k] <= self.high[k] + blur:
-                return False
-        return True
+    cdef double add_column(self, double pick, double* sums) noexcept nogil:
+        cdef Entry entry
+        for entry in self.kind.points[<int>pick].links:
+            sums[entry.index] += entry.value
+        return self.kind.points[<int>pick].cost
 
-    cdef double best(self, double* pick) noexcept:
-        cdef double value, least = INFINITY
-        cdef size_t s, k
-        for s in range(self.samples.size()):
-            value = self.samples[s].cost
-            for k in range(self.prices.size()):
-                value += self.prices[k] * self.samples[s].u[k]
-            if value < least and self._is_inside(&self.samples[s]):
-                least, pick[0] = value, s
-        return least
+    cdef double activity(self, double pick, int k) noexcept nogil:
+        cdef Entry entry
+        for entry in self.kind.points[<int>pick].activities:
+            if entry.index >= k:
+                return entry.value if entry.index == k else 0
+        return 0
 
-    cdef double least(self) except? -1:
-        """The best mix of the floors that hold here. The box pays for the rest of the prices."""
-        cdef vector[int] chosen
-        cdef Batch rows, columns
-        cdef Floor* floor
-        cdef size_t f, k, size = self.prices.size()
-        cdef double bound = -INFINITY
-        for f in range(self.floors.size()):
-            floor = &self.floors[f]
-            for k in range(size):
-                if floor.low[k] > self.low[k] or floor.high[k] < self.high[k]:
-                    break
-            else:
-                if floor.level == INFINITY:
-                    return INFINITY
-                if floor.prices == self.prices:
-                    bound = max(bound, floor.level)
-                chosen.push_back(f)
-        if chosen.empty() or size == 0:
-            return bound
-        cdef double latest = self.floors[chosen.back()].level
-        begin_entry(rows, 0, 1, 1)
-        for k in range(size):
-            begin_entry(rows, 0, self.prices[k], self.prices[k])
-        for f in chosen:
-            begin_entry(columns, latest - self.floors[f].level, 0, INFINITY)
-            add_value(columns, 0, 1)
-            for k in range(size):
-                add_value(columns, 1 + k, self.floors[f].prices[k])
-        for k in range(size):
-            if self.low[k] > -INFINITY:
-                begin_entry(columns, -self.low[k], 0, INFINITY)
-                add_value(columns, 1 + k, 1)
-            if self.high[k] < INFINITY:
-                begin_entry(columns, self.high[k], 0, INFINITY)
-                add_value(columns, 1 + k, -1)
-        cdef DenseLP lp = DenseLP(self.scratch)
-        lp.add_rows(rows)
-        lp.add_columns(columns)
-        if lp.solve(False, False) != OPTIMAL:
-            return bound
-        return max(bound, self._mix_floors(chosen, lp.primal))
+    cdef double miss(self, const double* x, int k, double low, double high) noexcept nogil:
+        cdef double value = 0
+        cdef Entry entry
+        for entry in self.kind.activities[k]:
+            value += entry.value * x[self.kind.members[self.block - self.first_twin][entry.index]]
+        return outside(value, low, high)
 
-    cdef double _mix_floors(self, vector[int]& chosen, vector[double]& shares) noexcept:
-        """The bound that any nonnegative shares of the floors prove."""
-        cdef double total = 0, bound = 0, size = 0, left, term
-        cdef size_t f, k
-        for f in range(chosen.size()):
-            shares[f] = max(shares[f], 0.0)
-            total += shares[f]
-        for f in range(chosen.size()):
-            term = shares[f] / total * self.floors[chosen[f]].level
-            bound, size = bound + term, size + fabs(term)
-        for k in range(self.prices.size()):
-            left = self.prices[k]
-            for f in range(chosen.size()):
-                left -= shares[f] / total * self.floors[chosen[f]].prices[k]
-            term = left * (self.low[k] if left > 0 else self.high[k]) if left != 0 else 0
-            bound, size = bound + term, size + fabs(term)
-        return bound - 1e-14 * size if bound == bound else -INFINITY
-
-    cdef double cost(self, double pick) noexcept:
-        return self.samples[<int>pick].cost
-
-    cdef double coordinate(self, double pick, int k) noexcept:
-        return self.samples[<int>pick].u[k]
-
-    cdef void add_point(self, double pick, double share, double* x) noexcept:
-        cdef size_t k
-        for k in range(self.variables.size()):
-            x[self.variables[k]] += share * self.samples[<int>pick].x[k]
+    cdef bint add_mix(self, double* x) except -1 nogil:
+        """Each block of the team takes the next whole unit of weight from the mix."""
+        cdef double start = 0, weight
+        cdef bint is_far_out = False
+        cdef vector[int]* variables
+        cdef Point* point
+        cdef Share share
+        cdef Entry entry
+        cdef size_t rank
+        for share in self.mix:
+            point = &self.kind.points[<int>share.pick]
+            is_far_out |= point.is_far_out
+            for rank in range(self.team.size()):
+                weight = min(start + share.weight, rank + 1.0) - max(start, <double>rank)
+                if weight > 0:
+                    variables = &self.kind.members[self.team[rank] - self.first_twin]
+                    for entry in point.x:
+                        x[variables[0][entry.index]] += weight * entry.value
+            start += share.weight
+        return is_far_out
 
 
-cdef double _value(Model model, int row, vector[int]& variables, vector[double]& x) noexcept:
-    """A row that has entries only on these ascending variables, at their values."""
-    cdef Span entries = model.matrix.row(row)
-    cdef double total = model.offset[row]
-    cdef int k, place = 0
-    for k in range(entries.size):
-        if entries.value[k] != 0:
-            while variables[place] != entries.index[k]:
-                place += 1
-            total += entries.value[k] * x[place]
-    return total
+cdef (double, double) _range(Kind kind, Line& row) noexcept nogil:
+    """Bounds on a row of a block, from those of its variables."""
+    cdef double least = 0, most = 0, at_lower, at_upper
+    cdef Entry entry
+    for entry in row:
+        at_lower = entry.value * kind.model.lower[kind.members[0][entry.index]]
+        at_upper = entry.value * kind.model.upper[kind.members[0][entry.index]]
+        if at_lower > at_upper:
+            at_lower, at_upper = at_upper, at_lower
+        least += at_lower - 1e-12 * fabs(at_lower)
+        most += at_upper + 1e-12 * fabs(at_upper)
+    return least, most

@@ -1,14 +1,11 @@
 """Finds blocks from the matrix alone: sets of variables that only a few rows tie together."""
 
-from typing import NamedTuple
-
 from libc.math cimport INFINITY
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport binary_search, sort
 from libcpp.pair cimport pair
-from libcpp.vector cimport vector
 
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, Model
+from sumratios._core.model.model cimport Cap, numerator_row
 
 cdef int MOST_RATIOS = 4  # that rows may gather in one block, beyond what shared variables have
 cdef int FEWEST_LINKED = 4  # blocks; with fewer, one tree does as well
@@ -17,175 +14,183 @@ cdef int MOST_LINKS = 40
 cdef int LARGEST_MASTER = 4000  # links and blocks; its inverse then takes 128 MB
 
 
-class Partition(NamedTuple):
-    variables: list  # each of these three has one list for each block
-    rows: list
-    terms: list
-    links: list  # the rows that belong to no block
+cdef struct Sets:
+    # Disjoint sets of variables, each with its number of ratios.
+    vector[int] parent, ratios
+    vector[int] listed  # the roots of the sets that `_join` is to make one
+    vector[char] is_listed
+    int count, with_ratios
+    vector[int] links  # the rows that were not allowed to join sets
 
 
-cdef class Sets:
-    """Disjoint sets of variables, each with its number of ratios."""
-
-    cdef Model model
-    cdef vector[int] parent, ratios
-    cdef vector[int] roots  # of the last row that `gather` was given
-    cdef vector[char] is_listed
-    cdef int with_ratios
-
-    def __init__(self, Model model):
-        cdef int j
-        self.model = model
-        for j in range(model.n):
-            self.parent.push_back(j)
-        self.ratios.resize(model.n)
-        self.is_listed.resize(model.n)
-
-    cdef int root(self, int j) noexcept:
-        while self.parent[j] != j:
-            self.parent[j] = self.parent[self.parent[j]]
-            j = self.parent[j]
-        return j
-
-    cdef int gather(self, int first, int last) except -1:
-        """List the sets that these rows touch."""
-        cdef Span entries
-        cdef int r, k, root
-        self.roots.clear()
-        for r in range(first, last + 1):
-            entries = self.model.matrix.row(r)
-            for k in range(entries.size):
-                if entries.value[k] != 0:
-                    root = self.root(entries.index[k])
-                    if not self.is_listed[root]:
-                        self.is_listed[root] = True
-                        self.roots.push_back(root)
-        for root in self.roots:
-            self.is_listed[root] = False
-        return 0
-
-    cdef void join(self, int new_ratios) noexcept:
-        """Make one set of those listed."""
-        cdef int root, total = new_ratios
-        for root in self.roots:
-            total += self.ratios[root]
-            self.with_ratios -= self.ratios[root] > 0
-            self.parent[root] = self.roots[0]
-        if not self.roots.empty():
-            self.ratios[self.roots[0]] = total
-            self.with_ratios += total > 0
-
-
-def find_parts(Model model):
-    """The independent parts, if several hold ratios and not all of those may be convex."""
-    cdef Sets sets = _by_ratios(model, 1)
+cdef bint find_parts(Model model, Partition* found) except -1 nogil:
+    """Independent parts, if several hold ratios and not all of those may be convex."""
+    cdef Sets sets
     cdef int r
-    for r in range(model.m if sets else 0):
-        sets.gather(r, r)
-        sets.join(0)
+    if not _join_by_ratios(model, sets, 1):
+        return False
+    for r in range(model.m):
+        _list_sets(model, sets, r, 1)
+        _join(sets, 0)
         if sets.with_ratios < 2:
-            return None
-    return sets and _describe(sets, [])
+            return False
+    return _describe(model, sets, found)
 
 
-def find_linked_blocks(Model model):
-    """The blocks, if fewer rows link them than there are blocks."""
-    cdef Sets sets = _by_ratios(model, FEWEST_CURVED)
-    if sets is None or sets.with_ratios < FEWEST_LINKED:
-        return None
-    links = _find_links(sets, MOST_RATIOS, MOST_LINKS)
-    if links is None or sets.with_ratios < max(FEWEST_LINKED, len(links) + 1):
-        return None
-    return _describe(sets, links)
+cdef bint find_linked_blocks(Model model, Partition* found) except -1 nogil:
+    """Blocks, if fewer rows link them than there are blocks."""
+    cdef Sets sets
+    return (
+        _join_by_ratios(model, sets, FEWEST_CURVED)
+        and sets.with_ratios >= FEWEST_LINKED
+        and _join_by_rows(model, sets, MOST_RATIOS, MOST_LINKS)
+        and sets.with_ratios >= max(FEWEST_LINKED, <int>sets.links.size() + 1)
+        and _describe(model, sets, found)
+    )
 
 
-def find_groups(Model model):
+cdef bint find_groups(Model model, Partition* found) except -1 nogil:
     """The smallest blocks that the ratios allow, however many rows link them."""
-    cdef Sets sets = _by_ratios(model, 2)
+    cdef Sets sets
     cdef int j
-    for j in range(model.n if sets else 0):
+    for j in range(model.n):
         if not model.upper[j] - model.lower[j] < INFINITY:
-            return None
-    links = sets and _find_links(sets, 1, LARGEST_MASTER - sets.with_ratios)
-    found = links and _describe(sets, links)
-    return found if found and len(links) + len(found.variables) <= LARGEST_MASTER else None
+            return False
+    return (
+        _join_by_ratios(model, sets, 2)
+        and _join_by_rows(model, sets, 1, LARGEST_MASTER - sets.with_ratios)
+        and 0 < <int>sets.links.size() <= LARGEST_MASTER - sets.count
+        and _describe(model, sets, found)
+    )
 
 
-cdef list _find_links(Sets sets, int most_ratios, int most_links):
-    """Join sets by the rows, as far as `most_ratios` allows. Short rows get first claim."""
+cdef bint _join_by_ratios(Model model, Sets& sets, int fewest_curved) except -1 nogil:
+    """Join the variables that share a ratio. False if that already rules blocks out."""
+    cdef Cap cap
+    cdef int i, j, curved = 0
+    if model.p < max(2, fewest_curved) or _has_all_variables(model, model.m + 1):
+        return False
+    for i in range(model.p):
+        if not model.has_constant_numerator(i) or model.offset[numerator_row(model, i)] < 0:
+            curved += 1
+    if curved < fewest_curved:
+        return False
+    for j in range(model.n):
+        sets.parent.push_back(j)
+    sets.ratios.resize(model.n)
+    sets.is_listed.resize(model.n)
+    sets.count, sets.with_ratios = model.n, 0
+    for i in range(model.p):
+        _first_set(model, sets, numerator_row(model, i), 2)
+        _join(sets, 1)
+    for cap in model.caps:
+        if _first_set(model, sets, numerator_row(model, cap.term), 2) != _root(sets, cap.variable):
+            sets.listed.push_back(_root(sets, cap.variable))
+            _join(sets, 0)
+    return sets.with_ratios > 1
+
+
+cdef bint _has_all_variables(Model model, int row) noexcept nogil:
+    cdef Span entries = model.matrix.row(row)
+    cdef int k
+    for k in range(entries.size):
+        if entries.value[k] == 0:
+            return False
+    return entries.size == model.n
+
+
+cdef bint _join_by_rows(Model model, Sets& sets, int most_ratios, int most_links) except -1 nogil:
+    """Join sets by the rows, shortest first, as far as `most_ratios` allows. The rest are links."""
     cdef vector[pair[int, int]] by_length
     cdef pair[int, int] entry
     cdef int r, root, total, largest
-    for r in range(sets.model.m):
-        sets.gather(r, r)
-        by_length.push_back(pair[int, int](sets.roots.size(), r))
+    for r in range(model.m):
+        _list_sets(model, sets, r, 1)
+        by_length.push_back(pair[int, int](sets.listed.size(), r))
     sort(by_length.begin(), by_length.end())
-    links = []
     for entry in by_length:
-        sets.gather(entry.second, entry.second)
+        _list_sets(model, sets, entry.second, 1)
         total = largest = 0
-        for root in sets.roots:
+        for root in sets.listed:
             total, largest = total + sets.ratios[root], max(largest, sets.ratios[root])
         if total <= max(largest, most_ratios):
-            sets.join(0)
+            _join(sets, 0)
         else:
-            links.append(entry.second)
-            if len(links) > most_links:
-                return None
-    return sorted(links)
+            sets.links.push_back(entry.second)
+            if <int>sets.links.size() > most_links:
+                return False
+    sort(sets.links.begin(), sets.links.end())
+    return True
 
 
-cdef Sets _by_ratios(Model model, int fewest_curved):
-    """The sets that the ratios alone make, or None if that already rules blocks out."""
-    cdef Cap cap
-    cdef int i, k, curved = 0, used = 0
-    if model.p < max(2, fewest_curved):
-        return None
-    cdef Span first = model.matrix.row(model.m + 1)
-    for k in range(first.size):
-        used += first.value[k] != 0
-    for i in range(model.p if used < model.n else 0):
-        curved += not (model.has_constant_numerator(i) and model.offset[model.m + 2 * i] >= 0)
-    if curved < fewest_curved:
-        return None
-    cdef Sets sets = Sets(model)
-    for i in range(model.p):
-        sets.gather(model.m + 2 * i, model.m + 2 * i + 1)
-        if sets.roots.empty():  # all its variables are fixed
-            sets.roots.push_back(sets.root(0))
-        sets.join(1)
-    for cap in model.caps:
-        sets.gather(model.m + 2 * cap.term, model.m + 2 * cap.term + 1)
-        if sets.roots.empty():
-            sets.roots.push_back(sets.root(0))
-        if sets.root(cap.variable) != sets.roots[0]:
-            sets.roots.push_back(sets.root(cap.variable))
-        sets.join(0)
-    return sets if sets.with_ratios > 1 else None
-
-
-cdef object _describe(Sets sets, list links):
-    cdef Model model = sets.model
-    cdef vector[int] block
+cdef bint _describe(Model model, Sets& sets, Partition* found) except -1 nogil:
+    """Make a block of each set, and return True. Parts without ratios share one block, an LP."""
+    cdef vector[int] block  # by root
     cdef int j, r, i, root, linear = -1
+    if found == NULL:
+        return True
+    found.links = sets.links
     block.assign(model.n, -1)
-    found, linking = Partition([], [], [], links), set(links)
     for j in range(model.n):
-        root = sets.root(j)
+        root = _root(sets, j)
         if block[root] < 0 and linear >= 0 and sets.ratios[root] == 0:
             block[root] = linear
         elif block[root] < 0:
-            block[root] = len(found.variables)
-            for lists in found[:3]:
-                lists.append([])
-            if sets.ratios[root] == 0 and not links:  # one LP serves for all such parts
+            block[root] = found.blocks.size()
+            found.blocks.resize(block[root] + 1)
+            if sets.ratios[root] == 0 and sets.links.empty():
                 linear = block[root]
-        found.variables[block[root]].append(j)
+        found.blocks[block[root]].variables.push_back(j)
     for r in range(model.m):
-        if r not in linking:
-            sets.gather(r, r)
-            found.rows[0 if sets.roots.empty() else block[sets.roots[0]]].append(r)
+        if not binary_search(sets.links.begin(), sets.links.end(), r):
+            found.blocks[block[_first_set(model, sets, r, 1)]].rows.push_back(r)
     for i in range(model.p):
-        sets.gather(model.m + 2 * i, model.m + 2 * i + 1)
-        found.terms[0 if sets.roots.empty() else block[sets.roots[0]]].append(i)
-    return found
+        found.blocks[block[_first_set(model, sets, numerator_row(model, i), 2)]].terms.push_back(i)
+    return True
+
+
+cdef int _root(Sets& sets, int j) noexcept nogil:
+    while sets.parent[j] != j:
+        sets.parent[j] = sets.parent[sets.parent[j]]
+        j = sets.parent[j]
+    return j
+
+
+cdef int _list_sets(Model model, Sets& sets, int first, int count) except -1 nogil:
+    """List the sets that `count` rows touch, from the row `first` on."""
+    cdef Span entries
+    cdef int r, k, root
+    sets.listed.clear()
+    for r in range(first, first + count):
+        entries = model.matrix.row(r)
+        for k in range(entries.size):
+            if entries.value[k] != 0:
+                root = _root(sets, entries.index[k])
+                if not sets.is_listed[root]:
+                    sets.is_listed[root] = True
+                    sets.listed.push_back(root)
+    for root in sets.listed:
+        sets.is_listed[root] = False
+    return 0
+
+
+cdef int _first_set(Model model, Sets& sets, int first, int count) except -1 nogil:
+    """List the rows' sets, and return the first. Empty rows belong with the first variable."""
+    _list_sets(model, sets, first, count)
+    if sets.listed.empty():
+        sets.listed.push_back(_root(sets, 0))
+    return sets.listed[0]
+
+
+cdef void _join(Sets& sets, int new_ratios) noexcept nogil:
+    """Make one set of those listed."""
+    cdef int root, total = new_ratios
+    if sets.listed.empty():
+        return
+    for root in sets.listed:
+        total += sets.ratios[root]
+        sets.with_ratios -= sets.ratios[root] > 0
+        sets.parent[root] = sets.listed[0]
+    sets.ratios[sets.listed[0]] = total
+    sets.with_ratios += total > 0
+    sets.count -= sets.listed.size() - 1

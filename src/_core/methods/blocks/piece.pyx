@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, copysign
 from libcpp.algorithm cimport lower_bound
 
+from sumratios._core.integers.program cimport Entry
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, to_array
+from sumratios._core.model.model cimport Cap, numerator_row, to_array
 
 cdef double DENSE_CELLS = 1e4
 
@@ -19,89 +21,95 @@ class Piece(NamedTuple):
     den: object
     den_const: object
     weights: object
-    linear: object
     rows: tuple  # a matrix, with its lower and upper limits
     lower: object
     upper: object
     integer: object
     caps: object  # as in a form
-    activities: object  # the block's parts of the linking rows that it touches
+    activities: object  # the rows that a request may limit
     squares: bool
 
 
-cdef object cut_out(
-    Model model, vector[int]& variables, list rows, list terms, bint is_linked, shared, list touched
-):
-    """`shared` has the block's columns of the linear row, and then of the linking rows."""
+cdef object cut_out(Model model, Block& block, vector[Line]& activities, bint is_linked):
     cdef vector[double] low, high, lower, upper, above_const, below_const, weights
-    cdef int j, row, term
+    cdef vector[Line] rows, above, below
+    cdef int j, row, term, n = block.variables.size(), p = block.terms.size()
     cdef Cap cap
-    above, below, rows = [], [], list(rows)
-    for row in rows:
+    for row in block.rows:
+        rows.push_back(local_row(model, row, block.variables))
         low.push_back(model.row_lower[row])
         high.push_back(model.row_upper[row])
-    for term in terms:
-        row = model.m + 2 * term
-        above.append(row)
-        below.append(row + 1)
+    for term in block.terms:
+        row = numerator_row(model, term)
+        above.push_back(local_row(model, row, block.variables))
+        below.push_back(local_row(model, row + 1, block.variables))
         above_const.push_back(model.offset[row])
         below_const.push_back(model.offset[row + 1])
         weights.push_back(model.weight[term])
         # The linking rows may be all that gives D its sign, or a variable its bounds.
         if is_linked and model.interval(row + 1)[0] < 0.5 * model.ranges[term].d_low:
-            rows.append(row + 1)
+            rows.push_back(below.back())
             low.push_back(model.ranges[term].d_low * (1 - 1e-12) - model.offset[row + 1])
             high.push_back(INFINITY)
-    for j in variables:
+    integer = np.zeros(n, bool)
+    for j in block.variables:
+        if model.is_integer[j]:
+            integer[lower.size()] = True
         lower.push_back(model.lower[j] if is_linked else model.given_lower[j])
         upper.push_back(model.upper[j] if is_linked else model.given_upper[j])
-    num, den, caps = _extract(model, above, variables), _extract(model, below, variables), None
+    num, den, caps = _matrix(above, n), _matrix(below, n), None
     if not model.caps.empty():  # the numerators take in each cap's base and slope
-        caps = np.full(len(terms), -1, np.intc)
-        scales, bases = np.ones(len(terms)), np.zeros(len(terms))
+        caps, scales, bases = np.full(p, -1, np.intc), np.ones(p), np.zeros(p)
         for cap in model.caps:
-            if cap.term in terms:
-                j = terms.index(cap.term)
-                caps[j], scales[j], bases[j] = _place(variables, cap.variable), cap.slope, cap.base
-                weights[j] = copysign(1, cap.slope)
+            j = _place(block.terms, cap.term)
+            if j < p and block.terms[j] == cap.term:
+                caps[j] = _place(block.variables, cap.variable)
+                scales[j], bases[j], weights[j] = cap.slope, cap.base, copysign(1, cap.slope)
                 above_const[j] = (above_const[j] - cap.base * below_const[j]) / cap.slope
         num = (num - bases[:, None] * den) * (1 / scales[:, None])
         num = num if isinstance(num, np.ndarray) else num.tocsr()
     return Piece(
-        num, to_array(above_const), den, to_array(below_const),
-        to_array(weights), shared[0].copy(),
-        (_extract(model, rows, variables), to_array(low), to_array(high)),
-        to_array(lower), to_array(upper),
-        np.array([model.is_integer[j] for j in variables], bool), caps, shared[1:][touched],
-        model.has_squares,
+        num, to_array(above_const), den, to_array(below_const), to_array(weights),
+        (_matrix(rows, n), to_array(low), to_array(high)), to_array(lower), to_array(upper),
+        integer, caps, _matrix(activities, n), model.has_squares,
     )
 
 
-cdef object _extract(Model model, list rows, vector[int]& variables):
-    """Rows that have entries only on these ascending variables, as a matrix over them."""
-    cdef vector[int] starts = [0], places
+cdef Line local_row(Model model, int row, vector[int]& variables) except *:
+    """A row that has entries only on these ascending variables, by their places among them."""
+    cdef Span entries = model.matrix.row(row)
+    cdef Line line
+    cdef int k
+    for k in range(entries.size):
+        if entries.value[k] != 0:
+            line.push_back(Entry(_place(variables, entries.index[k]), entries.value[k]))
+    return line
+
+
+cdef object _matrix(vector[Line]& rows, size_t n):
+    cdef vector[int] starts, places
     cdef vector[double] values
-    cdef Span entries
-    cdef int r, k
-    for r in rows:
-        entries = model.matrix.row(r)
-        for k in range(entries.size):
-            if entries.value[k] != 0:
-                values.push_back(entries.value[k])
-                places.push_back(_place(variables, entries.index[k]))
+    cdef Py_buffer cells
+    cdef Entry entry
+    cdef size_t r
+    if rows.size() * n <= DENSE_CELLS:
+        matrix = np.zeros((rows.size(), n))
+        PyObject_GetBuffer(matrix, &cells, PyBUF_C_CONTIGUOUS)
+        for r in range(rows.size()):
+            for entry in rows[r]:
+                (<double*>cells.buf)[r * n + entry.index] = entry.value
+        PyBuffer_Release(&cells)
+        return matrix
+    from scipy.sparse import csr_array
+
+    starts.push_back(0)
+    for r in range(rows.size()):
+        for entry in rows[r]:
+            values.push_back(entry.value)
+            places.push_back(entry.index)
         starts.push_back(values.size())
-    shape = len(rows), variables.size()
-    if len(rows) * variables.size() > DENSE_CELLS:
-        from scipy.sparse import csr_array
-
-        return csr_array((to_array(values), places, starts), shape)
-    matrix = np.zeros(shape)
-    cdef double[:, ::1] cells = matrix
-    for r in range(len(rows)):
-        for k in range(starts[r], starts[r + 1]):
-            cells[r, places[k]] = values[k]
-    return matrix
+    return csr_array((to_array(values), places, starts), (rows.size(), n))
 
 
-cdef inline int _place(vector[int]& variables, int variable) noexcept:
-    return lower_bound(variables.begin(), variables.end(), variable) - variables.begin()
+cdef inline int _place(vector[int]& ascending, int item) noexcept:
+    return lower_bound(ascending.begin(), ascending.end(), item) - ascending.begin()

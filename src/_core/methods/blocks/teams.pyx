@@ -1,198 +1,204 @@
-"""Pricing, the cheapest first: known columns, then a tabu search, then a full solve."""
+"""The pricer of groups: a tabu search, and branches that suit identical blocks.
 
-from collections import defaultdict
+A branch says how many blocks of a team have a denominator or an integer below some value. The
+blocks can be exchanged, so those may as well be the team's first. A branch thus only changes
+limits, and pricing gets no harder. Once an item has a block of its own, branching on another item
+there is Ryan and Foster's rule.
+"""
 
-import numpy as np
-
-from libc.math cimport INFINITY, ceil, fabs, floor
-from libcpp.algorithm cimport partial_sort
+from libc.math cimport INFINITY, ceil, fabs, floor, round
+from libcpp cimport bool
+from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 
-from sumratios._core.methods.blocks.nested import Request
-
 from sumratios._core.clock cimport spend
-from sumratios._core.methods.blocks.kinds cimport coordinate
+from sumratios._core.methods.blocks.kinds cimport dot
+from sumratios._core.methods.blocks.pricer cimport COLUMNS, Share, blur
+from sumratios._core.model.model cimport denominator_row
 from sumratios._core.points.walk cimport Walk, draw
+from sumratios._core.search.pool cimport Branch
 
-cdef size_t COLUMNS = 3  # that one pricing adds, for each block
+ctypedef vector[pair[double, double]] Weighted  # ascending values, each with its weight
+
 cdef int TABU_STEPS = 12  # without a better point
 cdef int FEWEST_STARTS = 6
+cdef double WHOLE = 1e-5  # a count this near an integer is one
+cdef double IF_WHOLE = 1e-6  # the score of a branch that only divides a team
 
 
-cdef list form_teams(list kinds, const double* branches, int count):
-    """A branch is four numbers: a block, a coordinate, and its least and greatest value."""
-    cdef Kind kind
-    cdef Team team
-    cdef int k, first = 0
-    limits, teams = defaultdict(dict), {}
-    for k in range(0, 4 * count, 4):
-        known, index = limits[<int>branches[k]], <int>branches[k + 1]
-        low, high = known.get(index, (-INFINITY, INFINITY))
-        known[index] = max(low, branches[k + 2]), min(high, branches[k + 3])
-    for kind in kinds:
-        for k in range(first, first + <int>kind.members.size()):
-            key = first, tuple(sorted(limits[k].items()))
-            if key not in teams:
-                team = teams[key] = Team()
-                team.kind, team.first, team.level = kind, first, INFINITY
-                for index, (low, high) in key[1]:
-                    team.limits.push_back(Limit(index, low, high))
-            (<Team>teams[key]).blocks.push_back(k)
-        first += kind.members.size()
-    return list(teams.values())
+cdef class TeamPricer(NestedPricer):
+    cdef int explore(self, const double* multipliers, double level) except -1 nogil:
+        """Run tabu searches for points below the level, until there are enough.
 
-
-cdef class Team:
-    cdef bint admits(self, Column* column) noexcept:
-        cdef Limit limit
-        cdef double value
-        for limit in self.limits:
-            value = coordinate(column, limit.coordinate)
-            if max(limit.low - value, value - limit.high) > 1e-8 * (1 + fabs(value)):
-                return False
-        return True
-
-    cdef int recall(self, vector[double]& multipliers, double margin) except -1:
-        """Start `found` afresh, from the known columns."""
-        cdef vector[pair[double, int]] below
-        cdef double value
-        cdef size_t c, most = COLUMNS * self.blocks.size()
-        self.least, self.best = INFINITY, -1
-        for c in range(self.kind.columns.size()):
-            value = _priced(&self.kind.columns[c], multipliers)
-            if value < max(self.least, self.level - margin) and self.admits(&self.kind.columns[c]):
-                if value < self.least:
-                    self.least, self.best = value, c
-                if value < self.level - margin:
-                    below.push_back(pair[double, int](value, c))
-        spend(1e-6 + 2e-8 * self.kind.columns.size())
-        most = min(most, below.size())
-        partial_sort(below.begin(), below.begin() + most, below.end())
-        self.found.clear()
-        for c in range(most):
-            self.found.push_back(below[c].second)
-        return 0
-
-    cdef int explore(self, vector[double]& multipliers, double margin,
-                     unsigned long long* seed) except -1:
-        """From the master's own columns, whose priced values are at the level already."""
-        cdef Walk walk = self.kind.walk
+        They start from the points of the mix, which are at the level and so need only a small
+        improvement, and then from known points at random.
+        """
+        cdef int k, start, pick, mixed = self.mix.size(), first = draw(&self.seed, mixed)
+        cdef vector[double]* x = &self.kind.walk.x
         cdef vector[double] best_x
-        cdef int start, mixed = self.mix.size(), first = draw(seed, mixed)
-        if not walk.is_possible:
+        cdef double value
+        if not self.kind.walk.is_possible:
             return 0
-        self._set_prices(multipliers)
-        walk.cost = self.prices
-        self._limit(True)
+        self.find_linear(multipliers, self.kind.walk.cost)
+        for k in self.limited:
+            self._limit_walk(k, self.low[k], self.high[k])
         for start in range(max(mixed, FEWEST_STARTS)):
-            if self.found.size() >= COLUMNS * self.blocks.size():
+            if self.found.size() >= COLUMNS * self.team.size():
                 break
-            walk.x.assign(self.kind.n, 0)
+            x.assign(x.size(), 0)
             if start < mixed:
-                self.kind.read(self.mix[(first + start) % mixed].index, 1, walk.x.data())
-            elif not self.kind.columns.empty():
-                self.kind.read(draw(seed, self.kind.columns.size()), 1, walk.x.data())
-            if self._tabu_search(best_x, seed) < self.level - margin:
-                self.learn(best_x.data(), multipliers, margin)
-        self._limit(False)
+                self.kind.read(self.mix[(first + start) % mixed].pick, 1, x.data())
+            elif not self.kind.points.empty():
+                self.kind.read(draw(&self.seed, self.kind.points.size()), 1, x.data())
+            if not _tabu_search(self.kind.walk, best_x, &self.seed) < level:
+                continue
+            pick = self.kind.points.size()
+            if self.kind.add_point(best_x.data(), False) == pick and self.admits(pick):
+                value = self.kind.points[pick].cost - dot(self.kind.points[pick].links, multipliers)
+                if value < self.least:
+                    self.least, self.pick = value, pick
+                if value < level:
+                    self.found.push_back(pick)
+        for k in self.limited:  # the twins share the walk
+            self._limit_walk(k, -INFINITY, INFINITY)
         return 0
 
-    cdef int learn(self, const double* x, vector[double]& multipliers, double margin) except -1:
-        cdef int c = self.kind.columns.size()
-        if self.kind.add_column(x) and self.admits(&self.kind.columns[c]):
-            value = _priced(&self.kind.columns[c], multipliers)
-            if value < self.least:
-                self.least, self.best = value, c
-            if value < self.level - margin:
-                self.found.push_back(c)
+    cdef void _limit_walk(self, int k, double low, double high) noexcept nogil:
+        """Keep the walk to these limits on an activity, and to the model's."""
+        cdef int own, row, j, terms = self.kind.terms.size()
+        cdef double constant
+        if k < terms:
+            own = self.kind.walk.constraints + 2 * k + 1
+            row = denominator_row(self.kind.model, self.kind.terms[k])
+            constant = self.kind.model.offset[row]
+            self.kind.walk.row_lower[own] = max(self.kind.model.row_lower[row], low + constant)
+            self.kind.walk.row_upper[own] = high + constant
+        else:
+            own = self.kind.walk.integers[k - terms]
+            j = self.kind.members[0][own]
+            self.kind.walk.lower[own] = max(self.kind.model.lower[j], ceil(low))
+            self.kind.walk.upper[own] = min(self.kind.model.upper[j], floor(high))
+
+    cdef bint add_mix(self, double* x) except -1 nogil:
+        """Deal the points out in the order of their first activity, so that like ones are mixed."""
+        cdef vector[pair[double, int]] order
+        cdef vector[Share] mix = self.mix
+        cdef size_t k
+        for k in range(mix.size()):
+            order.push_back(pair[double, int](self.activity(mix[k].pick, 0), k))
+        sort(order.begin(), order.end())
+        for k in range(mix.size()):
+            self.mix[k] = mix[order[k].second]
+        return NestedPricer.add_mix(self, x)
+
+    cdef int list_branches(self, vector[Candidate]* candidates, double unit) except -1 nogil:
+        cdef size_t k
+        for k in range(self.low.size()):
+            self._list_counts(k, candidates[0 if k < self.kind.terms.size() else 1])
         return 0
 
-    cdef object request(self, vector[double]& multipliers, double atol, long long nodes):
-        cdef Kind kind = self.kind
-        cdef double[::1] view
-        cdef Limit limit
-        piece, start = kind.piece, None
-        lower, upper = piece.lower.copy(), piece.upper.copy()
-        low, high = [-INFINITY] * len(piece.weights), [INFINITY] * len(piece.weights)
-        for limit in self.limits:
-            k = limit.coordinate
-            if k < kind.n:
-                lower[k], upper[k] = max(lower[k], limit.low), min(upper[k], limit.high)
+    cdef int _list_counts(self, int k, vector[Candidate]& candidates) except -1 nogil:
+        """For each count of blocks, list the split of an activity that is most in doubt."""
+        cdef bint is_integer = k >= <int>self.kind.terms.size()
+        cdef double below = 0, constant = 0, low, high, fraction, score, size, value
+        cdef size_t e, first = candidates.size()
+        cdef Weighted values
+        cdef Branch branch
+        cdef Share share
+        for share in self.mix:
+            values.push_back(pair[double, double](self.activity(share.pick, k), share.weight))
+        sort(values.begin(), values.end())
+        if not is_integer:
+            constant = self.kind.model.offset[denominator_row(self.kind.model, self.kind.terms[k])]
+        size = fabs(values[0].first + constant) + fabs(values.back().first + constant)
+        for e in range(values.size() - 1):
+            low, high, below = values[e].first, values[e + 1].first, below + values[e].second
+            value = floor((low + high) / 2) + 0.5 if is_integer else (low + high) / 2
+            if high - low <= max(1e-6 * size, 4 * blur(value)):
+                continue
+            if not WHOLE < below < self.team.size() - WHOLE:
+                continue
+            fraction = fabs(below - round(below))
+            if fraction > WHOLE:
+                score = fraction * _width_around(values, ceil(below)) / size
             else:
-                k -= kind.n
-                low[k], high[k] = limit.low - piece.den_const[k], limit.high - piece.den_const[k]
-        if self.best >= 0:
-            view = start = np.zeros(kind.n)
-            kind.read(self.best, 1, &view[0])
-        self._set_prices(multipliers)
-        piece = piece._replace(linear=np.array(self.prices), lower=lower, upper=upper)
-        return Request(self.blocks[0], piece, [], low, high, atol, 0.0, nodes, start)
-
-    cdef void _set_prices(self, vector[double]& multipliers) noexcept:
-        cdef Entry entry
-        cdef int j
-        self.prices = self.kind.costs
-        for j in range(self.kind.n):
-            for entry in self.kind.links[j]:
-                self.prices[j] -= multipliers[entry.index] * entry.value
-
-    cdef void _limit(self, bint is_on) noexcept:
-        """Give the kind's walk the team's limits, or the model's again."""
-        cdef Walk walk = self.kind.walk
-        cdef Limit limit
-        cdef int j, k
-        for limit in self.limits:
-            k = limit.coordinate
-            if not is_on:
-                limit.low, limit.high = -INFINITY, INFINITY
-            if k < self.kind.n:
-                j = self.kind.members[0][k]
-                walk.lower[k] = max(walk.model.lower[j], ceil(limit.low))
-                walk.upper[k] = min(walk.model.upper[j], floor(limit.high))
-            else:
-                k -= self.kind.n
-                j, k = walk.model.m + 2 * walk.terms[k] + 1, walk.constraints + 2 * k + 1
-                walk.row_lower[k] = max(walk.model.row_lower[j], limit.low)
-                walk.row_upper[k] = limit.high
-
-    cdef double _tabu_search(self, vector[double]& best_x, unsigned long long* seed) noexcept nogil:
-        """Always the best step that undoes none of the last few. It may violate rows."""
-        cdef vector[int] barred_until
-        cdef double best = INFINITY, value, least, penalty = 0, work = 0, per_step = 0
-        cdef int j, change, turn = 0, last = TABU_STEPS, chosen, chosen_change = 0
-        for j in self.kind.walk.integers:
-            penalty += fabs(self.prices[j]) / self.kind.walk.integers.size()
-            per_step += 2.5e-8 * (1 + self.kind.walk.followers[j].size())
-        penalty = (penalty or 1) * 0.1 * (1 + draw(seed, 10))
-        barred_until.resize(self.kind.n)
-        self.kind.walk.start()
-        while turn < last:
-            value = self.kind.walk.value()
-            if self.kind.walk.violation > 1e-9:
-                penalty *= 2
-            elif value < best - 1e-10 * fabs(value):
-                best, best_x, last = value, self.kind.walk.x, turn + TABU_STEPS
-            turn, least, chosen, work = turn + 1, INFINITY, -1, work + per_step
-            for j in self.kind.walk.integers:
-                for change in range(-1, 2 if barred_until[j] < turn else -1, 2):
-                    value = self.kind.walk.x[j] + change
-                    if self.kind.walk.lower[j] <= value <= self.kind.walk.upper[j]:
-                        self.kind.walk.step(j, change)
-                        value = self.kind.walk.value() + penalty * self.kind.walk.violation
-                        self.kind.walk.step(j, -change)
-                        if value < least:
-                            least, chosen, chosen_change = value, j, change
-            if chosen < 0:
-                break
-            self.kind.walk.step(chosen, chosen_change)
-            barred_until[chosen] = turn + 2 + draw(seed, 4)
-        spend(work)
-        return best
+                score = IF_WHOLE * (1 - 1 / (1.0 + min(e + 1, values.size() - e - 1)))
+            branch = Branch(1 + k, self.block, value, ceil(below - WHOLE))
+            if candidates.size() == first or candidates.back().branch.slope != branch.slope:
+                candidates.push_back(Candidate(branch, score))
+            elif score > candidates.back().score:
+                candidates[candidates.size() - 1] = Candidate(branch, score)
+        return 0
 
 
-cdef inline double _priced(Column* column, vector[double]& multipliers) noexcept:
-    cdef double value = column.cost
-    cdef Entry entry
-    for entry in column.links:
-        value -= multipliers[entry.index] * entry.value
-    return value
+cdef double _width_around(Weighted& values, double rank) noexcept nogil:
+    """The range of the values that the team's block of this rank would mix."""
+    cdef double below = 0, low = INFINITY, high = -INFINITY
+    cdef size_t e
+    for e in range(values.size()):
+        if below < rank - WHOLE and below + values[e].second > rank - 1 + WHOLE:
+            low, high = min(low, values[e].first), values[e].first
+        below += values[e].second
+    return high - low
+
+
+cdef int keep_best(vector[Candidate]& candidates, size_t most) except -1 nogil:
+    """Sort the candidates, and keep those of the first few that are worth a trial."""
+    sort(candidates.begin(), candidates.end(), &_is_better)
+    candidates.resize(min(most, candidates.size()))
+    while candidates.size() > 1 and (
+        candidates.back().score < 1e-3 * candidates[0].score or candidates[0].score <= IF_WHOLE
+    ):
+        candidates.pop_back()
+    return 0
+
+
+cdef bool _is_better(const Candidate& first, const Candidate& second) noexcept nogil:
+    if first.score != second.score:
+        return first.score > second.score
+    if first.branch.index != second.branch.index:
+        return first.branch.index < second.branch.index
+    return first.branch.kind < second.branch.kind
+
+
+cdef double _tabu_search(
+    Walk walk, vector[double]& best_x, unsigned long long* seed
+) except? -1 nogil:
+    """Return the value of the best feasible point that the walk meets, and put it in `best_x`.
+
+    Each step is the best change of an integer by one that undoes none of the last few. Rows may be
+    violated, at a penalty that doubles with each step that leaves them so.
+    """
+    cdef vector[int] barred_until
+    cdef double best = INFINITY, value, least, penalty = 0, per_step = 0
+    cdef int j, change, step = 0, last = TABU_STEPS, chosen, chosen_change = 0
+    for j in walk.integers:
+        penalty += fabs(walk.cost[j]) / walk.integers.size()
+        per_step += 2.5e-8 * (1 + walk.followers[j].size())
+    penalty = (penalty or 1) * 0.1 * (1 + draw(seed, 10))
+    barred_until.resize(walk.x.size())
+    walk.start()
+    while step < last:
+        value = walk.value()
+        if walk.violation > 1e-9:
+            penalty *= 2
+        elif value < best - 1e-10 * fabs(value):
+            best, last = value, step + TABU_STEPS
+            best_x.assign(walk.x.begin(), walk.x.end())
+        step, least, chosen = step + 1, INFINITY, -1
+        for j in walk.integers:
+            if barred_until[j] >= step:
+                continue
+            for change in range(-1, 2, 2):
+                if walk.lower[j] <= walk.x[j] + change <= walk.upper[j]:
+                    walk.step(j, change)
+                    value = walk.value() + penalty * walk.violation
+                    walk.step(j, -change)
+                    if value < least:
+                        least, chosen, chosen_change = value, j, change
+        if chosen < 0:
+            break
+        walk.step(chosen, chosen_change)
+        barred_until[chosen] = step + 2 + draw(seed, 4)
+    spend(step * per_step)
+    return best

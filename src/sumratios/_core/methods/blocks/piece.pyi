@@ -8,11 +8,10 @@ class Piece(NamedTuple):
     den: Matrix
     den_const: Vector
     weights: Vector
-    linear: Vector
     rows: tuple[Matrix, Vector, Vector]
     lower: Vector
     upper: Vector
     integer: Mask
     caps: Any
-    activities: Vector
+    activities: Matrix
     squares: bool
