@@ -14,8 +14,7 @@ import sumratios
 from benchmarks import enumeration, modes
 from benchmarks.families import Arguments
 from benchmarks.forcing import NAMES, has_started, only
-from sumratios._analysis.form import Known
-from sumratios._core.model.witness import LostOptimum
+from sumratios._core.model.witness import Known, LostOptimum
 
 TIME_LIMIT = 10.0
 FORCED_NODES, FORCED_SECONDS = 100, 0.15  # a method alone need not finish, but must not be wrong

@@ -2,41 +2,36 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from unittest.mock import patch
 
 from sumratios import Solver
-from sumratios._schedule.methods import METHODS
+from sumratios._core.engine.methods import DEFAULT, METHODS
 
-NAMES = [method.name for method in METHODS["hull"] if method.prepare is not None]
-_ALSO = {  # wherever they are valid, even if they are of no use
-    "descent": lambda model: model.p > 0 and not model.has_caps,
-    "image": lambda model: model.p > 0 and not model.has_caps,
-}
+NAMES = [method.name for method in DEFAULT if method.prepare is not None]
+_ANYWHERE = ("descent", "image")  # wherever they are valid, even if they are of no use
 
 
 @contextmanager
 def only(*names: str) -> Iterator[None]:
     """Within it, the default method is these, each after the last has ended or given way."""
-    listed = {method.name: method for method in METHODS["hull"]}
-    steps = [name for name, method in listed.items() if method.prepare is None]
+    listed = {method.name: method for method in DEFAULT}
+    steps = [method for method in DEFAULT if method.prepare is None]
     chain = []
     for name in names:
-        chain += [step for step in steps if step not in chain and _needs(listed, name, step)]
-        chain.append(name)
+        chain += [step for step in steps if step not in chain and _needs(listed[name], step)]
+        chain.append(listed[name])
     forced = tuple(
-        replace(listed[name], takes=_ALSO.get(name, listed[name].takes), after=frozenset(chain[:k]))
-        for k, name in enumerate(chain)
+        method.placed_after(chain[:k], method.name in _ANYWHERE) for k, method in enumerate(chain)
     )
     with patch.dict(METHODS, hull=forced):
         yield
 
 
-def _needs(listed: dict, name: str, step: str) -> bool:
-    return any(other == step or _needs(listed, other, step) for other in listed[name].after)
+def _needs(method, step) -> bool:
+    earlier = [other for other in DEFAULT if method.waits_for(other)]
+    return any(other is step or _needs(other, step) for other in earlier)
 
 
 def has_started(solver: Solver) -> bool:
     """Whether any method has taken its problem."""
-    engine = solver._monitor.engine
-    return engine is not None and bool(engine._searched)
+    return bool(solver._workspace.schedule.started)

@@ -7,15 +7,21 @@ from contextlib import suppress
 import numpy as np
 
 import sumratios
-from sumratios._analysis.form import Known
+from sumratios._core.model.witness import Known
+from sumratios._problem.form import to_form
 
 Mode = Callable[..., tuple[sumratios.Result, sumratios.Solver]]
 
 
 def _solver(problem: sumratios.Problem, known: Known | None, **options) -> sumratios.Solver:
     solver = sumratios.Solver(problem, **options)
-    solver._known = known
+    _tell(solver, known)
     return solver
+
+
+def _tell(solver: sumratios.Solver, known: Known | None) -> None:
+    """Before its first run on the problem. The solve then raises at a step that loses the point."""
+    solver._workspace.begin(to_form(solver.problem).replace(known=known), solver._x0)
 
 
 def plain(problem, known, **options):
@@ -58,7 +64,7 @@ def updated(problem, known, **options):
     with suppress(ValueError):  # what a refusal leaves behind must do no harm either
         solver.run(node_limit=30)
     solver.update(num=problem.num, linear=problem.linear)
-    solver._known = known
+    _tell(solver, known)
     return solver.run(), solver
 
 

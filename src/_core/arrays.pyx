@@ -4,7 +4,7 @@ import numpy as np
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, rint
+from libc.math cimport INFINITY, NAN, isfinite, isnan
 from libcpp.algorithm cimport copy
 from libcpp.vector cimport vector
 
@@ -106,61 +106,6 @@ def split_bounds(const double[:, :] bounds, double no_bound):
         view[0, j] = -INFINITY if bounds[j, 0] <= -no_bound else bounds[j, 0]
         view[1, j] = INFINITY if bounds[j, 1] >= no_bound else bounds[j, 1]
     return sides[0], sides[1]
-
-
-def snap(const double[:] x, const double[:, :] bounds, const unsigned char[:] integer):
-    """A copy of x, moved exactly onto its integers and into its bounds."""
-    snapped = empty(x.shape[0])
-    cdef double[::1] view = snapped
-    cdef Py_ssize_t j
-    for j in range(x.shape[0]):
-        view[j] = min(max(rint(x[j]) if integer[j] else x[j], bounds[j, 0]), bounds[j, 1]) + 0.0
-    return snapped
-
-
-def quotients(num, num_const, den, den_const, x):
-    """The ratios at x, for dense matrices."""
-    cdef vector[double] above = _affine(num, x, num_const, 1), below = _affine(den, x, den_const, 1)
-    cdef size_t i
-    for i in range(above.size()):
-        above[i] /= below[i]
-    return _array_of(above, above.size())
-
-
-def inner(first, second):
-    return _affine(first, second, None, 0)[0] if len(first) else 0.0
-
-
-def is_within(rows, x, limits, double tolerance, bint is_equality):
-    """Whether each dense row meets its limit, to a tolerance that is relative to the limit."""
-    cdef vector[double] excess = _affine(rows, x, limits, -1)
-    cdef const double* limit = _data(limits)
-    cdef size_t r
-    for r in range(excess.size()):
-        if not (fabs(excess[r]) if is_equality else excess[r]) <= tolerance * fabs(limit[r]):
-            return False
-    return True
-
-
-cdef vector[double] _affine(rows, x, constants, double sign) except *:
-    """Without constants, `rows` is one row. Optima of wide problems are mostly zeros."""
-    cdef const double* entries = _data(rows)
-    cdef const double* values = _data(x)
-    cdef Py_ssize_t r, j, n = len(x)
-    cdef vector[Py_ssize_t] used
-    cdef vector[double] totals
-    totals.resize(1 if constants is None else len(constants))
-    for j in range(n):
-        if values[j] != 0:
-            used.push_back(j)
-    for r in range(<Py_ssize_t>totals.size()):
-        for j in used:
-            totals[r] += entries[r * n + j] * values[j]
-    if constants is not None:
-        entries = _data(constants)
-        for r in range(<Py_ssize_t>totals.size()):
-            totals[r] += sign * entries[r]
-    return totals
 
 
 cdef double* _data(array) except? NULL:

@@ -1,6 +1,4 @@
-"""Time limits, stop requests and Ctrl-C for long computations."""
-
-import threading
+"""Time limits, stop requests, Ctrl-C and budgets of work for long computations."""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -11,22 +9,32 @@ cdef extern from *:
     """
     #include <chrono>
     #include <cmath>
+    #include <thread>
     static inline double steady_seconds() {
         auto now = std::chrono::steady_clock::now().time_since_epoch();
         return std::chrono::duration<double>(now).count();
     }
-    static thread_local double thread_work = 0, thread_allowance = HUGE_VAL, next_signal_check = 0;
+    static inline void sleep_for(double seconds) {
+        std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+    }
+    static thread_local double thread_work = 0, thread_limit = HUGE_VAL;
     """
     double steady_seconds() noexcept nogil
-    double thread_work, thread_allowance, next_signal_check
+    void sleep_for(double seconds) noexcept nogil
+    double thread_work, thread_limit
+
+cdef extern from "pythread.h":
     unsigned long PyThread_get_thread_ident() noexcept nogil
 
-cdef double TICK_SECONDS = 0.1
-cdef double SIGNAL_SECONDS = 0.01  # between two looks for Ctrl-C, each of which needs the GIL
+cdef double CTRL_C_SECONDS = 0.05  # between looks, each of which takes the GIL
 
 
 class Halt(Exception):
     """Unwinds the work in hand when time is up or a stop was asked for."""
+
+
+class Pause(Halt):
+    """Unwinds a method that has overrun its step. It will be called again."""
 
 
 class GiveWay(Exception):
@@ -35,14 +43,6 @@ class GiveWay(Exception):
 
 class Refuted(GiveWay):
     """The same, where a point has shown that its bounds are not to be trusted."""
-
-
-class _Seat(threading.local):
-    lane = None  # what takes turns in this thread; it has `end_turn` and `outlast`
-    method = ""  # the name of the one at work
-
-
-seat = _Seat()
 
 
 cpdef void spend(double work) noexcept nogil:
@@ -55,34 +55,99 @@ cpdef double spent() noexcept nogil:
 
 
 cdef double work_left() noexcept nogil:
-    return thread_allowance - thread_work
+    return thread_limit - thread_work
 
 
-def set_meter(double work, double allowance):
-    """Return what it read before."""
-    global thread_work, thread_allowance
-    before = thread_work, thread_allowance
-    thread_work, thread_allowance = work, allowance
-    return before
+cdef double limit_work(double limit) noexcept nogil:
+    """Set the count beyond which this thread pauses, and return the one that held before."""
+    global thread_limit
+    limit, thread_limit = thread_limit, limit
+    return limit
+
+
+cdef void nap(int length=1) noexcept nogil:
+    """Let another thread get on with what this one is waiting for."""
+    sleep_for(5e-5 * length)
+
+
+cdef class Watcher:
+    cdef int report(self) except -1 nogil:
+        return 0
 
 
 @cython.final
 cdef class Clock:
-    def __init__(self):
+    def __init__(self, Clock outer=None):
+        """With an outer clock, it has that one's limits, but counts its own LPs."""
+        self.outer = outer
         self.start(INFINITY)
 
-    def start(self, double time_limit):
-        self.started = steady_seconds()
+    cpdef void start(self, double time_limit) noexcept nogil:
+        self.started = self.reported = self.looked = steady_seconds()
         self.deadline = self.started + time_limit
-        self.next_tick = self.started + TICK_SECONDS
         self.owner = PyThread_get_thread_ident()
-        self.stopped = False
+        self.is_stopped.store(False)
 
-    def pause(self):
+    cpdef double pause(self) noexcept nogil:
         """Bank the time of this run, and return the total over all runs."""
         self.banked = self.elapsed()
         self.started = steady_seconds()
         return self.banked
+
+    cpdef double elapsed(self) noexcept nogil:
+        return self.banked + steady_seconds() - self.started
+
+    cpdef double remaining(self) noexcept nogil:
+        if self.outer is not None:
+            return self.outer.remaining()
+        return self.deadline - steady_seconds()
+
+    cpdef int check(self) except -1 nogil:
+        """Raise if the work must end. Call it only where the caller's state is consistent."""
+        if self.outer is not None and not self.is_stopped.load():
+            return self.outer.check()
+        cdef double now = steady_seconds()
+        if self.is_owner():
+            if now >= self.looked + CTRL_C_SECONDS:
+                self.look_for_ctrl_c()
+            if self.watcher != NULL:
+                self._report_after((<Watcher>self.watcher).most_spacing, now)
+        if self.is_stopped.load() or now >= self.deadline:
+            raise Halt
+        if thread_work > thread_limit:
+            raise Pause
+        return 0
+
+    cpdef int tick(self) except -1 nogil:
+        """Report progress now, unless the last report is too recent."""
+        if self.is_owner() and self.watcher != NULL:
+            self._report_after((<Watcher>self.watcher).least_spacing, steady_seconds())
+        return 0
+
+    cdef void count_lp(self) noexcept nogil:
+        self.lp_count.fetch_add(1)
+
+    cdef int look_for_ctrl_c(self) except -1 nogil:
+        self.looked = steady_seconds()
+        with gil:
+            return PyErr_CheckSignals()
+
+    cdef bint is_owner(self) noexcept nogil:
+        return PyThread_get_thread_ident() == self.owner
+
+    cdef int _report_after(self, double spacing, double now) except -1 nogil:
+        if now >= self.reported + spacing:
+            (<Watcher>self.watcher).report()
+            self.reported = steady_seconds()
+        return 0
+
+    @property
+    def stopped(self):
+        return self.is_stopped.load()
+
+    @stopped.setter
+    def stopped(self, bint is_stopped):
+        self.is_stopped.store(is_stopped)
 
     @property
     def lp_solves(self):
@@ -91,39 +156,3 @@ cdef class Clock:
     @lp_solves.setter
     def lp_solves(self, long long count):
         self.lp_count.store(count)
-
-    cdef void count_lp(self) noexcept nogil:
-        self.lp_count.fetch_add(1)
-
-    cpdef double elapsed(self) noexcept nogil:
-        return self.banked + steady_seconds() - self.started
-
-    cpdef double remaining(self) noexcept nogil:
-        return self.deadline - steady_seconds()
-
-    cpdef int check(self) except -1 nogil:
-        """Raise if the work must end. Call it only where the caller's state is consistent."""
-        global next_signal_check
-        cdef double now = steady_seconds()
-        if now >= next_signal_check:
-            next_signal_check = now + SIGNAL_SECONDS
-            with gil:
-                PyErr_CheckSignals()
-        if now >= self.next_tick:
-            self.tick()
-        if self.stopped or now >= self.deadline:
-            raise Halt
-        if thread_work > thread_allowance:
-            with gil:
-                seat.lane.end_turn()
-        return 0
-
-    cpdef int tick(self) except -1 nogil:
-        """Report progress now, unless the last report is too recent."""
-        if PyThread_get_thread_ident() == self.owner:
-            if steady_seconds() >= self.next_tick - TICK_SECONDS + self.spacing:
-                if self.on_tick is not None:
-                    with gil:
-                        self.on_tick()
-                self.next_tick = steady_seconds() + TICK_SECONDS
-        return 0

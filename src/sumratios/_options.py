@@ -6,10 +6,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from sumratios._errors import suggest
 from sumratios._result import Progress
+from sumratios._types import Tolerance
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -18,15 +19,6 @@ METHODS = ("hull", "gao-jin")
 POOL_LIMIT = 2**30  # bytes
 MOST_THREADS = 1024
 _ATOL = 1e-6
-
-
-class Tolerance(NamedTuple):
-    atol: float
-    rtol: float
-    is_scaled: bool  # atol then shrinks with the objective's terms, once they are below 1
-
-    def times(self, share: float) -> Tolerance:
-        return Tolerance(share * self.atol, share * self.rtol, self.is_scaled)
 
 
 @dataclass(kw_only=True)
@@ -68,7 +60,7 @@ class Options:
 
     @property
     def tolerance(self) -> Tolerance:
-        return Tolerance(_ATOL if self.atol is None else self.atol, self.rtol, self.atol is None)
+        return _ATOL if self.atol is None else self.atol, self.rtol, self.atol is None
 
 
 def parse_options(given: dict[str, Any]) -> Options:

@@ -17,6 +17,12 @@ Names: TypeAlias = tuple[str, ...]
 NodeRecord: TypeAlias = tuple[float, bool, int, int, tuple[int, int, float, float], bytes]
 Sparse: TypeAlias = "csr_array[np.float64, tuple[int, int]]"
 Matrix: TypeAlias = "NDArray[np.float64] | Sparse"
+# atol, rtol, and whether atol shrinks with the objective's terms once they are below 1
+Tolerance: TypeAlias = tuple[float, float, bool]
+# What `Workspace.run` returns.
+Ending: TypeAlias = tuple[
+    int, str | None, "Vector | None", "Vector | None", bool, list[tuple[float, float, float]]
+]
 Rows: TypeAlias = "tuple[Matrix, Vector]"  # with their limits
 
 

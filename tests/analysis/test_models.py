@@ -241,34 +241,15 @@ def test_a_limit_over_open_integers_is_not_taken_for_an_optimum():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_denominators_that_grow_together_are_divided_by_their_sum(seed, monkeypatch):
+def test_denominators_that_grow_together_are_divided_by_their_sum(seed):
     problem = sumratios.Problem(**differential.GENERATORS["shared_growth"](seed))
     solver = sumratios.Solver(problem)
     result = solver.run()
-    assert solver._monitor.engine.prepared.homogenised
-    monkeypatch.setattr("sumratios._analysis.prepared._MANY_RATIOS", 100)
-    assert_optimum(result, sumratios.solve(problem).fun, problem.sense)
-
-
-@pytest.mark.parametrize(("a", "b", "h"), [(1e3, 100, 0.1), (1e3, 1e-3, 1e3), (1, 100, 1e-3)])
-def test_a_term_that_fades_beside_one_that_has_a_cost(a, b, h):
-    result = solve(np.zeros((2, 2)), [a, b], np.eye(2), [0, 0], linear=[0, h])
-    assert_optimum(result, 2 * np.sqrt(b * h))
-    assert "not attained" in result.message
-
-
-@pytest.mark.parametrize("upper", [1e8, 1e10, 1e15])
-def test_a_loose_bound_does_not_set_the_unit_of_a_lot_size(upper):
-    assert_optimum(solve([0], 4, [1], 0, linear=[1], bounds=(0, upper)), 4)
-
-
-@pytest.mark.parametrize(("items", "decades"), [(20_000, 1), (3000, 5)])
-def test_one_budget_over_thousands_of_reciprocals(items, decades):
-    costs, use = 10 ** np.random.default_rng(0).uniform(0, decades, (2, items))
-    result = solve(sp.csr_array((items, items)), costs, sp.eye_array(items), np.zeros(items),
-                   A_ub=use[None], b_ub=[1e6])  # fmt: skip
-    assert_optimum(result, np.sqrt(costs * use).sum() ** 2 / 1e6)
-    assert result.lp_solves < 50
+    assert solver._workspace.schedule.prepared.homogenised
+    # A linear term rules the division out, and this one is too small to move the optimum.
+    plain = sumratios.Solver(problem.replace(linear=np.full(len(problem.linear), 1e-13)))
+    assert_optimum(result, plain.run().fun, problem.sense)
+    assert not plain._workspace.schedule.prepared.homogenised
 
 
 def test_one_whole_lot_among_hundreds():

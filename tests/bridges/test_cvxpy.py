@@ -4,7 +4,7 @@ from helpers import run_python
 
 import sumratios
 from benchmarks.families import paper_example
-from sumratios._analysis.polyhedron import WarmLP
+from sumratios._core.analysis.polyhedron import WarmLP
 from sumratios._core.clock import Halt
 
 cp = pytest.importorskip("cvxpy")

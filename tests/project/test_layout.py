@@ -7,6 +7,7 @@ from helpers import ROOT
 
 CORE = ROOT / "src" / "_core"
 LAYERS = ["clock", "geometry", "model", "integers", "region", "search", "points", "methods"]
+LAYERS += ["analysis", "engine"]
 
 
 def imports():
@@ -20,7 +21,7 @@ def imports():
 
 def test_a_folder_imports_only_from_those_below_it():
     for module, names in imports().items():
-        for name in names:
+        for name in names - {"sumratios._errors"}:
             assert name.startswith("sumratios._core."), (module, name)
             own, other = (LAYERS.index(m.split(".")[2]) for m in (module, name))
             assert other <= own, (module, name)

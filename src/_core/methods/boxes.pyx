@@ -34,7 +34,7 @@ cdef struct Image:
     bint flipped[MOST_AXES]  # the walk starts from this axis's upper bound
 
 
-cpdef bint suits_boxes(Model model) except -1 nogil:
+cdef bint suits_boxes(Model model) except -1 nogil:
     """Whether boxes on x are a better search space than the ratios' own planes."""
     cdef int i, j, curved = 0
     if model.p < FEWEST_RATIOS or not model.caps.empty():
@@ -84,10 +84,6 @@ cdef double _dot(vector[double]& first, vector[double]& second) noexcept nogil:
     for k in range(first.size()):
         total += first[k] * second[k]
     return total
-
-
-cdef Relaxation new_boxes(Model model, Incumbent incumbent, Clock clock, Region region):
-    return Boxes(model, incumbent, clock, region)
 
 
 cdef class Boxes(Relaxation):

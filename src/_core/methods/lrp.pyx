@@ -29,10 +29,6 @@ cdef struct Product:
     bint at_upper_y
 
 
-cdef Relaxation new_gao_jin(Model model, Incumbent incumbent, Clock clock, lower, upper, shifts):
-    return GaoJin(model, incumbent, clock, lower, upper, shifts)
-
-
 cdef class GaoJin(Relaxation):
     cdef WorkingSet region
     cdef vector[vector[Product]] products  # by ratio

@@ -21,17 +21,11 @@ from sumratios._core.region.probe import LPFailure
 cdef int MOST_STEPS = 60
 
 
-cpdef bint is_one_term(Model model) except -1 nogil:
+cdef bint is_one_term(Model model) except -1 nogil:
     """Whether the objective is linear, or one ratio and a constant."""
     cdef double low, high
     low, high = model.interval(model.linear_row)
     return model.p == 0 or (model.p == 1 and low == high and model.caps.empty())
-
-
-cdef Relaxation new_one_ratio(
-    Model model, Incumbent incumbent, Clock clock, Region region, on_cone
-):
-    return OneRatio(model, incumbent, clock, region, on_cone=on_cone)
 
 
 cdef class OneRatio(Relaxation):
@@ -44,6 +38,7 @@ cdef class OneRatio(Relaxation):
     cdef double constant  # of the objective
     cdef double level, size  # of the step in hand, and what divides its objective
     cdef double limit  # the least value that the objective approaches along a known ray
+    cdef bint is_stepping  # the region holds the objective of that step
     cdef int rays  # how many steps were unbounded
     cdef vector[double] ray, slope
 
@@ -71,7 +66,12 @@ cdef class OneRatio(Relaxation):
     cdef int bound(self, Node* node) except -1 nogil:
         cdef Outcome outcome = OPTIMAL
         cdef int _
-        self.root, self.level = node, min(self.incumbent.value, self.limit)
+        self.root = node
+        if self.region.is_waiting and not self.is_stepping:  # paused in a search for a point
+            if self.region.minimise() == OPTIMAL:
+                self.on_point()
+        if not self.region.is_waiting:
+            self.level = min(self.incumbent.value, self.limit)
         if self.level == INFINITY:
             self.level = self.constant
         for _ in range(MOST_STEPS):
@@ -92,6 +92,9 @@ cdef class OneRatio(Relaxation):
             if node.bound >= self.incumbent.cutoff() or not self._move_level(outcome):
                 break
         return 0
+
+    cdef bint resumes(self) noexcept nogil:
+        return self.region.is_waiting
 
     cdef bint _move_level(self, Outcome outcome) noexcept nogil:
         """False if no level is left that could show something new."""
@@ -118,7 +121,7 @@ cdef class OneRatio(Relaxation):
             return self.incumbent.tolerance_at(self.limit, fabs(self.limit - self.constant))
         return self.incumbent.tolerance()
 
-    cdef Outcome _step(self) except RAISED nogil:
+    cdef int _aim(self) except -1 nogil:
         cdef double depth = 1
         self.slope.assign(self.model.matrix.rows, 0)
         if self.model.p:
@@ -131,7 +134,14 @@ cdef class OneRatio(Relaxation):
         cdef double tolerance = max(self.incumbent.tolerance(), 1e-12)
         self.region.accuracy = tolerance * (depth or 1e-6) / self.size / 4
         self.region.start = self.incumbent.x
+        return 0
+
+    cdef Outcome _step(self) except RAISED nogil:
+        if not self.region.is_waiting:
+            self._aim()
+        self.is_stepping = True
         cdef Outcome outcome = self.region.minimise_for(self)
+        self.is_stepping = False
         if outcome == OPTIMAL:
             self.on_point()
             self.on_bound()

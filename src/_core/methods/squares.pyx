@@ -26,14 +26,10 @@ cdef double ROUNDING = 1e-14
 cdef double EXACT = 1e-20  # an error of the secants
 
 
-cpdef bint has_few_variables(Model model) except -1 nogil:
+cdef bint has_few_variables(Model model) except -1 nogil:
     return model.has_squares and model.n <= MOST_AXES and (
         model.caps.empty() and model.integers.empty()
     )
-
-
-cdef Relaxation new_squares(Model model, Incumbent incumbent, Clock clock, Region region):
-    return Squares(model, incumbent, clock, region)
 
 
 cdef class Squares(Relaxation):

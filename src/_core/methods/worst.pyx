@@ -24,7 +24,7 @@ cdef double DEEPEST = 100  # an E over that, where the denominator has no limit
 cdef double FURTHEST_LEAP = 1e12  # of the level: beyond it there may be no finite optimum
 
 
-cpdef bint is_worst_alone(Model model) except -1 nogil:
+cdef bint is_worst_alone(Model model) except -1 nogil:
     """Whether the objective is one variable that caps every term, and is in no constraint."""
     cdef Cap cap
     cdef Span entries
@@ -48,14 +48,11 @@ cpdef bint is_worst_alone(Model model) except -1 nogil:
     return low == -INFINITY and high == INFINITY
 
 
-cdef Relaxation new_worst(Model model, Incumbent incumbent, Clock clock, Region region):
-    return Worst(model, incumbent, clock, region)
-
-
 cdef class Worst(Relaxation):
     """It leaves the root without a branch. If a gap remains, another method must take over."""
 
-    cdef Region region  # of the step in hand
+    cdef Region region  # of the step in hand, which a pause may leave waiting; or None
+    cdef double level, leap, value_before, bound_before, stride, steepest  # of that step
     cdef double unit  # the objective is unit * (the variable) + its constant
     cdef bint is_wide  # some denominator may grow far beyond its usual size
     cdef bint has_run_off  # the last step found points so far below its level that it was cut short
@@ -71,44 +68,56 @@ cdef class Worst(Relaxation):
             self.is_wide |= model.ranges[term].d_high > WIDE * _usual_depth(model, term)
 
     cdef int bound(self, Node* node) except -1 nogil:
-        cdef double level = self.model.offset[self.model.linear_row]
-        cdef double best, before, bound_before, nearest, leap = 0
         cdef int _
-        if not self.incumbent.x.empty():
-            level = self.incumbent.value
+        if not self.resumes():
+            self.level, self.leap = self.model.offset[self.model.linear_row], 0
+            if not self.incumbent.x.empty():
+                self.level = self.incumbent.value
         for _ in range(MOST_STEPS):
-            before, bound_before = self.incumbent.value, node.bound
-            if self._step(node, level) != OPTIMAL or self.incumbent.x.empty():
+            if not self.resumes():
+                self.value_before, self.bound_before = self.incumbent.value, node.bound
+                self._pose_step()
+            if self._solve_step(node) != OPTIMAL or self.incumbent.x.empty():
                 break
             self.clock.tick()
-            best = self.incumbent.value
-            # Where D may be tiny, only a proof that no point reaches the level closes the gap.
-            nearest = best - 0.9 * self.incumbent.tolerance()
-            if node.bound >= self.incumbent.cutoff() or leap > FURTHEST_LEAP * self.unit:
+            if node.bound >= self.incumbent.cutoff() or not self._move_level(node.bound):
                 break
-            if best == before and level < best and (leap == 0 or node.bound == bound_before):
-                break
-            if best < before - self.incumbent.tolerance() / 10 and not self.has_run_off:
-                level = best
-            elif self.is_wide and (self.has_run_off or leap > 0 or node.bound == -INFINITY):
-                # A step runs off along just any ray that beats the level, and the less it beats it
-                # the further. So the levels keep well below the best value, and bisect the gap.
-                leap = min(max(4 * leap, self._size() / 8), best - node.bound)
-                level = min(best - leap / 2, nearest)
-            else:
-                level = best if self.has_run_off else nearest
         return 0
+
+    cdef bint resumes(self) noexcept nogil:
+        return self.region is not None and self.region.is_waiting
+
+    cdef bint _move_level(self, double bound) noexcept nogil:
+        """Choose the next level. Return False if none is left that could show something new."""
+        cdef double best = self.incumbent.value, tolerance = self.incumbent.tolerance()
+        # Where D may be tiny, only a proof that no point reaches the level closes the gap.
+        cdef double nearest = best - 0.9 * tolerance
+        cdef bint has_stalled = self.leap == 0 or bound == self.bound_before
+        if self.leap > FURTHEST_LEAP * self.unit:
+            return False
+        if best == self.value_before and self.level < best and has_stalled:
+            return False
+        if best < self.value_before - tolerance / 10 and not self.has_run_off:
+            self.level = best
+        elif self.is_wide and (self.has_run_off or self.leap > 0 or bound == -INFINITY):
+            # A step runs off along just any ray that beats the level, and the less it beats it
+            # the further. So the levels keep well below the best value, and bisect the gap.
+            self.leap = min(max(4 * self.leap, self._size() / 8), best - bound)
+            self.level = min(best - self.leap / 2, nearest)
+        else:
+            self.level = best if self.has_run_off else nearest
+        return True
 
     cdef double _size(self) noexcept nogil:
         return max(self.incumbent.magnitude, self.incumbent.natural_scale)
 
-    cdef Outcome _step(self, Node* node, double level) except RAISED nogil:
-        """Minimise the excess e, where each term has (N - t D) / max(1, |t|) <= share * e.
+    cdef int _pose_step(self) except -1 nogil:
+        """Ask for the least excess e, where each term has (N - t D) / max(1, |t|) <= share * e.
 
         The term is at the level where N / D = t. The model's variable for the worst stands for e.
         """
         cdef double constant = self.model.offset[self.model.linear_row]
-        cdef double t, factor, size, rate, first_rate = 0, share, steepest = 0
+        cdef double t, factor, size, rate, first_rate = 0, share, steepest = 0, level = self.level
         cdef Cap cap
         cdef vector[Ranked] order
         cdef Ranked ranked
@@ -145,15 +154,21 @@ cdef class Worst(Relaxation):
             self.region.start = self.incumbent.x
             self.region.start[cap.variable] = 1e-9 * stride
         self.region.accuracy = self.incumbent.tolerance() * max(1 / steepest, 1e-3 * first_rate) / 4
+        self.stride, self.steepest = stride, steepest
+        return 0
+
+    cdef Outcome _solve_step(self, Node* node) except RAISED nogil:
         cdef Outcome outcome = self.region.minimise_for(self)
+        cdef double least = self.level
         if outcome == INFEASIBLE and self.incumbent.x.empty():  # a level excludes no point
             node.bound = INFINITY
         if outcome == OPTIMAL:
             self.incumbent.offer(self.region.x.data())
-            self.has_run_off = self.region.x[cap.variable] <= -0.99 * stride
-            if self.region.proof > -0.99 * stride:
-                level += self.region.proof * steepest if self.region.proof < 0 else 0
-                node.bound = max(node.bound, level - 1e-14 * fabs(level))
+            self.has_run_off = self.region.x[self.model.caps[0].variable] <= -0.99 * self.stride
+            if self.region.proof > -0.99 * self.stride:
+                if self.region.proof < 0:
+                    least += self.region.proof * self.steepest
+                node.bound = max(node.bound, least - 1e-14 * fabs(least))
         return outcome
 
     cdef double _depth(self, int term) noexcept nogil:

@@ -2,7 +2,6 @@
 
 from libc.math cimport INFINITY, copysign, fabs
 
-from sumratios._core.clock cimport Clock
 from sumratios._core.model.implied cimport imply_bounds
 from sumratios._core.model.model cimport Cap, Ranges, numerator_row
 
@@ -36,7 +35,7 @@ cdef bint fit_caps(
     return True
 
 
-def tie_ranges(Model model, Clock clock):
+cpdef bint tie_ranges(Model model, Clock clock) except -1 nogil:
     """Bound each cap's variable by its terms, then by the rows, and its terms by that in turn.
 
     Return False if no value is left for one.
@@ -44,14 +43,16 @@ def tie_ranges(Model model, Clock clock):
     cdef Cap cap
     cdef Ranges* known
     cdef double low, high
-    spans = {}
+    cdef vector[double] lows, highs
+    lows.assign(model.n, -INFINITY)
+    highs = lows
     for cap in model.caps:
         known = &model.ranges[cap.term]
-        low, high = sorted([(t - cap.base) / cap.slope for t in (known.t_low, known.t_high)])
-        spans.setdefault(cap.variable, []).append((low, high))
-    for variable, ends in spans.items():
-        lows, highs = zip(*ends)
-        if not narrow_variable(model, variable, max(lows), max(highs)):
+        low, high = (known.t_low - cap.base) / cap.slope, (known.t_high - cap.base) / cap.slope
+        lows[cap.variable] = max(lows[cap.variable], min(low, high))
+        highs[cap.variable] = max(highs[cap.variable], max(low, high))
+    for cap in model.caps:
+        if not narrow_variable(model, cap.variable, lows[cap.variable], highs[cap.variable]):
             return False
     imply_bounds(model, clock)
     for cap in model.caps:

@@ -15,12 +15,12 @@ cdef int FEW_ROWS = 8
 cdef double MULTIPLE = 4  # of its least value, at which a denominator counts as having grown
 
 
-def orient_by_intervals(Model model, Clock clock):
-    """Give each denominator its likelier sign. Return the terms whose sign needs an LP or a MIP."""
+cdef int orient_by_intervals(Model model, Clock clock, vector[int]& doubtful) except -1 nogil:
+    """Give each denominator its likelier sign. List the terms whose sign needs an LP or a MIP."""
     cdef double low, high
     cdef int term
     cdef vector[double] scratch
-    doubtful = []
+    doubtful.clear()
     for term in range(model.p):
         clock.check()
         low, high = model.interval(denominator_row(model, term))
@@ -35,13 +35,13 @@ def orient_by_intervals(Model model, Clock clock):
         if -ROUNDING * fabs(model.offset[denominator_row(model, term)]) < low < 0 < high:
             low = 0
         if low < 0 or low > high or low == high == 0:
-            doubtful.append(term)
+            doubtful.push_back(term)
         else:
             model.ranges[term].d_low, model.ranges[term].d_high = low, high
-    return doubtful
+    return 0
 
 
-def bound_by_intervals(Model model):
+cpdef void bound_by_intervals(Model model) noexcept nogil:
     """Narrow each term's range of t by those of its numerator and denominator."""
     cdef Ranges* known
     cdef double low, high
@@ -60,7 +60,7 @@ cpdef void bound_by_numerator(Model model, int term, double low, double high) no
     known.t_high = min(known.t_high, -_least_quotient(-high, known.d_low, known.d_high))
 
 
-def is_closed(Model model):
+cpdef bint is_closed(Model model) noexcept nogil:
     """Whether every term has finite ranges, with a denominator that stays clear of zero."""
     cdef Ranges known
     for known in model.ranges:
@@ -69,12 +69,24 @@ def is_closed(Model model):
     return True
 
 
+cdef bint has_open_term(Model model) noexcept nogil:
+    cdef Ranges known
+    for known in model.ranges:
+        if is_open(known):
+            return True
+    return False
+
+
+cdef bint has_falling_term(Model model) noexcept nogil:
+    cdef Ranges known
+    for known in model.ranges:
+        if known.t_low == -INFINITY:
+            return True
+    return False
+
+
 def open_terms(Model model):
-    """The terms whose denominator may vanish or grow without bound."""
-    return [
-        term for term in range(model.p)
-        if model.ranges[term].d_low == 0 or model.ranges[term].d_high == INFINITY
-    ]
+    return [term for term in range(model.p) if is_open(model.ranges[term])]
 
 
 def falling_terms(Model model):
@@ -82,7 +94,7 @@ def falling_terms(Model model):
     return [term for term in range(model.p) if model.ranges[term].t_low == -INFINITY]
 
 
-def grow_together(Model model):
+cdef bint grow_together(Model model) noexcept nogil:
     """Whether all denominators rise with most variables, and one variable can multiply each."""
     cdef Span entries
     cdef double reach

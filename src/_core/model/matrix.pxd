@@ -27,6 +27,7 @@ cdef class Matrix:
     cdef vector[Py_ssize_t] starts, column_starts
     cdef vector[int] counting  # 0, 1, 2, ...: the index of every dense span
 
+    cdef int reset(self, int rows, int columns, Py_ssize_t entries) except -1 nogil
     cdef int append(self, const SparseRow& row) except -1 nogil
     cdef int index_columns(self, Clock clock) except -1 nogil
     cdef void negate_row(self, int row) noexcept nogil

@@ -16,16 +16,20 @@ cdef extern from *:
     }
     """
     # As NumPy does: on a large matrix, page faults and TLB misses would dominate every pass.
-    void advise_huge_pages(void* start, size_t size) noexcept
+    void advise_huge_pages(void* start, size_t size) noexcept nogil
 
 
 cdef class Matrix:
     def __init__(self, int rows, int columns, Py_ssize_t entries):
-        """Reserve room for `rows` calls of `append`."""
+        self.reset(rows, columns, entries)
+
+    cdef int reset(self, int rows, int columns, Py_ssize_t entries) except -1 nogil:
+        """Empty it, and reserve room for `rows` calls of `append`."""
         cdef int k
         cdef Py_ssize_t cells = <Py_ssize_t>rows * columns
-        self.columns = columns
-        self.entries = entries
+        self.rows, self.columns, self.entries = 0, columns, entries
+        self.values.clear()
+        self.indices.clear()
         # Sparse storage takes three times the room per entry.
         self.is_dense = 3 * entries >= cells
         if self.is_dense:
@@ -37,7 +41,8 @@ cdef class Matrix:
         else:
             self.values.reserve(entries)
             self.indices.reserve(entries)
-            self.starts.push_back(0)
+            self.starts.assign(1, 0)
+        return 0
 
     cdef int append(self, const SparseRow& row) except -1 nogil:
         cdef size_t k, start = self.values.size()

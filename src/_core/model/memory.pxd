@@ -21,6 +21,7 @@ cdef class Memory:
     cdef public object snapshot  # of a region, or None
     cdef mutex lock  # guards `proofs`, `entries` and `splits`; the rest is set before any search
 
+    cdef int clear(self) except -1 nogil
     cdef bint _has_room(self, double share) noexcept nogil
     cdef int note(self, vector[double]& weights, size_t place) except -1 nogil
     cdef int note_split(self, size_t place, vector[double]& split) except -1 nogil

@@ -24,6 +24,19 @@ cdef size_t MOST_ENTRIES = 3_000_000
 
 
 cdef class Memory:
+    cdef int clear(self) except -1 nogil:
+        self.row_scale.clear()
+        self.proofs.clear()
+        self.recalled.clear()
+        self.splits.clear()
+        self.recalled_splits.clear()
+        self.guess.clear()
+        self.entries = 0
+        if self.snapshot is not None:
+            with gil:
+                self.snapshot = None
+        return 0
+
     def recall(self, Memory earlier):
         if earlier.row_scale.size() != self.row_scale.size():
             return

@@ -1,6 +1,8 @@
+from cpython.ref cimport PyObject
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.model.form cimport Form
 from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.system cimport System
 from sumratios._core.model.witness cimport Witness
@@ -19,11 +21,7 @@ cdef struct Cap:
     double base, slope
 
 
-cdef class ModelFace(System):
-    pass
-
-
-cdef class Model(ModelFace):
+cdef class Model(System):
     # Minimise sum_i weight[i] * N_i / D_i + L over the system. After the m constraints come the
     # rows N_0, D_0, N_1, D_1, ..., and last the linear term L. Weights are positive,
     # but for the terms that have a cap: those are constraints, and their weight is 0.
@@ -35,14 +33,17 @@ cdef class Model(ModelFace):
     cdef vector[Ranges] ranges
     cdef vector[Cap] caps
     cdef readonly bint crossed  # some bounds admit no value; nothing else is then set up
-    cdef readonly object form
+    cdef PyObject* loaded  # the form, borrowed from whoever has loaded it
+    cdef Form held_form  # where that was the constructor
     cdef readonly Memory memory
     cdef readonly Witness witness  # None outside tests
     cdef bint simplified
 
-    cdef int _fill(self, Clock clock) except -1
+    cdef int load(self, Form form, Clock clock, bint simplify) except -1 nogil
+    cdef int _read_variables(self, Form form) except -1 nogil
+    cdef int _read_rows(self, Form form, Clock clock) except -1 nogil
     cdef int _find_exact_variables(self) except -1 nogil
-    cdef int _rescale(self, Clock clock) except -1
+    cdef int _rescale(self, Form form, Clock clock) except -1 nogil
     cdef int _scale_caps(self, Clock clock) except -1
     cdef int _scale_followers(self, dict factors, Clock clock) except -1
     cdef double _typical_value(self, int row) noexcept nogil
@@ -63,7 +64,12 @@ cdef class Model(ModelFace):
     cdef void gradient(self, const double* rows, double* weights) noexcept nogil
 
 
-cdef object to_array(vector[double]& values)
+cdef inline void narrow_denominator(Ranges* known, double low, double high) noexcept nogil:
+    known.d_low, known.d_high = max(known.d_low, 0.0, low), min(known.d_high, high)
+
+
+cdef inline void narrow_ratio(Ranges* known, double low, double high) noexcept nogil:
+    known.t_low, known.t_high = max(known.t_low, low), min(known.t_high, high)
 
 
 cdef inline int numerator_row(Model model, int term) noexcept nogil:

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, ceil, fabs, floor
-from libcpp.algorithm cimport copy
 
+from sumratios._core.model.form cimport Constraints, count_entries, from_array, read_row, to_array
 from sumratios._core.model.implied cimport imply_bounds, shrink_big_ms
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
-from sumratios._core.model.reader cimport RowReader
 from sumratios._core.model.scaling cimport (
     change_unit,
     scale_columns,
@@ -25,94 +23,89 @@ cdef double VANISHED = 1e-11
 cdef int NEAR_UNIT = 10  # a difference of binary exponents
 
 
-cdef class ModelFace(System):
-    """Gives Python the methods that run without the GIL, which a cpdef method cannot do."""
+cdef class Model(System):
+    def __init__(self, Form form=None, Clock clock=None, bint simplify=True):
+        """Without a form, it waits for `load`."""
+        self.matrix, self.memory, self.held_form = Matrix.__new__(Matrix), Memory(), form
+        if form is not None:
+            self.load(form, clock, simplify)
 
-    def check_witness(self, str step):
-        (<Model>self).check_witness(step)
-
-    def is_discrete(self):
-        return (<Model>self).is_discrete()
-
-    def negate(self, int term):
-        (<Model>self).negate(term)
-
-    def has_constant_numerator(self, int term):
-        return (<Model>self).has_constant_numerator(term)
-
-    def is_convex(self, int term):
-        return (<Model>self).is_convex(term)
-
-
-cdef class Model(ModelFace):
-    def __init__(self, form, Clock clock, bint simplify=True):
-        cdef const double[::1] lower = form.lower, upper = form.upper
-        cdef const unsigned char[::1] integer = form.integer.view(np.uint8)
-        cdef int j
-        self.form, self.simplified, self.memory = form, simplify, Memory()
-        self.n = lower.shape[0]
-        self.lower.assign(&lower[0], &lower[0] + self.n)
-        self.upper.assign(&upper[0], &upper[0] + self.n)
-        self.is_integer.assign(self.n, False)
-        for j in range(self.n):
-            if integer[j]:
-                self.is_integer[j] = True
-                self.integers.push_back(j)
-                self.lower[j], self.upper[j] = ceil(lower[j]), floor(upper[j])
-            self.crossed |= self.lower[j] > self.upper[j]
-        self._fill(clock)
+    cdef int load(self, Form form, Clock clock, bint simplify) except -1 nogil:
+        """Become the model of a form, which the caller keeps alive."""
+        self.loaded, self.simplified, self.crossed = <PyObject*>form, simplify, False
+        self.clear()
+        self.memory.clear()
+        self.weight.clear()
+        self.denominator_scale.clear()
+        self.origin.clear()
+        self.caps.clear()
+        self._read_variables(form)
+        self._read_rows(form, clock)
         self._find_exact_variables()
         self.has_squares = form.squares and <size_t>self.p > self.caps.size()
-        self.witness = form.known and Witness(*form.known)
+        if form.known is not None or self.witness is not None:
+            with gil:
+                self.witness = form.known and Witness(*form.known)
         self._check_system("reading the form")
         if self.crossed:
-            return
+            return 0
         self.shift_to_origin(clock)
         self._check_system("the shift to the origin")
         imply_bounds(self, clock)
         self._check_system("an implied bound")
         shrink_big_ms(self, clock)
         self._check_system("shrinking a big M")
-        self._rescale(clock)
+        self._rescale(form, clock)
         self.matrix.index_columns(clock)
         self.ranges.assign(self.p, Ranges(-INFINITY, INFINITY, -INFINITY, INFINITY))
-        self.check_witness("scaling")
+        return self.check_witness("scaling")
 
     def __reduce__(self):
         bounds = [self.lower, self.upper, self.given_lower, self.given_upper]
         state = [self.denominator_scale, self.ranges, self.row_lower, bounds]
         return _restore, (self.form, self.simplified, *state)
 
-    cdef int _fill(self, Clock clock) except -1:
+    cdef int _read_variables(self, Form form) except -1 nogil:
+        cdef int j
+        self.n = form.numbers.n
+        self.lower.assign(form.numbers.lower, form.numbers.lower + self.n)
+        self.upper.assign(form.numbers.upper, form.numbers.upper + self.n)
+        self.is_integer.assign(self.n, False)
+        for j in range(self.n):
+            if form.numbers.integer[j]:
+                self.is_integer[j] = True
+                self.integers.push_back(j)
+                self.lower[j], self.upper[j] = ceil(self.lower[j]), floor(self.upper[j])
+            self.crossed |= self.lower[j] > self.upper[j]
+        return 0
+
+    cdef int _read_rows(self, Form form, Clock clock) except -1 nogil:
         cdef vector[Term] terms
         cdef vector[double] linear
-        cdef const double[::1] given = self.form.linear, low, high
+        cdef Constraints block
         cdef SparseRow row
-        cdef RowReader reader
-        cdef int i
-        linear.assign(&given[0], &given[0] + self.n)
-        linear.push_back(self.form.constant)
-        collect_terms(self.form, self.simplified, clock, terms, linear)
-        readers = [RowReader(block.matrix) for block in self.form.blocks]
         cdef Py_ssize_t entries = 0
-        for reader in readers:
-            self.m += reader.rows
-            entries += reader.entries
+        cdef int i
+        linear.assign(form.numbers.linear, form.numbers.linear + self.n)
+        linear.push_back(form.constant)
+        collect_terms(form, self.simplified, clock, terms, linear)
+        for block in form.numbers.blocks:
+            self.m += block.on_x.count
+            entries += count_entries(block.on_x)
         self.p = terms.size()
         self.linear_row = self.m + 2 * self.p
         for i in range(self.p):
             entries += terms[i].numerator.index.size() + terms[i].denominator.index.size()
-        self.matrix = Matrix(self.linear_row + 1, self.n, entries)
+        self.matrix.reset(self.linear_row + 1, self.n, entries)
 
-        for reader, block in zip(readers, self.form.blocks):
-            low, high = block.lower, block.upper
-            for i in range(reader.rows):
+        for block in form.numbers.blocks:
+            for i in range(block.on_x.count):
                 clock.check()
-                reader.read(i, row)
+                read_row(block.on_x, i, row)
                 if row.index.size() == 1:
-                    self.bound_by_row(row.index[0], row.value[0], low[i], high[i])
-                _append_row(self, row, low[i], high[i])
-                self.crossed |= low[i] == INFINITY or high[i] == -INFINITY
+                    self.bound_by_row(row.index[0], row.value[0], block.lower[i], block.upper[i])
+                _append_row(self, row, block.lower[i], block.upper[i])
+                self.crossed |= block.lower[i] == INFINITY or block.upper[i] == -INFINITY
         for i in range(self.p):
             clock.check()
             _append_row(self, terms[i].numerator, -INFINITY, INFINITY)
@@ -143,13 +136,15 @@ cdef class Model(ModelFace):
                         self.is_exact[cap.variable] = False
         return 0
 
-    cdef int _rescale(self, Clock clock) except -1:
+    cdef int _rescale(self, Form form, Clock clock) except -1 nogil:
         cdef int r, i
         cdef double factor
         cdef Cap* cap
-        cdef const double[::1] weights = self.form.weights
+        cdef const double* weights = form.numbers.weights
         scale_columns(self, clock)
-        self._scale_caps(clock)
+        if not self.caps.empty():
+            with gil:
+                self._scale_caps(clock)
         for r in range(self.m):
             clock.check()
             self.memory.row_scale.push_back(scale_row(self, r, True))
@@ -170,8 +165,9 @@ cdef class Model(ModelFace):
             cap.base = cap.base / self.weight[cap.term] + factor * self.shift[cap.variable]
             cap.slope = factor * self.scale[cap.variable]
             self.weight[cap.term] = 0
-        for i in range(self.p * self.has_squares):
-            self.weight[i] *= self.weight[i]
+        if self.has_squares:
+            for i in range(self.p):
+                self.weight[i] *= self.weight[i]
         self.memory.row_scale.push_back(scale_row(self, self.linear_row, False))
         if not self._is_finite(self.linear_row):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
@@ -198,7 +194,7 @@ cdef class Model(ModelFace):
             near = sorted([exponent for _, exponent in found if abs(exponent - worst) <= NEAR_UNIT])
             factors[variable] = 2.0 ** near[len(near) // 2] / self.scale[variable]
             change_unit(self, variable, 2.0 ** near[len(near) // 2])
-        return self._scale_followers(factors, clock) if factors else 0
+        return self._scale_followers(factors, clock)
 
     cdef int _scale_followers(self, dict factors, Clock clock) except -1:
         """A variable that rows tie only to caps' variables, as z >= t does, follows their units."""
@@ -208,12 +204,14 @@ cdef class Model(ModelFace):
         cdef int j, k, row
         changes = {component[j]: factor for j, factor in factors.items()}
         changes.pop(component[self.n], None)
-        for row in range(self.m, self.linear_row if changes else 0):
+        if not changes:
+            return 0
+        for row in range(self.m, self.linear_row):
             entries = self.matrix.row(row)
             for k in range(entries.size):
                 if entries.value[k] != 0:
                     changes.pop(component[entries.index[k]], None)
-        for j in range(self.n if changes else 0):
+        for j in range(self.n):
             if j not in factors and component[j] in changes:
                 change_unit(self, j, self.scale[j] * changes[component[j]])
         return 0
@@ -368,28 +366,31 @@ cdef class Model(ModelFace):
         self.evaluate(&x[0], rows)
         return to_array(rows)
 
-    def row_at(self, int row, const double[::1] x):
-        cdef Span entries = self.matrix.row(row)
-        cdef double total = self.offset[row]
-        cdef int k
-        for k in range(entries.size):
-            total += entries.value[k] * x[entries.index[k]]
-        return total
+    def row_interval(self, int row):
+        return self.interval(row)
 
     def objective_at(self, const double[::1] x):
         cdef vector[double] rows
         self.evaluate(&x[0], rows)
         return self.objective(rows.data())
 
-    def to_user(self, const double[:] x):
-        cdef vector[double] point = self.shift
-        cdef int j
-        for j in range(self.n):
-            point[j] += self.scale[j] * x[j]
-        return to_array(point)
+    def to_user(self, point):
+        cdef vector[double] x
+        from_array(point, x)
+        self.unscale_point(x)
+        return to_array(x)
 
-    def from_user(self, x):
-        return (x - to_array(self.shift)) / to_array(self.scale)
+    def from_user(self, point):
+        cdef vector[double] x
+        from_array(point, x)
+        self.scale_point(x)
+        return to_array(x)
+
+    def term_is_convex(self, int term):
+        return self.is_convex(term)
+
+    def numerator_is_constant(self, int term):
+        return self.has_constant_numerator(term)
 
     def term_rows(self, int term):
         return numerator_row(self, term), denominator_row(self, term)
@@ -411,32 +412,20 @@ cdef class Model(ModelFace):
         self, int term, double d_low=0, double d_high=INFINITY, double t_low=-INFINITY,
         double t_high=INFINITY,
     ):
-        cdef Ranges* known = &self.ranges[term]
-        known.d_low, known.d_high = max(known.d_low, d_low), min(known.d_high, d_high)
-        known.t_low, known.t_high = max(known.t_low, t_low), min(known.t_high, t_high)
+        narrow_denominator(&self.ranges[term], d_low, d_high)
+        narrow_ratio(&self.ranges[term], t_low, t_high)
 
-    def require_at_least(self, int row, double lower):
-        self.row_lower[row] = lower
+    @property
+    def form(self):
+        return <Form>self.loaded
 
     @property
     def units(self):
         return to_array(self.scale)
 
     @property
-    def has_caps(self):
-        return not self.caps.empty()
-
-    @property
-    def entries(self):
-        return self.matrix.entries
-
-    @property
     def has_integers(self):
         return not self.integers.empty()
-
-    @property
-    def has_finite_integers(self):
-        return self.integers_are_finite()
 
     @property
     def row_data(self):
@@ -483,12 +472,3 @@ cdef int _append_row(Model model, SparseRow& row, double lower, double upper) ex
     model.row_lower.push_back(lower)
     model.row_upper.push_back(upper)
     return model.matrix.append(row)
-
-
-cdef object to_array(vector[double]& values):
-    array = np.empty(values.size())
-    cdef Py_buffer buffer
-    PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS)
-    copy(values.begin(), values.end(), <double*>buffer.buf)
-    PyBuffer_Release(&buffer)
-    return array

@@ -5,11 +5,7 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport Matrix, SparseRow
 
 
-cdef class SystemFace:
-    pass
-
-
-cdef class System(SystemFace):
+cdef class System:
     # Row r is matrix.row(r) @ x + offset[r]. The first m are constraints; the rest belong to the
     # objective. The user's variables are shift + scale * x. Every scale is a power of two, so
     # scaling rounds nothing.
@@ -27,6 +23,10 @@ cdef class System(SystemFace):
     cdef vector[SparseRow] cuts
     cdef vector[double] cut_levels
 
+    cdef void clear(self) noexcept nogil
+    cdef int scale_point(self, vector[double]& x) except -1 nogil
+    cdef void unscale_point(self, vector[double]& x) noexcept nogil
+    cdef double row_at(self, int row, const double* x) noexcept nogil
     cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept nogil
     cdef int shift_to_origin(self, Clock clock) except -1 nogil
     cdef (double, double) interval(self, int row) noexcept nogil

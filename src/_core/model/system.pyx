@@ -9,14 +9,40 @@ from sumratios._core.model.matrix cimport Span
 cdef double CANCELLED = 1e-15
 
 
-cdef class SystemFace:
-    """Gives Python the methods that run without the GIL, which a cpdef method cannot do."""
+cdef class System:
+    cdef void clear(self) noexcept nogil:
+        """Forget all rows and variables, but keep their memory."""
+        self.n = self.m = 0
+        self.offset.clear()
+        self.row_lower.clear()
+        self.row_upper.clear()
+        self.shift.clear()
+        self.scale.clear()
+        self.integers.clear()
+        self.cuts.clear()
+        self.cut_levels.clear()
 
-    def interval(self, int row):
-        return (<System>self).interval(row)
+    cdef int scale_point(self, vector[double]& x) except -1 nogil:
+        """Put a point of the user's into these units. Variables that it lacks come last."""
+        cdef int j
+        x.resize(self.n)
+        for j in range(self.n):
+            x[j] = (x[j] - self.shift[j]) / self.scale[j]
+        return 0
 
+    cdef void unscale_point(self, vector[double]& x) noexcept nogil:
+        cdef size_t j
+        for j in range(x.size()):
+            x[j] = self.shift[j] + self.scale[j] * x[j]
 
-cdef class System(SystemFace):
+    cdef double row_at(self, int row, const double* x) noexcept nogil:
+        cdef Span entries = self.matrix.row(row)
+        cdef double total = self.offset[row]
+        cdef int k
+        for k in range(entries.size):
+            total += entries.value[k] * x[entries.index[k]]
+        return total
+
     cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept nogil:
         """Take a row with one entry as a bound too, which points then meet exactly."""
         low, high = low / entry, high / entry

@@ -5,40 +5,39 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from libcpp.unordered_map cimport unordered_map
 
-from sumratios._core.model.reader cimport RowReader
+from sumratios._core.model.form cimport Numbers, Rows, read_row
 
 # Two numbers that differ by less than this, relatively, differ by the rounding of a few products.
 cdef double ROUNDING = 2e-15
 
 
 cdef int collect_terms(
-    form, bint simplify, Clock clock, vector[Term]& terms, vector[double]& linear
-) except -1:
+    Form form, bint simplify, Clock clock, vector[Term]& terms, vector[double]& linear
+) except -1 nogil:
     """Fill `terms`, and add to `linear` (whose last entry is the constant) what is not a ratio."""
-    cdef RowReader numerators = RowReader(form.num), denominators = RowReader(form.den)
-    cdef const double[::1] num_const = form.num_const, den_const = form.den_const
-    cdef const double[::1] weights = form.weights
-    cdef const int[::1] caps = form.caps
-    cdef int i, n = linear.size() - 1
+    cdef Numbers* given = &form.numbers
+    cdef int i, n = given.n
     cdef size_t k
     cdef bint squares = form.squares
+    cdef double factor
     cdef Term term
     cdef unordered_map[uint64_t, int] seen
-    for i in range(numerators.rows):
+    for i in range(given.p):
         clock.check()
-        _read_affine(numerators, i, num_const[i], n, term.numerator)
-        term.cap, term.cap_sign = caps[i] if caps is not None else -1, weights[i]
-        if term.cap < 0 and (weights[i] == 0 or term.numerator.index.empty()):
+        _read_affine(given.num, i, given.num_const[i], term.numerator)
+        term.cap, term.cap_sign = given.caps[i] if given.caps else -1, given.weights[i]
+        if term.cap < 0 and (given.weights[i] == 0 or term.numerator.index.empty()):
             continue
+        factor = sqrt(given.weights[i]) if squares and term.cap < 0 else given.weights[i]
         for k in range(term.numerator.value.size()):
-            term.numerator.value[k] *= sqrt(weights[i]) if squares and term.cap < 0 else weights[i]
-        _read_affine(denominators, i, den_const[i], n, term.denominator)
+            term.numerator.value[k] *= factor
+        _read_affine(given.den, i, given.den_const[i], term.denominator)
         term.origin, term.constant = i, 0
         if term.cap >= 0 or squares:
             terms.push_back(term)
         elif term.denominator.index.size() == 1 and term.denominator.index[0] == n:
             for k in range(term.numerator.index.size()):
-                linear[term.numerator.index[k]] += term.numerator.value[k] / den_const[i]
+                linear[term.numerator.index[k]] += term.numerator.value[k] / given.den_const[i]
         elif not (simplify and _merge(term, terms, seen)):
             terms.push_back(term)
     if simplify:
@@ -53,15 +52,17 @@ cdef int collect_terms(
     return 0
 
 
-cdef int _read_affine(RowReader reader, int row, double constant, int n, SparseRow& out) except -1:
-    reader.read(row, out)
+cdef int _read_affine(Rows& rows, int row, double constant, SparseRow& out) except -1 nogil:
+    read_row(rows, row, out)
     if constant != 0:
-        out.index.push_back(n)
+        out.index.push_back(rows.width)
         out.value.push_back(constant)
     return 0
 
 
-cdef bint _merge(Term& term, vector[Term]& terms, unordered_map[uint64_t, int]& seen) except -1:
+cdef bint _merge(
+    Term& term, vector[Term]& terms, unordered_map[uint64_t, int]& seen
+) except -1 nogil:
     """Add `term` to an earlier one with a proportional denominator, if there is one."""
     if term.denominator.index.empty():
         return False
@@ -75,11 +76,11 @@ cdef bint _merge(Term& term, vector[Term]& terms, unordered_map[uint64_t, int]& 
         return False
     cdef double factor = _common_factor(earlier.denominator, term.denominator, size)
     if factor != 0:
-        earlier.numerator = _add_multiple(earlier.numerator, factor, term.numerator)
+        _add_multiple(earlier.numerator, factor, term.numerator)
     return factor != 0
 
 
-cdef double _split_off_constant(Term& term, int n) except? -1:
+cdef double _split_off_constant(Term& term, int n) noexcept nogil:
     """Rewrite (s D + g) / D as s + g / D, and return s; 0 for any other term."""
     cdef size_t size = _count_variables(term.denominator, n)
     if size == 0 or size != _count_variables(term.numerator, n):
@@ -98,11 +99,11 @@ cdef double _split_off_constant(Term& term, int n) except? -1:
     return slope
 
 
-cdef inline size_t _count_variables(SparseRow& row, int n) noexcept:
+cdef inline size_t _count_variables(SparseRow& row, int n) noexcept nogil:
     return 0 if row.index.empty() else row.index.size() - (row.index.back() == n)
 
 
-cdef double _common_factor(SparseRow& row, SparseRow& unit, size_t size) noexcept:
+cdef double _common_factor(SparseRow& row, SparseRow& unit, size_t size) noexcept nogil:
     """The f with row = f * unit in the first `size` entries, or 0."""
     cdef double factor = row.value[0] / unit.value[0]
     cdef size_t k
@@ -114,7 +115,7 @@ cdef double _common_factor(SparseRow& row, SparseRow& unit, size_t size) noexcep
     return factor
 
 
-cdef uint64_t _fingerprint(SparseRow& row) noexcept:
+cdef uint64_t _fingerprint(SparseRow& row) noexcept nogil:
     """A hash that is the same for all multiples of a row, barring unlucky rounding."""
     cdef uint64_t key = 0, bits = 0
     cdef double share
@@ -126,7 +127,7 @@ cdef uint64_t _fingerprint(SparseRow& row) noexcept:
     return key
 
 
-cdef SparseRow _add_multiple(SparseRow& row, double factor, SparseRow& other) except *:
+cdef int _add_multiple(SparseRow& row, double factor, SparseRow& other) except -1 nogil:
     cdef SparseRow total
     cdef size_t a = 0, b = 0
     cdef double left, right
@@ -146,4 +147,6 @@ cdef SparseRow _add_multiple(SparseRow& row, double factor, SparseRow& other) ex
         if fabs(left + right) > ROUNDING * fabs(left):
             total.index.push_back(index)
             total.value.push_back(left + right)
-    return total
+    row.index.swap(total.index)
+    row.value.swap(total.value)
+    return 0

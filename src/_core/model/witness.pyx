@@ -4,9 +4,21 @@ Only tests give a model one, as with SCIP's debug solution. The first step to lo
 """
 
 cimport cython
+from typing import NamedTuple
+
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.model.matrix cimport Span
+
+
+class Known(NamedTuple):
+    """An optimum that a test knows, as a form takes it."""
+
+    point: object
+    blur: float = 1e-9  # how inaccurate it may be, relatively
+    # Once a heuristic has the optimum, a prune may rightly drop it. This keeps the cutoff just
+    # above its value instead, so that none may; the search then needs a limit.
+    holds_cutoff: bool = False
 
 
 class LostOptimum(AssertionError):

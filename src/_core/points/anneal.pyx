@@ -23,7 +23,7 @@ cdef int PATIENCE = 5  # runs without a better point
 cdef double FEASIBLE = 1e-9
 
 
-cpdef bint deals_items(Model model) except -1 nogil:
+cdef bint deals_items(Model model) except -1 nogil:
     if model.p == 0 or not model.integers_are_finite() or find_items(model).size() < 2:
         return False
     with gil:
@@ -32,10 +32,6 @@ cpdef bint deals_items(Model model) except -1 nogil:
 
 cdef Walk _walk_of(Model model):
     return Walk(model, list(range(model.n)), list(range(model.m)), list(range(model.p)))
-
-
-cdef Relaxation new_annealing(Model model, Incumbent incumbent, Clock clock, Region region):
-    return Annealing(model, incumbent, clock, region)
 
 
 cdef class Annealing(Relaxation):
@@ -78,6 +74,9 @@ cdef class Annealing(Relaxation):
             self.move_work += self.walk.columns[j].size() + 6 * self.walk.followers[j].size()
         self.move_work = 1e-7 + 4e-9 * model.p + 1.5e-8 * self.move_work / model.integers.size()
         self._measure_moves()
+
+    cdef bint resumes(self) noexcept nogil:
+        return True
 
     cdef int bound(self, Node* node) except -1 nogil:
         cdef double constant = self.model.offset[self.model.linear_row]

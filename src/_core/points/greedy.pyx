@@ -25,7 +25,7 @@ cdef double UNDEFINED = 1e6  # stands for a ratio whose denominator is zero
 cdef double SLIGHT = 1e-10  # a violation, or a denominator
 
 
-cpdef bint suits_greedy(Model model) except -1 nogil:
+cdef bint suits_greedy(Model model) except -1 nogil:
     cdef int j
     if model.n < FEWEST_VARIABLES or model.p == 0:
         return False
@@ -41,10 +41,6 @@ cdef struct Step:
     # What raising one variable by 1 would change.
     double objective
     double violation  # of all rows together; inf if it makes any row worse
-
-
-cdef Relaxation new_greedy(Model model, Incumbent incumbent, Clock clock, Region region):
-    return Greedy(model, incumbent, clock, region)
 
 
 cdef class Greedy(Relaxation):
@@ -65,6 +61,9 @@ cdef class Greedy(Relaxation):
         self._start()
         self.entries_left = min(MOST_LOOKS * model.matrix.entries, MOST_ENTRIES)
         self._measure_use()
+
+    cdef bint resumes(self) noexcept nogil:
+        return True
 
     cdef int bound(self, Node* node) except -1 nogil:
         try:

@@ -7,9 +7,11 @@ from queue import Empty, SimpleQueue
 
 import highspy
 
-from sumratios._core.clock import Halt, seat
+from sumratios._core.clock import GiveWay
 
-from sumratios._core.clock cimport Clock
+from libc.math cimport INFINITY
+
+from sumratios._core.clock cimport Clock, limit_work
 
 
 cdef extern from *:
@@ -66,11 +68,11 @@ cdef class BorrowedScheduler:
 class Aside:
     """A library's long call in a thread of its own, so that we can stop waiting for it."""
 
-    stops_soon = False  # after `interrupt`
+    patience = PATIENCE_SECONDS  # for its end, after `interrupt`; None to wait for that
 
     def __init__(self, call):
-        self.call, self.is_abandoned = call, False
-        self.news, self.replies = SimpleQueue(), SimpleQueue()
+        self.call, self.is_abandoned, self.owes_reply = call, False, False
+        self.news, self.replies, self.process = SimpleQueue(), SimpleQueue(), os.getpid()
         self.thread = threading.Thread(target=self._run, name="sumratios-aside", daemon=True)
 
     def tell(self, news):
@@ -79,20 +81,49 @@ class Aside:
         if not self.is_abandoned:
             self.replies.get()
 
-    def watch(self, Clock clock, listener=None):
-        """Run, and pass the news on, with an eye on the clock, Ctrl-C and the callback."""
+    def watch(self, Clock clock):
+        """Run to the end, with an eye on the time limit, Ctrl-C and the callback."""
+        cdef double limit = limit_work(INFINITY)  # a pause would lose the call
         try:
-            self.thread.start()
-            while (news := self._next_news(clock, listener is not None)) is not None:
-                if isinstance(news, BaseException):
-                    raise news
-                listener(*news)
-                _check(clock, True)
-                self.replies.put(None)
-            self.thread.join()
+            self.listen(clock, None)
         except BaseException:
-            self._abandon(None if self.stops_soon and not listener else PATIENCE_SECONDS)
+            self.abandon(self.patience)
             raise
+        finally:
+            limit_work(limit)
+
+    def listen(self, Clock clock, listener):
+        """Start or go on, and pass the news on. If this raises, the call waits at its next news."""
+        if self.process != os.getpid():
+            raise GiveWay  # a fork has left its thread behind
+        if self.thread.ident is None:
+            self.thread.start()
+        while True:
+            if self.owes_reply:
+                self.owes_reply = False
+                self.replies.put(None)
+            try:
+                news = self.news.get(timeout=POLL_SECONDS)
+            except Empty:
+                clock.check()
+                continue
+            if news is None:
+                return self.thread.join()
+            if isinstance(news, BaseException):
+                raise news
+            self.owes_reply = True
+            listener(*news)
+            clock.check()
+
+    def abandon(self, patience=PATIENCE_SECONDS):
+        """End the call, and say whether it has ended. If not, it does so in the background."""
+        if self.thread.is_alive():
+            self.is_abandoned = True
+            self.interrupt()
+            self.replies.put(None)
+            while not self._join(patience):
+                pass
+        return not self.thread.is_alive()
 
     def interrupt(self):
         """Ask the call to end, if it has a way."""
@@ -100,23 +131,12 @@ class Aside:
     def silence(self):
         """Keep it from calling back into Python."""
 
-    def _next_news(self, Clock clock, bint may_outlast):
-        while True:
-            try:
-                return self.news.get(timeout=POLL_SECONDS)
-            except Empty:
-                _check(clock, may_outlast)
-
-    def _abandon(self, patience):
-        """A call that outlasts our patience is left to end in the background."""
-        self.is_abandoned = True
-        self.interrupt()
-        self.replies.put(None)
-        while self.thread.ident is not None:
-            try:
-                return self.thread.join(patience)
-            except KeyboardInterrupt:
-                pass
+    def _join(self, patience):
+        try:
+            self.thread.join(patience)
+        except KeyboardInterrupt:
+            return False
+        return True
 
     def _run(self):
         global is_aside
@@ -132,7 +152,7 @@ class Aside:
 
 
 class HighsAside(Aside):
-    stops_soon = True
+    patience = None
 
     def __init__(self, highs):
         super().__init__(highs.run)
@@ -173,7 +193,7 @@ def _leave_running_threads():
     """
     for aside in list(running):
         aside.silence()
-        aside._abandon(PATIENCE_SECONDS)
+        aside.abandon()
     if running:
         let_asides_sleep()
 
@@ -185,13 +205,3 @@ if hasattr(os, "register_at_fork"):
 
 def run_aside(highs, Clock clock):
     HighsAside(highs).watch(clock)
-
-
-cdef int _check(Clock clock, bint may_outlast) except -1:
-    """A MIP cannot start again where it stopped, so it waits for the solver's next run."""
-    try:
-        return clock.check()
-    except Halt:
-        if not (may_outlast and seat.lane is not None and seat.lane.outlast()):
-            raise
-    return 0

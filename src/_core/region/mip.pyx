@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from sumratios._core.clock import GiveWay, seat
+from sumratios._core.clock import GiveWay, Halt
 from sumratios._core.region.binding import HighsAside, new_highs
 
 from libc.limits cimport INT_MAX
@@ -11,7 +11,8 @@ from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span, SparseRow
-from sumratios._core.model.model cimport Model, to_array
+from sumratios._core.model.form cimport to_array
+from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport (
     FAILED,
     INFEASIBLE,
@@ -136,24 +137,36 @@ cdef class IntegerRegion(Region):
 
     cdef Outcome minimise(self) except RAISED with gil:
         """With a cutoff, INFEASIBLE means that no point is below it."""
-        self.proof = -INFINITY
         if self.highs is None:
             raise GiveWay
-        self.clock.check()
-        self.clock.count_lp()
-        if not self._prepare_run():
-            return FAILED
-        aside = HighsAside(self.highs)
-        self.relay.begin(aside, self.highs.getNumNz())
-        spend(5 * self.relay.root_work)
+        if not self.is_waiting:
+            self.proof = -INFINITY
+            self.clock.check()
+            self.clock.count_lp()
+            if not self._prepare_run():
+                return FAILED
+            self.relay.begin(HighsAside(self.highs), self.highs.getNumNz())
+            spend(5 * self.relay.root_work)
+        self.is_waiting = False
         try:
-            aside.watch(self.clock, self._listen)
+            self.relay.aside.listen(self.clock, self._listen)
+        except Halt:
+            self.is_waiting = True  # a MIP cannot start again where it stopped
+            raise
         finally:
-            if aside.thread.is_alive():
-                self.highs = None  # that thread has it now, so this region is used up
-            else:
-                self.relay.aside = None
+            if not self.is_waiting:
+                self._end_run()
         return self._conclude()
+
+    def __del__(self):
+        if self.is_waiting:
+            self._end_run()
+
+    def _end_run(self):
+        if self.relay.aside.abandon():
+            self.relay.aside = None
+        else:
+            self.highs = None  # its thread has it now, so this region is used up
 
     cdef Outcome _conclude(self) except RAISED:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
@@ -194,14 +207,13 @@ cdef class IntegerRegion(Region):
                 np.ptp(highs.getCol(row)[2:4]), WIDEST_INTEGER
             )
         self.witnessed = self._value_if_feasible(self.start)
-        seconds = max(self.clock.remaining(), 0.0) + 1e-3  # unlike an LP's, it is per run
         highs.clearSolver()
         highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), self.scale * cost)
         options = dict(
             mip_abs_gap=min(self.scale * self.accuracy, 1e30),
             objective_bound=self.scale * (self.cutoff - self.constant),
             mip_max_nodes=self.node_limit,
-            time_limit=INFINITY if seat.lane is not None and seat.lane.may_outlast else seconds,
+            time_limit=INFINITY,  # it may go on in a later run; `HighsAside` ends it
         )
         for name in HEURISTICS:
             options[f"mip_heuristic_run_{name}"] = self.start.empty() and self.cutoff == INFINITY

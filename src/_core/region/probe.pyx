@@ -1,13 +1,16 @@
-"""A region as the Python layer sees it: proven minima of linear forms, for the analysis."""
+"""Proven minima of linear forms over a region, for the analysis."""
 
 from typing import NamedTuple
 
 from libc.math cimport INFINITY, fabs
-from libcpp.vector cimport vector
 
-from sumratios._core.model.model cimport to_array
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome, Region
+from sumratios._core.model.form cimport to_array
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
 from sumratios._core.region.working_set cimport WorkingSet
+
+# In a denominator whose largest coefficient is 1, what an LP and a MIP cannot tell from zero.
+LP_ZERO = 1e-10
+MIP_ZERO = 1e-6
 
 
 class LPFailure(Exception):
@@ -19,14 +22,29 @@ class Extreme(NamedTuple):
     x: object  # the solution, if there is one
 
 
-def minimise(Region region, dict form, double accuracy=1e-9):
-    """The form is {row of the model: weight}."""
-    cdef double size = max(map(abs, form.values()), default=1) or 1
+cdef double prove_least(
+    Region region, SparseRow& weights, vector[double]& x, double accuracy=1e-9
+) except? NAN nogil:
+    """Bound a weighted sum of the model's rows, as in `Extreme`. `x` is left empty without one."""
+    cdef double size = 0
+    cdef size_t k
+    for k in range(weights.index.size()):
+        size = max(size, fabs(weights.value[k]))
+    size = size or 1
     region.clear_objective()
     region.accuracy = accuracy / size
-    for row, weight in form.items():
-        region.add_objective(row, weight / size)
-    return _solve(region, size)
+    for k in range(weights.index.size()):
+        region.add_objective(weights.index[k], weights.value[k] / size)
+    return size * _least(region, x)
+
+
+def minimise(Region region, dict form, double accuracy=1e-9):
+    """The form is {row of the model: weight}."""
+    cdef SparseRow weights
+    cdef vector[double] x
+    weights.index, weights.value = list(form), list(form.values())
+    cdef double bound = prove_least(region, weights, x, accuracy)
+    return Extreme(bound, None if x.empty() else to_array(x))
 
 
 def row_multipliers(WorkingSet region):
@@ -61,9 +79,17 @@ def variable_range(Region region, int variable):
 
 
 cdef object _solve(Region region, double size):
+    cdef vector[double] x
+    cdef double bound = size * _least(region, x)
+    return Extreme(bound, None if x.empty() else to_array(x))
+
+
+cdef double _least(Region region, vector[double]& x) except? NAN nogil:
     cdef Outcome outcome = region.minimise()
+    x.clear()
     if outcome == OPTIMAL:
-        return Extreme(region.proof * size, to_array(region.x))
+        x.assign(region.x.begin(), region.x.end())
+        return region.proof
     if outcome == INFEASIBLE or outcome == UNBOUNDED:
-        return Extreme(INFINITY if outcome == INFEASIBLE else -INFINITY, None)
+        return INFINITY if outcome == INFEASIBLE else -INFINITY
     raise LPFailure

@@ -17,7 +17,6 @@ cdef class Listener:
     # Hears from a region in mid-solve. Each method may raise, and by default does nothing.
     cdef int on_point(self) except -1 nogil  # `x` holds a point
     cdef int on_bound(self) except -1 nogil  # `proof` has risen
-    cdef int on_growth(self) except -1 nogil  # a working set is about to solve a further LP
 
 
 cdef class Region:
@@ -40,6 +39,9 @@ cdef class Region:
     #   FAILED      nothing is known
     # If `minimise` raises, `proof` still holds.
     cdef double proof
+    # `Halt` has left a solve waiting, and the next `minimise` goes on with it. Until then the
+    # region must not be changed.
+    cdef bint is_waiting
     cdef vector[double] x, ray
     cdef vector[int] support  # the variables that are not zero in x
     cdef vector[double] rows  # the model's rows at x

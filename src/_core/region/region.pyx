@@ -12,9 +12,6 @@ cdef class Listener:
     cdef int on_bound(self) except -1 nogil:
         return 0
 
-    cdef int on_growth(self) except -1 nogil:
-        return 0
-
 
 cdef class Region:
     def __init__(self, Model model, Clock clock):

@@ -9,7 +9,7 @@ from sumratios._core.region.held cimport Cut, row_factor
 from sumratios._core.region.lp.dense cimport DenseLP, suits_dense
 from sumratios._core.region.lp.highs cimport HighsLP
 from sumratios._core.region.lp.noise cimport is_far_away, noise_end, noise_share
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED, Listener
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 
 # Every proof gives up this share of the size of its terms, to cover their rounding.
 cdef double ROUNDING = 2e-15
@@ -154,8 +154,6 @@ cdef class WorkingSet(HeldModel):
             if outcome == INFEASIBLE and self.guests.empty() and self.proof > 0:
                 return outcome
             if self.grow():
-                if self.listener != NULL:
-                    (<Listener>self.listener).on_growth()
                 continue
             if not self.guests.empty():
                 return outcome

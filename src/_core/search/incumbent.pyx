@@ -1,14 +1,12 @@
 """The best known point. Every candidate is checked here, whoever suggests it."""
 
-from sumratios._core.clock import seat
-
 from libc.math cimport INFINITY, fabs, round
 from libcpp.vector cimport vector
 
 from sumratios._core.model.caps cimport fit_caps
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, denominator_row, numerator_row, to_array
-from sumratios._core.model.witness cimport Witness
+from sumratios._core.model.form cimport to_array
+from sumratios._core.model.model cimport Cap, denominator_row, numerator_row
 
 # Of the objective's magnitude: rounding would hide a smaller gap between a bound and a point.
 cdef double FINEST_GAP = 1e-12
@@ -19,46 +17,79 @@ cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where
 cdef double HORIZON = 1e7, LAST_HORIZON = 1e9, WIDEST_SPAN = 1e4
 
 
-cdef class IncumbentFace:
-    """Gives Python the methods that run without the GIL, which a cpdef method cannot do."""
-
-    def tolerance(self):
-        return (<Incumbent>self).tolerance()
-
-    def cutoff(self):
-        return (<Incumbent>self).cutoff()
-
-
-cdef class Incumbent(IncumbentFace):
+cdef class Incumbent:
     def __init__(self, Model model, double atol, double rtol, bint is_scaled=False):
         self.model = model
-        self.value, self.floor, self.claimed = INFINITY, -INFINITY, INFINITY
-        # A larger rtol could make the cutoff rise as the value falls.
-        self.atol, self.rtol = atol, min(rtol, 0.5)
-        self.is_scaled, self.natural_scale = is_scaled, _natural_scale(model, self.rows)
-        self.is_exact = model.integers_are_finite() and model.is_discrete()
-        self.least_cutoff = -INFINITY
+        self.reset(Tolerance(atol, rtol, is_scaled))
 
-    def guard(self, Witness witness):
+    cdef int reset(self, Tolerance asked) except -1 nogil:
+        self.x.clear()
+        self.rows.clear()
+        self.value, self.floor, self.claimed = INFINITY, -INFINITY, INFINITY
+        self.magnitude, self.is_far_out, self.finder = 0, False, -1
+        # A larger rtol could make the cutoff rise as the value falls.
+        self.asked = Tolerance(asked.atol, min(asked.rtol, 0.5), asked.is_scaled)
+        self.scale, self.natural_scale = 0, _natural_scale(self.model, self.rows)
+        self.is_exact = self.model.integers_are_finite() and self.model.is_discrete()
+        self.least_cutoff = -INFINITY
+        return 0
+
+    cdef int guard_witness(self) except -1 nogil:
         """Keep the cutoff above a known optimum, if that asks for it."""
-        if witness is not None and witness.holds_cutoff:
-            self.least_cutoff = witness.value + 2 * witness.blur * witness.magnitude
+        if self.model.witness is not None and self.model.witness.holds_cutoff:
+            self.least_cutoff = 2 * self.model.witness.blur * self.model.witness.magnitude
+            self.least_cutoff += self.model.witness.value
+        return 0
+
+    cdef Incumbent view(self):
+        cdef Incumbent view = Incumbent.__new__(Incumbent)
+        view.model, view.shared = self.model, self
+        view.reset(self.asked)
+        view.guard_witness()
+        view.synchronise()
+        return view
+
+    cdef int synchronise(self) except -1 nogil:
+        """Exchange news with the shared incumbent, if this is a view of one."""
+        if self.shared is not None:
+            with self.shared.lock:
+                self.shared._learn_from(self)
+                self._learn_from(self.shared)
+        return 0
+
+    cdef int _learn_from(self, Incumbent other) except -1 nogil:
+        if other.value < self.value:
+            self.x, self.rows = other.x, other.rows
+            self._take(other.value, other.magnitude)
+            self.finder = other.finder
+        self.is_far_out |= other.is_far_out and other.value == self.value
+        self.floor, self.claimed = max(self.floor, other.floor), min(self.claimed, other.claimed)
+        self.least_cutoff = min(self.least_cutoff, other.least_cutoff)
+        return 0
+
+    cdef Standing standing(self) noexcept nogil:
+        with self.lock:
+            return Standing(
+                self.value, self.magnitude, self.tolerance(), self.cutoff(), self.floor,
+                self.claimed, self.finder,
+            )
 
     cdef double tolerance(self) noexcept nogil:
         return self.tolerance_at(self.value if self.value < INFINITY else 0, self.magnitude)
 
     cdef double tolerance_at(self, double value, double magnitude) noexcept nogil:
-        cdef double atol = self.atol
-        if self.is_scaled:
+        cdef double atol = self.asked.atol
+        if self.asked.is_scaled:
             atol *= min(1.0, max(magnitude, self.scale, LEAST_SCALE * self.natural_scale))
         # The last thousandth is kept for evaluating the answer in the user's units.
-        cdef double asked = 0.999 * max(atol, self.rtol * fabs(value))
+        cdef double asked = 0.999 * max(atol, self.asked.rtol * fabs(value))
         return asked if self.is_exact else max(asked, FINEST_GAP * magnitude)
 
-    @property
-    def accepted_gap(self):
-        """The absolute gap that counts as closed, once no search can narrow it further."""
-        return self.atol * (min(1.0, max(self.scale, self.natural_scale)) if self.is_scaled else 1)
+    cdef double accepted_gap(self, bint is_done) noexcept nogil:
+        """The gap that the default atol accepts. It is wider once no search can narrow it."""
+        if is_done:
+            return self.asked.atol * min(1.0, max(self.scale, self.natural_scale))
+        return self.tolerance() / 0.999
 
     cdef double cutoff(self) noexcept nogil:
         """Points with a value above this are of no interest."""
@@ -68,11 +99,22 @@ cdef class Incumbent(IncumbentFace):
 
     cdef double claim_cutoff(self) noexcept nogil:
         """The cutoff, for a caller that is about to discard points above it."""
-        self.claimed = min(self.claimed, self.cutoff())
-        return self.cutoff()
+        cdef double cutoff = self.cutoff()
+        if cutoff < self.claimed:
+            self.claimed = cutoff
+            if self.shared is not None:
+                with self.shared.lock:
+                    self.shared.claimed = min(self.shared.claimed, cutoff)
+        return cutoff
 
     cdef bint offer(self, const double* x) except -1 nogil:
         """Take x, rounded onto its bounds and integers, if it is feasible and better."""
+        if not self._offer(x):
+            return False
+        self.synchronise()
+        return True
+
+    cdef bint _offer(self, const double* x) except -1 nogil:
         return self._try(x, True) or (not self.model.caps.empty() and self._try(x, False))
 
     cdef int settle(self, const double* x) except -1 nogil:
@@ -106,6 +148,9 @@ cdef class Incumbent(IncumbentFace):
             return False
         if not self.model.holds(self.trial.data(), self.trial_rows.data(), self._leeway()):
             return False
+        self.synchronise()
+        if value >= self.value:
+            return False
         if value < self.cutoff() and (
             _is_far(self.model, self.rows) and _is_far(self.model, self.trial_rows)
         ):
@@ -134,8 +179,7 @@ cdef class Incumbent(IncumbentFace):
             natural = _natural_scale(self.model, self.rows)
             self.natural_scale = natural if is_big_step else max(self.natural_scale, natural)
         self.value, self.magnitude, self.is_far_out = value, magnitude, False
-        with gil:
-            self.finder = seat.method
+        self.finder = self.searcher
 
     def suggest(self, const double[::1] x):
         return self.offer(&x[0])
@@ -146,19 +190,21 @@ cdef class Incumbent(IncumbentFace):
     cdef bint offer_far(self, const double* x) except -1 nogil:
         """As `offer`, for a caller that answers for the bounds at such far points."""
         cdef double claimed = self.claimed
-        cdef bint is_better = self.offer(x)
+        cdef bint is_better = self._offer(x)
         self.claimed = claimed
+        self.synchronise()
         return is_better
 
-    def raise_floor(self, double linear_low=-INFINITY):
+    cdef bint raise_floor(self, double linear_low) noexcept nogil:
         """Bound the objective term by term, and say whether that proves the best point optimal."""
         self.floor = max(self.floor, _sum_of_least(self.model, linear_low))
         return self.floor >= self.cutoff()
 
-    def recheck(self):
+    cdef int recheck(self) except -1 nogil:
         """Evaluate the point again, after the model has negated some of its rows."""
         if not self.x.empty():
             self.model.evaluate(self.x.data(), self.rows)
+        return 0
 
     def assume(self, double value, double magnitude):
         """Use the value of a point that another process holds."""
@@ -167,13 +213,23 @@ cdef class Incumbent(IncumbentFace):
             self.x.clear()
 
     @property
+    def allowed_gap(self):
+        return self.tolerance()
+
+    @property
+    def level_to_beat(self):
+        return self.cutoff()
+
+    @property
     def point(self):
         return None if self.x.empty() else to_array(self.x)
 
 
 cdef bint _is_far(Model model, vector[double]& rows) noexcept nogil:
     cdef int term, row
-    for term in range(0 if rows.empty() else model.p):
+    if rows.empty():
+        return False
+    for term in range(model.p):
         row = denominator_row(model, term)
         if model.ranges[term].d_high == INFINITY and rows[row] > HORIZON:
             if rows[row] > min(WIDEST_SPAN * model.interval(row)[0], LAST_HORIZON):
@@ -186,9 +242,10 @@ cdef double _sum_of_least(Model model, double linear_low) noexcept nogil:
     cdef double total = max(linear_low, model.interval(model.linear_row)[0]), least
     cdef double size = fabs(total)
     cdef int term
-    for term in range(0 if model.has_squares else model.p):
-        least = model.weight[term] * model.ranges[term].t_low if model.weight[term] else 0
-        total, size = total + least, size + fabs(least)
+    for term in range(model.p):
+        if model.weight[term] and not model.has_squares:  # the least square is 0
+            least = model.weight[term] * model.ranges[term].t_low
+            total, size = total + least, size + fabs(least)
     return total - 1e-14 * size
 
 

@@ -34,6 +34,7 @@ cdef class Pool:
     cdef long long pushes
     cdef readonly size_t bytes
 
+    cdef void clear(self) noexcept nogil
     cdef int push(self, Node* node) except -1 nogil
     cdef int push_on_stack(self, Node* node) except -1 nogil
     cdef int spill_stack(self) except -1 nogil

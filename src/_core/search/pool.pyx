@@ -17,11 +17,17 @@ cdef extern from *:
 
 cdef class Pool:
     def __dealloc__(self):
+        self.clear()
+
+    cdef void clear(self) noexcept nogil:
         cdef Entry entry
         for entry in self.heap:
             free_node(entry.node)
         for entry in self.stack:
             free_node(entry.node)
+        self.heap.clear()
+        self.stack.clear()
+        self.pushes = self.bytes = 0
 
     cdef int push(self, Node* node) except -1 nogil:
         self.pushes += 1

@@ -14,6 +14,7 @@ cdef class Relaxation(Listener):
     # The search goes straight on to a child whose bound is within this share of the gap.
     cdef double plunge
     cdef bint is_lazy  # a lower child is bounded at once, and its sibling only in its turn
+
     # Raise node.bound and choose node.branch. A node without data is the root. If this raises,
     # the node must still hold every point below the cutoff that it held before.
     cdef int bound(self, Node* node) except -1 nogil
@@ -22,3 +23,5 @@ cdef class Relaxation(Listener):
     cdef int narrow(self, Node* child, bint upper) except -1 nogil
     # How far the model's witness is outside a node, relatively: 0 within it, NaN if not known.
     cdef double miss(self, Node* node) except? -1 nogil
+    # Whether its next `bound` goes on where the last one was paused, and can be paused as cheaply.
+    cdef bint resumes(self) noexcept nogil

@@ -21,3 +21,6 @@ cdef class Relaxation:
 
     cdef double miss(self, Node* node) except? -1 nogil:
         return NAN if node.depth else 0
+
+    cdef bint resumes(self) noexcept nogil:
+        return False

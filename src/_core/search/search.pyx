@@ -1,32 +1,26 @@
 """The branch-and-bound loop, for every method and any number of threads."""
 
-from time import sleep
-
-from sumratios._core.clock import seat
-
+cimport cython
 from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport find
-from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock, spend
-from sumratios._core.model.witness cimport Witness
-from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport (
     NO_BRANCH,
-    Node,
-    Pool,
     export_node,
     free_node,
     import_node,
     new_node,
     no_branch,
 )
-from sumratios._core.search.relaxation cimport Relaxation
+
+
+cdef extern from "pythread.h":
+    unsigned long PyThread_get_thread_ident() noexcept nogil
 
 cdef size_t FEW_OPEN = 8
 cdef double INSIDE = 1e-14  # a node that misses the witness by no more is taken to hold it
-cdef int MOST_STRIKES = 6
+cdef int MOST_BLIND_SPLITS = 6
 cdef int MOST_STAYS = 100  # nodes in one part of the tree, where an LP starts warm
 # Of the objective's magnitude: a stuck node this close to the incumbent ends the search's hope of
 # a smaller gap. One further away leaves the rest of the tree worth searching.
@@ -34,206 +28,250 @@ cdef double LARGEST_SLACK = 1e-6
 
 
 cdef class Tally:
-    """The counts and limits that all searches of one problem share."""
-
-    cdef public long long nodes, iterations, node_limit
-    cdef size_t pool_limit, pool_bytes
-
     def __init__(self, size_t pool_limit):
-        self.pool_limit, self.node_limit = pool_limit, LLONG_MAX
+        self.pool_limit = pool_limit
+        self.reset()
+
+    cdef void reset(self) noexcept nogil:
+        self.bounded.store(0)
+        self.begun.store(0)
+        self.split.store(0)
+        self.pool_bytes.store(0)
+        self.node_limit = LLONG_MAX
+
+    cdef bint has_room(self) noexcept nogil:
+        return self.begun.load() < self.node_limit
+
+    cdef bint reserve(self) noexcept nogil:
+        """Count a node as begun, unless the limit forbids it."""
+        if self.begun.fetch_add(1) < self.node_limit:
+            return True
+        self.begun.fetch_sub(1)
+        return False
+
+    def add(self, long long bounded, long long split):
+        """Count the nodes of another process, as far as the limit allows."""
+        bounded = min(bounded, self.node_limit - self.begun.load())
+        self.begun.fetch_add(bounded)
+        self.bounded.fetch_add(bounded)
+        self.split.fetch_add(split)
+
+    @property
+    def nodes(self):
+        return self.bounded.load()
+
+    @property
+    def iterations(self):
+        return self.split.load()
 
 
+@cython.final
 cdef class Search:
-    """One method's tree. Threads share it, and its state changes only while the GIL is held."""
-
-    cdef readonly Incumbent incumbent
-    cdef readonly Clock clock
-    cdef readonly Tally tally
-    cdef readonly Pool pool
-    cdef vector[Node*] in_hand  # being bounded by some thread
-    cdef long long bounding  # how many nodes will count as soon as they are done
-    cdef size_t counted_bytes  # its share of the tally's
-    cdef int stayed  # nodes since the last jump to the best one
-    cdef double slack  # a gap that it has given up closing
-    cdef public double floor  # no discarded node holds a lower value than this
-    cdef readonly bint has_begun  # the root is bounded
-    cdef public bint is_shared  # among several threads or processes
-    cdef public long long lent_nodes  # that other processes hold
-    cdef public double lent_bound  # the least bound among those
-
     def __init__(self, Incumbent incumbent, Clock clock, Tally tally):
         self.incumbent, self.clock, self.tally, self.pool = incumbent, clock, tally, Pool()
         self.floor = self.lent_bound = INFINITY
 
-    def plant(self):
-        """Open the root."""
+    cpdef int plant(self) except -1 nogil:
+        """Begin a tree, with only its root open."""
         cdef Node root
-        root.bound = self.incumbent.floor
+        root.bound = self.incumbent.standing().floor
         root.pending, root.depth, root.strikes, root.branch = True, 0, 0, no_branch()
-        self.pool.push(new_node(root))
+        self.floor = self.lent_bound = INFINITY
+        self.has_begun, self.lent_nodes, self.counted_bytes = False, 0, 0
+        self.stayed, self.slack = 0, 0
+        self.pool.clear()
+        return self.pool.push(new_node(root))
 
-    def fold(self):
+    cdef void fold(self) noexcept nogil:
         """Drop the tree, and keep its bound."""
-        self.floor, self.pool = self.bound, Pool()
-        self._count_bytes()
+        with self.lock:
+            self.floor = min(self.floor, self.pool.least_bound(), self.lent_bound)
+            self.pool.clear()
+            self._count_bytes()
+
+    cdef bint advance(self, Relaxation relaxation) except -1 nogil:
+        """Take the next node, split it, and bound its children; or bound it, if that is not done.
+
+        Return False if there was none to take. An exception leaves the tree whole.
+        """
+        cdef Family family
+        cdef bint was_cut_short = True
+        cdef int k
+        relaxation.incumbent.synchronise()
+        if not (self.tally.has_room() and self._take(relaxation.incumbent, &family)):
+            return False
+        try:
+            if not family.nodes[0].pending:
+                self._split(relaxation, &family)
+            for k in range(1 if relaxation.is_lazy else family.size):
+                self._bound(relaxation, family.nodes[k])
+            was_cut_short = False
+        finally:
+            relaxation.incumbent.synchronise()
+            self._file(relaxation, &family, was_cut_short)
+        self.clock.tick()
+        return True
 
     def work(self, Relaxation relaxation, size_t until_open=0, double until_seconds=INFINITY):
-        """Search until no node is open or a limit is reached; `Halt` leaves the state intact.
+        """Search in this thread alone, until no node is open or a limit is reached.
 
         It returns early once `until_open` nodes are open or the clock reads `until_seconds`.
         """
-        cdef Node* node
-        while self._may_bound():
-            if self.pool.size() == 0:
-                if self.in_hand.empty():
-                    return
-                self._wait_for_a_node()
-                continue
-            node = self.pool.pop()
-            if node.bound >= self._cutoff():
-                self._discard(node)
-                continue
-            self._expand(relaxation, node)
-            self.clock.tick()
-            if 0 < until_open <= self.pool.size() or self.clock.elapsed() >= until_seconds:
-                return
-
-    cdef bint _may_bound(self) noexcept:
-        return self.tally.nodes + self.bounding < self.tally.node_limit
-
-    cdef double _cutoff(self) noexcept:
-        return min(self.incumbent.cutoff(), self.incumbent.value - self.slack)
-
-    cdef void _count_bytes(self) noexcept:
-        self.tally.pool_bytes += self.pool.bytes - self.counted_bytes
-        self.counted_bytes = self.pool.bytes
-
-    cdef int _wait_for_a_node(self) except -1:
-        self.clock.idle_threads += 1
-        try:
-            spend(2e-4)
-            self.clock.check()
-            sleep(2e-4)
-        finally:
-            self.clock.idle_threads -= 1
-        return 0
-
-    cdef int _expand(self, Relaxation relaxation, Node* node) except -1:
-        """Split a node and bound its children; or bound it, if that is still to be done."""
-        cdef vector[Node*] family
-        cdef Node* child
-        family.push_back(node)
-        if not node.pending:
-            family.push_back(self._split(relaxation, node))
-            if self.is_shared and self.pool.size() < FEW_OPEN:  # another worker may be idle
-                self.pool.push(family.back())
-                family.pop_back()
-        for child in family:
-            self.in_hand.push_back(child)
-        try:
-            for child in family:
-                if self._may_bound() and child.bound < self._cutoff():
-                    self._bound(relaxation, child)
-                if relaxation.is_lazy:
+        with nogil:
+            while self.advance(relaxation):
+                if 0 < until_open <= self.count_open() or self.clock.elapsed() >= until_seconds:
                     break
-        finally:
-            if relaxation.is_lazy and family.size() > 1:
-                family[0], family[1] = family[1], family[0]
-            elif family.front().bound < family.back().bound:  # the better child goes on top
-                family[0], family[1] = family[1], family[0]
-            for child in family:
-                self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), child))
-            self._file(family, relaxation.plunge, relaxation.is_lazy)
+
+    cdef bint _take(self, Incumbent incumbent, Family* family) except -1 nogil:
+        cdef Node* node
+        with self.lock:
+            while self.pool.size():
+                node = self.pool.pop()
+                if node.bound < self._cutoff(incumbent):
+                    family.nodes[0], family.size, family.bound = node, 1, node.bound
+                    family.thread = PyThread_get_thread_ident()
+                    self.in_hand.push_back(family)
+                    return True
+                self._discard(node)
+        return False
+
+    cdef int _split(self, Relaxation relaxation, Family* family) except -1 nogil:
+        """Turn the family's node into its lower child, and add the upper one."""
+        cdef Node* lower = family.nodes[0]
+        cdef bint had_witness = _holds_witness(relaxation, lower)
+        lower.pending, lower.depth = True, lower.depth + 1
+        cdef Node* upper = new_node(lower[0])
+        family.nodes[1], family.size = upper, 2
+        relaxation.narrow(lower, False)
+        relaxation.narrow(upper, True)
+        self.tally.split.fetch_add(1)
+        if had_witness and relaxation.miss(upper) <= relaxation.miss(lower):
+            self._check(relaxation, upper, "a branch")
+        elif had_witness:
+            self._check(relaxation, lower, "a branch")
+        if self.is_shared:
+            with self.lock:
+                if self.pool.size() < FEW_OPEN:  # another worker may be idle
+                    self.pool.push(upper)
+                    family.size = 1
         return 0
 
-    cdef Node* _split(self, Relaxation relaxation, Node* node) except NULL:
-        """Turn a node into its lower child, and return the upper one."""
-        cdef Witness witness = _witness_within(relaxation, node)
-        node.pending, node.depth = True, node.depth + 1
-        cdef Node* upper = new_node(node[0])
-        relaxation.narrow(node, False)
-        relaxation.narrow(upper, True)
-        if witness is not None and relaxation.miss(upper) <= relaxation.miss(node):
-            self._check(relaxation, upper, "a branch")
-        elif witness is not None:
-            self._check(relaxation, node, "a branch")
-        self.tally.iterations += 1
-        return upper
-
-    cdef int _bound(self, Relaxation relaxation, Node* node) except -1:
-        cdef Witness witness = _witness_within(relaxation, node)
-        self.bounding += 1
+    cdef int _bound(self, Relaxation relaxation, Node* node) except -1 nogil:
+        cdef bint had_witness = _holds_witness(relaxation, node), is_done = False
+        cdef double cutoff
+        with self.lock:
+            cutoff = self._cutoff(relaxation.incumbent)
+        if node.bound >= cutoff or not self.tally.reserve():
+            return 0
         try:
             self.clock.check()
             relaxation.bound(node)
+            is_done = True
         finally:
-            self.bounding -= 1
-        node.pending, self.has_begun = False, True
-        self.tally.nodes += self.tally.nodes < self.tally.node_limit
-        return 0 if witness is None else self._check(relaxation, node, "a node")
-
-    cdef int _check(self, Relaxation relaxation, Node* node, str step) except -1:
-        """A node that held the witness may only lose it to the cutoff."""
-        cdef Witness witness = relaxation.model.witness
-        cdef double miss = relaxation.miss(node)
-        step = f"{step} of the method {seat.method!r}"
-        if witness.is_below(self.incumbent.cutoff()):
-            witness.check_miss(miss, step)
-        return witness.check_bound(node.bound, step) if miss <= INSIDE else 0
-
-    cdef int _file(self, vector[Node*]& family, double plunge, bint is_lazy) except -1:
-        cdef Incumbent incumbent = self.incumbent
-        cdef double least = self.pool.least_bound()
-        cdef Node* node
-        self._count_bytes()
-        cdef bint is_full = self.tally.pool_bytes > self.tally.pool_limit
-        # Depth first finds a first point soonest, and stops the pool from growing.
-        cdef bint depth_first = incumbent.value == INFINITY or is_full
-        self.stayed += 1
-        if not is_full and (self.stayed > MOST_STAYS if is_lazy else not depth_first):
-            self.pool.spill_stack()
-            self.stayed = 0
-        cdef Node* last = NULL
-        for node in family:
-            if node.bound < self._cutoff() and not _is_stuck(node):
-                last = node
-        for node in family:
-            if node.bound >= self._cutoff():
-                self._discard(node)
-            elif _is_stuck(node):
-                if incumbent.value - node.bound <= LARGEST_SLACK * incumbent.magnitude:
-                    self.slack = max(self.slack, incumbent.value - node.bound)
-                self._discard(node)
-            elif depth_first or (
-                (node == last or is_lazy)
-                and node.bound < least + plunge * (incumbent.value - least)
-            ):
-                self.pool.push_on_stack(node)
-            else:
-                self.pool.push(node)
+            if not is_done:
+                self.tally.begun.fetch_sub(1)
+        node.pending = False
+        self.tally.bounded.fetch_add(1)
+        if had_witness:
+            self._check(relaxation, node, "a node")
         return 0
 
-    cdef void _discard(self, Node* node) noexcept:
+    cdef int _file(self, Relaxation relaxation, Family* family, bint was_cut_short) except -1 nogil:
+        """Put each node of the family into the pool, or discard it."""
+        cdef double value = relaxation.incumbent.value, least, cutoff
+        cdef bint is_full, is_depth_first, may_jump, is_promising
+        cdef Node* node
+        cdef Node* last = NULL
+        cdef int k
+        # The child that should be searched next goes last, and so on top of the stack.
+        if family.size == 2:
+            if relaxation.is_lazy or family.nodes[0].bound < family.nodes[1].bound:
+                family.nodes[0], family.nodes[1] = family.nodes[1], family.nodes[0]
+        with self.lock:
+            self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), family))
+            self.has_begun |= not family.nodes[0].pending
+            self._count_bytes()
+            least, cutoff = self.pool.least_bound(), self._cutoff(relaxation.incumbent)
+            is_full = self.tally.pool_bytes.load() > self.tally.pool_limit
+            # Depth first finds a first point soonest, and stops the pool from growing.
+            is_depth_first = value == INFINITY or is_full
+            self.stayed += 1
+            may_jump = self.stayed > MOST_STAYS if relaxation.is_lazy else not is_depth_first
+            if may_jump and not is_full:
+                self.pool.spill_stack()
+                self.stayed = 0
+            for k in range(family.size):
+                if family.nodes[k].bound < cutoff and not _is_stuck(family.nodes[k]):
+                    last = family.nodes[k]
+            for k in range(family.size):
+                node = family.nodes[k]
+                is_promising = node.bound < least + relaxation.plunge * (value - least)
+                if node.bound >= self._cutoff(relaxation.incumbent):
+                    self._discard(node)
+                elif _is_stuck(node):
+                    if value - node.bound <= LARGEST_SLACK * relaxation.incumbent.magnitude:
+                        self.slack = max(self.slack, value - node.bound)
+                    self._discard(node)
+                elif is_depth_first or (is_promising and (node == last or relaxation.is_lazy)):
+                    self.pool.push_on_stack(node)
+                elif was_cut_short and node.pending:  # the relaxation is still warm for it
+                    self.pool.push_on_stack(node)
+                else:
+                    self.pool.push(node)
+        return 0
+
+    cdef double _cutoff(self, Incumbent incumbent) noexcept nogil:
+        return min(incumbent.cutoff(), incumbent.value - self.slack)
+
+    cdef void _count_bytes(self) noexcept nogil:
+        self.tally.pool_bytes.fetch_add(self.pool.bytes - self.counted_bytes)
+        self.counted_bytes = self.pool.bytes
+
+    cdef void _discard(self, Node* node) noexcept nogil:
         self.floor = min(self.floor, node.bound)
         free_node(node)
 
+    cdef int _check(self, Relaxation relaxation, Node* node, str step) except -1 with gil:
+        """Check that a node which held the witness has lost it to nothing but the cutoff."""
+        cdef double miss = relaxation.miss(node)
+        step = f"{step} of the method {self.name!r}"
+        if relaxation.model.witness.is_below(relaxation.incumbent.cutoff()):
+            relaxation.model.witness.check_miss(miss, step)
+        if miss <= INSIDE:
+            relaxation.model.witness.check_bound(node.bound, step)
+        return 0
+
+    cdef double least_bound(self) noexcept nogil:
+        """A proven lower bound on the optimum. A point that is barely feasible may beat it."""
+        cdef double least
+        cdef Family* family
+        with self.lock:
+            least = min(self.pool.least_bound(), self.lent_bound, self.floor)
+            for family in self.in_hand:
+                if family.thread == PyThread_get_thread_ident():
+                    least = min(least, family.nodes[0].bound, family.nodes[family.size - 1].bound)
+                else:
+                    least = min(least, family.bound)
+        return min(least, self.incumbent.standing().claimed)
+
+    cdef size_t count_open(self) noexcept nogil:
+        with self.lock:
+            return self.pool.size() + self.in_hand.size() + self.lent_nodes
+
+    cdef size_t count_spare(self) noexcept nogil:
+        """The open nodes that no thread or process holds."""
+        with self.lock:
+            return self.pool.size()
+
+    # What a caller needs that has the search to itself, and lends nodes to other processes.
+
     @property
     def bound(self):
-        """A proven lower bound on the optimum. A point that is barely feasible may beat it."""
-        cdef double least = min(self.pool.least_bound(), self.lent_bound, self.floor)
-        cdef Node* node
-        for node in self.in_hand:
-            least = min(least, node.bound)
-        return min(least, self.incumbent.claimed)
+        return self.least_bound()
 
     @property
     def open_nodes(self):
-        return self.pool.size() + self.in_hand.size()
-
-    @property
-    def spare_nodes(self):
-        """How many no thread holds."""
-        return self.pool.size()
+        return self.count_spare()
 
     def take(self, size_t count):
         """Remove up to `count` of the best nodes, as records for `give`."""
@@ -252,29 +290,29 @@ cdef class Search:
     def fan_out(self, Relaxation relaxation, size_t count):
         """Split bounded nodes, without bounding the children, until `count` are open."""
         cdef vector[Node*] nodes
-        cdef Node* node
+        cdef Family family
         cdef size_t k
         if self.pool.size() >= count:
             return
         while self.pool.size():
             nodes.push_back(self.pool.pop())
         for k in range(nodes.size()):
-            if not nodes[k].pending and nodes.size() < count:
-                node = self._split(relaxation, nodes[k])
-                nodes.push_back(node)
-        for node in nodes:
-            self.pool.push(node)
+            family.nodes[0], family.size = nodes[k], 1
+            if not nodes[k].pending and nodes.size() - k + self.pool.size() < count:
+                self._split(relaxation, &family)
+            self.pool.push(family.nodes[0])
+            if family.size == 2:
+                self.pool.push(family.nodes[1])
 
     def give(self, records):
         for record in records:
             self.pool.push(import_node(record))
 
 
-cdef Witness _witness_within(Relaxation relaxation, Node* node):
-    cdef Witness witness = relaxation.model.witness
-    return witness if witness is not None and relaxation.miss(node) <= INSIDE else None
+cdef bint _holds_witness(Relaxation relaxation, Node* node) except -1 nogil:
+    return relaxation.model.witness is not None and relaxation.miss(node) <= INSIDE
 
 
-cdef inline bint _is_stuck(Node* node) noexcept:
+cdef inline bint _is_stuck(Node* node) noexcept nogil:
     """Whether splitting cannot raise its bound, which then limits the bound that is reported."""
-    return not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_STRIKES)
+    return not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_BLIND_SPLITS)

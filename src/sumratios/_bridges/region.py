@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sumratios._analysis.polyhedron import Polyhedron, WarmLP
 from sumratios._bridges.graph import limits_less
 from sumratios._bridges.polynomials import Polynomial
+from sumratios._core.analysis.polyhedron import Polyhedron, WarmLP
 from sumratios._core.region.probe import LPFailure
 from sumratios._explain.budget import Budget
 from sumratios._explain.conflict import has_point

@@ -9,7 +9,7 @@ from sumratios._core.clock import Clock
 from sumratios._options import parse_options
 from sumratios._problem import Problem
 from sumratios._result import Result, Status
-from sumratios._run.solver import SingleRun, solve_or_stop
+from sumratios._run.solver import Solver, solve_or_stop
 
 
 class Budget:
@@ -29,7 +29,7 @@ class Budget:
     def solve(self, problem: Problem, most_nodes: int | None = None, **changes: Any) -> Result:
         nodes = min((n for n in (self._nodes, most_nodes) if n is not None), default=None)
         limits = dict(time_limit=self.seconds, node_limit=nodes)
-        result = SingleRun(problem, **self._given | limits | changes).run()
+        result = Solver(problem, **self._given | limits | changes).run()
         if self._nodes is not None:
             self._nodes -= result.nodes
         self.is_spent |= result.status in (Status.time_limit, Status.interrupted)

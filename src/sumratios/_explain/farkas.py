@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from sumratios._analysis.polyhedron import Polyhedron, WarmLP
+from sumratios._core.analysis.polyhedron import Polyhedron, WarmLP
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.region.probe import LPFailure
 from sumratios._explain.budget import Budget

@@ -8,11 +8,11 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from sumratios._analysis.form import sense_sign
 from sumratios._core.clock import Clock
 from sumratios._core.region.binding import new_highs, run_aside
 from sumratios._explain.matrices import row_sizes, stacked
 from sumratios._problem import Problem
+from sumratios._problem.form import sense_sign
 from sumratios._types import Mask, Sparse, Vector
 
 _NEAR, _FAR = 1e-4, 1.0  # steps, in each variable's own unit

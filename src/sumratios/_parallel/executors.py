@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from sumratios._analysis.verdicts import Decided
-from sumratios._result import Status
+from sumratios._core.search.verdicts import Abandoned
 
+POLL_SECONDS = 0.02  # between looks at the clock, while tasks are out
 _MOST_FAILURES = 3  # in a row, beyond one for each task that was out
 
 
@@ -23,8 +23,7 @@ class Failures:
     def count(self, error: BaseException) -> None:
         self._count += 1
         if self._count > self._allowed:
-            raise Decided(
-                Status.interrupted,
+            raise Abandoned(
                 f"The executor failed {self._count} tasks in a row, the last with "
                 f"{type(error).__name__}: {error}. The point and the bound still hold.",
             )

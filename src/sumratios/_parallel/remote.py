@@ -7,25 +7,23 @@ import os
 import pickle
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 
-from sumratios._analysis.verdicts import Decided
-from sumratios._core.clock import Halt, spend
+from sumratios._core.clock import Halt, spend, spent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
-from sumratios._parallel.executors import Failures, count_workers
+from sumratios._parallel.executors import POLL_SECONDS, Failures, count_workers
 from sumratios._parallel.task import Report, Setup, Task, run_task
 
 _SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
 _HURRIED_TASK = 0.08
 _NODES_PER_TASK = 64
-_POLL_SECONDS = 0.02
 
 
 class Coordinator:
-    def __init__(
-        self, executor: Executor, search: Search, relaxation: Relaxation, setup: Setup
-    ) -> None:
+    """Its tasks go on while other methods take steps, until the run's end recalls them."""
+
+    def __init__(self, executor: Executor, search: Search, setup: Setup) -> None:
         self._executor, self._search, self._clock = executor, search, search.clock
-        self._incumbent, self._relaxation = search.incumbent, relaxation
+        self._incumbent = search.incumbent
         self._setup = pickle.dumps(setup)
         self._id = os.urandom(16)
         self._workers = count_workers(executor)
@@ -33,26 +31,25 @@ class Coordinator:
         self._out: dict[Future[Report | None], Task] = {}
         self._serial, self._failures = 0, Failures(self._workers)
 
-    def run(self) -> None:
+    def run(self, relaxation: Relaxation, until_work: float) -> None:
         try:
-            while self._lend():
-                done = wait(self._out, _POLL_SECONDS, FIRST_COMPLETED).done
+            while self._lend(relaxation) and spent() < until_work:
+                done = wait(self._out, POLL_SECONDS, FIRST_COMPLETED).done
                 # A future that the executor cancelled itself may never count as done.
                 for future in [f for f in self._out if f in done or f.cancelled()]:
                     self._collect(future)
                     self._clock.tick()
                 self._clock.check()
-        except (Halt, KeyboardInterrupt, Decided):
-            self._recall()
+        except (Halt, KeyboardInterrupt):
             raise
         except BaseException:
-            wait(self._recall(), 2 * _LONGEST_TASK)
+            wait(self.recall(), 2 * _LONGEST_TASK)
             raise
 
-    def _lend(self) -> bool:
+    def _lend(self, relaxation: Relaxation) -> bool:
         """Submit tasks while there are nodes and workers for them. False when all is done."""
         search = self._search
-        search.fan_out(self._relaxation, max(0, 2 * self._workers - len(self._out)))
+        search.fan_out(relaxation, max(0, 2 * self._workers - len(self._out)))
         while True:
             allowed = search.tally.node_limit - search.tally.nodes
             allowed -= sum(task.node_limit for task in self._out.values())
@@ -111,9 +108,8 @@ class Coordinator:
             if report.point is not None:
                 self._incumbent.suggest(report.point)
             search.floor = min(search.floor, report.floor)
-            search.tally.nodes = min(search.tally.nodes + report.bounded, search.tally.node_limit)
+            search.tally.add(report.bounded, report.split)
             spend(report.seconds / self._workers)
-            search.tally.iterations += report.split
             self._clock.lp_solves += report.lp_solves
             self._failures.clear()
         search.give(task.nodes if report is None else report.nodes)
@@ -122,7 +118,7 @@ class Coordinator:
         if error:
             self._failures.count(error)
 
-    def _recall(self) -> list[Future[Report | None]]:
+    def recall(self) -> list[Future[Report | None]]:
         """Take back the nodes of all tasks, and return the tasks that are still running."""
         futures = list(self._out)
         for future in futures:

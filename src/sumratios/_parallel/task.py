@@ -16,8 +16,7 @@ from sumratios._core.region.region import Region
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search, Tally
-from sumratios._options import Tolerance
-from sumratios._types import NodeRecord, Vector
+from sumratios._types import NodeRecord, Tolerance, Vector
 
 Factory = Callable[[Model, Incumbent, Clock, Region | None], Relaxation]
 

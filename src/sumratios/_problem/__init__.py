@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from sumratios._core.arrays import first_unfit, inner, quotients
+from sumratios._core.model.evaluation import value_and_ratios
 from sumratios._problem import arrays as validate
 from sumratios._problem.checks import check_arguments, check_changes, is_unused, no_ratios
+from sumratios._problem.form import sense_sign, to_form
 from sumratios._problem.labels import NAMES, in_order
-from sumratios._types import Mask, Matrix, Names, Vector, absolute
+from sumratios._types import Mask, Matrix, Names, Vector
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -107,7 +108,7 @@ class Problem:
 
     def objective(self, x: Any) -> float:
         """The objective at x, feasible or not. It is inf or NaN where a denominator is zero."""
-        return evaluate(self, as_point(self, "x", x))[0]
+        return sense_sign(self) * value_and_ratios(to_form(self), as_point(self, "x", x))[0] + 0.0
 
     def __repr__(self) -> str:
         p, n = self.num.shape
@@ -141,34 +142,3 @@ def as_point(problem: Problem, name: str, x: Any) -> Vector:
     if problem.names is not None:
         x = in_order(name, x, problem.names)
     return validate.as_vector(name, x, len(problem.linear), "variable")
-
-
-def has_ratio_rows(problem: Problem) -> bool:
-    return not (
-        is_unused("ratios_ub", problem.ratios_ub) and is_unused("ratios_eq", problem.ratios_eq)
-    )
-
-
-def evaluate(problem: Problem, x: Vector) -> tuple[float, Vector]:
-    """The objective and the unweighted ratios at x."""
-    num, den, x = problem.num, problem.den, np.ascontiguousarray(x, float)
-    if isinstance(num, np.ndarray) and isinstance(den, np.ndarray):
-        ratios = quotients(num, problem.num_const, den, problem.den_const, x)
-    else:
-        with np.errstate(all="ignore"):
-            ratios = (num @ x + problem.num_const) / (den @ x + problem.den_const)
-    if first_unfit(ratios, True) < 0 and problem.combine == "sum":
-        return inner(problem.weights, ratios) + inner(problem.linear, x), ratios
-    with np.errstate(all="ignore"):
-        if not np.isfinite(ratios).all():
-            # A numerator that is identically zero gives zero, whatever its denominator does.
-            sizes = absolute(problem.num) @ np.ones(len(x)) + abs(problem.num_const)
-            ratios[sizes == 0] = 0
-        used = problem.weights != 0
-        terms = problem.weights[used] * ratios[used]
-        if problem.combine == "worst" and len(terms):
-            total = terms.max() if problem.sense == "min" else terms.min()
-            total = total if np.isfinite(terms).all() else np.nan
-        else:
-            total = problem.weights[used] @ ratios[used] ** (1 + (problem.combine == "squares"))
-        return float(total + problem.linear @ x), ratios

@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-import math
+import sys
 import threading
-import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sumratios._analysis.entry import explain_emptiness, form_of
-from sumratios._analysis.form import Known, knowing, sense_sign
-from sumratios._analysis.paper import check_problem
-from sumratios._analysis.verdicts import Decided, infeasible
-from sumratios._core.clock import Clock, Halt
-from sumratios._core.region.binding import BorrowedScheduler
-from sumratios._core.region.probe import LPFailure
+from sumratios._core.analysis.paper import check_form
+from sumratios._core.engine.methods import METHODS
+from sumratios._core.engine.workspace import Workspace
 from sumratios._errors import DenominatorError, with_names
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._problem import Problem
 from sumratios._problem.feasibility import check_start
+from sumratios._problem.form import sense_sign, to_form
 from sumratios._report.display import Display
 from sumratios._report.log import SolverLog
-from sumratios._result import Progress, Result, Status
-from sumratios._run.conclusion import KEYBOARD, MESSAGES, conclude
-from sumratios._run.handover import Handover
+from sumratios._result import Progress, Result
+from sumratios._run.conclusion import to_result
 from sumratios._run.monitor import Monitor
-from sumratios._schedule.engine import Engine
 from sumratios._types import Vector
 
 if TYPE_CHECKING:
@@ -73,7 +67,7 @@ def solve(
         DenominatorError: If a denominator changes sign over the region.
         ValueError, TypeError: For a bad option. The message names it.
     """
-    return SingleRun(
+    return Solver(
         problem,
         method=method,
         atol=atol,
@@ -89,34 +83,28 @@ def solve(
     ).run()
 
 
-class _OneAtATime:
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-
-    def __enter__(self) -> None:
-        if not self._lock.acquire(False):
-            raise RuntimeError("this Solver is already running")
-
-    def __exit__(self, *exception: object) -> None:
-        self._lock.release()
-
-
 class Solver:
     """The search of `solve`, with the same options, as an object that can stop and go on."""
-
-    _may_resume = True
-    _known: Known | None = None  # tests set it
 
     def __init__(self, problem: Problem, **options: Any) -> None:
         if not isinstance(problem, Problem):
             raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
-        self._options = parse_options(options)
-        self._check(problem)
-        x0 = self._options.x0
-        self._begin(problem, None if x0 is None else check_start(problem, x0))
-        self._handover: Handover | None = None
-        self._running = _OneAtATime()
-        self._got_ctrl_c = False
+        self._options = asked = parse_options(options)
+        threads, workers = asked.threads, None
+        if asked.executor is not None:
+            from sumratios._parallel.workers import Workers
+
+            threads, workers = 1, Workers(asked.executor, asked.pool_limit)
+        self._workspace = Workspace(
+            METHODS[asked.method],
+            asked.tolerance,
+            min(asked.pool_limit, sys.maxsize),
+            threads,
+            workers,
+            asked.method != "gao-jin",
+        )
+        self._running = threading.Lock()
+        self._begin(problem, None if asked.x0 is None else check_start(problem, asked.x0))
 
     @property
     def problem(self) -> Problem:
@@ -128,25 +116,15 @@ class Solver:
 
         Its counts, time and history start afresh. A refused change leaves the solver as it was.
         """
-        with self._running:
+        self._claim()
+        try:
             problem, x0 = self._problem.replace(**changes), None
-            self._check(problem)
             if self._x0 is not None:
                 with suppress(ValueError):
                     x0 = check_start(problem, self._x0)
-            engine = self._monitor.engine
-            if engine is not None:
-                engine.close()
-                self._handover = Handover.of(engine.prepared)
             self._begin(problem, x0)
-
-    def _check(self, problem: Problem) -> None:
-        if self._options.method == "gao-jin":
-            check_problem(problem)
-
-    def _begin(self, problem: Problem, x0: Vector | None) -> None:
-        self._problem, self._x0, self._clock = problem, x0, Clock()
-        self._monitor = Monitor(sense_sign(problem), self._clock, self._options.callback)
+        finally:
+            self._running.release()
 
     def run(self, *, time_limit: float | None = None, node_limit: int | None = None) -> Result:
         """Search, from where the last call stopped.
@@ -155,92 +133,52 @@ class Solver:
         time and history cover all calls.
         """
         check_limits(time_limit, node_limit)
-        options = self._options
+        options, problem = self._options, self._problem
         time_limit = options.time_limit if time_limit is None else time_limit
         node_limit = options.node_limit if node_limit is None else node_limit
-        with self._running, BorrowedScheduler():
-            self._clock.start(math.inf if time_limit is None else time_limit)
-            try:
-                return self._run_with_log(node_limit) if options.verbose else self._run(node_limit)
-            finally:
-                self._clock.pause()
-
-    def _run(self, node_limit: int | None) -> Result:
-        problem = self._problem
+        self._claim()
         try:
-            status, message = self._search(node_limit)
-            return conclude(problem, self._options, self._x0, self._monitor, status, message)
+            if options.verbose:
+                return self._run_with_log(time_limit, node_limit)
+            monitor = None
+            if options.callback is not None:
+                monitor = Monitor(self._workspace, sense_sign(problem), options.callback)
+            ending = self._workspace.run(time_limit, node_limit, monitor)
+            return to_result(problem, self._workspace, ending)
         except ValueError as error:
             if type(error) in (ValueError, DenominatorError) and len(error.args) == 1:
                 error.args = (with_names(str(error), problem.names, problem.names_ratios),)
             raise
+        finally:
+            self._running.release()
 
-    def _run_with_log(self, node_limit: int | None) -> Result:
+    def _claim(self) -> None:
+        if not self._running.acquire(False):
+            raise RuntimeError("this Solver is already running")
+
+    def _begin(self, problem: Problem, x0: Vector | None) -> None:
+        form = to_form(problem)
+        if self._options.method == "gao-jin":
+            check_form(form)
+        self._workspace.begin(form, x0)
+        self._problem, self._x0 = problem, x0
+
+    def _run_with_log(self, time_limit: float | None, node_limit: int | None) -> Result:
+        problem, workspace = self._problem, self._workspace
         with Display() as display:
-            log = self._monitor.log = SolverLog(display, self._problem)
-            result, last = self._run(node_limit), self._monitor.progress()
+            log = SolverLog(display, problem)
+            monitor = Monitor(workspace, sense_sign(problem), self._options.callback, log)
+            ending = workspace.run(time_limit, node_limit, monitor, log.announce)
+            result, (last, credits) = to_result(problem, workspace, ending), monitor.look()
             last = replace(last, fun=result.fun, bound=result.bound, gap=result.gap)
-            log.finish(last, self._monitor.credits(), result)
+            log.finish(last, credits, result)
             return result
-
-    def _search(self, node_limit: int | None) -> tuple[Status, str]:
-        """Search, and return why it ended, if the gap turns out to be open."""
-        monitor = self._monitor
-        monitor.stop_requested = self._got_ctrl_c = False
-        self._clock.on_tick, self._clock.spacing = monitor.tick, monitor.least_spacing
-        try:
-            status = self._advance(node_limit)
-        except Halt:
-            status = Status.interrupted if monitor.stop_requested else Status.time_limit
-        except KeyboardInterrupt:
-            self._got_ctrl_c = True
-            return Status.interrupted, KEYBOARD
-        except Decided as decided:
-            return decided.status, decided.message
-        except LPFailure:
-            return Status.numerical, "An LP that the search needs to start has failed."
-        finally:
-            self._clock.on_tick = None
-        return status, MESSAGES[status]
-
-    def _advance(self, node_limit: int | None) -> Status:
-        engine = self._monitor.engine or self._start_engine()
-        engine.announce, had_turns = self._monitor.announce, engine.turns is not None
-        try:
-            engine.advance(node_limit)
-            if engine.bound == math.inf:
-                raise infeasible()
-        except Decided as decided:
-            if decided.status is Status.infeasible:
-                explain_emptiness(self._problem, self._clock, self._options.tolerance)
-            raise
-        finally:
-            engine.announce = None
-            if engine.turns is not None and self._may_resume and not had_turns:
-                weakref.finalize(self, engine.turns.close)  # a MIP may be waiting for another run
-        return Status.numerical if engine.is_done else Status.node_limit
-
-    def _start_engine(self) -> Engine:
-        form = form_of(self._problem, self._clock, self._options.tolerance)
-        if self._known is not None:
-            form = knowing(form, self._known)
-        engine = Engine(form, self._options, self._clock, self._x0, self._may_resume)
-        if self._handover is not None:
-            self._handover.give(engine.prepared.analysis)
-        self._monitor.engine, self._handover = engine, None
-        return engine
-
-
-class SingleRun(Solver):
-    """For a caller that runs it once, so that nothing need wait for another run."""
-
-    _may_resume = False
 
 
 def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
     """As `solve`, but Ctrl-C propagates: the caller has more to stop than one search."""
-    solver = SingleRun(problem, **options)
+    solver = Solver(problem, **options)
     result = solver.run()
-    if solver._got_ctrl_c:
+    if solver._workspace.got_ctrl_c:
         raise KeyboardInterrupt
     return result

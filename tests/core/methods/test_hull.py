@@ -61,7 +61,7 @@ def test_the_search_finds_the_optimum_without_help_from_descent(seed):
     optimum = sumratios.solve(problem, atol=1e-9, rtol=0).fun
     solver = sumratios.Solver(problem, atol=1e-8, rtol=0)
     solver.run(node_limit=0)
-    solver._monitor.engine.incumbent.assume(optimum + 1e-6, optimum)
+    solver._workspace.schedule.prepared.analysis.incumbent.assume(optimum + 1e-6, optimum)
     assert solver.run().fun == pytest.approx(optimum, abs=2e-8)
 
 

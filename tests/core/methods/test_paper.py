@@ -22,7 +22,7 @@ def test_examples(number, method):
 def test_first_box(example):
     solver = sumratios.Solver(example, method="gao-jin")
     solver.run(node_limit=0)
-    model = solver._monitor.engine.model
+    model = solver._workspace.schedule.prepared.analysis.model
     box = []
     for term, at_first_point in enumerate(example.den @ POINTS[1] + example.den_const):
         low, high, _, _ = model.get_ranges(term)
@@ -37,7 +37,7 @@ def test_root_and_child_bounds(example):
     root = solver.run(node_limit=1)
     assert (root.bound, root.fun) == pytest.approx((3.97569, 4.91259), abs=1e-5)
     solver.run(node_limit=2)
-    children = [node[0] for node in solver._monitor.engine._searched[0].search.take(2)]
+    children = [node[0] for node in solver._workspace.schedule.started[0].take(2)]
     assert children == pytest.approx([4.23177, 4.55772], abs=1e-5)
 
 

@@ -7,11 +7,8 @@ import sumratios
 from benchmarks import enumeration, everyday, modes
 from benchmarks.families import paper_example
 from benchmarks.forcing import only
-from sumratios._analysis import lifting
-from sumratios._analysis.analysis import Analysis
-from sumratios._analysis.form import Known
-from sumratios._core.model.witness import LostOptimum
-from sumratios._core.region.probe import Extreme
+from sumratios._core.analysis import lifting, near_zero
+from sumratios._core.model.witness import Known, LostOptimum
 
 
 def test_it_catches_a_rounding_residue(monkeypatch):
@@ -23,12 +20,13 @@ def test_it_catches_a_rounding_residue(monkeypatch):
 
 
 def test_it_catches_a_false_range(monkeypatch):
-    """The denominator is least at the optimum, where it is 1."""
+    """The denominator reaches zero, but it is 1 at the optimum."""
     problem = sumratios.Problem(
-        [0, 0, 0], -1, [1, -1, 0], 0, linear=[0.1, 0, 0], A_ub=[[-1, 0, 1], [0, 1, -1]],
-        b_ub=[-1, 0], bounds=(0, 5),
+        [0, 0, 0], 1, [1, -1, 0], 0, linear=[1, 0, 0], A_ub=[[-1, 0, 1], [0, 1, -1]],
+        b_ub=[0, 0], bounds=(0, 5),
     )  # fmt: skip
-    monkeypatch.setattr(Analysis, "minimise", lambda *_: Extreme(0.5, None))
+    assert modes.plain(problem, Known(np.array([1.0, 0, 0])))[0].success
+    monkeypatch.setattr(near_zero, "orient", lambda *_: 0.5)
     with pytest.raises(LostOptimum, match="denominator"):
         modes.plain(problem, Known(np.array([1.0, 0, 0])))
 
@@ -47,6 +45,6 @@ def test_a_bound_is_checked_before_it_is_clamped():
     problem = sumratios.Problem(**paper_example(1))
     best = sumratios.solve(problem).x
     _, solver = modes.plain(problem, Known(best, 1e-5), x0=best, node_limit=0)
-    solver._monitor.engine.incumbent.floor = 100
+    solver._workspace.schedule.prepared.analysis.incumbent.floor = 100
     with pytest.raises(LostOptimum, match="has the bound 100"):
         solver.run()

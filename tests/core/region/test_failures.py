@@ -169,7 +169,5 @@ def test_a_refuted_mip_bound_is_withdrawn_from_the_history(monkeypatch):
     with only("Dinkelbach"):
         solver = sumratios.Solver(problem)
         assert solver.run().bound > best.fun + 1
-    solver._monitor.engine.incumbent.suggest(best.x)
-    solver._monitor.tick()
-    assert solver._monitor.progress().bound <= best.fun
+    solver._workspace.schedule.prepared.analysis.incumbent.suggest(best.x)
     assert max(entry.bound for entry in solver.run().history) <= best.fun

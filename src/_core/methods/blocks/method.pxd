@@ -6,9 +6,9 @@ from sumratios._core.search.relaxation cimport Relaxation
 
 
 # Parts need no analysis of the model. The other two need its signs and ranges.
-cpdef bint has_parts(Model model) except -1 nogil
-cpdef bint has_linked_blocks(Model model) except -1 nogil
-cpdef bint has_groups(Model model) except -1 nogil
+cdef bint has_parts(Model model) except -1 nogil
+cdef bint has_linked_blocks(Model model) except -1 nogil
+cdef bint has_groups(Model model) except -1 nogil
 
 # The method for each. Its nodes mean nothing to any other instance, so a search keeps to one.
 cpdef Relaxation by_parts(Model model, Incumbent incumbent, Clock clock, PieceSolver solver)

@@ -8,6 +8,7 @@ All progress is kept in fields, so `bound` goes on where a `Halt` stopped it.
 """
 
 from sumratios._core.clock import GiveWay
+from sumratios._core.search.verdicts import Infeasible, Unbounded
 
 from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, NAN, fabs
@@ -40,26 +41,15 @@ cdef size_t MOST_POINTS = 50000  # of one kind, before they are forgotten
 cdef size_t FEWEST_ASKED = 40  # linked blocks in one round, if that many need it
 
 
-class PartDecides(Exception):
-    """An independent part is "infeasible" or "unbounded", and so is the whole."""
-
-    def __init__(self, status, variables):
-        listed = ", ".join(map(str, variables[:8])) + (", ..." if len(variables) > 8 else "")
-        part = f"the constraints on the variables {listed}, which form a block of their own"
-        self.status, self.message = status, f"No point satisfies {part}."
-        if status == "unbounded":
-            self.message = f"The objective improves without limit within {part}."
-
-
-cpdef bint has_parts(Model model) except -1 nogil:
+cdef bint has_parts(Model model) except -1 nogil:
     return find_parts(model, NULL)
 
 
-cpdef bint has_linked_blocks(Model model) except -1 nogil:
+cdef bint has_linked_blocks(Model model) except -1 nogil:
     return find_linked_blocks(model, NULL)
 
 
-cpdef bint has_groups(Model model) except -1 nogil:
+cdef bint has_groups(Model model) except -1 nogil:
     """Without integers, groups can do no more than linked blocks."""
     return find_groups(model, NULL) and not (model.integers.empty() and has_linked_blocks(model))
 
@@ -181,7 +171,7 @@ cdef class BranchAndPrice(Relaxation):
         if outcome == INFEASIBLE:
             root.bound = INFINITY
         if outcome == OPTIMAL and not self.incumbent.offer(self.region.x.data()):
-            if self.model.has_caps:
+            if not self.model.caps.empty():
                 Newton(self.model, self.incumbent, self.clock).start_from(self.region.x)
         self.region = None
         return not self.incumbent.x.empty()
@@ -292,7 +282,7 @@ cdef class BranchAndPrice(Relaxation):
         if self.is_linked and not self.blocks.are_groups:
             most = max(FEWEST_ASKED, most // 4)
         if not self.is_linked and self.incumbent.value == INFINITY:
-            rtol = self.incumbent.rtol / 2
+            rtol = self.incumbent.asked.rtol / 2
         for team in self.blocks.teams:
             gap = (<Pricer>team).gap(self.priced.data())
             if gap > 0:
@@ -345,8 +335,15 @@ cdef class BranchAndPrice(Relaxation):
         return 0
 
     cdef int _decide(self, int part, bint is_unbounded) except -1 with gil:
-        status = "unbounded" if is_unbounded else "infeasible"
-        raise PartDecides(status, self.blocks.twins[part][0].variables)
+        variables = list(self.blocks.twins[part][0].variables)
+        listed = ", ".join(map(str, variables[:8])) + (", ..." if len(variables) > 8 else "")
+        name = f"the constraints on the variables {listed}, which form a block of their own"
+        if is_unbounded:
+            raise Unbounded(f"The objective improves without limit within {name}.")
+        raise Infeasible(f"No point satisfies {name}.")
+
+    cdef bint resumes(self) noexcept nogil:
+        return True
 
     cdef int _end_pricing(self, Node* node) except -1 nogil:
         """Keep the multipliers for the node's children, and list the ways to make those."""

@@ -9,8 +9,9 @@ from libc.math cimport INFINITY, copysign
 from libcpp.algorithm cimport lower_bound
 
 from sumratios._core.integers.program cimport Entry
+from sumratios._core.model.form cimport to_array
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, numerator_row, to_array
+from sumratios._core.model.model cimport Cap, numerator_row
 
 cdef double DENSE_CELLS = 1e4
 

@@ -11,7 +11,8 @@ from libc.math cimport INFINITY, fabs, floor, sqrt
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.model.model cimport Model, denominator_row, numerator_row, to_array
+from sumratios._core.model.form cimport to_array
+from sumratios._core.model.model cimport Model, denominator_row, numerator_row
 from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
@@ -24,11 +25,11 @@ cdef int MOST_STEPS = 200
 cdef int PATIENCE = 15  # steps in which neither the gap nor a residual has halved
 
 
-cpdef bint is_convex_program(Model model) except -1 nogil:
+cdef bint is_convex_program(Model model) except -1 nogil:
     return model.integers.empty() and _has_many_convex_terms(model)
 
 
-cpdef bint has_few_integers(Model model) except -1 nogil:
+cdef bint has_few_integers(Model model) except -1 nogil:
     """With more, warm LPs and their cuts are worth more than the steps' accuracy."""
     return 0 < FEW_INTEGERS * model.integers.size() <= <size_t>min(model.p, model.n) and (
         _has_many_convex_terms(model)
@@ -50,14 +51,6 @@ cdef class Prover(WorkingSet):
 
     cdef int _start(self) except -1:
         return 0
-
-
-cdef Relaxation new_interior_point(Model model, Incumbent incumbent, Clock clock, Region region):
-    return InteriorPoint(model, incumbent, clock, region)
-
-
-cdef Relaxation new_interior_tree(Model model, Incumbent incumbent, Clock clock, Region region):
-    return InteriorTree(model, incumbent, clock, region)
 
 
 cdef class InteriorPoint(Relaxation):
@@ -82,6 +75,9 @@ cdef class InteriorPoint(Relaxation):
         while node.bound < self.incumbent.cutoff() and self._step():
             self._raise_bound(node)
         return 0
+
+    cdef bint resumes(self) noexcept nogil:
+        return True
 
     cdef int _start(self, bounds) except -1:
         from sumratios._core.methods.convex.barrier import Barrier  # which imports SciPy
@@ -194,6 +190,9 @@ cdef class InteriorTree(InteriorPoint):
             while not self._has_converged() and self._step():
                 pass
         return 0
+
+    cdef bint resumes(self) noexcept nogil:
+        return False
 
     cdef int narrow(self, Node* child, bint upper) except -1 with gil:
         child.data.push_back(child.branch.index)

@@ -158,7 +158,7 @@ cdef class Hull(Relaxation):
         self.tightener.targets.clear()
         earned &= not self.retracer.has_caught_up()
         # A split puts an idle thread to work, and helps each child as a round would.
-        if earned and not (self.brancher.prefers_integer() or self.clock.idle_threads):
+        if earned and not (self.brancher.prefers_integer() or self.clock.idle_threads.load()):
             self.tightener.aim()
         return 0
 

@@ -22,6 +22,7 @@ cdef class Cell(Listener):
     cdef OuterModel outer
     cdef PolygonColumns columns
     cdef IntegerRegion mip
+    cdef int rounds  # of MIPs that have ended
     cdef vector[Plane] planes
     cdef Node* node
     cdef double constant, unit  # the relaxed objective is constant + unit * the MIP's

@@ -25,22 +25,28 @@ cdef class Cell:
         self.oracle, self.outer, self.columns = oracle, oracle.image.outer, columns
         self.mip = IntegerRegion(oracle.model, oracle.region.clock)
         self.unit = self.outer.unit.back() / ZOOM
-
-    cdef int settle(self, Node* node) except -1:
-        """Raise the node's bound; and if it stays below the cutoff, choose its branch."""
-        cdef IntegerRegion mip = self.mip
-        cdef Outcome outcome
-        cdef int i, _
-        self.node = node
+        cdef int i
         for i in range(self.outer.p):
             self._add_plane(i)
         if not self.oracle.incumbent.x.empty():
             self._refine(self.oracle.incumbent.rows.data())
-        mip.add_objective(mip.model.linear_row, 1 / self.unit)
-        for _ in range(MOST_ROUNDS):
-            mip.accuracy = max(self.oracle.incumbent.tolerance() / 4, 1e-12) / self.unit
-            mip.cutoff = (self.oracle.incumbent.value - self.constant) / self.unit - mip.accuracy
+        self.mip.add_objective(self.mip.model.linear_row, 1 / self.unit)
+
+    cdef int settle(self, Node* node) except -1:
+        """Raise the node's bound; and if it stays below the cutoff, choose its branch.
+
+        While its MIP is waiting, another call goes on with that.
+        """
+        cdef IntegerRegion mip = self.mip
+        cdef Outcome outcome
+        self.node = node
+        while self.rounds < MOST_ROUNDS:
+            if not mip.is_waiting:
+                mip.accuracy = max(self.oracle.incumbent.tolerance() / 4, 1e-12) / self.unit
+                mip.cutoff = (self.oracle.incumbent.value - self.constant) / self.unit
+                mip.cutoff -= mip.accuracy
             outcome = mip.minimise_for(self)
+            self.rounds += 1
             if outcome != OPTIMAL and outcome != INFEASIBLE:
                 return 0
             self.on_bound()

@@ -2,21 +2,22 @@
 
 from contextlib import suppress
 
-from sumratios._core.clock import Halt
-from sumratios._core.model.intervals import bound_by_intervals, is_closed
+from sumratios._core.clock import Pause
 from sumratios._core.search.search import Search, Tally
 
 from libc.math cimport INFINITY
 
+from sumratios._core.clock cimport limit_work, spent
 from sumratios._core.methods.hull.hull cimport Hull
 from sumratios._core.methods.image.oracle cimport Oracle
 from sumratios._core.methods.image.outer_hull cimport OuterHull
+from sumratios._core.model.intervals cimport is_closed
 from sumratios._core.points.mixture cimport Landscape
 from sumratios._core.search.incumbent cimport Incumbent
 
 cdef double ROUGH = 5e-3  # of the objective
 cdef int MOST_NODES = 200
-cdef double GRACE_SECONDS = 0.04  # beyond a limit
+cdef double GRACE = 0.02  # seconds of work, which may be beyond a limit
 
 
 cdef double bound_relaxation(Image image, Region region) except? -1:
@@ -48,16 +49,18 @@ cdef double bound_by_cuts(Image image) except? -1:
     copy.cuts, copy.linear_low = image.cuts, image.linear_low
     copy.frame_at(image.relaxed.rows)
     cdef Incumbent outer = Incumbent(copy.outer, 1e-4, 1e-4, True)
-    clock.start(GRACE_SECONDS)
     search = _search(outer, clock)
-    with suppress(Halt):
-        search.work(Hull(copy.outer, outer, clock))
+    cdef double limit = limit_work(spent() + GRACE)
+    try:
+        with suppress(Pause):
+            search.work(Hull(copy.outer, outer, clock))
+    finally:
+        limit_work(limit)
     return search.bound
 
 
 cdef bint _can_frame(Image image) except -1:
     """If so, the image's mixture rests on its best point."""
-    bound_by_intervals(image.model)
     if not (is_closed(image.model) and image.linear_low > -INFINITY):
         return False
     return image.relaxed.rest_on_best(Landscape(image.model))

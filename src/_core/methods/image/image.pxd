@@ -1,6 +1,7 @@
 from libcpp.mutex cimport mutex
 from libcpp.vector cimport vector
 
+from sumratios._core.model.matrix cimport SparseRow
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.mixture cimport Mixture
 
@@ -30,6 +31,7 @@ cdef class Image:
     cdef size_t common_cuts  # how many cuts and points a view had after it last synchronised
     cdef int common_relaxed, common_integral
 
+    cdef int note(self, SparseRow& weights, double least) except -1 nogil
     cdef Image view(self)
     cdef int synchronise(self) except -1 nogil
     cdef int _exchange(self) except -1 nogil

@@ -39,11 +39,14 @@ cdef class Image:
             if new.holds(x.data(), rows.data()):
                 self.relaxed.add(x.data(), rows.data())
 
-    def note(self, dict form, double least):
-        """Keep a bound that was proven on a form, {row of the objective: weight}."""
-        rows = range(self.model.m, self.model.matrix.rows)
-        cdef vector[double] slope = [form.get(row, 0) for row in rows]
-        self.add_cut(slope.data(), least)
+    cdef int note(self, SparseRow& weights, double least) except -1 nogil:
+        """Keep a bound that was proven on a weighted sum of the objective's rows."""
+        cdef vector[double] slope
+        cdef size_t k
+        slope.resize(self.relaxed.width)
+        for k in range(weights.index.size()):
+            slope[weights.index[k] - self.model.m] = weights.value[k]
+        return self.add_cut(slope.data(), least)
 
     cdef Image view(self):
         """An image for one thread, which is empty until it synchronises."""

@@ -5,11 +5,9 @@ from libc.math cimport INFINITY
 
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.region.mip cimport IntegerRegion
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, RAISED, Outcome
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, Outcome
 from sumratios._core.region.whole cimport linear_region
 from sumratios._core.search.incumbent cimport Incumbent
-
-from sumratios._core.clock import Halt
 
 cdef int MOST_STEPS = 10, DESCENT_NODES = 300
 
@@ -22,19 +20,23 @@ cdef class IntegerOracle(Oracle):
         if self.model.integers.size() < <size_t>self.model.n:
             self.polish = Descent(linear_region(self.model, clock), incumbent)
 
-    cdef Outcome ask(self) except RAISED with gil:
-        self.learn_incumbent()
-        if self.known.size:
-            self.known.write_point(self.known.lowest(self.slope.data()), self.region.start)
+    cdef Outcome ask(self) except RAISED nogil:
+        """If a MIP is waiting, go on with that one."""
+        if not self.region.is_waiting:
+            self.learn_incumbent()
+            if self.known.size:
+                self.known.write_point(self.known.lowest(self.slope.data()), self.region.start)
         self.region.listener = <void*>self
         try:
             return Oracle.ask(self)
-        except (Halt, KeyboardInterrupt):  # a MIP that stops early still proves something
-            if self.region.proof > -INFINITY:
-                self.image.add_cut(&self.slope[self.model.m], self.size * self.region.proof)
-            raise
         finally:
             self.region.listener = NULL
+
+    cdef int cut_by_unfinished(self) except -1 nogil:
+        """A MIP that has not ended still proves something."""
+        if self.region.is_waiting and self.region.proof > -INFINITY:
+            self.image.add_cut(&self.slope[self.model.m], self.size * self.region.proof)
+        return 0
 
     cdef int on_point(self) except -1 nogil:
         return Oracle.use_answer(self)
@@ -58,20 +60,23 @@ cdef class IntegerOracle(Oracle):
             (<IntegerRegion>self.region).node_limit = INT_MAX
 
     cdef Outcome _follow_gradient(self) except RAISED nogil:
-        """From point to point, after the gradient at the relaxation's optimum."""
-        cdef Outcome outcome = FAILED
-        cdef double before = INFINITY
-        cdef int _
-        if self.image.relaxed.rest_on_best(self.objective):
-            self.image.relaxed.descend(self.objective, 0, 100)
-            self.slope = self.image.relaxed.slope
-            outcome = self.ask()
-        if outcome != INFEASIBLE and self.incumbent.x.empty():
-            outcome = self._find_start()
-        for _ in range(MOST_STEPS):
-            if self.incumbent.x.empty() or not self.incumbent.value < before:
+        """From point to point, after the gradient at the relaxation's optimum.
+
+        Each step is counted before its MIP, so that a call after a pause takes the next one.
+        """
+        if self.steps == 0:
+            self.steps, self.last_cutoff = 1, INFINITY
+            if self.image.relaxed.rest_on_best(self.objective):
+                self.image.relaxed.descend(self.objective, 0, 100)
+                self.slope = self.image.relaxed.slope
+                if self.ask() == INFEASIBLE:
+                    return INFEASIBLE
+        if self.incumbent.x.empty() and self._find_start() == INFEASIBLE:
+            return INFEASIBLE
+        while self.steps <= MOST_STEPS and self.incumbent.value < self.last_cutoff:
+            self.steps, self.last_cutoff = self.steps + 1, self.incumbent.cutoff()
+            if self.incumbent.x.empty():
                 break
-            before = self.incumbent.cutoff()
             self.model.gradient(self.incumbent.rows.data(), self.slope.data())
             self.ask()
-        return outcome
+        return FAILED if self.incumbent.x.empty() else OPTIMAL

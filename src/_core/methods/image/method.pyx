@@ -3,12 +3,10 @@
 The region is only ever asked for a direction. The tree runs in the 2p + 1 dimensions of the image.
 """
 
-import sys
-
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock
+from sumratios._core.clock cimport Clock, spent, work_left
 from sumratios._core.methods.image.early cimport bound_by_cuts, bound_relaxation
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
@@ -21,29 +19,18 @@ from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
-from sumratios._core.clock import GiveWay, Halt, seat
+from sumratios._core.clock import GiveWay
 
 cdef int MOST_DIMENSIONS = 25  # the cuts grow sixfold with each ratio
 cdef double FAR = 1e7  # of a scaled denominator
+cdef double EARLY_WORK = 0.2  # before which a paused MIP is not worth a bound
 
 
-cpdef bint has_an_image(Model model) except -1 nogil:
+cdef bint has_an_image(Model model) except -1 nogil:
     """Whether the image has fewer dimensions than a region that is costly to optimise over."""
     if not (0 < 2 * model.p < min(model.n, MOST_DIMENSIONS) and model.caps.empty()):
         return False
     return not model.integers.empty() or is_large(model)
-
-
-cdef Relaxation new_survey(
-    Model model, Incumbent incumbent, Clock clock, Region region, Image image
-):
-    return Survey(model, incumbent, clock, region, image=image)
-
-
-cdef Relaxation new_image_search(
-    Model model, Incumbent incumbent, Clock clock, Region region, Image image
-):
-    return ImageSearch(model, incumbent, clock, region, image=image)
 
 
 cdef class Survey(Relaxation):
@@ -52,6 +39,7 @@ cdef class Survey(Relaxation):
     cdef Image image
     cdef Oracle relaxed
     cdef IntegerOracle integral  # None without integers
+    cdef double work, work_to_bound  # in all, and up to its last early bound
 
     def __init__(
         self, Model model, Incumbent incumbent, Clock clock, Region region=None, *, Image image
@@ -70,18 +58,34 @@ cdef class Survey(Relaxation):
 
     cdef int bound(self, Node* node) except -1 nogil:
         cdef bint is_done = False
+        cdef double began = spent()
         self.image.synchronise()
         try:
-            self._advance(node)
+            if not self._finish_mip(node):
+                self._advance(node)
             is_done = True
-        finally:  # an `except` clause would need the GIL at every node
-            self.image.synchronise()
+        finally:
+            self.work += spent() - began
             if not is_done and self.integral is not None:
-                self._bound_if_halted(node)
+                self._bound_early(node)
+            self.image.synchronise()
         return 0
 
-    cdef int _bound_if_halted(self, Node* node) except -1 with gil:
-        if isinstance(sys.exc_info()[1], (Halt, KeyboardInterrupt)):
+    cdef bint resumes(self) noexcept nogil:
+        return self.integral is not None and self.integral.region.is_waiting
+
+    cdef bint _finish_mip(self, Node* node) except -1 nogil:
+        """Go on with a MIP that was paused, for its cut. Return whether that settles the node."""
+        if Survey.resumes(self) and self.integral.ask() == INFEASIBLE and self.image.outer is None:
+            node.bound = INFINITY
+        return node.bound == INFINITY
+
+    cdef int _bound_early(self, Node* node) except -1 with gil:
+        """Use the cuts as they stand: at the end of a run, and whenever the work has doubled."""
+        cdef bint is_pause = work_left() < 0
+        if not is_pause or self.work > max(2 * self.work_to_bound, EARLY_WORK):
+            self.work_to_bound = self.work
+            self.integral.cut_by_unfinished()
             node.bound = max(node.bound, bound_by_cuts(self.image))
         return 0
 
@@ -101,12 +105,9 @@ cdef class Survey(Relaxation):
         return 0
 
 
-class Overtaken(Exception):
-    pass
-
-
 cdef class ImageSearch(Survey):
     cdef OuterHull hull
+    cdef bint is_descending
     cdef double start_cutoff  # when its descent began
 
     cdef int _advance(self, Node* node) except -1 nogil:
@@ -124,31 +125,30 @@ cdef class ImageSearch(Survey):
     cdef double miss(self, Node* node) except? -1 nogil:
         return Survey.miss(self, node) if self.hull is None else self.hull.miss(node)
 
-    cdef Outcome _descend(self) except RAISED with gil:
-        """From a poor point, a wide LP brings in columns that the optimum never needs. So it
-        starts afresh whenever another method has found a better one.
-        """
-        while True:
-            self.start_cutoff = self.incumbent.cutoff()
-            self.relaxed.region.listener = <void*>self
-            try:
-                return self.relaxed.descend()
-            except Overtaken:
-                region = linear_region(self.model, self.clock)
-                self.relaxed = Oracle(self.image, region, self.incumbent)
-            finally:
-                self.relaxed.region.listener = NULL
+    cdef bint resumes(self) noexcept nogil:
+        return Survey.resumes(self) or (self.hull is not None and self.hull.resumes())
 
-    cdef int on_growth(self) except -1 nogil:
-        if self.incumbent.value < self.start_cutoff:
-            with gil:
-                if self.incumbent.finder != seat.method:
-                    raise Overtaken
-        return 0
+    cdef Outcome _descend(self) except RAISED nogil:
+        """Descend over the LP, unless another method has.
+
+        From a poor point, a wide LP brings in columns that the optimum never needs. So it starts
+        afresh if another method has found a better point during a pause.
+        """
+        if self.image.relaxed.size and not self.is_descending:
+            return OPTIMAL
+        if self.is_descending and self.incumbent.value < self.start_cutoff:
+            if self.incumbent.finder != self.incumbent.searcher:
+                with gil:
+                    region = linear_region(self.model, self.clock)
+                    self.relaxed = Oracle(self.image, region, self.incumbent)
+        self.is_descending, self.start_cutoff = True, self.incumbent.cutoff()
+        cdef Outcome outcome = self.relaxed.descend()
+        self.is_descending = False
+        return outcome
 
     cdef bint _frame(self, Node* root) except -1 nogil:
         """Centre the outer model at the relaxation's optimum. False if there is none."""
-        cdef Outcome outcome = self._descend() if self.image.relaxed.size == 0 else OPTIMAL
+        cdef Outcome outcome = self._descend()
         cdef vector[double] centre
         self.relaxed.learn_incumbent()
         if outcome == INFEASIBLE:

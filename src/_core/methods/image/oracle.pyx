@@ -32,8 +32,9 @@ cdef class Oracle:
 
     cdef Outcome ask(self) except RAISED nogil:
         cdef double magnitude = self.incumbent.magnitude * (self.slope[self.model.linear_row] != 0)
-        self.size = aim(self.region, self.slope.data(), magnitude)
-        self.region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
+        if not self.region.is_waiting:
+            self.size = aim(self.region, self.slope.data(), magnitude)
+            self.region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
         cdef Outcome outcome = self.region.minimise()
         if outcome == UNBOUNDED and self._fence():
             outcome = self.region.minimise()

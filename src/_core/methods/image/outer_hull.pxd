@@ -1,10 +1,12 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.methods.hull.hull cimport Hull
+from sumratios._core.methods.image.cell cimport Cell
 from sumratios._core.methods.image.image cimport OuterModel
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.methods.image.oracle cimport ABANDONED, Oracle, Separation
 from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Node
 
 
 cdef class Scout(Incumbent):
@@ -20,9 +22,12 @@ cdef class Scout(Incumbent):
 cdef class OuterHull(Hull):
     cdef OuterModel outer  # its model
     cdef Scout scout
+    cdef Cell cell  # whose MIP was paused, or None
+    cdef vector[double] cell_data  # of the node that it is for
     cdef Oracle relaxed
     cdef IntegerOracle integral  # None without integers
     cdef int idle_cuts  # separations in the node in hand that gave no cut and no point
     cdef Separation verdict  # the worst in the node in hand
 
     cdef Separation _examine_suspect(self) except ABANDONED nogil
+    cdef int _settle_cell(self, Node* node) except -1 nogil

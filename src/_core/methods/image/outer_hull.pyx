@@ -1,6 +1,5 @@
 """The hull method on the outer polyhedron, which is cut whenever it holds too good a point."""
 
-from sumratios._core.methods.image.cell cimport Cell
 from sumratios._core.methods.image.oracle cimport SEPARATED, STALLED
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Node, no_branch
@@ -43,10 +42,22 @@ cdef class OuterHull(Hull):
         Hull.__init__(self, relaxed.image.outer, self.scout, relaxed.region.clock)
 
     cdef int bound(self, Node* node) except -1 nogil:
-        self.verdict, self.idle_cuts = SEPARATED, 0
-        self.scout.follow()
-        self.scout.suspect.clear()
-        return Hull.bound(self, node)
+        try:
+            if self.resumes() and node.data == self.cell_data:
+                return self._settle_cell(node)
+            self.verdict, self.idle_cuts = SEPARATED, 0
+            self.scout.follow()
+            self.scout.suspect.clear()
+            if self.cell is not None:
+                with gil:
+                    self.cell = None
+            return Hull.bound(self, node)
+        finally:
+            if self.resumes():
+                self.cell_data = node.data
+
+    cdef bint resumes(self) noexcept nogil:
+        return self.cell is not None and self.cell.mip.is_waiting
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         """The deeper a suspect lies, the more its cut takes with it."""
@@ -99,8 +110,14 @@ cdef class OuterHull(Hull):
         for k in range(self.program.columns.ratios.size()):
             if self.program.columns.ratios[k].polygon.is_open:
                 return 0
-        if self.integral is not None:
-            with gil:
-                Cell(self.integral, self.program.columns).settle(node)
-            node.strikes -= node.strikes > 0
+        if self.integral is None:
+            return 0
+        with gil:
+            self.cell = Cell(self.integral, self.program.columns)
+        return self._settle_cell(node)
+
+    cdef int _settle_cell(self, Node* node) except -1 with gil:
+        self.cell.settle(node)
+        self.cell = None
+        node.strikes = max(node.strikes - 1, 0)
         return 0

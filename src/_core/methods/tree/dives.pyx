@@ -22,7 +22,7 @@ cdef int PATIENCE = 20  # neighbourhoods without a better point
 cdef class Diver:
     def __init__(self, Model model, Incumbent best, Clock clock, Pseudocosts pseudocosts=None):
         self.best, self.known, self.free_share = best, INFINITY, 0.3
-        self.own = Incumbent(model, best.atol, best.rtol, best.is_scaled)
+        self.own = Incumbent(model, best.asked.atol, best.asked.rtol, best.asked.is_scaled)
         self._adopt_best()
         self.node = Evaluator(model, self.own, clock)
         self.brancher = Brancher(self.node)

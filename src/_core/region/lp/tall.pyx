@@ -12,7 +12,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport to_array
+from sumratios._core.model.form cimport to_array
 from sumratios._core.region.lp.highs cimport DUAL, HighsLP
 from sumratios._core.region.region cimport OPTIMAL, RAISED, Outcome
 

@@ -1,6 +1,8 @@
-class LostOptimum(AssertionError): ...
+from typing import NamedTuple
 
-class Witness:
-    blur: float
-    holds_cutoff: bool
-    def check_bound(self, bound: float, step: str) -> int: ...
+from sumratios._types import Vector
+
+class Known(NamedTuple):
+    point: Vector
+    blur: float = ...
+    holds_cutoff: bool = ...

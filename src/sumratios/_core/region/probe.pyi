@@ -3,6 +3,9 @@ from typing import NamedTuple
 from sumratios._core.region.region import Region
 from sumratios._types import Vector
 
+LP_ZERO: float
+MIP_ZERO: float
+
 class LPFailure(Exception): ...
 
 class Extreme(NamedTuple):

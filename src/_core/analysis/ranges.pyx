@@ -1,0 +1,148 @@
+"""Finite ranges for every ratio, from LPs and from the best point, where intervals give none."""
+
+from sumratios._core.search.verdicts import Infeasible
+
+from libc.math cimport INFINITY, fabs
+from libcpp.vector cimport vector
+
+from sumratios._core.model.intervals cimport bound_by_numerator, has_falling_term, is_open
+from sumratios._core.model.matrix cimport SparseRow
+from sumratios._core.model.model cimport (
+    Ranges,
+    narrow_denominator,
+    narrow_ratio,
+    numerator_row,
+)
+
+cdef double WIDER = 1 + 1e-14  # covers the rounding of a division
+cdef int MOST_STEPS = 12
+
+
+cdef int bound_ratios(Analysis analysis, double linear_low) except -1 nogil:
+    """Set each term's ranges as far as the region alone limits them."""
+    while analysis.bounded_terms < analysis.model.p:
+        analysis.clock.check()
+        _bound_ratio(analysis, analysis.bounded_terms, linear_low)
+        analysis.bounded_terms += 1
+    return 0
+
+
+cdef int _bound_ratio(Analysis analysis, int term, double linear_low) except -1 nogil:
+    cdef Ranges* known = &analysis.model.ranges[term]
+    cdef int row = numerator_row(analysis.model, term)
+    cdef double n_low, n_high
+    if known.d_high == INFINITY:
+        narrow_denominator(known, 0, -analysis.least(row + 1, -1))
+    if known.d_low > known.d_high or known.d_high <= 0:
+        raise Infeasible
+    n_low, n_high = analysis.model.interval(row)
+    if known.t_low == -INFINITY:
+        n_low = analysis.least(row, 1)
+    if not analysis.model.integers.empty():  # an LP costs less than an integer point would
+        n_high = -analysis.least(row, -1)
+    bound_by_numerator(analysis.model, term, n_low, n_high)
+    if is_open(known[0]) and not analysis.model.is_convex(term):
+        narrow_ratio(known, _least_on_cone(analysis, term, 1), INFINITY)
+        if term < analysis.model.p - 1 or not analysis.incumbent.raise_floor(linear_low):
+            narrow_ratio(known, -INFINITY, -_least_on_cone(analysis, term, -1))
+    return 0
+
+
+cdef double _least_on_cone(Analysis analysis, int term, double sign) except? NAN with gil:
+    from sumratios._core.analysis.polyhedron import least_on_cone
+
+    cdef double bound = least_on_cone(*analysis.parts, term, sign).bound
+    if bound == INFINITY:
+        raise Infeasible
+    return bound
+
+
+cdef bint bound_near_point(Analysis analysis, double linear_low) except -1 nogil:
+    """Bound the terms by LPs in directions near the best point's own, which take few pivots.
+
+    Return whether every ratio then has a finite range.
+    """
+    cdef vector[double] rows = analysis.incumbent.rows
+    cdef Ranges* known = analysis.model.ranges.data()
+    cdef double step, least
+    cdef int term, row
+    if analysis.incumbent.x.empty():
+        return False
+    for term in range(analysis.model.p):
+        if known[term].d_low == 0:
+            return False
+    for term in range(analysis.model.p):
+        row = numerator_row(analysis.model, term)
+        _bound_from_level(analysis, term, rows[row] / rows[row + 1])
+    if has_falling_term(analysis.model) or linear_low == -INFINITY:
+        return False
+    bound_by_best_value(analysis, linear_low)
+    for term in range(analysis.model.p):
+        if is_open(known[term]):
+            # Where N <= t_high * D, a lower bound on N - (t_high + step) * D limits D.
+            step = (known[term].t_high - known[term].t_low) / 8 + 1e-6 * fabs(known[term].t_high)
+            least = _least_excess(analysis, term, known[term].t_high + step)
+            if step > 0:
+                narrow_denominator(&known[term], 0, -least / step * (1 + 1e-8))
+            if least == -INFINITY:
+                break
+    return True
+
+
+cdef int _bound_from_level(Analysis analysis, int term, double t) except -1 nogil:
+    """Take Dinkelbach's steps from the level t, until the bound is of the ratio's own size."""
+    cdef Ranges* known = &analysis.model.ranges[term]
+    cdef int row = numerator_row(analysis.model, term), _
+    cdef double stride = fabs(t) or 1.0, least, reached
+    for _ in range(MOST_STEPS):
+        least = min(_least_excess(analysis, term, t), 0.0)
+        narrow_ratio(known, t + least / known.d_low * WIDER - 1e-15 * fabs(t), INFINITY)
+        if analysis.x.empty():  # the LP is unbounded, so the ratio falls below t along a ray
+            t, stride = max(t - stride, (t + known.t_low) / 2), 3 * stride
+            continue
+        reached = analysis.model.row_at(row, analysis.x.data())
+        reached /= analysis.model.row_at(row + 1, analysis.x.data())
+        if known.t_low >= min(t, reached) - fabs(reached) or known.t_low >= t - 1e-9 * fabs(t):
+            break
+        t, stride = reached, fabs(reached) / 4
+    return 0
+
+
+cdef double _least_excess(Analysis analysis, int term, double t) except? NAN nogil:
+    """Bound N - t D from below."""
+    cdef SparseRow weights
+    weights.index.push_back(numerator_row(analysis.model, term))
+    weights.value.push_back(1)
+    weights.index.push_back(numerator_row(analysis.model, term) + 1)
+    weights.value.push_back(-t)
+    return analysis.least_sum(weights)
+
+
+cpdef double bound_by_best_value(Analysis analysis, double linear_low) except? NAN nogil:
+    """Bound each term by the best point's value, less the other terms' lower bounds.
+
+    Return by how much that lets any one term exceed its own lower bound.
+    """
+    cdef double total = 0, size = 0, weight, n_low, room
+    cdef Ranges* known = analysis.model.ranges.data()
+    cdef int term
+    for term in range(analysis.model.p):
+        weight = analysis.model.weight[term]
+        if weight != 0:
+            total += weight * known[term].t_low
+            size += fabs(weight * known[term].t_low)
+    analysis.incumbent.raise_floor(linear_low)
+    room = safe_level(analysis) - linear_low - total + 1e-12 * (fabs(linear_low) + size)
+    for term in range(analysis.model.p):
+        weight = analysis.model.weight[term]
+        if weight != 0:
+            narrow_ratio(&known[term], -INFINITY, known[term].t_low + room / weight)
+        n_low = analysis.model.interval(numerator_row(analysis.model, term))[0]
+        if n_low > 0 and known[term].t_high > 0:  # which keeps D from a pole
+            narrow_denominator(&known[term], n_low / known[term].t_high / WIDER, INFINITY)
+    return room
+
+
+cpdef double safe_level(Analysis analysis) noexcept nogil:
+    """A value safely above the best point's, so that the points below it have an interior."""
+    return analysis.incumbent.value + 1e-3 * (analysis.incumbent.magnitude or 1.0)

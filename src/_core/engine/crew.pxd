@@ -1,0 +1,13 @@
+from sumratios._core.engine.schedule cimport Schedule
+
+
+cdef class Crew:
+    # The threads that take steps beside the calling one. They last for one run.
+    cdef Schedule schedule
+    cdef list threads
+    cdef bint is_due  # a run is under way, and they have not been started
+    cdef bint is_over  # one of them has seen the run's end, and has stopped the clock for it
+    cdef object failure
+
+    cdef int run(self) except -1 nogil
+    cdef int start(self) except -1 nogil

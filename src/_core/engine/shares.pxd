@@ -1,0 +1,23 @@
+from sumratios._core.engine.entrant cimport Entrant
+from sumratios._core.engine.method cimport Kind
+from sumratios._core.model.model cimport Model
+
+
+cdef struct Lead:
+    Kind kind
+    double work  # that it is expected to need
+    double start  # the work of setting another method up, if that is more than a first step
+
+
+cdef struct Claim:
+    # A method's claim to the next step. The least `due` is served first.
+    double due
+    double parts  # of the work that it gets
+    int rank  # its line in the table, which settles ties
+
+
+cdef int choose_leader(Model model, unsigned active, Lead* lead) except -1 nogil
+cdef Claim claim_of(
+    Entrant entrant, int rank, Lead lead, int leader_rank, bint holds_bound
+) noexcept nogil
+cdef double step_length(Entrant entrant) noexcept nogil

@@ -1,0 +1,81 @@
+"""How the work is shared among the methods.
+
+What is known before the run picks a leader, and says how much work it should need. Until it has had
+that much it gets twelve parts of the work. A method that holds the best bound, or is still finding
+better points, gets four parts, and any other one. The next step goes to the method that is furthest
+behind its share. So a wrong guess costs a bounded factor, and only for a bounded time.
+"""
+
+from sumratios._core.engine.method cimport (
+    BOXES,
+    GROUPS,
+    HULL,
+    IMAGE,
+    INTERIOR_TREE,
+    LINKED_BLOCKS,
+    LOCAL_SEARCH,
+    TREE,
+    bit,
+)
+from sumratios._core.region.whole cimport is_large
+from sumratios._core.region.working_set cimport suits_lazy_columns
+
+cdef double FIRST_STEP = 0.02  # seconds of work: a problem that needs no more starts one method
+cdef double LEADING = 12, PROMISING = 4, OTHER = 1  # parts of the work
+cdef double COLD_LP = 2e-6  # seconds for each entry of a large LP, roughly
+
+
+cdef int choose_leader(Model model, unsigned active, Lead* lead) except -1 nogil:
+    """Choose among the set of methods that can take the model."""
+    cdef bint has_costly_lps = is_large(model) and not suits_lazy_columns(model)
+    cdef double cold_lp = COLD_LP * model.matrix.entries, for_structure = 10 + 0.05 * model.p
+    cdef bint deals_items = active & bit(GROUPS) and active & bit(LOCAL_SEARCH)
+    cdef bint has_few_large_groups = model.p <= 6 and model.n >= 10 * model.p * model.p
+    if active & bit(INTERIOR_TREE):
+        lead.kind, lead.work = INTERIOR_TREE, for_structure
+    elif active & bit(LINKED_BLOCKS):
+        lead.kind, lead.work = LINKED_BLOCKS, for_structure
+    elif active & bit(BOXES):
+        lead.kind, lead.work = BOXES, for_structure
+    elif deals_items and has_few_large_groups:
+        lead.kind, lead.work = HULL, 0.6
+    elif deals_items:
+        lead.kind, lead.work = GROUPS, 10
+    elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps):
+        lead.kind, lead.work = IMAGE, 10 + 100 * cold_lp
+    elif active & bit(TREE) and not model.caps.empty():
+        lead.kind, lead.work = TREE, 5
+    else:
+        lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.2
+    lead.start = cold_lp if has_costly_lps else 0
+    return 0
+
+
+cdef bint _has_a_small_image(Model model, bint has_costly_lps) noexcept nogil:
+    """The cuts that an image needs grow sixfold with each ratio, but they spare the large LP."""
+    if model.integers.empty():
+        return model.p <= 5 if has_costly_lps else model.p <= 4 and model.n >= 1000
+    # HiGHS's cuts and presolve pay on many rows, and on fixed costs for continuous variables.
+    cdef bint is_mixed = model.integers.size() < <size_t>model.n
+    return model.p <= 3 and model.m > 10 and (has_costly_lps or is_mixed)
+
+
+cdef Claim claim_of(
+    Entrant entrant, int rank, Lead lead, int leader_rank, bint holds_bound
+) noexcept nogil:
+    """The analysis ranks with the leader. `leader_rank` is -1 while the leader is not active."""
+    if entrant.method.analyse != NULL or (rank == leader_rank and entrant.work < lead.work):
+        return Claim(entrant.work / LEADING, LEADING, rank)
+    if entrant.work > 0:
+        if holds_bound or entrant.work < 2 * entrant.work_to_point:
+            return Claim((entrant.work + FIRST_STEP) / PROMISING, PROMISING, rank)
+        return Claim((entrant.work + FIRST_STEP) / OTHER, OTHER, rank)
+    # Where a start is cheap, the methods that are listed before the leader take one step before it.
+    if lead.start == 0 and rank < leader_rank:
+        return Claim(0, OTHER, rank)
+    return Claim((lead.start + FIRST_STEP) / OTHER, OTHER, rank)
+
+
+cdef double step_length(Entrant entrant) noexcept nogil:
+    """Steps grow with the work done, so that switching costs little."""
+    return max(entrant.work / 8, FIRST_STEP / 4) if entrant.work else FIRST_STEP

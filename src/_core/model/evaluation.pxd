@@ -1,0 +1,15 @@
+from libcpp.vector cimport vector
+
+from sumratios._core.model.form cimport Form
+
+
+cdef struct Violation:
+    int block, row  # the block is -1 if no row is violated
+    double excess  # NaN where a ratio in the row has a denominator of zero
+
+
+cdef int evaluate(Form form, const double* x, vector[double]& ratios, double* value) except -1 nogil
+cdef void snap(Form form, double* x) noexcept nogil
+cdef int find_violation(
+    Form form, const double* x, const double* noise, Violation* found
+) except -1 nogil

@@ -1,0 +1,159 @@
+"""Evaluates and checks a point in a form's own numbers, which no scaling has touched."""
+
+from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, rint
+
+from sumratios._core.model.form cimport Constraints, Numbers, Rows, from_array, to_array
+
+cdef double ROW_TOLERANCE = 1e-6  # of the row's own magnitude
+
+
+cdef int evaluate(
+    Form form, const double* x, vector[double]& ratios, double* value
+) except -1 nogil:
+    """Find the unweighted ratios, and the objective."""
+    cdef Numbers* numbers = &form.numbers
+    cdef vector[int] support = _support(x, numbers.n)
+    cdef double total = 0, worst = -INFINITY, linear = 0, term
+    cdef int i, j
+    ratios.resize(numbers.p)
+    for i in range(numbers.p):
+        ratios[i] = _product(numbers.num, i, x, support) + numbers.num_const[i]
+        ratios[i] /= _product(numbers.den, i, x, support) + numbers.den_const[i]
+        # A numerator that is identically zero gives zero, whatever its denominator does.
+        if isnan(ratios[i]) and numbers.num_const[i] == 0 and _size(numbers.num, i, NULL) == 0:
+            ratios[i] = 0
+        if numbers.weights[i] != 0:
+            term = numbers.weights[i] * (ratios[i] * ratios[i] if form.squares else ratios[i])
+            total, worst = total + term, max(worst, term)
+    if form.worst and not isfinite(total):
+        total = NAN
+    elif form.worst and worst > -INFINITY:
+        total = worst
+    for j in support:
+        linear += numbers.linear[j] * x[j]
+    value[0] = total + linear
+    return 0
+
+
+cdef void snap(Form form, double* x) noexcept nogil:
+    """Move x exactly onto its integers and into its bounds."""
+    cdef int j
+    for j in range(form.numbers.n):
+        if form.numbers.integer[j]:
+            x[j] = rint(x[j])
+        x[j] = min(max(x[j], form.numbers.lower[j]), form.numbers.upper[j]) + 0.0  # never -0.0
+
+
+cdef int find_violation(
+    Form form, const double* x, const double* noise, Violation* found
+) except -1 nogil:
+    """Find the first row that x violates.
+
+    `noise` is each variable's rounding error, which matters in a row whose terms are all near zero.
+    """
+    cdef vector[int] support = _support(x, form.numbers.n), every_ratio
+    cdef vector[double] sizes, ratios, ratio_sizes
+    cdef Constraints block
+    cdef double activity, limit, size
+    cdef int k, r
+    for k in range(form.numbers.n):
+        sizes.push_back(fabs(x[k]) + noise[k] / ROW_TOLERANCE)
+    for k in range(<int>form.numbers.blocks.size()):
+        block = form.numbers.blocks[k]
+        if block.on_ratios.count and ratios.empty():
+            _size_ratios(form, x, support, sizes.data(), ratios, ratio_sizes)
+            every_ratio = _support(ratios.data(), form.numbers.p)
+        for r in range(block.on_x.count):
+            activity, size = _product(block.on_x, r, x, support), 0
+            if block.on_ratios.count:
+                activity += _product(block.on_ratios, r, ratios.data(), every_ratio)
+                size = _size(block.on_ratios, r, ratio_sizes.data())
+            limit = block.lower[r] if activity < block.lower[r] else min(activity, block.upper[r])
+            found[0] = Violation(k, r, fabs(activity - limit))
+            if isnan(size):
+                found.excess = NAN
+                return 0
+            if found.excess > ROW_TOLERANCE * max(fabs(limit), size):
+                if found.excess > ROW_TOLERANCE * _size(block.on_x, r, sizes.data()):
+                    return 0
+    found.block = -1
+    return 0
+
+
+cdef int _size_ratios(
+    Form form, const double* x, const vector[int]& support, const double* sizes,
+    vector[double]& ratios, vector[double]& ratio_sizes,
+) except -1 nogil:
+    """Find the ratios, and the size of each one's terms. An undefined one is 0, of size NaN."""
+    cdef Numbers* numbers = &form.numbers
+    cdef double value, above, below
+    cdef int i
+    evaluate(form, x, ratios, &value)
+    ratio_sizes.assign(numbers.p, 0)
+    for i in range(numbers.p):
+        above = _size(numbers.num, i, sizes) + fabs(numbers.num_const[i])
+        below = fabs(_product(numbers.den, i, x, support) + numbers.den_const[i])
+        if not isfinite(ratios[i]):
+            ratios[i], ratio_sizes[i] = 0, NAN
+        elif below > 0:
+            ratio_sizes[i] = above / below
+    return 0
+
+
+cdef vector[int] _support(const double* x, int size) noexcept nogil:
+    """The positions of the nonzeros. Optima of wide problems have few."""
+    cdef vector[int] support
+    cdef int j
+    for j in range(size):
+        if x[j] != 0:
+            support.push_back(j)
+    return support
+
+
+cdef double _product(
+    const Rows& rows, int row, const double* x, const vector[int]& support
+) noexcept nogil:
+    cdef double total = 0
+    cdef Py_ssize_t k
+    if rows.starts == NULL:
+        for k in range(<Py_ssize_t>support.size()):
+            total += rows.values[<Py_ssize_t>row * rows.width + support[k]] * x[support[k]]
+    else:
+        for k in range(rows.starts[row], rows.starts[row + 1]):
+            total += rows.values[k] * x[rows.indices[k]]
+    return total
+
+
+cdef double _size(const Rows& rows, int row, const double* sizes) noexcept nogil:
+    """The sum of a row's absolute entries, each times its variable's size if those are given."""
+    cdef bint is_dense = rows.starts == NULL
+    cdef Py_ssize_t k, first = <Py_ssize_t>row * rows.width if is_dense else rows.starts[row]
+    cdef double total = 0, entry
+    for k in range(rows.width if is_dense else rows.starts[row + 1] - first):
+        entry = fabs(rows.values[first + k])
+        if entry != 0 and sizes != NULL:
+            entry *= sizes[k if is_dense else rows.indices[first + k]]
+        total += entry
+    return total
+
+
+def value_and_ratios(Form form, point):
+    cdef vector[double] x, ratios
+    cdef double value = 0
+    from_array(point, x)
+    evaluate(form, x.data(), ratios, &value)
+    return value, to_array(ratios)
+
+
+def snapped(Form form, point):
+    cdef vector[double] x
+    from_array(point, x)
+    snap(form, x.data())
+    return to_array(x)
+
+
+def first_violation(Form form, const double[::1] x, const double[::1] noise):
+    """The block, the row and the excess; or None."""
+    cdef Violation found
+    find_violation(form, &x[0], &noise[0], &found)
+    return None if found.block < 0 else (found.block, found.row, found.excess)

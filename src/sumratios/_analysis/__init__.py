@@ -1,1 +1,0 @@
-"""From a `Problem` to a model whose every ratio has a positive denominator and known ranges."""

@@ -1,0 +1,1 @@
+"""The workspace, and the schedule by which its methods take steps."""

@@ -1,0 +1,2 @@
+DEFAULT: tuple[object, ...]
+METHODS: dict[str, tuple[object, ...]]

@@ -1,0 +1,28 @@
+from collections.abc import Callable
+
+from sumratios._core.clock import Clock
+from sumratios._core.model.form import Form
+from sumratios._types import Ending, Tolerance, Vector
+
+class Workspace:
+    clock: Clock
+    got_ctrl_c: bool
+    def __init__(
+        self,
+        methods: tuple[object, ...],
+        tolerance: Tolerance,
+        pool_limit: int,
+        threads: int,
+        workers: object,
+        simplifies: bool,
+    ) -> None: ...
+    def begin(self, form: Form, start: Vector | None) -> None: ...
+    def run(
+        self,
+        time_limit: float | None,
+        node_limit: int | None,
+        listener: Callable[[], object] | None,
+        announce: Callable[[str], None] | None = None,
+    ) -> Ending: ...
+    def counts(self) -> tuple[int, int, int]: ...
+    def progress(self) -> tuple[float, float, int, str, str, str]: ...

@@ -1,6 +1,0 @@
-from sumratios._core.model.model import Model
-from sumratios._core.search.relaxation import Relaxation
-
-def suits_boxes(model: Model) -> bool: ...
-
-class Boxes(Relaxation): ...

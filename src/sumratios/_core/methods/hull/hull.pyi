@@ -1,3 +1,0 @@
-from sumratios._core.search.relaxation import Relaxation
-
-class Hull(Relaxation): ...

@@ -1,6 +1,0 @@
-from sumratios._core.model.model import Model
-from sumratios._core.search.relaxation import Relaxation
-
-def has_few_variables(model: Model) -> bool: ...
-
-class Squares(Relaxation): ...

@@ -1,6 +1,0 @@
-from sumratios._core.model.model import Model
-from sumratios._core.search.relaxation import Relaxation
-
-def is_worst_alone(model: Model) -> bool: ...
-
-class Worst(Relaxation): ...

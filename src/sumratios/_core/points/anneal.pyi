@@ -1,6 +1,0 @@
-from sumratios._core.model.model import Model
-from sumratios._core.search.relaxation import Relaxation
-
-def deals_items(model: Model) -> bool: ...
-
-class Annealing(Relaxation): ...

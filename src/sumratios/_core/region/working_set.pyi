@@ -1,3 +1,0 @@
-from sumratios._core.model.model import Model
-
-def suits_lazy_columns(model: Model) -> bool: ...
