@@ -8,15 +8,15 @@ from libc.math cimport INFINITY, isfinite
 from sumratios._core.analysis.ranges cimport bound_by_best_value, bound_near_point, bound_ratios
 from sumratios._core.analysis.signs cimport lift_denominators
 from sumratios._core.clock cimport Clock
-from sumratios._core.methods.boxes cimport suits_boxes
-from sumratios._core.model.caps cimport tie_ranges
-from sumratios._core.model.form cimport Constraints, from_array, to_array
-from sumratios._core.model.intervals cimport (
+from sumratios._core.domain.caps cimport tie_ranges
+from sumratios._core.domain.intervals cimport (
     bound_by_intervals,
     grow_together,
     has_open_term,
     is_closed,
 )
+from sumratios._core.methods.boxes cimport suits_boxes
+from sumratios._core.model.form cimport Constraints, from_array, to_array
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.whole cimport is_large
 

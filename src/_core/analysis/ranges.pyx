@@ -5,7 +5,7 @@ from sumratios._core.search.verdicts import Infeasible
 from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
-from sumratios._core.model.intervals cimport bound_by_numerator, has_falling_term, is_open
+from sumratios._core.domain.intervals cimport bound_by_numerator, has_falling_term, is_open
 from sumratios._core.model.matrix cimport SparseRow
 from sumratios._core.model.model cimport (
     Ranges,

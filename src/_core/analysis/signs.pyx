@@ -8,8 +8,8 @@ from libc.math cimport INFINITY, NAN
 from libcpp.algorithm cimport find, reverse
 from libcpp.vector cimport vector
 
+from sumratios._core.domain.intervals cimport bound_by_intervals, orient_by_intervals
 from sumratios._core.model.form cimport to_array
-from sumratios._core.model.intervals cimport bound_by_intervals, orient_by_intervals
 from sumratios._core.model.model cimport denominator_row, narrow_denominator
 
 

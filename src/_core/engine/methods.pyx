@@ -20,6 +20,7 @@ from sumratios._core.points.greedy import Greedy
 from sumratios._core.analysis.analysis cimport Analysis
 from sumratios._core.analysis.prepared cimport Prepared
 from sumratios._core.analysis.signs cimport lift_denominators, orient_denominators
+from sumratios._core.domain.intervals cimport is_closed
 from sumratios._core.engine cimport method as kind
 from sumratios._core.engine.method cimport (
     SHARES_TREE,
@@ -41,7 +42,6 @@ from sumratios._core.methods.one_ratio cimport is_one_term
 from sumratios._core.methods.squares cimport has_few_variables
 from sumratios._core.methods.tree.method cimport fits_tree
 from sumratios._core.methods.worst cimport is_worst_alone
-from sumratios._core.model.intervals cimport is_closed
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.anneal cimport deals_items
 from sumratios._core.points.greedy cimport suits_greedy

@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 from sumratios._core.clock import GiveWay
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.integers.program cimport Entry, Line, Program, normalise
+from sumratios._core.domain.program cimport Entry, Line, Program, normalise
 from sumratios._core.methods.hull.axes cimport MOST_AXES, coefficient
 from sumratios._core.model.model cimport Model
 from sumratios._core.model.witness cimport outside

@@ -8,7 +8,7 @@ from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.items cimport NOTHING, find_items
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.walk cimport Walk, draw

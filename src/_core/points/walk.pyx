@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY
 
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.matrix cimport Span
 
 cdef double LEAST_DEPTH = 1e-9  # of a denominator that is defined

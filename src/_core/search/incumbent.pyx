@@ -3,9 +3,9 @@
 from libc.math cimport INFINITY, fabs, round
 from libcpp.vector cimport vector
 
-from sumratios._core.model.caps cimport fit_caps
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.domain.caps cimport fit_caps
 from sumratios._core.model.form cimport to_array
+from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, denominator_row, numerator_row
 
 # Of the objective's magnitude: rounding would hide a smaller gap between a bound and a point.

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.methods.blocks.kinds cimport Kind, new_kind, sort_into_twins
 from sumratios._core.methods.blocks.nested cimport NestedPricer
 from sumratios._core.methods.blocks.scalar cimport scalar_pricer

@@ -1,7 +1,7 @@
 from libcpp.unordered_map cimport unordered_map
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.program cimport Entry, Line
+from sumratios._core.domain.program cimport Entry, Line
 from sumratios._core.methods.blocks.partition cimport Block, Partition
 from sumratios._core.methods.blocks.pricer cimport Links
 from sumratios._core.model.model cimport Model

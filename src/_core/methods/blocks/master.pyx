@@ -14,7 +14,7 @@ from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
-from sumratios._core.integers.program cimport Entry, Line, Program
+from sumratios._core.domain.program cimport Entry, Line, Program
 from sumratios._core.methods.blocks.pricer cimport Share
 from sumratios._core.region.lp.compact cimport SOLVED
 from sumratios._core.region.lp.program cimport erase_all

@@ -1,6 +1,6 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.program cimport Line
+from sumratios._core.domain.program cimport Line
 from sumratios._core.methods.blocks.kinds cimport Kind, Point
 from sumratios._core.methods.blocks.pricer cimport Pricer
 from sumratios._core.methods.blocks.solver cimport Request

@@ -8,7 +8,7 @@ from libcpp.algorithm cimport partial_sort
 from libcpp.pair cimport pair
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.integers.program cimport Entry, Program
+from sumratios._core.domain.program cimport Entry, Program
 from sumratios._core.methods.blocks.kinds cimport dot
 from sumratios._core.methods.blocks.pricer cimport COLUMNS, Share
 from sumratios._core.methods.blocks.solver cimport FINISHED, PENDING, UNFINISHED

@@ -8,7 +8,7 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from libc.math cimport INFINITY, copysign
 from libcpp.algorithm cimport lower_bound
 
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.form cimport to_array
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, numerator_row

@@ -1,7 +1,7 @@
 from libc.math cimport fabs
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.program cimport Line
+from sumratios._core.domain.program cimport Line
 from sumratios._core.methods.blocks.solver cimport Request
 from sumratios._core.search.pool cimport Branch
 

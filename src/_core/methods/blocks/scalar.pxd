@@ -1,4 +1,4 @@
-from sumratios._core.integers.program cimport Line
+from sumratios._core.domain.program cimport Line
 from sumratios._core.methods.blocks.partition cimport Block
 from sumratios._core.methods.blocks.pricer cimport Links, Pricer
 from sumratios._core.model.model cimport Model

@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.methods.blocks.piece cimport local_row
 from sumratios._core.methods.blocks.pricer cimport Share
 from sumratios._core.model.model cimport denominator_row, numerator_row

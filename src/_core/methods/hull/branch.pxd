@@ -1,7 +1,7 @@
+from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.geometry.polygon cimport Point, Polygon
-from sumratios._core.integers.pseudocosts cimport Pseudocosts
-from sumratios._core.search.pool cimport Branch
 from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.search.pool cimport Branch
 
 
 cdef enum:  # kinds of branch, negated for the upper child; NO_BRANCH is 0

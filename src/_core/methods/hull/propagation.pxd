@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.domain.quotients cimport RatioDomain
 from sumratios._core.methods.hull.program cimport HullProgram
-from sumratios._core.methods.tree.quotients cimport RatioDomain
 
 
 cdef class Propagation:

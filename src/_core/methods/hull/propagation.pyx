@@ -1,6 +1,8 @@
 """Between a node's integer bounds and its polygons."""
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.domain.lifted cimport Lifted, Quotient
+from sumratios._core.domain.quotients cimport Interval
 from sumratios._core.geometry.polygon cimport (
     CAPACITY,
     Box,
@@ -10,8 +12,6 @@ from sumratios._core.geometry.polygon cimport (
     clip_to_box,
     simplify,
 )
-from sumratios._core.methods.tree.lifted cimport Lifted, Quotient
-from sumratios._core.methods.tree.quotients cimport Interval
 from sumratios._core.model.model cimport Model
 
 

@@ -8,10 +8,10 @@ from sumratios._core.search.search import Search, Tally
 from libc.math cimport INFINITY
 
 from sumratios._core.clock cimport limit_work, spent
+from sumratios._core.domain.intervals cimport is_closed
 from sumratios._core.methods.hull.hull cimport Hull
 from sumratios._core.methods.image.oracle cimport Oracle
 from sumratios._core.methods.image.outer_hull cimport OuterHull
-from sumratios._core.model.intervals cimport is_closed
 from sumratios._core.points.mixture cimport Landscape
 from sumratios._core.search.incumbent cimport Incumbent
 

@@ -1,8 +1,8 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.pseudocosts cimport Pseudocosts
+from sumratios._core.domain.lifted cimport Part
+from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.methods.tree.evaluator cimport Bookmark, Evaluator
-from sumratios._core.methods.tree.lifted cimport Part
 
 
 cdef struct Split:

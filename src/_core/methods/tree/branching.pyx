@@ -8,8 +8,8 @@ from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport spent
-from sumratios._core.methods.tree.lifted cimport Quotient, is_convex
-from sumratios._core.methods.tree.quotients cimport Interval
+from sumratios._core.domain.lifted cimport Quotient, is_convex
+from sumratios._core.domain.quotients cimport Interval
 
 cdef int RELIABLE = 4  # trials on each side
 cdef int LOOKAHEAD = 8  # trials in a row that find nothing better

@@ -1,9 +1,9 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.program cimport Line
+from sumratios._core.domain.lifted cimport Quotient
+from sumratios._core.domain.program cimport Line
+from sumratios._core.domain.quotients cimport RatioDomain
 from sumratios._core.methods.tree.envelopes cimport Envelope
-from sumratios._core.methods.tree.lifted cimport Quotient
-from sumratios._core.methods.tree.quotients cimport RatioDomain
 from sumratios._core.region.lp.compact cimport CompactLP
 
 

@@ -9,10 +9,10 @@ A square, T >= N^2 / D^2, is convex once the secant of D^2 stands below the line
 
 from libc.math cimport INFINITY, fabs, sqrt
 
-from sumratios._core.integers.program cimport Entry, normalise
+from sumratios._core.domain.lifted cimport Part
+from sumratios._core.domain.program cimport Entry, normalise
+from sumratios._core.domain.quotients cimport Interval, divide, value_of
 from sumratios._core.methods.tree.envelopes cimport Envelope, envelope_of
-from sumratios._core.methods.tree.lifted cimport Part
-from sumratios._core.methods.tree.quotients cimport Interval, divide, value_of
 
 cdef long long LASTING_AGE = 60, LOCAL_AGE = 3  # nodes for which a slack cut stays
 cdef int PATIENCE = 20  # idle rounds in a row, after which the costly envelopes are given up

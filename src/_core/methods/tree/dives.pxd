@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.domain cimport Domain
-from sumratios._core.integers.pseudocosts cimport Pseudocosts
+from sumratios._core.domain.domain cimport Domain
+from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.methods.tree.branching cimport Brancher, Split
 from sumratios._core.methods.tree.evaluator cimport Evaluator
 from sumratios._core.search.incumbent cimport Incumbent

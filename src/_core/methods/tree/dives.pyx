@@ -7,7 +7,7 @@ stalls it forces a change, even for the worse, and so leaves the valley.
 from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.model cimport Model
 
 cdef enum:  # how a dive picks its integer and its side

@@ -1,8 +1,8 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.integers.program cimport Line
-from sumratios._core.methods.tree.lifted cimport Lifted
+from sumratios._core.domain.lifted cimport Lifted
+from sumratios._core.domain.program cimport Line
 from sumratios._core.region.lp.compact cimport CompactLP
 
 

@@ -6,8 +6,8 @@ Its plane at a point is the highest there that stays below the ratio's value at 
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
-from sumratios._core.integers.program cimport Entry, Program
-from sumratios._core.methods.tree.lifted cimport Part
+from sumratios._core.domain.lifted cimport Part
+from sumratios._core.domain.program cimport Entry, Program
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.lp.compact cimport SOLVED

@@ -1,9 +1,9 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.domain.lifted cimport Lifted
+from sumratios._core.domain.quotients cimport RatioDomain
 from sumratios._core.methods.tree.cuts cimport Cuts
-from sumratios._core.methods.tree.lifted cimport Lifted
-from sumratios._core.methods.tree.quotients cimport RatioDomain
 from sumratios._core.region.lp.basis cimport State
 from sumratios._core.region.lp.compact cimport INTERRUPTED, CompactLP, Ending
 from sumratios._core.search.incumbent cimport Incumbent

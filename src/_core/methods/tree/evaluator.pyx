@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.clock cimport spend
-from sumratios._core.methods.tree.lifted cimport Quotient
+from sumratios._core.domain.lifted cimport Quotient
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.lp.compact cimport CUT_OFF, PAUSED, SOLVED, STUCK
 

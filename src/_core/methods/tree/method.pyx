@@ -5,9 +5,9 @@ from libc.math cimport INFINITY, NAN, fabs
 from sumratios._core.clock import GiveWay
 
 from sumratios._core.clock cimport Clock, spend, spent
+from sumratios._core.domain.lifted cimport Quotient, is_convex
 from sumratios._core.methods.tree.branching cimport NARROWED
 from sumratios._core.methods.tree.evaluator cimport Bookmark
-from sumratios._core.methods.tree.lifted cimport Quotient, is_convex
 from sumratios._core.model.model cimport Model
 from sumratios._core.model.witness cimport outside
 from sumratios._core.region.lp.compact cimport SOLVED

@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.integers.program cimport Line
+from sumratios._core.domain.program cimport Line
 
 
 cdef struct State:

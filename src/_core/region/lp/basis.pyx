@@ -4,7 +4,7 @@ from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
 from sumratios._core.clock cimport spend
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.region.lp.kernels cimport add_scaled, dot, list_nonzeros, padded
 
 cdef double TINY = 1e-14  # dropping what is smaller keeps the inverse's zeros

@@ -8,7 +8,7 @@ from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.integers.program cimport Entry, Program
+from sumratios._core.domain.program cimport Entry, Program
 from sumratios._core.region.lp.kernels cimport (
     add_scaled,
     list_nonzeros,

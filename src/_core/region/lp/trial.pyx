@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.integers.program cimport Entry, Line, Program
+from sumratios._core.domain.program cimport Entry, Line, Program
 from sumratios._core.region.lp.compact cimport CompactLP
 
 ENDINGS = "solved", "cut off", "paused", "stuck"

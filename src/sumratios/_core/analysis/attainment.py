@@ -8,7 +8,7 @@ import numpy as np
 
 from sumratios._core.analysis.analysis import Analysis
 from sumratios._core.clock import Halt
-from sumratios._core.model.intervals import open_terms
+from sumratios._core.domain.intervals import open_terms
 from sumratios._core.region.probe import LPFailure
 from sumratios._errors import DenominatorError
 from sumratios._types import Vector

@@ -6,8 +6,13 @@ import math
 
 from sumratios._core.analysis.analysis import Analysis
 from sumratios._core.analysis.ranges import bound_by_best_value, safe_level
-from sumratios._core.model.caps import cap_variables, narrow_variable, tie_ranges
-from sumratios._core.model.intervals import bound_by_numerator, falling_terms, is_closed, open_terms
+from sumratios._core.domain.caps import cap_variables, narrow_variable, tie_ranges
+from sumratios._core.domain.intervals import (
+    bound_by_numerator,
+    falling_terms,
+    is_closed,
+    open_terms,
+)
 from sumratios._core.points.newton import Newton
 from sumratios._core.region.probe import LPFailure, minimise, variable_range
 from sumratios._core.region.region import Region

@@ -9,7 +9,7 @@ import numpy as np
 
 from sumratios._core.analysis.analysis import Analysis
 from sumratios._core.analysis.polyhedron import Affine, Objective, Polyhedron
-from sumratios._core.model.intervals import falling_terms
+from sumratios._core.domain.intervals import falling_terms
 from sumratios._core.search.verdicts import Unbounded
 from sumratios._errors import DenominatorError
 from sumratios._types import Vector

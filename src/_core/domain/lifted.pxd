@@ -2,7 +2,7 @@ from libcpp.map cimport map
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.integers.program cimport Line, Program
+from sumratios._core.domain.program cimport Line, Program
 from sumratios._core.model.model cimport Model
 
 

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.clock cimport spend
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 
 cdef double ROUNDING = 1e-13  # of a row's terms
 cdef double FEASIBILITY = 4e-9  # a row may be missed by this much before the node is empty

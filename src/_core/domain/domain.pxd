@@ -1,6 +1,6 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.program cimport Line, Program
+from sumratios._core.domain.program cimport Line, Program
 
 
 cdef class Domain:

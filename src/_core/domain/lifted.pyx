@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round, sqrt
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.integers.program cimport Entry
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, numerator_row
 from sumratios._core.model.symmetry cimport exchangeable_groups

@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.integers.domain cimport Domain
-from sumratios._core.methods.tree.lifted cimport Lifted, Part, Quotient
+from sumratios._core.domain.domain cimport Domain
+from sumratios._core.domain.lifted cimport Lifted, Part, Quotient
 
 
 cdef struct Interval:

@@ -1,0 +1,1 @@
+"""Bounds, propagation and each ratio's range, for every method."""

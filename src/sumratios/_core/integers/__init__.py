@@ -1,1 +1,0 @@
-"""What a tree over integers needs. It knows no ratio."""
