@@ -6,8 +6,8 @@ from graphlib import TopologicalSorter
 from helpers import ROOT
 
 CORE = ROOT / "src" / "_core"
-LAYERS = ["clock", "geometry", "model", "domain", "region", "search", "points", "methods"]
-LAYERS += ["analysis", "engine"]
+LAYERS = ["clock", "geometry", "model", "domain", "region", "search", "points"]
+LAYERS += ["relaxations", "methods", "analysis", "engine"]
 
 
 def imports():
@@ -25,6 +25,14 @@ def test_a_folder_imports_only_from_those_below_it():
             assert name.startswith("sumratios._core."), (module, name)
             own, other = (LAYERS.index(m.split(".")[2]) for m in (module, name))
             assert other <= own, (module, name)
+
+
+def test_no_method_imports_another():
+    """Each folder or file directly under methods/ is a method."""
+    for module, names in imports().items():
+        for name in names:
+            own, other = module.split(".")[2:4], name.split(".")[2:4]
+            assert own == other or not own[:1] == other[:1] == ["methods"], (module, name)
 
 
 def test_there_is_no_circle():

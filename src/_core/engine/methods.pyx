@@ -8,7 +8,7 @@ from functools import partial
 from sumratios._core.methods.blocks.method import by_groups, by_linked_blocks, by_parts
 from sumratios._core.methods.boxes import Boxes
 from sumratios._core.methods.convex.method import InteriorPoint, InteriorTree
-from sumratios._core.methods.hull.hull import Hull
+from sumratios._core.methods.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey
 from sumratios._core.methods.one_ratio import OneRatio
 from sumratios._core.methods.squares import Squares

@@ -8,17 +8,17 @@ from libc.math cimport INFINITY, atan2, fabs, floor
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from sumratios._core.methods.hull.axes cimport MOST_AXES, coefficient, find_axes
 from sumratios._core.clock cimport Clock
-from sumratios._core.points.descent cimport Descent
 from sumratios._core.geometry.envelope cimport Tilt, height, minimum
-from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.geometry.polygon cimport Point, Polygon, clip
 from sumratios._core.model.model cimport Model, numerator_row
 from sumratios._core.model.witness cimport outside
-from sumratios._core.geometry.polygon cimport Point, Polygon, clip
-from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.points.descent cimport Descent
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.region.working_set cimport Ranked, WorkingSet
+from sumratios._core.relaxations.polygons.axes cimport MOST_AXES, coefficient, find_axes
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Branch, Node, no_branch
 from sumratios._core.search.relaxation cimport Relaxation
 
 cdef enum:

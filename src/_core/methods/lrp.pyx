@@ -9,14 +9,14 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport add_entry
-from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.model.model cimport Model, denominator_row, numerator_row
 from sumratios._core.model.witness cimport outside
-from sumratios._core.search.pool cimport Branch, Node, no_branch
-from sumratios._core.region.working_set cimport WorkingSet
-from sumratios._core.search.relaxation cimport Relaxation
 from sumratios._core.region.held cimport Cut
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.region.working_set cimport WorkingSet
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.search.relaxation cimport Relaxation
 
 cdef int BISECT = 1
 

@@ -12,10 +12,10 @@ from sumratios._core.clock import GiveWay
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.domain.program cimport Entry, Line, Program, normalise
-from sumratios._core.methods.hull.axes cimport MOST_AXES, coefficient
 from sumratios._core.model.model cimport Model
 from sumratios._core.model.witness cimport outside
 from sumratios._core.region.lp.compact cimport SOLVED, CompactLP
+from sumratios._core.relaxations.polygons.axes cimport MOST_AXES, coefficient
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
 from sumratios._core.search.relaxation cimport Relaxation

@@ -1,11 +1,11 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.polygon cimport Point, Polygon
-from sumratios._core.methods.hull.columns cimport PolygonColumns
 from sumratios._core.methods.image.image cimport OuterModel
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.region.mip cimport IntegerRegion
 from sumratios._core.region.region cimport Listener
+from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
 from sumratios._core.search.pool cimport Node
 
 

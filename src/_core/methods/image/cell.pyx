@@ -12,8 +12,8 @@ from libc.math cimport INFINITY, fabs
 
 from sumratios._core.geometry.envelope cimport Tilt, minimum
 from sumratios._core.geometry.polygon cimport Box, bounding_box, extent
-from sumratios._core.methods.hull.branch cimport ON_RATIO
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.relaxations.polygons.branch cimport ON_RATIO
 from sumratios._core.search.pool cimport Branch
 
 cdef int MOST_ROUNDS = 4  # before a branch narrows the ratios instead

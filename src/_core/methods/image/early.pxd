@@ -1,4 +1,3 @@
-from sumratios._core.clock cimport Clock
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.region.region cimport Region
 

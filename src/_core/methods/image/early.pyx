@@ -7,12 +7,12 @@ from sumratios._core.search.search import Search, Tally
 
 from libc.math cimport INFINITY
 
-from sumratios._core.clock cimport limit_work, spent
+from sumratios._core.clock cimport Clock, limit_work, spent
 from sumratios._core.domain.intervals cimport is_closed
-from sumratios._core.methods.hull.hull cimport Hull
 from sumratios._core.methods.image.oracle cimport Oracle
-from sumratios._core.methods.image.outer_hull cimport OuterHull
+from sumratios._core.methods.image.outer_search cimport OuterSearch
 from sumratios._core.points.mixture cimport Landscape
+from sumratios._core.relaxations.polygons.relaxation cimport PolygonRelaxation
 from sumratios._core.search.incumbent cimport Incumbent
 
 cdef double ROUGH = 5e-3  # of the objective
@@ -33,7 +33,7 @@ cdef double bound_relaxation(Image image, Region region) except? -1:
     image.frame_at(image.relaxed.rows)
     try:
         search = _search(relaxed, region.clock)
-        search.work(OuterHull(oracle, None))
+        search.work(OuterSearch(oracle, None))
     finally:
         image.outer = None
     image.knows_relaxation = True
@@ -53,7 +53,7 @@ cdef double bound_by_cuts(Image image) except? -1:
     cdef double limit = limit_work(spent() + GRACE)
     try:
         with suppress(Pause):
-            search.work(Hull(copy.outer, outer, clock))
+            search.work(PolygonRelaxation(copy.outer, outer, clock))
     finally:
         limit_work(limit)
     return search.bound

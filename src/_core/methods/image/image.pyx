@@ -1,5 +1,5 @@
-"""The region as the objective sees it: a convex set in 2p + 1 dimensions, held between the hull of
-known points and an outer polyhedron.
+"""The region as the objective sees it: a convex set in 2p + 1 dimensions, held between the
+combinations of known points and an outer polyhedron.
 """
 
 from libc.math cimport INFINITY, fabs, ilogb, ldexp

@@ -1,4 +1,4 @@
-"""Learns the image of the integer points from the MIP. Its bounds cut their convex hull."""
+"""Learns the image of the integer points from the MIP. Its bounds give the cuts."""
 
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY

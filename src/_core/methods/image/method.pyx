@@ -11,7 +11,7 @@ from sumratios._core.methods.image.early cimport bound_by_cuts, bound_relaxation
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.methods.image.oracle cimport Oracle
-from sumratios._core.methods.image.outer_hull cimport OuterHull
+from sumratios._core.methods.image.outer_search cimport OuterSearch
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome, Region
 from sumratios._core.region.whole cimport is_large, linear_region
@@ -106,7 +106,7 @@ cdef class Survey(Relaxation):
 
 
 cdef class ImageSearch(Survey):
-    cdef OuterHull hull
+    cdef OuterSearch search
     cdef bint is_descending
     cdef double start_cutoff  # when its descent began
 
@@ -116,17 +116,17 @@ cdef class ImageSearch(Survey):
                 Survey._advance(self, node)
             if node.bound >= self.incumbent.cutoff() or not self._frame(node):
                 return 0
-        if self.hull is None:
+        if self.search is None:
             with gil:
-                self.hull = OuterHull(self.relaxed, self.integral)
-            self.plunge = self.hull.plunge
-        return self.hull.bound(node)
+                self.search = OuterSearch(self.relaxed, self.integral)
+            self.plunge = self.search.plunge
+        return self.search.bound(node)
 
     cdef double miss(self, Node* node) except? -1 nogil:
-        return Survey.miss(self, node) if self.hull is None else self.hull.miss(node)
+        return Survey.miss(self, node) if self.search is None else self.search.miss(node)
 
     cdef bint resumes(self) noexcept nogil:
-        return Survey.resumes(self) or (self.hull is not None and self.hull.resumes())
+        return Survey.resumes(self) or (self.search is not None and self.search.resumes())
 
     cdef Outcome _descend(self) except RAISED nogil:
         """Descend over the LP, unless another method has.

@@ -1,11 +1,11 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.methods.hull.sketch cimport Sketcher
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.methods.image.majorant cimport Majorant
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.mixture cimport Landscape, Mixture
 from sumratios._core.region.region cimport RAISED, Listener, Outcome, Region
+from sumratios._core.relaxations.polygons.sketch cimport Sketcher
 from sumratios._core.search.incumbent cimport Incumbent
 
 

@@ -1,10 +1,10 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt
-from sumratios._core.model.model cimport Model
 from sumratios._core.geometry.polygon cimport Point, Polygon
-from sumratios._core.region.working_set cimport WorkingSet
+from sumratios._core.model.model cimport Model
 from sumratios._core.region.held cimport Guest
+from sumratios._core.region.working_set cimport WorkingSet
 
 
 cdef enum:

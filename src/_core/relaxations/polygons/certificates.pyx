@@ -7,9 +7,9 @@ shrink, each part's minimum rises, which leaves less room for the others.
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp
 
-from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.geometry.envelope cimport minimum, restrict
 from sumratios._core.geometry.polygon cimport Point, nearly_holds
+from sumratios._core.relaxations.polygons.columns cimport Ratio
 
 cdef size_t KEPT = 100
 cdef int MOST_PASSES = 4, RECALL_PASSES = 6

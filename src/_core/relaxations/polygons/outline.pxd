@@ -1,14 +1,14 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.methods.hull.sketch cimport Sketcher
-from sumratios._core.region.region cimport RAISED, Outcome, Region
 from sumratios._core.model.model cimport Model
+from sumratios._core.region.region cimport RAISED, Outcome, Region
+from sumratios._core.relaxations.polygons.program cimport PolygonLP
+from sumratios._core.relaxations.polygons.sketch cimport Sketcher
 from sumratios._core.search.pool cimport Node
-from sumratios._core.methods.hull.program cimport HullProgram
 
 
 cdef class Outline:
-    cdef HullProgram program
+    cdef PolygonLP program
     cdef Model model
     cdef Region region
     cdef Sketcher sketcher

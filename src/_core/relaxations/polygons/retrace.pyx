@@ -9,7 +9,7 @@ cdef double CLOSE_ENOUGH = 1.3  # of the gap that the last solve split a node at
 
 
 cdef class Retracer:
-    def __init__(self, HullProgram program):
+    def __init__(self, PolygonLP program):
         self.program = program
 
     cdef int enter(self, Node* node) except -1 nogil:

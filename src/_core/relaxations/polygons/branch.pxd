@@ -1,6 +1,6 @@
 from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.geometry.polygon cimport Point, Polygon
-from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.relaxations.polygons.program cimport PolygonLP
 from sumratios._core.search.pool cimport Branch
 
 
@@ -12,7 +12,7 @@ cdef enum:  # kinds of branch, negated for the upper child; NO_BRANCH is 0
 
 
 cdef class Brancher:
-    cdef HullProgram program
+    cdef PolygonLP program
     # From the last LP solution.
     cdef double error  # of all polygons together
     cdef int worst  # the ratio with the largest error, or -1

@@ -1,8 +1,8 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.methods.hull.columns cimport PolygonColumns
 from sumratios._core.geometry.envelope cimport Tilt
 from sumratios._core.geometry.polygon cimport Point, Polygon
+from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
 
 
 cdef struct Part:

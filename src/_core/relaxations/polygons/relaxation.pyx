@@ -1,15 +1,15 @@
-"""The default method: one polygon per ratio, its convex envelope, and tightening."""
+"""A node is one polygon per ratio. It is bounded by the ratios' convex envelopes over those."""
 
 from libc.math cimport INFINITY, ilogb, ldexp
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.polygon cimport CAPACITY, Box, bounding_box, clip_to_box, simplify
-from sumratios._core.methods.hull.apex cimport approach_apexes
-from sumratios._core.methods.hull.branch cimport ON_INTEGER
-from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.methods.hull.record cimport load, load_root, miss_of, store
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Region
+from sumratios._core.relaxations.polygons.apex cimport approach_apexes
+from sumratios._core.relaxations.polygons.branch cimport ON_INTEGER
+from sumratios._core.relaxations.polygons.columns cimport Ratio
+from sumratios._core.relaxations.polygons.record cimport load, load_root, miss_of, store
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
@@ -19,21 +19,18 @@ cdef double PROGRESS = 0.75
 cdef double STALLED = 0.01
 
 
-cdef class Hull(Relaxation):
+cdef class PolygonRelaxation(Relaxation):
     def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
         """`region` may be a warm one that no relaxation has changed."""
         Relaxation.__init__(self, model, incumbent, clock)
         self.plunge = 0.3
-        self.rounding = Rounding(model, incumbent)
-        self.newton = None if model.caps.empty() else Newton(model, incumbent, clock)
-        self.propagation = None if model.integers.empty() else Propagation(model, clock)
         self.polished = INFINITY
         if type(region) is not WorkingSet:
             self.declined_region, region = region, WorkingSet(model, clock)
         self._build(region)
 
     cdef int _build(self, WorkingSet region) except -1:
-        self.program = HullProgram(region, self.incumbent)
+        self.program = PolygonLP(region, self.incumbent)
         self.tightener = Tightener(self.program)
         self.axes = AxisTightener(self.program)
         self.brancher = Brancher(self.program)
@@ -58,9 +55,7 @@ cdef class Hull(Relaxation):
     cdef bint _work_on(self, Node* node) except -1 nogil:
         """The steps of one node. False if it holds no point below the cutoff."""
         cdef Outcome outcome
-        if not (self.brancher.apply(node.branch) and self._cap_ratios()):
-            return False
-        if self.propagation is not None and not self.propagation.apply(self.program):
+        if not self._apply_branch(node):
             return False
         self.retracer.enter(node)
         while True:
@@ -73,6 +68,7 @@ cdef class Hull(Relaxation):
             self._plan_round()
             if not self._reduce(node):
                 return False
+            self.program.lift_cutoff()
             self._find_points(node)
             if node.bound >= self.incumbent.cutoff():
                 return False
@@ -86,16 +82,12 @@ cdef class Hull(Relaxation):
 
     cdef int _load(self, Node* node) except -1 nogil:
         cdef double magnitude = 0
-        self.visits += 1
         if self.program.is_linked and (node.data.empty() or self._unit_is_stale()):
             with gil:
                 self._build(WorkingSet(self.model, self.clock))
         if node.data.empty():
-            load_root(self.program)
-            self.outline.draw(node)
+            self._start(node)
             magnitude = self.outline.magnitude
-            if not self.model.memory.guess.empty():
-                self._start_from_guess()
         else:
             load(node, self.program)
         if not self.program.is_linked and node.bound < self.incumbent.cutoff():
@@ -108,17 +100,13 @@ cdef class Hull(Relaxation):
         self.axes.had_round = False
         return 0
 
-    cdef int _start_from_guess(self) except -1 nogil:
-        """Descend from a similar problem's best point."""
-        self.program.region.include_around(self.model.memory.guess)
-        if self.newton is not None:
-            self.newton.start_from(self.model.memory.guess)
-        elif not self.model.integers.empty():
-            self.program.descent.with_integers_fixed(self.model.memory.guess)
-        else:
-            self.program.descent.from_guess(self.model.memory.guess)
-            self.polished = self.incumbent.value
-        return 0
+    cdef int _start(self, Node* root) except -1 nogil:
+        load_root(self.program)
+        return self.outline.draw(root)
+
+    cdef bint _apply_branch(self, Node* node) except -1 nogil:
+        """Narrow the loaded node to its side of its parent's branch. False if nothing is left."""
+        return self.brancher.apply(node.branch) and self._cap_ratios()
 
     cdef bint _cap_ratios(self) except -1 nogil:
         """No term exceeds the cutoff less the others' least values, which rules out poles."""
@@ -164,8 +152,6 @@ cdef class Hull(Relaxation):
 
     cdef bint _reduce(self, Node* node) except -1 nogil:
         """Discard what the LP's duals rule out. False if nothing is left."""
-        if not self.model.integers.empty():  # a better cutoff fixes more
-            self.rounding.round_point(self.program.region.x.data(), node.depth == self.rounds == 0)
         cdef double room = self.program.room()
         if not self.program.reduce(room):
             return False
@@ -175,20 +161,11 @@ cdef class Hull(Relaxation):
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         cdef double before = self.incumbent.value
-        cdef bint is_promising
-        self.program.lift_cutoff()
-        if self.newton is not None:
-            is_promising = self.brancher.error < 0.1 * self.program.gap
-            self.newton.consider(self.program.region.x, is_promising)
-        elif self.model.integers.empty():
-            if node.depth == self.rounds == 0 and self.polished == INFINITY:
-                self.program.descent.from_lp_point()
-            if self.incumbent.value == before < self.polished - self.incumbent.tolerance():
-                self.program.descent.from_incumbent()
-            self.polished = self.incumbent.value
-        elif self.model.integers.size() < <size_t>self.model.n and self.rounds == 0:
-            if node.depth == 0 or self.visits % 16 == 0:
-                self.program.descent.with_integers_fixed(self.program.region.x)
+        if node.depth == self.rounds == 0 and self.polished == INFINITY:
+            self.program.descent.from_lp_point()
+        if self.incumbent.value == before < self.polished - self.incumbent.tolerance():
+            self.program.descent.from_incumbent()
+        self.polished = self.incumbent.value
         return 0
 
     cdef bint _refine_region(self) except -1 nogil:

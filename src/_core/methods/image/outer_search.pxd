@@ -1,10 +1,10 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.methods.hull.hull cimport Hull
 from sumratios._core.methods.image.cell cimport Cell
 from sumratios._core.methods.image.image cimport OuterModel
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.methods.image.oracle cimport ABANDONED, Oracle, Separation
+from sumratios._core.relaxations.polygons.relaxation cimport PolygonRelaxation
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 
@@ -19,7 +19,7 @@ cdef class Scout(Incumbent):
     cdef void follow(self) noexcept nogil
 
 
-cdef class OuterHull(Hull):
+cdef class OuterSearch(PolygonRelaxation):
     cdef OuterModel outer  # its model
     cdef Scout scout
     cdef Cell cell  # whose MIP was paused, or None

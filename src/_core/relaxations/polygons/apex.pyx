@@ -9,7 +9,7 @@ from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 cdef double VANISHED = 1e-10  # a scaled denominator that cannot exceed this is zero
 
 
-cdef bint approach_apexes(HullProgram program) except -1 nogil:
+cdef bint approach_apexes(PolygonLP program) except -1 nogil:
     """Where the solution has 0 / 0, try points beside it. False if a ratio is 0 / 0 throughout.
 
     The node is convex, so the points between the solution and one where every denominator is

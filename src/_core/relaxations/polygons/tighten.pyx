@@ -6,10 +6,10 @@ off can raise the bound, so they are the targets.
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.methods.hull.columns cimport SEATS, Ratio
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
-from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, extent
+from sumratios._core.model.model cimport numerator_row
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.relaxations.polygons.columns cimport SEATS, Ratio
 
 # Of the polygon's width: a clip that earlier LP points limit to less is not worth an LP.
 cdef double LEAST_DEPTH = 0.15
@@ -20,7 +20,7 @@ cdef double ALONG_GRADIENT = 0.65
 
 
 cdef class Tightener:
-    def __init__(self, HullProgram program):
+    def __init__(self, PolygonLP program):
         self.program = program
 
     cdef int aim(self) except -1 nogil:

@@ -1,14 +1,14 @@
-"""The two questions that the hull method asks of its LP, each answered with a proof."""
+"""The relaxation's LP. It bounds the objective or a side of a polygon, each with a proof."""
 
 from libc.math cimport INFINITY, fabs, floor
 from libcpp.vector cimport vector
 
-from sumratios._core.methods.hull.certificates cimport Certificate
-from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.geometry.envelope cimport Tilt
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
-from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
+from sumratios._core.model.model cimport numerator_row
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
+from sumratios._core.relaxations.polygons.certificates cimport Certificate
+from sumratios._core.relaxations.polygons.columns cimport Ratio
 
 cdef double BOUND_ACCURACY = 0.1  # of the node's gap
 cdef double INTEGER_ACCURACY = 0.5  # the same, where branching beats more rounds of cuts
@@ -19,7 +19,7 @@ cdef int MOST_ROUNDS = 2000
 cdef int MOST_UNPROVEN = 4
 
 
-cdef class HullProgram:
+cdef class PolygonLP:
     def __init__(self, WorkingSet region, Incumbent incumbent):
         self.model, self.region, self.incumbent = region.model, region, incumbent
         self.least_linear = self.model.interval(self.model.linear_row)[0]

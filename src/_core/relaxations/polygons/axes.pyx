@@ -2,16 +2,16 @@
 
 from libc.math cimport INFINITY, fabs, pow
 
-from sumratios._core.methods.hull.columns cimport Ratio
+from sumratios._core.geometry.polygon cimport CAPACITY, Box, clip_to_box, simplify
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport denominator_row
-from sumratios._core.geometry.polygon cimport CAPACITY, Box, clip_to_box, simplify
+from sumratios._core.relaxations.polygons.columns cimport Ratio
 
 cdef double SUCCESS = 0.3  # the share of the gap to leave, for the LPs of a whole round of clips
 
 
 cdef class AxisTightener:
-    def __init__(self, HullProgram program):
+    def __init__(self, PolygonLP program):
         self.program = program
         self.axes = find_axes(program.model, True)
 

@@ -1,8 +1,7 @@
-"""Where the hull method splits a node."""
+"""Where to split a node: on a polygon, or on an integer."""
 
 from libc.math cimport INFINITY, ceil, fabs, floor, log, sqrt
 
-from sumratios._core.methods.hull.columns cimport Ratio
 from sumratios._core.geometry.polygon cimport (
     CAPACITY,
     Box,
@@ -13,6 +12,7 @@ from sumratios._core.geometry.polygon cimport (
     extent,
     simplify,
 )
+from sumratios._core.relaxations.polygons.columns cimport Ratio
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
 # At an open end the gap shrinks only linearly, and with several such ratios may never close.
@@ -25,7 +25,7 @@ cdef double INTEGER_FIRST = 0.5
 
 
 cdef class Brancher:
-    def __init__(self, HullProgram program):
+    def __init__(self, PolygonLP program):
         self.program = program
         self.pseudocosts = Pseudocosts(0 if program.model.integers.empty() else program.model.n)
 

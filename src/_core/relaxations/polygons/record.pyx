@@ -1,4 +1,4 @@
-"""A hull node as a compact run of numbers.
+"""A node as a compact run of numbers.
 
 First the number of polygons. Then each polygon: its vertex count and (N, D) pairs, or -1 and its
 box if it is open. Last the variable, lower bound and upper bound of each integer whose bounds are
@@ -8,10 +8,6 @@ not the model's.
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
-from sumratios._core.methods.hull.branch cimport ON_INTEGER, clip_to_side
-from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.model.model cimport Ranges, numerator_row
-from sumratios._core.model.witness cimport outside
 from sumratios._core.geometry.polygon cimport (
     Box,
     Point,
@@ -21,9 +17,13 @@ from sumratios._core.geometry.polygon cimport (
     distance,
     from_box,
 )
+from sumratios._core.model.model cimport Ranges, numerator_row
+from sumratios._core.model.witness cimport outside
+from sumratios._core.relaxations.polygons.branch cimport ON_INTEGER, clip_to_side
+from sumratios._core.relaxations.polygons.columns cimport Ratio
 
 
-cdef int load_root(HullProgram program) except -1 nogil:
+cdef int load_root(PolygonLP program) except -1 nogil:
     cdef Ratio* ratio
     cdef Ranges known
     cdef double low, high
@@ -39,7 +39,7 @@ cdef int load_root(HullProgram program) except -1 nogil:
     return 0
 
 
-cdef int load(Node* node, HullProgram program) except -1 nogil:
+cdef int load(Node* node, PolygonLP program) except -1 nogil:
     cdef double* data = node.data.data() + 1
     cdef double* end = node.data.data() + node.data.size()
     cdef size_t k
@@ -56,7 +56,7 @@ cdef int load(Node* node, HullProgram program) except -1 nogil:
     return 0
 
 
-cdef int store(Node* node, HullProgram program) except -1 nogil:
+cdef int store(Node* node, PolygonLP program) except -1 nogil:
     cdef vector[double] data
     cdef Polygon* polygon
     cdef Box box
@@ -90,7 +90,7 @@ cdef int store(Node* node, HullProgram program) except -1 nogil:
     return 0
 
 
-cdef double miss_of(Node* node, HullProgram program) except? -1 nogil:
+cdef double miss_of(Node* node, PolygonLP program) except? -1 nogil:
     """How far the model's witness is outside a node, with the branch that it has yet to apply."""
     cdef int kind = node.branch.kind * node.pending, index = node.branch.index, k, row
     cdef double most = 0, n, d

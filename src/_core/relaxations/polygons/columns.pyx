@@ -3,9 +3,9 @@
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.geometry.envelope cimport height, minimum, sample
+from sumratios._core.geometry.polygon cimport Box, bounding_box, simplify
 from sumratios._core.model.matrix cimport SparseRow
 from sumratios._core.model.model cimport Cap, numerator_row
-from sumratios._core.geometry.polygon cimport Box, bounding_box, simplify
 
 cdef int MOST_VERTICES = 10
 cdef int MOST_SAMPLES = 28

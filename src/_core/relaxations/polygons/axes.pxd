@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.model.model cimport Model
-from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.relaxations.polygons.program cimport PolygonLP
 
 
 cdef enum:
@@ -9,7 +9,7 @@ cdef enum:
 
 
 cdef class AxisTightener:
-    cdef HullProgram program
+    cdef PolygonLP program
     cdef vector[int] axes  # the variables in the denominators; empty if they are too many
     cdef vector[double] low, high  # of each axis, among this round's points below the cutoff
     cdef long long rest, next_rest  # rounds to sit out now, and after the next failure

@@ -1,4 +1,4 @@
-"""The hull method on the outer polyhedron, which is cut whenever it holds too good a point."""
+"""The search of the outer polyhedron, which is cut whenever it holds too good a point."""
 
 from sumratios._core.methods.image.oracle cimport SEPARATED, STALLED
 from sumratios._core.model.model cimport Model
@@ -35,11 +35,11 @@ cdef class Scout(Incumbent):
         return False
 
 
-cdef class OuterHull(Hull):
+cdef class OuterSearch(PolygonRelaxation):
     def __init__(self, Oracle relaxed, IntegerOracle integral):
         self.relaxed, self.integral, self.outer = relaxed, integral, relaxed.image.outer
         self.scout = Scout(relaxed.image.outer, relaxed.incumbent)
-        Hull.__init__(self, relaxed.image.outer, self.scout, relaxed.region.clock)
+        PolygonRelaxation.__init__(self, relaxed.image.outer, self.scout, relaxed.region.clock)
 
     cdef int bound(self, Node* node) except -1 nogil:
         try:
@@ -51,7 +51,7 @@ cdef class OuterHull(Hull):
             if self.cell is not None:
                 with gil:
                     self.cell = None
-            return Hull.bound(self, node)
+            return PolygonRelaxation.bound(self, node)
         finally:
             if self.resumes():
                 self.cell_data = node.data
@@ -61,7 +61,6 @@ cdef class OuterHull(Hull):
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         """The deeper a suspect lies, the more its cut takes with it."""
-        self.program.lift_cutoff()
         if self.verdict == SEPARATED:
             self.program.descent.from_lp_point()
         return 0
@@ -103,7 +102,7 @@ cdef class OuterHull(Hull):
 
     cdef int _branch(self, Node* node) except -1 nogil:
         cdef size_t k
-        Hull._branch(self, node)
+        PolygonRelaxation._branch(self, node)
         if self.verdict == SEPARATED or self.brancher.error > SPLIT_FIRST * self.program.gap:
             return 0
         node.branch = no_branch()

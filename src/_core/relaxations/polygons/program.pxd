@@ -1,15 +1,15 @@
-from sumratios._core.methods.hull.certificates cimport Certificates
-from sumratios._core.methods.hull.columns cimport PolygonColumns
-from sumratios._core.methods.hull.convex cimport ConvexTerms
-from sumratios._core.points.descent cimport Descent
-from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.region.region cimport RAISED, Outcome
 from sumratios._core.model.model cimport Model
+from sumratios._core.points.descent cimport Descent
+from sumratios._core.region.region cimport RAISED, Outcome
 from sumratios._core.region.working_set cimport WorkingSet
+from sumratios._core.relaxations.polygons.certificates cimport Certificates
+from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
+from sumratios._core.relaxations.polygons.convex cimport ConvexTerms
+from sumratios._core.search.incumbent cimport Incumbent
 
 
-cdef class HullProgram:
-    # The LP of the hull method: the region, the polygons' columns and the convex terms' cuts.
+cdef class PolygonLP:
+    # The region, the polygons' columns and the convex terms' cuts.
     cdef Model model
     cdef WorkingSet region
     cdef Incumbent incumbent

@@ -1,8 +1,8 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.model.model cimport Model
-from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.region.held cimport Cut
+from sumratios._core.region.working_set cimport WorkingSet
 
 
 cdef class ConvexTerms:

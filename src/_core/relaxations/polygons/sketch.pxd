@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
-from sumratios._core.model.model cimport Model
 from sumratios._core.geometry.polygon cimport Point, Polygon
+from sumratios._core.model.model cimport Model
 
 
 cdef struct Piece:

@@ -2,9 +2,6 @@
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.methods.hull.columns cimport Ratio
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED
-from sumratios._core.model.model cimport numerator_row
 from sumratios._core.geometry.polygon cimport (
     CAPACITY,
     Box,
@@ -14,14 +11,17 @@ from sumratios._core.geometry.polygon cimport (
     extent,
     simplify,
 )
+from sumratios._core.model.model cimport numerator_row
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED
 from sumratios._core.region.working_set cimport suits_lazy_columns
+from sumratios._core.relaxations.polygons.columns cimport Ratio
 
 cdef double NARROW = 4  # a denominator's largest value over its least
 cdef size_t REMEMBERED = 64  # LP points
 
 
 cdef class Outline:
-    def __init__(self, HullProgram program):
+    def __init__(self, PolygonLP program):
         self.program, self.model, self.region = program, program.model, program.region
         self.sketcher = Sketcher(self.model)
 

@@ -1,9 +1,9 @@
-from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.relaxations.polygons.program cimport PolygonLP
 from sumratios._core.search.pool cimport Branch, Node
 
 
 cdef class Retracer:
-    cdef HullProgram program
+    cdef PolygonLP program
     cdef Branch split  # that the last solve made at the node in hand, if any
     cdef double gap  # that it had left by then
 

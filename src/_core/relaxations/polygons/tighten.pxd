@@ -2,7 +2,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt
 from sumratios._core.geometry.polygon cimport Point
-from sumratios._core.methods.hull.program cimport HullProgram
+from sumratios._core.relaxations.polygons.program cimport PolygonLP
 
 
 cdef struct Target:
@@ -14,7 +14,7 @@ cdef struct Target:
 
 
 cdef class Tightener:
-    cdef HullProgram program
+    cdef PolygonLP program
     cdef vector[Target] targets
     cdef vector[double] seen  # (N, D) of every ratio at each LP point of this round
 

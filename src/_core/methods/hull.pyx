@@ -1,0 +1,138 @@
+"""The method for every problem: each ratio is relaxed by its convex envelope over a polygon.
+
+To that relaxation it adds heuristics, and propagation between the integers and the polygons.
+"""
+
+from libcpp.vector cimport vector
+
+from sumratios._core.clock cimport Clock
+from sumratios._core.domain.lifted cimport Lifted, Quotient
+from sumratios._core.domain.quotients cimport Interval, RatioDomain
+from sumratios._core.geometry.polygon cimport (
+    CAPACITY,
+    Box,
+    Polygon,
+    bounding_box,
+    clip,
+    clip_to_box,
+    simplify,
+)
+from sumratios._core.model.model cimport Model
+from sumratios._core.points.newton cimport Newton
+from sumratios._core.points.rounding cimport Rounding
+from sumratios._core.region.region cimport Region
+from sumratios._core.relaxations.polygons.program cimport PolygonLP
+from sumratios._core.relaxations.polygons.relaxation cimport PolygonRelaxation
+from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.search.pool cimport Node
+
+
+cdef class Hull(PolygonRelaxation):
+    cdef Rounding rounding  # None without integers
+    cdef Propagation propagation  # the same
+    cdef Newton newton  # None without caps
+    cdef long long visits  # of nodes
+
+    def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
+        PolygonRelaxation.__init__(self, model, incumbent, clock, region)
+        if not model.integers.empty():
+            self.rounding, self.propagation = Rounding(model, incumbent), Propagation(model, clock)
+        if not model.caps.empty():
+            self.newton = Newton(model, incumbent, clock)
+
+    cdef int bound(self, Node* node) except -1 nogil:
+        self.visits += 1
+        return PolygonRelaxation.bound(self, node)
+
+    cdef int _start(self, Node* root) except -1 nogil:
+        """Draw the first polygons, and descend from a similar problem's best point."""
+        PolygonRelaxation._start(self, root)
+        if self.model.memory.guess.empty():
+            return 0
+        self.program.region.include_around(self.model.memory.guess)
+        if self.newton is not None:
+            self.newton.start_from(self.model.memory.guess)
+        elif not self.model.integers.empty():
+            self.program.descent.with_integers_fixed(self.model.memory.guess)
+        else:
+            self.program.descent.from_guess(self.model.memory.guess)
+            self.polished = self.incumbent.value
+        return 0
+
+    cdef bint _apply_branch(self, Node* node) except -1 nogil:
+        if not PolygonRelaxation._apply_branch(self, node):
+            return False
+        return self.propagation is None or self.propagation.apply(self.program)
+
+    cdef bint _reduce(self, Node* node) except -1 nogil:
+        if self.rounding is not None:  # a better cutoff fixes more
+            self.rounding.round_point(self.program.region.x.data(), node.depth == self.rounds == 0)
+        return PolygonRelaxation._reduce(self, node)
+
+    cdef int _find_points(self, Node* node) except -1 nogil:
+        cdef bint is_promising = self.brancher.error < 0.1 * self.program.gap
+        if self.newton is not None:
+            self.newton.consider(self.program.region.x, is_promising)
+        elif self.model.integers.empty():
+            PolygonRelaxation._find_points(self, node)
+        elif self.model.integers.size() < <size_t>self.model.n and self.rounds == 0:
+            if node.depth == 0 or self.visits % 16 == 0:
+                self.program.descent.with_integers_fixed(self.program.region.x)
+        return 0
+
+
+cdef class Propagation:
+    """Between a node's integer bounds and its polygons."""
+
+    cdef RatioDomain domain
+    cdef vector[double] lower, upper, x  # the bounds are the root's
+    cdef bint root_is_empty
+
+    def __init__(self, Model model, Clock clock):
+        self.domain = RatioDomain(Lifted(model, clock))
+        self.root_is_empty = not self.domain.propagate()
+        self.lower, self.upper = self.domain.lower, self.domain.upper
+
+    cdef bint apply(self, PolygonLP program) except -1 nogil:
+        """False if no point is left, or only one, which the incumbent has then judged."""
+        cdef Quotient* quotient
+        cdef Polygon* polygon
+        cdef Interval n, d
+        cdef Box box
+        cdef bint is_leaf = self.domain.lifted.is_discrete
+        cdef double unit
+        cdef size_t k
+        cdef int j
+        self.domain.restore(self.lower, self.upper)
+        for j in program.model.integers:
+            unit = self.domain.lifted.unit[j]
+            self.domain.narrow(j, program.region.lower[j] / unit, program.region.upper[j] / unit)
+        for k in range(program.columns.ratios.size()):
+            quotient = &self.domain.lifted.quotients[program.columns.ratios[k].term]
+            box = bounding_box(&program.columns.ratios[k].polygon)
+            self.domain.restrict(quotient.d, box.d_low, box.d_high)
+            self.domain.restrict(quotient.t, box.t_low, box.t_high)
+        if self.root_is_empty or not self.domain.propagate():
+            return False
+        self.x.assign(program.model.n, 0)
+        for j in program.model.integers:
+            self.x[j] = self.domain.lifted.unit[j] * self.domain.lower[j]
+            program.region.set_bounds(
+                j, self.x[j], self.domain.lifted.unit[j] * self.domain.upper[j]
+            )
+            is_leaf &= self.domain.lower[j] == self.domain.upper[j]
+        if is_leaf:
+            program.incumbent.settle(self.x.data())
+            return False
+        for k in range(program.columns.ratios.size()):
+            quotient = &self.domain.lifted.quotients[program.columns.ratios[k].term]
+            polygon = &program.columns.ratios[k].polygon
+            n, d = self.domain.interval(quotient.n), self.domain.interval(quotient.d)
+            box = bounding_box(polygon)
+            simplify(polygon, CAPACITY - 4)
+            clip_to_box(polygon, Box(d.low, d.high, box.t_low, box.t_high))
+            clip(polygon, 1, 0, n.low)
+            clip(polygon, -1, 0, -n.high)
+            if polygon.size == 0:
+                return False
+        return True

@@ -1,0 +1,1 @@
+"""Ways to bound a node that several methods share."""
