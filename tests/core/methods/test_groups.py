@@ -49,3 +49,10 @@ def test_classes_that_like_few_products():
     problem = sumratios.Problem(**crowded.niche_shelf(16, 1, 5, 0))
     with only("tree"):
         assert_optimum(sumratios.solve(problem), enumeration.values_of_all(problem)[1][0], "max")
+
+
+def test_identical_blocks_are_recognised_in_any_order():
+    """Without that, the tree would hold each plan in all its 120 orders."""
+    with only("groups"):
+        result = sumratios.solve(shuffled(crowded.bundles(15, 5, 1), 0), node_limit=60)
+    assert result.success

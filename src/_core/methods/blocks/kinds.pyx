@@ -3,16 +3,14 @@
 from libc.math cimport fabs, isfinite, round
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
-from libcpp.algorithm cimport sort
 from libcpp.map cimport map
 from libcpp.pair cimport pair
 
 from sumratios._core.clock cimport spend
 from sumratios._core.methods.blocks.piece cimport cut_out, local_row
+from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, numerator_row
 from sumratios._core.model.symmetry cimport variable_colours
-
-ctypedef vector[double] Numbers
 
 
 cdef Kind new_kind(Model model, Block& block, Links& links, bint is_group):
@@ -116,81 +114,41 @@ cdef vector[vector[Block]] sort_into_twins(
     Colours suggest which variables correspond, and the numbers in that order must then be equal.
     """
     cdef vector[uint64_t] colours = variable_colours(model, partition.links)
-    cdef map[vector[Numbers], int] kinds
     cdef vector[vector[Block]] twins
-    cdef vector[pair[uint64_t, int]] order
-    cdef vector[Numbers] description
-    cdef vector[int] rank, ranked  # of each variable in its block; and the variable of each rank
     cdef Block block
-    cdef int j, k
-    rank.resize(model.n)
+    cdef int j
+    kinds = {}  # by description: the place among `twins`, and the ranks of the first's variables
     for block in partition.blocks:
-        order.clear()
-        for j in block.variables:
-            order.push_back(pair[uint64_t, int](colours[j], j))
-        sort(order.begin(), order.end())
-        ranked.clear()
-        for j in range(<int>order.size()):
-            rank[order[j].second] = j
-            ranked.push_back(order[j].second)
-        description = _describe(model, block, links, rank)
-        if kinds.count(description):
-            k = kinds[description]
-            for j in range(<int>ranked.size()):
-                block.variables[j] = ranked[rank[twins[k][0].variables[j]]]
-        else:
-            k = twins.size()
-            kinds[description] = k
-            twins.resize(k + 1)
-        twins[k].push_back(block)
+        ranked = [item[1] for item in sorted([(colours[j], j) for j in block.variables])]
+        rank = dict(zip(ranked, range(len(ranked))))
+        new = len(kinds), [rank[j] for j in block.variables]
+        place, ranks = kinds.setdefault(_describe(model, block, links, rank), new)
+        block.variables = [ranked[j] for j in ranks]
+        twins.resize(len(kinds))
+        twins[place].push_back(block)
     return twins
 
 
-cdef vector[Numbers] _describe(Model model, Block& block, Links& links, vector[int]& rank) except *:
-    """A sorted list of all the numbers of each variable (0), each row (1) and each term (2)."""
-    cdef vector[Numbers] lines
-    cdef Numbers line
+cdef tuple _describe(Model model, Block& block, Links& links, dict rank):
+    """All the numbers of a block's variables, rows and terms, with each variable as its rank."""
+    cdef int j, row, term
     cdef Entry entry
     cdef Cap cap
-    cdef int j, row, term
-    for j in block.variables:
-        line = [0, rank[j], <int>model.is_integer[j], model.lower[j], model.upper[j]]
-        line.push_back(links.costs[j])
-        for entry in links.entries[j]:
-            line.push_back(entry.index)
-            line.push_back(entry.value)
-        lines.push_back(line)
-    for row in block.rows:
-        line = [1]
-        _describe_row(model, block, row, rank, line)
-        lines.push_back(line)
+    variables, terms = [], []
+    for j in rank:
+        own = [<int>model.is_integer[j], model.lower[j], model.upper[j], links.costs[j]]
+        variables.append(tuple(own + [(entry.index, entry.value) for entry in links.entries[j]]))
+    rows = [_describe_row(model, row, rank) for row in block.rows]
     for term in block.terms:
-        line = [2, model.weight[term], model.ranges[term].d_low]
-        _describe_row(model, block, numerator_row(model, term), rank, line)
-        _describe_row(model, block, numerator_row(model, term) + 1, rank, line)
-        for cap in model.caps:
-            if cap.term == term:
-                line.push_back(rank[cap.variable])
-                line.push_back(cap.base)
-                line.push_back(cap.slope)
-        lines.push_back(line)
-    sort(lines.begin(), lines.end())
-    return lines
+        row = numerator_row(model, term)
+        caps = [(rank[cap.variable], cap.base, cap.slope) for cap in model.caps if cap.term == term]
+        ratio = _describe_row(model, row, rank), _describe_row(model, row + 1, rank)
+        terms.append((model.weight[term], model.ranges[term].d_low, ratio, tuple(caps)))
+    return tuple(variables), tuple(sorted(rows)), tuple(sorted(terms))
 
 
-cdef int _describe_row(
-    Model model, Block& block, int row, vector[int]& rank, Numbers& line
-) except -1:
-    cdef map[int, double] by_rank
-    cdef pair[int, double] item
-    cdef Entry entry
-    for entry in local_row(model, row, block.variables):
-        by_rank[rank[block.variables[entry.index]]] = entry.value
-    line.push_back(model.offset[row])
-    line.push_back(model.row_lower[row])
-    line.push_back(model.row_upper[row])
-    line.push_back(by_rank.size())
-    for item in by_rank:
-        line.push_back(item.first)
-        line.push_back(item.second)
-    return 0
+cdef tuple _describe_row(Model model, int row, dict rank):
+    cdef Span span = model.matrix.row(row)
+    cdef int k
+    entries = [(rank[span.index[k]], span.value[k]) for k in range(span.size) if span.value[k]]
+    return model.offset[row], model.row_lower[row], model.row_upper[row], tuple(sorted(entries))

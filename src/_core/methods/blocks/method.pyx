@@ -303,7 +303,10 @@ cdef class BranchAndPrice(Relaxation):
         return 0
 
     cdef int _learn(self) except -1 nogil:
-        """Give the pricers the answers that there are, and drop all requests."""
+        """Give the pricers the answers that there are, and drop all requests.
+
+        An empty part decides the whole. So does an unbounded one, if all others have points.
+        """
         cdef Request* unbounded = NULL
         cdef Request* request
         cdef vector[Request*] requests
@@ -326,7 +329,7 @@ cdef class BranchAndPrice(Relaxation):
                 all_have_points &= not request.answer.x.empty()
                 pricer = self.blocks.pricers[request.block]
                 pick = (<Pricer>pricer).learn()
-                if pick >= 0 and self.stage == BRANCHING:
+                if pick >= 0 and self.stage == BRANCHING:  # it was to replace a mix
                     (<Pricer>pricer).mix.assign(1, Share(pick, 1))
         if unbounded != NULL and not all_have_points:
             raise GiveWay

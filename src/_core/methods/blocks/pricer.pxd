@@ -40,7 +40,7 @@ cdef class Pricer:
     # Twins with the same limits form a team, which the first of them prices for all.
     cdef vector[int] team
     cdef vector[Share] mix  # the master's, with a total weight of 1 for each block of the team
-    cdef vector[double] prices  # after `bound`: of a unit of its parts of the linking rows
+    cdef vector[double] prices  # after `bound`: those of a scalar, or of its parts of the links
     # After `price`.
     cdef double least, pick  # the best known point and its priced value, which is inf for none
     cdef vector[double] found  # the best few picks whose priced values are below the level

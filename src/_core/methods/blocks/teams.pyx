@@ -79,18 +79,6 @@ cdef class TeamPricer(NestedPricer):
             self.kind.walk.lower[own] = max(self.kind.model.lower[j], ceil(low))
             self.kind.walk.upper[own] = min(self.kind.model.upper[j], floor(high))
 
-    cdef bint add_mix(self, double* x) except -1 nogil:
-        """Deal the points out in the order of their first activity, so that like ones are mixed."""
-        cdef vector[pair[double, int]] order
-        cdef vector[Share] mix = self.mix
-        cdef size_t k
-        for k in range(mix.size()):
-            order.push_back(pair[double, int](self.activity(mix[k].pick, 0), k))
-        sort(order.begin(), order.end())
-        for k in range(mix.size()):
-            self.mix[k] = mix[order[k].second]
-        return NestedPricer.add_mix(self, x)
-
     cdef int list_branches(self, vector[Candidate]* candidates, double unit) except -1 nogil:
         cdef size_t k
         for k in range(self.low.size()):
