@@ -28,6 +28,7 @@ cdef class Decomposition:
 
     cdef int build(self, Clock clock) except -1
     cdef int _add(self, Pricer pricer, int first_twin) except -1
+    cdef bint forget_if_full(self) noexcept nogil
     cdef int restrict(self, vector[double]& data) except -1 nogil
     cdef int _join_a_team(self, Pricer pricer) except -1 nogil
     cdef int add_branch(self, vector[double]& data, Branch branch, bint upper) except -1 nogil

@@ -10,6 +10,8 @@ from sumratios._core.methods.blocks.scalar cimport scalar_pricer
 from sumratios._core.methods.blocks.teams cimport TeamPricer
 from sumratios._core.model.matrix cimport Span
 
+cdef size_t MOST_POINTS = 50000  # of one kind, before they are forgotten
+
 
 cdef Decomposition decompose(Model model, Partition& partition, bint are_groups, Clock clock):
     cdef Decomposition blocks = Decomposition()
@@ -64,6 +66,7 @@ cdef class Decomposition:
                 self._add(pricer, first)
                 continue
             kind = new_kind(self.model, twins[0][0], self.links, self.are_groups)
+            kind.first = first
             self.kinds.push_back(<PyObject*>kind)
             self.can_explore = self.can_explore and kind.walk.is_possible
             for k in range(twins.size()):
@@ -79,6 +82,20 @@ cdef class Decomposition:
         self.pricers.push_back(<PyObject*>pricer)
         spend(1e-6)
         return 0
+
+    cdef bint forget_if_full(self) noexcept nogil:
+        """Drop the points of each kind that has too many, and say whether there was one."""
+        cdef bint was_full = False
+        cdef PyObject* kind
+        cdef int b
+        for kind in self.kinds:
+            if (<Kind>kind).points.size() > MOST_POINTS:
+                (<Kind>kind).points.clear()
+                (<Kind>kind).picks.clear()
+                for b in range(<int>(<Kind>kind).members.size()):
+                    (<NestedPricer>self.pricers[(<Kind>kind).first + b]).checked = 0
+                was_full = True
+        return was_full
 
     cdef int restrict(self, vector[double]& data) except -1 nogil:
         """Give the pricers a node's limits, and form their teams."""

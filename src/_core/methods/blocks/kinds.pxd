@@ -18,6 +18,7 @@ cdef class Kind:
     # Blocks that are the same but for the order of their variables, and their known points.
     cdef Model model
     cdef vector[vector[int]] members  # the variables of each, in the order of the first
+    cdef int first  # the number of that block
     cdef vector[int] terms  # of the first
     cdef object piece
     cdef Walk walk  # for groups only

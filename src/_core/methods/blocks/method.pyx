@@ -37,7 +37,6 @@ from sumratios._core.search.pool cimport Node, no_branch
 cdef double REACH = 0.02, FURTHEST = 1e6  # of the master's box, relative to the multipliers' size
 cdef int BLIND_WIDENINGS = 2  # of that box, before groups without a heuristic are solved in full
 cdef size_t TRIALS = 4  # of each sort of branch on groups
-cdef size_t MOST_POINTS = 50000  # of one kind, before they are forgotten
 cdef size_t FEWEST_ASKED = 40  # linked blocks in one round, if that many need it
 
 
@@ -178,17 +177,13 @@ cdef class BranchAndPrice(Relaxation):
 
     cdef int _begin(self, Node* node) except -1 nogil:
         cdef double unit = self.incumbent.magnitude or self.incumbent.natural_scale
-        cdef PyObject* kind
         unit /= self.blocks.count
         self._learn()  # what was answered for a node that has been put aside
         if not 0.01 * unit < self.master.unit < 100 * unit:
             self.master.clear(unit)
-        for kind in self.blocks.kinds:
-            if (<Kind>kind).points.size() > MOST_POINTS:
-                (<Kind>kind).points.clear()
-                (<Kind>kind).picks.clear()
-                self.master.clear(unit)
-                self.taken = INFINITY
+        if self.blocks.forget_if_full():
+            self.master.clear(unit)
+            self.taken = INFINITY
         node.data.resize(max(node.data.size(), <size_t>self.master.size))
         self.master.enter(node.data, self.reach)
         self.stage, self.data, self.widenings = PRICING, node.data, 0

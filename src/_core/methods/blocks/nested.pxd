@@ -32,10 +32,14 @@ cdef class NestedPricer(Pricer):
     cdef CutLP cut_lp  # None unless the activities are its parts of the linking rows
     cdef vector[Cut] cuts  # without that LP, only the last
     cdef Cut proven  # by the last `bound`
+    cdef vector[int] admitted  # those of the first `checked` points that meet the limits below
+    cdef vector[double] checked_low, checked_high
+    cdef int checked
     cdef Request request
     cdef vector[double] asked_prices  # of that request
 
     cdef int find_linear(self, const double* multipliers, vector[double]& linear) except -1 nogil
+    cdef int _check_points(self) except -1 nogil
     cdef bint holds_here(self, Cut* cut) noexcept nogil
     cdef Request* _new_request(self, double atol, double rtol) noexcept nogil
     cdef bint _breaks_a_cut(self, int pick) noexcept nogil

@@ -79,20 +79,34 @@ cdef class NestedPricer(Pricer):
         cdef Point* points = self.kind.points.data()
         cdef double value
         cdef size_t k, count
+        cdef int pick
+        self._check_points()
         self.least = INFINITY
-        for k in range(self.kind.points.size()):
-            value = points[k].cost - dot(points[k].links, multipliers)
-            if value < max(self.least, level) and self.admits(k):
-                if value < self.least:
-                    self.least, self.pick = value, k
-                if value < level:
-                    below.push_back(pair[double, int](value, k))
-        spend((2e-9 + 2e-10 * self.kind.links.size()) * self.kind.points.size())
+        for pick in self.admitted:
+            value = points[pick].cost - dot(points[pick].links, multipliers)
+            if value < self.least:
+                self.least, self.pick = value, pick
+            if value < level:
+                below.push_back(pair[double, int](value, pick))
+        spend(1e-7 + 1e-8 * self.admitted.size())
         count = min(COLUMNS * self.team.size(), below.size())
         partial_sort(below.begin(), below.begin() + count, below.end())
         self.found.clear()
         for k in range(count):
             self.found.push_back(below[k].second)
+        return 0
+
+    cdef int _check_points(self) except -1 nogil:
+        """Bring `admitted` up to date. Deep in a tree, most points break some limit."""
+        cdef int pick, known = self.kind.points.size()
+        if self.checked == 0 or self.low != self.checked_low or self.high != self.checked_high:
+            self.checked, self.checked_low, self.checked_high = 0, self.low, self.high
+            self.admitted.clear()
+        for pick in range(self.checked, known):
+            if self.admits(pick):
+                self.admitted.push_back(pick)
+        spend(2e-8 * (known - self.checked))
+        self.checked = known
         return 0
 
     cdef double bound(self, const double* multipliers) except? -1 nogil:
