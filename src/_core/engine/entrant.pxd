@@ -29,7 +29,7 @@ cdef class Entrant:
     cdef bint has_started, has_given_way, trusts_mips
     cdef bint is_refuted  # a point has beaten its bound, which then counts for nothing
     cdef bint is_blocked  # by the node limit, for the rest of this run
-    cdef double work
+    cdef readonly double work
     cdef double work_to_point  # when it last found a better one
     cdef double lost_work  # on the node in hand, in steps that were cut short
 
