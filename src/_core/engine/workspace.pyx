@@ -141,12 +141,12 @@ cdef class Workspace(Watcher):
 
     # The same for Python.
 
-    def begin(self, Form form, start=None):
-        """Load a form. What the last one has left helps to guess at its optimum."""
+    def begin(self, Form form, start=None, bint hands_over=True):
+        """Load a form. What the last one has left may be handed over, as a guess at its optimum."""
         cdef vector[double] x
         if start is not None:
             from_array(start, x)
-        if self.is_set_up:
+        if self.is_set_up and hands_over:
             self.handover = Handover(self.schedule.prepared)
             self.schedule.prepared = Prepared(self.clock)
         self.held_form = form

@@ -1,0 +1,130 @@
+"""Methods that take steps in turn."""
+
+import os
+import threading
+
+import pytest
+from helpers import methods_used
+
+import sumratios
+from benchmarks import crowded, structured
+from benchmarks.forcing import only
+from sumratios._core.region import binding
+
+
+def outcome(result):
+    return result.fun, result.bound, result.nodes, result.lp_solves
+
+
+def test_a_quick_problem_starts_one_method(example):
+    assert methods_used(example)[1] == ["hull"]
+    assert methods_used(sumratios.Problem(**crowded.zero_one(12, 3, 4, 0)))[1] == ["hull"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "optimum"),
+    [
+        (lambda: crowded.crews(60, 4, 1), 33.9948031),
+        (lambda: structured.set_cover(50, 200, 13, 1), 2.2492786),
+        (lambda: structured.lot_sizing(4, 8, 1), 5.7994000),
+    ],
+)
+def test_one_thread_is_deterministic_and_leaves_no_other(arguments, optimum):
+    problem, threads = sumratios.Problem(**arguments()), set(threading.enumerate())
+    first, methods = methods_used(problem)
+    assert (first.success, first.fun, len(methods) > 1) == (True, pytest.approx(optimum), True)
+    assert outcome(sumratios.solve(problem)) == outcome(first)
+    assert set(threading.enumerate()) <= threads
+
+
+def test_a_hard_problem_soon_has_a_point_and_a_bound():
+    result = sumratios.solve(sumratios.Problem(**crowded.bundles(60, 10, 1)), node_limit=30)
+    assert (result.status, result.nodes) == ("node_limit", 30)
+    assert 0.5 * result.fun < result.bound < result.fun
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [lambda: crowded.crews(60, 4, 1), lambda: structured.divisions(200, 1)],
+)
+def test_one_thread_starts_no_other_without_highs(arguments, monkeypatch):
+    def refuse(thread):
+        raise AssertionError(f"{thread.name} was started")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    result, methods = methods_used(sumratios.Problem(**arguments()))
+    assert len(methods) > 1
+    assert result.success
+
+
+@pytest.fixture
+def mip_runs(monkeypatch):
+    """A list that gets an entry for each MIP that HiGHS begins."""
+    runs = []
+
+    class Counting(binding.Highs):
+        def run(self):
+            if len(self.getLp().integrality_):
+                runs.append(1)
+            return super().run()
+
+    monkeypatch.setattr(binding, "Highs", Counting)
+    return runs
+
+
+def lots(ratios, **changes):
+    arguments = structured.lot_sizing(5, 10, 1)
+    first = {key: arguments[key][:ratios] for key in ("num", "num_const", "den", "den_const")}
+    return sumratios.Problem(**arguments | first | changes)
+
+
+@pytest.mark.parametrize(
+    ("method", "problem"),
+    [
+        ("Dinkelbach", lambda: lots(1)),
+        ("Dinkelbach for the worst", lambda: lots(2, combine="worst")),
+        ("image", lambda: lots(2)),
+    ],
+)
+def test_a_mip_that_is_stopped_goes_on_and_does_not_begin_again(method, problem, mip_runs):
+    with only(method):
+        whole = sumratios.solve(problem())
+        uninterrupted = len(mip_runs)
+        solver = sumratios.Solver(problem(), time_limit=0.004)
+    results = [solver.run()]
+    while results[-1].status == "time_limit" and len(results) < 5000:
+        results.append(solver.run())
+    assert results[-1].success
+    assert results[-1].fun == pytest.approx(whole.fun, rel=2e-6)
+    assert len(results) > uninterrupted
+    assert len(mip_runs) - uninterrupted <= 2 * uninterrupted + 2
+
+
+def stopped_within_a_mip():
+    with only("image"):
+        solver = sumratios.Solver(lots(2), time_limit=0.004)
+    while not any(thread.name == "sumratios-aside" for thread in threading.enumerate()):
+        assert solver.run().status == "time_limit"
+    return solver
+
+
+@pytest.mark.parametrize("end", ["delete", "update"])
+def test_a_waiting_mip_ends_with_its_solver_or_its_problem(end):
+    solver = stopped_within_a_mip()
+    waiting = [thread for thread in threading.enumerate() if thread.name == "sumratios-aside"]
+    if end == "update":
+        solver.update(weights=[1, 2])
+    else:
+        del solver
+    for thread in waiting:
+        thread.join(30)
+        assert not thread.is_alive()
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fork_does_not_wait_for_the_mip_that_it_has_left_behind():
+    solver = stopped_within_a_mip()
+    if (child := os.fork()) == 0:
+        os._exit(solver.run(time_limit=60).status == "time_limit")
+    assert os.waitpid(child, 0)[1] == 0

@@ -1,0 +1,60 @@
+"""A workspace that is used again, and the GIL."""
+
+import sys
+import threading
+import time
+
+import pytest
+
+import sumratios
+from benchmarks import differential
+from benchmarks.families import random_problem
+from sumratios._core.engine.methods import DEFAULT
+from sumratios._core.engine.workspace import Workspace
+from sumratios._problem.form import to_form
+
+
+def new_workspace():
+    return Workspace(DEFAULT, (1e-6, 1e-6, True), 2**30)
+
+
+def outcome(workspace, form):
+    workspace.begin(form, None, hands_over=False)
+    try:
+        status, message, x, _, is_attained, history = workspace.run(None, 200)
+    except ValueError as refusal:
+        return str(refusal)
+    point = None if x is None else x.tolist()
+    return status, message, point, is_attained, history[-1][1:], workspace.counts()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_used_workspace_does_exactly_what_a_new_one_does(seed):
+    """Each kind of model follows another, and a plain sum stands between them."""
+    used = new_workspace()
+    for k, generate in enumerate(differential.GENERATORS.values()):
+        for arguments in (generate(seed), random_problem("curved", 2 + k % 3, 4, 6, k)):
+            form = to_form(sumratios.Problem(**arguments))
+            assert outcome(used, form) == outcome(new_workspace(), form)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_search_goes_on_while_another_thread_keeps_the_gil(endless, threads):
+    solver, interval = sumratios.Solver(endless, threads=threads), sys.getswitchinterval()
+    worker = threading.Thread(target=solver.run, kwargs=dict(time_limit=60))
+
+    def lps_solved_while_the_gil_is_kept():
+        time.sleep(0.01)
+        before, until = solver._workspace.counts()[2], time.perf_counter() + 0.02
+        while time.perf_counter() < until:
+            pass
+        return solver._workspace.counts()[2] - before
+
+    sys.setswitchinterval(60)  # only a sleep then hands the GIL over
+    try:
+        worker.start()
+        assert any(lps_solved_while_the_gil_is_kept() > 10 for _ in range(200))
+    finally:
+        sys.setswitchinterval(interval)
+        solver._workspace.clock.stopped = True
+        worker.join()
