@@ -5,16 +5,22 @@ from sumratios._core.search.verdicts import Infeasible
 from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
-from sumratios._core.domain.intervals cimport bound_by_numerator, has_falling_term, is_open
-from sumratios._core.model.matrix cimport SparseRow
-from sumratios._core.model.model cimport (
-    Ranges,
-    narrow_denominator,
-    narrow_ratio,
-    numerator_row,
+from sumratios._core.domain.intervals cimport (
+    bound_by_numerator,
+    bound_denominator_by_ratio,
+    falling_terms,
+    is_open,
 )
+from sumratios._core.domain.ratio cimport (
+    Interval,
+    highest_ratio,
+    least_ratio,
+    room_below,
+    round_down,
+)
+from sumratios._core.model.matrix cimport SparseRow, add_entry
+from sumratios._core.model.model cimport Ranges, narrow_denominator, narrow_ratio, numerator_row
 
-cdef double WIDER = 1 + 1e-14  # covers the rounding of a division
 cdef int MOST_STEPS = 12
 
 
@@ -74,7 +80,7 @@ cdef bint bound_near_point(Analysis analysis, double linear_low) except -1 nogil
     for term in range(analysis.model.p):
         row = numerator_row(analysis.model, term)
         _bound_from_level(analysis, term, rows[row] / rows[row + 1])
-    if has_falling_term(analysis.model) or linear_low == -INFINITY:
+    if not falling_terms(analysis.model).empty() or linear_low == -INFINITY:
         return False
     bound_by_best_value(analysis, linear_low)
     for term in range(analysis.model.p):
@@ -95,8 +101,9 @@ cdef int _bound_from_level(Analysis analysis, int term, double t) except -1 nogi
     cdef int row = numerator_row(analysis.model, term), _
     cdef double stride = fabs(t) or 1.0, least, reached
     for _ in range(MOST_STEPS):
-        least = min(_least_excess(analysis, term, t), 0.0)
-        narrow_ratio(known, t + least / known.d_low * WIDER - 1e-15 * fabs(t), INFINITY)
+        least = min(_least_excess(analysis, term, t), 0.0)  # N / D = t + (N - t D) / D
+        least = round_down(t) + least_ratio(least, Interval(known.d_low, INFINITY))
+        narrow_ratio(known, least, INFINITY)
         if analysis.x.empty():  # the LP is unbounded, so the ratio falls below t along a ray
             t, stride = max(t - stride, (t + known.t_low) / 2), 3 * stride
             continue
@@ -111,10 +118,8 @@ cdef int _bound_from_level(Analysis analysis, int term, double t) except -1 nogi
 cdef double _least_excess(Analysis analysis, int term, double t) except? NAN nogil:
     """Bound N - t D from below."""
     cdef SparseRow weights
-    weights.index.push_back(numerator_row(analysis.model, term))
-    weights.value.push_back(1)
-    weights.index.push_back(numerator_row(analysis.model, term) + 1)
-    weights.value.push_back(-t)
+    add_entry(weights, numerator_row(analysis.model, term), 1)
+    add_entry(weights, numerator_row(analysis.model, term) + 1, -t)
     return analysis.least_sum(weights)
 
 
@@ -123,7 +128,7 @@ cpdef double bound_by_best_value(Analysis analysis, double linear_low) except? N
 
     Return by how much that lets any one term exceed its own lower bound.
     """
-    cdef double total = 0, size = 0, weight, n_low, room
+    cdef double total = linear_low, size = fabs(linear_low), weight, room
     cdef Ranges* known = analysis.model.ranges.data()
     cdef int term
     for term in range(analysis.model.p):
@@ -132,14 +137,11 @@ cpdef double bound_by_best_value(Analysis analysis, double linear_low) except? N
             total += weight * known[term].t_low
             size += fabs(weight * known[term].t_low)
     analysis.incumbent.raise_floor(linear_low)
-    room = safe_level(analysis) - linear_low - total + 1e-12 * (fabs(linear_low) + size)
+    room = room_below(safe_level(analysis), total, size)
     for term in range(analysis.model.p):
         weight = analysis.model.weight[term]
-        if weight != 0:
-            narrow_ratio(&known[term], -INFINITY, known[term].t_low + room / weight)
-        n_low = analysis.model.interval(numerator_row(analysis.model, term))[0]
-        if n_low > 0 and known[term].t_high > 0:  # which keeps D from a pole
-            narrow_denominator(&known[term], n_low / known[term].t_high / WIDER, INFINITY)
+        narrow_ratio(&known[term], -INFINITY, highest_ratio(known[term].t_low, weight, room))
+        bound_denominator_by_ratio(analysis.model, term)
     return room
 
 

@@ -2,10 +2,11 @@
 
 from libc.math cimport INFINITY, copysign, fabs
 
+from sumratios._core.domain.intervals cimport bound_denominator_by_ratio
 from sumratios._core.model.implied cimport imply_bounds
 from sumratios._core.model.model cimport Cap, Ranges, numerator_row
 
-cdef double MARGIN = 1e-12
+cdef double MARGIN = 1e-12  # of a cap's base and bounds, which shifting has rounded
 
 
 cdef bint fit_caps(
@@ -59,9 +60,7 @@ cpdef bint tie_ranges(Model model, Clock clock) except -1 nogil:
         known = &model.ranges[cap.term]
         high = max(cap.slope * model.lower[cap.variable], cap.slope * model.upper[cap.variable])
         known.t_high = min(known.t_high, cap.base + high + MARGIN * (fabs(cap.base) + fabs(high)))
-        low = model.interval(numerator_row(model, cap.term))[0]
-        if low > 0 and known.t_high > 0:  # which keeps D from a pole
-            known.d_low = max(known.d_low, low / known.t_high * (1 - MARGIN))
+        bound_denominator_by_ratio(model, cap.term)
         if known.t_low > known.t_high or known.d_low > known.d_high:
             return False
     return True

@@ -14,10 +14,14 @@ cdef class Domain:
     cdef vector[int] queue
     cdef vector[char] is_queued
     cdef bint is_empty  # until `restore`
+    cdef vector[double] root_lower, root_upper
+    cdef bint root_is_empty
     cdef int fixings  # integers whose bounds have moved, for a caller to reset
 
     cdef int watch(self, int variable, int constraint) except -1 nogil
     cdef void restore(self, vector[double]& lower, vector[double]& upper) noexcept nogil
+    cdef void keep_as_root(self) noexcept nogil
+    cdef void restore_root(self) noexcept nogil
     cdef void wake(self, int constraint) noexcept nogil
     cdef void set_cutoff(self, double cutoff) noexcept nogil
     cdef void narrow(self, int j, double lower, double upper) noexcept nogil

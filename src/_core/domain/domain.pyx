@@ -1,11 +1,19 @@
 """Bound propagation."""
 
-from libc.math cimport INFINITY, ceil, fabs, floor
+from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
 from sumratios._core.domain.program cimport Entry
+from sumratios._core.model.activity cimport (
+    Activity,
+    add_term,
+    allow_for_rounding,
+    implied_bound,
+    no_terms,
+    whole_above,
+    whole_below,
+)
 
-cdef double ROUNDING = 1e-13  # of a row's terms
 cdef double FEASIBILITY = 4e-9  # a row may be missed by this much before the node is empty
 cdef double WORTH_NOTING = 0.02  # of a wide variable's range; smaller steps might never end
 cdef int MOST_VISITS = 20  # to each constraint, on average
@@ -52,6 +60,15 @@ cdef class Domain:
             self.is_queued[constraint] = False
         self.queue.clear()
 
+    cdef void keep_as_root(self) noexcept nogil:
+        """Propagate, and remember the result for `restore_root`."""
+        self.root_is_empty |= not self.propagate()
+        self.root_lower, self.root_upper = self.lower, self.upper
+
+    cdef void restore_root(self) noexcept nogil:
+        self.restore(self.root_lower, self.root_upper)
+        self.is_empty = self.root_is_empty
+
     cdef void wake(self, int constraint) noexcept nogil:
         if not self.is_queued[constraint]:
             self.is_queued[constraint] = True
@@ -65,8 +82,8 @@ cdef class Domain:
         cdef double step = self.step[j]
         cdef int constraint
         if step:
-            lower = step * ceil(lower / step - 1e-6 - 1e-14 * fabs(lower / step))
-            upper = step * floor(upper / step + 1e-6 + 1e-14 * fabs(upper / step))
+            lower = step * whole_above(lower / step)
+            upper = step * whole_below(upper / step)
         if lower > self.lower[j]:
             self.is_empty |= lower > self.upper[j] + _leeway(lower, step)
             self.lower[j] = min(lower, self.upper[j])
@@ -119,32 +136,28 @@ cdef class Domain:
             self._apply_side(self.rows[constraint], -1, -self.row_lower[constraint])
 
     cdef void _apply_side(self, Line& row, double sign, double limit) noexcept nogil:
-        """sign * row <= limit."""
+        """Apply sign * row <= limit."""
         cdef const double* lower = self.lower.data()
         cdef const double* upper = self.upper.data()
-        cdef double slack = limit, size = fabs(limit), widest = 0, a, least, bound
+        cdef Activity activity = no_terms(limit)
+        cdef double a, bound
         cdef int e, j, first = 0, last = row.size()
-        cdef bint one_open = False
-        for e in range(<int>row.size()):
-            a, j = sign * row[e].value, row[e].index
-            least = min(a * lower[j], a * upper[j])
-            if least > -INFINITY:
-                slack, size = slack - least, size + fabs(least)
-                widest = max(widest, fabs(a) * (upper[j] - lower[j]))
-            elif one_open:
+        for e in range(last):
+            j = row[e].index
+            if not add_term(&activity, e, sign * row[e].value, lower[j], upper[j]):
                 return
-            else:
-                one_open, first, last = True, e, e + 1
-        slack += ROUNDING * size
-        if not one_open:
-            self.is_empty |= slack < -FEASIBILITY * (1 + size)
-            if self.is_empty or widest <= slack:
+        allow_for_rounding(&activity)
+        if activity.open >= 0:
+            first, last = activity.open, activity.open + 1
+        else:
+            self.is_empty |= activity.slack < -FEASIBILITY * (1 + activity.size)
+            if self.is_empty or activity.widest <= activity.slack:
                 return
-            slack = max(slack, 0.0)
+            activity.slack = max(activity.slack, 0.0)
         for e in range(first, last):
             a, j = sign * row[e].value, row[e].index
-            if one_open or fabs(a) * (upper[j] - lower[j]) > slack:
-                bound = slack / a + (0 if one_open else lower[j] if a > 0 else upper[j])
+            if fabs(a) * (upper[j] - lower[j]) > activity.slack:
+                bound = implied_bound(&activity, a, lower[j], upper[j])
                 if a > 0:
                     self.imply(j, -INFINITY, bound)
                 else:

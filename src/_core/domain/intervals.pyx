@@ -1,14 +1,17 @@
 """What the bounds and single rows show of the ratios. For most problems that is all it takes."""
 
 from libc.math cimport INFINITY, fabs, isfinite
-from libcpp.algorithm cimport lower_bound
-from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock
-from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Model, Ranges, denominator_row, numerator_row
+from sumratios._core.domain.ratio cimport (
+    least_denominator,
+    least_ratio,
+    numerator_range,
+    ratio_range,
+    round_down,
+)
+from sumratios._core.model.matrix cimport Span, entry_at
+from sumratios._core.model.model cimport denominator_row, narrow_ratio, numerator_row
 
-cdef double WIDER = 1 + 1e-14  # covers the rounding of a division
 cdef double ROUNDING = 3e-14  # of its constant: how far below zero an interval takes a D of zero
 cdef double PROPORTIONAL = 2e-15  # entries that cancel to this share differ only by rounding
 cdef int FEW_ROWS = 8
@@ -43,21 +46,37 @@ cdef int orient_by_intervals(Model model, Clock clock, vector[int]& doubtful) ex
 
 cpdef void bound_by_intervals(Model model) noexcept nogil:
     """Narrow each term's range of t by those of its numerator and denominator."""
-    cdef Ranges* known
     cdef double low, high
     cdef int term
     for term in range(model.p):
         low, high = model.interval(numerator_row(model, term))
         bound_by_numerator(model, term, low, high)
-        known = &model.ranges[term]
-        known.t_low = max(known.t_low, _least_mediant(model, term, 1))
-        known.t_high = min(known.t_high, -_least_mediant(model, term, -1))
+        low, high = _least_mediant(model, term, 1), -_least_mediant(model, term, -1)
+        narrow_ratio(&model.ranges[term], low, high)
 
 
 cpdef void bound_by_numerator(Model model, int term, double low, double high) noexcept nogil:
+    """Narrow a term's range of t, given that of its numerator."""
     cdef Ranges* known = &model.ranges[term]
-    known.t_low = max(known.t_low, _least_quotient(low, known.d_low, known.d_high))
-    known.t_high = min(known.t_high, -_least_quotient(-high, known.d_low, known.d_high))
+    cdef Interval t = ratio_range(Interval(low, high), Interval(known.d_low, known.d_high))
+    narrow_ratio(known, t.low, t.high)
+
+
+cdef void bound_denominator_by_ratio(Model model, int term) noexcept nogil:
+    """Keep the denominator from zero, if the numerator is positive and the ratio bounded."""
+    cdef Ranges* known = &model.ranges[term]
+    cdef double n_low = model.interval(numerator_row(model, term))[0]
+    known.d_low = max(known.d_low, least_denominator(n_low, known.t_high))
+
+
+cdef Interval known_numerator(Model model, int term) noexcept nogil:
+    """What the variables' bounds and the term's ranges leave of its numerator."""
+    cdef Ranges known = model.ranges[term]
+    cdef Interval t = Interval(known.t_low, known.t_high), d = Interval(known.d_low, known.d_high)
+    cdef Interval n = numerator_range(t, d)
+    cdef double low, high
+    low, high = model.interval(numerator_row(model, term))
+    return Interval(max(low, n.low), min(high, n.high))
 
 
 cpdef bint is_closed(Model model) noexcept nogil:
@@ -77,21 +96,18 @@ cdef bint has_open_term(Model model) noexcept nogil:
     return False
 
 
-cdef bint has_falling_term(Model model) noexcept nogil:
-    cdef Ranges known
-    for known in model.ranges:
-        if known.t_low == -INFINITY:
-            return True
-    return False
-
-
 def open_terms(Model model):
     return [term for term in range(model.p) if is_open(model.ranges[term])]
 
 
-def falling_terms(Model model):
+cpdef vector[int] falling_terms(Model model) except * nogil:
     """The terms that have no lower bound."""
-    return [term for term in range(model.p) if model.ranges[term].t_low == -INFINITY]
+    cdef vector[int] terms
+    cdef int term
+    for term in range(model.p):
+        if model.ranges[term].t_low == -INFINITY:
+            terms.push_back(term)
+    return terms
 
 
 cdef bint grow_together(Model model) noexcept nogil:
@@ -136,7 +152,7 @@ cdef double _least_by_one_row(
         factor = sign * entries.value[pivot] / column.value[k * column.stride]
         other, tried = model.matrix.row(column.index[k]), tried + 1
         # Among many rows, only one that may be parallel is worth a pass.
-        fall = factor * _entry(other, entries.index[last]) - sign * entries.value[last]
+        fall = factor * entry_at(other, entries.index[last]) - sign * entries.value[last]
         if tried > FEW_ROWS and (last == pivot or fabs(fall) > 1e-9 * fabs(entries.value[last])):
             continue
         if other.size <= 4 * entries.size + 100:
@@ -159,7 +175,9 @@ cdef double _least_with(
         zeros[entries.index[k]] = sign * entries.value[k]
     for k in range(other.size):
         j, rest = other.index[k], zeros[other.index[k]] - factor * other.value[k]
-        zeros[j] = rest * (fabs(rest) > PROPORTIONAL * fabs(zeros[j]))
+        if fabs(rest) <= PROPORTIONAL * fabs(zeros[j]):
+            rest = 0
+        zeros[j] = rest
     for side in range(2):
         span = other if side else entries
         for k in range(span.size):
@@ -170,20 +188,8 @@ cdef double _least_with(
     return 0 if fabs(total) <= 1e-14 * size < INFINITY else total - 1e-13 * size
 
 
-cdef double _entry(Span row, int variable) noexcept nogil:
-    cdef int* first = <int*>row.index
-    cdef int k = lower_bound(first, first + row.size, variable) - first
-    return row.value[k] if k < row.size and row.index[k] == variable else 0
-
-
-cdef double _least_quotient(double n_low, double d_low, double d_high) noexcept nogil:
-    if n_low >= 0:
-        return n_low / d_high / WIDER
-    return n_low / d_low * WIDER if d_low > 0 else -INFINITY
-
-
 cdef double _least_mediant(Model model, int term, double sign) noexcept nogil:
-    """Of sign * N / D: an average is no less than the least of the quotients that it mixes."""
+    """Bound sign * N / D from below: it is an average of its coefficients' quotients."""
     cdef int row = numerator_row(model, term), k, j, e = 0
     cdef Span above = model.matrix.row(row), below = model.matrix.row(row + 1)
     cdef double t = INFINITY, rest = sign * model.offset[row], size = fabs(rest), n, part
@@ -210,4 +216,4 @@ cdef double _least_mediant(Model model, int term, double sign) noexcept nogil:
     rest -= part + 1e-15 * above.size * (size + fabs(part))
     if rest >= 0:
         return t
-    return t + _least_quotient(rest, model.ranges[term].d_low, INFINITY) - 1e-15 * fabs(t)
+    return round_down(t) + least_ratio(rest, Interval(model.ranges[term].d_low, INFINITY))

@@ -32,10 +32,11 @@ cdef class Lifted(Program):
 
     cdef bint is_too_coarse_for(self, vector[double]& best) noexcept nogil
     cdef int _add_scaled(self, double lower, double upper, double unit, double step) except -1 nogil
-    cdef Line _line(self, int row) except *
-    cdef Part _part(self, int row, double shrink=*) except *
-    cdef int _add_quotients(self, Clock clock) except -1
-    cdef int order_groups(self) except -1
+    cdef int _build(self, Clock clock, vector[double]& best) except -1 nogil
+    cdef int _read(self, int row, Line& line) except -1 nogil
+    cdef int _find_part(self, int row, double shrink, Part* part) except -1 nogil
+    cdef int _add_quotients(self, Clock clock) except -1 nogil
+    cdef int order_groups(self) except -1 nogil
     cdef int check_row(self, Line& row, double lower, double upper, str step) except -1 nogil
     cdef int _lift_witness(self) except -1
 

@@ -18,31 +18,38 @@ cdef class Lifted(Program):
         """Units follow the best point and the objective's size there, since bounds may be loose
         and squares may be far smaller than their coefficients.
         """
+        self.model, self.magnitude, self.is_discrete = model, magnitude, model.is_discrete()
+        with nogil:
+            self._build(clock, best)
+        if model.witness is not None:
+            self._lift_witness()
+
+    cdef int _build(self, Clock clock, vector[double]& best) except -1 nogil:
         cdef Line line
         cdef Entry entry
-        cdef double unit, largest = 0
+        cdef double unit, step, largest = 0
         cdef int j, r
-        self.model, self.magnitude = model, magnitude
-        self.is_discrete = model.is_discrete()
-        for j in range(model.n):
-            unit = _unit_for(model, j, best) if model.is_integer[j] else 1
+        for j in range(self.model.n):
+            unit = _unit_for(self.model, j, best) if self.model.is_integer[j] else 1
             if unit > 1:
                 self.wide.push_back(j)
-            self._add_scaled(model.lower[j], model.upper[j], unit, model.is_integer[j] / unit)
-        for r in range(model.m):
+            step = 1 / unit if self.model.is_integer[j] else 0
+            self._add_scaled(self.model.lower[j], self.model.upper[j], unit, step)
+        for r in range(self.model.m):
             clock.check()
-            line = self._line(r)
-            self.add_row(line, model.row_lower[r], model.row_upper[r])
-        for entry in self._line(model.linear_row):
+            self._read(r, line)
+            self.add_row(line, self.model.row_lower[r], self.model.row_upper[r])
+        self._read(self.model.linear_row, line)
+        for entry in line:
             self.cost[entry.index] = entry.value
         self._add_quotients(clock)
         for unit in self.cost:
             largest = max(largest, fabs(unit))
-        self.objective_unit, self.constant = _power_of_two(largest), model.offset[model.linear_row]
+        self.objective_unit = _power_of_two(largest)
+        self.constant = self.model.offset[self.model.linear_row]
         for j in range(<int>self.cost.size()):
             self.cost[j] /= self.objective_unit
-        if model.witness is not None:
-            self._lift_witness()
+        return 0
 
     cdef bint is_too_coarse_for(self, vector[double]& best) noexcept nogil:
         """Whether an integer's unit lets the LP's tolerance blur what matters near this point."""
@@ -58,26 +65,31 @@ cdef class Lifted(Program):
         self.unit.push_back(unit)
         return self.add_variable(lower / unit, upper / unit, step)
 
-    cdef Line _line(self, int row) except *:
+    cdef int _read(self, int row, Line& line) except -1 nogil:
         cdef Span entries = self.model.matrix.row(row)
-        cdef Line line
         cdef int k, j
+        line.clear()
         for k in range(entries.size):
             if entries.value[k] != 0:
                 j = entries.index[k]
                 line.push_back(Entry(j, entries.value[k] * self.unit[j]))
-        return line
+        return 0
 
-    cdef Part _part(self, int row, double shrink=1) except *:
-        """A sum of integers is an integer itself, in units of its coefficients' common divisor."""
-        cdef Line line = self._line(row)
+    cdef int _find_part(self, int row, double shrink, Part* part) except -1 nogil:
+        """Express a row by one variable, which rows with equal coefficients share.
+
+        A sum of integers is an integer itself, in units of its coefficients' common divisor.
+        """
+        cdef Line line
         cdef double constant = self.model.offset[row], largest = 0, span = 0, unit, step = 0, sign
         cdef size_t e
         cdef int variable
-        if line.empty():
-            return Part(-1, 0, constant)
+        self._read(row, line)
+        part[0] = Part(-1, 0, constant)
         if line.size() == 1:
-            return Part(line[0].index, line[0].value, constant)
+            part.variable, part.factor = line[0].index, line[0].value
+        if line.size() <= 1:
+            return 0
         sign = 1 if line[0].value > 0 else -1
         for e in range(line.size()):
             line[e].value *= sign
@@ -101,10 +113,11 @@ cdef class Lifted(Program):
             line.push_back(Entry(variable, -1))
             self.add_row(line, 0, 0)
         variable = self.sums[key]
-        return Part(variable, sign * self.unit[variable], constant)
+        part.variable, part.factor = variable, sign * self.unit[variable]
+        return 0
 
-    cdef int _add_quotients(self, Clock clock) except -1:
-        """A cap's variable is its ratio, unless it stands for the worst of several."""
+    cdef int _add_quotients(self, Clock clock) except -1 nogil:
+        """Give each term its N, D and T. A cap's variable serves as T, unless terms share it."""
         cdef Quotient quotient
         cdef Line line
         cdef Cap cap
@@ -123,8 +136,8 @@ cdef class Lifted(Program):
             shrink = 1
             if quotient.is_square:
                 shrink = min(1.0, sqrt(self.magnitude / self.model.weight[i]))
-            quotient.n = self._part(numerator_row(self.model, i), shrink)
-            quotient.d = self._part(numerator_row(self.model, i) + 1)
+            self._find_part(numerator_row(self.model, i), shrink, &quotient.n)
+            self._find_part(numerator_row(self.model, i) + 1, 1, &quotient.d)
             if cap_of[i] >= 0:
                 cap = self.model.caps[cap_of[i]]
             if cap_of[i] >= 0 and (
@@ -144,8 +157,8 @@ cdef class Lifted(Program):
             self.quotients.push_back(quotient)
         return 0
 
-    cdef int order_groups(self) except -1:
-        """Of groups that can be exchanged, each has its first item after that of the one before."""
+    cdef int order_groups(self) except -1 nogil:
+        """Add rows so that each exchangeable group has its first item after the last group's."""
         cdef vector[vector[int]] table = exchangeable_groups(self.model)
         cdef size_t item, group, earlier
         cdef Line line
@@ -160,7 +173,7 @@ cdef class Lifted(Program):
         return 0
 
     cdef int check_row(self, Line& row, double lower, double upper, str step) except -1 nogil:
-        """That a row holds at the known optimum."""
+        """Check that a row holds at the known optimum."""
         cdef double total = _value(row, self.known), size = 1e-3
         cdef Entry entry
         for entry in row:

@@ -2,10 +2,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.domain.domain cimport Domain
 from sumratios._core.domain.lifted cimport Lifted, Part, Quotient
-
-
-cdef struct Interval:
-    double low, high
+from sumratios._core.domain.ratio cimport Interval
 
 
 cdef class RatioDomain(Domain):
@@ -15,10 +12,8 @@ cdef class RatioDomain(Domain):
     cdef void adopt_ranges(self) noexcept nogil
     cdef Interval interval(self, Part part) noexcept nogil
     cdef Interval ratio_interval(self, Quotient* quotient) noexcept nogil
+    cdef bint is_one_point(self, vector[double]& x) except -1 nogil
     cdef void restrict(self, Part part, double low, double high) noexcept nogil
-
-
-cdef Interval divide(Interval n, Interval d) noexcept nogil
 
 
 cdef inline double value_of(Part part, vector[double]& x) noexcept nogil:

@@ -2,10 +2,15 @@
 
 from libc.math cimport INFINITY, fabs, sqrt
 
-from sumratios._core.model.model cimport Ranges
-
-cdef double ROUNDING = 2e-15
-cdef double VANISHED = 1e-11  # as in the model: a denominator that cannot exceed this is zero
+from sumratios._core.domain.ratio cimport (
+    denominator_range,
+    numerator_range,
+    ratio_range,
+    round_down,
+    round_up,
+    rounding_error,
+)
+from sumratios._core.model.model cimport VANISHED, Ranges
 
 
 cdef class RatioDomain(Domain):
@@ -38,9 +43,7 @@ cdef class RatioDomain(Domain):
         cdef double high = part.factor * self.upper[part.variable]
         if part.factor < 0:
             low, high = high, low
-        return Interval(
-            low + part.constant - ROUNDING * fabs(low), high + part.constant + ROUNDING * fabs(high)
-        )
+        return Interval(round_down(low) + part.constant, round_up(high) + part.constant)
 
     cdef Interval ratio_interval(self, Quotient* quotient) noexcept nogil:
         """What the bounds of T leave of N / D."""
@@ -48,17 +51,32 @@ cdef class RatioDomain(Domain):
         if not quotient.is_square:
             return t
         n = self.interval(quotient.n)
-        t.low = sqrt(max(t.low, 0.0)) * (1 - ROUNDING)
-        t.high = sqrt(max(t.high, 0.0)) * (1 + ROUNDING)
+        t = Interval(round_down(sqrt(max(t.low, 0.0))), round_up(sqrt(max(t.high, 0.0))))
         return Interval(t.low if n.low >= 0 else -t.high, -t.low if n.high <= 0 else t.high)
 
+    cdef bint is_one_point(self, vector[double]& x) except -1 nogil:
+        """Whether the integers are all fixed, and decide the rest. If so, x gets their values."""
+        cdef int j
+        if not self.lifted.is_discrete:
+            return False
+        for j in self.lifted.model.integers:
+            if self.lower[j] < self.upper[j]:
+                return False
+        x.assign(self.lifted.model.n, 0)
+        for j in self.lifted.model.integers:
+            x[j] = self.lifted.unit[j] * self.lower[j]
+        return True
+
     cdef void restrict(self, Part part, double low, double high) noexcept nogil:
-        cdef double blur = ROUNDING * fabs(part.constant)
+        """Bound a part's variable so that the part is within an interval."""
+        cdef double blur = rounding_error(part.constant)
         if part.variable < 0:
             self.is_empty |= max(low - part.constant, part.constant - high) > 1e-8 + 1e7 * blur
             return
-        low = (low - ROUNDING * fabs(low) - part.constant - blur * (low != 0)) / part.factor
-        high = (high + ROUNDING * fabs(high) - part.constant + blur) / part.factor
+        if low != 0:  # at 0 only the division rounds, and never past a floating-point number
+            low = round_down(low) - blur
+        low = (low - part.constant) / part.factor
+        high = (round_up(high) - part.constant + blur) / part.factor
         if part.factor < 0:
             low, high = high, low
         self.imply(part.variable, low, high)
@@ -70,7 +88,7 @@ cdef class RatioDomain(Domain):
         cdef int i = constraint - self.rows.size(), j
         cdef Quotient* quotient = &self.lifted.quotients[i]
         cdef Interval n = self.interval(quotient.n), d = self.interval(quotient.d), t
-        cdef double low = 0, high = INFINITY, step
+        cdef double step
         j, d.low = quotient.d.variable, max(d.low, 0.0)
         if d.high <= (VANISHED if self.lifted.model.ranges[i].d_low <= 0 else 0):
             self.is_empty = True
@@ -82,35 +100,12 @@ cdef class RatioDomain(Domain):
                     self.narrow(j, self.lower[j] + step, INFINITY)
                 else:
                     self.narrow(j, -INFINITY, self.upper[j] - step)
-        t = divide(n, d)
+        t = ratio_range(n, d)
         if quotient.is_square:
             t = Interval(max(t.low, -t.high, 0.0), max(t.high, -t.low))
-            t = Interval(t.low * t.low * (1 - ROUNDING), t.high * t.high * (1 + ROUNDING))
+            t = Interval(round_down(t.low * t.low), round_up(t.high * t.high))
         self.restrict(quotient.t, t.low, t.high)
         t = self.ratio_interval(quotient)
-        self.restrict(quotient.n, _least_product(t.low, d), -_least_product(-t.high, d))
-        if t.low > 0:  # t.low * D <= n.high
-            high = n.high / t.low
-        elif n.high < 0 and t.low < 0:
-            low = n.high / t.low
-        if t.high < 0:  # t.high * D >= n.low
-            high = min(high, n.low / t.high)
-        elif n.low > 0 and t.high > 0:
-            low = max(low, n.low / t.high)
-        self.restrict(quotient.d, low, high)
-
-
-cdef Interval divide(Interval n, Interval d) noexcept nogil:
-    return Interval(_least_quotient(n.low, d), -_least_quotient(-n.high, d))
-
-
-cdef inline double _least_quotient(double n, Interval d) noexcept nogil:
-    if n >= 0:
-        return n / d.high * (1 - ROUNDING)
-    return n / d.low * (1 + ROUNDING) if d.low > 0 else -INFINITY
-
-
-cdef inline double _least_product(double t, Interval d) noexcept nogil:
-    if t == 0:
-        return 0
-    return t * (d.low if t > 0 else d.high)
+        n, d = numerator_range(t, d), denominator_range(n, t)
+        self.restrict(quotient.n, n.low, n.high)
+        self.restrict(quotient.d, d.low, d.high)

@@ -1,8 +1,17 @@
 """The bounds on the variables that the rows imply."""
 
-from libc.math cimport INFINITY, ceil, copysign, fabs, floor
+from libc.math cimport INFINITY, copysign, fabs, floor
 from libcpp.vector cimport vector
 
+from sumratios._core.model.activity cimport (
+    Activity,
+    add_term,
+    allow_for_rounding,
+    implied_bound,
+    no_terms,
+    whole_above,
+    whole_below,
+)
 from sumratios._core.model.decimals cimport row_limit
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
@@ -14,7 +23,7 @@ cdef int MOST_BIG_MS = 8  # in one row
 
 
 cdef int imply_bounds(System system, Clock clock) except -1 nogil:
-    """Bound the variables by the rows: a dual bound charges reduced costs to these."""
+    """Bound the variables by the rows: a proof from duals needs finite bounds."""
     cdef int _, r, j, changes
     cdef double room
     cdef vector[double] first_width
@@ -48,48 +57,50 @@ cdef int _imply_from_row(System system, int row, double sign, double limit) noex
     if limit == INFINITY:
         return 0
     cdef Span entries = system.matrix.row(row)
-    cdef double slack = limit, size = fabs(limit), a, least, bound, width
-    cdef int k, j, first = 0, last = entries.size, changes = 0, terms = 0
-    cdef bint one_open = False
+    cdef Activity activity = no_terms(limit)
+    cdef double a, lower, upper, bound
+    cdef int k, j, changes = 0
+    cdef bint is_alone
+    for k in range(entries.size):
+        j = entries.index[k]
+        if not add_term(&activity, k, sign * entries.value[k], system.lower[j], system.upper[j]):
+            return 0
+    allow_for_rounding(&activity)
+    activity.slack += 1e-11 * activity.size  # these bounds last, and the limit has been shifted
+    if activity.open < 0 and not 0 <= activity.slack < activity.widest:
+        return 0  # infeasibility is left to an LP, which has a tolerance and a proof
     for k in range(entries.size):
         a, j = sign * entries.value[k], entries.index[k]
-        least = 0 if a == 0 else a * (system.lower[j] if a > 0 else system.upper[j])
-        if least > -INFINITY:
-            slack, size, terms = slack - least, size + fabs(least), terms + (least != 0)
-        elif one_open:
-            return 0
-        else:
-            one_open, first, last = True, k, k + 1
-    slack += 1e-11 * size
-    if slack < 0 and not one_open:
-        return 0  # infeasibility is left to an LP, which has a tolerance and a proof
-    for k in range(first, last):
-        a, j = sign * entries.value[k], entries.index[k]
-        width = system.upper[j] - system.lower[j]
-        if a == 0 or (not one_open and fabs(a) * width <= slack):
+        if a == 0 or (activity.open >= 0 and k != activity.open):
             continue
-        least = 0 if one_open else system.lower[j] if a > 0 else system.upper[j]
-        bound = slack / a + least
+        lower, upper = system.lower[j], system.upper[j]
+        if fabs(a) * (upper - lower) <= activity.slack:
+            continue
+        bound = implied_bound(&activity, a, lower, upper)
+        # Whether every other term's least value is 0.
+        is_alone = activity.terms == (activity.open < 0 and (lower if a > 0 else upper) != 0)
         if system.is_integer[j]:
-            bound = floor(bound + 1e-6) if a > 0 else ceil(bound - 1e-6)
-        elif limit == 0 and terms == (least != 0):  # no other term can make room
+            bound = whole_below(bound) if a > 0 else whole_above(bound)
+        elif limit == 0 and is_alone:
             bound = 0
-        elif fabs(a * bound) < CANCELLED * size:
-            bound = 1e-3 * size / a
-        if system.lower[j] <= bound <= system.upper[j]:
+        elif fabs(a * bound) < CANCELLED * activity.size:
+            bound = 1e-3 * activity.size / a
+        if lower <= bound <= upper:
             if a > 0:
-                changes += system.upper[j] - bound > width / 2 or system.upper[j] == INFINITY
+                changes += upper - bound > (upper - lower) / 2 or upper == INFINITY
                 system.upper[j] = bound
             else:
-                changes += bound - system.lower[j] > width / 2 or system.lower[j] == -INFINITY
+                changes += bound - lower > (upper - lower) / 2 or lower == -INFINITY
                 system.lower[j] = bound
     return changes
 
 
 cdef int shrink_big_ms(System system, Clock clock) except -1 nogil:
-    """Where one step of an integer makes a row slack, its coefficient need be no larger."""
+    """Reduce each coefficient of an integer that is larger than it takes to make its row slack."""
     cdef int r
-    for r in range(0 if system.integers.empty() else system.m):
+    if system.integers.empty():
+        return 0
+    for r in range(system.m):
         clock.check()
         if system.row_lower[r] == -INFINITY and system.row_upper[r] < INFINITY:
             _shrink_row(system, r, 1, &system.row_upper[r])
@@ -99,7 +110,7 @@ cdef int shrink_big_ms(System system, Clock clock) except -1 nogil:
 
 
 cdef void _shrink_row(System system, int row, double sign, double* limit) noexcept nogil:
-    """The largest first. Its term is kept out of every sum, which it would swamp."""
+    """Shrink the largest coefficient first. Its term is kept out of every sum, which it swamps."""
     cdef Span entries = system.matrix.row(row)
     cdef double a, top, rest, size, cancelled, room, needed
     cdef int _, k, j, big

@@ -6,7 +6,7 @@ from sumratios._core.model.matrix cimport Span
 
 
 cdef vector[vector[int]] find_items(Model model) noexcept nogil:
-    """Each one's choices. No variable is in two."""
+    """List each item's choices. No variable is in two; rows that must choose have first pick."""
     cdef vector[vector[int]] items
     cdef vector[char] is_taken
     cdef vector[int] choices

@@ -1,3 +1,4 @@
+from libcpp.algorithm cimport lower_bound
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
@@ -42,3 +43,9 @@ cdef inline int add_entry(SparseRow& row, int index, double value) except -1 nog
     row.index.push_back(index)
     row.value.push_back(value)
     return 0
+
+
+cdef inline double entry_at(Span row, int index) noexcept nogil:
+    cdef int* first = <int*>row.index
+    cdef int k = lower_bound(first, first + row.size, index) - first
+    return row.value[k] if k < row.size and row.index[k] == index else 0

@@ -4,21 +4,20 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock
 from sumratios._core.model.form cimport Form
 from sumratios._core.model.memory cimport Memory
-from sumratios._core.model.system cimport System
+from sumratios._core.model.system cimport Cap, System
 from sumratios._core.model.witness cimport Witness
+
+
+cdef extern from *:
+    # A denominator this much smaller than its largest coefficient counts as zero, unless it is
+    # proven to stay positive.
+    const double VANISHED "1e-11"
 
 
 cdef struct Ranges:
     # What is proven about a term at every point that could be optimal.
     double d_low, d_high  # its denominator
     double t_low, t_high  # numerator / denominator, without the weight
-
-
-cdef struct Cap:
-    # A constraint on a term: N / D <= base + slope * x[variable]. The variable stands for one
-    # ratio, or for the largest of several, in the rows and in the linear term.
-    int term, variable
-    double base, slope
 
 
 cdef class Model(System):
@@ -44,9 +43,6 @@ cdef class Model(System):
     cdef int _read_rows(self, Form form, Clock clock) except -1 nogil
     cdef int _find_exact_variables(self) except -1 nogil
     cdef int _rescale(self, Form form, Clock clock) except -1 nogil
-    cdef int _scale_caps(self, Clock clock) except -1
-    cdef int _scale_followers(self, dict factors, Clock clock) except -1
-    cdef double _typical_value(self, int row) noexcept nogil
     cdef int _check_system(self, str step) except -1 nogil
     cdef int check_witness(self, str step) except -1 nogil
     cdef int _check_ranges(self, str step) except -1 nogil
@@ -56,7 +52,6 @@ cdef class Model(System):
     cdef int negate(self, int term) except -1 nogil
     cdef bint has_constant_numerator(self, int term) noexcept nogil
     cdef bint is_convex(self, int term) noexcept nogil
-    cdef (double, double) numerator_range(self, int term) noexcept nogil
     cdef double depth(self, int term) noexcept nogil
     cdef double term_value(self, int term, double ratio) noexcept nogil
     cdef double objective(self, const double* rows) noexcept nogil

@@ -6,21 +6,10 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.model.form cimport Constraints, count_entries, from_array, read_row, to_array
 from sumratios._core.model.implied cimport imply_bounds, shrink_big_ms
-from sumratios._core.model.matrix cimport Matrix, Span, SparseRow
-from sumratios._core.model.scaling cimport (
-    change_unit,
-    scale_columns,
-    scale_row,
-    size_exponent,
-    tie_variables,
-)
+from sumratios._core.model.matrix cimport Matrix, Span, SparseRow, add_entry
+from sumratios._core.model.scaling cimport scale_caps, scale_columns, scale_row
 from sumratios._core.model.terms cimport Term, collect_terms
 from sumratios._core.model.witness cimport outside
-
-# A denominator this much smaller than its largest coefficient counts as zero, unless it is
-# proven to stay positive.
-cdef double VANISHED = 1e-11
-cdef int NEAR_UNIT = 10  # a difference of binary exponents
 
 
 cdef class Model(System):
@@ -117,8 +106,7 @@ cdef class Model(System):
         row.value.clear()
         for i in range(self.n + 1):
             if linear[i] != 0:
-                row.index.push_back(i)
-                row.value.push_back(linear[i])
+                add_entry(row, i, linear[i])
         return _append_row(self, row, -INFINITY, INFINITY)
 
     cdef int _find_exact_variables(self) except -1 nogil:
@@ -143,8 +131,7 @@ cdef class Model(System):
         cdef const double* weights = form.numbers.weights
         scale_columns(self, clock)
         if not self.caps.empty():
-            with gil:
-                self._scale_caps(clock)
+            scale_caps(self, self.caps, clock)
         for r in range(self.m):
             clock.check()
             self.memory.row_scale.push_back(scale_row(self, r, True))
@@ -172,60 +159,6 @@ cdef class Model(System):
         if not self._is_finite(self.linear_row):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
         return 0
-
-    cdef int _scale_caps(self, Clock clock) except -1:
-        """No row says how large a cap's variable is, so it takes the median unit of its terms.
-
-        Those do not count whose unit is far from that of the worst term at a typical point.
-        """
-        cdef Cap cap
-        cdef double value
-        cdef int row
-        terms, factors = {}, {}
-        for cap in self.caps:
-            row = numerator_row(self, cap.term)
-            value = self._typical_value(row) / self._typical_value(row + 1) - cap.base
-            terms.setdefault(cap.variable, []).append((
-                value if fabs(value) < INFINITY else -INFINITY,
-                size_exponent(self, row) - size_exponent(self, row + 1),
-            ))
-        for variable, found in terms.items():
-            _, worst = max(found)
-            near = sorted([exponent for _, exponent in found if abs(exponent - worst) <= NEAR_UNIT])
-            factors[variable] = 2.0 ** near[len(near) // 2] / self.scale[variable]
-            change_unit(self, variable, 2.0 ** near[len(near) // 2])
-        return self._scale_followers(factors, clock)
-
-    cdef int _scale_followers(self, dict factors, Clock clock) except -1:
-        """A variable that rows tie only to caps' variables, as z >= t does, follows their units."""
-        cdef vector[int] component
-        tie_variables(self, clock, component)
-        cdef Span entries
-        cdef int j, k, row
-        changes = {component[j]: factor for j, factor in factors.items()}
-        changes.pop(component[self.n], None)
-        if not changes:
-            return 0
-        for row in range(self.m, self.linear_row):
-            entries = self.matrix.row(row)
-            for k in range(entries.size):
-                if entries.value[k] != 0:
-                    changes.pop(component[entries.index[k]], None)
-        for j in range(self.n):
-            if j not in factors and component[j] in changes:
-                change_unit(self, j, self.scale[j] * changes[component[j]])
-        return 0
-
-    cdef double _typical_value(self, int row) noexcept nogil:
-        """Of a row, where each variable is halfway through its range, or through its first unit."""
-        cdef Span entries = self.matrix.row(row)
-        cdef double total = self.offset[row], middle
-        cdef int k, j
-        for k in range(entries.size):
-            j = entries.index[k]
-            middle = (max(self.lower[j], -1.0) + min(self.upper[j], 1.0)) / 2
-            total += entries.value[k] * self.column_factor[j] * middle
-        return total
 
     cdef int _check_system(self, str step) except -1 nogil:
         return 0 if self.witness is None else self.witness.check_system(self, step)
@@ -310,17 +243,6 @@ cdef class Model(System):
         """Whether the term is a positive constant over its (positive) denominator."""
         cdef double top = self.weight[term] * self.offset[numerator_row(self, term)]
         return top > 0 and self.has_constant_numerator(term) and not self.has_squares
-
-    cdef (double, double) numerator_range(self, int term) noexcept nogil:
-        """What the variables' bounds and the term's ranges leave of its numerator."""
-        cdef Ranges known = self.ranges[term]
-        cdef double low, high
-        low, high = self.interval(numerator_row(self, term))
-        if known.t_low > -INFINITY:
-            low = max(low, known.t_low * (known.d_high if known.t_low < 0 else known.d_low))
-        if known.t_high < INFINITY:
-            high = min(high, known.t_high * (known.d_high if known.t_high > 0 else known.d_low))
-        return low - 1e-15 * fabs(low), high + 1e-15 * fabs(high)
 
     cdef double depth(self, int term) noexcept nogil:
         """A guess at the size of the term's denominator, before any point is known."""

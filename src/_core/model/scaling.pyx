@@ -8,6 +8,8 @@ from libcpp.vector cimport vector
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
 
+cdef int NEAR_UNIT = 10  # a difference of binary exponents
+
 
 cdef int scale_columns(System system, Clock clock) except -1 nogil:
     """Choose each variable's unit, and express its bounds in it. `scale_row` must follow."""
@@ -21,7 +23,7 @@ cdef int scale_columns(System system, Clock clock) except -1 nogil:
             exponent[j] = _exponent(reach)
     _balance(system, clock, exponent)
     cdef vector[int] component
-    tie_variables(system, clock, component)
+    _tie_variables(system, clock, component)
     _weigh_against_costs(system, component, exponent)
     system.scale.assign(system.n, 1)
     for j in range(system.n):
@@ -104,8 +106,10 @@ cdef int _weigh_against_costs(
     falling.resize(n + 1)
     rising.resize(n + 1)
     for r in range(system.m + 1, system.matrix.rows - 1, 2):
+        if system.offset[r] != 0:
+            continue
         row, size = system.matrix.row(r), 0
-        for k in range(row.size if system.offset[r] == 0 else 0):
+        for k in range(row.size):
             if row.value[k] != 0:
                 j = row.index[k]
                 size += fabs(row.value[k]) * exp2(exponent[j])
@@ -121,7 +125,7 @@ cdef int _weigh_against_costs(
     return 0
 
 
-cdef int tie_variables(System system, Clock clock, vector[int]& parent) except -1 nogil:
+cdef int _tie_variables(System system, Clock clock, vector[int]& parent) except -1 nogil:
     """Give each variable a number, equal where a chain of rows ties their units together.
 
     The last, at index n, is that of the constants and the integer variables, whose unit is 1.
@@ -132,9 +136,11 @@ cdef int tie_variables(System system, Clock clock, vector[int]& parent) except -
     for j in range(n + 1):
         parent.push_back(n if j == n or system.is_integer[j] else j)
     for r in range(system.matrix.rows):
+        if separate == 0:
+            break
         clock.check()
         row, root = system.matrix.row(r), _root(parent, n) if _constant(system, r) else -1
-        for k in range(row.size if separate else 0):
+        for k in range(row.size):
             if row.value[k] != 0:
                 other = _root(parent, row.index[k])
                 if root < 0:
@@ -177,18 +183,65 @@ cdef double scale_row(System system, int row, bint normalise) noexcept nogil:
     return factor
 
 
-cdef int size_exponent(System system, int row) noexcept nogil:
-    """Of a row's largest term, between `scale_columns` and `scale_row`."""
+cdef int scale_caps(System system, vector[Cap]& caps, Clock clock) except -1 with gil:
+    """Give each cap's variable the median unit of its terms, since no row says how large it is.
+
+    Those terms do not count whose unit is far from that of the worst at a typical point. Call it
+    between `scale_columns` and `scale_row`.
+    """
+    cdef Cap cap
+    cdef double n, d, value
+    terms, factors = {}, {}
+    for cap in caps:
+        n, n_exponent = _typical_value(system, system.m + 2 * cap.term)
+        d, d_exponent = _typical_value(system, system.m + 2 * cap.term + 1)
+        value = n / d - cap.base
+        terms.setdefault(cap.variable, []).append(
+            (value if fabs(value) < INFINITY else -INFINITY, n_exponent - d_exponent)
+        )
+    for variable, found in terms.items():
+        _, worst = max(found)
+        near = sorted([exponent for _, exponent in found if abs(exponent - worst) <= NEAR_UNIT])
+        factors[variable] = 2.0 ** near[len(near) // 2] / system.scale[variable]
+        _change_unit(system, variable, 2.0 ** near[len(near) // 2])
+    return _scale_followers(system, factors, clock)
+
+
+cdef int _scale_followers(System system, dict factors, Clock clock) except -1:
+    """Rescale along with the caps each variable that rows tie only to them, as z >= t does."""
+    cdef vector[int] component
+    _tie_variables(system, clock, component)
+    cdef Span entries
+    cdef int j, k, row
+    changes = {component[j]: factor for j, factor in factors.items()}
+    changes.pop(component[system.n], None)
+    if not changes:
+        return 0
+    for row in range(system.m, system.matrix.rows - 1):
+        entries = system.matrix.row(row)
+        for k in range(entries.size):
+            if entries.value[k] != 0:
+                changes.pop(component[entries.index[k]], None)
+    for j in range(system.n):
+        if j not in factors and component[j] in changes:
+            _change_unit(system, j, system.scale[j] * changes[component[j]])
+    return 0
+
+
+cdef (double, int) _typical_value(System system, int row) noexcept nogil:
+    """A row's value halfway through each variable's first unit, and its largest term's exponent."""
     cdef Span entries = system.matrix.row(row)
-    cdef double largest = fabs(system.offset[row])
-    cdef int k
+    cdef double total = system.offset[row], largest = fabs(total), a
+    cdef int k, j
     for k in range(entries.size):
-        largest = max(largest, fabs(entries.value[k] * system.column_factor[entries.index[k]]))
-    return ilogb(largest) if largest > 0 else 0
+        j = entries.index[k]
+        a = entries.value[k] * system.column_factor[j]
+        total += a * (max(system.lower[j], -1.0) + min(system.upper[j], 1.0)) / 2
+        largest = max(largest, fabs(a))
+    return total, ilogb(largest) if largest > 0 else 0
 
 
-cdef void change_unit(System system, int variable, double unit) noexcept nogil:
-    """Between `scale_columns` and `scale_row`."""
+cdef void _change_unit(System system, int variable, double unit) noexcept nogil:
     cdef double factor = system.scale[variable] / unit
     system.lower[variable] *= factor
     system.upper[variable] *= factor

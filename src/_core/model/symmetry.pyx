@@ -5,8 +5,9 @@ onto itself.
 """
 
 from libc.string cimport memcpy
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport find, sort
 from libcpp.pair cimport pair
+from libcpp.unordered_map cimport unordered_map
 
 from sumratios._core.clock cimport spend
 from sumratios._core.model.items cimport NOTHING, find_items
@@ -18,7 +19,7 @@ ctypedef vector[uint64_t] Colours
 cdef int REFINEMENTS = 3
 
 
-cdef vector[vector[int]] exchangeable_groups(Model model) except *:
+cdef vector[vector[int]] exchangeable_groups(Model model) except * nogil:
     """A table of binaries with an item in each row. Its columns can be put in any order."""
     cdef vector[vector[int]] table, swaps, items = find_items(model)
     cdef vector[int] groups, row
@@ -54,7 +55,7 @@ cdef vector[vector[int]] exchangeable_groups(Model model) except *:
     return table
 
 
-cdef vector[int] _row_from(int first, vector[vector[int]]& swaps) except *:
+cdef vector[int] _row_from(int first, vector[vector[int]]& swaps) except * nogil:
     """Where the swaps take a variable, if each exchanges just its own two; or else nothing."""
     cdef vector[int] row, nothing
     cdef size_t g, h, image
@@ -63,25 +64,34 @@ cdef vector[int] _row_from(int first, vector[vector[int]]& swaps) except *:
         row.push_back(swaps[g][row.back()])
     for g in range(swaps.size()):
         for h in range(row.size()):
-            image = h + (h == g) - (h == g + 1)
+            image = g + 1 if h == g else g if h == g + 1 else h
             if swaps[g][row[h]] != row[image] or row[g] == row[g + 1]:
                 return nothing
     return row
 
 
-cdef bint _is_within(list some, list others) except -1:
-    return set(some) <= set(others)
-
-
-cdef vector[int] _largest_class(vector[int]& variables, Colours colours) except *:
+cdef bint _is_within(vector[int]& some, vector[int]& others) noexcept nogil:
     cdef int j
-    classes = {}
+    for j in some:
+        if find(others.begin(), others.end(), j) == others.end():
+            return False
+    return True
+
+
+cdef vector[int] _largest_class(vector[int]& variables, Colours colours) except * nogil:
+    """The most of these variables that have one colour."""
+    cdef unordered_map[uint64_t, vector[int]] classes
+    cdef uint64_t best = colours[variables[0]]
+    cdef int j
     for j in variables:
-        classes.setdefault(colours[j], []).append(j)
-    return max(classes.values(), key=len)
+        classes[colours[j]].push_back(j)
+    for j in variables:
+        if classes[colours[j]].size() > classes[best].size():
+            best = colours[j]
+    return classes[best]
 
 
-cdef vector[uint64_t] variable_colours(Model model, vector[int]& fixed_rows) except *:
+cdef vector[uint64_t] variable_colours(Model model, vector[int]& fixed_rows) except * nogil:
     """Two variables have the same if some symmetry exchanges them and keeps these rows in place."""
     cdef Colours colours = _own_colours(model)
     cdef Span entries
@@ -94,7 +104,7 @@ cdef vector[uint64_t] variable_colours(Model model, vector[int]& fixed_rows) exc
     return _refined(model, colours)
 
 
-cdef Colours _own_colours(Model model) except *:
+cdef Colours _own_colours(Model model) except * nogil:
     cdef Colours colours
     cdef int j
     for j in range(model.n):
@@ -104,7 +114,7 @@ cdef Colours _own_colours(Model model) except *:
     return colours
 
 
-cdef Colours _row_colours(Model model, Colours& colours) except *:
+cdef Colours _row_colours(Model model, Colours& colours) except * nogil:
     """A term's two rows each take in the other's colour."""
     cdef Colours rows
     cdef Span entries
@@ -131,7 +141,7 @@ cdef Colours _row_colours(Model model, Colours& colours) except *:
     return rows
 
 
-cdef Colours _refined(Model model, Colours colours) except *:
+cdef Colours _refined(Model model, Colours colours) except * nogil:
     cdef Colours rows
     cdef Span entries
     cdef Cap cap
@@ -148,7 +158,7 @@ cdef Colours _refined(Model model, Colours colours) except *:
     return colours
 
 
-cdef vector[int] _matching(Colours& first, Colours second) except *:
+cdef vector[int] _matching(Colours& first, Colours second) except * nogil:
     """For each place, the one whose second colour has the rank of its own first colour."""
     cdef vector[pair[uint64_t, int]] these, those
     cdef vector[int] image
@@ -164,7 +174,7 @@ cdef vector[int] _matching(Colours& first, Colours second) except *:
     return image
 
 
-cdef bint _is_symmetry(Model model, vector[int]& image) except -1:
+cdef bint _is_symmetry(Model model, vector[int]& image) except -1 nogil:
     """Fingerprints pair each row with its image, and the two are then compared entry by entry."""
     cdef Colours names, moved
     cdef vector[double] scratch
@@ -205,7 +215,7 @@ cdef bint _is_symmetry(Model model, vector[int]& image) except -1:
 
 cdef bint _maps_onto(
     Model model, int row, int other, vector[int]& image, vector[double]& zeros
-) noexcept:
+) noexcept nogil:
     """Whether a row with its variables replaced is the other. If so, `zeros` is left as it was."""
     cdef Span entries = model.matrix.row(row), twin = model.matrix.row(other)
     cdef int k
@@ -224,18 +234,18 @@ cdef bint _maps_onto(
     )
 
 
-cdef inline uint64_t _bits(double value) noexcept:
+cdef inline uint64_t _bits(double value) noexcept nogil:
     cdef uint64_t bits = 0
     value += 0.0
     memcpy(&bits, &value, sizeof(double))
     return bits
 
 
-cdef inline uint64_t _mix(uint64_t first, uint64_t second) noexcept:
+cdef inline uint64_t _mix(uint64_t first, uint64_t second) noexcept nogil:
     return _scramble(_scramble(first + 0x9E3779B97F4A7C15ULL) + second)
 
 
-cdef inline uint64_t _scramble(uint64_t bits) noexcept:
+cdef inline uint64_t _scramble(uint64_t bits) noexcept nogil:
     """The finaliser of SplitMix64."""
     bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
     bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL

@@ -5,6 +5,13 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.model.matrix cimport Matrix, SparseRow
 
 
+cdef struct Cap:
+    # A constraint on a term: N / D <= base + slope * x[variable]. The variable stands for one
+    # ratio, or for the largest of several, in the rows and in the linear term.
+    int term, variable
+    double base, slope
+
+
 cdef class System:
     # Row r is matrix.row(r) @ x + offset[r]. The first m are constraints; the rest belong to the
     # objective. The user's variables are shift + scale * x. Every scale is a power of two, so

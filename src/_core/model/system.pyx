@@ -66,11 +66,13 @@ cdef class System:
         cdef const double* shift = self.shift.data()
         for j in range(self.n):
             self.shift[j] = min(max(0.0, self.lower[j]), self.upper[j])
-            self.lower[j] = _less(self.lower[j], self.shift[j], fabs(self.shift[j]), -1)
-            self.upper[j] = _less(self.upper[j], self.shift[j], fabs(self.shift[j]), 1)
+            self.lower[j] = as_written(self.lower[j] - shift[j], fabs(shift[j]), -1)
+            self.upper[j] = as_written(self.upper[j] - shift[j], fabs(shift[j]), 1)
             moved |= self.shift[j] != 0
         self.given_lower, self.given_upper = self.lower, self.upper
-        for r in range(self.matrix.rows if moved else 0):
+        if not moved:
+            return 0
+        for r in range(self.matrix.rows):
             clock.check()
             row = self.matrix.row(r)
             change, size = _product(row, shift)
@@ -78,7 +80,7 @@ cdef class System:
                 self.row_lower[r] = row_limit(self.row_lower[r] - change, size, -1, row, shift)
                 self.row_upper[r] = row_limit(self.row_upper[r] - change, size, 1, row, shift)
             else:
-                self.offset[r] = _less(self.offset[r], -change, size, 0)
+                self.offset[r] = as_written(self.offset[r] + change, size, 0)
         return 0
 
     cdef (double, double) interval(self, int row) noexcept nogil:
@@ -143,11 +145,6 @@ cdef class System:
             if direction[j] != 0:
                 self.matrix.add_column(j, direction[j], rows.data())
         return 0
-
-
-cdef inline double _less(double value, double change, double size, int outward) noexcept nogil:
-    """value - change, where `size` is that of the terms which make up the change."""
-    return as_written(value - change, size, outward)
 
 
 cdef (double, double) _product(Span row, const double* x) noexcept nogil:

@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 from libcpp.unordered_map cimport unordered_map
 
 from sumratios._core.model.form cimport Numbers, Rows, read_row
+from sumratios._core.model.matrix cimport add_entry
 
 # Two numbers that differ by less than this, relatively, differ by the rounding of a few products.
 cdef double ROUNDING = 2e-15
@@ -55,8 +56,7 @@ cdef int collect_terms(
 cdef int _read_affine(Rows& rows, int row, double constant, SparseRow& out) except -1 nogil:
     read_row(rows, row, out)
     if constant != 0:
-        out.index.push_back(rows.width)
-        out.value.push_back(constant)
+        add_entry(out, rows.width, constant)
     return 0
 
 
@@ -145,8 +145,7 @@ cdef int _add_multiple(SparseRow& row, double factor, SparseRow& other) except -
             right = factor * other.value[b]
             b += 1
         if fabs(left + right) > ROUNDING * fabs(left):
-            total.index.push_back(index)
-            total.value.push_back(left + right)
+            add_entry(total, index, left + right)
     row.index.swap(total.index)
     row.value.swap(total.value)
     return 0

@@ -37,18 +37,15 @@ cdef class Witness:
 
     cdef int locate(self, System system) except -1 nogil:
         """A model is shifted first and scaled later, so either may be missing yet."""
-        cdef int j, r, k
-        cdef Span row
+        cdef int j, r
         self.x = self.point
         for j in range(<int>system.shift.size()):
             self.x[j] -= system.shift[j]
         for j in range(<int>system.scale.size()):
             self.x[j] /= system.scale[j]
-        self.rows = system.offset
+        self.rows.clear()
         for r in range(system.matrix.rows):
-            row = system.matrix.row(r)
-            for k in range(row.size):
-                self.rows[r] += row.value[k] * self.x[row.index[k]]
+            self.rows.push_back(system.row_at(r, self.x.data()))
         return 0
 
     cdef int check_system(self, System system, str step) except -1 nogil:

@@ -5,6 +5,7 @@ The other rows may be violated, at a price.
 
 from libc.math cimport INFINITY, fabs, log, pow
 from libcpp.algorithm cimport sort
+from libcpp.numeric cimport iota
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
@@ -31,7 +32,13 @@ cdef bint deals_items(Model model) except -1 nogil:
 
 
 cdef Walk _walk_of(Model model):
-    return Walk(model, list(range(model.n)), list(range(model.m)), list(range(model.p)))
+    return Walk(model, _first(model.n), _first(model.m), _first(model.p))
+
+
+cdef vector[int] _first(int count) noexcept nogil:
+    cdef vector[int] numbers = vector[int](count)
+    iota(numbers.begin(), numbers.end(), 0)
+    return numbers
 
 
 cdef class Annealing(Relaxation):
@@ -54,26 +61,43 @@ cdef class Annealing(Relaxation):
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
-        cdef Entry entry
+        self.walk, self.stages = _walk_of(model), FIRST_STAGES
+        with nogil:
+            self._deal_at_random()
+            self._find_groups()
+            self._measure_moves()
+
+    cdef int _deal_at_random(self) except -1 nogil:
+        cdef vector[char] is_other = self.model.is_integer
         cdef size_t item
         cdef int j
-        self.walk, self.items, self.stages = _walk_of(model), find_items(model), FIRST_STAGES
-        others = set(self.walk.integers)
+        self.items = find_items(self.model)
         for item in range(self.items.size()):
-            others.difference_update(self.items[item])
+            for j in self.items[item]:
+                if j != NOTHING:
+                    is_other[j] = False
             j = self.items[item][draw(&self.seed, self.items[item].size())]
             self.chosen.push_back(j)
             if j != NOTHING:
                 self.walk.x[j] = 1
-        self.others = sorted(others)
-        self.group.resize(model.n)
-        for j in range(model.n):
+        for j in self.model.integers:
+            if is_other[j]:
+                self.others.push_back(j)
+        return 0
+
+    cdef int _find_groups(self) except -1 nogil:
+        """Set each variable's group, and the work of a move."""
+        cdef double entries = 0
+        cdef Entry entry
+        cdef int j
+        self.group.resize(self.model.n)
+        for j in range(self.model.n):
             for entry in self.walk.columns[j]:
-                if entry.index >= model.m:
-                    self.group[j] = 1 + (entry.index - model.m) // 2
-            self.move_work += self.walk.columns[j].size() + 6 * self.walk.followers[j].size()
-        self.move_work = 1e-7 + 4e-9 * model.p + 1.5e-8 * self.move_work / model.integers.size()
-        self._measure_moves()
+                if entry.index >= self.model.m:
+                    self.group[j] = 1 + (entry.index - self.model.m) // 2
+            entries += self.walk.columns[j].size() + 6 * self.walk.followers[j].size()
+        self.move_work = 1e-7 + 4e-9 * self.model.p + 1.5e-8 * entries / self.model.integers.size()
+        return 0
 
     cdef bint resumes(self) noexcept nogil:
         return True
@@ -87,8 +111,7 @@ cdef class Annealing(Relaxation):
             while self.stage < self.stages:
                 self.clock.check()
                 self.best_x.clear()
-                with nogil:
-                    self._stay_at(HOT * pow(COLD / HOT, 1.0 * self.stage / self.stages))
+                self._stay_at(HOT * pow(COLD / HOT, 1.0 * self.stage / self.stages))
                 self.stage += 1
                 spend(STAGE * self.move_work + 4e-9 * self.model.matrix.entries)
                 if not self.best_x.empty() and self.best + constant < self.incumbent.value:
@@ -115,7 +138,7 @@ cdef class Annealing(Relaxation):
         self.penalty = self.usual
 
     cdef void _stay_at(self, double share) noexcept nogil:
-        """The temperature adapts to that share of moves, and the penalty to feasible points."""
+        """Run one stage. Then steer towards that share of moves taken, and to feasible points."""
         cdef int _, feasible = 0, taken = 0
         cdef double value, energy
         self.walk.start()
@@ -154,7 +177,9 @@ cdef class Annealing(Relaxation):
         if new == old:
             new = self.items[item].back()
         self._choose(item, new)
-        for _ in range(4 * self.items[item].size() * draw(&self.seed, 2)):
+        if not draw(&self.seed, 2):
+            return
+        for _ in range(4 * self.items[item].size()):  # look for an item to swap with
             j = draw(&self.seed, self.items.size())
             if j != item and self._group_of(self.chosen[j]) == self._group_of(new):
                 for new in self.items[j]:

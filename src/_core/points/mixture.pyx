@@ -95,8 +95,9 @@ cdef class Mixture:
         cdef int k
         x.assign(self.model.n, 0)
         for k in range(self.size):
-            for e in range(self.points[k].index.size() if self.shares[k] > 0 else 0):
-                x[self.points[k].index[e]] += self.shares[k] * self.points[k].value[e]
+            if self.shares[k] > 0:
+                for e in range(self.points[k].index.size()):
+                    x[self.points[k].index[e]] += self.shares[k] * self.points[k].value[e]
         return 0
 
     cdef double descend(self, Landscape landscape, double accuracy, int shifts) except? -1 nogil:

@@ -21,12 +21,17 @@ cdef class Walk:
     cdef vector[double] x, rows
     cdef double linear, violation
 
+    cdef int _read(self, vector[int]& variables, vector[int]& rows) except -1 nogil
     cdef int _find_followers(self, vector[int]& variables) except -1 nogil
     cdef void start(self) noexcept nogil
     cdef void step(self, int j, double change) noexcept nogil
     cdef double value(self) noexcept nogil
     cdef void _follow(self, int j) noexcept nogil
     cdef void _shift(self, int j, double change) noexcept nogil
+
+
+cdef inline double excess(double value, double low, double high) noexcept nogil:
+    return max(low - value, value - high, 0.0)
 
 
 cdef inline int draw(unsigned long long* seed, int count) noexcept nogil:

@@ -4,43 +4,53 @@ from libc.math cimport INFINITY
 
 from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.model cimport numerator_row
 
 cdef double LEAST_DEPTH = 1e-9  # of a denominator that is defined
 
 
 cdef class Walk:
-    def __init__(self, Model model, vector[int] variables, list rows, list terms):
+    def __init__(self, Model model, vector[int] variables, vector[int] rows, vector[int] terms):
         """Entries of the variables in other rows are left out."""
+        cdef int term
+        self.model, self.terms, self.constraints = model, terms, rows.size()
+        self.is_possible = True
+        with nogil:
+            for term in terms:
+                rows.push_back(numerator_row(model, term))
+                rows.push_back(numerator_row(model, term) + 1)
+                self.is_possible &= model.weight[term] > 0
+            self._read(variables, rows)
+            self._find_followers(variables)
+
+    cdef int _read(self, vector[int]& variables, vector[int]& rows) except -1 nogil:
         cdef vector[int] place
         cdef Span column
         cdef Line line
         cdef int j, k, row
-        self.model, self.terms, self.constraints = model, terms, len(rows)
-        place.assign(model.matrix.rows, -1)
-        parts = [model.m + 2 * term + k for term in terms for k in range(2)]
-        for k, row in enumerate(rows + parts):
-            place[row] = k
-            self.offset.push_back(model.offset[row])
-            self.row_lower.push_back(model.row_lower[row])
-            self.row_upper.push_back(model.row_upper[row])
+        place.assign(self.model.matrix.rows, -1)
+        for row in rows:
+            place[row] = self.offset.size()
+            self.offset.push_back(self.model.offset[row])
+            self.row_lower.push_back(self.model.row_lower[row])
+            self.row_upper.push_back(self.model.row_upper[row])
         for j in variables:
-            column = model.matrix.column(j)
+            column = self.model.matrix.column(j)
             line.clear()
             self.cost.push_back(0)
             for k in range(column.size):
                 row = column.index[k]
-                if row == model.linear_row:
+                if row == self.model.linear_row:
                     self.cost[self.cost.size() - 1] = column.value[k * column.stride]
                 elif place[row] >= 0 and column.value[k * column.stride] != 0:
                     line.push_back(Entry(place[row], column.value[k * column.stride]))
-            if model.is_integer[j]:
+            if self.model.is_integer[j]:
                 self.integers.push_back(self.columns.size())
             self.columns.push_back(line)
-            self.lower.push_back(model.lower[j])
-            self.upper.push_back(model.upper[j])
+            self.lower.push_back(self.model.lower[j])
+            self.upper.push_back(self.model.upper[j])
         self.x.resize(variables.size())
-        self.is_possible = all([model.weight[term] > 0 for term in terms])
-        self._find_followers(variables)
+        return 0
 
     cdef int _find_followers(self, vector[int]& variables) except -1 nogil:
         cdef vector[int] follower_in
@@ -71,7 +81,7 @@ cdef class Walk:
         return 0
 
     cdef void start(self) noexcept nogil:
-        """From x, once that is within the bounds."""
+        """Move x within its bounds, and work out its rows afresh."""
         cdef Entry entry
         cdef size_t j
         self.rows, self.linear, self.violation = self.offset, 0, 0
@@ -81,7 +91,7 @@ cdef class Walk:
             for entry in self.columns[j]:
                 self.rows[entry.index] += entry.value * self.x[j]
         for j in range(self.rows.size()):
-            self.violation += _excess(self.rows[j], self.row_lower[j], self.row_upper[j])
+            self.violation += excess(self.rows[j], self.row_lower[j], self.row_upper[j])
         for j in range(self.x.size()):
             if self.direction[j]:
                 self._follow(j)
@@ -93,7 +103,7 @@ cdef class Walk:
             self._follow(follower)
 
     cdef double value(self) noexcept nogil:
-        """Without the objective's constant."""
+        """The objective, without its constant."""
         cdef const double* rows = self.rows.data() + self.constraints
         cdef double total = self.linear
         cdef size_t k
@@ -126,11 +136,7 @@ cdef class Walk:
         self.linear += change * self.cost[j]
         for entry in self.columns[j]:
             low, high = self.row_lower[entry.index], self.row_upper[entry.index]
-            violation -= _excess(rows[entry.index], low, high)
+            violation -= excess(rows[entry.index], low, high)
             rows[entry.index] += change * entry.value
-            violation += _excess(rows[entry.index], low, high)
+            violation += excess(rows[entry.index], low, high)
         self.violation = violation
-
-
-cdef inline double _excess(double value, double low, double high) noexcept nogil:
-    return max(low - value, value - high, 0.0)

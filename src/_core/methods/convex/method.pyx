@@ -127,7 +127,9 @@ cdef class InteriorPoint(Relaxation):
         cdef Incumbent incumbent = self.incumbent
         cdef double depth
         cdef int term
-        for term in range(self.model.p if incumbent.offer(&x[0]) else 0):
+        if not incumbent.offer(&x[0]):
+            return 0
+        for term in range(self.model.p):
             depth = incumbent.rows[denominator_row(self.model, term)]
             if self.model.ranges[term].d_high == INFINITY and depth > 1e4:
                 incumbent.is_far_out |= self.tops[term] / depth < incumbent.tolerance()

@@ -180,10 +180,11 @@ cdef bint _fills_in(wide, Clock clock) except -1:
         clique.assign(words, 0)
         for k in range(words):
             clique[k] = linked[<size_t>node * words + k]
-        for k in _members(clique):
-            _merge(&linked[<size_t>k * words], clique)
-            linked[<size_t>k * words + node // 64] &= ~(1ULL << node % 64)
-            degree[k] = _count(&linked[<size_t>k * words], words)
+        for k in range(size):
+            if clique[k // 64] >> k % 64 & 1:
+                _merge(&linked[<size_t>k * words], clique)
+                linked[<size_t>k * words + node // 64] &= ~(1ULL << node % 64)
+                degree[k] = _count(&linked[<size_t>k * words], words)
         degree[node] = size + 1
     return False
 
@@ -192,16 +193,6 @@ cdef inline void _merge(uint64_t* bits, vector[uint64_t]& more) noexcept:
     cdef size_t k
     for k in range(more.size()):
         bits[k] |= more[k]
-
-
-cdef vector[int] _members(vector[uint64_t]& bits) except *:
-    cdef vector[int] members
-    cdef int word, bit
-    for word in range(<int>bits.size()):
-        for bit in range(64 if bits[word] else 0):
-            if bits[word] >> bit & 1:
-                members.push_back(64 * word + bit)
-    return members
 
 
 cdef int _count(const uint64_t* bits, int words) noexcept:

@@ -5,6 +5,7 @@ combinations of known points and an outer polyhedron.
 from libc.math cimport INFINITY, fabs, ilogb, ldexp
 
 from sumratios._core.clock cimport Clock
+from sumratios._core.domain.intervals cimport known_numerator
 from sumratios._core.model.matrix cimport Matrix, SparseRow
 from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.model cimport Ranges
@@ -161,7 +162,7 @@ cdef class OuterModel(Model):
         cdef Model large = image.model
         cdef Ranges known
         cdef SparseRow row
-        cdef double low, high, d_unit, t_unit
+        cdef double d_unit, t_unit
         cdef int i, r
         self.p, self.n, self.linear_row, self.centre = large.p, 2 * large.p + 1, 2 * large.p, centre
         self.memory = Memory()
@@ -173,8 +174,8 @@ cdef class OuterModel(Model):
                 known.d_low / d_unit, known.d_high / d_unit,
                 known.t_low / t_unit, known.t_high / t_unit,
             ))
-            low, high = large.numerator_range(i)
-            _add_variable(self, low, high, d_unit * t_unit)
+            n = known_numerator(large, i)
+            _add_variable(self, n.low, n.high, d_unit * t_unit)
             _add_variable(self, known.d_low, known.d_high, d_unit)
         _add_variable(self, image.linear_low, image.linear_high, unit)
         self.matrix = Matrix(self.n, self.n, self.n)

@@ -15,10 +15,6 @@ cdef struct Split:
     double score
 
 
-cdef enum Verdict:
-    CHOSEN
-    NARROWED  # one side of a split is empty, and the domain holds the other
-    ABORTED  # never returned: it tells Cython of an exception
 cdef class Brancher:
     cdef Evaluator node
     cdef Pseudocosts pseudocosts, inferences
@@ -31,7 +27,7 @@ cdef class Brancher:
     cdef int list_candidates(self) except -1 nogil
     cdef double _score(self, Split* split) noexcept nogil
     cdef void learn(self, int variable, bint up, double moved, double gain) noexcept nogil
-    cdef Verdict choose(self, Split* chosen, bint may_try) except ABORTED nogil
+    cdef bint choose(self, Split* chosen, bint may_try) except -1 nogil
     cdef void apply(self, Split* split, bint up) noexcept nogil
     cdef Split _split_blindly(self) noexcept nogil
     cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1 nogil

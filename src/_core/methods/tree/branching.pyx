@@ -9,7 +9,7 @@ from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport spent
 from sumratios._core.domain.lifted cimport Quotient, is_convex
-from sumratios._core.domain.quotients cimport Interval
+from sumratios._core.domain.ratio cimport Interval
 
 cdef int RELIABLE = 4  # trials on each side
 cdef int LOOKAHEAD = 8  # trials in a row that find nothing better
@@ -26,19 +26,21 @@ cdef class Brancher:
         self.inferences = Pseudocosts(node.lp.n)
 
     cdef int list_candidates(self) except -1 nogil:
-        """The best first, by their pseudocosts."""
+        """List the splits that cut off the LP's point, the best first by their pseudocosts."""
         cdef Quotient* quotient
         cdef Interval d
         cdef double value, part, shortfall
         cdef int j, term
         self.candidates.clear()
+        if not self.node.is_solved:
+            return 0
         for j in self.node.fractional:
             value = self.node.lp.now.value[j]
             part = value / self.node.lifted.step[j] - floor(value / self.node.lifted.step[j])
             if self.node.domain.lower[j] < value < self.node.domain.upper[j]:
                 self._list(j, value, part, 1 - part)
         cdef double least = NEGLIGIBLE if self.candidates.empty() else WHILE_FRACTIONAL
-        for term in range(<int>self.node.lifted.quotients.size() if self.node.is_solved else 0):
+        for term in range(<int>self.node.lifted.quotients.size()):
             quotient, shortfall = &self.node.lifted.quotients[term], self.node.cuts.shortfall(term)
             if shortfall > least and not is_convex(quotient):
                 self._list_spatial(quotient.d, min(shortfall, 1.0), True)
@@ -84,7 +86,7 @@ cdef class Brancher:
         return 0
 
     cdef double _score(self, Split* split) noexcept nogil:
-        """Where the bound is flat, what a branch lets propagation fix tells more."""
+        """Score a split by its gains, and by what it lets propagation fix, for a flat bound."""
         cdef int j = split.variable
         cdef double down = self.inferences.gain(j, False, 1), up = self.inferences.gain(j, True, 1)
         return self.pseudocosts.score(split.gain[0], split.gain[1]) * sqrt(
@@ -95,22 +97,25 @@ cdef class Brancher:
         self.pseudocosts.learn(variable, up, moved, gain)
         self.inferences.learn(variable, up, 1, 1 + self.node.domain.fixings)
 
-    cdef Verdict choose(self, Split* chosen, bint may_try) except ABORTED nogil:
-        """The domain must have been propagated."""
+    cdef bint choose(self, Split* chosen, bint may_try) except -1 nogil:
+        """Choose a split of the propagated domain; with `may_try`, by strong branching.
+
+        False if the domain has narrowed instead, so that its LP must be solved again.
+        """
         cdef double value
         cdef Split* split
         cdef size_t k
-        cdef int idle = 0, side
+        cdef int idle = 0, j, side
         cdef bint is_marked = False
-        for side in self.node.fractional:  # propagation may have cut the LP's point off
-            value = self.node.lp.now.value[side]
-            if not self.node.domain.lower[side] < value < self.node.domain.upper[side]:
-                return NARROWED
+        for j in self.node.fractional:  # propagation may have cut the LP's point off
+            value = self.node.lp.now.value[j]
+            if not self.node.domain.lower[j] < value < self.node.domain.upper[j]:
+                return False
         self.list_candidates()
         self.is_blind = self.candidates.empty()
         if self.is_blind:
             chosen[0] = self._split_blindly()
-            return CHOSEN
+            return True
         chosen.score = -1
         for k in range(self.candidates.size()):
             split = &self.candidates[k]
@@ -121,19 +126,20 @@ cdef class Brancher:
                 for side in range(2):
                     if not self._try_side(split, side):
                         self.apply(split, not side)
-                        return NARROWED
+                        return False
                 split.score = self._score(split)
             idle += 1
             if split.score > chosen.score:
                 chosen[0], idle = split[0], 0
             if idle > LOOKAHEAD or not may_try:
                 break
-        k = chosen.variable
-        self.open_splits += self.node.domain.upper[k] - self.node.domain.lower[k] == INFINITY
-        return CHOSEN
+        j = chosen.variable
+        if self.node.domain.upper[j] - self.node.domain.lower[j] == INFINITY:
+            self.open_splits += 1
+        return True
 
     cdef bint _try_side(self, Split* split, bint up) except -1 nogil:
-        """False if it holds no point below the cutoff."""
+        """Measure one side's gain. False if it holds no point below the cutoff."""
         cdef double started = spent(), before = self.node.bound
         self.node.clock.check()
         self.apply(split, up)
@@ -153,7 +159,7 @@ cdef class Brancher:
             self.node.domain.narrow(split.variable, -INFINITY, _beside(split, self.node, -1))
 
     cdef Split _split_blindly(self) noexcept nogil:
-        """On the free integer with the fewest values, so that the tree ends."""
+        """Split the free integer with the fewest values, so that the tree ends."""
         cdef double low, high, step, fewest = INFINITY
         cdef Split split
         cdef int j

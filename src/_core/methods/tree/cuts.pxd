@@ -3,12 +3,12 @@ from libcpp.vector cimport vector
 from sumratios._core.domain.lifted cimport Quotient
 from sumratios._core.domain.program cimport Line
 from sumratios._core.domain.quotients cimport RatioDomain
-from sumratios._core.methods.tree.envelopes cimport Envelope
 from sumratios._core.region.lp.compact cimport CompactLP
 
 
 cdef struct Plane:
     double n, d, t, level  # n N + d D + t T >= level
+    int needs  # bits for N, D and T: it holds wherever those are within their present bounds
 
 
 cdef struct Cut:
@@ -38,6 +38,7 @@ cdef class Cuts:
     cdef void judge_round(self, bint has_raised_bound) noexcept nogil
     cdef double shortfall(self, int term) noexcept nogil
     cdef int separate(self, double least) except -1 nogil
-    cdef bint _add_envelope(self, Envelope envelope, double least) except -1 nogil
+    cdef bint _add_deepest_plane(self, Quotient* quotient, double least) except -1 nogil
+    cdef bint _add_envelope(self, int term, double least) except -1 nogil
     cdef int _keep(self, Cut& cut) except -1 nogil
-    cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil
+    cdef int _add(self, Quotient* quotient, Plane plane) except -1 nogil

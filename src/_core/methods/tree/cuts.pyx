@@ -4,24 +4,24 @@ Over a box on (D, T), McCormick's two planes are the envelope. Where N is within
 T >= (N + sqrt(a b))^2 / ((sqrt(a) + sqrt(b))^2 D) is convex (Zamora and Grossmann). With a constant
 N that is the ratio itself, so its tangents hold at every node, whatever the range of D.
 
-A square, T >= N^2 / D^2, is convex once the secant of D^2 stands below the line.
+A square, T >= N^2 / D^2, is convex once the secant of D^2 stands for D^2.
 """
 
 from libc.math cimport INFINITY, fabs, sqrt
 
 from sumratios._core.domain.lifted cimport Part
 from sumratios._core.domain.program cimport Entry, normalise
-from sumratios._core.domain.quotients cimport Interval, divide, value_of
+from sumratios._core.domain.quotients cimport value_of
+from sumratios._core.domain.ratio cimport Interval, ratio_range, rounding_error
 from sumratios._core.methods.tree.envelopes cimport Envelope, envelope_of
 
 cdef long long LASTING_AGE = 60, LOCAL_AGE = 3  # nodes for which a slack cut stays
 cdef int PATIENCE = 20  # idle rounds in a row, after which the costly envelopes are given up
-cdef double ROUNDING = 4e-15
 
 cdef enum:  # whose bounds a plane rests on
     OF_N = 1
     OF_D = 2
-    ALL = 7
+    OF_ALL = 7
 
 
 cdef class Cuts:
@@ -74,7 +74,7 @@ cdef class Cuts:
             self.lp.now.lower[self.lp.n + self.first + k] = level
 
     cdef void forget_deleted(self) noexcept nogil:
-        """After the LP has gone back to an earlier state."""
+        """Drop the cuts that the LP has lost by going back to an earlier state."""
         self.cuts.resize(self.lp.rows.size() - self.first)
 
     cdef void judge_round(self, bint has_raised_bound) noexcept nogil:
@@ -93,73 +93,77 @@ cdef class Cuts:
 
     cdef int separate(self, double least) except -1 nogil:
         """Add each ratio's deepest cut, if that is deeper than `least`. Return how many."""
-        cdef Plane planes[5]
-        cdef Quotient* quotient
-        cdef Interval n, d, t, implied
-        cdef double at_n, at_d, at_t, depth, deepest
-        cdef int term, k, best, needs, added = 0
+        cdef int term, added = 0
         for term in range(<int>self.domain.lifted.quotients.size()):
-            if self.idle_rounds < PATIENCE and self.envelopes[term] != NULL:
-                if self._add_envelope(<Envelope>self.envelopes[term], least):
-                    added += 1
-                    continue
-            if self.shortfall(term) <= least:
-                continue
-            quotient = &self.domain.lifted.quotients[term]
-            n, d = self.domain.interval(quotient.n), self.domain.interval(quotient.d)
-            d.low = max(d.low, 0.0)
-            t, implied = self.domain.ratio_interval(quotient), divide(n, d)
-            t = Interval(max(t.low, implied.low), min(t.high, implied.high))
-            at_n = value_of(quotient.n, self.lp.now.value)
-            at_d = value_of(quotient.d, self.lp.now.value)
-            at_t = value_of(quotient.t, self.lp.now.value)
-            if quotient.is_square:
-                planes[0] = planes[1] = planes[2] = _tangent_of_square(d, at_n, at_d)
-            else:
-                planes[0] = _tangent(n, at_n, at_d, at_t)
-                planes[1] = Plane(-1, t.high, d.low, t.high * d.low)
-                planes[2] = Plane(-1, t.low, d.high, t.low * d.high)
-            planes[3] = Plane(-1, t.high, 0, 0)
-            planes[4] = Plane(1, -t.low, 0, 0)
-            best, deepest = -1, max(1e-9, 0.1 * least)
-            for k in range(1 if n.low == n.high > 0 and not quotient.is_square else 5):
-                depth = planes[k].level - planes[k].n * at_n - planes[k].d * at_d
-                depth = (depth - planes[k].t * at_t) / max(
-                    fabs(planes[k].n * quotient.n.factor), fabs(planes[k].d * quotient.d.factor),
-                    fabs(planes[k].t * quotient.t.factor),
-                )
-                if deepest < depth < INFINITY:
-                    best, deepest = k, depth
-            if best >= 0:
-                needs = ALL if best else OF_D if quotient.is_square else OF_N
-                added += self._add(quotient, planes[best], needs)
+            if self._add_envelope(term, least):
+                added += 1
+            elif self.shortfall(term) > least:
+                added += self._add_deepest_plane(&self.domain.lifted.quotients[term], least)
         return added
 
-    cdef bint _add_envelope(self, Envelope envelope, double least) except -1 nogil:
+    cdef bint _add_deepest_plane(self, Quotient* quotient, double least) except -1 nogil:
+        cdef Interval n = self.domain.interval(quotient.n), d = self.domain.interval(quotient.d)
+        d.low = max(d.low, 0.0)
+        cdef Interval t = self.domain.ratio_interval(quotient), implied = ratio_range(n, d)
+        t = Interval(max(t.low, implied.low), min(t.high, implied.high))
+        cdef double at_n = value_of(quotient.n, self.lp.now.value)
+        cdef double at_d = value_of(quotient.d, self.lp.now.value)
+        cdef double at_t = value_of(quotient.t, self.lp.now.value)
+        cdef double depth, deepest = max(1e-9, 0.1 * least)
+        cdef Plane planes[5]
+        cdef int k, best = -1, count = 5
+        if quotient.is_square:
+            planes[0] = planes[1] = planes[2] = _tangent_of_square(d, at_n, at_d)
+        else:
+            planes[0] = _tangent(n, at_n, at_d, at_t)
+            # (t.high - T) (D - d.low) >= 0 and (T - t.low) (d.high - D) >= 0, with T D >= N.
+            planes[1] = Plane(-1, t.high, d.low, t.high * d.low, OF_ALL)
+            planes[2] = Plane(-1, t.low, d.high, t.low * d.high, OF_ALL)
+            if n.low == n.high > 0:  # the tangent is exact
+                count = 1
+        # t.low D <= N <= t.high D. These four rest on all bounds, since t's come from N and D too.
+        planes[3] = Plane(-1, t.high, 0, 0, OF_ALL)
+        planes[4] = Plane(1, -t.low, 0, 0, OF_ALL)
+        for k in range(count):
+            depth = planes[k].level - planes[k].n * at_n - planes[k].d * at_d
+            depth = (depth - planes[k].t * at_t) / max(
+                fabs(planes[k].n * quotient.n.factor), fabs(planes[k].d * quotient.d.factor),
+                fabs(planes[k].t * quotient.t.factor),
+            )
+            if deepest < depth < INFINITY:
+                best, deepest = k, depth
+        if best >= 0:
+            self._add(quotient, planes[best])
+        return best >= 0
+
+    cdef bint _add_envelope(self, int term, double least) except -1 nogil:
         cdef Cut cut
-        cut.level = envelope.separate(self.lp.now.value, max(least / 10, 1e-8), self.line)
+        if self.envelopes[term] == NULL or self.idle_rounds >= PATIENCE:
+            return False
+        least = max(least / 10, 1e-8)
+        cut.level = (<Envelope>self.envelopes[term]).separate(self.lp.now.value, least, self.line)
         if cut.level == -INFINITY:
             return False
         cut.variable[:] = [-1, -1, -1]
-        cut.level, cut.used = normalise(self.line) * cut.level, self.visits
-        return self._keep(cut)
+        self._keep(cut)
+        return True
 
     cdef int _keep(self, Cut& cut) except -1 nogil:
-        """Add the cut whose entries are in `line`. Return 1."""
+        """Add the cut whose entries are in `line`."""
         cdef int e, j
+        cut.level, cut.used = normalise(self.line) * cut.level, self.visits
         self.cuts.push_back(cut)
         self.lp.add_row(self.line, cut.level, INFINITY)
         if self.domain.lifted.known.empty():
-            return 1
+            return 0
         for e in range(3):
             j = cut.variable[e]
             if j >= 0 and not cut.lower[e] <= self.domain.lifted.known[j] <= cut.upper[e]:
-                return 1
-        self.domain.lifted.check_row(self.line, cut.level, INFINITY, "a cut of the tree")
-        return 1
+                return 0
+        return self.domain.lifted.check_row(self.line, cut.level, INFINITY, "a cut of the tree")
 
-    cdef int _add(self, Quotient* quotient, Plane plane, int needs) except -1 nogil:
-        """Return 1."""
+    cdef int _add(self, Quotient* quotient, Plane plane) except -1 nogil:
+        """Add a plane as a cut on the variables of N, D and T."""
         cdef Part[3] parts = [quotient.n, quotient.d, quotient.t]
         cdef double[3] slopes = [plane.n, plane.d, plane.t]
         cdef double size = fabs(plane.level), slope
@@ -170,7 +174,7 @@ cdef class Cuts:
             j, slope = parts[e].variable, slopes[e] * parts[e].factor
             plane.level -= slopes[e] * parts[e].constant
             size += fabs(slopes[e] * parts[e].constant)
-            cut.variable[e] = j if needs >> e & 1 else -1
+            cut.variable[e] = j if plane.needs >> e & 1 else -1
             if j >= 0:
                 cut.lower[e], cut.upper[e] = self.domain.lower[j], self.domain.upper[j]
             if slope != 0:
@@ -179,30 +183,34 @@ cdef class Cuts:
                     self.line[0].value += slope
                 else:
                     self.line.push_back(Entry(j, slope))
-        cut.level, cut.used = normalise(self.line) * (plane.level - ROUNDING * size), self.visits
+        cut.level = plane.level - 2 * rounding_error(size)
         return self._keep(cut)
 
 
 cdef Plane _tangent(Interval n, double at_n, double at_d, double at_t) noexcept nogil:
-    """It touches halfway between the curve's points with this D and with this T."""
+    """A tangent of Zamora and Grossmann's bound, which takes only N's range and holds at any D > 0.
+
+    It touches halfway between the curve's points with this D and with this T.
+    """
     if not (0 <= n.low and 0 < n.high < INFINITY):
-        return Plane(0, 0, 1, -INFINITY)
+        return Plane(0, 0, 1, -INFINITY, 0)
     cdef double shift = sqrt(n.low * n.high), divisor = n.low + n.high + 2 * shift
     cdef double by_d = (at_n + shift) / at_d, by_t = divisor * at_t / (at_n + shift), slope
     if at_d > 0 and by_t > 0:
         slope = min(sqrt(by_d * by_t), 8 * by_t)
     else:
         slope = by_d if at_d > 0 else 8 * by_t if by_t > 0 else at_n + shift
-    return Plane(-2 * slope, slope * slope, divisor, 2 * slope * shift)
+    return Plane(-2 * slope, slope * slope, divisor, 2 * slope * shift, OF_N)
 
 
 cdef Plane _tangent_of_square(Interval d, double at_n, double at_d) noexcept nogil:
-    """Of N^2 / S, where S is the secant of D^2."""
+    """A tangent of N^2 / S. The secant S is at least D^2 within D's range, whatever N is."""
     cdef double secant = (d.low + d.high) * at_d - d.low * d.high
     if not 0 < secant < INFINITY:
-        return Plane(0, 0, 1, -INFINITY)
+        return Plane(0, 0, 1, -INFINITY, 0)
     cdef double slope = at_n / secant
-    return Plane(-2 * slope, slope * slope * (d.low + d.high), 1, slope * slope * d.low * d.high)
+    cdef double square = slope * slope
+    return Plane(-2 * slope, square * (d.low + d.high), 1, square * d.low * d.high, OF_D)
 
 
 cdef inline bint _is_lasting(Cut* cut) noexcept nogil:

@@ -1,7 +1,6 @@
 from libcpp.vector cimport vector
 
 from sumratios._core.domain.domain cimport Domain
-from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.methods.tree.branching cimport Brancher, Split
 from sumratios._core.methods.tree.evaluator cimport Evaluator
 from sumratios._core.search.incumbent cimport Incumbent
@@ -20,16 +19,12 @@ cdef class Diver:
     cdef double known  # the best value, when it last looked
     cdef Evaluator node
     cdef Brancher brancher
-    cdef vector[double] lower, upper  # of the root
-    cdef bint is_empty
     cdef vector[Fork] forks
     cdef unsigned long long seed
     cdef double free_share  # of the integers, in a neighbourhood
     cdef int dives, failures
 
     cdef int look(self, Domain promising) except -1 nogil
-    cdef int complete(self, const double* x) except -1 nogil
-    cdef void _begin(self) noexcept nogil
     cdef void _forget(self) noexcept nogil
     cdef int _adopt_best(self) except -1 nogil
     cdef int _report(self) except -1 nogil

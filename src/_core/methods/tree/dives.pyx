@@ -4,10 +4,11 @@ The diver keeps a point of its own, and improves it by freeing a few integers at
 stalls it forces a change, even for the worse, and so leaves the valley.
 """
 
-from libc.math cimport INFINITY, fabs, round
+from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.domain.program cimport Entry
+from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.model.model cimport Model
 
 cdef enum:  # how a dive picks its integer and its side
@@ -20,22 +21,23 @@ cdef int PATIENCE = 20  # neighbourhoods without a better point
 
 
 cdef class Diver:
-    def __init__(self, Model model, Incumbent best, Clock clock, Pseudocosts pseudocosts=None):
+    def __init__(self, Model model, Incumbent best, Clock clock, Pseudocosts pseudocosts):
         self.best, self.known, self.free_share = best, INFINITY, 0.3
         self.own = Incumbent(model, best.asked.atol, best.asked.rtol, best.asked.is_scaled)
         self._adopt_best()
         self.node = Evaluator(model, self.own, clock)
         self.brancher = Brancher(self.node)
-        self.brancher.pseudocosts = pseudocosts or self.brancher.pseudocosts
-        self.is_empty = not self.node.domain.propagate()
-        self.lower, self.upper = self.node.domain.lower, self.node.domain.upper
+        self.brancher.pseudocosts = pseudocosts
+        self.node.domain.keep_as_root()
 
     cdef int look(self, Domain promising) except -1 nogil:
-        """One short search; now and then within a node's domain."""
+        """Run one short search. A dive from scratch starts in the `promising` node."""
         if self.best.value < self.known:
             self._adopt_best()
         cdef double before = self.own.cutoff()
-        self._begin()
+        spend(1e-5)
+        self.node.domain.restore_root()
+        self.node.domain.adopt_ranges()
         try:
             if self.own.x.empty():
                 self._dive(promising)
@@ -47,23 +49,6 @@ cdef class Diver:
             self._report()
         self.failures = 0 if self.own.value < before else self.failures + 1
         return 0
-
-    cdef int complete(self, const double* x) except -1 nogil:
-        """The best point with the integers of x, as far as a few nodes find it."""
-        cdef int j
-        self._forget()
-        self._begin()
-        for j in self.own.model.integers:
-            value = round(x[j]) / self.node.lifted.unit[j]
-            self.node.domain.narrow(j, value, value)
-        self._explore(10, BY_PSEUDOCOSTS)
-        return self._report()
-
-    cdef void _begin(self) noexcept nogil:
-        spend(1e-5)
-        self.node.domain.restore(self.lower, self.upper)
-        self.node.domain.is_empty = self.is_empty
-        self.node.domain.adopt_ranges()
 
     cdef void _forget(self) noexcept nogil:
         self.own.value, self.failures = INFINITY, -1
@@ -80,17 +65,18 @@ cdef class Diver:
         return 0
 
     cdef int _dive(self, Domain promising) except -1 nogil:
-        """By each rule once, and then with backtracking: mostly a little, now and then much."""
+        """Dive by each rule once, and then with backtracking: mostly a little, at times much."""
         cdef int j, depth = self.node.integers.size()
         self.dives += 1
         if self.dives <= 3:
             return self._explore(depth + 20, self.dives - 1)
         for j in self.own.model.integers:
             self.node.domain.narrow(j, promising.lower[j], promising.upper[j])
-        return self._explore(depth + 30 * (self.dives & -self.dives), BY_PSEUDOCOSTS)
+        cdef int patience = self.dives & -self.dives  # 1, 2, 1, 4, 1, 2, 1, 8, ...
+        return self._explore(depth + 30 * patience, BY_PSEUDOCOSTS)
 
     cdef int _search_nearby(self) except -1 nogil:
-        """More integers go free next time, if these are soon settled."""
+        """Search with some integers free. More go free next time, if these are soon settled."""
         self._fix_outside(self._neighbourhood())
         if self._explore(NEIGHBOURHOOD_NODES, BY_PSEUDOCOSTS):
             self.free_share = min(1.1 * self.free_share, 0.9)
@@ -99,6 +85,7 @@ cdef class Diver:
         return 0
 
     cdef int _leave_valley(self, Domain promising) except -1 nogil:
+        """Start afresh, or force two integers away from their values."""
         cdef vector[int] free
         cdef int j, _
         if self._random(100) < 30:
@@ -111,9 +98,11 @@ cdef class Diver:
         free = self._fix_outside(self._neighbourhood())
         cdef vector[double] x = self.own.x
         self._forget()
-        for _ in range(0 if free.empty() else 2):
+        for _ in range(2):
+            if free.empty():
+                break
             j = free[self._random(free.size())]
-            if x[j] / self.node.lifted.unit[j] > self.lower[j]:
+            if x[j] / self.node.lifted.unit[j] > self.node.domain.root_lower[j]:
                 self.node.domain.narrow(j, -INFINITY, (x[j] - 1) / self.node.lifted.unit[j])
             else:
                 self.node.domain.narrow(j, (x[j] + 1) / self.node.lifted.unit[j], INFINITY)
@@ -124,7 +113,7 @@ cdef class Diver:
         return 0
 
     cdef vector[int] _fix_outside(self, vector[char] is_free) noexcept nogil:
-        """Return the other integers."""
+        """Fix the integers that are not free at the own point's values. Return the others."""
         cdef vector[int] free
         cdef double value
         cdef int j
@@ -132,19 +121,19 @@ cdef class Diver:
             value = self.own.x[j] / self.node.lifted.unit[j]
             if not is_free[j]:
                 self.node.domain.narrow(j, value, value)
-            elif self.lower[j] < self.upper[j]:
+            elif self.node.domain.root_lower[j] < self.node.domain.root_upper[j]:
                 free.push_back(j)
         return free
 
     cdef bint _explore(self, int nodes, int rule) except -1 nogil:
-        """Whether that many nodes were enough."""
+        """Search the domain depth first. Return whether that many nodes were enough."""
         cdef int _, depth = 0, dead_ends = 0
         cdef Fork* fork
         for _ in range(nodes):
             self.node.clock.check()
             self.node.cuts.enter_node()
             if self.node.evaluate(1) and self.node.is_solved:
-                self.node.fix_by_charges(self.node.cutoff - self.node.lp.proof)
+                self.node.fix_by_reduced_costs()
                 if self.node.fractional.empty():
                     self.node.fix_denominators()
                 elif self.node.domain.propagate():
@@ -166,7 +155,7 @@ cdef class Diver:
         return False
 
     cdef bint _pick(self, Split* split, int rule) except -1 nogil:
-        """Return the side."""
+        """Choose a split, of one of the model's integers if possible. Return the side to take."""
         cdef double distance, least = INFINITY
         cdef Split candidate
         self.brancher.list_candidates()
@@ -192,7 +181,7 @@ cdef class Diver:
         return rule == UPWARD or split.moved[1] <= split.moved[0]
 
     cdef vector[char] _neighbourhood(self) noexcept nogil:
-        """Whole rows of variables: those around one variable, then around one that they reach."""
+        """Free whole rows of variables: those around one, then around one that they reach."""
         cdef vector[char] is_free
         cdef vector[int] reached
         cdef int _, j, r, count = 0, integers = self.node.lifted.model.integers.size()

@@ -4,12 +4,13 @@ Its plane at a point is the highest there that stays below the ratio's value at 
 """
 
 from libc.math cimport INFINITY, fabs
+from libcpp.algorithm cimport find
 
 from sumratios._core.clock cimport spend
 from sumratios._core.domain.lifted cimport Part
 from sumratios._core.domain.program cimport Entry, Program
-from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Model
+from sumratios._core.model.matrix cimport Span, entry_at
+from sumratios._core.model.model cimport Model, numerator_row
 from sumratios._core.region.lp.compact cimport SOLVED
 
 cdef size_t MOST_BINARIES = 14
@@ -18,57 +19,74 @@ cdef double STEEPEST = 4  # a slope, in multiples of the heights' range
 
 
 cdef Envelope envelope_of(Lifted lifted, int term, Clock clock):
-    """None if the ratio has other variables, or too many."""
-    cdef Model model = lifted.model
-    cdef vector[double] n, d
-    cdef Span entries
+    """Build a term's envelope. None if the ratio has other variables, or too many."""
     cdef Envelope envelope = Envelope()
-    cdef double above, below, ratio, low = INFINITY, high = -INFINITY
-    cdef int side, k, j, row = model.m + 2 * term
-    cdef size_t subset
+    cdef Program program = Program()
     cdef Part t = lifted.quotients[term].t
+    cdef vector[double] n, d
+    cdef double ratio, low = INFINITY, high = -INFINITY
+    cdef size_t subset
+    cdef int _, row = numerator_row(lifted.model, term)
     clock.check()
-    found = {}
-    for side in range(2):
-        entries = model.matrix.row(row + side)
-        for k in range(entries.size):
-            j = entries.index[k]
-            if entries.value[k] != 0:
-                if not (model.is_integer[j] and model.upper[j] - model.lower[j] <= 1):
-                    return None
-                found.setdefault(j, [0, 0])[side] = entries.value[k]
-                if <size_t>len(found) > MOST_BINARIES:
-                    return None
-    n.push_back(model.offset[row])
-    d.push_back(model.offset[row + 1])
-    for j, (above, below) in found.items():
-        envelope.variables.push_back(j)
-        envelope.corner.push_back(model.lower[j])
-        n[0], d[0] = n[0] + above * model.lower[j], d[0] + below * model.lower[j]
-    for above, below in found.values():
-        for subset in range(n.size()):
-            n.push_back(n[subset] + above)
-            d.push_back(d[subset] + below)
+    if not _find_binaries(lifted.model, row, envelope):
+        return None
+    n, d = _by_subset(lifted.model, row, envelope), _by_subset(lifted.model, row + 1, envelope)
     for subset in range(n.size()):
         ratio = INFINITY
-        if d[subset] > max(1e-12, model.ranges[term].d_low / 2):
+        if d[subset] > max(1e-12, lifted.model.ranges[term].d_low / 2):
             ratio = n[subset] / d[subset]
-            ratio *= ratio if lifted.quotients[term].is_square else 1
+            if lifted.quotients[term].is_square:
+                ratio *= ratio
             ratio -= 1e-14 * (1 + fabs(ratio)) / min(d[subset], 1.0) * (1 + fabs(n[0]) + fabs(d[0]))
             ratio = (ratio - t.constant) / fabs(t.factor)
             low, high = min(low, ratio), max(high, ratio)
         envelope.heights.push_back(ratio)
     spend(1e-8 * n.size())
-    if not (found and low < high):
+    if not low < high:
         return None
-    cdef Program program = Program()
-    for _ in found:
-        program.add_variable(-STEEPEST * (high - low), STEEPEST * (high - low), 0)
-    program.add_variable(-INFINITY, high + STEEPEST * len(found) * (high - low), 0)
+    cdef double steepest = STEEPEST * (high - low)
+    for _ in envelope.variables:
+        program.add_variable(-steepest, steepest, 0)
+    program.add_variable(-INFINITY, high + steepest * envelope.variables.size(), 0)
     envelope.t, envelope.t_sign = t.variable, t.factor / fabs(t.factor)
     envelope.lp = CompactLP(program, clock)
     envelope.lp.accuracy = 1e-9
     return envelope
+
+
+cdef bint _find_binaries(Model model, int row, Envelope envelope) except -1 nogil:
+    """List the variables of a row and the next. False unless they are a few binaries."""
+    cdef vector[int]* found = &envelope.variables
+    cdef Span entries
+    cdef int r, k, j
+    for r in range(row, row + 2):
+        entries = model.matrix.row(r)
+        for k in range(entries.size):
+            j = entries.index[k]
+            if entries.value[k] == 0 or find(found.begin(), found.end(), j) != found.end():
+                continue
+            if not model.is_integer[j] or model.upper[j] - model.lower[j] > 1:
+                return False
+            if found.size() == MOST_BINARIES:
+                return False
+            found.push_back(j)
+            envelope.corner.push_back(model.lower[j])
+    return True
+
+
+cdef vector[double] _by_subset(Model model, int row, Envelope envelope) except *:
+    """A row's value for each subset of the binaries that are at their upper bounds."""
+    cdef vector[double] values = vector[double](1, model.offset[row])
+    cdef size_t subset
+    cdef double a
+    cdef int j
+    for j in envelope.variables:
+        values[0] += entry_at(model.matrix.row(row), j) * model.lower[j]
+    for j in envelope.variables:
+        a = entry_at(model.matrix.row(row), j)
+        for subset in range(values.size()):
+            values.push_back(values[subset] + a)
+    return values
 
 
 cdef class Envelope:
@@ -81,9 +99,10 @@ cdef class Envelope:
         for k in range(size):
             costs.push_back(self.corner[k] - x[self.variables[k]])
         costs.push_back(-1)
-        for k in range(self.lp.rows.size() if <int>self.lp.rows.size() > 6 * size else 0):
-            if self.lp.now.side[size + 1 + k] == 0:
-                slack.push_back(k)
+        if <int>self.lp.rows.size() > 6 * size:
+            for k in range(<int>self.lp.rows.size()):
+                if self.lp.now.side[size + 1 + k] == 0:
+                    slack.push_back(k)
         self.lp.delete_rows(slack)
         self.lp.set_costs(costs)
         for _ in range(MOST_ROUNDS):

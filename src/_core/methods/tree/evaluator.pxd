@@ -36,10 +36,9 @@ cdef class Evaluator:
     cdef void read_cutoff(self) noexcept nogil
     cdef bint evaluate(self, int rounds, int pivots=*) except -1 nogil
     cdef Ending solve(self, double cutoff, int pivots) except INTERRUPTED nogil
-    cdef bint offer_solution(self) except -1 nogil
-    cdef void fix_by_charges(self, double room) noexcept nogil
+    cdef bint _offer_solution(self) except -1 nogil
+    cdef void fix_by_reduced_costs(self) noexcept nogil
     cdef int fix_denominators(self) except -1 nogil
     cdef int mark(self, Bookmark& bookmark) except -1 nogil
     cdef int go_back(self, Bookmark& bookmark) except -1 nogil
     cdef void _find_fractional(self) noexcept nogil
-    cdef bint _settle_leaf(self) except -1 nogil

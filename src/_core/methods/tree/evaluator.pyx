@@ -20,7 +20,8 @@ cdef class Evaluator:
         self.incumbent, self.clock = incumbent, clock
         self.lifted = Lifted(model, clock, self._magnitude(), incumbent.x)
         if is_ordered:
-            self.lifted.order_groups()
+            with nogil:
+                self.lifted.order_groups()
         self.domain, self.lp = RatioDomain(self.lifted), CompactLP(self.lifted, clock)
         self.cuts = Cuts(self.domain, self.lp)
         for j in range(self.lifted.step.size()):
@@ -47,20 +48,21 @@ cdef class Evaluator:
         self.lp.accuracy = max(self.incumbent.tolerance() / 20 / self.lifted.objective_unit, 1e-15)
 
     cdef bint evaluate(self, int rounds, int pivots=-1) except -1 nogil:
-        """False if no point below the cutoff is left. Past `rounds`, only integer points get cuts.
+        """Bound the domain. False if no point below the cutoff is left.
 
-        With a limit on the pivots, it only measures, and offers no point.
+        After `rounds` rounds of cuts, only integer points get more. With a limit on the pivots it
+        only measures, and offers no point.
         """
         cdef double before, worth
         cdef Ending ending
-        cdef bint is_alive
         cdef int turn, stalls = 0
         self.bound, self.is_solved = -INFINITY, False
         self.fractional.clear()
         self.read_cutoff()
-        with nogil:
-            is_alive = self.domain.propagate()
-        if not is_alive or (self.lifted.is_discrete and self._settle_leaf()):
+        if not self.domain.propagate():
+            return False
+        if self.domain.is_one_point(self.x):
+            self.incumbent.settle(self.x.data())
             return False
         self.lp.set_bounds(self.domain.lower, self.domain.upper)
         self.cuts.switch()
@@ -74,7 +76,7 @@ cdef class Evaluator:
                 self.cuts.judge_round(self.bound > before + 10 * self.lp.accuracy)
             self._find_fractional()
             if self.fractional.empty() and pivots < 0:
-                if self.offer_solution() and self.bound >= self.cutoff:
+                if self._offer_solution() and self.bound >= self.cutoff:
                     return False
             else:
                 worth = PROGRESS * min(self.cutoff - before, fabs(before) / 10)
@@ -96,8 +98,7 @@ cdef class Evaluator:
             if done:
                 self.clock.check()
             stage = min(left - done, PIVOTS_A_CHECK + min(done, 500))
-            with nogil:
-                ending = self.lp.solve(cutoff, stage)
+            ending = self.lp.solve(cutoff, stage)
             done += stage
         return STUCK if ending == PAUSED and pivots < 0 else ending
 
@@ -112,7 +113,7 @@ cdef class Evaluator:
                     if self.domain.lower[j] < self.lp.now.value[j] < self.domain.upper[j]:
                         self.fractional.push_back(j)
 
-    cdef bint offer_solution(self) except -1 nogil:
+    cdef bint _offer_solution(self) except -1 nogil:
         cdef int j
         self.lp.refresh()
         self.x.resize(self.lifted.model.n)
@@ -126,33 +127,23 @@ cdef class Evaluator:
         self.read_cutoff()
         return True
 
-    cdef bint _settle_leaf(self) except -1 nogil:
-        """Where the integers leave one point, the incumbent judges it. False if they leave more."""
+    cdef void fix_by_reduced_costs(self) noexcept nogil:
+        """Discard the values of each variable that would raise the LP's proof to the cutoff."""
+        cdef double room = self.cutoff - self.lp.proof, cost, reach
         cdef int j
-        for j in self.lifted.model.integers:
-            if self.domain.lower[j] < self.domain.upper[j]:
-                return False
-        self.x.assign(self.lifted.model.n, 0)
-        for j in self.lifted.model.integers:
-            self.x[j] = self.lifted.unit[j] * self.domain.lower[j]
-        self.incumbent.settle(self.x.data())
-        return True
-
-    cdef void fix_by_charges(self, double room) noexcept nogil:
-        """Discard what would raise the LP's last proof by more than `room`."""
-        cdef double charge, reach
-        cdef int j
-        for j in range(self.lp.n if 0 <= room < INFINITY else 0):
-            charge = self.lp.charge[j]
-            if fabs(charge) * (self.lp.now.upper[j] - self.lp.now.lower[j]) > room:
-                reach = room / max(fabs(charge) - 1e-14 * self.lp.terms[j], 0.0) * (1 + 1e-12)
-                if charge > 0:
+        if not 0 <= room < INFINITY:
+            return
+        for j in range(self.lp.n):
+            cost = self.lp.charge[j]
+            if fabs(cost) * (self.lp.now.upper[j] - self.lp.now.lower[j]) > room:
+                reach = room / max(fabs(cost) - 1e-14 * self.lp.terms[j], 0.0) * (1 + 1e-12)
+                if cost > 0:
                     self.domain.imply(j, -INFINITY, self.lp.now.lower[j] + reach)
                 else:
                     self.domain.imply(j, self.lp.now.upper[j] - reach, INFINITY)
 
     cdef int fix_denominators(self) except -1 nogil:
-        """With those and the integers as in the LP's point, the ratios are linear."""
+        """Fix them and the integers as in the LP's point, and solve: the ratios are then linear."""
         cdef Quotient quotient
         cdef int j
         for j in self.integers:
@@ -165,7 +156,7 @@ cdef class Evaluator:
         return 0
 
     cdef int mark(self, Bookmark& bookmark) except -1 nogil:
-        """The domain must have been propagated."""
+        """Save the LP and the domain, which must have been propagated, for `go_back`."""
         bookmark.lp, bookmark.bound = self.lp.now, self.bound
         bookmark.lower, bookmark.upper = self.domain.lower, self.domain.upper
         return 0

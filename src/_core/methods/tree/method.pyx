@@ -1,18 +1,20 @@
 """The method for integers: many cheap nodes, with propagation and bounds proven from duals."""
 
 from libc.math cimport INFINITY, NAN, fabs
+from libcpp.vector cimport vector
 
 from sumratios._core.clock import GiveWay
 
 from sumratios._core.clock cimport Clock, spend, spent
 from sumratios._core.domain.lifted cimport Quotient, is_convex
-from sumratios._core.methods.tree.branching cimport NARROWED
-from sumratios._core.methods.tree.evaluator cimport Bookmark
-from sumratios._core.model.model cimport Model
+from sumratios._core.methods.tree.branching cimport Brancher, Split
+from sumratios._core.methods.tree.dives cimport Diver
+from sumratios._core.methods.tree.evaluator cimport Bookmark, Evaluator
 from sumratios._core.model.witness cimport outside
 from sumratios._core.region.lp.compact cimport SOLVED
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.search.pool cimport Branch, no_branch
+from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.search.relaxation cimport Relaxation
 
 cdef enum:  # the header of a node's data: for each side a bound and a distance, and the LP's bound
     BOUNDS = 0
@@ -35,13 +37,25 @@ cpdef bint fits_tree(Model model) except -1 nogil:
     cdef int term
     if model.has_squares:  # no other method takes them all
         return True
-    for term in range(0 if model.integers_are_finite() else model.p):
-        if model.ranges[term].d_high == INFINITY and not model.is_convex(term):
-            return False  # the best value may be a limit, which is for the analysis to find
+    if not model.integers_are_finite():
+        for term in range(model.p):
+            if model.ranges[term].d_high == INFINITY and not model.is_convex(term):
+                return False  # the best value may be a limit, which is for the analysis to find
     return not model.integers.empty() and min(model.n, model.m) + 3 * model.p < LARGEST_INVERSE
 
 
 cdef class Tree(Relaxation):
+    # A node's data are a header, and then (variable, lower, upper) wherever its bounds are not the
+    # root's. All are in the model's units, so that any thread or process can take them up.
+    cdef Evaluator node
+    cdef int boundless  # nodes so far whose bound was -inf
+    cdef Brancher brancher
+    cdef Diver diver
+    cdef double root_bound, root_cutoff  # as of the root's last tightening
+    cdef double node_work, dive_work, root_work  # spent on each
+    cdef double lucky_work  # of the dives, when they last found a better point
+    cdef int rest, next_rest  # integer points to pass up now, and after the next failure
+
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
         self.plunge, self.is_lazy = 0.5, True
@@ -54,14 +68,15 @@ cdef class Tree(Relaxation):
         self.brancher = Brancher(self.node)
         self.diver = None
         self.root_bound, self.root_cutoff = -INFINITY, INFINITY
-        self._keep_as_root()
+        self.node.domain.keep_as_root()
         return self._check_root()
 
     cdef int bound(self, Node* node) except -1 nogil:
         self.node.read_cutoff()
-        if self.node.cutoff < INFINITY and self.root_work <= self.node_work and not (
-            self.node.cutoff - self.root_bound > 0.7 * (self.root_cutoff - self.root_bound)
-        ):
+        # The root is worth another look once a better point has taken 30% off its gap.
+        cdef double gap = self.node.cutoff - self.root_bound
+        cdef bint is_stale = not gap > 0.7 * (self.root_cutoff - self.root_bound)
+        if self.node.cutoff < INFINITY and is_stale and self.root_work <= self.node_work:
             self._tighten_root()
             self._check_root()
         if self._wants_points(node):
@@ -73,7 +88,8 @@ cdef class Tree(Relaxation):
         finally:
             spend(3e-6 + 1e-8 * self.node.lp.n)
             self.node_work += spent() - started
-        self.boundless += node.bound == -INFINITY and not self.node.lifted.is_discrete
+        if node.bound == -INFINITY and not self.node.lifted.is_discrete:
+            self.boundless += 1
         if self.boundless > MOST_BOUNDLESS:
             raise GiveWay
         return 0
@@ -85,13 +101,14 @@ cdef class Tree(Relaxation):
 
     cdef double miss(self, Node* node) except? -1 nogil:
         cdef vector[double] known = self.node.lifted.known
-        cdef double most = INFINITY if self.root_is_empty else 0, unit
+        cdef vector[double] lower = self.node.domain.root_lower, upper = self.node.domain.root_upper
+        cdef double most = INFINITY if self.node.domain.root_is_empty else 0, unit
         cdef size_t k
         cdef int j
         if known.empty():
             return NAN
         for j in range(<int>known.size()):
-            most = max(most, outside(known[j], self.root_lower[j], self.root_upper[j]))
+            most = max(most, outside(known[j], lower[j], upper[j]))
         for k in range(HEADER, node.data.size(), 3):
             j = <int>node.data[k]
             unit = self.node.lifted.unit[j]
@@ -103,8 +120,8 @@ cdef class Tree(Relaxation):
         return most
 
     cdef bint _work_on(self, Node* node) except -1 nogil:
-        """False if it holds no point below the cutoff."""
-        cdef bint is_root = node.data.empty(), up = node.branch.kind == UP, is_alive
+        """Bound a node and choose its branch. False if it holds no point below the cutoff."""
+        cdef bint is_root = node.data.empty(), up = node.branch.kind == UP, is_alive, may_try
         cdef double gap = INFINITY  # before the last round of tightening
         cdef Split split
         self._load(node)
@@ -119,7 +136,7 @@ cdef class Tree(Relaxation):
             )
         while is_alive:
             node.bound = max(node.bound, self._in_model_units(self.node.bound))
-            self.node.fix_by_charges(self.node.cutoff - self.node.lp.proof)
+            self.node.fix_by_reduced_costs()
             if not self.node.domain.propagate():
                 return False
             if self.node.is_solved and self.node.fractional.empty():
@@ -128,34 +145,35 @@ cdef class Tree(Relaxation):
                 self._build()
                 return self._work_on(node)
             if self.model.has_squares and self.node.is_solved and self.node.fractional.empty():
-                # Splits would tile the valley.
+                # Near a smooth minimum, tightening closes what would take very many splits.
                 if self.node.cutoff - self.node.bound < PROGRESS * gap:
                     gap = self.node.cutoff - self.node.bound
                     self._tighten_by_lps()
                     is_alive = self.node.evaluate(NODE_ROUNDS)
                     continue
-            if self.brancher.choose(
-                &split, self.brancher.trial_work < 0.7 * self.node_work + 0.005
-            ) != NARROWED:
+            may_try = self.brancher.trial_work < 0.7 * self.node_work + 0.005
+            if self.brancher.choose(&split, may_try):
                 self._store(node, &split)
                 return True
             is_alive = self.node.evaluate(NODE_ROUNDS)
         return False
 
     cdef int _load(self, Node* node) except -1 nogil:
+        """Give the domain the node's bounds, on its side of its parent's branch."""
         cdef double unit, lower, upper
+        cdef bint is_within
         cdef Split split
         cdef size_t k
         cdef int j
-        self.node.domain.restore(self.root_lower, self.root_upper)
-        self.node.domain.is_empty = self.root_is_empty
-        if node == NULL or node.data.empty():
+        self.node.domain.restore_root()
+        if node.data.empty():
             return 0
         for k in range(HEADER, node.data.size(), 3):
             j = <int>node.data[k]
             unit = self.node.lifted.unit[j]
             lower, upper = node.data[k + 1] / unit, node.data[k + 2] / unit
-            if lower >= self.root_lower[j] and upper <= self.root_upper[j] and j < self.model.n:
+            is_within = self.node.domain.lower[j] <= lower and upper <= self.node.domain.upper[j]
+            if is_within and j < self.model.n:
                 self.node.domain.lower[j], self.node.domain.upper[j] = lower, upper
             else:  # the root has changed since, or the division may have rounded
                 self.node.domain.narrow(j, lower, upper)
@@ -165,6 +183,7 @@ cdef class Tree(Relaxation):
         return 0
 
     cdef int _store(self, Node* node, Split* split) except -1 nogil:
+        """Write the domain's bounds and the split into the node."""
         cdef vector[double] data
         cdef double lower, upper
         cdef int j = split.variable, side
@@ -183,7 +202,7 @@ cdef class Tree(Relaxation):
         data[PARENT] = self.node.bound * self.node.lifted.objective_unit
         for j in range(self.node.lp.n):
             lower, upper = self.node.domain.lower[j], self.node.domain.upper[j]
-            if lower != self.root_lower[j] or upper != self.root_upper[j]:
+            if lower != self.node.domain.root_lower[j] or upper != self.node.domain.root_upper[j]:
                 data.push_back(j)
                 data.push_back(lower * self.node.lifted.unit[j])
                 data.push_back(upper * self.node.lifted.unit[j])
@@ -191,7 +210,10 @@ cdef class Tree(Relaxation):
         return 0
 
     cdef bint _wants_points(self, Node* node) noexcept nogil:
-        """While they have been found of late, or the tree has closed little of the root's gap."""
+        """Whether the dives are behind their share of the work.
+
+        That is a half while they keep finding points, and otherwise falls as the gap closes.
+        """
         cdef double gap = self.incumbent.value - self._in_model_units(self.root_bound)
         cdef double left = (self.incumbent.value - node.bound) / gap if 0 < gap < INFINITY else 1
         if self.dive_work < 2 * self.lucky_work:
@@ -217,7 +239,7 @@ cdef class Tree(Relaxation):
         return 0
 
     cdef int _polish(self) except -1 nogil:
-        """Mend an integer point's ratios now and then, the more rarely the less it has paid."""
+        """Look for a point with the LP's integers. Each failure doubles the wait for the next."""
         cdef Bookmark bookmark
         cdef double before = self.incumbent.cutoff()
         self.rest -= 1
@@ -230,37 +252,37 @@ cdef class Tree(Relaxation):
         return 0
 
     cdef int _tighten_root(self) except -1 nogil:
-        """What a better cutoff rules out at the root is ruled out everywhere."""
-        cdef double started = spent(), before
-        cdef int _
-        self._load(NULL)
+        """Narrow the root's bounds, and so every node's, by what the cutoff rules out."""
+        cdef double started = spent(), before, gain
+        cdef int turn
+        self.node.domain.restore_root()
         self.node.domain.adopt_ranges()
         try:
-            for _ in range(10):
+            for turn in range(10):
                 before = self.root_bound
                 self.node.cuts.enter_node()
                 if not self.node.evaluate(ROOT_ROUNDS):
-                    self.root_is_empty = True
+                    self.node.domain.root_is_empty = True
                     break
                 self.root_bound, self.root_cutoff = max(before, self.node.bound), self.node.cutoff
-                if not self.root_bound - before > 0.1 * (self.node.cutoff - self.root_bound) and _:
+                gain = self.root_bound - before
+                if turn > 0 and not gain > 0.1 * (self.node.cutoff - self.root_bound):
                     break
-                self.node.fix_by_charges(self.node.cutoff - self.node.lp.proof)
+                self.node.fix_by_reduced_costs()
                 self._tighten_by_lps()
-                self._keep_as_root()
+                self.node.domain.keep_as_root()
         finally:
             self.root_work += spent() - started
         return 0
 
     cdef int _tighten_by_lps(self) except -1 nogil:
-        """The ranges of each nonconvex ratio and its denominator, below the cutoff."""
-        cdef vector[double] cost
+        """Bound each nonconvex ratio and its denominator by LPs, over points below the cutoff."""
         cdef vector[char] is_done
         cdef Quotient quotient
         cdef Bookmark bookmark
-        cdef double least, until = spent() + 0.02 + self.node_work
+        cdef double until = spent() + 0.02 + self.node_work
         cdef int[2] variables
-        cdef int j, sign
+        cdef int j
         if not self.node.domain.propagate():
             return 0
         self.node.mark(bookmark)
@@ -273,29 +295,28 @@ cdef class Tree(Relaxation):
                     if j < 0 or is_done[j] or is_convex(&quotient):
                         continue
                     is_done[j] = True
-                    for sign in range(1, -2 if spent() < until else 1, -2):
-                        self.clock.check()
-                        cost.assign(self.node.lp.n, 0)
-                        cost[j] = sign
-                        self.node.lp.set_costs(cost)
-                        self.node.lp.accuracy = 1e-9
-                        if self.node.solve(INFINITY, -1) == SOLVED:
-                            least = self.node.lp.proof
-                            if sign > 0:
-                                self.node.domain.narrow(j, least, INFINITY)
-                            else:
-                                self.node.domain.narrow(j, -INFINITY, -least)
+                    if spent() < until:
+                        self.node.domain.narrow(j, self._least(j, 1), INFINITY)
+                        self.node.domain.narrow(j, -INFINITY, -self._least(j, -1))
         finally:
             self.node.lp.restore(bookmark.lp)
             self.node.lp.cost = self.node.lifted.cost
         return 0
 
-    cdef void _keep_as_root(self) noexcept nogil:
-        self.root_is_empty |= not self.node.domain.propagate()
-        self.root_lower, self.root_upper = self.node.domain.lower, self.node.domain.upper
+    cdef double _least(self, int variable, double sign) except? NAN nogil:
+        """Bound sign * variable from below by the LP, whose costs it changes."""
+        cdef vector[double] cost
+        self.clock.check()
+        cost.assign(self.node.lp.n, 0)
+        cost[variable] = sign
+        self.node.lp.set_costs(cost)
+        self.node.lp.accuracy = 1e-9
+        if self.node.solve(INFINITY, -1) != SOLVED:
+            return -INFINITY
+        return self.node.lp.proof
 
     cdef int _check_root(self) except -1 nogil:
-        """That the root still holds a known optimum, unless the cutoff has passed that."""
+        """Check that the root still holds a known optimum, unless the cutoff has passed that."""
         cdef Node root
         root.pending = False
         if self.model.witness is not None and self.model.witness.is_below(self.incumbent.cutoff()):
