@@ -46,25 +46,22 @@ cdef class HeldModel(Region):
     cdef double lifted  # the weight in the objective of the extras' and guests' costs
     cdef bint costs_are_stale
     cdef vector[int] stale_bounds
+    cdef Batch batch  # scratch, kept so that an edit need not allocate
 
+    cdef int clear(self) except -1 nogil
     cdef int add_extras(self, vector[double]& cost, vector[double]& low,
                         vector[double]& high) except -1 nogil
     cdef int reserve_guests(self, int count) except -1 nogil
     cdef int include_columns(self, vector[int]& ids, bint pinned) except -1 nogil
     cdef int include_rows(self, vector[int]& ids, bint pinned) except -1 nogil
     cdef int exclude_columns(self, vector[int]& ids) except -1 nogil
-    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1 nogil
+    cdef int tidy(self) except -1 nogil
     cdef int store_cut(self, Cut& cut) except -1 nogil
     cdef int add_cap_row(self, int variable, double slope) except -1 nogil
     cdef int edit_cut(self, int row, int entry, double value) except -1 nogil
     cdef int move_guest(self, int id, Guest& guest) except -1 nogil
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil
     cdef int flush(self) except -1 nogil
-    cdef int _send_costs(self) except -1 nogil
-    cdef double _cost(self, int id) noexcept nogil
-    cdef int _write_column(self, int id, Batch& batch) except -1 nogil
-    cdef int _write_row(self, int id, Batch& batch) except -1 nogil
-    cdef (double, double) _lp_row_bounds(self, int id) noexcept nogil
 
 
 cdef inline double row_factor(HeldModel held, int row) noexcept nogil:

@@ -5,28 +5,45 @@ from libc.math cimport INFINITY, fabs
 from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.region.lp.program cimport add_value, begin_entry
+from sumratios._core.region.lp.program cimport add_value, begin_entry, clear_batch
 from sumratios._core.model.matrix cimport Span, add_entry
 from sumratios._core.model.model cimport Model
 
 cdef long long PINNED = LLONG_MAX  # a time of last use that never grows stale
 cdef size_t EAGER_CUTS = 40  # further required rows come in when they are violated
+# After this many solves without a use, a column or a row of the model leaves the LP, and a cut.
+cdef int AGE = 30, CUT_AGE = 6
 cdef double FAR = 1e9  # a bound beyond this would only cost HiGHS precision
 
 
 cdef class HeldModel(Region):
     def __init__(self, Model model, Clock clock):
-        Region.__init__(self, model, clock)
-        self.variables = model.n
-        self.first_cut = model.matrix.rows + model.p
-        self.row_lower, self.row_upper = model.row_lower, model.row_upper
+        self.model, self.clock = model, clock
+        self.clear()
+
+    cdef int clear(self) except -1 nogil:
+        """Hold nothing, of the model as it is now. The LP itself is the caller's to empty."""
+        self.clear_objective()
+        self.lower, self.upper = self.model.lower, self.model.upper
+        self.weights.assign(self.model.matrix.rows, 0)
+        self.costs.assign(self.model.n, 0)
+        self.variables, self.first_cut = self.model.n, self.model.matrix.rows + self.model.p
+        self.row_lower, self.row_upper = self.model.row_lower, self.model.row_upper
         self.row_lower.resize(self.first_cut, -INFINITY)
         self.row_upper.resize(self.first_cut, INFINITY)
-        self.linear_factor = 1
-        self.column_position.assign(model.n, -1)
-        self.column_used.assign(model.n, 0)
+        self.column_position.assign(self.variables, -1)
+        self.column_used.assign(self.variables, 0)
         self.row_position.assign(self.first_cut, -1)
         self.row_used.assign(self.first_cut, 0)
+        self.linear_factor, self.solves, self.accuracy, self.proof = 1, 0, 0, 0
+        self.has_lasting_cuts = self.primal_feasible = self.costs_are_stale = False
+        self.x_is_outside = False
+        self.extra_cost = self.x = self.ray = self.rows = self.start = vector[double]()
+        self.column_ids = self.row_ids = self.unused_cuts = vector[int]()
+        self.stale_bounds = self.support = vector[int]()
+        self.cuts.clear()
+        self.guests.clear()
+        return 0
 
     cdef int add_extras(self, vector[double]& cost, vector[double]& low,
                         vector[double]& high) except -1 nogil:
@@ -49,19 +66,18 @@ cdef class HeldModel(Region):
         return 0
 
     cdef int include_columns(self, vector[int]& ids, bint pinned) except -1 nogil:
-        cdef Batch batch
         cdef int id
+        clear_batch(self.batch)
         for id in ids:
             self.column_used[id] = PINNED if pinned else max(self.solves, self.column_used[id])
             if self.column_position[id] < 0:
-                self._write_column(id, batch)
+                _write_column(self, id)
                 self.column_position[id] = self.column_ids.size()
                 self.column_ids.push_back(id)
-        return self.lp.add_columns(batch)
+        return self.lp.add_columns(self.batch)
 
     cdef int include_rows(self, vector[int]& ids, bint pinned) except -1 nogil:
         """Add rows. The rows that a guest fills must be in the LP before the guest."""
-        cdef Batch batch
         cdef vector[int] needed
         cdef int id, column
         for id in ids:
@@ -70,47 +86,51 @@ cdef class HeldModel(Region):
                     if self.column_used[column] != PINNED:
                         needed.push_back(column)
         self.include_columns(needed, True)
+        clear_batch(self.batch)
         for id in ids:
             self.row_used[id] = PINNED if pinned else max(self.solves, self.row_used[id])
             if self.row_position[id] < 0:
-                self._write_row(id, batch)
+                _write_row(self, id)
                 self.row_position[id] = self.row_ids.size()
                 self.row_ids.push_back(id)
                 self.primal_feasible = False
-        return self.lp.add_rows(batch)
+        return self.lp.add_rows(self.batch)
 
     cdef int exclude_columns(self, vector[int]& ids) except -1 nogil:
         cdef vector[int] positions
         _remove(ids, self.column_ids, self.column_position, positions)
         return self.lp.delete_columns(positions)
 
-    cdef int drop_stale(self, int column_age, int row_age, int cut_age) except -1 nogil:
-        """Drop what no recent solve has needed, where that keeps the basis."""
-        cdef vector[int] columns, rows
+    cdef int tidy(self) except -1 nogil:
+        """Drop what no recent solve has needed, where that keeps the basis.
+
+        It is free when the matrix changes anyway.
+        """
+        cdef vector[int] columns, rows, positions
         cdef int position, id, age
-        cdef bint fleeting
+        cdef int cut_age = CUT_AGE if self.model.integers.empty() else CUT_AGE // 2
+        cdef bint is_temporary
         self.lp.read_basis()
         for position in range(self.lp.columns):
             id = self.column_ids[position]
-            if self.column_used[id] < self.solves - column_age:
+            if self.column_used[id] < self.solves - AGE:
                 if not self.lp.column_is_basic[position] and self.lower[id] <= 0 <= self.upper[id]:
                     columns.push_back(id)
         for position in range(self.lp.rows):
             id = self.row_ids[position]
-            fleeting = id >= self.first_cut and not self.cuts[id - self.first_cut].lasting
-            age = cut_age if fleeting else row_age
+            is_temporary = id >= self.first_cut and not self.cuts[id - self.first_cut].lasting
+            age = cut_age if is_temporary else AGE
             if self.row_used[id] < self.solves - age and self.lp.row_is_basic[position]:
                 rows.push_back(id)
-                if fleeting:
+                if is_temporary:
                     self.unused_cuts.push_back(id)
         if columns.size() < self.column_ids.size():
             self.exclude_columns(columns)
-        cdef vector[int] positions
         _remove(rows, self.row_ids, self.row_position, positions)
         return self.lp.delete_rows(positions)
 
     cdef int store_cut(self, Cut& cut) except -1 nogil:
-        """Return a row id for `include_rows`. Unless it lasts, it is forgotten on leaving."""
+        """Keep a cut, and return its row id. Unless lasting, it is forgotten on leaving the LP."""
         cdef int id
         if self.unused_cuts.empty():
             self.unused_cuts.push_back(self.first_cut + self.cuts.size())
@@ -146,7 +166,7 @@ cdef class HeldModel(Region):
         return 0
 
     cdef int move_guest(self, int id, Guest& guest) except -1 nogil:
-        """Change a guest's values in place, so that it keeps its seat in the basis."""
+        """Change a guest's values in place, so that it keeps its place in the basis."""
         cdef Guest* old = &self.guests[id - self.variables]
         cdef int k, position = self.column_position[id]
         for k in range(4):
@@ -175,7 +195,7 @@ cdef class HeldModel(Region):
         if lower != self.row_lower[row] or upper != self.row_upper[row]:
             self.row_lower[row], self.row_upper[row] = lower, upper
             if self.row_position[row] >= 0:
-                lower, upper = self._lp_row_bounds(row)
+                lower, upper = _lp_row_bounds(self, row)
                 self.lp.set_row_bounds(self.row_position[row], lower, upper)
         return 0
 
@@ -208,8 +228,7 @@ cdef class HeldModel(Region):
             return 0
         for j in range(self.model.n):
             if dense[j] != 0:
-                cut.entries.index.push_back(j)
-                cut.entries.value.push_back(dense[j] / size)
+                add_entry(cut.entries, j, dense[j] / size)
         cut.lower, cut.lasting = lower / size, True
         rows.push_back(self.store_cut(cut))
         self.has_lasting_cuts = True
@@ -217,110 +236,106 @@ cdef class HeldModel(Region):
 
     cdef int flush(self) except -1 nogil:
         """Send the LP the bounds and costs that changed, one call for each kind."""
-        cdef vector[int] positions
-        cdef vector[double] first, second
-        cdef int id, position
+        cdef vector[int] entering
+        cdef int id, last = -1
         if not self.stale_bounds.empty():
             for id in self.stale_bounds:
                 if id < self.variables and not self.lower[id] <= 0 <= self.upper[id]:
-                    positions.push_back(id)
-            self.include_columns(positions, False)
-            positions.clear()
-            sort(self.stale_bounds.begin(), self.stale_bounds.end())
+                    entering.push_back(id)
+            self.include_columns(entering, False)
+            clear_batch(self.batch)
+            sort(self.stale_bounds.begin(), self.stale_bounds.end())  # HiGHS refuses repeats
             for id in self.stale_bounds:
-                position = self.column_position[id]
-                if position >= 0 and (positions.empty() or positions.back() != position):
-                    positions.push_back(position)
-                    first.push_back(_lp_lower(self, id))
-                    second.push_back(_lp_upper(self, id))
+                if id != last and self.column_position[id] >= 0:
+                    begin_entry(self.batch, 0, _lp_lower(self, id), _lp_upper(self, id))
+                    self.batch.index.push_back(self.column_position[id])
+                last = id
             self.stale_bounds.clear()
-            self.lp.set_bounds(positions, first, second)
-        return self._send_costs() if self.costs_are_stale else 0
-
-    cdef int _send_costs(self) except -1 nogil:
-        cdef vector[double] costs
-        cdef int id
-        costs.reserve(self.lp.columns)
-        for id in self.column_ids:
-            costs.push_back(self._cost(id))
-        self.costs_are_stale = False
-        return self.lp.set_costs(costs)
-
-    cdef double _cost(self, int id) noexcept nogil:
-        if id >= self.variables:
-            return self.lifted * self.guests[id - self.variables].cost
-        if id >= self.model.n:
-            return self.lifted * self.extra_cost[id - self.model.n]
-        cdef Span column = self.model.matrix.column(id)
-        cdef double total = self.costs[id]
-        cdef int k
-        if self.model.matrix.is_dense:
-            for k in self.weighted_rows:
-                total += self.weights[k] * column.value[k * column.stride]
-        else:
-            for k in range(column.size):
-                total += self.weights[column.index[k]] * column.value[k]
-        return total
-
-    cdef int _write_column(self, int id, Batch& batch) except -1 nogil:
-        cdef int k, row, linear = self.row_position[self.model.linear_row]
-        cdef Span column
-        cdef Guest* guest
-        begin_entry(batch, self._cost(id), _lp_lower(self, id), _lp_upper(self, id))
-        if id >= self.variables:
-            guest = &self.guests[id - self.variables]
-            for k in range(4):
-                add_value(batch, self.row_position[guest.row[k]], guest.value[k])
-            add_value(batch, linear, guest.cost * self.linear_factor)
-        elif id >= self.model.n:
-            add_value(batch, linear, self.extra_cost[id - self.model.n] * self.linear_factor)
-        else:
-            column = self.model.matrix.column(id)
-            for k in range(column.size):
-                row = column.index[k]
-                if self.row_position[row] >= 0:
-                    add_value(
-                        batch,
-                        self.row_position[row],
-                        column.value[k * column.stride] * row_factor(self, row),
-                    )
+            self.lp.set_bounds(self.batch)
+        if self.costs_are_stale:
+            self.batch.cost.clear()
+            for id in self.column_ids:
+                self.batch.cost.push_back(_cost(self, id))
+            self.costs_are_stale = False
+            self.lp.set_costs(self.batch.cost)
         return 0
 
-    cdef int _write_row(self, int id, Batch& batch) except -1 nogil:
-        cdef double lower, upper, factor = row_factor(self, id)
-        cdef Span row
-        cdef SparseRow* cut
-        cdef int k
-        lower, upper = self._lp_row_bounds(id)
-        begin_entry(batch, 0, lower, upper)
-        if id >= self.first_cut:
-            cut = &self.cuts[id - self.first_cut].entries
-            for k in range(<int>cut.index.size()):
-                add_value(batch, self.column_position[cut.index[k]], cut.value[k])
-        elif id < self.model.matrix.rows:
-            row = self.model.matrix.row(id)
-            if self.model.matrix.is_dense:
-                for k in self.column_ids:
-                    if k < self.model.n:
-                        add_value(batch, self.column_position[k], factor * row.value[k])
-            else:
-                for k in range(row.size):
-                    add_value(batch, self.column_position[row.index[k]], factor * row.value[k])
-        if id == self.model.linear_row:
-            for k in range(<int>self.extra_cost.size()):
-                add_value(
-                    batch, self.column_position[self.model.n + k], factor * self.extra_cost[k]
-                )
-        return 0
 
-    cdef (double, double) _lp_row_bounds(self, int id) noexcept nogil:
-        cdef double offset = self.model.offset[id] if id < self.model.matrix.rows else 0
-        cdef double factor = row_factor(self, id)
-        # HiGHS rejects a whole edit over one bound that it takes for the wrong infinity.
-        return (
-            min(factor * (self.row_lower[id] - offset), 1e19),
-            max(factor * (self.row_upper[id] - offset), -1e19),
-        )
+cdef double _cost(HeldModel held, int id) noexcept nogil:
+    if id >= held.variables:
+        return held.lifted * held.guests[id - held.variables].cost
+    if id >= held.model.n:
+        return held.lifted * held.extra_cost[id - held.model.n]
+    cdef Span column = held.model.matrix.column(id)
+    cdef double total = held.costs[id]
+    cdef int k
+    if held.model.matrix.is_dense:
+        for k in held.weighted_rows:
+            total += held.weights[k] * column.value[k * column.stride]
+    else:
+        for k in range(column.size):
+            total += held.weights[column.index[k]] * column.value[k]
+    return total
+
+
+cdef int _write_column(HeldModel held, int id) except -1 nogil:
+    cdef int k, row, linear = held.row_position[held.model.linear_row]
+    cdef double value
+    cdef Span column
+    cdef Guest* guest
+    begin_entry(held.batch, _cost(held, id), _lp_lower(held, id), _lp_upper(held, id))
+    if id >= held.variables:
+        guest = &held.guests[id - held.variables]
+        for k in range(4):
+            add_value(held.batch, held.row_position[guest.row[k]], guest.value[k])
+        add_value(held.batch, linear, guest.cost * held.linear_factor)
+    elif id >= held.model.n:
+        add_value(held.batch, linear, held.extra_cost[id - held.model.n] * held.linear_factor)
+    else:
+        column = held.model.matrix.column(id)
+        for k in range(column.size):
+            row = column.index[k]
+            if held.row_position[row] >= 0:
+                value = column.value[k * column.stride] * row_factor(held, row)
+                add_value(held.batch, held.row_position[row], value)
+    return 0
+
+
+cdef int _write_row(HeldModel held, int id) except -1 nogil:
+    cdef double lower, upper, factor = row_factor(held, id)
+    cdef Span row
+    cdef SparseRow* cut
+    cdef int k, position
+    lower, upper = _lp_row_bounds(held, id)
+    begin_entry(held.batch, 0, lower, upper)
+    if id >= held.first_cut:
+        cut = &held.cuts[id - held.first_cut].entries
+        for k in range(<int>cut.index.size()):
+            add_value(held.batch, held.column_position[cut.index[k]], cut.value[k])
+    elif id < held.model.matrix.rows:
+        row = held.model.matrix.row(id)
+        if held.model.matrix.is_dense:
+            for k in held.column_ids:
+                if k < held.model.n:
+                    add_value(held.batch, held.column_position[k], factor * row.value[k])
+        else:
+            for k in range(row.size):
+                add_value(held.batch, held.column_position[row.index[k]], factor * row.value[k])
+    if id == held.model.linear_row:
+        for k in range(<int>held.extra_cost.size()):
+            position = held.column_position[held.model.n + k]
+            add_value(held.batch, position, factor * held.extra_cost[k])
+    return 0
+
+
+cdef (double, double) _lp_row_bounds(HeldModel held, int id) noexcept nogil:
+    cdef double offset = held.model.offset[id] if id < held.model.matrix.rows else 0
+    cdef double factor = row_factor(held, id)
+    # HiGHS rejects a whole edit over one bound that it takes for the wrong infinity.
+    return (
+        min(factor * (held.row_lower[id] - offset), 1e19),
+        max(factor * (held.row_upper[id] - offset), -1e19),
+    )
 
 
 cdef inline double _lp_lower(HeldModel held, int id) noexcept nogil:

@@ -1,8 +1,9 @@
 """The whole LP in HiGHS, untouched but for its costs; and when to prefer it to a working set."""
 
+from sumratios._core.region.lp.steady import SteadyHighsLP
+from sumratios._core.region.lp.tall import is_tall
+
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.region.lp.highs cimport SteadyHighsLP
-from sumratios._core.region.lp.tall cimport TallLP, is_tall
 from sumratios._core.region.working_set cimport WorkingSet, suits_lazy_columns
 
 cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60, WIDE_POINT = 100
@@ -10,14 +11,19 @@ cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60, WIDE_POINT = 100
 
 cdef class WholeLP(WorkingSet):
     cdef int _start(self) except -1:
-        self.lp = (TallLP if is_tall(self.model) else SteadyHighsLP)(self.clock)
+        self.lp = SteadyHighsLP(self.clock, is_tall(self.model))
         self.include_everything()
         if self.model.memory.snapshot is not None:
-            (<SteadyHighsLP>self.lp).restore(self.model.memory.snapshot)
+            (<object>self.lp).restore(self.model.memory.snapshot)
         return 0
 
+    cdef int reset(self) except -1 with gil:
+        WorkingSet.reset(self)
+        self.clear()
+        return self._start()
+
     def snapshot(self):
-        return (<SteadyHighsLP>self.lp).snapshot()
+        return (<object>self.lp).snapshot()
 
 
 cpdef bint is_large(Model model) except -1 nogil:
@@ -32,7 +38,7 @@ cpdef bint is_large(Model model) except -1 nogil:
 
 
 cdef bint _has_wide_points(Model model) noexcept nogil:
-    """Whether it takes many columns to fill some row, as it does under caps on a portfolio."""
+    """Whether it takes many columns to fill some row, as in a portfolio of small weights."""
     cdef double limit, total, largest, term
     cdef Span row
     cdef int r, k

@@ -24,32 +24,18 @@ cdef class WorkingSet(HeldModel):
     cdef vector[double] reduced  # by variable
     cdef vector[Ranked] violated, priced  # rows and columns that ask to come in
     cdef bint lazy_rows, lazy_columns
-    cdef int streak  # solves in a row that ended without a feasible point
+    cdef int failures  # solves in a row that ended without a feasible point
     cdef size_t model_cuts  # how many of the model's cuts are among its own
-    cdef vector[double] combination
-    cdef vector[double] cut_terms  # by variable, the size of its terms in the cuts; or empty
+    cdef vector[double] combination  # by row of the model: its weight less its multiplier
+    cdef vector[int] rows_used  # those with a weight or a multiplier
+    cdef vector[double] cut_terms, cut_entries  # by variable: their sizes in the cuts used
 
+    cdef int reset(self) except -1 nogil
     cdef Outcome solve(self, bint cold) except RAISED nogil
     cdef int grow(self) except -1 nogil
-    cdef int tidy(self) except -1 nogil
     cdef int include_everything(self) except -1 nogil
     cdef int include_around(self, vector[double] x) except -1 nogil
-    cdef int _refine(self) except -1 nogil
     cdef int _start(self) except -1
-    cdef int _choose_engine(self) except -1 nogil
-    cdef int _adopt_cuts(self) except -1 nogil
-    cdef int _recall_cuts(self) except -1 nogil
-    cdef bint _read_ray(self) except -1 nogil
-    cdef int _check_cuts(self) except -1 nogil
-    cdef int _seed(self) except -1 nogil
-    cdef int _digest(self, Outcome outcome) except -1 nogil
-    cdef int _read_point(self) except -1 nogil
-    cdef int _prove(self, bint from_ray) except -1 nogil
-    cdef int _total(self, double proof, double size, double largest, bint from_ray) except -1 nogil
-    cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil
-    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil
-    cdef void _weigh_cuts(self, double least_weight) noexcept nogil
-    cdef bint _prove_empty_row(self) except -1 nogil
 
 
 cpdef bint suits_lazy_columns(Model model) except -1 nogil

@@ -1,40 +1,38 @@
 """LPs over the region: pricing outside the LP, and bounds proven from the duals."""
 
-from libc.math cimport INFINITY, fabs, isnan
+from sumratios._core.region.lp.dense import DenseLP
+from sumratios._core.region.lp.highs import HighsLP
+
+from libc.math cimport INFINITY, fabs
 from libcpp.algorithm cimport nth_element
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span, SparseRow
 from sumratios._core.region.held cimport Cut, row_factor
-from sumratios._core.region.lp.dense cimport DenseLP, suits_dense
-from sumratios._core.region.lp.highs cimport HighsLP
-from sumratios._core.region.lp.noise cimport is_far_away, noise_end, noise_share
+from sumratios._core.region.lp.dense cimport suits_dense
+from sumratios._core.region.proof cimport (
+    Proof, add_constant, is_far_away, is_negligible, is_noise, nearby_bound, proven_bound, use_row,
+    use_variable,
+)
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 
-# Every proof gives up this share of the size of its terms, to cover their rounding.
-cdef double ROUNDING = 2e-15
 cdef double WEAK = 3e-8  # of the objective's terms: a proof that loses more is refined
 cdef double VIOLATED = 1e-9
 cdef double NEARLY_FULL = 0.03
-# A ray's multiplier this far below its largest leaves only noise in a column. Times a large
-# limit it could still make up a proof, so it is not used.
-cdef double NEGLIGIBLE = 2e-12
-# After this many solves without a use, a column, a row and a cut leave the LP.
-cdef int COLUMN_AGE = 30, ROW_AGE = 30, CUT_AGE = 6, CUT_AGE_IN_A_TREE = 3
 cdef int COLUMN_BATCH = 10, ROW_BATCH = 6  # the fewest to add at once
 cdef int PATIENCE = 4  # infeasible solves in a row, after which the batches double
-cdef Py_ssize_t WORTH_RELEASING_GIL = 50000  # entries
 
 
 cpdef bint suits_lazy_columns(Model model) except -1 nogil:
-    """Leaving columns out costs extra runs, which pays if most of them can stay out."""
-    cdef int r, excluding = 0
+    """Whether most columns can stay out of the LP, which pays for the extra runs."""
+    cdef bint holds_origin = True
+    cdef int r
     if model.n <= 40 or not (_is_dense(model) or model.n > 200 + 4 * model.m):
         return False
     for r in range(model.m):
-        excluding += not model.row_lower[r] <= 0 <= model.row_upper[r]
+        holds_origin &= model.row_lower[r] <= 0 <= model.row_upper[r]
     # Otherwise the way to a first point leads through infeasible LPs, and only size justifies it.
-    return excluding == 0 or (_is_dense(model) and model.m >= 10) or model.matrix.entries > 1e7
+    return holds_origin or (_is_dense(model) and model.m >= 10) or model.matrix.entries > 1e7
 
 
 cdef bint _is_dense(Model model) noexcept nogil:
@@ -51,35 +49,16 @@ cdef class WorkingSet(HeldModel):
         self._start()
 
     cdef int _start(self) except -1:
-        cdef vector[int] columns, rows
-        cdef bint boxed = True
-        cdef int j, r
-        for j in range(self.model.n):
-            boxed &= self.model.upper[j] - self.model.lower[j] < 1e6
-        self.lazy_columns = suits_lazy_columns(self.model)
-        self.lazy_rows = boxed and (self.lazy_columns or _is_dense(self.model))
-        for j in range(self.model.n):
-            if not (self.lazy_columns and self.model.lower[j] <= 0 <= self.model.upper[j]):
-                columns.push_back(j)
-        for r in range(self.model.m):
-            if not self.lazy_rows or self.model.row_lower[r] > 0 or self.model.row_upper[r] <= 0:
-                if not self.lazy_rows or self.model.m < 4 * self.model.n:
-                    rows.push_back(r)
-        cdef double share = (rows.size() + 2.0 * self.model.p) / self.model.matrix.rows
-        share /= self.model.n
-        cdef bint is_dense = suits_dense(
-            rows.size() + 3 * self.model.p, columns.size(),
-            share * columns.size() * self.model.matrix.entries,
-        )
-        self.lp = DenseLP(self.clock) if is_dense else HighsLP(self.clock)
-        self.include_columns(columns, True)
-        return self.include_rows(rows, not self.lazy_rows)
+        return _hold_first_part(self)
 
-    cdef int _choose_engine(self) except -1 nogil:
-        if self.lp.is_outgrown():
-            with gil:
-                self.lp = self.lp.successor()
-        return 0
+    cdef int reset(self) except -1 nogil:
+        """Become like a new one, for the model as it is now. A dense LP is used again."""
+        self.clear()
+        self.failures = self.model_cuts = 0
+        self.blur = self.outside_loss = self.guest_weight = 0
+        self.multiplier = self.reduced = self.combination = vector[double]()
+        self.violated = self.priced = vector[Ranked]()
+        return _hold_first_part(self)
 
     cdef int include_everything(self) except -1 nogil:
         cdef vector[int] columns, rows
@@ -90,7 +69,7 @@ cdef class WorkingSet(HeldModel):
             rows.push_back(k)
         self.lazy_columns = self.lazy_rows = False
         self.include_columns(columns, True)
-        self._choose_engine()
+        _choose_engine(self)
         return self.include_rows(rows, True)
 
     cdef int include_around(self, vector[double] x) except -1 nogil:
@@ -113,36 +92,31 @@ cdef class WorkingSet(HeldModel):
     cdef Outcome solve(self, bint cold) except RAISED nogil:
         """One LP over the working set. `grow` then brings in what it shows to be missing."""
         self.proof = -INFINITY
-        self._adopt_cuts()
+        _adopt_cuts(self)
         self.flush()
         if self.lp.columns == 0 or self.lp.rows == 0:
-            self._seed()
-        self._choose_engine()
+            _seed(self)
+        _choose_engine(self)
         cdef Outcome outcome = self.lp.solve(self.primal_feasible, cold)
-        if outcome == UNBOUNDED and not self._read_ray():
+        if outcome == UNBOUNDED and not _read_ray(self):
             outcome = self.lp.solve(True, False)
-            if outcome == UNBOUNDED and not self._read_ray():
+            if outcome == UNBOUNDED and not _read_ray(self):
                 outcome = self.lp.solve(False, True)
                 self.ray.clear()
         self.solves += 1
         spend(3e-6 * self.model.p + 1e-9 * self.model.matrix.entries + 1e-8 * self.variables)
         self.primal_feasible = outcome == OPTIMAL or outcome == UNBOUNDED
-        self.streak = 0 if self.primal_feasible else self.streak + 1
+        self.failures = 0 if self.primal_feasible else self.failures + 1
         self.violated.clear()
         self.priced.clear()
-        if outcome == FAILED and self._prove_empty_row():
+        if outcome == FAILED and _prove_empty_row(self):
             outcome = INFEASIBLE
         if outcome == UNBOUNDED:
-            self._recall_cuts()
-        elif outcome == FAILED:
-            pass
-        elif self.model.matrix.entries > WORTH_RELEASING_GIL:
-            with nogil:
-                self._digest(outcome)
-        else:
-            self._digest(outcome)
+            _check_cuts(self, True)
+        elif outcome != FAILED:
+            _digest(self, outcome)
         if outcome == INFEASIBLE and self.priced.empty():
-            self.streak = 0
+            self.failures = 0
         return outcome
 
     cdef Outcome minimise(self) except RAISED nogil:
@@ -158,7 +132,7 @@ cdef class WorkingSet(HeldModel):
             if not self.guests.empty():
                 return outcome
             if outcome == OPTIMAL:
-                self._refine()
+                _refine(self)
             if outcome == UNBOUNDED or (outcome == OPTIMAL and self.proof > -INFINITY):
                 return outcome
             if outcome != OPTIMAL and (self.lazy_columns or self.lazy_rows):
@@ -168,289 +142,315 @@ cdef class WorkingSet(HeldModel):
             else:
                 cold = True
 
-    cdef int _refine(self) except -1 nogil:
-        """Mend a point or a proof that the LP's tolerances have spoilt."""
-        if not self.model.holds(self.x.data(), self.rows.data()):
-            self.lp.refine_primal()
-            self._digest(OPTIMAL)
-        cdef double size = 0
-        cdef int row, j
-        for row in self.weighted_rows:
-            size += fabs(self.weights[row] * self.rows[row])
-        for j in self.costed_variables:
-            size += fabs(self.costs[j] * self.x[j])
-        if self.objective() - self.proof > WEAK * size + 1e-12 and self.variables == self.model.n:
-            if self.lp.refine_dual():
-                self._digest(OPTIMAL)
-        self.violated.clear()
-        self.priced.clear()
-        return 0
-
     cdef int grow(self) except -1 nogil:
         """Add the most violated rows and the best priced columns, and return how many."""
-        cdef bint needs_many = self.streak > PATIENCE
+        cdef size_t count = COLUMN_BATCH + max(self.lp.rows // 2, self.support.size() // 4)
+        if self.failures > PATIENCE:
+            count += self.lp.columns
         cdef vector[int] rows = _best(self.violated, ROW_BATCH + self.lp.rows // 2)
-        cdef vector[int] columns = _best(
-            self.priced, COLUMN_BATCH + max(self.lp.rows // 2, self.support.size() // 4)
-            + needs_many * self.lp.columns
-        )
+        cdef vector[int] columns = _best(self.priced, count)
         if not rows.empty() or not columns.empty():
-            if self.streak == 0:
+            if self.failures == 0:
                 self.tidy()
             self.include_columns(columns, False)
             self.include_rows(rows, False)
         return rows.size() + columns.size()
 
-    cdef int tidy(self) except -1 nogil:
-        """Drop stale rows and columns. It is free when the matrix changes anyway."""
-        return self.drop_stale(
-            COLUMN_AGE, ROW_AGE, CUT_AGE if self.model.integers.empty() else CUT_AGE_IN_A_TREE
-        )
-
-    cdef int _adopt_cuts(self) except -1 nogil:
-        cdef vector[int] rows
-        cdef Cut cut
-        while self.model_cuts < self.model.cuts.size():
-            cut.entries, cut.lasting = self.model.cuts[self.model_cuts], True
-            cut.lower = self.model.cut_levels[self.model_cuts]
-            rows.push_back(self.store_cut(cut))
-            self.model_cuts, self.has_lasting_cuts = self.model_cuts + 1, True
-        return 0 if rows.empty() else self.include_rows(rows, False)
-
-    cdef int _seed(self) except -1 nogil:
-        """Give HiGHS a row and a column, without which it reports no duals."""
-        cdef vector[int] first
-        first.push_back(0)
-        if self.lp.columns == 0:
-            self.include_columns(first, True)
-        if self.lp.rows == 0:
-            first[0] = 0 if self.model.m else self.model.m + (self.model.p > 0)
-            self.include_rows(first, True)
-        return 0
-
-    cdef int _digest(self, Outcome outcome) except -1 nogil:
-        if outcome == OPTIMAL:
-            self._read_point()
-        return self._prove(outcome == INFEASIBLE)
-
-    cdef int _read_point(self) except -1 nogil:
-        cdef int position, j, r
-        cdef double value, excess
-        self.x.resize(self.variables)
-        for j in self.support:
-            self.x[j] = 0
-        self.support.clear()
-        self.rows = self.model.offset
-        for position in range(self.lp.columns):
-            j = self.column_ids[position]
-            if j >= self.variables:
-                continue
-            value = min(max(self.lp.primal[position], self.lower[j]), self.upper[j])
-            self.x[j] = value
-            if value != 0 and j < self.model.n:
-                self.support.push_back(j)
-                self.column_used[j] = max(self.column_used[j], self.solves)
-                self.model.matrix.add_column(j, value, self.rows.data())
-        for r in range(self.model.linear_row):
-            if self.row_position[r] < 0:
-                excess = max(self.row_lower[r] - self.rows[r], self.rows[r] - self.row_upper[r])
-                if excess > VIOLATED * min(1.0, 1e-2 + fabs(self.rows[r])):
-                    self.violated.push_back(Ranked(-excess, r))
-        if self.has_lasting_cuts:
-            self._check_cuts()
-        self.x_is_outside = not self.violated.empty()
-        return 0
-
-    cdef int _check_cuts(self) except -1 nogil:
-        cdef Cut* cut
-        cdef double excess
-        cdef size_t k, e
-        for k in range(self.cuts.size()):
-            cut = &self.cuts[k]
-            if cut.lasting and self.row_position[self.first_cut + k] < 0:
-                excess = cut.lower
-                for e in range(cut.entries.index.size()):
-                    excess -= cut.entries.value[e] * self.x[cut.entries.index[e]]
-                if excess > VIOLATED:
-                    self.violated.push_back(Ranked(-excess, self.first_cut + k))
-        return 0
-
-    cdef int _recall_cuts(self) except -1 nogil:
-        """Any lasting cut outside the LP might stop a ray."""
-        cdef size_t k
-        for k in range(self.cuts.size()):
-            if self.cuts[k].lasting and self.row_position[self.first_cut + k] < 0:
-                self.violated.push_back(Ranked(0, self.first_cut + k))
-        return 0
-
-    cdef bint _read_ray(self) except -1 nogil:
-        """False if it leaves the bounds at once, as HiGHS's sometimes do after a warm start."""
-        cdef int position, j
-        cdef double step, end, longest = 0, outward = 0
-        self.ray.assign(0 if self.lp.primal.empty() else self.model.n, 0)
-        for position in range(<int>self.lp.primal.size()):
-            j, step = self.column_ids[position], self.lp.primal[position]
-            longest = max(longest, fabs(step))
-            if j < self.model.n:
-                self.ray[j] = step
-                end = self.model.given_lower[j] if step < 0 else self.model.given_upper[j]
-                if fabs(end) < 1e19:
-                    outward = max(outward, fabs(step))
-        return outward <= 1e-7 * longest
-
-    cdef int _prove(self, bint from_ray) except -1 nogil:
-        cdef int position, r, k
-        cdef double y, term, proof = 0, size = 0, largest = 0, negligible = 0
-        cdef SparseRow* cut
-        self.multiplier.assign(self.row_position.size(), 0)
-        self.reduced.assign(self.variables, 0)
-        self.x.resize(self.variables)
-        if from_ray:
-            self.combination.assign(self.weights.size(), 0)
-            for position in range(self.lp.rows):
-                negligible = max(negligible, NEGLIGIBLE * fabs(self.lp.dual[position]))
-        else:
-            self.combination = self.weights
-            for k in self.costed_variables:
-                self.reduced[k], largest = self.costs[k], max(largest, fabs(self.costs[k]))
-        for position in range(self.lp.rows):
-            r = self.row_ids[position]
-            y = self.lp.dual[position] * row_factor(self, r)
-            term = y * (self.row_lower[r] if y > 0 else self.row_upper[r])
-            # A multiplier of the wrong sign is simply not used.
-            if fabs(self.lp.dual[position]) <= negligible or term == -INFINITY:
-                continue
-            self.multiplier[r] = y
-            self.row_used[r] = max(self.row_used[r], self.solves)
-            proof, size = proof + term, size + fabs(term)
-            largest = max(largest, fabs(self.lp.dual[position]))
-            if r >= self.first_cut:
-                cut = &self.cuts[r - self.first_cut].entries
-                for k in range(<int>cut.index.size()):
-                    self.reduced[cut.index[k]] -= y * cut.value[k]
-            elif r <= self.model.linear_row:
-                self.combination[r] -= y
-        return self._total(proof, size, largest, from_ray)
-
     cdef vector[double]* proof_weights(self) noexcept nogil:
         return &self.combination if self.cuts.empty() else NULL
 
     cdef double prove_again(self, vector[double]& weights) except? -1 nogil:
-        cdef double proof = 0, size = 0, term
+        cdef Proof proof = _begin_proof(self)
+        cdef bint holds = True
         cdef int r
         self.clear_objective()
-        self.multiplier.assign(self.row_position.size(), 0)
-        self.reduced.assign(self.variables, 0)
-        self.x.resize(self.variables)
         self.combination = weights
         for r in range(self.model.matrix.rows):
-            if r < self.model.m and weights[r] != 0:
-                term = -weights[r] * (self.row_lower[r] if weights[r] < 0 else self.row_upper[r])
-                proof, size = proof + term, size + fabs(term)
             self.multiplier[r] = -weights[r]
-        self._total(proof, size, 0, False)
+            if r < self.model.m and weights[r] != 0:
+                holds &= use_row(&proof, -weights[r], self.row_lower[r], self.row_upper[r])
+        _end_proof(self, &proof, False)
         self.priced.clear()
+        if not holds:
+            self.proof = -INFINITY
         return self.proof
 
-    cdef int _total(self, double proof, double size, double largest, bint from_ray) except -1 nogil:
-        """Add the rows' constants and the variables' charges to what the rows' limits give."""
-        cdef int n = self.model.n, r, k
-        cdef double y
-        cdef double* offset = self.model.offset.data()
-        self.model.matrix.add_rows(self.combination.data(), self.reduced.data())
-        for r in range(self.model.matrix.rows):
-            y = self.combination[r]
-            if y != 0:
-                proof, size = proof + y * offset[r], size + fabs(y * offset[r])
-                largest = max(largest, fabs(y) / row_factor(self, r))
-        self.guest_weight = 0 if from_ray else self.lifted
-        self.guest_weight -= self.multiplier[self.model.linear_row]
-        for k in range(n, self.variables):
-            self.reduced[k] += self.guest_weight * self.extra_cost[k - n]
-        self.blur = 2e-14 * largest
-        proof += self._charge_variables(largest, &size)
-        self.proof = proof - ROUNDING * (size + largest)
-        if from_ray:  # a region that is empty by less than the tolerance is not called empty
-            self.proof -= 1e-13 * (size + 10 * largest)
-        if isnan(self.proof):
-            self.proof = -INFINITY
-        return 0
 
-    cdef double _charge_variables(self, double largest_weight, double* size) except? -1 nogil:
-        """The least that the reduced costs can add within the bounds. It prices on the way."""
-        cdef double total = 0, cost, bound, charge
-        cdef int j
-        self.outside_loss = 0
-        self.cut_terms.clear()
-        for j in range(self.variables):
-            cost = self.reduced[j]
-            bound = self.lower[j] if cost > 0 else self.upper[j]
-            if bound == 0 or cost == 0:
-                continue
-            if is_far_away(bound) and self._is_noise(j, bound, largest_weight):
-                self.reduced[j], self.blur = 0, max(self.blur, 10 * fabs(cost))
-                bound = noise_end(cost, self.x[j])
-            charge = cost * bound
-            total += charge
-            size[0] += fabs(charge)
-            if self.column_position[j] < 0 and charge < -1e-13 * largest_weight:
-                self.outside_loss -= charge
-                self.priced.push_back(Ranked(-fabs(cost), j))
-        return total
+cdef int _hold_first_part(WorkingSet region) except -1 nogil:
+    """Choose the columns and rows to start with, and the engine."""
+    cdef vector[int] columns, rows
+    cdef bint boxed = True
+    cdef int j, r
+    for j in range(region.model.n):
+        boxed &= region.model.upper[j] - region.model.lower[j] < 1e6
+    region.lazy_columns = suits_lazy_columns(region.model)
+    region.lazy_rows = boxed and (region.lazy_columns or _is_dense(region.model))
+    for j in range(region.model.n):
+        if not (region.lazy_columns and region.model.lower[j] <= 0 <= region.model.upper[j]):
+            columns.push_back(j)
+    for r in range(region.model.m):
+        if not region.lazy_rows or region.model.row_lower[r] > 0 or region.model.row_upper[r] <= 0:
+            if not region.lazy_rows or region.model.m < 4 * region.model.n:
+                rows.push_back(r)
+    cdef double share = (rows.size() + 2.0 * region.model.p) / region.model.matrix.rows
+    share /= region.model.n
+    cdef bint is_dense = suits_dense(
+        rows.size() + 3 * region.model.p, columns.size(),
+        share * columns.size() * region.model.matrix.entries,
+    )
+    if region.lp is None or not (is_dense and region.lp.clear()):
+        with gil:
+            region.lp = DenseLP(region.clock) if is_dense else HighsLP(region.clock)
+    region.include_columns(columns, True)
+    return region.include_rows(rows, not region.lazy_rows)
 
-    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil:
-        """Whether a reduced cost is too small beside its own terms to be told from zero."""
-        cdef double least_weight = 1e-3 * largest_weight  # a tiny multiplier may stand for 0
-        cdef Span column
-        cdef int k, r
-        if self.cut_terms.empty():
-            self._weigh_cuts(least_weight)
-        cdef double size = self.cut_terms[j]
-        if j >= self.model.n:
-            size += least_weight + fabs(self.guest_weight * self.extra_cost[j - self.model.n])
-        else:
-            column, size = self.model.matrix.column(j), size + fabs(self.costs[j])
-            for k in range(column.size):
-                r = column.index[k]
-                size += fabs(column.value[k * column.stride]) * (
-                    fabs(self.weights[r]) + fabs(self.multiplier[r])
-                    + least_weight * row_factor(self, r) * (self.multiplier[r] != 0)
-                )
-        return fabs(self.reduced[j]) <= noise_share(bound) * size
 
-    cdef void _weigh_cuts(self, double least_weight) noexcept nogil:
-        cdef SparseRow* cut
-        cdef double weight
-        cdef size_t k
-        cdef int r
-        self.cut_terms.assign(self.variables, 0)
-        for r in self.row_ids:
-            if r >= self.first_cut and self.multiplier[r] != 0:
-                cut = &self.cuts[r - self.first_cut].entries
-                weight = fabs(self.multiplier[r]) + least_weight
-                for k in range(cut.index.size()):
-                    self.cut_terms[cut.index[k]] += weight * fabs(cut.value[k])
+cdef int _choose_engine(WorkingSet region) except -1 nogil:
+    if region.lp.is_outgrown():
+        with gil:
+            region.lp = region.lp.successor()
+    return 0
 
-    cdef bint _prove_empty_row(self) except -1 nogil:
-        """Make up the ray that HiGHS omits when a row that excludes zero has no entries in it."""
-        cdef int position, r, k
-        cdef Span row
-        cdef bint filled
-        cdef double sign
-        for position in range(self.lp.rows):
-            r = self.row_ids[position]
-            if r >= self.model.m or self.row_lower[r] <= 0 <= self.row_upper[r]:
-                continue
-            row, filled = self.model.matrix.row(r), False
-            for k in range(row.size):
-                filled |= row.value[k] != 0 and self.column_position[row.index[k]] >= 0
-            if not filled:
-                self.lp.dual.assign(self.lp.rows, 0)
-                # Assigned straight to an element, Cython would keep a dangling reference to it.
-                sign = 1 if self.row_lower[r] > 0 else -1
-                self.lp.dual[position] = sign
-                return True
-        return False
+
+cdef int _refine(WorkingSet region) except -1 nogil:
+    """Mend a point or a proof that the LP's tolerances have spoilt."""
+    if not region.model.holds(region.x.data(), region.rows.data()):
+        region.lp.refine_primal()
+        _digest(region, OPTIMAL)
+    cdef double size = 0
+    cdef int row, j
+    for row in region.weighted_rows:
+        size += fabs(region.weights[row] * region.rows[row])
+    for j in region.costed_variables:
+        size += fabs(region.costs[j] * region.x[j])
+    cdef bint is_weak = region.objective() - region.proof > WEAK * size + 1e-12
+    if is_weak and region.variables == region.model.n and region.lp.refine_dual():
+        _digest(region, OPTIMAL)
+    region.violated.clear()
+    region.priced.clear()
+    return 0
+
+
+cdef int _adopt_cuts(WorkingSet region) except -1 nogil:
+    """Take in the cuts that the model has gained since the last solve."""
+    cdef vector[int] rows
+    cdef Cut cut
+    while region.model_cuts < region.model.cuts.size():
+        cut.entries, cut.lasting = region.model.cuts[region.model_cuts], True
+        cut.lower = region.model.cut_levels[region.model_cuts]
+        rows.push_back(region.store_cut(cut))
+        region.model_cuts, region.has_lasting_cuts = region.model_cuts + 1, True
+    return 0 if rows.empty() else region.include_rows(rows, False)
+
+
+cdef int _seed(WorkingSet region) except -1 nogil:
+    """Give HiGHS a row and a column, without which it reports no duals."""
+    cdef vector[int] first
+    first.push_back(0)
+    if region.lp.columns == 0:
+        region.include_columns(first, True)
+    if region.lp.rows == 0:
+        first[0] = 0 if region.model.m else region.model.m + (region.model.p > 0)
+        region.include_rows(first, True)
+    return 0
+
+
+cdef int _digest(WorkingSet region, Outcome outcome) except -1 nogil:
+    if outcome == OPTIMAL:
+        _read_point(region)
+    return _prove(region, outcome == INFEASIBLE)
+
+
+cdef int _read_point(WorkingSet region) except -1 nogil:
+    """Copy the LP's solution to x, and list the rows outside the LP that it violates."""
+    cdef int position, j, r
+    cdef double value, excess
+    region.x.resize(region.variables)
+    for j in region.support:
+        region.x[j] = 0
+    region.support.clear()
+    region.rows = region.model.offset
+    for position in range(region.lp.columns):
+        j = region.column_ids[position]
+        if j >= region.variables:
+            continue
+        value = min(max(region.lp.primal[position], region.lower[j]), region.upper[j])
+        region.x[j] = value
+        if value != 0 and j < region.model.n:
+            region.support.push_back(j)
+            region.column_used[j] = max(region.column_used[j], region.solves)
+            region.model.matrix.add_column(j, value, region.rows.data())
+    for r in range(region.model.linear_row):
+        if region.row_position[r] < 0:
+            excess = max(region.row_lower[r] - region.rows[r], region.rows[r] - region.row_upper[r])
+            if excess > VIOLATED * min(1.0, 1e-2 + fabs(region.rows[r])):
+                region.violated.push_back(Ranked(-excess, r))
+    if region.has_lasting_cuts:
+        _check_cuts(region, False)
+    region.x_is_outside = not region.violated.empty()
+    return 0
+
+
+cdef int _check_cuts(WorkingSet region, bint along_ray) except -1 nogil:
+    """List the lasting cuts outside the LP that x violates. Any of them might stop a ray."""
+    cdef Cut* cut
+    cdef double excess = 0
+    cdef size_t k, e
+    for k in range(region.cuts.size()):
+        cut = &region.cuts[k]
+        if not cut.lasting or region.row_position[region.first_cut + k] >= 0:
+            continue
+        if not along_ray:
+            excess = cut.lower
+            for e in range(cut.entries.index.size()):
+                excess -= cut.entries.value[e] * region.x[cut.entries.index[e]]
+        if along_ray or excess > VIOLATED:
+            region.violated.push_back(Ranked(-excess, region.first_cut + k))
+    return 0
+
+
+cdef bint _read_ray(WorkingSet region) except -1 nogil:
+    """Copy the LP's ray. False if it leaves the bounds, as HiGHS's may after a warm start."""
+    cdef int position, j
+    cdef double step, end, longest = 0, outward = 0
+    region.ray.assign(0 if region.lp.primal.empty() else region.model.n, 0)
+    for position in range(<int>region.lp.primal.size()):
+        j, step = region.column_ids[position], region.lp.primal[position]
+        longest = max(longest, fabs(step))
+        if j < region.model.n:
+            region.ray[j] = step
+            end = region.model.given_lower[j] if step < 0 else region.model.given_upper[j]
+            if fabs(end) < 1e19:
+                outward = max(outward, fabs(step))
+    return outward <= 1e-7 * longest
+
+
+cdef Proof _begin_proof(WorkingSet region) noexcept nogil:
+    region.multiplier.assign(region.row_position.size(), 0)
+    region.reduced.assign(region.variables, 0)
+    region.x.resize(region.variables)
+    region.cut_terms.clear()
+    return Proof(0, 0, 0)
+
+
+cdef int _prove(WorkingSet region, bint from_ray) except -1 nogil:
+    """Set `proof` from the LP's multipliers, and list the columns that should come in."""
+    cdef Proof proof = _begin_proof(region)
+    cdef double y, longest = 0
+    cdef int position, r, j
+    region.combination = region.weights
+    if from_ray:
+        region.combination.assign(region.weights.size(), 0)
+        for y in region.lp.dual:
+            longest = max(longest, fabs(y))
+    else:
+        for j in region.costed_variables:
+            region.reduced[j] = region.costs[j]
+            proof.largest = max(proof.largest, fabs(region.costs[j]))
+    for position in range(region.lp.rows):
+        r = region.row_ids[position]
+        y = region.lp.dual[position] * row_factor(region, r)
+        if is_negligible(region.lp.dual[position], longest):
+            continue
+        if use_row(&proof, y, region.row_lower[r], region.row_upper[r]):
+            region.multiplier[r], region.row_used[r] = y, max(region.row_used[r], region.solves)
+            proof.largest = max(proof.largest, fabs(region.lp.dual[position]))
+            if r >= region.first_cut:
+                _use_cut(region, &region.cuts[r - region.first_cut].entries, y)
+            elif r <= region.model.linear_row:
+                region.combination[r] -= y
+    return _end_proof(region, &proof, from_ray)
+
+
+cdef void _use_cut(WorkingSet region, SparseRow* cut, double y) noexcept nogil:
+    cdef size_t k
+    if region.cut_terms.empty():
+        region.cut_terms.assign(region.variables, 0)
+        region.cut_entries.assign(region.variables, 0)
+    for k in range(cut.index.size()):
+        region.reduced[cut.index[k]] -= y * cut.value[k]
+        region.cut_terms[cut.index[k]] += fabs(y * cut.value[k])
+        region.cut_entries[cut.index[k]] += fabs(cut.value[k])
+
+
+cdef int _end_proof(WorkingSet region, Proof* proof, bint from_ray) except -1 nogil:
+    """Add the rows' constants and the variables' terms to what the rows' limits give."""
+    cdef double y, cost, bound, terms, entries
+    cdef int r, j
+    region.model.matrix.add_rows(region.combination.data(), region.reduced.data())
+    region.rows_used.clear()
+    for r in range(region.model.matrix.rows):
+        y = region.combination[r]
+        if y != 0:
+            add_constant(proof, y * region.model.offset[r])
+            proof.largest = max(proof.largest, fabs(y) / row_factor(region, r))
+        if y != 0 or region.multiplier[r] != 0:
+            region.rows_used.push_back(r)
+    region.guest_weight = 0 if from_ray else region.lifted
+    region.guest_weight -= region.multiplier[region.model.linear_row]
+    for j in range(region.model.n, region.variables):
+        region.reduced[j] += region.guest_weight * region.extra_cost[j - region.model.n]
+    region.blur, region.outside_loss = 2e-14 * proof.largest, 0
+    for j in range(region.variables):
+        cost = region.reduced[j]
+        bound = region.lower[j] if cost > 0 else region.upper[j]
+        if bound == 0:
+            continue
+        terms, entries = _column_sizes(region, j, from_ray)
+        if is_far_away(bound) and is_noise(proof, cost, terms, entries, bound):
+            region.reduced[j], region.blur = 0, max(region.blur, 10 * fabs(cost))
+            bound = nearby_bound(cost, region.x[j])
+        use_variable(proof, cost, terms, bound)
+        if region.column_position[j] < 0 and cost * bound < -1e-13 * proof.largest:
+            region.outside_loss -= cost * bound
+            region.priced.push_back(Ranked(-fabs(cost), j))
+    region.proof = proven_bound(proof, from_ray)
+    return 0
+
+
+cdef inline (double, double) _column_sizes(WorkingSet region, int j, bint from_ray) noexcept nogil:
+    """The size of a reduced cost's terms, and of its column in the rows with multipliers."""
+    cdef double terms = 0, entries = 0, value, y
+    cdef int k, r
+    if not region.cut_terms.empty():
+        terms, entries = region.cut_terms[j], region.cut_entries[j]
+    if j >= region.model.n:
+        terms += fabs(region.guest_weight * region.extra_cost[j - region.model.n])
+        return terms, entries + 1
+    if not from_ray:
+        terms += fabs(region.costs[j])
+    cdef Span column = region.model.matrix.column(j)
+    cdef bint is_dense = region.model.matrix.is_dense
+    for k in range(<int>region.rows_used.size() if is_dense else column.size):
+        r = region.rows_used[k] if is_dense else column.index[k]
+        value = fabs(column.value[r * column.stride if is_dense else k])
+        y = region.multiplier[r]
+        terms += value * (fabs(region.combination[r] + y) + fabs(y))
+        if y != 0:
+            entries += value * row_factor(region, r)
+    return terms, entries
+
+
+cdef bint _prove_empty_row(WorkingSet region) except -1 nogil:
+    """Make up the ray that HiGHS omits when a row that excludes zero has no entries in it."""
+    cdef int position, r, k
+    cdef Span row
+    cdef bint filled
+    cdef double sign
+    for position in range(region.lp.rows):
+        r = region.row_ids[position]
+        if r >= region.model.m or region.row_lower[r] <= 0 <= region.row_upper[r]:
+            continue
+        row, filled = region.model.matrix.row(r), False
+        for k in range(row.size):
+            filled |= row.value[k] != 0 and region.column_position[row.index[k]] >= 0
+        if not filled:
+            region.lp.dual.assign(region.lp.rows, 0)
+            # Assigned straight to an element, Cython would keep a dangling reference to it.
+            sign = 1 if region.row_lower[r] > 0 else -1
+            region.lp.dual[position] = sign
+            return True
+    return False
 
 
 cdef vector[int] _best(vector[Ranked]& candidates, size_t count) noexcept nogil:

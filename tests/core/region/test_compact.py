@@ -19,10 +19,14 @@ def random_lp(seed, rows=12, columns=16):
     return cost, np.zeros(columns), upper, matrix, low, high
 
 
+def entries(row):
+    return [dict(index=j, value=value) for j, value in enumerate(row) if value != 0]
+
+
 def built(cost, lower, upper, matrix, low, high, clock=None):
     lp = Trial(cost, lower, upper, clock or Clock())
-    for row in zip(matrix, low, high, strict=True):
-        lp.constrain(*row)
+    for row, *limits in zip(matrix, low, high, strict=True):
+        lp.constrain(entries(row), *limits)
     return lp
 
 
@@ -48,7 +52,7 @@ def assert_solves(lp, data):
 def test_solving_and_solving_again(seed):
     cost, lower, upper, matrix, low, high = data = random_lp(seed)
     assert_solves(lp := built(*data), data)
-    kept = np.setdiff1d(range(len(low)), lp.drop_slack_rows())
+    kept = np.array(lp.state()["side"][len(cost) :]) != 0
     data = (
         cost[::-1].copy(),
         lower + (cost > 1),
@@ -57,7 +61,7 @@ def test_solving_and_solving_again(seed):
         low[kept],
         high[kept],
     )
-    lp.edit(*data[:3])
+    lp.edit(*data[:3], np.flatnonzero(~kept))
     assert_solves(lp, data)
 
 
@@ -79,7 +83,9 @@ def test_damage_costs_time_but_never_the_proof(part, factor):
         data = random_lp(seed)
         lp, best = built(*data), optimum(*data)
         lp.run(pivots=6)
-        lp.damage(part, factor)
+        numbers = lp.state()[part]
+        numbers[::3] = [factor * number for number in numbers[::3]]
+        lp.state(**{part: numbers})
         assert lp.run()[1] <= best + 1e-9
         lp.refactor()
         assert_solves(lp, data)
@@ -88,8 +94,8 @@ def test_damage_costs_time_but_never_the_proof(part, factor):
 @pytest.mark.parametrize("entry", [np.inf, np.nan])
 def test_a_row_that_has_overflowed_is_left_out(entry):
     lp = built(*(data := random_lp(0)))
-    lp.constrain(np.full(16, entry), 1, 2)
-    lp.constrain(np.ones(16), np.nan, 2)
+    lp.constrain(entries(np.full(16, entry)), 1, 2)
+    lp.constrain(entries(np.ones(16)), np.nan, 2)
     assert_solves(lp, data)
 
 

@@ -46,4 +46,4 @@ cdef class Basis:
     cdef double refresh(self) noexcept nogil
     cdef int factor(self) except -1 nogil
     cdef void make_rows_basic(self) noexcept nogil
-    cdef int _widen(self) except -1 nogil
+    cdef int widen(self) except -1 nogil

@@ -20,15 +20,8 @@ cdef class Basis:
         self.operations = 0
         self.rows.clear()
         self.columns.clear()
-        self.now.basic.clear()
-        self.now.tight.clear()
         self.now.inverse.clear()
-        self.rho.clear()
-        self.alpha.clear()
-        self.shift.clear()
         self.change.clear()
-        self.shifted.clear()
-        self.listed.clear()
         self.push.clear()
         self.pushed.clear()
 
@@ -125,12 +118,12 @@ cdef class Basis:
         memset(self.change.data(), 0, self.change.size() * sizeof(double))
 
     cdef int exchange(self, int leaving, int entering, double pivot, int side) except -1 nogil:
-        """Given `rho` for the one and `shift` for the other."""
+        """Update the inverse, after `find_row` for `leaving` and `solve_staged` for `entering`."""
         cdef State* now = &self.now
         cdef int b, r, size = now.size, row, column, width = padded(now.size + 1)
         cdef double* cells
         if size == now.stride:
-            self._widen()
+            self.widen()
         # The leaving row takes the entering row's place, or a new one.
         column = now.place[entering] if entering >= self.n else size
         cells = now.inverse.data()
@@ -170,7 +163,8 @@ cdef class Basis:
         now.updates += 1
         return 0
 
-    cdef int _widen(self) except -1 nogil:
+    cdef int widen(self) except -1 nogil:
+        """Make room for more tight rows."""
         cdef State* now = &self.now
         cdef int b, stride = padded(now.stride + now.stride // 4 + 8)
         cdef vector[double] wider

@@ -26,12 +26,12 @@ cdef class CompactLP(Basis):
     # Whatever `solve` returns, every point within the bounds and rows has
     #     cost @ x >= proof + the sum of |charge[j]| * (x[j]'s distance from its cheaper bound).
     cdef double proof
-    cdef vector[double] charge
+    cdef vector[double] charge, terms  # by column: the proof's reduced cost, and its terms' size
 
     cdef double reach  # where a variable rests if its cheaper bound is infinite
     cdef double gain  # of the last pivot
     cdef int unrefreshed  # pivots
-    cdef vector[double] multiplier, terms
+    cdef vector[double] multiplier  # by tight row
     cdef vector[Breakpoint] breakpoints
 
     cdef int load(self, Program program) except -1 nogil
@@ -42,16 +42,3 @@ cdef class CompactLP(Basis):
     cdef int restore(self, State& state) except -1 nogil
     cdef double objective(self) noexcept nogil
     cdef Ending solve(self, double cutoff, int most_pivots) except INTERRUPTED nogil
-
-    cdef Ending _iterate(self, double cutoff, long long last_pivot) except INTERRUPTED nogil
-    cdef bint _proves_empty(self, int leaving, int side) noexcept nogil
-    cdef bint _is_finite(self) noexcept nogil
-    cdef void _start_afresh(self) noexcept nogil
-    cdef bint _rest(self) noexcept nogil
-    cdef double _end(self, int k, int side) noexcept nogil
-    cdef int _ratio_test(self, int side, double excess) noexcept nogil
-    cdef bint _pivot(self, int leaving, int entering, int side) except -1 nogil
-    cdef void _perturb(self) noexcept nogil
-    cdef double _find_prices(self) noexcept nogil
-    cdef double _prove(self, double share, int slack_row, double weight) noexcept nogil
-    cdef bint _is_noise(self, int j, double bound, double largest_weight) noexcept nogil

@@ -1,13 +1,17 @@
 """Tiny LPs, on which a call of HiGHS would cost more than all the pivots."""
 
+from sumratios._core.region.lp.highs import HighsLP
+
+from libcpp.algorithm cimport lower_bound
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock, spend
+from sumratios._core.clock cimport spend
 from sumratios._core.region.lp.column cimport UNCOUNTED
-from sumratios._core.region.lp.highs cimport HighsLP
 from sumratios._core.region.lp.kernels cimport padded
-from sumratios._core.region.lp.program cimport Batch, add_value, begin_entry, erase_all
-from sumratios._core.region.lp.simplex cimport BASIC, LOWER, Variable
+from sumratios._core.region.lp.program cimport (
+    Batch, LinearProgram, add_value, begin_entry, erase_all
+)
+from sumratios._core.region.lp.simplex cimport BASIC, LOWER, Simplex
 from sumratios._core.region.region cimport FAILED, OPTIMAL, RAISED, Outcome
 
 cdef double MOST_ROWS = 160
@@ -17,7 +21,6 @@ cdef double MOST_CELLS = 3e5
 cdef double INVERSE_PER_ENTRY = 10, CELLS_PER_ENTRY = 3
 cdef double MOST_ROWS_IF_FULL = 800  # beyond it, inverting takes longer than the pivots
 cdef double MOST_TROUBLE = 5
-cdef double WORTH_RELEASING_GIL = 1000  # cells
 
 
 def limit_rows(double most):
@@ -27,7 +30,7 @@ def limit_rows(double most):
     return before
 
 
-cpdef bint suits_dense(double rows, double columns, double entries) except -1 nogil:
+cdef bint suits_dense(double rows, double columns, double entries) noexcept nogil:
     """Whether a pivot of our simplex is likely to cost less than one of HiGHS's."""
     if not 0 < MOST_ROWS or rows > MOST_ROWS_IF_FULL:
         return False
@@ -36,112 +39,137 @@ cpdef bint suits_dense(double rows, double columns, double entries) except -1 no
     )
 
 
-cdef class DenseLP(LinearProgram):
-    def __init__(self, Clock clock):
-        self.clock, self.simplex = clock, Simplex()
+cdef class DenseLP(Simplex):
+    """Edits the simplex method's data, and turns to HiGHS where that method fails."""
+
+    cdef double trouble  # grows with each solve that needs HiGHS, and fades with the others
+    cdef double entries  # about; it counts those added, and takes an even share off for the deleted
+
+    cdef bint clear(self) noexcept nogil:
+        self.columns = self.rows = 0
+        self.entries, self.trouble, self.is_factored = 0, 0, False
+        self.cost = self.lower = self.upper = self.primal = self.dual = vector[double]()
+        self.column_is_basic = self.row_is_basic = vector[char]()
+        self.place.clear()
+        self.matrix.clear()
+        return True
 
     cdef int add_columns(self, Batch& batch) except -1 nogil:
-        cdef int k, e, first = self.columns
-        self.columns += batch.start.size()
-        self.entries += batch.index.size()
-        self.simplex.matrix.resize(self.columns)
-        batch.start.push_back(batch.index.size())
-        for k in range(self.columns - first):
-            self.simplex.columns.push_back(
-                Variable(batch.cost[k], batch.lower[k], batch.upper[k], LOWER, False)
-            )
+        cdef int k, e, first = self.columns, count = batch.start.size()
+        if count == 0:
+            return 0
+        self._insert_variables(first, batch, LOWER)
+        self.columns += count
+        self.matrix.resize(self.columns)
+        self.column_is_basic.resize(self.columns, False)
+        for k in range(count):
             self._fit(first + k)
             for e in range(batch.start[k], batch.start[k + 1]):
-                self.simplex.matrix[first + k].dense[batch.index[e]] = batch.value[e]
-        self.column_is_basic.resize(self.columns, False)
+                self.matrix[first + k].dense[batch.index[e]] = batch.value[e]
+        for k in range(<int>self.head.size()):
+            if self.head[k] >= first:
+                self.head[k] += count
         return 0
 
     cdef int add_rows(self, Batch& batch) except -1 nogil:
-        cdef int k, e, first = self.rows
-        self.rows += batch.start.size()
-        self.entries += batch.index.size()
-        for k in range(self.columns if self.rows > first else 0):
-            self._fit(k)
-        batch.start.push_back(batch.index.size())
-        for k in range(self.rows - first):
-            self.simplex.rows.push_back(Variable(0, batch.lower[k], batch.upper[k], BASIC, False))
-            for e in range(batch.start[k], batch.start[k + 1]):
-                self.simplex.matrix[batch.index[e]].dense[first + k] = batch.value[e]
-            self.simplex.is_factored = False
+        cdef int k, e, first = self.rows, count = batch.start.size()
+        if count == 0:
+            return 0
+        self._insert_variables(self.columns + first, batch, BASIC)
+        self.rows, self.is_factored = first + count, False
         self.row_is_basic.resize(self.rows, True)
+        for k in range(self.columns):
+            self._fit(k)
+        for k in range(count):
+            for e in range(batch.start[k], batch.start[k + 1]):
+                self.matrix[batch.index[e]].dense[first + k] = batch.value[e]
+        return 0
+
+    cdef int _insert_variables(self, int first, Batch& batch, int place) except -1 nogil:
+        """Give the batch's columns or rows their variables, and its last one an end in `start`."""
+        self.cost.insert(self.cost.begin() + first, batch.cost.begin(), batch.cost.end())
+        self.lower.insert(self.lower.begin() + first, batch.lower.begin(), batch.lower.end())
+        self.upper.insert(self.upper.begin() + first, batch.upper.begin(), batch.upper.end())
+        self.place.insert(self.place.begin() + first, batch.start.size(), place)
+        self.entries += batch.index.size()
+        batch.start.push_back(batch.index.size())
         return 0
 
     cdef int delete_columns(self, vector[int]& ascending) except -1 nogil:
-        if not ascending.empty():
-            self.entries *= 1 - <double>ascending.size() / self.columns
-            self.simplex.renumber(ascending)
-            erase_all(self.simplex.matrix, ascending)
-            erase_all(self.simplex.columns, ascending)
-            self.columns = erase_all(self.column_is_basic, ascending)
+        cdef int k
+        if ascending.empty():
+            return 0
+        for k in ascending:
+            self.is_factored &= self.place[k] != BASIC
+        for k in range(<int>self.head.size()):
+            self.head[k] -= (
+                lower_bound(ascending.begin(), ascending.end(), self.head[k]) - ascending.begin()
+            )
+        self._erase_variables(ascending, self.columns)
+        erase_all(self.matrix, ascending)
+        self.columns = erase_all(self.column_is_basic, ascending)
         return 0
 
     cdef int delete_rows(self, vector[int]& ascending) except -1 nogil:
+        cdef vector[int] variables
         cdef int k
-        if not ascending.empty():
-            self.entries *= 1 - <double>ascending.size() / self.rows
-            self.simplex.is_factored = False
-            erase_all(self.simplex.rows, ascending)
-            self.rows = erase_all(self.row_is_basic, ascending)
-            for k in range(self.columns):
-                erase_all(self.simplex.matrix[k].dense, ascending)
-                self._fit(k)
+        if ascending.empty():
+            return 0
+        for k in ascending:
+            variables.push_back(self.columns + k)
+        self._erase_variables(variables, self.rows)
+        self.rows, self.is_factored = erase_all(self.row_is_basic, ascending), False
+        for k in range(self.columns):
+            erase_all(self.matrix[k].dense, ascending)
+            self._fit(k)
         return 0
+
+    cdef void _erase_variables(self, vector[int]& ascending, double out_of) noexcept nogil:
+        self.entries *= 1 - ascending.size() / out_of
+        erase_all(self.cost, ascending)
+        erase_all(self.lower, ascending)
+        erase_all(self.upper, ascending)
+        erase_all(self.place, ascending)
 
     cdef int _fit(self, int column) except -1 nogil:
         """Give a column the length of the rows."""
-        self.simplex.matrix[column].dense.resize(padded(self.rows))
-        self.simplex.matrix[column].count = UNCOUNTED
+        self.matrix[column].dense.resize(padded(self.rows))
+        self.matrix[column].count = UNCOUNTED
         return 0
 
     cdef int set_costs(self, vector[double]& costs) except -1 nogil:
         cdef int j
         for j in range(self.columns):
-            self.simplex.columns[j].cost = costs[j]
+            self.cost[j] = costs[j]
         return 0
 
-    cdef int set_bounds(
-        self, vector[int]& columns, vector[double]& lower, vector[double]& upper
-    ) except -1 nogil:
+    cdef int set_bounds(self, Batch& batch) except -1 nogil:
         cdef size_t k
-        for k in range(columns.size()):
-            self.simplex.columns[columns[k]].lower = lower[k]
-            self.simplex.columns[columns[k]].upper = upper[k]
+        for k in range(batch.index.size()):
+            self.lower[batch.index[k]], self.upper[batch.index[k]] = batch.lower[k], batch.upper[k]
         return 0
 
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil:
-        self.simplex.rows[row].lower, self.simplex.rows[row].upper = lower, upper
+        self.lower[self.columns + row], self.upper[self.columns + row] = lower, upper
         return 0
 
     cdef int set_coefficient(self, int row, int column, double value) except -1 nogil:
-        self.simplex.matrix[column].dense[row] = value
-        self.simplex.matrix[column].count = UNCOUNTED
-        self.simplex.columns[column].edited = True
+        self.matrix[column].dense[row] = value
+        self.matrix[column].count, self.matrix[column].is_edited = UNCOUNTED, True
         return 0
 
     cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED nogil:
-        cdef Outcome outcome
         cdef int k
         self.clock.check()
         self.clock.count_lp()
-        if cold:
-            outcome = FAILED
-        elif self.rows * self.columns > WORTH_RELEASING_GIL:
-            with nogil:
-                outcome = self.simplex.solve(primal_feasible, False, self.primal, self.dual)
-        else:
-            outcome = self.simplex.solve(primal_feasible, False, self.primal, self.dual)
+        cdef Outcome outcome = FAILED if cold else self.run(primal_feasible, False)
         if outcome == FAILED:
-            outcome = self.simplex.solve(False, True, self.primal, self.dual)
-        spend(3e-5 + 4e-10 * (10 + self.simplex.pivots) * self.rows * self.columns)
+            outcome = self.run(False, True)
+        spend(3e-5 + 4e-10 * (10 + self.pivots) * self.rows * self.columns)
         for k in range(self.columns):
-            self.column_is_basic[k] = self.simplex.columns[k].place == BASIC
+            self.column_is_basic[k] = self.place[k] == BASIC
         for k in range(self.rows):
-            self.row_is_basic[k] = self.simplex.rows[k].place == BASIC
+            self.row_is_basic[k] = self.place[self.columns + k] == BASIC
         self.trouble *= 0.98
         if outcome == FAILED or cold:
             self.trouble += 1
@@ -168,15 +196,14 @@ cdef class DenseLP(LinearProgram):
 
     cdef LinearProgram successor(self):
         cdef Batch columns, rows
-        cdef Variable variable
         cdef int i, j
-        for variable in self.simplex.columns:
-            begin_entry(columns, variable.cost, variable.lower, variable.upper)
+        for j in range(self.columns):
+            begin_entry(columns, self.cost[j], self.lower[j], self.upper[j])
         for i in range(self.rows):
-            begin_entry(rows, 0, self.simplex.rows[i].lower, self.simplex.rows[i].upper)
+            begin_entry(rows, 0, self.lower[self.columns + i], self.upper[self.columns + i])
             for j in range(self.columns):
-                add_value(rows, j, self.simplex.matrix[j].dense[i])
-        cdef HighsLP highs = HighsLP(self.clock)
+                add_value(rows, j, self.matrix[j].dense[i])
+        cdef LinearProgram highs = HighsLP(self.clock)
         highs.add_columns(columns)
         highs.add_rows(rows)
         return highs

@@ -167,6 +167,9 @@ cdef extern from *:
         return best >> 24 ? int(best & 0xffffff) : -1;
     })
     """
+    const double LEAST_PIVOT "1e-9"
+    const int MOST_TURNS "8"  # of a solve; each ends with a check of what its pivots have found
+
     cdef struct Quad:
         # Four columns with their entries in the same four rows.
         double value[16]  # by row, then by column
@@ -208,8 +211,13 @@ cdef inline int padded(int size) noexcept nogil:
     return (size + 3) & ~3
 
 
+cdef inline double perturbation(int k) noexcept nogil:
+    """A small change of variable k's cost, uneven so that it breaks ties."""
+    return 1e-8 * (1 + (k * 37 % 101) / 101.0)
+
+
 cdef inline int list_nonzeros(const double* values, int n, double tiny, int* places) noexcept nogil:
-    """Without a branch, which could not be predicted. Return how many."""
+    """List their places and return how many, without a branch that could not be predicted."""
     cdef int k, count = 0
     for k in range(n):
         places[count] = k

@@ -5,7 +5,8 @@ from sumratios._core.region.region cimport RAISED, Outcome
 
 
 cdef struct Batch:
-    # New columns or rows, in compressed form. Rows have no cost.
+    # New columns or rows, in compressed form; rows have no cost. Or new bounds for the columns in
+    # `index`.
     vector[double] cost, lower, upper
     vector[int] start, index
     vector[double] value
@@ -20,14 +21,13 @@ cdef class LinearProgram:
     cdef vector[double] dual  # by row: multipliers after OPTIMAL, a ray after INFEASIBLE
     cdef vector[char] column_is_basic, row_is_basic  # valid after `read_basis`
 
+    cdef bint clear(self) noexcept nogil  # empty it for another LP; False if it cannot be reused
     cdef int add_columns(self, Batch& batch) except -1 nogil
     cdef int add_rows(self, Batch& batch) except -1 nogil
     cdef int delete_columns(self, vector[int]& ascending) except -1 nogil
     cdef int delete_rows(self, vector[int]& ascending) except -1 nogil
     cdef int set_costs(self, vector[double]& costs) except -1 nogil
-    cdef int set_bounds(
-        self, vector[int]& columns, vector[double]& lower, vector[double]& upper
-    ) except -1 nogil
+    cdef int set_bounds(self, Batch& batch) except -1 nogil
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil
     cdef int set_coefficient(self, int row, int column, double value) except -1 nogil
     cdef int read_basis(self) except -1 nogil
@@ -55,6 +55,15 @@ cdef extern from *:
     """
     # Removes the items at these positions, and returns how many are left.
     int erase_all[T](vector[T]& items, const vector[int]& ascending) noexcept nogil
+
+
+cdef inline void clear_batch(Batch& batch) noexcept nogil:
+    batch.cost.clear()
+    batch.lower.clear()
+    batch.upper.clear()
+    batch.start.clear()
+    batch.index.clear()
+    batch.value.clear()
 
 
 cdef inline int begin_entry(Batch& batch, double cost, double lower, double upper) except -1 nogil:

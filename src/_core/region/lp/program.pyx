@@ -5,6 +5,9 @@ cdef class LinearProgram:
     def __init__(self, Clock clock):
         self.clock = clock
 
+    cdef bint clear(self) noexcept nogil:
+        return False
+
     cdef int add_columns(self, Batch& batch) except -1 nogil:
         raise NotImplementedError
 
@@ -20,9 +23,7 @@ cdef class LinearProgram:
     cdef int set_costs(self, vector[double]& costs) except -1 nogil:
         raise NotImplementedError
 
-    cdef int set_bounds(
-        self, vector[int]& columns, vector[double]& lower, vector[double]& upper
-    ) except -1 nogil:
+    cdef int set_bounds(self, Batch& batch) except -1 nogil:
         raise NotImplementedError
 
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil:

@@ -1,30 +1,26 @@
 """Iterative refinement of what HiGHS returns, for when its tolerances are too coarse."""
 
-from contextlib import contextmanager
-
 import highspy
 import numpy as np
 
 cdef double ZOOM = 2 ** 14
 
 
-def magnified(highs, x):
-    """A context in which the LP's variables are ZOOM times their distance from x.
+def refined_primal(highs, x, solve):
+    """A more accurate solution than x, or None.
 
-    It gives the function that maps a solution back. The basis is kept on the way in and out.
+    `solve` is called while the LP's variables are ZOOM times their distance from x. The basis is
+    kept on the way in and out.
     """
-    return contextmanager(_magnify)(highs, np.array(x))
-
-
-def _magnify(highs, x):
     lp = highs.getLp()
     values = _matrix(lp) @ x
     bounds = [np.array(b) for b in (lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)]
     _set_bounds(highs, *[ZOOM * (b - at) for b, at in zip(bounds, (x, x, values, values))])
     try:
-        yield lambda solution: (x + np.array(solution) / ZOOM).tolist()
+        step = solve()
     finally:
         _set_bounds(highs, *bounds)
+    return None if step is None else (x + np.array(step) / ZOOM).tolist()
 
 
 def refined_duals(highs, y):

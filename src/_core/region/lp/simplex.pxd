@@ -1,11 +1,10 @@
-cimport cython
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from sumratios._core.region.lp.column cimport Column
+from sumratios._core.region.lp.column cimport Column, Pricer
 from sumratios._core.region.lp.inverse cimport Inverse
-from sumratios._core.region.lp.pricer cimport Pricer
-from sumratios._core.region.region cimport FAILED, Outcome
+from sumratios._core.region.lp.program cimport LinearProgram
+from sumratios._core.region.region cimport RAISED, Outcome
 
 
 cdef enum:  # a variable's place; a free one outside the basis has the value 0 at either end
@@ -17,27 +16,20 @@ cdef enum:  # a variable's place; a free one outside the basis has the value 0 a
 ctypedef pair[double, int] Breakpoint  # minus the dual step at which a variable would enter
 
 
-cdef struct Variable:
-    double cost, lower, upper
-    int place
-    bint edited  # its column has changed since the last solve
-
-
-@cython.final
-cdef class Simplex:
+cdef class Simplex(LinearProgram):
     # Minimises over matrix @ x - r = 0, with bounds on the columns x and the rows' values r.
+    # Variable k is column k, or the value of row k - columns.
     cdef vector[Column] matrix
-    cdef vector[Variable] columns, rows
+    cdef vector[double] cost, lower, upper
+    cdef vector[int] place
     cdef bint is_factored  # `inverse` and `head` are those of the places, but for edited columns
     cdef int pivots  # of the last solve
     cdef Inverse inverse
     cdef Pricer pricer
-    cdef vector[int] head  # by position: a column, or -1 - row between solves
+    cdef vector[int] head  # by position: the basic variable
 
-    # During a solve, variable k is column k or row k - n.
-    cdef int n, m
-    cdef vector[double] cost, lower, upper, value, reduced, weight
-    cdef vector[int] place
+    # The rest lasts for one solve.
+    cdef vector[double] value, reduced, weight
     cdef vector[double] sense  # the place, or 0 for a fixed variable
     cdef vector[double] basic_value, basic_lower, basic_upper  # by position; `value` lags behind
     cdef vector[double] rate, room  # for the ratio tests
@@ -48,29 +40,4 @@ cdef class Simplex:
     cdef vector[int] free  # the variables without bounds
     cdef vector[double] y, rho, pivot_row, pivot_column, scratch
 
-    cdef void renumber(self, vector[int]& deleted) noexcept nogil
-    cdef Outcome solve(
-        self, bint primal_first, bint cold, vector[double]& primal, vector[double]& dual
-    ) except? FAILED nogil
-    cdef int _load(self, bint cold) except -1 nogil
-    cdef void _store(self) noexcept nogil
-    cdef int _factor(self) except -1 nogil
-    cdef void _absorb_edits(self) noexcept nogil
-    cdef double _find_values(self) noexcept nogil
-    cdef double _find_prices(self) noexcept nogil
-    cdef bint _make_dual_feasible(self, bint by_flipping) noexcept nogil
-    cdef bint _flip_to_cheaper_bounds(self) noexcept nogil
-    cdef void _pass_breakpoints(self, double excess) noexcept nogil
-    cdef void _flip_passed(self) noexcept nogil
-    cdef inline double _width(self, int k) noexcept nogil
-    cdef Outcome _dual(self) noexcept nogil
-    cdef Outcome _primal(self) noexcept nogil
-    cdef int _most_infeasible(self) noexcept nogil
-    cdef void _turn_free(self, const double* slopes, double sign) noexcept nogil
-    cdef void _solve_column(self, int k) noexcept nogil
-    cdef void _solve_row(self, int position) noexcept nogil
-    cdef void _price(self, double* out) noexcept nogil
-    cdef void _move(self, int entering, double step) noexcept nogil
-    cdef void _exchange(self, int position, int entering, int place) noexcept nogil
-    cdef inline void _set_place(self, int k, int place) noexcept nogil
-    cdef double _resting_value(self, int k) noexcept nogil
+    cdef Outcome run(self, bint primal_first, bint cold) except RAISED nogil

@@ -13,8 +13,9 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.form cimport to_array
+from sumratios._core.model.system cimport System
 from sumratios._core.region.lp.highs cimport DUAL, HighsLP
-from sumratios._core.region.region cimport OPTIMAL, RAISED, Outcome
+from sumratios._core.region.region cimport OPTIMAL
 
 cdef int FEWEST_SOFT_ROWS = 300
 cdef int TALL = 5  # soft rows for each variable that is not one row's own
@@ -24,7 +25,8 @@ cdef object STATUS = highspy.HighsBasisStatus
 cdef object STATUSES = np.array([STATUS.kLower, STATUS.kUpper, STATUS.kBasic], object)
 
 
-cdef bint is_tall(System system) except -1:
+def is_tall(System system):
+    """Whether most rows are soft, so that the dual LP has far fewer."""
     cdef vector[int] entries
     cdef Span row
     cdef int r, k, own, soft = 0, shared = system.n
@@ -41,26 +43,6 @@ cdef bint is_tall(System system) except -1:
     return soft >= max(FEWEST_SOFT_ROWS, TALL * shared)
 
 
-cdef class TallLP(SteadyHighsLP):
-    cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED with gil:
-        if not (cold or self.has_rays) and self._start_from_dual():
-            primal_feasible = False
-        return SteadyHighsLP.solve(self, primal_feasible, cold)
-
-    cdef bint _start_from_dual(self) except -1:
-        shape = self.rows, self.columns, self.highs.getNumNz()
-        if self.transposed is None or (<Transposed>self.transposed).shape != shape:
-            self.transposed = Transposed(self.highs, shape, self.clock)
-        statuses = (<Transposed>self.transposed).find_basis(self.highs)
-        if statuses is None:
-            return False
-        basis = highspy.HighsBasis()
-        basis.col_status = STATUSES[statuses[:self.columns]].tolist()
-        basis.row_status = STATUSES[statuses[self.columns:-1]].tolist()
-        self.start_from(basis, self.rows)
-        return True
-
-
 cdef class Transposed(HighsLP):
     """The dual LP. It has an equation for each shared column, whose bounds count as one more row.
 
@@ -69,7 +51,7 @@ cdef class Transposed(HighsLP):
     multiplier is a sum of pieces, each a column.
     """
 
-    cdef tuple shape  # of the LP
+    cdef readonly tuple shape  # of the LP
     cdef object shared, matrix  # those columns, and their entries by row
     # By row and own variable. The ids count columns, then rows; the last stands for no variable.
     cdef object ids, units
@@ -97,8 +79,8 @@ cdef class Transposed(HighsLP):
         self.units = np.r_[units, -np.ones((self.rows, OWN))]
         self.matrix = sparse.vstack([matrix[:, self.shared], sparse.eye_array(self.rows)], "csr")
 
-    cdef object find_basis(self, highs):
-        """The status of each id at the LP's optimum, or None if the dual has none."""
+    def find_basis(self, highs):
+        """The LP's optimal basis, or None if the dual has none."""
         rows, columns, _ = self.shape
         spend(1e-3 + 1.5e-6 * rows)
         _, _, cost, lower, upper, _ = highs.getCols(columns, _all(columns))
@@ -130,11 +112,14 @@ cdef class Transposed(HighsLP):
         )
         turning = np.where(passed > 0, order[1][order[0][:, 0], passed - 1], 0)
         statuses[self.ids[~is_between, turning[~is_between]]] = BASIC
-        return statuses
+        basis = highspy.HighsBasis()
+        basis.col_status = STATUSES[statuses[:columns]].tolist()
+        basis.row_status = STATUSES[statuses[columns:columns + rows]].tolist()
+        return basis
 
     cdef object _locate(self, breaks, slopes, costs):
         """By row: the breakpoints that its multiplier has reached, and whether it rests on none."""
-        is_piece = np.isfinite(slopes) & (breaks[:, :-1] < INFINITY)
+        is_piece = np.isfinite(slopes) & (breaks[:, :OWN + 1] < INFINITY)
         rows, pieces = is_piece.nonzero()
         is_first = pieces == is_piece.argmax(axis=1)[rows]
         starts, ends = breaks[rows, pieces], breaks[rows, pieces + 1]
@@ -147,7 +132,7 @@ cdef class Transposed(HighsLP):
         self.highs.changeColsCost(self.columns, _all(self.columns), slopes[is_piece])
         self.highs.changeColsBounds(self.columns, _all(self.columns), lower, upper)
         self.highs.changeRowsBounds(self.rows, _all(self.rows), costs, costs)
-        if self._run(DUAL) != OPTIMAL:
+        if self.run(DUAL) != OPTIMAL:
             return None
         basic = self.highs.getBasicVariables()[1]
         basic = basic[basic >= 0]

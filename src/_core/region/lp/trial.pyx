@@ -1,13 +1,11 @@
-"""`CompactLP` as Python can call it, so that tests can drive it alone and damage its state."""
+"""`CompactLP` and the proof from multipliers as Python can call them, for the tests."""
 
 from libc.math cimport INFINITY
-from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.domain.program cimport Entry, Line, Program
+from sumratios._core.domain.program cimport Line, Program
+from sumratios._core.region cimport proof as rules
 from sumratios._core.region.lp.compact cimport CompactLP
-
-ENDINGS = "solved", "cut off", "paused", "stuck"
 
 
 cdef class Trial(CompactLP):
@@ -17,41 +15,34 @@ cdef class Trial(CompactLP):
         CompactLP.__init__(self, program, clock)
         self.accuracy = 1e-9
 
-    def constrain(self, vector[double] row, double lower, double upper):
-        cdef Line line
-        cdef size_t j
-        for j in range(row.size()):
-            if row[j] != 0:
-                line.push_back(Entry(j, row[j]))
-        self.add_row(line, lower, upper)
+    def constrain(self, Line row, double lower, double upper):
+        self.add_row(row, lower, upper)
 
-    def drop_slack_rows(self):
-        """Return their indices."""
-        slack = [r for r in range(self.rows.size()) if self.now.side[self.n + r] == 0]
-        self.delete_rows(slack)
-        return slack
-
-    def edit(self, cost, lower, upper):
+    def edit(self, cost, lower, upper, deleted_rows):
+        self.delete_rows(deleted_rows)
         self.set_bounds(lower, upper)
         self.set_costs(cost)
 
-    def damage(self, str part, double factor):
-        """Multiply every third number of "inverse", "value", "reduced" or "weight"."""
-        cdef vector[double]* numbers = &self.now.inverse
-        cdef size_t k
-        if part == "value":
-            numbers = &self.now.value
-        elif part == "reduced":
-            numbers = &self.now.reduced
-        elif part == "weight":
-            numbers = &self.now.weight
-        for k in range(0, numbers.size(), 3):
-            numbers[0][k] *= factor
+    def state(self, **changes):
+        """Replace these fields of the state, and return all of it."""
+        self.now = dict(self.now, **changes)
+        return self.now
 
     def refactor(self):
         self.factor()
 
     def run(self, double cutoff=INFINITY, int pivots=100_000):
         """Return the ending, the proof, and the point."""
-        ending = ENDINGS[<int>self.solve(cutoff, pivots)]
+        ending = ("solved", "cut off", "paused", "stuck")[<int>self.solve(cutoff, pivots)]
         return ending, self.proof, list(self.now.value)[:self.n]
+
+
+def prove(rows, variables, double largest, bint from_ray):
+    """Return the bound, and which rows it uses."""
+    cdef rules.Proof proof = rules.Proof(0, 0, largest)
+    used = [rules.use_row(&proof, y, lower, upper) for y, lower, upper in rows]
+    for reduced, terms, entries, bound, value in variables:
+        if rules.is_far_away(bound) and rules.is_noise(&proof, reduced, terms, entries, bound):
+            bound = rules.nearby_bound(reduced, value)
+        rules.use_variable(&proof, reduced, terms, bound)
+    return rules.proven_bound(&proof, from_ray), used
