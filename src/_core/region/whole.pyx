@@ -18,9 +18,7 @@ cdef class WholeLP(WorkingSet):
         return 0
 
     cdef int reset(self) except -1 with gil:
-        WorkingSet.reset(self)
-        self.clear()
-        return self._start()
+        raise NotImplementedError  # it costs nothing beside its LP to make a new one
 
     def snapshot(self):
         return (<object>self.lp).snapshot()

@@ -68,7 +68,10 @@ cdef class SteadyHighsLP(HighsLP):
             self.highs.setBasis(self.highs.getBasis())  # or it may report the same ray again
             outcome = self.run(PRIMAL)
         elif primal_feasible and not cold and self.turn < self.sharp_turn:
-            outcome = self._run_briefly()
+            pivots = 30 + min(self.cold_pivots // PRIMAL_SHARE, MOST_PRIMAL_PIVOTS)
+            outcome = self.run(PRIMAL, pivots)
+            if outcome == FAILED:
+                self.sharp_turn = 0.7 * self.turn
         self.turn = 0
         if outcome == FAILED and not (is_first or cold):
             outcome = self._run_with_patience()
@@ -130,11 +133,4 @@ cdef class SteadyHighsLP(HighsLP):
                 self.patience = INFINITY
             elif status == STATUS.kIterationLimit:
                 self.patience = LATER_PATIENCE
-        return outcome
-
-    cdef Outcome _run_briefly(self) except RAISED:
-        cdef int pivots = 30 + min(self.cold_pivots // PRIMAL_SHARE, MOST_PRIMAL_PIVOTS)
-        cdef Outcome outcome = self.run(PRIMAL, pivots)
-        if outcome == FAILED:
-            self.sharp_turn = 0.7 * self.turn
         return outcome

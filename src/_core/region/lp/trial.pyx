@@ -1,4 +1,4 @@
-"""`CompactLP` and the proof from multipliers as Python can call them, for the tests."""
+"""What the tests need of the regions' compiled interfaces, as Python can call it."""
 
 from libc.math cimport INFINITY
 
@@ -6,6 +6,7 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.domain.program cimport Line, Program
 from sumratios._core.region cimport proof as rules
 from sumratios._core.region.lp.compact cimport CompactLP
+from sumratios._core.region.working_set cimport WorkingSet
 
 
 cdef class Trial(CompactLP):
@@ -46,3 +47,8 @@ def prove(rows, variables, double largest, bint from_ray):
             bound = rules.nearby_bound(reduced, value)
         rules.use_variable(&proof, reduced, terms, bound)
     return rules.proven_bound(&proof, from_ray), used
+
+
+def reset(WorkingSet region, model):
+    region.model = model
+    region.reset()
