@@ -13,7 +13,7 @@ cdef void bound_denominator_by_ratio(Model model, int term) noexcept nogil
 cdef Interval known_numerator(Model model, int term) noexcept nogil
 cpdef bint is_closed(Model model) noexcept nogil
 cdef bint has_open_term(Model model) noexcept nogil
-cpdef vector[int] falling_terms(Model model) except * nogil
+cpdef vector[int] falling_terms(Model model) noexcept nogil
 cdef bint grow_together(Model model) noexcept nogil
 
 

@@ -100,7 +100,7 @@ def open_terms(Model model):
     return [term for term in range(model.p) if is_open(model.ranges[term])]
 
 
-cpdef vector[int] falling_terms(Model model) except * nogil:
+cpdef vector[int] falling_terms(Model model) noexcept nogil:
     """The terms that have no lower bound."""
     cdef vector[int] terms
     cdef int term

@@ -1,3 +1,5 @@
+# cython: show_performance_hints=False
+# The search for symmetry takes the GIL once, to check for a MemoryError.
 """The model as a mixed-integer linear program, and the quotients that its variables must form."""
 
 from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round, sqrt

@@ -1,3 +1,5 @@
+# cython: show_performance_hints=False
+# Taking the GIL to check for a MemoryError costs little, once in a pass over the matrix.
 """Finds groups that can be exchanged with everything that belongs to them.
 
 Colours, refined through the matrix, suggest each exchange. It counts only if it maps the model

@@ -12,6 +12,7 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Model, numerator_row
+from sumratios._core.points.walk cimport excess
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
@@ -81,9 +82,12 @@ cdef class Greedy(Relaxation):
         return 0
 
     cdef int _start(self) except -1 nogil:
+        cdef int row
         self.x = self.model.lower
         self.model.evaluate(self.x.data(), self.rows)
-        self.violation = self._violation()
+        self.violation = 0
+        for row in range(self.model.m):
+            self.violation += self._excess(row, 0)
         return 0
 
     cdef int _offer(self) except -1 nogil:
@@ -92,15 +96,15 @@ cdef class Greedy(Relaxation):
     cdef int _build(self) except -1 nogil:
         """First mend the rows as cheaply as it can, then gain the most for the room used."""
         cdef vector[Ranked] ranked
+        cdef double score
         cdef size_t k, count, taken = 0
         while self.entries_left > 0:
             self._look(-1)
             ranked.clear()
             for k in range(self.candidates.size()):
-                if self._score(self.candidates[k], self.steps[k]) < INFINITY:
-                    ranked.push_back(
-                        Ranked(self._score(self.candidates[k], self.steps[k]), self.candidates[k])
-                    )
+                score = self._score(self.candidates[k], self.steps[k])
+                if score < INFINITY:
+                    ranked.push_back(Ranked(score, self.candidates[k]))
             if ranked.empty():
                 break
             count = min(1 + taken // SINGLE_STEPS * 4, ranked.size())
@@ -126,7 +130,9 @@ cdef class Greedy(Relaxation):
         cdef bint has_paid = False
         cdef size_t k
         cdef int j, best
-        for j in range(self.model.n if self.violation <= SLIGHT else 0):
+        if self.violation > SLIGHT:
+            return False
+        for j in range(self.model.n):
             if self.x[j] == self.model.lower[j] or self.entries_left <= 0:
                 continue
             self.clock.check()
@@ -199,7 +205,8 @@ cdef class Greedy(Relaxation):
         while k < column.size and step.violation < INFINITY:
             row = column.index[k]
             if row < self.model.m or row == self.model.linear_row:
-                step.objective += column.value[k * column.stride] * (row == self.model.linear_row)
+                if row == self.model.linear_row:
+                    step.objective += column.value[k * column.stride]
                 k += 1
                 continue
             term = (row - self.model.m) // 2
@@ -228,7 +235,7 @@ cdef class Greedy(Relaxation):
         return total
 
     cdef int _violated_row(self, int j) noexcept nogil:
-        """One that holds this variable, or -1."""
+        """A violated row that holds this variable, or -1."""
         cdef Span column = self.model.matrix.column(j)
         cdef int k
         for k in range(column.size):
@@ -249,14 +256,7 @@ cdef class Greedy(Relaxation):
 
     cdef inline double _excess(self, int row, double change) noexcept nogil:
         cdef double value = self.rows[row] + change
-        return max(self.model.row_lower[row] - value, value - self.model.row_upper[row], 0.0)
-
-    cdef double _violation(self) noexcept nogil:
-        cdef double total = 0
-        cdef int row
-        for row in range(self.model.m):
-            total += self._excess(row, 0)
-        return total
+        return excess(value, self.model.row_lower[row], self.model.row_upper[row])
 
     cdef int _measure_use(self) except -1 nogil:
         cdef double room

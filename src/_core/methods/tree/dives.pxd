@@ -35,4 +35,3 @@ cdef class Diver:
     cdef bint _explore(self, int nodes, int rule) except -1 nogil
     cdef bint _pick(self, Split* split, int rule) except -1 nogil
     cdef vector[char] _neighbourhood(self) noexcept nogil
-    cdef int _random(self, int count) noexcept nogil

@@ -4,12 +4,13 @@ The diver keeps a point of its own, and improves it by freeing a few integers at
 stalls it forces a change, even for the worse, and so leaves the valley.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.domain.program cimport Entry
 from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.model.model cimport Model
+from sumratios._core.points.walk cimport draw
 
 cdef enum:  # how a dive picks its integer and its side
     UPWARD = 0
@@ -88,10 +89,10 @@ cdef class Diver:
         """Start afresh, or force two integers away from their values."""
         cdef vector[int] free
         cdef int j, _
-        if self._random(100) < 30:
+        if draw(&self.seed, 100) < 30:
             self._forget()
             return self._dive(promising)
-        if self._random(2):
+        if draw(&self.seed, 2):
             self._adopt_best()
         if self.own.x.empty():
             return 0
@@ -101,7 +102,7 @@ cdef class Diver:
         for _ in range(2):
             if free.empty():
                 break
-            j = free[self._random(free.size())]
+            j = free[draw(&self.seed, free.size())]
             if x[j] / self.node.lifted.unit[j] > self.node.domain.root_lower[j]:
                 self.node.domain.narrow(j, -INFINITY, (x[j] - 1) / self.node.lifted.unit[j])
             else:
@@ -165,7 +166,7 @@ cdef class Diver:
                 candidate.moved[0], candidate.moved[1]
             )
             if rule == BY_PSEUDOCOSTS:
-                distance = -candidate.score * (100 + self._random(100))
+                distance = -candidate.score * (100 + draw(&self.seed, 100))
             if candidate.variable >= self.node.lifted.model.n or not (
                 self.node.lifted.step[candidate.variable]
             ):
@@ -184,22 +185,16 @@ cdef class Diver:
         """Free whole rows of variables: those around one, then around one that they reach."""
         cdef vector[char] is_free
         cdef vector[int] reached
-        cdef int _, j, r, count = 0, integers = self.node.lifted.model.integers.size()
-        cdef double wanted = 2 + self.free_share * integers
+        cdef int _, j, r, count = 0
+        cdef double wanted = 2 + self.free_share * self.own.model.integers.size()
         cdef Entry entry, other
         is_free.resize(self.node.lp.n)
-        cdef bint follows_lp = self._random(4) == 0 and self.node.evaluate(1, 1000)
-        for j in self.node.lifted.model.integers:
-            if follows_lp and fabs(
-                self.node.lifted.unit[j] * self.node.lp.now.value[j] - self.node.incumbent.x[j]
-            ) > 0.1 and count < wanted:
-                is_free[j], count = True, count + 1
         for _ in range(2 * self.node.lp.n):
             if count >= wanted:
                 break
-            j = self._random(self.node.lp.n)
-            if not reached.empty() and self._random(4):
-                j = reached[self._random(reached.size())]
+            j = draw(&self.seed, self.node.lp.n)
+            if not reached.empty() and draw(&self.seed, 4):
+                j = reached[draw(&self.seed, reached.size())]
             for entry in self.node.lp.columns[j]:
                 r = entry.index - self.node.lp.n
                 if r >= self.node.lifted.model.m or 2 * self.node.lp.rows[r].size() > wanted + 20:
@@ -212,7 +207,3 @@ cdef class Diver:
             count += not is_free[j] and self.node.lifted.step[j] > 0
             is_free[j] = True
         return is_free
-
-    cdef int _random(self, int count) noexcept nogil:
-        self.seed = self.seed * 6364136223846793005ULL + 1442695040888963407ULL
-        return (self.seed >> 33) % count
