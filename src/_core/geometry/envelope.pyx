@@ -6,7 +6,7 @@ is s + g / D, which is convex where g > 0.
 
 from libc.math cimport INFINITY, ceil, fabs, sqrt
 
-from sumratios._core.geometry.polygon cimport CAPACITY, clip, extent, simplify
+from sumratios._core.geometry.polygon cimport CAPACITY, clip, extent
 
 cdef double ROUNDING = 4e-15
 cdef double FLAT = 1e-9  # along a ray, a relative slope below this cannot be told from zero
@@ -147,7 +147,6 @@ cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point co
         piece = polygon[0]
         clip(&piece, -a, -b, -line)
         if minimum(&piece, tilt, &where) > level:
-            simplify(polygon, CAPACITY - 2)
             clip(polygon, a, b, line)
             return True
         line = low + 0.7 * (line - low)

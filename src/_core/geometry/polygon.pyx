@@ -72,7 +72,9 @@ cdef double distance(const Polygon* polygon, Point point) noexcept nogil:
         max(box.t_low - point.t, point.t - box.t_high) / (1 + fabs(point.t)),
     )
     cdef int k
-    for k in range(0 if polygon.is_open else polygon.size):
+    if polygon.is_open:
+        return most
+    for k in range(polygon.size):
         a = polygon.vertex[(k + 1) % polygon.size].d - polygon.vertex[k].d
         b = polygon.vertex[k].n - polygon.vertex[(k + 1) % polygon.size].n
         low, high = extent(polygon, a, b)
@@ -95,6 +97,7 @@ cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogi
     if polygon.is_open:
         _clip_open(polygon, a, b, level)
         return
+    simplify(polygon, CAPACITY - 2)  # to make room for new vertices
     for k in range(polygon.size):
         point = &polygon.vertex[k]
         slack[k] = a * point.n + b * point.d - level
@@ -103,7 +106,7 @@ cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogi
     if not cuts:
         return
     for k in range(polygon.size):
-        following = (k + 1) % polygon.size
+        following = k + 1 if k + 1 < polygon.size else 0
         if slack[k] >= 0:
             kept[size] = polygon.vertex[k]
             size += 1

@@ -12,21 +12,23 @@ from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.envelope cimport Tilt, height, minimum
 from sumratios._core.geometry.polygon cimport Point, Polygon, clip
 from sumratios._core.model.model cimport Model, numerator_row
-from sumratios._core.model.witness cimport outside
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.region.working_set cimport Ranked, WorkingSet
-from sumratios._core.relaxations.polygons.axes cimport MOST_AXES, coefficient, find_axes
+from sumratios._core.relaxations.box cimport (
+    MOST_AXES,
+    BoxRelaxation,
+    bisect,
+    coefficient,
+    find_axes,
+)
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
-from sumratios._core.search.relaxation cimport Relaxation
 
-cdef enum:
-    FEWEST_RATIOS = 3
-    SPLIT = 1
+cdef int FEWEST_RATIOS = 3
 
 
-cdef struct Image:
+cdef struct Edges:
     # A ratio's coefficients, ordered so that adding them in turn walks around its polygon.
     int axis[MOST_AXES]
     double n[MOST_AXES]
@@ -57,7 +59,8 @@ cdef bint suits_boxes(Model model) except -1 nogil:
     for j in range(size + 1):
         for i in range(model.m, model.linear_row):
             columns[j].push_back(coefficient(model, i, axes[j]) if j < size else model.offset[i])
-        idle += j < size and _dot(columns[j], columns[j]) == 0
+        if j < size and _dot(columns[j], columns[j]) == 0:
+            idle += 1
     return _rank(columns) > size - idle
 
 
@@ -86,37 +89,45 @@ cdef double _dot(vector[double]& first, vector[double]& second) noexcept nogil:
     return total
 
 
-cdef class Boxes(Relaxation):
-    """A node's data are the lower and upper bounds of each axis in turn."""
-
+cdef class Boxes(BoxRelaxation):
     cdef WorkingSet region
     cdef Descent descent
-    cdef vector[int] axes
-    cdef vector[Image] images
+    cdef vector[Edges] edges
     cdef vector[Tilt] cuts  # each ratio less its tangent plane at the box's centre
     cdef vector[double] least  # and the minimum of that
-    cdef vector[double] slope, blame
-    cdef double polished
+    cdef vector[double] slope  # of the cuts' sum, by row
+    cdef vector[double] errors  # each axis's share of the cuts' error at the LP point
+    cdef double polished  # the incumbent's value after the last descent from it
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
-        Relaxation.__init__(self, model, incumbent, clock)
-        cdef int i
-        self.plunge, self.polished = 0.3, INFINITY
-        self.region = WorkingSet(model, clock)
+        BoxRelaxation.__init__(self, model, incumbent, clock)
+        self.plunge, self.region = 0.3, WorkingSet(model, clock)
         self.descent = Descent(self.region, incumbent)
-        self.axes = find_axes(model, False)
-        self.cuts.resize(model.p)
-        self.least.resize(model.p)
-        self.slope.resize(model.matrix.rows)
-        for i in range(model.p):
-            self.images.push_back(_order_coefficients(model, i, self.axes))
+        self._read_model()
+
+    cdef bint restart(self) except -1 nogil:
+        if self.slope.size() != <size_t>self.model.matrix.rows:  # the descent is of that size
+            return False
+        if self.cuts.size() != <size_t>self.model.p:
+            return False
+        self.region.reset()
+        self._read_model()
+        return True
+
+    cdef int _read_model(self) except -1 nogil:
+        cdef int i
+        self.axes, self.polished = find_axes(self.model, False), INFINITY
+        self.cuts.resize(self.model.p)
+        self.least.resize(self.model.p)
+        self.edges.resize(self.model.p)
+        self.slope.resize(self.model.matrix.rows)
+        for i in range(self.model.p):
+            _order_edges(self.model, i, self.axes, &self.edges[i])
+        return 0
 
     cdef int bound(self, Node* node) except -1 nogil:
-        cdef int j
         if node.data.empty():
-            for j in self.axes:
-                node.data.push_back(self.model.lower[j])
-                node.data.push_back(self.model.upper[j])
+            self.write_bounds(node.data)
         while self._bound_and_shrink(node):
             pass
         node.branch = self._choose(node)
@@ -138,9 +149,9 @@ cdef class Boxes(Relaxation):
         value = rest + size * self.region.proof - 1e-14 * fabs(rest)
         node.bound = max(node.bound, value)
         self.descent.observe()
-        self.blame.assign(self.axes.size(), 0)
-        for k in range(self.images.size()):
-            self._blame(k, node.data.data())
+        self.errors.assign(self.axes.size(), 0)
+        for k in range(self.edges.size()):
+            self._share_error(k, node.data.data())
         error = self._error()
         if node.bound < self.incumbent.cutoff():
             self._shrink(node, (self.incumbent.claim_cutoff() - value) / size)
@@ -149,25 +160,9 @@ cdef class Boxes(Relaxation):
 
     cdef double _error(self) noexcept nogil:
         cdef double total = 0, share
-        for share in self.blame:
+        for share in self.errors:
             total += max(share, 0.0)
         return total
-
-    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
-        cdef int k = child.branch.index
-        cdef double value = child.branch.value
-        if self.model.is_integer[self.axes[k]]:
-            value = floor(value) + upper
-        child.data[2 * k + (not upper)] = value
-        return 0
-
-    cdef double miss(self, Node* node) except? -1 nogil:
-        cdef double miss = 0
-        cdef size_t k
-        for k in range(node.data.size() // 2):
-            value = self.model.witness.x[self.axes[k]]
-            miss = max(miss, outside(value, node.data[2 * k], node.data[2 * k + 1]))
-        return miss
 
     cdef (double, double) _set_objective(self, const double* box) noexcept nogil:
         """Set the sum of the cuts as the objective. Return its constant, and the LP's unit."""
@@ -176,7 +171,7 @@ cdef class Boxes(Relaxation):
         cdef Tilt tilt
         cdef double rest = 0, size = 0, least
         cdef int i, row
-        self.blame.assign(self.axes.size(), 1)
+        self.errors.assign(self.axes.size(), 1)
         for i in range(self.model.p):
             row = numerator_row(self.model, i)
             at = self._draw(i, box, &polygon)
@@ -199,22 +194,22 @@ cdef class Boxes(Relaxation):
 
     cdef Point _draw(self, int i, const double* box, Polygon* polygon) noexcept nogil:
         """Draw the box's image where the denominator is in its range, and return its centre."""
-        cdef Image* image = &self.images[i]
+        cdef Edges* edges = &self.edges[i]
         cdef int k, axis, size = self.axes.size(), row = numerator_row(self.model, i)
         cdef double step
         cdef Point point = Point(self.model.offset[row], self.model.offset[row + 1], 0)
         for k in range(size):
-            axis = image.axis[k]
-            step = -box[2 * axis + 1] if image.flipped[k] else box[2 * axis]
-            point.n, point.d = point.n + step * image.n[k], point.d + step * image.d[k]
+            axis = edges.axis[k]
+            step = -box[2 * axis + 1] if edges.flipped[k] else box[2 * axis]
+            point.n, point.d = point.n + step * edges.n[k], point.d + step * edges.d[k]
         polygon.size, polygon.is_open = 2 * size, False
         for k in range(2 * size):
             point.t = point.n / point.d
             polygon.vertex[k] = point
-            axis = image.axis[k % size]
+            axis = edges.axis[k % size]
             step = (box[2 * axis + 1] - box[2 * axis]) * (1 if k < size else -1)
-            point.n += step * image.n[k % size]
-            point.d += step * image.d[k % size]
+            point.n += step * edges.n[k % size]
+            point.d += step * edges.d[k % size]
         point.n = (polygon.vertex[0].n + polygon.vertex[size].n) / 2
         point.d = (polygon.vertex[0].d + polygon.vertex[size].d) / 2
         point.d = max(point.d, self.model.ranges[i].d_low)
@@ -222,24 +217,24 @@ cdef class Boxes(Relaxation):
         clip(polygon, 0, 1, self.model.ranges[i].d_low * (1 - 1e-8))
         return point
 
-    cdef void _blame(self, int i, const double* box) noexcept nogil:
+    cdef void _share_error(self, int i, const double* box) noexcept nogil:
         """Share a cut's error at the LP point among the axes, by how they spread D and t."""
         cdef double* rows = &self.region.rows[numerator_row(self.model, i)]
         cdef double d = max(rows[1], self.model.ranges[i].d_low)
         cdef Point at = self.cuts[i].at, point = Point(rows[0], d, rows[0] / d)
         cdef double error = self.model.weight[i] * (height(&self.cuts[i], point) - self.least[i])
         error = fabs(error)  # it is negative where the point is beyond the denominator's range
-        cdef Image* image = &self.images[i]
+        cdef Edges* edges = &self.edges[i]
         cdef double in_d[MOST_AXES]
         cdef double in_t[MOST_AXES]
         cdef double all_d = 1e-300, all_t = 1e-300, width
         cdef size_t k
         for k in range(self.axes.size()):
-            width = box[2 * image.axis[k] + 1] - box[2 * image.axis[k]]
-            in_d[k], in_t[k] = width * image.d[k], width * fabs(image.n[k] - at.t * image.d[k])
+            width = box[2 * edges.axis[k] + 1] - box[2 * edges.axis[k]]
+            in_d[k], in_t[k] = width * edges.d[k], width * fabs(edges.n[k] - at.t * edges.d[k])
             all_d, all_t = all_d + in_d[k], all_t + in_t[k]
         for k in range(self.axes.size()):
-            self.blame[image.axis[k]] += error * (in_d[k] / all_d + in_t[k] / all_t)
+            self.errors[edges.axis[k]] += error * (in_d[k] / all_d + in_t[k] / all_t)
 
     cdef void _shrink(self, Node* node, double room) noexcept nogil:
         """Reduced-cost fixing."""
@@ -251,7 +246,7 @@ cdef class Boxes(Relaxation):
             if reach < width:
                 if self.model.is_integer[self.axes[k]]:
                     reach = floor(reach)
-                self.blame[k] *= reach / width
+                self.errors[k] *= reach / width
                 if cost > 0:
                     node.data[2 * k + 1] = node.data[2 * k] + reach
                 else:
@@ -273,28 +268,28 @@ cdef class Boxes(Relaxation):
         cdef double most = -1, score, low, high, error = self._error()
         cdef size_t k
         for k in range(self.axes.size()):
-            low, high, score = node.data[2 * k], node.data[2 * k + 1], self.blame[k]
+            low, high, score = node.data[2 * k], node.data[2 * k + 1], self.errors[k]
             if self.model.is_integer[self.axes[k]] and error < 0.1 * gap:
                 score += error + 1  # the cuts are good, so integrality is what is missing
             if high - low > 1e-10 * max(fabs(low), fabs(high), 1e-3) and score > most:
-                most, branch = score, Branch(SPLIT, k, (low + high) / 2, 0)
+                most, branch = score, bisect(node, k)
         if not self.model.is_integer[self.axes[branch.index]]:
-            node.strikes += error < 1e-3 * gap < INFINITY or error < 1e-13 * fabs(node.bound)
+            if error < 1e-3 * gap < INFINITY or error < 1e-13 * fabs(node.bound):
+                node.strikes += 1  # the gap that is left is numerical
         return branch
 
 
-cdef Image _order_coefficients(Model model, int i, vector[int]& axes) except *:
-    cdef vector[Ranked] order
-    cdef Image image
+cdef int _order_edges(Model model, int i, vector[int]& axes, Edges* edges) except -1 nogil:
+    cdef Ranked order[MOST_AXES]
     cdef int k, row = numerator_row(model, i)
     cdef double n, d
     for k in range(<int>axes.size()):
         n, d = coefficient(model, row, axes[k]), coefficient(model, row + 1, axes[k])
-        order.push_back(Ranked(atan2(-n if d < 0 else n, fabs(d)), k))
-    sort(order.begin(), order.end())
+        order[k] = Ranked(atan2(-n if d < 0 else n, fabs(d)), k)
+    sort(&order[0], &order[0] + axes.size())
     for k in range(<int>axes.size()):
-        image.axis[k] = order[k].second
-        n = coefficient(model, row, axes[image.axis[k]])
-        d = coefficient(model, row + 1, axes[image.axis[k]])
-        image.flipped[k], image.n[k], image.d[k] = d < 0, -n if d < 0 else n, fabs(d)
-    return image
+        edges.axis[k] = order[k].second
+        n = coefficient(model, row, axes[edges.axis[k]])
+        d = coefficient(model, row + 1, axes[edges.axis[k]])
+        edges.flipped[k], edges.n[k], edges.d[k] = d < 0, -n if d < 0 else n, fabs(d)
+    return 0

@@ -3,20 +3,14 @@
 To that relaxation it adds heuristics, and propagation between the integers and the polygons.
 """
 
+from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.domain.lifted cimport Lifted, Quotient
-from sumratios._core.domain.quotients cimport Interval, RatioDomain
-from sumratios._core.geometry.polygon cimport (
-    CAPACITY,
-    Box,
-    Polygon,
-    bounding_box,
-    clip,
-    clip_to_box,
-    simplify,
-)
+from sumratios._core.domain.quotients cimport RatioDomain
+from sumratios._core.domain.ratio cimport Interval
+from sumratios._core.geometry.polygon cimport Box, Polygon, bounding_box, clip, clip_to_box
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.newton cimport Newton
 from sumratios._core.points.rounding cimport Rounding
@@ -32,13 +26,27 @@ cdef class Hull(PolygonRelaxation):
     cdef Propagation propagation  # the same
     cdef Newton newton  # None without caps
     cdef long long visits  # of nodes
+    cdef int m, p  # of the model that it was built for
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
         PolygonRelaxation.__init__(self, model, incumbent, clock, region)
+        self.m, self.p = model.m, model.p
         if not model.integers.empty():
             self.rounding, self.propagation = Rounding(model, incumbent), Propagation(model, clock)
         if not model.caps.empty():
             self.newton = Newton(model, incumbent, clock)
+
+    cdef bint restart(self) except -1 nogil:
+        if self.rounding is not None or self.newton is not None:
+            return False
+        if not (self.model.integers.empty() and self.model.caps.empty()):
+            return False
+        if self.model.m != self.m or self.model.p != self.p:  # the descent is of that size
+            return False
+        self.program.region.reset()
+        self._reset()
+        self.polished = INFINITY
+        return True
 
     cdef int bound(self, Node* node) except -1 nogil:
         self.visits += 1
@@ -129,7 +137,6 @@ cdef class Propagation:
             polygon = &program.columns.ratios[k].polygon
             n, d = self.domain.interval(quotient.n), self.domain.interval(quotient.d)
             box = bounding_box(polygon)
-            simplify(polygon, CAPACITY - 4)
             clip_to_box(polygon, Box(d.low, d.high, box.t_low, box.t_high))
             clip(polygon, 1, 0, n.low)
             clip(polygon, -1, 0, -n.high)

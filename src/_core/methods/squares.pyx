@@ -13,12 +13,10 @@ from sumratios._core.clock import GiveWay
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.domain.program cimport Entry, Line, Program, normalise
 from sumratios._core.model.model cimport Model
-from sumratios._core.model.witness cimport outside
 from sumratios._core.region.lp.compact cimport SOLVED, CompactLP
-from sumratios._core.relaxations.polygons.axes cimport MOST_AXES, coefficient
+from sumratios._core.relaxations.box cimport MOST_AXES, BoxRelaxation, bisect, coefficient
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.search.pool cimport Branch, Node, no_branch
-from sumratios._core.search.relaxation cimport Relaxation
+from sumratios._core.search.pool cimport Node, no_branch
 
 cdef int TANGENTS = 40  # for each variable, in one minimisation
 cdef double PROGRESS = 0.7  # what a round may leave of the error, and earn another
@@ -32,12 +30,10 @@ cdef bint has_few_variables(Model model) except -1 nogil:
     )
 
 
-cdef class Squares(Relaxation):
-    """A node's data are the lower and upper bounds of each variable in turn."""
-
+cdef class Squares(BoxRelaxation):
     cdef vector[double] dense  # the model's rows, each with its offset last
     cdef vector[double] slope, level  # of each term's secant
-    cdef vector[double] blame  # by variable, for the secants' error
+    cdef vector[double] errors  # each variable's share of the secants' error
     # The LP's variables are (x - centre) / radius, and last the squares over `unit`.
     cdef Program program
     cdef CompactLP lp
@@ -45,12 +41,13 @@ cdef class Squares(Relaxation):
     cdef double unit
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
-        Relaxation.__init__(self, model, incumbent, clock)
+        BoxRelaxation.__init__(self, model, incumbent, clock)
         cdef int row, j
         for row in range(model.matrix.rows):
             for j in range(model.n):
                 self.dense.push_back(coefficient(model, row, j))
             self.dense.push_back(model.offset[row])
+        self.axes = range(model.n)
         self.slope.resize(model.p)
         self.level.resize(model.p)
         self.plunge, self.program = 0.3, Program()
@@ -73,30 +70,15 @@ cdef class Squares(Relaxation):
             before, error = error, self._draw_secants(node.data)
         node.branch, before = no_branch(), 1e-14
         for j in range(self.model.n):
-            if self.blame[j] > before:
-                before = self.blame[j]
-                node.branch = Branch(1, j, (node.data[2 * j] + node.data[2 * j + 1]) / 2, 0)
+            if self.errors[j] > before:
+                before = self.errors[j]
+                node.branch = bisect(node, j)
         return 0
-
-    cdef int narrow(self, Node* child, bint upper) except -1 nogil:
-        child.data[2 * child.branch.index + (not upper)] = child.branch.value
-        return 0
-
-    cdef double miss(self, Node* node) except? -1 nogil:
-        cdef double miss = 0
-        cdef size_t j
-        for j in range(node.data.size() // 2):
-            value = self.model.witness.x[j]
-            miss = max(miss, outside(value, node.data[2 * j], node.data[2 * j + 1]))
-        return miss
 
     cdef int _start(self, Node* root) except -1 nogil:
         """The least squares of the numerators give a point, whose value may close an open box."""
         cdef vector[double] box
-        cdef int j
-        for j in range(self.model.n):
-            box.push_back(self.model.lower[j])
-            box.push_back(self.model.upper[j])
+        self.write_bounds(box)
         self.slope.assign(self.model.p, 0)
         self.level.assign(self.model.p, 1)
         self._build_lp(box)
@@ -115,7 +97,9 @@ cdef class Squares(Relaxation):
         cdef double reach
         cdef vector[double] weights
         cdef int j, term, sign
-        for term in range(self.model.p if room < INFINITY else 0):
+        if not room < INFINITY:
+            return 0
+        for term in range(self.model.p):
             reach = 1.001 * sqrt(max(room, 0.0) / self.model.weight[term]) + 1e-7
             for sign in range(-1, 2, 2):
                 weights.assign(self.model.matrix.rows, 0)
@@ -132,7 +116,7 @@ cdef class Squares(Relaxation):
         cdef double low, high, blur, error = 0
         cdef const double* row
         cdef int term, j
-        self.blame.assign(self.model.n, 0)
+        self.errors.assign(self.model.n, 0)
         for j in range(self.model.n):
             if not box[2 * j + 1] - box[2 * j] < INFINITY:
                 return INFINITY
@@ -140,15 +124,15 @@ cdef class Squares(Relaxation):
             row = &self.dense[(self.model.m + 2 * term + 1) * (self.model.n + 1)]
             low = high = row[self.model.n]
             for j in range(self.model.n):
-                low += row[j] * box[2 * j + (row[j] < 0)]
-                high += row[j] * box[2 * j + (row[j] >= 0)]
+                low += min(row[j] * box[2 * j], row[j] * box[2 * j + 1])
+                high += max(row[j] * box[2 * j], row[j] * box[2 * j + 1])
             blur = ROUNDING * (fabs(low) + fabs(high) + fabs(row[self.model.n]))
             low = max(low - blur, self.model.ranges[term].d_low)
             high = max(min(high + blur, self.model.ranges[term].d_high), low, 1e-100)
             self.slope[term], self.level[term] = low + high, -low * high
             error += (1 - low / high) * (1 - low / high)
             for j in range(self.model.n):
-                self.blame[j] += fabs(row[j]) * (box[2 * j + 1] - box[2 * j]) / high
+                self.errors[j] += fabs(row[j]) * (box[2 * j + 1] - box[2 * j]) / high
         return error
 
     cdef int _build_lp(self, vector[double]& box) except -1 nogil:
@@ -186,8 +170,9 @@ cdef class Squares(Relaxation):
         for j in range(n + 1):
             total[j] = 0
         for row in range(<int>weights.size()):
-            for j in range(n + 1 if weights[row] != 0 else 0):
-                total[j] += weights[row] * self.dense[row * (n + 1) + j]
+            if weights[row] != 0:
+                for j in range(n + 1):
+                    total[j] += weights[row] * self.dense[row * (n + 1) + j]
         constant[0] = total[n]
         for j in range(n):
             constant[0] += total[j] * self.centre[j]
@@ -261,10 +246,12 @@ cdef class Squares(Relaxation):
         return bound
 
     cdef bint _shrink(self, vector[double]& box) except -1 nogil:
-        """False if nothing is left."""
+        """Shrink the box to where the tangents are below the cutoff. False if nothing is left."""
         cdef double room = self.incumbent.cutoff() - self.unit * self.lp.proof
         cdef int _, end
-        for end in range(2 * self.model.n if room < INFINITY else 0):
+        if not room < INFINITY:
+            return True
+        for end in range(2 * self.model.n):
             self._aim(end)
             for _ in range(TANGENTS):
                 ending = self.lp.solve(INFINITY, 1000)
@@ -277,6 +264,7 @@ cdef class Squares(Relaxation):
         return True
 
     cdef int _aim(self, int end) except -1 nogil:
+        """Make the LP push one end of the box inward."""
         cdef vector[double] costs
         costs.resize(self.lp.n)
         costs[end // 2] = 1 - 2 * (end % 2)

@@ -25,3 +25,6 @@ cdef class Relaxation(Listener):
     cdef double miss(self, Node* node) except? -1 nogil
     # Whether its next `bound` goes on where the last one was paused, and can be paused as cheaply.
     cdef bint resumes(self) noexcept nogil
+    # Become like a new one for what its model and incumbent hold now, or return False and change
+    # nothing. It must not be in mid-node.
+    cdef bint restart(self) except -1 nogil

@@ -24,3 +24,6 @@ cdef class Relaxation:
 
     cdef bint resumes(self) noexcept nogil:
         return False
+
+    cdef bint restart(self) except -1 nogil:
+        return False

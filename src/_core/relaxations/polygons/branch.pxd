@@ -1,5 +1,7 @@
 from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.geometry.polygon cimport Point, Polygon
+from sumratios._core.region.region cimport Region
+from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
 from sumratios._core.relaxations.polygons.program cimport PolygonLP
 from sumratios._core.search.pool cimport Branch
 
@@ -13,6 +15,8 @@ cdef enum:  # kinds of branch, negated for the upper child; NO_BRANCH is 0
 
 cdef class Brancher:
     cdef PolygonLP program
+    cdef Region region
+    cdef PolygonColumns columns
     # From the last LP solution.
     cdef double error  # of all polygons together
     cdef int worst  # the ratio with the largest error, or -1

@@ -2,16 +2,7 @@
 
 from libc.math cimport INFINITY, ceil, fabs, floor, log, sqrt
 
-from sumratios._core.geometry.polygon cimport (
-    CAPACITY,
-    Box,
-    Polygon,
-    bounding_box,
-    clip,
-    clip_to_box,
-    extent,
-    simplify,
-)
+from sumratios._core.geometry.polygon cimport Box, Polygon, bounding_box, clip, clip_to_box, extent
 from sumratios._core.relaxations.polygons.columns cimport Ratio
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
@@ -26,7 +17,7 @@ cdef double INTEGER_FIRST = 0.5
 
 cdef class Brancher:
     def __init__(self, PolygonLP program):
-        self.program = program
+        self.program, self.region, self.columns = program, program.region, program.columns
         self.pseudocosts = Pseudocosts(0 if program.model.integers.empty() else program.model.n)
 
     cdef int read_solution(self) except -1 nogil:
@@ -34,20 +25,20 @@ cdef class Brancher:
         cdef double error, largest = 0, part, score, best = 0
         cdef int k, j
         self.error, self.worst, self.fractional = 0, -1, -1
-        for k in range(<int>self.program.columns.ratios.size()):
-            error = self.program.columns.error(k)
+        for k in range(<int>self.columns.ratios.size()):
+            error = self.columns.error(k)
             self.error += error
             if error > largest:
-                largest, self.worst, self.solution = error, k, self.program.columns.lp_point(k)
-        for j in self.program.region.model.integers:
-            part = self.program.region.x[j] - floor(self.program.region.x[j])
+                largest, self.worst, self.solution = error, k, self.columns.lp_point(k)
+        for j in self.region.model.integers:
+            part = self.region.x[j] - floor(self.region.x[j])
             if 1e-11 < part < 1 - 1e-11:
                 score = self.pseudocosts.score(
                     self.pseudocosts.gain(j, False, part), self.pseudocosts.gain(j, True, 1 - part)
                 )
                 if score > best or self.fractional < 0:
                     best, self.fractional = score, j
-                    self.fractional_value = self.program.region.x[j]
+                    self.fractional_value = self.region.x[j]
         return 0
 
     cdef bint prefers_integer(self) noexcept nogil:
@@ -68,7 +59,7 @@ cdef class Brancher:
         return branch
 
     cdef double _negligible_error(self) noexcept nogil:
-        """Under a cap, a slight error may be all that makes the LP's point infeasible."""
+        """With ratios in rows, a slight error may be all that makes the LP's point infeasible."""
         cdef double usual = 1e-3 * self.program.gap
         if self.program.model.caps.empty():
             return usual
@@ -80,11 +71,11 @@ cdef class Brancher:
         cdef int j, best = -1
         if self.fractional >= 0:
             return Branch(ON_INTEGER, self.fractional, self.fractional_value, 0)
-        for j in self.program.region.model.integers:
-            if self.program.region.lower[j] < self.program.region.upper[j] and (
-                best < 0 or self.program.region.upper[j] - self.program.region.lower[j] < high - low
+        for j in self.region.model.integers:
+            if self.region.lower[j] < self.region.upper[j] and (
+                best < 0 or self.region.upper[j] - self.region.lower[j] < high - low
             ):
-                best, low, high = j, self.program.region.lower[j], self.program.region.upper[j]
+                best, low, high = j, self.region.lower[j], self.region.upper[j]
         if best < 0:
             return no_branch()
         cdef double value = floor((low + high) / 2) if high - low < INFINITY else 0
@@ -95,15 +86,15 @@ cdef class Brancher:
         cdef double width, widest = 0
         cdef int k, best = -1
         cdef Box box
-        for k in range(<int>self.program.columns.ratios.size()):
-            box = bounding_box(&self.program.columns.ratios[k].polygon)
+        for k in range(<int>self.columns.ratios.size()):
+            box = bounding_box(&self.columns.ratios[k].polygon)
             width = (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
-            width *= self.program.columns.ratios[k].stake or 1
+            width *= self.columns.ratios[k].error_cost or 1
             if width > widest:
                 best, widest = k, width
         if best < 0:
             return no_branch()
-        box = bounding_box(&self.program.columns.ratios[best].polygon)
+        box = bounding_box(&self.columns.ratios[best].polygon)
         return self._split_polygon(best, Point(0, box.d_low, (box.t_low + box.t_high) / 2), depth)
 
     cdef bint apply(self, Branch branch) except -1 nogil:
@@ -112,29 +103,30 @@ cdef class Brancher:
         cdef double lower, upper
         cdef size_t k
         if abs(branch.kind) == ON_INTEGER:
-            lower = ceil(branch.value) if branch.kind < 0 else -INFINITY
-            lower = max(self.program.region.lower[j], lower)
-            upper = floor(branch.value) if branch.kind > 0 else INFINITY
-            upper = min(self.program.region.upper[j], upper)
+            lower, upper = self.region.lower[j], self.region.upper[j]
+            if branch.kind < 0:
+                lower = max(lower, ceil(branch.value))
+            else:
+                upper = min(upper, floor(branch.value))
             if lower > upper:
                 return False
-            self.program.region.set_bounds(j, lower, upper)
+            self.region.set_bounds(j, lower, upper)
         elif branch.kind != NO_BRANCH:
-            clip_to_side(&self.program.columns.ratios[j].polygon, branch)
-        for k in range(self.program.columns.ratios.size()):
-            if self.program.columns.ratios[k].polygon.size == 0:
+            clip_to_side(&self.columns.ratios[j].polygon, branch)
+        for k in range(self.columns.ratios.size()):
+            if self.columns.ratios[k].polygon.size == 0:
                 return False
         return True
 
     cdef void learn(self, Branch branch, double gain) noexcept nogil:
         """Record what a branch on an integer did to the bound."""
-        cdef double moved = floor(branch.value) + (branch.kind < 0) - branch.value
+        cdef double moved = floor(branch.value) + (1 if branch.kind < 0 else 0) - branch.value
         if abs(branch.kind) == ON_INTEGER:
             self.pseudocosts.learn(branch.index, moved > 0, fabs(moved), gain)
 
     cdef Branch _split_diagonally(self, int k, Point at) noexcept nogil:
         """Cut across the rising diagonal of (log D, t), along which the ratio is concave."""
-        cdef Polygon* polygon = &self.program.columns.ratios[k].polygon
+        cdef Polygon* polygon = &self.columns.ratios[k].polygon
         cdef Box box = bounding_box(polygon)
         cdef double t_width = box.t_high - box.t_low, low, high
         if not (box.d_low < box.d_high < WIDEST_DIAGONAL * box.d_low and t_width > 0):
@@ -149,7 +141,7 @@ cdef class Brancher:
         )
 
     cdef Branch _split_polygon(self, int k, Point at, int depth) noexcept nogil:
-        cdef Ratio* ratio = &self.program.columns.ratios[k]
+        cdef Ratio* ratio = &self.columns.ratios[k]
         cdef Box box = bounding_box(&ratio.polygon)
         cdef double t = _toward(at.t, box.t_low, (box.t_low + box.t_high) / 2, box.t_high), d
         if ratio.polygon.is_open:
@@ -171,7 +163,6 @@ cdef class Brancher:
 cdef void clip_to_side(Polygon* polygon, Branch branch) noexcept nogil:
     cdef Box box = Box(-INFINITY, INFINITY, -INFINITY, INFINITY)
     cdef double side = 1 if branch.kind < 0 else -1
-    simplify(polygon, CAPACITY - 2)
     if abs(branch.kind) == ON_DIAGONAL:
         clip(polygon, side, -side * branch.slope, side * branch.value)
         return

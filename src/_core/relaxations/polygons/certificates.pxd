@@ -1,3 +1,4 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt
@@ -22,23 +23,24 @@ cdef struct Certificate:
     int idle  # replays in a row that it did nothing in
 
 
+@cython.final
 cdef class Certificates:
     cdef PolygonColumns columns
     cdef vector[Certificate] recent  # a ring
     cdef vector[Certificate] recalled  # from a similar problem, for the node in hand
     cdef bint is_plain  # all terms have polygons and none has a cap, so proofs can carry over
     cdef size_t place  # names the node in hand, in the memory
-    cdef size_t count  # ever recorded
+    cdef size_t count  # recorded since the ring was emptied
     cdef vector[Polygon] seen  # each ratio's polygon as last seen
     cdef vector[long long] version  # and how often it has changed
     cdef vector[long long] entered  # its version on entering the node; later ones lie within that
 
+    cdef int reset(self) except -1 nogil
     cdef Certificate* record(self, double room) except NULL nogil
     cdef int recall(self, double cutoff) except -1 nogil
     cdef bint replay_recalled(self) except -1 nogil
     cdef Certificate* _next_slot(self) except NULL nogil
-    cdef void enter_node(self) noexcept nogil
-    cdef void forget(self) noexcept nogil
+    cdef int enter_node(self) except -1 nogil
     cdef bint apply(self, Certificate* certificate) noexcept nogil
     cdef bint replay(self, bint thorough) noexcept nogil
     cdef bint _note_changes(self) noexcept nogil

@@ -19,12 +19,18 @@ cdef double RETRY = 0.99  # a polygon that resisted is tried again with this sha
 cdef class Certificates:
     def __init__(self, PolygonColumns columns):
         self.columns = columns
-        self.seen.resize(columns.ratios.size())
-        self.version.resize(columns.ratios.size())
-        self.entered = self.version
-        self.is_plain = columns.ratios.size() == <size_t>columns.model.p and (
-            columns.model.caps.empty() and columns.model.integers.empty()
+
+    cdef int reset(self) except -1 nogil:
+        cdef size_t ratios = self.columns.ratios.size()
+        self.seen.clear()
+        self.seen.resize(ratios)
+        self.version.assign(ratios, 0)
+        self.recalled.clear()
+        self.count = self.place = 0
+        self.is_plain = ratios == <size_t>self.columns.model.p and (
+            self.columns.model.caps.empty() and self.columns.model.integers.empty()
         )
+        return 0
 
     cdef Certificate* record(self, double room) except NULL nogil:
         """Keep the last solve's tilts, whose sum may exceed its minimum by `room`."""
@@ -51,9 +57,11 @@ cdef class Certificates:
         cdef size_t k, i
         cdef int row
         self.recalled.clear()
+        if cutoff == INFINITY:
+            return 0
         certificate.parts.resize(self.columns.model.p)
         certificate.idle = 0
-        for k in range(self.columns.model.memory.recalled.size() if cutoff < INFINITY else 0):
+        for k in range(self.columns.model.memory.recalled.size()):
             if self.columns.model.memory.recalled[k].place != self.place:
                 continue
             self.columns.model.memory.read(k, weights)
@@ -72,11 +80,13 @@ cdef class Certificates:
         return 0
 
     cdef bint replay_recalled(self) except -1 nogil:
-        """Oldest first. Those that bite pass on to the next solve. False if no point is left."""
+        """Apply the recalled ones, and keep those that cut. False if no point is left."""
         cdef Certificate* certificate
         cdef size_t k
         cdef int _, shrunk, total
-        for _ in range(RECALL_PASSES if self.recalled.size() and self._note_changes() else 0):
+        if self.recalled.empty() or not self._note_changes():
+            return True
+        for _ in range(RECALL_PASSES):
             total = 0
             for k in range(self.recalled.size()):
                 certificate = &self.recalled[k]
@@ -93,54 +103,52 @@ cdef class Certificates:
         return True
 
     cdef Certificate* _next_slot(self) except NULL nogil:
-        if self.recent.size() < KEPT:
+        if self.recent.size() == self.count < KEPT:
             self.recent.resize(self.recent.size() + 1)
         self.count += 1
         return &self.recent[(self.count - 1) % KEPT]
 
-    cdef void enter_node(self) noexcept nogil:
+    cdef int enter_node(self) except -1 nogil:
         cdef size_t k
         for k in range(self.seen.size()):
             self.version[k] += 1
         self.entered = self.version
-
-    cdef void forget(self) noexcept nogil:
-        self.recent.clear()
-        self.count = 0
+        if not self.columns.model.integers.empty():  # proofs rest on their node's integer bounds
+            self.count = 0
+        return 0
 
     cdef bint apply(self, Certificate* certificate) noexcept nogil:
         """False if no point is left."""
         return not self._note_changes() or self._shrink(certificate) >= 0
 
     cdef bint replay(self, bint thorough) noexcept nogil:
-        """Apply the certificates, newest first, while they bite. False if no point is left.
+        """Apply the certificates, newest first, while they cut. False if no point is left.
 
-        Unless `thorough`, those that have stopped biting are tried ever more rarely.
+        Unless `thorough`, those that have stopped cutting are tried ever more rarely.
         """
         cdef size_t age
-        cdef int turn, shrunk = 0, total
+        cdef int turn, shrunk, total
         cdef Certificate* certificate
         if self.seen.empty() or self.count == 0 or not self._note_changes():
             return True
-        with nogil:
-            for turn in range(MOST_PASSES):
-                total = 0
-                for age in range(self.recent.size()):
-                    certificate = &self.recent[(self.count - 1 - age) % KEPT]
-                    certificate.idle += 1
-                    if certificate.idle & (certificate.idle - 1) and not (thorough and turn == 0):
-                        continue
-                    shrunk = self._shrink(certificate)
-                    if shrunk < 0:
-                        break
-                    if shrunk:
-                        certificate.idle, total = 0, total + shrunk
-                if total == 0 or shrunk < 0:
-                    break
-        return shrunk >= 0
+        for turn in range(MOST_PASSES):
+            total = 0
+            for age in range(min(self.count, KEPT)):
+                certificate = &self.recent[(self.count - 1 - age) % KEPT]
+                certificate.idle += 1
+                if not (_is_power_of_two(certificate.idle) or (thorough and turn == 0)):
+                    continue
+                shrunk = self._shrink(certificate)
+                if shrunk < 0:
+                    return False
+                if shrunk:
+                    certificate.idle, total = 0, total + shrunk
+            if total == 0:
+                break
+        return True
 
     cdef bint _note_changes(self) noexcept nogil:
-        """False if a polygon is open, since no blur is small enough at infinity."""
+        """Note which polygons have changed. False if one is open: rounding has no bound there."""
         cdef Polygon* polygon
         cdef size_t k
         for k in range(self.seen.size()):
@@ -185,3 +193,7 @@ cdef class Certificates:
                 ratio.changed = True
                 shrunk += 1
         return shrunk
+
+
+cdef inline bint _is_power_of_two(int count) noexcept nogil:
+    return count & (count - 1) == 0

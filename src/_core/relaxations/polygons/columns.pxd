@@ -1,3 +1,4 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt
@@ -8,21 +9,22 @@ from sumratios._core.region.working_set cimport WorkingSet
 
 
 cdef enum:
-    SEATS = 64  # the most columns that one polygon has in the LP
+    SLOTS = 64  # the most columns that one polygon has in the LP
 
 
 cdef struct Ratio:
     int term
     double weight
-    double stake  # what a unit of error in t costs: the weight, or a guess for a term with a cap
+    double error_cost  # of a unit of error in t: the weight, or a guess for a term in a row
     int cap_row  # which holds the columns' t below the cap, or -1
     double cap_base
     Polygon polygon
     bint changed  # since its columns were last written
-    # Its columns are points on the boundary, measured from the centre. An unused seat is not in
+    # Its columns are points on the boundary, measured from the centre. An unused slot is not in
     # the LP; a point with d < 0 is a column that is fixed at zero until it leaves the basis.
     Point centre
-    Point seat[SEATS]
+    Point points[SLOTS]
+    int slots  # those from here on are unused
     # From the last solve: the reduced cost of a point, its minimum over the polygon, where that
     # is met, and how much lower it is than at any column.
     Tilt tilt
@@ -31,6 +33,7 @@ cdef struct Ratio:
     double loss
 
 
+@cython.final
 cdef class PolygonColumns:
     # Each ratio's (N, D, t) as a convex combination of boundary points of its polygon. The points
     # only guide the LP: proofs use the exact minimum over the polygon.
@@ -39,6 +42,7 @@ cdef class PolygonColumns:
     cdef vector[Ratio] ratios
     cdef vector[int] leaving, entering
 
+    cdef int add_ratio(self, int term) except -1 nogil
     cdef int link(self) except -1 nogil
     cdef int write_changes(self, double error) except -1 nogil
     cdef double centre_value(self) noexcept nogil
@@ -46,14 +50,12 @@ cdef class PolygonColumns:
     cdef void weigh_caps(self, double unit, double gap) noexcept nogil
     cdef double total_loss(self) noexcept nogil
     cdef int price(self, double threshold) except -1 nogil
-    cdef Point _best_column(self, int k, double side) noexcept nogil
-    cdef double share(self, int k, int seat) noexcept nogil
+    cdef double share(self, int k, int slot) noexcept nogil
     cdef Point lp_point(self, int k) noexcept nogil
     cdef double error(self, int k) noexcept nogil
-    cdef double _cap(self, int k) noexcept nogil
     cdef int _write(self, int k, double error) except -1 nogil
     cdef bint _recentre(self, int k) except -1 nogil
-    cdef int _seat(self, int k, int seat, Point point) except -1 nogil
+    cdef int _fill(self, int k, int slot, Point point) except -1 nogil
     cdef int _commit(self) except -1 nogil
-    cdef int _position(self, int k, int seat) noexcept nogil
+    cdef int _position(self, int k, int slot) noexcept nogil
     cdef Guest _guest(self, int k, Point point) noexcept nogil

@@ -16,13 +16,15 @@ cdef Point RETIRED = Point(0, -1, 0)
 
 
 cdef class PolygonColumns:
-    def __init__(self, WorkingSet region, vector[int] terms):
-        cdef size_t k
+    def __init__(self, WorkingSet region):
         self.model, self.region = region.model, region
-        self.ratios.resize(terms.size())
-        for k in range(terms.size()):
-            self.ratios[k].term, self.ratios[k].weight = terms[k], self.model.weight[terms[k]]
-            self.ratios[k].stake, self.ratios[k].cap_row = self.ratios[k].weight, -1
+
+    cdef int add_ratio(self, int term) except -1 nogil:
+        self.ratios.resize(self.ratios.size() + 1)
+        cdef Ratio* ratio = &self.ratios.back()
+        ratio.term, ratio.cap_row = term, -1
+        ratio.weight = ratio.error_cost = self.model.weight[term]
+        return 0
 
     cdef int link(self) except -1 nogil:
         """Give the LP the rows that tie each ratio's columns to x."""
@@ -31,7 +33,7 @@ cdef class PolygonColumns:
         cdef Cap cap
         if self.ratios.empty():
             return 0
-        self.region.reserve_guests(SEATS * self.ratios.size())
+        self.region.reserve_guests(SLOTS * self.ratios.size())
         for k in range(<int>self.ratios.size()):
             row = numerator_row(self.model, self.ratios[k].term)
             self.region.set_row_bounds(row, 0, 0)
@@ -60,7 +62,7 @@ cdef class PolygonColumns:
                 if not tidied:
                     self.region.tidy()
                     tidied = True
-                self._write(k, error / self.ratios[k].stake)
+                self._write(k, error / self.ratios[k].error_cost)
         return self._commit()
 
     cdef double centre_value(self) noexcept nogil:
@@ -76,7 +78,7 @@ cdef class PolygonColumns:
         cdef double total = 0, at_columns
         cdef double* multiplier = self.region.multiplier.data()
         cdef Ratio* ratio
-        cdef int k, seat, row
+        cdef int k, slot, row
         for k in range(<int>self.ratios.size()):
             ratio = &self.ratios[k]
             row = numerator_row(self.model, ratio.term)
@@ -89,16 +91,19 @@ cdef class PolygonColumns:
             ratio.least = minimum(&ratio.polygon, &ratio.tilt, &ratio.lowest)
             total += ratio.least - multiplier[self.model.matrix.rows + k]
             at_columns = INFINITY
-            for seat in range(SEATS):
-                if self._position(k, seat) >= 0 and 0 <= ratio.seat[seat].d < INFINITY:
-                    at_columns = min(at_columns, height(&ratio.tilt, ratio.seat[seat]))
+            for slot in range(ratio.slots):
+                if self._position(k, slot) >= 0 and 0 <= ratio.points[slot].d < INFINITY:
+                    at_columns = min(at_columns, height(&ratio.tilt, ratio.points[slot]))
             ratio.loss = 0
             if not ratio.polygon.is_open:
                 ratio.loss = max(0.0, at_columns - height(&ratio.tilt, ratio.lowest))
         return total
 
     cdef void weigh_caps(self, double unit, double gap) noexcept nogil:
-        """A cap's multiplier prices its error. Without one, an error may hide a violation."""
+        """Price the error of each ratio in a row by the row's multiplier.
+
+        Even at a multiplier of zero it costs something, since it may hide a violation.
+        """
         cdef Ratio* ratio
         cdef Box box
         cdef size_t k
@@ -106,8 +111,8 @@ cdef class PolygonColumns:
             ratio = &self.ratios[k]
             if ratio.cap_row >= 0:
                 box = bounding_box(&ratio.polygon)
-                ratio.stake = UNPRICED * gap / (box.t_high - box.t_low + 1e-12)
-                ratio.stake += unit * ratio.tilt.t
+                ratio.error_cost = UNPRICED * gap / (box.t_high - box.t_low + 1e-12)
+                ratio.error_cost += unit * ratio.tilt.t
 
     cdef double total_loss(self) noexcept nogil:
         cdef double total = 0
@@ -123,37 +128,23 @@ cdef class PolygonColumns:
         would halve the distance again and again.
         """
         cdef Point points[3]
-        cdef int k, seat, count, added = 0
+        cdef int k, slot, count, added = 0
         for k in range(<int>self.ratios.size()):
             if self.ratios[k].loss <= threshold / self.ratios.size():
                 continue
             self.ratios[k].loss = 0
-            points[0] = _toward(self.ratios[k].lowest, self._best_column(k, -1))
-            points[1] = _toward(self.ratios[k].lowest, self._best_column(k, 1))
+            points[0], points[1] = _toward_best_column(self, k, -1), _toward_best_column(self, k, 1)
             points[2], count = self.ratios[k].lowest, 3
-            for seat in range(SEATS):
-                if count and self._position(k, seat) < 0:
+            for slot in range(SLOTS):
+                if count and self._position(k, slot) < 0:
                     added, count = added + 1, count - 1
-                    self._seat(k, seat, points[count])
+                    self._fill(k, slot, points[count])
         self._commit()
         return added
 
-    cdef Point _best_column(self, int k, double side) noexcept nogil:
-        """The column of least reduced cost on one side, in D, of the lowest point."""
-        cdef Ratio* ratio = &self.ratios[k]
-        cdef Point best = ratio.lowest, point
-        cdef double least = INFINITY
-        cdef int seat
-        for seat in range(SEATS):
-            point = ratio.seat[seat]
-            if self._position(k, seat) >= 0 and point.d > 0:
-                if side * (point.d - ratio.lowest.d) > 0 and height(&ratio.tilt, point) < least:
-                    best, least = point, height(&ratio.tilt, point)
-        return best
-
-    cdef double share(self, int k, int seat) noexcept nogil:
+    cdef double share(self, int k, int slot) noexcept nogil:
         """A column's value in the last LP solution, while the LP is not edited."""
-        cdef int position = self._position(k, seat)
+        cdef int position = self._position(k, slot)
         return self.region.lp.primal[position] if position >= 0 else 0
 
     cdef Point lp_point(self, int k) noexcept nogil:
@@ -167,59 +158,60 @@ cdef class PolygonColumns:
     cdef double error(self, int k) noexcept nogil:
         """By how much the LP solution underestimates the term."""
         cdef Ratio* ratio = &self.ratios[k]
-        cdef double error = self.lp_point(k).t - ratio.centre.t
-        cdef int seat
-        for seat in range(SEATS):
-            if 0 <= ratio.seat[seat].d < INFINITY:
-                error -= self.share(k, seat) * (ratio.seat[seat].t - ratio.centre.t)
-        if ratio.cap_row >= 0:  # only what the cap does not leave room for
-            error = min(error, self.lp_point(k).t - self._cap(k))
-        return ratio.stake * max(error, 0.0)
-
-    cdef double _cap(self, int k) noexcept nogil:
-        cdef int cut = self.ratios[k].cap_row - self.region.first_cut
-        cdef SparseRow* row = &self.region.cuts[cut].entries
-        return self.ratios[k].cap_base + row.value[0] * self.region.x[row.index[0]]
+        cdef double t = self.lp_point(k).t, error = t - ratio.centre.t
+        cdef SparseRow* row
+        cdef int slot
+        for slot in range(ratio.slots):
+            if 0 <= ratio.points[slot].d < INFINITY:
+                error -= self.share(k, slot) * (ratio.points[slot].t - ratio.centre.t)
+        if ratio.cap_row >= 0:  # only what violates the ratio's upper limit
+            row = &self.region.cuts[ratio.cap_row - self.region.first_cut].entries
+            error = min(error, t - (ratio.cap_base + row.value[0] * self.region.x[row.index[0]]))
+        return ratio.error_cost * max(error, 0.0)
 
     cdef int _write(self, int k, double error) except -1 nogil:
+        """Replace a polygon's columns by a new sample of its boundary."""
         cdef Ratio* ratio = &self.ratios[k]
-        cdef Point points[SEATS]
-        cdef bint placed[SEATS]
-        cdef bint taken[SEATS]
-        cdef int seat, match, position
+        cdef Point points[SLOTS]
+        cdef bint placed[SLOTS]  # by new point
+        cdef bint taken[SLOTS]  # by slot
+        cdef int slot, match, position, slots = ratio.slots
         simplify(&ratio.polygon, MOST_VERTICES)
         cdef int count = sample(&ratio.polygon, error, points, MOST_SAMPLES)
         cdef Box box = bounding_box(&ratio.polygon)
-        cdef bint moved = self._recentre(k)
+        cdef bint centre_has_moved = self._recentre(k)
         ratio.changed = False
-        for seat in range(SEATS):
-            placed[seat] = taken[seat] = False
+        for slot in range(SLOTS):
+            placed[slot] = taken[slot] = False
         # A basic column becomes the nearest new point: the next solve then starts almost finished.
-        for seat in range(SEATS):
-            position = self._position(k, seat)
+        for slot in range(slots):
+            position = self._position(k, slot)
             if position >= 0 and self.region.lp.column_is_basic[position]:
-                match = _nearest(ratio.seat[seat], points, placed, count, box)
-                taken[seat] = True
-                self._seat(k, seat, points[match] if match >= 0 else RETIRED)
+                match = _nearest(ratio.points[slot], points, placed, count, box)
+                taken[slot] = True
+                self._fill(k, slot, points[match] if match >= 0 else RETIRED)
                 if match >= 0:
                     placed[match] = True
-        for seat in range(SEATS):
-            if self._position(k, seat) < 0 or taken[seat]:
+        # Any other column stays if the new sample has the very same one.
+        for slot in range(slots):
+            if self._position(k, slot) < 0 or taken[slot]:
                 continue
-            for match in range(0 if moved else count):
-                if not placed[match] and _same(points[match], ratio.seat[seat]):
-                    placed[match] = taken[seat] = True
-                    break
+            for match in range(count):
+                if not (centre_has_moved or placed[match]):
+                    if _same(points[match], ratio.points[slot]):
+                        placed[match] = taken[slot] = True
+                        break
             else:
-                self.leaving.push_back(self.region.variables + k * SEATS + seat)
-        seat = 0
+                self.leaving.push_back(self.region.variables + k * SLOTS + slot)
+        slot = 0
         for match in range(count):
             if not placed[match]:
-                while taken[seat]:
-                    seat += 1
-                taken[seat], ratio.seat[seat] = True, points[match]
-                self.region.guests[k * SEATS + seat] = self._guest(k, points[match])
-                self.entering.push_back(self.region.variables + k * SEATS + seat)
+                while taken[slot]:
+                    slot += 1
+                taken[slot], ratio.points[slot] = True, points[match]
+                ratio.slots = max(ratio.slots, slot + 1)
+                self.region.guests[k * SLOTS + slot] = self._guest(k, points[match])
+                self.entering.push_back(self.region.variables + k * SLOTS + slot)
         return 0
 
     cdef bint _recentre(self, int k) except -1 nogil:
@@ -249,29 +241,32 @@ cdef class PolygonColumns:
             self.region.set_row_bounds(ratio.cap_row, centre.t - ratio.cap_base, INFINITY)
         return True
 
-    cdef int _seat(self, int k, int seat, Point point) except -1 nogil:
-        cdef int id = self.region.variables + k * SEATS + seat
-        cdef Guest guest = self.region.guests[k * SEATS + seat]
-        self.ratios[k].seat[seat] = point
+    cdef int _fill(self, int k, int slot, Point point) except -1 nogil:
+        cdef int id = self.region.variables + k * SLOTS + slot
+        cdef Guest guest = self.region.guests[k * SLOTS + slot]
+        self.ratios[k].points[slot] = point
+        self.ratios[k].slots = max(self.ratios[k].slots, slot + 1)
         if point.d < 0:
             guest.upper = 0
         else:
             guest = self._guest(k, point)
-        if self._position(k, seat) >= 0:
+        if self._position(k, slot) >= 0:
             return self.region.move_guest(id, guest)
-        self.region.guests[k * SEATS + seat] = guest
+        self.region.guests[k * SLOTS + slot] = guest
         self.entering.push_back(id)
         return 0
 
     cdef int _commit(self) except -1 nogil:
-        self.region.exclude_columns(self.leaving)
-        self.region.include_columns(self.entering, True)
+        if not self.leaving.empty():
+            self.region.exclude_columns(self.leaving)
+        if not self.entering.empty():
+            self.region.include_columns(self.entering, True)
         self.leaving.clear()
         self.entering.clear()
         return 0
 
-    cdef int _position(self, int k, int seat) noexcept nogil:
-        return self.region.column_position[self.region.variables + k * SEATS + seat]
+    cdef int _position(self, int k, int slot) noexcept nogil:
+        return self.region.column_position[self.region.variables + k * SLOTS + slot]
 
     cdef Guest _guest(self, int k, Point point) noexcept nogil:
         cdef Ratio* ratio = &self.ratios[k]
@@ -293,8 +288,18 @@ cdef class PolygonColumns:
         return guest
 
 
-cdef inline Point _toward(Point start, Point end) noexcept nogil:
-    start.n, start.d = start.n + 0.3 * (end.n - start.n), start.d + 0.3 * (end.d - start.d)
+cdef Point _toward_best_column(PolygonColumns columns, int k, double side) noexcept nogil:
+    """Step from the lowest point toward the column of least reduced cost on one side of it in D."""
+    cdef Ratio* ratio = &columns.ratios[k]
+    cdef Point start = ratio.lowest, best = start, point
+    cdef double least = INFINITY
+    cdef int slot
+    for slot in range(ratio.slots):
+        point = ratio.points[slot]
+        if columns._position(k, slot) >= 0 and point.d > 0:
+            if side * (point.d - start.d) > 0 and height(&ratio.tilt, point) < least:
+                best, least = point, height(&ratio.tilt, point)
+    start.n, start.d = start.n + 0.3 * (best.n - start.n), start.d + 0.3 * (best.d - start.d)
     start.t = start.n / start.d
     return start
 

@@ -1,3 +1,4 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.model.model cimport Model
@@ -5,6 +6,7 @@ from sumratios._core.region.held cimport Cut
 from sumratios._core.region.working_set cimport WorkingSet
 
 
+@cython.final
 cdef class ConvexTerms:
     # Terms G / D with G > 0. Each group of them has one extra variable, in units of `unit`, that
     # cuts hold above the group's sum. The cuts are valid at every node.
@@ -16,14 +18,13 @@ cdef class ConvexTerms:
     cdef vector[double] numerator, least_denominator  # by position in `terms`
     cdef vector[double] tangent_at  # by position in `terms`, from the last `measure`
     cdef vector[double] shortfall  # by group
-    cdef double relative_shortfall  # of all groups together
-    cdef bint brackets  # whether each tangent comes with one on either side
     cdef vector[double] dense  # the cut being written
     cdef vector[int] touched  # where it has entries
-    cdef vector[char] is_binary
     cdef bint has_run_off  # a denominator, at the last measure, further than cuts can follow
 
+    cdef int choose_terms(self) except -1 nogil
     cdef int link(self, double unit) except -1 nogil
+    cdef bint _is_binary(self, int j) noexcept nogil
     cdef int _members(self, int group) noexcept nogil
     cdef double measure(self, vector[double]& best_rows) noexcept nogil
     cdef int separate(self, double threshold) except -1 nogil
@@ -31,6 +32,3 @@ cdef class ConvexTerms:
     cdef double _add_tangent(self, int k) noexcept nogil
     cdef int _write_cut(self, int group, Cut& cut) except -1 nogil
     cdef int _check_cut(self, int group, Cut& cut) except -1 nogil
-
-
-cdef vector[int] find_convex_terms(Model model) noexcept nogil

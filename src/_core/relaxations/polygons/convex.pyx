@@ -25,67 +25,65 @@ cdef double LEAST_SLOPE = 1e-8, FAR = 1e3
 cdef double ENTRIES_A_ROUND = 10000
 
 
-cdef vector[int] find_convex_terms(Model model) noexcept nogil:
-    cdef vector[int] terms
-    cdef int i, widest = 0
-    for i in range(model.p):
-        if model.is_convex(i):
-            terms.push_back(i)
-            widest = max(widest, _count_entries(model.matrix.row(denominator_row(model, i))))
-            if model.ranges[i].d_high == INFINITY:
-                widest = -model.n
-    if widest > WIDEST and <int>terms.size() <= FEW:
-        terms.clear()
-    return terms
-
-
 cdef class ConvexTerms:
     def __init__(self, WorkingSet region):
-        self.model, self.region, self.terms = region.model, region, find_convex_terms(region.model)
+        self.model, self.region = region.model, region
+
+    cdef int choose_terms(self) except -1 nogil:
+        """Take all of the model's convex terms, or leave all to the polygons."""
+        cdef int i, widest = 0
+        self.terms.clear()
+        for i in range(self.model.p):
+            if self.model.is_convex(i):
+                self.terms.push_back(i)
+                widest = max(widest, _count_entries(self.model, i))
+                if self.model.ranges[i].d_high == INFINITY:  # an open polygon bounds it poorly
+                    widest = -self.model.n
+        if widest > WIDEST and <int>self.terms.size() <= FEW:
+            self.terms.clear()
+        return 0
 
     cdef int link(self, double unit) except -1 nogil:
         """Form the groups, and add their variables to the LP."""
         cdef double top
         cdef vector[double] cost, low, high
-        cdef int k, j, i, size = self.terms.size()
+        cdef int k, i, size = self.terms.size()
         self.unit = unit
         cdef double entries = 0
         for i in self.terms:
-            entries += _count_entries(self.model.matrix.row(denominator_row(self.model, i)))
+            entries += _count_entries(self.model, i)
         # With more groups than variables, or dense cuts by the hundred, the LP grows faster than
         # the bound improves.
         self.groups = size if size <= 2 * self.model.n else self.model.n
         self.groups = <int>min(self.groups, ENTRIES_A_ROUND * size / (entries + 1))
         self.groups = min(size, max(10, self.groups))
-        self.brackets = (
-            self.groups == size > 20 and entries < 10 * size and self.model.integers.empty()
-        )
         cost.assign(self.groups, unit)
         low.assign(self.groups, 0)
         high.assign(self.groups, 0)
+        self.numerator.resize(size)
+        self.least_denominator.resize(size)
         for k in range(size):
             i = self.terms[k]
             top = self.model.weight[i] * self.model.offset[numerator_row(self.model, i)]
-            self.numerator.push_back(top)
-            self.least_denominator.push_back(self.model.interval(denominator_row(self.model, i))[0])
+            self.numerator[k] = top
+            self.least_denominator[k] = self.model.interval(denominator_row(self.model, i))[0]
             low[k % self.groups] += top / self.model.ranges[i].d_high / unit * (1 - 1e-12)
             high[k % self.groups] += top / self.model.ranges[i].d_low / unit * (1 + 1e-12)
         self.region.add_extras(cost, low, high)
         self.tangent_at.resize(size)
         self.shortfall.resize(self.groups)
-        self.dense.resize(self.model.n if size else 0)
-        self.is_binary.resize(self.model.n if size else 0)
-        for j in self.model.integers:
-            if size:
-                self.is_binary[j] = self.model.upper[j] - self.model.lower[j] == 1
+        self.dense.assign(self.model.n, 0)
         return 0
+
+    cdef bint _is_binary(self, int j) noexcept nogil:
+        return self.model.is_integer[j] and self.model.upper[j] - self.model.lower[j] == 1
 
     cdef int _members(self, int group) noexcept nogil:
         return (<int>self.terms.size() - group + self.groups - 1) // self.groups
 
     cdef double measure(self, vector[double]& best_rows) noexcept nogil:
         """How far the extras fall short of the best cuts at the LP point, in all."""
-        cdef double total = 0, size = 0, held, usual = 16 * self.unit
+        cdef double total = 0, held, usual = 16 * self.unit
         cdef int k, member, group, row
         self.has_run_off = False
         for group in range(self.groups):
@@ -99,28 +97,20 @@ cdef class ConvexTerms:
                     row = denominator_row(self.model, self.terms[k])
                     usual = self.numerator[k] / best_rows[row]
                 self.shortfall[group] += self._choose_tangent(k, 2 * max(held, usual))
-            total, size = total + max(self.shortfall[group], 0.0), size + held
-        self.relative_shortfall = total / (size + total + 1e-300)
+            total += max(self.shortfall[group], 0.0)
         return total
 
     cdef int separate(self, double threshold) except -1 nogil:
         """Add a cut for each group whose measured shortfall is above its share of `threshold`."""
         cdef vector[int] rows
         cdef Cut cut
-        cdef int group, side
-        cdef double spread = 1 + min(1.0, 4 * sqrt(self.relative_shortfall))
+        cdef int group
         for group in range(self.groups):
             if self.shortfall[group] > max(threshold / self.groups, 2e-9 * self.unit):
                 if rows.empty():
                     self.region.tidy()
                 self._write_cut(group, cut)
                 rows.push_back(self.region.store_cut(cut))
-                # With tangents on one side only, a term jumps far as soon as its price moves, and
-                # each round then mends just the few terms that jumped.
-                for side in range(2 if self.brackets else 0):
-                    self.tangent_at[group] *= 1 / spread / spread if side else spread
-                    self._write_cut(group, cut)
-                    rows.push_back(self.region.store_cut(cut))
             self.shortfall[group] = 0
         self.region.include_rows(rows, False)
         return rows.size()
@@ -149,11 +139,8 @@ cdef class ConvexTerms:
                 if row.value[e] == 0:
                     continue
                 step = fabs(row.value[e])
-                share = self.region.x[j] - (
-                    self.model.lower[j] if row.value[e] > 0 else self.model.upper[j]
-                )
-                share = fabs(share)
-                if share > 0 and step > reach and self.is_binary[j]:
+                share = fabs(self.region.x[j] - _lowest_end(self.model, j, row.value[e]))
+                if share > 0 and step > reach and self._is_binary(j):
                     large_share += share
                     large_height += share * top / (base + step)
                 else:
@@ -185,12 +172,10 @@ cdef class ConvexTerms:
                 continue
             drop = slope * row.value[e]
             if lifts:
-                if self.is_binary[j] and base + fabs(row.value[e]) > contact:
+                if self._is_binary(j) and base + fabs(row.value[e]) > contact:
                     drop = at_base - top / (base + fabs(row.value[e]))
                     drop = drop if row.value[e] > 0 else -drop
-                constant += drop * (
-                    self.model.lower[j] if row.value[e] > 0 else self.model.upper[j]
-                )
+                constant += drop * _lowest_end(self.model, j, row.value[e])
             if self.dense[j] == 0:
                 self.touched.push_back(j)
             self.dense[j] += drop
@@ -235,7 +220,12 @@ cdef class ConvexTerms:
         return self.model.witness.check_level(total, cut.lower, size, "a convex term's tangent")
 
 
-cdef int _count_entries(Span row) noexcept nogil:
+cdef inline double _lowest_end(Model model, int j, double coefficient) noexcept nogil:
+    return model.lower[j] if coefficient > 0 else model.upper[j]
+
+
+cdef int _count_entries(Model model, int term) noexcept nogil:
+    cdef Span row = model.matrix.row(denominator_row(model, term))
     cdef int k, count = 0
     for k in range(row.size):
         count += row.value[k] != 0

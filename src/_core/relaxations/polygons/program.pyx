@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs, floor
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt
-from sumratios._core.geometry.polygon cimport CAPACITY, bounding_box, clip, extent, simplify
+from sumratios._core.geometry.polygon cimport bounding_box, clip, extent
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 from sumratios._core.relaxations.polygons.certificates cimport Certificate
@@ -15,6 +15,7 @@ cdef double INTEGER_ACCURACY = 0.5  # the same, where branching beats more round
 cdef double SAMPLE_ACCURACY = 0.02  # of the node's gap
 cdef double SUPPORT_ACCURACY = 0.5  # of what the clip takes off
 cdef int MOST_ROUNDS = 2000
+cdef size_t REMEMBERED = 64  # LP points
 # Rounds of boundary points for an infeasible LP whose ray proves nothing. A clip may be skipped.
 cdef int MOST_UNPROVEN = 4
 
@@ -22,16 +23,24 @@ cdef int MOST_UNPROVEN = 4
 cdef class PolygonLP:
     def __init__(self, WorkingSet region, Incumbent incumbent):
         self.model, self.region, self.incumbent = region.model, region, incumbent
-        self.least_linear = self.model.interval(self.model.linear_row)[0]
-        self.descent = Descent(region, incumbent)
-        self.convex = ConvexTerms(region)
-        cdef vector[int] others
+        self.descent, self.convex = Descent(region, incumbent), ConvexTerms(region)
+        self.columns = PolygonColumns(region)
+        self.certificates = Certificates(self.columns)
+
+    cdef int reset(self) except -1 nogil:
+        """Divide the model's terms between polygons and tangents. The region must be as new."""
         cdef int term
+        self.is_linked, self.magnitude = False, 0
+        self.convex.choose_terms()
+        self.columns.leaving.clear()
+        self.columns.entering.clear()
+        self.columns.ratios.clear()
+        self.columns.ratios.reserve(self.model.p - self.convex.terms.size())
         for term in range(self.model.p):
             if self.convex.terms.empty() or not self.model.is_convex(term):
-                others.push_back(term)
-        self.columns = PolygonColumns(region, others)
-        self.certificates = Certificates(self.columns)
+                self.columns.add_ratio(term)
+        self.least_linear = self.model.interval(self.model.linear_row)[0]
+        return self.certificates.reset()
 
     cdef int link(self, double unit) except -1 nogil:
         """Turn the LP over the region into the relaxation."""
@@ -48,7 +57,7 @@ cdef class PolygonLP:
         cdef bint cold = False
         cdef bint branches_soon = self.convex.groups and not self.model.integers.empty()
         cdef int added, _
-        self._write_polygons()
+        self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
         self.lift_cutoff()
         self.region.clear_objective()
         self.region.lifted = 1 / self.unit
@@ -106,7 +115,6 @@ cdef class PolygonLP:
         if outcome != OPTIMAL:
             return outcome
         if self.proven > low:
-            simplify(&ratio.polygon, CAPACITY - 2)
             clip(&ratio.polygon, a, b, self.proven)
             ratio.changed = True
         if ratio.polygon.size == 0:
@@ -145,17 +153,6 @@ cdef class PolygonLP:
         self._fix_integers(room)
         return self.certificates.apply(self.certificates.record(room))
 
-    cdef int shorten_outside_columns(self, double room) except -1 nogil:
-        """Reduced-cost fixing at the root, where it holds for good."""
-        cdef double cost
-        cdef int j
-        for j in range(self.model.n if 0 < room < INFINITY else 0):
-            cost = self.region.reduced[j]
-            if self.region.column_position[j] < 0 and self.region.lower[j] == 0 and cost > 0:
-                if not self.model.is_integer[j]:
-                    self.region.set_bounds(j, 0, min(self.region.upper[j], 2 * room / cost))
-        return 0
-
     cdef double sum_of_least(self) noexcept nogil:
         """A bound on the objective that takes each term by itself."""
         cdef double total = self.least_linear, size = fabs(total), least
@@ -167,6 +164,23 @@ cdef class PolygonLP:
             total, size = total + least, size + fabs(least)
         return total - 1e-14 * size
 
+    cdef int remember_point(self) except -1 nogil:
+        """Add the LP's point to `seen`."""
+        cdef vector[double].iterator rows = self.region.rows.begin()
+        if self.seen.size() == REMEMBERED * 2 * self.model.p:
+            self.seen.erase(self.seen.begin(), self.seen.begin() + 2 * self.model.p)
+        self.seen.insert(self.seen.end(), rows + self.model.m, rows + self.model.linear_row)
+        return 0
+
+    cdef double least_seen(self, int k, double a, double b) noexcept nogil:
+        """The least a N + b D of ratio k among the points seen. No clip can go deeper."""
+        cdef size_t at = 2 * self.columns.ratios[k].term
+        cdef double least = INFINITY
+        while at < self.seen.size():
+            least = min(least, a * self.seen[at] + b * self.seen[at + 1])
+            at += 2 * self.model.p
+        return least
+
     cdef int lift_cutoff(self) except -1 nogil:
         return self.region.set_row_bounds(self.model.linear_row, -INFINITY, INFINITY)
 
@@ -174,7 +188,7 @@ cdef class PolygonLP:
         """Impose the cutoff and clear the objective. False if no point below it is left."""
         if not self.certificates.replay(False):
             return False
-        self._write_polygons()
+        self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
         self.region.primal_feasible = True  # nearly so, and the objective changes altogether
         self.region.set_row_bounds(
             self.model.linear_row,
@@ -219,9 +233,6 @@ cdef class PolygonLP:
         if outcome == OPTIMAL:
             self.descent.observe()
         return outcome
-
-    cdef int _write_polygons(self) except -1 nogil:
-        return self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
 
     cdef int _fix_integers(self, double room) except -1 nogil:
         cdef double cost, steps, lower, upper

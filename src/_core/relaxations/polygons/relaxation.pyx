@@ -1,22 +1,24 @@
 """A node is one polygon per ratio. It is bounded by the ratios' convex envelopes over those."""
 
 from libc.math cimport INFINITY, ilogb, ldexp
+from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.geometry.polygon cimport CAPACITY, Box, bounding_box, clip_to_box, simplify
-from sumratios._core.model.model cimport Model
+from sumratios._core.domain.ratio cimport highest_ratio
+from sumratios._core.geometry.polygon cimport Box, bounding_box, clip_to_box
+from sumratios._core.model.model cimport Model, denominator_row
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Region
-from sumratios._core.relaxations.polygons.apex cimport approach_apexes
+from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.relaxations.polygons.branch cimport ON_INTEGER
 from sumratios._core.relaxations.polygons.columns cimport Ratio
-from sumratios._core.relaxations.polygons.record cimport load, load_root, miss_of, store
+from sumratios._core.relaxations.polygons.outline cimport draw_outlines
+from sumratios._core.relaxations.polygons.record cimport load, miss_of, store
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
-# A round of tightening earns another if it leaves less than this share of the gap.
-cdef double PROGRESS = 0.75
 # Of the gap: after a polygon's split that gains less, an integer is split, so that the tree ends.
 cdef double STALLED = 0.01
+cdef double VANISHED = 1e-10  # a scaled denominator that cannot exceed this is zero
 
 
 cdef class PolygonRelaxation(Relaxation):
@@ -24,19 +26,19 @@ cdef class PolygonRelaxation(Relaxation):
         """`region` may be a warm one that no relaxation has changed."""
         Relaxation.__init__(self, model, incumbent, clock)
         self.plunge = 0.3
-        self.polished = INFINITY
         if type(region) is not WorkingSet:
             self.declined_region, region = region, WorkingSet(model, clock)
-        self._build(region)
-
-    cdef int _build(self, WorkingSet region) except -1:
-        self.program = PolygonLP(region, self.incumbent)
-        self.tightener = Tightener(self.program)
-        self.axes = AxisTightener(self.program)
-        self.brancher = Brancher(self.program)
+        self.program, self.sketcher = PolygonLP(region, incumbent), Sketcher(model)
+        self.tightener, self.brancher = Tightener(self.program), Brancher(self.program)
         self.retracer = Retracer(self.program)
-        self.outline = Outline(self.program)
-        return 0
+        self.polished = INFINITY
+        self._reset()
+
+    cdef int _reset(self) except -1 nogil:
+        """Start afresh over a region that no relaxation has changed."""
+        self.program.reset()
+        self.brancher.open_splits = 0
+        return self.tightener.reset()
 
     cdef int bound(self, Node* node) except -1 nogil:
         self._load(node)
@@ -77,53 +79,38 @@ cdef class PolygonRelaxation(Relaxation):
             if self.tightener.targets.empty():
                 self._branch(node)
                 return True
-            if not self._tighten(node):
+            if node.depth == 0:
+                self.clock.tick()
+            self.rounds, self.gap_before = self.rounds + 1, self.program.gap
+            if not self.tightener.tighten():
                 return False
 
     cdef int _load(self, Node* node) except -1 nogil:
-        cdef double magnitude = 0
         if self.program.is_linked and (node.data.empty() or self._unit_is_stale()):
-            with gil:
-                self._build(WorkingSet(self.model, self.clock))
+            self.program.region.reset()
+            self._reset()
         if node.data.empty():
             self._start(node)
-            magnitude = self.outline.magnitude
         else:
             load(node, self.program)
         if not self.program.is_linked and node.bound < self.incumbent.cutoff():
-            self.program.link(self._unit(magnitude))
+            self.program.link(self._unit(self.program.magnitude))
         self.program.certificates.enter_node()
-        if not self.model.integers.empty():  # certificates rest on their node's integer bounds
-            self.program.certificates.forget()
         self.program.gap = min(self.incumbent.cutoff() - node.bound, self.program.unit / 2)
         self.rounds, self.inherited, self.gap_before = 0, node.bound, INFINITY
-        self.axes.had_round = False
+        self.tightener.axis_cost = 0
         return 0
 
     cdef int _start(self, Node* root) except -1 nogil:
-        load_root(self.program)
-        return self.outline.draw(root)
+        if draw_outlines(self.program, self.sketcher):
+            root.bound = max(root.bound, self.program.sum_of_least())
+        else:
+            root.bound = INFINITY
+        return 0
 
     cdef bint _apply_branch(self, Node* node) except -1 nogil:
         """Narrow the loaded node to its side of its parent's branch. False if nothing is left."""
-        return self.brancher.apply(node.branch) and self._cap_ratios()
-
-    cdef bint _cap_ratios(self) except -1 nogil:
-        """No term exceeds the cutoff less the others' least values, which rules out poles."""
-        cdef double room = self.incumbent.claim_cutoff() - self.program.sum_of_least(), cap
-        cdef Ratio* ratio
-        cdef Box box
-        cdef size_t k
-        for k in range(self.program.columns.ratios.size() if room < INFINITY else 0):
-            ratio = &self.program.columns.ratios[k]
-            box = bounding_box(&ratio.polygon)
-            cap = box.t_low + room / ratio.weight
-            if ratio.weight > 0 and cap < (box.t_low + box.t_high) / 2:
-                simplify(&ratio.polygon, CAPACITY - 2)
-                clip_to_box(&ratio.polygon, Box(-INFINITY, INFINITY, -INFINITY, cap))
-                if ratio.polygon.size == 0:
-                    return False
-        return True
+        return self.brancher.apply(node.branch) and _clip_by_cutoff(self.program)
 
     cdef Outcome _relax(self, Node* node) except RAISED nogil:
         """Replay the certificates, and raise the bound to the relaxation's."""
@@ -139,8 +126,7 @@ cdef class PolygonRelaxation(Relaxation):
 
     cdef int _plan_round(self) except -1 nogil:
         """Read the LP's solution, and give the tightener targets if a round is worth its LPs."""
-        cdef double gap_left = self.program.gap / self.gap_before
-        cdef bint earned = self.axes.judge(gap_left) or gap_left < PROGRESS
+        cdef bint earned = self.tightener.earns_another(self.program.gap / self.gap_before)
         self.program.columns.weigh_caps(self.program.unit, self.program.gap)
         self.brancher.read_solution()
         self.tightener.targets.clear()
@@ -152,12 +138,7 @@ cdef class PolygonRelaxation(Relaxation):
 
     cdef bint _reduce(self, Node* node) except -1 nogil:
         """Discard what the LP's duals rule out. False if nothing is left."""
-        cdef double room = self.program.room()
-        if not self.program.reduce(room):
-            return False
-        if node.depth == 0:
-            self.program.shorten_outside_columns(room)
-        return approach_apexes(self.program)
+        return self.program.reduce(self.program.room()) and _approach_apexes(self.program)
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         cdef double before = self.incumbent.value
@@ -172,15 +153,6 @@ cdef class PolygonRelaxation(Relaxation):
         """Whether the region has shrunk, so that the relaxation is worth solving again."""
         return False
 
-    cdef bint _tighten(self, Node* node) except -1 nogil:
-        """One round. False if no point below the cutoff is left."""
-        if node.depth == 0:
-            self.clock.tick()
-        self.rounds, self.gap_before = self.rounds + 1, self.program.gap
-        if self.axes.takes_round(self.tightener.targets.size()):
-            return self.axes.tighten()
-        return self.tightener.tighten()
-
     cdef int _branch(self, Node* node) except -1 nogil:
         cdef bint is_stalled = abs(node.branch.kind) not in (NO_BRANCH, ON_INTEGER) and (
             node.bound - self.inherited < STALLED * self.program.gap
@@ -192,15 +164,18 @@ cdef class PolygonRelaxation(Relaxation):
         return self._branch_blindly(node) if node.branch.kind == NO_BRANCH else 0
 
     cdef int _branch_blindly(self, Node* node) except -1 nogil:
-        """A bounded integer has only so many values, so that is no strike."""
+        """Branch without an LP solution, which counts as numerical trouble.
+
+        A branch on a bounded integer does not, since there can be only so many.
+        """
         self.brancher.fractional = -1
         node.branch = self.brancher.choose_integer()
+        cdef int j = node.branch.index
         if node.branch.kind == NO_BRANCH:
             node.branch = self.brancher.choose_blindly(node.depth)
-        cdef int j = node.branch.index
-        node.strikes += node.branch.kind != ON_INTEGER or (
-            self.program.region.upper[j] - self.program.region.lower[j] > 1e15
-        )
+            node.strikes += 1
+        elif self.program.region.upper[j] - self.program.region.lower[j] > 1e15:
+            node.strikes += 1
         return 0
 
     cdef double _unit(self, double magnitude) noexcept nogil:
@@ -214,3 +189,54 @@ cdef class PolygonRelaxation(Relaxation):
         return self.incumbent.value < INFINITY and not (
             1 / 128.0 < self._unit(0) / self.program.unit < 1024
         )
+
+
+cdef bint _clip_by_cutoff(PolygonLP program) except -1 nogil:
+    """Keep each term below the cutoff less the others' least values, which rules out poles.
+
+    False if nothing is left. A clip that would not halve the range of t is not worth an edge.
+    """
+    cdef double room = program.incumbent.claim_cutoff() - program.sum_of_least(), highest
+    cdef Ratio* ratio
+    cdef Box box
+    cdef size_t k
+    for k in range(program.columns.ratios.size()):
+        ratio = &program.columns.ratios[k]
+        box = bounding_box(&ratio.polygon)
+        highest = highest_ratio(box.t_low, ratio.weight, room)
+        if highest < (box.t_low + box.t_high) / 2:
+            clip_to_box(&ratio.polygon, Box(-INFINITY, INFINITY, -INFINITY, highest))
+            if ratio.polygon.size == 0:
+                return False
+    return True
+
+
+cdef bint _approach_apexes(PolygonLP program) except -1 nogil:
+    """Where the solution has 0 / 0, try points beside it. False if a ratio is 0 / 0 throughout.
+
+    The node is convex, so the points between the solution and one where every denominator is
+    positive keep each ratio within its range.
+    """
+    cdef vector[int] vanished
+    cdef vector[double] apex, inner, trial
+    cdef int k, j, row
+    cdef Outcome outcome
+    for k in range(<int>program.columns.ratios.size()):
+        row = denominator_row(program.model, program.columns.ratios[k].term)
+        if program.columns.ratios[k].polygon.is_open and program.region.rows[row] < 1e-7:
+            vanished.push_back(k)
+    if vanished.empty():
+        return True
+    apex = inner = trial = program.region.x
+    for k in vanished:
+        outcome = program.support(k, 0, -1)
+        if outcome == INFEASIBLE or (outcome == OPTIMAL and -program.proven <= VANISHED):
+            return False
+        if outcome == OPTIMAL:
+            for j in range(program.model.n):
+                inner[j] += (program.region.x[j] - apex[j]) / vanished.size()
+    for k in range(0, 36, 2):
+        for j in range(program.model.n):
+            trial[j] = apex[j] + ldexp(inner[j] - apex[j], -k)
+        program.incumbent.offer(trial.data())
+    return True

@@ -1,3 +1,4 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.polygon cimport Point, Polygon
@@ -9,6 +10,7 @@ cdef struct Piece:
     double n, d, excess
 
 
+@cython.final
 cdef class Sketcher:
     # The variables' bounds and one row, load @ x <= capacity, which the constraints imply.
     cdef Model model
@@ -16,16 +18,18 @@ cdef class Sketcher:
     cdef double capacity
     # The ratio that is being looked at.
     cdef vector[double] n, d
-    cdef vector[int] active  # the variables that may be nonzero at the prices still to be tried
-    cdef double floor  # the least of those prices
     cdef double n_constant, d_constant
+    cdef vector[int] involved  # the variables in it
+    cdef double room  # the most capacity that the others can leave them
+    cdef vector[int] active  # those that may be nonzero at the prices still to be tried
+    cdef double floor  # the least of those prices
 
     cdef bint prepare(self) except -1 nogil
-    cdef int look_at(self, int row) except -1 nogil
-    cdef double least(self, double a, double b, Point* where) noexcept nogil
     cdef double least_along(self, const double* slope) except? -1 nogil
-    cdef void sketch(self, Polygon* polygon) noexcept nogil
-    cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept nogil
-    cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept nogil
+    cdef int sketch(self, int row, Polygon* polygon) except -1 nogil
+    cdef int _set_others_aside(self) except -1 nogil
+    cdef int _bound_ratio(self, Polygon* polygon, double sign, Point* best) except -1 nogil
+    cdef int _clip_along(self, Polygon* polygon, double a, Point left, Point right) except -1 nogil
+    cdef double _least(self, double a, double b, Point* where) except? -1 nogil
     cdef void _drop_idle(self, double a, double b, double price) noexcept nogil
     cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept nogil

@@ -6,10 +6,9 @@ resemble each other.
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.geometry.polygon cimport CAPACITY, clip, simplify
+from sumratios._core.geometry.polygon cimport clip
 
 cdef int MOST_STEPS = 20
-cdef int LOWER_CLIPS = 6  # along the boundary of least N, which the envelope follows
 
 
 cdef class Sketcher:
@@ -38,15 +37,6 @@ cdef class Sketcher:
         self.capacity += 1e-15 * self.model.m * size  # entries are below 2, so this covers the sums
         return is_usable
 
-    cdef int look_at(self, int row) except -1 nogil:
-        """Take the ratio whose numerator is this row."""
-        self.n.assign(self.model.n, 0)
-        self.d.assign(self.model.n, 0)
-        self.model.matrix.add_row(row, 1, self.n.data())
-        self.model.matrix.add_row(row + 1, 1, self.d.data())
-        self.n_constant, self.d_constant = self.model.offset[row], self.model.offset[row + 1]
-        return 0
-
     cdef double least_along(self, const double* slope) except? -1 nogil:
         """A lower bound on a sum of the model's rows."""
         cdef Point where
@@ -59,64 +49,69 @@ cdef class Sketcher:
         for r in range(self.model.m, self.model.matrix.rows):
             self.n_constant += slope[r] * self.model.offset[r]
             size += fabs(slope[r] * self.model.offset[r])
-        cdef double least = self.least(1, 0, &where)
+        self._set_others_aside()
+        cdef double least = self._least(1, 0, &where)
         return least - 1e-6 * (size + fabs(least))
 
-    cdef void sketch(self, Polygon* polygon) noexcept nogil:
-        """Clip the polygon of the ratio that is being looked at."""
-        cdef Point chain[16]
-        cdef double worth[16]  # of looking between a point of the chain and the next
-        cdef Point left = self._clip(polygon, 0, 1), right = self._clip(polygon, 0, -1), found
-        cdef int _, k, best, size = 3
-        cdef double slope, sag
+    cdef int sketch(self, int row, Polygon* polygon) except -1 nogil:
+        """Clip the polygon of the ratio with this numerator: in D, in t, and along its length."""
+        self.n.assign(self.model.n, 0)
+        self.d.assign(self.model.n, 0)
+        self.model.matrix.add_row(row, 1, self.n.data())
+        self.model.matrix.add_row(row + 1, 1, self.d.data())
+        self.n_constant, self.d_constant = self.model.offset[row], self.model.offset[row + 1]
+        self._set_others_aside()
+        cdef Point left, right, lowest, found
+        clip(polygon, 0, 1, self._least(0, 1, &left))
+        clip(polygon, 0, -1, self._least(0, -1, &right))
         if min(left.d, right.d) <= 0:  # the knapsack reaches beyond the denominator's proven sign
             left = right = Point(0, 1, 0)
-        self._bound_ratio(polygon, -1, left if left.t > right.t else right)
-        found = self._bound_ratio(polygon, 1, left if left.t < right.t else right)
-        chain[0], chain[1], chain[2] = left, found, right
-        worth[0] = worth[1] = INFINITY
-        for _ in range(LOWER_CLIPS):
-            best = 0
-            for k in range(size - 1):
-                if worth[k] > worth[best]:
-                    best = k
-            left, right, worth[best] = chain[best], chain[best + 1], 0
-            if not right.d - left.d > 1e-9 * right.d:
-                continue
-            slope = (right.n - left.n) / (right.d - left.d)
-            found = self._clip(polygon, 1, -slope)
-            sag = (left.n + slope * (found.d - left.d) - found.n) / found.d
-            if left.d < found.d < right.d:
-                for k in range(size, best + 1, -1):
-                    chain[k], worth[k] = chain[k - 1], worth[k - 1]
-                chain[best + 1], worth[best], worth[best + 1] = found, sag, sag
-                size += 1
-        left, right = chain[0], chain[size - 1]
-        if right.d - left.d > 1e-9 * right.d:
-            self._clip(polygon, -1, (right.n - left.n) / (right.d - left.d))
+        found = left if left.t > right.t else right
+        self._bound_ratio(polygon, -1, &found)
+        lowest = left if left.t < right.t else right
+        self._bound_ratio(polygon, 1, &lowest)
+        self._clip_along(polygon, 1, left, lowest)
+        self._clip_along(polygon, 1, lowest, right)
+        return self._clip_along(polygon, -1, left, right)
 
-    cdef Point _bound_ratio(self, Polygon* polygon, double sign, Point start) noexcept nogil:
-        """Dinkelbach's iteration on sign * t."""
+    cdef int _set_others_aside(self) except -1 nogil:
+        """A variable that is in neither N nor D rests at the bound where its load is least."""
+        cdef double least
+        cdef int j
+        self.involved.clear()
+        self.room = self.capacity
+        for j in range(self.model.n):
+            if self.n[j] != 0 or self.d[j] != 0:
+                self.involved.push_back(j)
+                continue
+            least = min(self.load[j] * self.model.lower[j], self.load[j] * self.model.upper[j])
+            if least != 0:
+                self.room += 1e-15 * (fabs(least) + fabs(self.room)) - least
+        return 0
+
+    cdef int _bound_ratio(self, Polygon* polygon, double sign, Point* best) except -1 nogil:
+        """Dinkelbach's iteration on sign * t. It moves `best` to the extreme point."""
         cdef Point found
-        cdef double bound, t = start.t
+        cdef double bound, t
         cdef int _
         for _ in range(MOST_STEPS):
-            t = start.t
-            bound = self.least(sign, -sign * t, &found)
+            t = best.t
+            bound = self._least(sign, -sign * t, &found)
             if found.d <= 0 or not sign * (t - found.t) > 1e-3 * fabs(t):
                 break
-            start = found
-        simplify(polygon, CAPACITY - 2)
+            best[0] = found
         clip(polygon, sign, -sign * t, bound)
-        return start
+        return 0
 
-    cdef Point _clip(self, Polygon* polygon, double a, double b) noexcept nogil:
+    cdef int _clip_along(self, Polygon* polygon, double a, Point left, Point right) except -1 nogil:
+        """Clip parallel to a chord: on the side of low N if a is 1, and of high N if it is -1."""
+        cdef double b = -a * (right.n - left.n) / (right.d - left.d)
         cdef Point found
-        simplify(polygon, CAPACITY - 2)
-        clip(polygon, a, b, self.least(a, b, &found))
-        return found
+        if right.d - left.d > 1e-9 * right.d:
+            clip(polygon, a, b, self._least(a, b, &found))
+        return 0
 
-    cdef double least(self, double a, double b, Point* where) noexcept nogil:
+    cdef double _least(self, double a, double b, Point* where) except? -1 nogil:
         """A lower bound on a N + b D, and roughly where it is met.
 
         Any price on the row gives a bound. The dual is concave in it, and piecewise linear.
@@ -124,20 +119,21 @@ cdef class Sketcher:
         cdef Piece rising, falling, piece
         cdef double price = (fabs(a) + fabs(b)) / 4, ceiling, value, best, share = 0
         cdef double start = a * self.n_constant + b * self.d_constant
-        cdef int _, j
-        self.active.resize(self.model.n)
-        for j in range(self.model.n):
-            self.active[j] = j
+        cdef int _
+        self.active = self.involved
         self._drop_idle(a, b, 0)
         best = self._dual(a, b, 0, &rising)
         falling = rising
-        for _ in range(MOST_STEPS if rising.excess > 0 else 0):
-            best = max(best, self._dual(a, b, price, &falling))
+        for _ in range(MOST_STEPS):  # raise the price until the load fits
             if falling.excess <= 0:
                 break
-            self._drop_idle(a, b, price)
-            rising, price = falling, 4 * price
-        for _ in range(MOST_STEPS if rising.excess > 0 >= falling.excess else 0):
+            best = max(best, self._dual(a, b, price, &falling))
+            if falling.excess > 0:
+                self._drop_idle(a, b, price)
+                rising, price = falling, 4 * price
+        for _ in range(MOST_STEPS):
+            if not rising.excess > 0 >= falling.excess:
+                break
             price = a * (falling.n - rising.n) + b * (falling.d - rising.d)
             price = max(self.floor, price / (rising.excess - falling.excess))  # where they meet
             ceiling = a * rising.n + b * rising.d + price * rising.excess
@@ -161,7 +157,7 @@ cdef class Sketcher:
         cdef int j, kept = 0
         self.floor = price
         for j in self.active:
-            self.active[kept] = j
+            self.active[kept] = j  # without a branch, since none could be predicted
             kept += (
                 (self.model.lower[j] != 0)
                 | (self.load[j] < 0)
@@ -171,7 +167,7 @@ cdef class Sketcher:
 
     cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept nogil:
         cdef double n = self.n_constant, d = self.d_constant, load = 0, x, cost
-        cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.capacity)
+        cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.room)
         cdef int j
         for j in self.active:
             cost = a * self.n[j] + b * self.d[j] + price * self.load[j]
@@ -181,5 +177,5 @@ cdef class Sketcher:
                 size += fabs(x) * (
                     fabs(a * self.n[j]) + fabs(b * self.d[j]) + price * fabs(self.load[j])
                 )
-        piece[0] = Piece(n, d, load - self.capacity)
+        piece[0] = Piece(n, d, load - self.room)
         return a * n + b * d + price * piece.excess - 1e-14 * size

@@ -2,6 +2,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt
 from sumratios._core.geometry.polygon cimport Point
+from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
 from sumratios._core.relaxations.polygons.program cimport PolygonLP
 
 
@@ -15,11 +16,13 @@ cdef struct Target:
 
 cdef class Tightener:
     cdef PolygonLP program
+    cdef PolygonColumns columns
     cdef vector[Target] targets
-    cdef vector[double] seen  # (N, D) of every ratio at each LP point of this round
+    cdef vector[int] axes  # the variables in the denominators; empty if they are too many
+    cdef long long axis_wait, next_axis_wait  # rounds without the axes: now, and after a failure
+    cdef double axis_cost  # the LPs of the node's last round over its targets; 0 unless on the axes
 
+    cdef int reset(self) except -1 nogil
+    cdef bint earns_another(self, double gap_left) noexcept nogil
     cdef int aim(self) except -1 nogil
     cdef bint tighten(self) except -1 nogil
-    cdef Target _take_nearest(self) noexcept nogil
-    cdef bint _support(self, int k, double a, double b) except -1 nogil
-    cdef int _remember(self) except -1 nogil

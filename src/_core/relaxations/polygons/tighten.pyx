@@ -1,100 +1,151 @@
 """Shrinks the polygons to the points that could still beat the incumbent, one LP per clip.
 
 The envelope at the LP solution rests on a few boundary points of each polygon. Only cutting those
-off can raise the bound, so they are the targets.
+off can raise the bound, so they are the targets. Where the denominators depend on only a few
+variables, the axes, a round may bound those instead, which narrows every polygon at once.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, pow
 
-from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, extent
-from sumratios._core.model.model cimport numerator_row
+from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, clip_to_box, extent
+from sumratios._core.model.model cimport denominator_row
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
-from sumratios._core.relaxations.polygons.columns cimport SEATS, Ratio
+from sumratios._core.relaxations.box cimport MOST_AXES, coefficient, find_axes
+from sumratios._core.relaxations.polygons.columns cimport Ratio
 
+# A round earns another if it leaves less than this share of the gap.
+cdef double PROGRESS = 0.75
+# A round on the axes is judged by what it would leave with as many LPs as one on the targets.
+cdef double AXIS_PROGRESS = 0.3
 # Of the polygon's width: a clip that earlier LP points limit to less is not worth an LP.
 cdef double LEAST_DEPTH = 0.15
 cdef double LEAST_ERROR = 0.25  # of the largest: a ratio with less is left alone
-cdef double LEAST_SHARE = 0.01
+cdef double LEAST_SHARE = 0.01  # of a boundary point in the LP solution
 # The gradient alone would repeat an edge that the polygon has, so the diagonal keeps the rest.
 cdef double ALONG_GRADIENT = 0.65
 
 
 cdef class Tightener:
     def __init__(self, PolygonLP program):
-        self.program = program
+        self.program, self.columns = program, program.columns
+
+    cdef int reset(self) except -1 nogil:
+        self.axes = find_axes(self.program.model, True)
+        self.axis_wait = self.next_axis_wait = self.axis_cost = 0
+        return 0
+
+    cdef bint earns_another(self, double gap_left) noexcept nogil:
+        """Judge the node's last round by the share of the gap that it left."""
+        if self.axis_cost == 0:
+            return gap_left < PROGRESS
+        if gap_left < pow(AXIS_PROGRESS, self.axis_cost):
+            self.next_axis_wait = 0
+        else:  # some gaps need narrower ratios instead
+            self.next_axis_wait = 4 * self.next_axis_wait + 2
+        self.axis_wait = self.next_axis_wait
+        return True
 
     cdef int aim(self) except -1 nogil:
         """Choose the next round's targets from the solution that the LP still holds."""
         cdef Ratio* ratio
-        cdef int k, seat
+        cdef int k, slot
         cdef double largest = 0
-        self.targets.clear()
-        self.seen.clear()
-        self._remember()
-        for k in range(<int>self.program.columns.ratios.size()):
-            largest = max(largest, self.program.columns.error(k))
-        for k in range(<int>self.program.columns.ratios.size()):
-            if self.program.columns.error(k) <= LEAST_ERROR * largest:
+        self.program.seen.clear()
+        self.program.remember_point()
+        for k in range(<int>self.columns.ratios.size()):
+            largest = max(largest, self.columns.error(k))
+        for k in range(<int>self.columns.ratios.size()):
+            if self.columns.error(k) <= LEAST_ERROR * largest:
                 continue
-            ratio = &self.program.columns.ratios[k]
-            for seat in range(SEATS):
-                if self.program.columns.share(k, seat) > LEAST_SHARE:
+            ratio = &self.columns.ratios[k]
+            for slot in range(ratio.slots):
+                if self.columns.share(k, slot) > LEAST_SHARE:
                     self.targets.push_back(
-                        Target(k, ratio.seat[seat], self.program.columns.lp_point(k), ratio.tilt)
+                        Target(k, ratio.points[slot], self.columns.lp_point(k), ratio.tilt)
                     )
         return 0
 
     cdef bint tighten(self) except -1 nogil:
-        """One round of clips. False if no point below the cutoff is left."""
-        cdef Target target
-        cdef double a, b
+        """One round, on the axes or on the targets. False if no point below the cutoff is left."""
+        self.axis_cost = 0
+        if 0 < 2 * self.axes.size() < self.targets.size():
+            self.axis_wait -= 1
+            if self.axis_wait < 0:
+                self.axis_cost = 2.0 * self.axes.size() / self.targets.size()
+                return _bound_axes(self.program, self.axes)
         while not self.targets.empty():
-            target = self._take_nearest()
-            a, b = _direction(&self.program.columns.ratios[target.ratio].polygon, target)
-            if 0 < fabs(a) + fabs(b) < INFINITY and not self._support(target.ratio, a, b):
+            if not _cut_off(self.program, _take_nearest(self.program, self.targets)):
                 return False
         return True
 
-    cdef Target _take_nearest(self) noexcept nogil:
-        """The target that the latest LP point has come closest to: it takes the fewest pivots."""
-        cdef double* latest = &self.seen[self.seen.size() - 2 * self.program.columns.ratios.size()]
-        cdef double a, b, low, high, distance, least = INFINITY
-        cdef size_t k, best = 0
-        cdef Polygon* polygon
-        cdef Target target
-        for k in range(self.targets.size()):
-            target = self.targets[k]
-            polygon = &self.program.columns.ratios[target.ratio].polygon
-            a, b = _direction(polygon, target)
-            low, high = extent(polygon, a, b)
-            distance = a * latest[2 * target.ratio] + b * latest[2 * target.ratio + 1] - low
-            if distance / (high - low) < least:
-                best, least = k, distance / (high - low)
-        target = self.targets[best]
-        self.targets.erase(self.targets.begin() + best)
-        return target
 
-    cdef bint _support(self, int k, double a, double b) except -1 nogil:
-        cdef size_t point = 2 * k, stride = 2 * self.program.columns.ratios.size()
-        cdef double low, high
-        low, high = extent(&self.program.columns.ratios[k].polygon, a, b)
-        while point < self.seen.size() and high - low < INFINITY:
-            if a * self.seen[point] + b * self.seen[point + 1] - low <= LEAST_DEPTH * (high - low):
-                return True
-            point += stride
-        cdef Outcome outcome = self.program.support(k, a, b)
-        if outcome == OPTIMAL:
-            self._remember()
-        return outcome != INFEASIBLE
+cdef Target _take_nearest(PolygonLP program, vector[Target]& targets) noexcept nogil:
+    """Remove the target that the latest LP point is closest to: it takes the fewest pivots."""
+    cdef double* latest = &program.seen[program.seen.size() - 2 * program.model.p]
+    cdef double a, b, low, high, distance, least = INFINITY
+    cdef size_t k, best = 0
+    cdef Ratio* ratio
+    for k in range(targets.size()):
+        ratio = &program.columns.ratios[targets[k].ratio]
+        a, b = _direction(&ratio.polygon, targets[k])
+        low, high = extent(&ratio.polygon, a, b)
+        distance = a * latest[2 * ratio.term] + b * latest[2 * ratio.term + 1] - low
+        if distance / (high - low) < least:
+            best, least = k, distance / (high - low)
+    cdef Target target = targets[best]
+    targets.erase(targets.begin() + best)
+    return target
 
-    cdef int _remember(self) except -1 nogil:
-        cdef size_t k
-        cdef int row
-        for k in range(self.program.columns.ratios.size()):
-            row = numerator_row(self.program.model, self.program.columns.ratios[k].term)
-            self.seen.push_back(self.program.region.rows[row])
-            self.seen.push_back(self.program.region.rows[row + 1])
-        return 0
+
+cdef bint _cut_off(PolygonLP program, Target target) except -1 nogil:
+    """Clip a polygon near a target, if that is worth an LP. False if no point is left."""
+    cdef Polygon* polygon = &program.columns.ratios[target.ratio].polygon
+    cdef double a, b, low, high
+    a, b = _direction(polygon, target)
+    if not 0 < fabs(a) + fabs(b) < INFINITY:
+        return True
+    low, high = extent(polygon, a, b)
+    if program.least_seen(target.ratio, a, b) - low <= LEAST_DEPTH * (high - low) < INFINITY:
+        return True
+    cdef Outcome outcome = program.support(target.ratio, a, b)
+    if outcome == OPTIMAL:
+        program.remember_point()
+    return outcome != INFEASIBLE
+
+
+cdef bint _bound_axes(PolygonLP program, vector[int]& axes) except -1 nogil:
+    """Bound each axis by two LPs, and each denominator by those. False if no point is left."""
+    cdef double low[MOST_AXES]
+    cdef double high[MOST_AXES]
+    cdef double least, most, a, first, second
+    cdef Ratio* ratio
+    cdef size_t axis, k
+    cdef int row
+    for axis in range(axes.size()):
+        low[axis] = program.least_of_variable(axes[axis], 1)
+        if low[axis] == INFINITY:
+            return False
+    for axis in range(axes.size()):
+        high[axis] = -program.least_of_variable(axes[axis], -1)
+        if high[axis] == -INFINITY:
+            return False
+    for k in range(program.columns.ratios.size()):
+        ratio = &program.columns.ratios[k]
+        row = denominator_row(program.model, ratio.term)
+        least = most = program.model.offset[row]
+        for axis in range(axes.size()):
+            a = coefficient(program.model, row, axes[axis])
+            if a != 0:
+                first, second = a * low[axis], a * high[axis]
+                if a < 0:
+                    first, second = second, first
+                least += first - 1e-14 * (fabs(first) + fabs(least))
+                most += second + 1e-14 * (fabs(second) + fabs(most))
+        clip_to_box(&ratio.polygon, Box(least, most, -INFINITY, INFINITY))
+        ratio.changed = True
+        if ratio.polygon.size == 0:
+            return False
+    return True
 
 
 cdef (double, double) _direction(const Polygon* polygon, Target target) noexcept nogil:
