@@ -8,12 +8,11 @@ from functools import partial
 from sumratios._core.methods.blocks.method import by_groups, by_linked_blocks, by_parts
 from sumratios._core.methods.boxes import Boxes
 from sumratios._core.methods.convex.method import InteriorPoint, InteriorTree
+from sumratios._core.methods.dinkelbach import OneRatio, Worst
 from sumratios._core.methods.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey
-from sumratios._core.methods.one_ratio import OneRatio
 from sumratios._core.methods.squares import Squares
 from sumratios._core.methods.tree.method import Tree
-from sumratios._core.methods.worst import Worst
 from sumratios._core.points.anneal import Annealing
 from sumratios._core.points.greedy import Greedy
 
@@ -37,11 +36,10 @@ from sumratios._core.engine.pieces cimport new_piece_solver
 from sumratios._core.methods.blocks.method cimport has_groups, has_linked_blocks, has_parts
 from sumratios._core.methods.boxes cimport suits_boxes
 from sumratios._core.methods.convex.method cimport has_few_integers, is_convex_program
+from sumratios._core.methods.dinkelbach cimport is_one_term, is_worst_alone
 from sumratios._core.methods.image.method cimport has_an_image
-from sumratios._core.methods.one_ratio cimport is_one_term
 from sumratios._core.methods.squares cimport has_few_variables
 from sumratios._core.methods.tree.method cimport fits_tree
-from sumratios._core.methods.worst cimport is_worst_alone
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.anneal cimport deals_items
 from sumratios._core.points.greedy cimport suits_greedy

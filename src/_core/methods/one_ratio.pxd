@@ -1,4 +1,0 @@
-from sumratios._core.model.model cimport Model
-
-
-cdef bint is_one_term(Model model) except -1 nogil
