@@ -3,27 +3,36 @@
 The region is only ever asked for a direction. The tree runs in the 2p + 1 dimensions of the image.
 """
 
+from contextlib import suppress
+
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport Clock, spent, work_left
-from sumratios._core.methods.image.early cimport bound_by_cuts, bound_relaxation
+from sumratios._core.clock cimport Clock, limit_work, spent, work_left
+from sumratios._core.domain.intervals cimport is_closed
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.methods.image.oracle cimport Oracle
 from sumratios._core.methods.image.outer_search cimport OuterSearch
 from sumratios._core.model.model cimport Model
+from sumratios._core.points.mixture cimport Landscape
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome, Region
 from sumratios._core.region.whole cimport is_large, linear_region
+from sumratios._core.relaxations.polygons.relaxation cimport PolygonRelaxation
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
-from sumratios._core.clock import GiveWay
+from sumratios._core.clock import GiveWay, Pause
+from sumratios._core.search.search import Search, Tally
 
 cdef int MOST_DIMENSIONS = 25  # the cuts grow sixfold with each ratio
 cdef double FAR = 1e7  # of a scaled denominator
-cdef double EARLY_WORK = 0.2  # before which a paused MIP is not worth a bound
+# Until a hard MIP ends, bounds come from small searches of their own.
+cdef double EARLY_WORK = 0.2  # before which a paused MIP is not worth one
+cdef double ROUGH = 5e-3  # the gap of the search without integrality
+cdef int MOST_NODES = 200
+cdef double GRACE = 0.02  # seconds of work, which may be beyond a limit
 
 
 cdef bint has_an_image(Model model) except -1 nogil:
@@ -86,13 +95,13 @@ cdef class Survey(Relaxation):
         if not is_pause or self.work > max(2 * self.work_to_bound, EARLY_WORK):
             self.work_to_bound = self.work
             self.integral.cut_by_unfinished()
-            node.bound = max(node.bound, bound_by_cuts(self.image))
+            node.bound = max(node.bound, _bound_by_cuts(self.image))
         return 0
 
     cdef int _bound_relaxation(self, Node* root) except -1 nogil:
         if self.integral is not None:
             with gil:
-                root.bound = max(root.bound, bound_relaxation(self.image, self.relaxed.region))
+                root.bound = max(root.bound, _relaxed_bound(self.image, self.relaxed.region))
         return 0
 
     cdef int _advance(self, Node* node) except -1 nogil:
@@ -166,3 +175,56 @@ cdef class ImageSearch(Survey):
         self.image.frame_at(centre)
         self.image.share_frame()
         return True
+
+
+cdef double _relaxed_bound(Image image, Region region) except? -1:
+    """About the optimum without integrality. The image keeps the cuts, which spare MIPs later."""
+    cdef Incumbent relaxed = Incumbent(image.model, ROUGH, ROUGH, True)
+    relaxed.is_relaxed = True
+    cdef Oracle oracle = Oracle(image, region, relaxed)
+    if image.knows_relaxation or image.outer is not None or not _can_frame(image):
+        return -INFINITY
+    image.relaxed.write_combination(oracle.x)
+    relaxed.offer(oracle.x.data())
+    oracle.is_fenced = True  # the region is only borrowed
+    image.frame_at(image.relaxed.rows)
+    try:
+        search = _small_search(relaxed, region.clock)
+        search.work(OuterSearch(oracle, None))
+    finally:
+        image.outer = None
+    image.knows_relaxation = True
+    return search.bound
+
+
+cdef double _bound_by_cuts(Image image) except? -1:
+    """What the cuts show as they stand, the last one of an unfinished MIP included."""
+    cdef Clock clock = Clock()
+    cdef Image copy = Image(image.model)
+    if not _can_frame(image):
+        return -INFINITY
+    copy.cuts, copy.linear_low = image.cuts, image.linear_low
+    copy.frame_at(image.relaxed.rows)
+    cdef Incumbent outer = Incumbent(copy.outer, 1e-4, 1e-4, True)
+    search = _small_search(outer, clock)
+    cdef double limit = limit_work(spent() + GRACE)
+    try:
+        with suppress(Pause):
+            search.work(PolygonRelaxation(copy.outer, outer, clock))
+    finally:
+        limit_work(limit)
+    return search.bound
+
+
+cdef bint _can_frame(Image image) except -1:
+    """If so, the image's mixture rests on its best point."""
+    if not (is_closed(image.model) and image.linear_low > -INFINITY):
+        return False
+    return image.relaxed.rest_on_best(Landscape(image.model))
+
+
+cdef object _small_search(Incumbent incumbent, Clock clock):
+    search = Search(incumbent, clock, Tally(2 ** 30))
+    search.plant()
+    search.tally.node_limit = MOST_NODES
+    return search

@@ -29,7 +29,7 @@ cdef class Oracle(Listener):
     cdef vector[double] slope, x  # the direction to ask for, by row
     cdef double least  # what the last answer proved of the slope
     cdef double size  # what divides the slope in the region
-    cdef bint is_fenced
+    cdef bint is_fenced  # rows have been added to the region, or none may be
 
     cdef Outcome ask(self) except RAISED nogil
     cdef Outcome descend(self) except RAISED nogil
@@ -43,5 +43,4 @@ cdef class Oracle(Listener):
     cdef int _offer_combination(self) except -1 nogil
     cdef bint _bound_denominators(self, const double* rows) except -1 nogil
     cdef bint _sketch_ceiling(self) except -1 nogil
-    cdef int _require(self, int row, double sign, double lower) except -1 nogil
     cdef bint _fence(self) except -1 nogil

@@ -31,7 +31,8 @@ cdef class Oracle:
         return self.model.integers.empty() or self.incumbent.is_relaxed
 
     cdef Outcome ask(self) except RAISED nogil:
-        cdef double magnitude = self.incumbent.magnitude * (self.slope[self.model.linear_row] != 0)
+        """Minimise `slope` over the region, for a cut and a point."""
+        cdef double magnitude = self.incumbent.magnitude if self.slope[self.model.linear_row] else 0
         if not self.region.is_waiting:
             self.size = aim(self.region, self.slope.data(), magnitude)
             self.region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
@@ -58,6 +59,7 @@ cdef class Oracle:
         return 0
 
     cdef int recall_cuts(self) except -1 nogil:
+        """Derive a similar problem's cuts again, from their multipliers."""
         cdef vector[double] weights
         cdef double level
         cdef size_t k
@@ -81,7 +83,9 @@ cdef class Oracle:
         cdef Outcome outcome = self._find_start()
         cdef double accuracy, promised = INFINITY
         cdef int _
-        for _ in range(MOST_STEPS if outcome == OPTIMAL else 0):
+        if outcome != OPTIMAL:
+            return outcome
+        for _ in range(MOST_STEPS):
             accuracy = ROUGH * self.model.magnitude(self.known.rows.data())
             if self.is_exact():
                 accuracy = min(accuracy, self.incumbent.tolerance() / 10)
@@ -101,22 +105,16 @@ cdef class Oracle:
         """Rest on a point where the objective is defined: try low N, low D, then high D."""
         cdef Outcome outcome
         cdef int attempt, i
-        cdef double depth
         self.learn_incumbent()
         for attempt in range(3):
             if self.known.rest_on_best(self.objective):
                 return OPTIMAL
-            for i in range(self.model.p):
-                depth = self.model.depth(i)
-                if self.model.ranges[i].d_low == 0 and self.model.ranges[i].d_high < INFINITY:
-                    depth = self.model.ranges[i].d_high / 2  # so that like ratios get like slopes
-                self.slope[self.model.m + 2 * i] = (attempt == 0) * self.model.weight[i] / depth
-                self.slope[self.model.m + 2 * i + 1] = (attempt == 1) - (attempt == 2)
-            self.slope[self.model.linear_row] = attempt == 0
-            if attempt == 0 and not self.model.memory.guess.empty():
-                self.model.evaluate(self.model.memory.guess.data(), self.x)
-                if self.model.objective(self.x.data()) < INFINITY:
-                    self.model.gradient(self.x.data(), self.slope.data())
+            self.slope.assign(self.slope.size(), 0)
+            if attempt == 0:
+                _guess_gradient(self.model, self.slope)
+            else:
+                for i in range(self.model.p):
+                    self.slope[self.model.m + 2 * i + 1] = 1 if attempt == 1 else -1
             outcome = self.ask()
             if outcome == INFEASIBLE:
                 return INFEASIBLE
@@ -137,7 +135,9 @@ cdef class Oracle:
             r = self.model.m + 2 * i
             if rows[r + 1] > IDLE:
                 level = max(level, 2 * fabs(self.model.weight[i] * rows[r] / rows[r + 1]))
-        for i in range(self.model.p if level else 0):
+        if level == 0:
+            return False
+        for i in range(self.model.p):
             r = self.model.m + 2 * i
             if rows[r + 1] <= IDLE and self.model.weight[i]:
                 self.slope[r + 1], is_tilted = -level / self.model.weight[i] * self.slope[r], True
@@ -198,7 +198,9 @@ cdef class Oracle:
         cdef double highest, height = 0
         cdef bint is_far = False
         self.slope.assign(self.slope.size(), 0)
-        for i in range(self.model.p if self.known.size and not self.image.has_ceiling else 0):
+        if self.known.size == 0 or self.image.has_ceiling:
+            return False
+        for i in range(self.model.p):
             r, highest = self.model.m + 2 * i + 1, 1e-300
             for k in range(self.known.size):
                 highest = max(highest, self.known.image(k)[r])
@@ -228,11 +230,6 @@ cdef class Oracle:
             self.incumbent.offer(self.x.data())
         return 0
 
-    cdef int _require(self, int row, double sign, double lower) except -1 nogil:
-        cdef SparseRow weights
-        add_entry(weights, row, sign)
-        return self.region.require_sum(weights, lower)
-
     cdef bint _fence(self) except -1 nogil:
         """Keep the region within the outer model's box, where it would reach to infinity."""
         if self.is_fenced or self.image.outer is None:
@@ -245,8 +242,33 @@ cdef class Oracle:
             centre, unit = self.image.outer.centre[k], self.image.outer.unit[k]
             if low == -INFINITY and self.image.outer.lower[k] > -INFINITY:
                 low = centre + 1.01 * unit * self.image.outer.lower[k]
-                self._require(self.model.m + k, 1, low)
+                _require(self.region, self.model.m + k, 1, low)
             if high == INFINITY and self.image.outer.upper[k] < INFINITY:
                 high = centre + 1.01 * unit * self.image.outer.upper[k]
-                self._require(self.model.m + k, -1, -high)
+                _require(self.region, self.model.m + k, -1, -high)
         return True
+
+
+cdef int _require(Region region, int row, double sign, double lower) except -1 nogil:
+    cdef SparseRow weights
+    add_entry(weights, row, sign)
+    return region.require_sum(weights, lower)
+
+
+cdef int _guess_gradient(Model model, vector[double]& slope) except -1 nogil:
+    """The gradient at a similar problem's best point; or else with each denominator held fixed."""
+    cdef vector[double] rows
+    cdef double depth
+    cdef int i
+    if not model.memory.guess.empty():
+        model.evaluate(model.memory.guess.data(), rows)
+        if model.objective(rows.data()) < INFINITY:
+            model.gradient(rows.data(), slope.data())
+            return 0
+    for i in range(model.p):
+        depth = model.depth(i)
+        if model.ranges[i].d_low == 0 and model.ranges[i].d_high < INFINITY:
+            depth = model.ranges[i].d_high / 2  # so that like ratios get like slopes
+        slope[model.m + 2 * i] = model.weight[i] / depth
+    slope[model.linear_row] = 1
+    return 0

@@ -9,19 +9,19 @@ from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 
 
-cdef class Scout(Incumbent):
+cdef class OuterIncumbent(Incumbent):
     # Stands in for the incumbent in the outer model. A point there need not be in the image, so
     # it only notes the best one below the cutoff, for the oracles to examine.
     cdef Incumbent real
-    cdef vector[double] suspect  # or empty
-    cdef double suspect_value
+    cdef vector[double] candidate  # or empty
+    cdef double candidate_value
 
     cdef void follow(self) noexcept nogil
 
 
 cdef class OuterSearch(PolygonRelaxation):
     cdef OuterModel outer  # its model
-    cdef Scout scout
+    cdef OuterIncumbent best  # its incumbent
     cdef Cell cell  # whose MIP was paused, or None
     cdef vector[double] cell_data  # of the node that it is for
     cdef Oracle relaxed
@@ -29,5 +29,5 @@ cdef class OuterSearch(PolygonRelaxation):
     cdef int idle_cuts  # separations in the node in hand that gave no cut and no point
     cdef Separation verdict  # the worst in the node in hand
 
-    cdef Separation _examine_suspect(self) except ABANDONED nogil
+    cdef Separation _examine_candidate(self) except ABANDONED nogil
     cdef int _settle_cell(self, Node* node) except -1 nogil

@@ -9,7 +9,7 @@ cdef double SPLIT_FIRST = 0.8
 cdef int MOST_IDLE = 10
 
 
-cdef class Scout(Incumbent):
+cdef class OuterIncumbent(Incumbent):
     def __init__(self, Model model, Incumbent real):
         self.model, self.real = model, real
         self.follow()
@@ -29,25 +29,25 @@ cdef class Scout(Incumbent):
     cdef bint offer(self, const double* x) except -1 nogil:
         self.model.evaluate(x, self.trial_rows)
         cdef double value = self.model.objective(self.trial_rows.data())
-        if value < (self.cutoff() if self.suspect.empty() else self.suspect_value):
-            self.suspect.assign(x, x + self.model.n)
-            self.suspect_value = value
+        if value < (self.cutoff() if self.candidate.empty() else self.candidate_value):
+            self.candidate.assign(x, x + self.model.n)
+            self.candidate_value = value
         return False
 
 
 cdef class OuterSearch(PolygonRelaxation):
     def __init__(self, Oracle relaxed, IntegerOracle integral):
         self.relaxed, self.integral, self.outer = relaxed, integral, relaxed.image.outer
-        self.scout = Scout(relaxed.image.outer, relaxed.incumbent)
-        PolygonRelaxation.__init__(self, relaxed.image.outer, self.scout, relaxed.region.clock)
+        self.best = OuterIncumbent(relaxed.image.outer, relaxed.incumbent)
+        PolygonRelaxation.__init__(self, relaxed.image.outer, self.best, relaxed.region.clock)
 
     cdef int bound(self, Node* node) except -1 nogil:
         try:
             if self.resumes() and node.data == self.cell_data:
                 return self._settle_cell(node)
             self.verdict, self.idle_cuts = SEPARATED, 0
-            self.scout.follow()
-            self.scout.suspect.clear()
+            self.best.follow()
+            self.best.candidate.clear()
             if self.cell is not None:
                 with gil:
                     self.cell = None
@@ -60,47 +60,48 @@ cdef class OuterSearch(PolygonRelaxation):
         return self.cell is not None and self.cell.mip.is_waiting
 
     cdef int _find_points(self, Node* node) except -1 nogil:
-        """The deeper a suspect lies, the more its cut takes with it."""
+        """The deeper a candidate lies, the more its cut takes with it."""
         if self.verdict == SEPARATED:
             self.program.descent.from_lp_point()
         return 0
 
     cdef bint _refine_region(self) except -1 nogil:
-        if self.scout.suspect.empty() or self.verdict == STALLED:
+        if self.best.candidate.empty() or self.verdict == STALLED:
             return False
-        cdef double value = self.scout.value
+        cdef double value = self.best.value
         cdef size_t cuts = self.model.cuts.size()
-        cdef Separation verdict = self._examine_suspect()
+        cdef Separation verdict = self._examine_candidate()
         if cuts == self.model.cuts.size() and self.relaxed.incumbent.value == value:
             self.idle_cuts += 1
         if self.idle_cuts > MOST_IDLE:
             verdict = STALLED
-        self.scout.suspect.clear()
-        self.scout.follow()
+        self.best.candidate.clear()
+        self.best.follow()
         self.clock.tick()
         self.verdict = max(self.verdict, verdict)
         return verdict == SEPARATED
 
-    cdef Separation _examine_suspect(self) except ABANDONED nogil:
+    cdef Separation _examine_candidate(self) except ABANDONED nogil:
         """Ask the LP first, and the MIP only if the LP cannot cut it off."""
         cdef int k, first = self.relaxed.model.m
         cdef vector[double] rows
         self.relaxed.image.synchronise()
-        if not self.outer.admits(self.scout.suspect.data()):  # another thread has cut it off
+        if not self.outer.admits(self.best.candidate.data()):  # another thread has cut it off
             return SEPARATED
         rows.resize(first + self.model.n)
         for k in range(self.model.n):
-            rows[first + k] = self.outer.centre[k] + self.outer.unit[k] * self.scout.suspect[k]
+            rows[first + k] = self.outer.centre[k] + self.outer.unit[k] * self.best.candidate[k]
         cdef double before = self.relaxed.incumbent.value
         cdef Separation verdict = self.relaxed.separate(rows)
         if verdict != SEPARATED and self.integral is not None:
             verdict = self.integral.separate(rows)
         if verdict == SEPARATED and not self.relaxed.incumbent.value < before:
-            if self.outer.admits(self.scout.suspect.data()):  # by less than the LPs can tell
+            if self.outer.admits(self.best.candidate.data()):  # by less than the LPs can tell
                 return STALLED
         return verdict
 
     cdef int _branch(self, Node* node) except -1 nogil:
+        """Where no direction cuts the candidate off and no split would, try one MIP instead."""
         cdef size_t k
         PolygonRelaxation._branch(self, node)
         if self.verdict == SEPARATED or self.brancher.error > SPLIT_FIRST * self.program.gap:
