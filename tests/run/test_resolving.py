@@ -71,13 +71,17 @@ def test_a_re_solve_starts_its_counts_afresh_and_needs_fewer_lps():
 
 
 def test_a_re_solve_replays_the_proofs_within_the_tree():
-    solver = sumratios.Solver(sumratios.Problem(**random_problem("curved", 5, 50, 150, 0)))
-    first = solver.run()
-    solver.update(b_ub=solver.problem.b_ub * np.linspace(0.99, 1.01, 50))
-    again = solver.run()
-    assert first.nodes > 2
-    assert again.lp_solves < 0.5 * first.lp_solves
-    assert_optimum(again, sumratios.solve(solver.problem, rtol=1e-7).fun)
+    """One problem's share of LPs runs from a fifth to three fifths, so several are summed."""
+    first_lps = later_lps = 0
+    for seed in range(8):
+        solver = sumratios.Solver(sumratios.Problem(**random_problem("curved", 5, 50, 150, seed)))
+        first = solver.run()
+        solver.update(b_ub=solver.problem.b_ub * np.linspace(0.99, 1.01, 50))
+        again = solver.run()
+        assert first.nodes > 2
+        assert_optimum(again, sumratios.solve(solver.problem, rtol=1e-7).fun)
+        first_lps, later_lps = first_lps + first.lp_solves, later_lps + again.lp_solves
+    assert later_lps < 0.4 * first_lps
 
 
 def test_a_refused_update_leaves_the_solver_as_it_was(branching, branching_optimum):
