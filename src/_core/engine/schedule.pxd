@@ -42,7 +42,7 @@ cdef class Schedule:
     cdef vector[PyObject*] table  # the same, for use without the GIL
 
     cdef cython.pymutex lock  # guards all that follows, and the entrants
-    cdef unsigned active  # a set of kinds
+    cdef unsigned active, admitted  # sets of kinds; the latter keeps those that have ended
     cdef int busy  # threads that are taking a step
     cdef bint is_analysing  # the model is changing, and no other thread may look at it
     cdef bint has_lead

@@ -60,7 +60,7 @@ cdef class Schedule:
 
     cdef int reset(self) except -1 nogil:
         """Begin on the model that has just been loaded."""
-        self.active, self.credited, self.latest = 0, INFINITY, -1
+        self.active, self.admitted, self.credited, self.latest = 0, 0, INFINITY, -1
         return self._admit()
 
     cdef void begin_run(self, long long node_limit) noexcept nogil:
@@ -165,7 +165,7 @@ cdef class Schedule:
             self.claims.assign(1, Claim(0, 1, ranks[0]))
             return 0
         if not self.has_lead:
-            choose_leader(self.prepared.analysis.model, self.active, &self.lead)
+            choose_leader(self.prepared.analysis.model, self.active, self.admitted, &self.lead)
             self.has_lead = True
         for rank in ranks:
             bound = (<Entrant>self.table[rank]).bound()
@@ -369,6 +369,7 @@ cdef class Schedule:
                     self.active |= bit((<Entrant>line).method.kind)
                 if (<Entrant>line).state != ENDED:
                     unended |= bit((<Entrant>line).method.kind)
+        self.admitted |= self.active
         self.is_done, self.has_lead = self.active == 0, False
         return 0
 

@@ -16,7 +16,7 @@ cdef struct Claim:
     int rank  # its line in the table, which settles ties
 
 
-cdef int choose_leader(Model model, unsigned active, Lead* lead) except -1 nogil
+cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* lead) except -1 nogil
 cdef Claim claim_of(
     Entrant entrant, int rank, Lead lead, int leader_rank, bint holds_bound
 ) noexcept nogil

@@ -25,11 +25,11 @@ cdef double LEADING = 12, PROMISING = 4, OTHER = 1  # parts of the work
 cdef double COLD_LP = 2e-6  # seconds for each entry of a large LP, roughly
 
 
-cdef int choose_leader(Model model, unsigned active, Lead* lead) except -1 nogil:
-    """Choose among the set of methods that can take the model."""
+cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* lead) except -1 nogil:
+    """Choose among the active methods. Those admitted, ended or not, tell of the structure."""
     cdef bint has_costly_lps = is_large(model) and not suits_lazy_columns(model)
     cdef double cold_lp = COLD_LP * model.matrix.entries, for_structure = 10 + 0.05 * model.p
-    cdef bint deals_items = active & bit(GROUPS) and active & bit(LOCAL_SEARCH)
+    cdef bint deals_items = active & bit(GROUPS) and admitted & bit(LOCAL_SEARCH)
     cdef bint has_few_large_groups = model.p <= 6 and model.n >= 10 * model.p * model.p
     if active & bit(INTERIOR_TREE):
         lead.kind, lead.work = INTERIOR_TREE, for_structure
