@@ -199,7 +199,7 @@ cdef class Schedule:
         step.overrun = max(0.0, own.parts * (self.claims[1 if place == 0 else 0].due - own.due))
         # A node that has to begin again gets twice the work each time, so that it does end.
         if step.relaxation == NULL or not (<Relaxation>step.relaxation).resumes():
-            step.overrun = max(step.overrun, step.length + entrant.lost_work)
+            step.overrun = max(step.overrun, step.length / 2 + entrant.lost_work)
 
     # Taking a step. The lock is free.
 
@@ -323,6 +323,8 @@ cdef class Schedule:
         for line in self.table:
             if _has_ended(<Entrant>line):
                 self._retire(<Entrant>line)
+        if self.active == 0 and not self.is_done:  # an exception has come between two methods
+            self._admit()
         cdef Standing best = self.prepared.analysis.incumbent.standing()
         for line in self.table:
             has_searched |= (<Entrant>line).has_started
