@@ -3,6 +3,8 @@
 cimport cython
 from libc.math cimport INFINITY
 
+from sumratios._core.engine.method cimport RESTARTS
+
 
 @cython.final
 cdef class Entrant:
@@ -20,7 +22,9 @@ cdef class Entrant:
         return self.search.least_bound()
 
     cdef int drop_relaxations(self) except -1 nogil:
-        """Free their memory, and end any MIP that is waiting in one of them."""
+        """Free those that are of no use to another model, and end any MIP that waits in them."""
+        if self.method.traits & RESTARTS and self.coordinator is None:
+            return 0
         self.spare.clear()
         if self.factory is not None:
             with gil:

@@ -13,6 +13,7 @@ cdef enum Trait:
     SHARES_TREE = 1  # among threads and workers
     TRUSTS_MIPS = 2  # with integers, its bound may rest on the word of HiGHS's MIP solver
     TAKES_SQUARES = 4
+    RESTARTS = 8  # its relaxation is kept for the next model, on which it may start again
 
 
 ctypedef bint (*Predicate)(Model) except -1 nogil

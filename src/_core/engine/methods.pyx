@@ -22,6 +22,7 @@ from sumratios._core.analysis.signs cimport lift_denominators, orient_denominato
 from sumratios._core.domain.intervals cimport is_closed
 from sumratios._core.engine cimport method as kind
 from sumratios._core.engine.method cimport (
+    RESTARTS,
     SHARES_TREE,
     TAKES_SQUARES,
     TRUSTS_MIPS,
@@ -156,7 +157,7 @@ DEFAULT = (
     _search(kind.LINKED_BLOCKS, "linked blocks", has_linked_blocks,
             partial(_by_pricing, by_linked_blocks), RANGED, TRUSTS_MIPS),
     _search(kind.BOXES, "boxes", suits_boxes, Boxes, RANGED, SHARES_TREE),
-    _search(kind.HULL, "hull", _always, Hull, RANGED, SHARES_TREE),
+    _search(kind.HULL, "hull", _always, Hull, RANGED, SHARES_TREE | RESTARTS),
     _search(kind.TREE, "tree", _fits_tree, Tree, SIGNED, SHARES_TREE | TAKES_SQUARES),
     _search(kind.LOCAL_SEARCH, "local search", deals_items, Annealing, SIGNED, TAKES_SQUARES),
     _search(kind.GROUPS, "groups", has_groups, partial(_by_pricing, by_groups), RANGED,

@@ -69,6 +69,7 @@ cdef class Schedule:
     cdef void _plan(self, Step* step, Entrant entrant, size_t place, Order order) noexcept nogil
     cdef int _take_step(self, Step* step, Entrant entrant, Order order) except -1 nogil
     cdef int _search(self, Step* step, Entrant entrant) except -1 nogil
+    cdef bint _restart(self, Step* step, Entrant entrant) except -1 nogil
     cdef int _start(self, Entrant entrant) except -1 nogil
     cdef PyObject* _build(self, Entrant entrant) except NULL nogil
     cdef int _judge_failure(self, Step* step, Entrant entrant) except -1 nogil

@@ -20,6 +20,7 @@ from sumratios._core.clock cimport limit_work, nap, raise_pending, spent, work_l
 from sumratios._core.engine.entrant cimport ACTIVE, ENDED, WAITING
 from sumratios._core.engine.method cimport (
     RANGES,
+    RESTARTS,
     SHARES_TREE,
     SIGNS,
     TAKES_SQUARES,
@@ -223,7 +224,9 @@ cdef class Schedule:
     cdef int _search(self, Step* step, Entrant entrant) except -1 nogil:
         cdef double until = spent() + step.length
         if step.is_first:
-            self._start(entrant)
+            if not self._restart(step, entrant):
+                step.relaxation = NULL
+                self._start(entrant)
             with self.lock:
                 entrant.has_started = True
         if step.relaxation == NULL:
@@ -241,8 +244,22 @@ cdef class Schedule:
                 entrant.coordinator.run(<Relaxation>step.relaxation, until)
         return 0
 
+    cdef bint _restart(self, Step* step, Entrant entrant) except -1 nogil:
+        """Start a method with the objects that it had for the last model, which needs no GIL."""
+        if step.relaxation == NULL or self.announce is not None:
+            return False
+        if (<Relaxation>step.relaxation).incumbent is not self.prepared.analysis.incumbent:
+            return False
+        if self.prepared.analysis.warm_region is not None:  # a new relaxation can take that over
+            return False
+        self.prepared.analysis.incumbent.searcher = entrant.method.kind
+        self.prepared.offer_start(self.prepared.analysis.incumbent)
+        entrant.search.plant()
+        return (<Relaxation>step.relaxation).restart()
+
     cdef int _start(self, Entrant entrant) except -1 with gil:
         cdef Context context = Context()
+        entrant.spare.clear()
         context.analysis, context.workers = self.prepared.analysis, self.workers
         context.threads = self.threads
         entrant.factory, entrant.relaxations = entrant.method.prepare(context), []
@@ -345,7 +362,7 @@ cdef class Schedule:
                 self.prepared.analysis.model.check_witness(f"the step {entrant.method.name!r}")
         if entrant.has_started:
             entrant.search.fold()
-            if was_alone and not entrant.spare.empty():
+            if was_alone and entrant.spare.size() and not entrant.method.traits & RESTARTS:
                 with gil:
                     region = (<Relaxation>entrant.spare.back()).spare_region()
                     self.prepared.analysis.warm_region = region
