@@ -6,6 +6,7 @@ resemble each other.
 
 from libc.math cimport INFINITY, fabs
 
+from sumratios._core.clock cimport spend
 from sumratios._core.geometry.polygon cimport clip
 
 cdef int MOST_STEPS = 20
@@ -78,6 +79,7 @@ cdef class Sketcher:
         """A variable that is in neither N nor D rests at the bound where its load is least."""
         cdef double least
         cdef int j
+        spend(4e-9 * self.model.n)
         self.involved.clear()
         self.room = self.capacity
         for j in range(self.model.n):
@@ -169,6 +171,7 @@ cdef class Sketcher:
         cdef double n = self.n_constant, d = self.d_constant, load = 0, x, cost
         cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.room)
         cdef int j
+        spend(4e-9 * self.active.size())
         for j in self.active:
             cost = a * self.n[j] + b * self.d[j] + price * self.load[j]
             x = self.model.lower[j] if cost > 0 else self.model.upper[j]
