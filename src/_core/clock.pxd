@@ -42,7 +42,7 @@ cpdef double spent() noexcept nogil
 cdef double work_left() noexcept nogil
 cdef double limit_work(double limit) noexcept nogil
 
-cdef void nap(int length=*) noexcept nogil
+cdef void nap(double seconds=*) noexcept nogil
 
 
 # A `try` needs the GIL even when nothing is raised. So code that must do without it calls through a

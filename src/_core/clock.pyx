@@ -65,9 +65,9 @@ cdef double limit_work(double limit) noexcept nogil:
     return limit
 
 
-cdef void nap(int length=1) noexcept nogil:
-    """Let another thread get on with what this one is waiting for."""
-    sleep_for(5e-5 * length)
+cdef void nap(double seconds=0) noexcept nogil:
+    """Sleep for about this long, but wake soon enough to take up what another thread leaves."""
+    sleep_for(min(max(seconds, 2e-5), 1e-3))
 
 
 cdef class Watcher:

@@ -63,8 +63,8 @@ cdef class Schedule:
     cdef int withdraw_beaten_bounds(self, bint from_all) except -1 nogil
     cdef int count_refuted(self) noexcept nogil
 
-    cdef Order _choose(self, Step* step, bint is_caller, bint is_patient) except RAISED nogil
-    cdef Order _offer(self, Entrant entrant, bint is_caller, bint is_first) noexcept nogil
+    cdef Order _choose(self, Step* step, bint is_caller, double waited) except RAISED nogil
+    cdef Order _offer(self, Entrant entrant, bint is_caller) noexcept nogil
     cdef int _rank_claims(self) except -1 nogil
     cdef void _plan(self, Step* step, Entrant entrant, size_t place, Order order) noexcept nogil
     cdef int _take_step(self, Step* step, Entrant entrant, Order order) except -1 nogil

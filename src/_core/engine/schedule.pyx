@@ -34,7 +34,6 @@ from sumratios._core.search.relaxation cimport Relaxation
 from sumratios._core.search.search cimport Search
 
 cdef double BLUR = 1e-9  # of the objective's magnitude: no other method would close a smaller gap
-cdef int PATIENT_NAPS = 20  # that a thread waits for the most urgent method, and then tries others
 
 ctypedef int (*QuietStep)(Schedule, Step*, Entrant, Order) noexcept nogil
 
@@ -76,17 +75,16 @@ cdef class Schedule:
         """Take steps until the problem is done or the node limit is reached, or raise `Halt`."""
         cdef Step step
         cdef Order order
-        cdef int naps = 0
+        cdef double waited = 0
         while True:
             with self.lock:
-                order = self._choose(&step, is_caller, naps < PATIENT_NAPS)
+                order = self._choose(&step, is_caller, waited)
             if order == STOP:
                 return 0
             if order == WAIT:
-                naps += 1
-                _wait(self.clock, naps)
+                waited += _wait(self.clock, waited)
                 continue
-            naps = 0
+            waited = 0
             try:
                 if (<QuietStep>_take_step)(self, &step, <Entrant>step.entrant, order) < 0:
                     self._judge_failure(&step, <Entrant>step.entrant)
@@ -109,7 +107,13 @@ cdef class Schedule:
 
     # Choosing a step. The lock is held.
 
-    cdef Order _choose(self, Step* step, bint is_caller, bint is_patient) except RAISED nogil:
+    cdef Order _choose(self, Step* step, bint is_caller, double waited) except RAISED nogil:
+        """Serve the most urgent method that has use for this thread.
+
+        If the first one may soon have, the thread waits for it: as long as another's step would be.
+        """
+        cdef bint is_wanted = False
+        cdef double length
         cdef PyObject* entrant
         cdef Order order
         cdef size_t place
@@ -127,16 +131,20 @@ cdef class Schedule:
                 return STOP
         for place in range(self.claims.size()):
             entrant = self.table[self.claims[place].rank]
-            order = self._offer(<Entrant>entrant, is_caller, place == 0 and is_patient)
+            order = self._offer(<Entrant>entrant, is_caller)
             if order == TAKE_STEP or order == HELP:
+                length = step_length(<Entrant>entrant) + (<Entrant>entrant).lost_work
+                if is_wanted and waited < length:
+                    return WAIT
                 self._plan(step, <Entrant>entrant, place, order)
                 return order
-            if order == WAIT or (place == 0 and (<Entrant>entrant).method.analyse != NULL):
-                break
+            if place == 0 and (<Entrant>entrant).method.analyse != NULL:
+                return WAIT  # for the other threads' steps to end
+            is_wanted |= place == 0 and order == WAIT
         return WAIT
 
-    cdef Order _offer(self, Entrant entrant, bint is_caller, bint is_first) noexcept nogil:
-        """What a free thread can do for a method. STOP means that it should try the next one."""
+    cdef Order _offer(self, Entrant entrant, bint is_caller) noexcept nogil:
+        """What a free thread can do for a method. WAIT means nothing now, but perhaps soon."""
         cdef bint shares_tree = entrant.method.traits & SHARES_TREE
         if entrant.method.analyse != NULL:
             return TAKE_STEP if is_caller and self.busy == 0 else STOP
@@ -152,7 +160,9 @@ cdef class Schedule:
             return TAKE_STEP
         if entrant.jobs is not None and entrant.jobs.has_spare():
             return HELP
-        return WAIT if is_first and (shares_tree or entrant.jobs is not None) else STOP
+        if entrant.jobs is not None or (shares_tree and entrant.search.has_branched()):
+            return WAIT
+        return STOP
 
     cdef int _rank_claims(self) except -1 nogil:
         """Sort the active methods, from the one that is furthest behind its share."""
@@ -235,7 +245,7 @@ cdef class Schedule:
         while entrant.search.advance(<Relaxation>step.relaxation) and spent() < until:
             if self.workers is not None and entrant.search.is_shared:
                 break  # the root is bounded, and there are nodes to lend
-        if self.workers is not None and entrant.search.is_shared and entrant.search.has_begun:
+        if self.workers is not None and entrant.search.is_shared and entrant.search.has_branched():
             with gil:
                 if entrant.coordinator is None:
                     entrant.coordinator = self.workers.coordinate(
@@ -476,14 +486,15 @@ cdef int _take_step(Schedule schedule, Step* step, Entrant entrant, Order order)
     return schedule._take_step(step, entrant, order)
 
 
-cdef int _wait(Clock clock, int naps) except -1 nogil:
-    """Sleep for a moment, and for longer once there has been nothing to do for a while."""
-    cdef int _
+cdef double _wait(Clock clock, double waited) except -1 nogil:
+    """Sleep for a moment, which grows with the time without work, and return its seconds."""
+    cdef double began = clock.elapsed()
     clock.idle_threads.fetch_add(1)
-    nap(min(1 + naps // PATIENT_NAPS, PATIENT_NAPS))
+    nap(waited / 8)
     clock.idle_threads.fetch_sub(1)
     clock.tick()
-    return clock.check()
+    clock.check()
+    return clock.elapsed() - began
 
 
 cdef int _enter(Entrant entrant, Analysis analysis) except -1 nogil:

@@ -45,7 +45,7 @@ cdef class Search:
     cdef int stayed  # nodes since the last jump to the best one
     cdef double slack  # a gap that it has given up closing
     cdef public double floor  # no discarded node holds a lower value than this
-    cdef readonly bint has_begun  # the root is bounded
+    cdef bint has_begun  # the root is bounded
     cdef public long long lent_nodes  # that other processes hold
     cdef public double lent_bound  # the least bound among those
 
@@ -53,6 +53,7 @@ cdef class Search:
     cdef void fold(self) noexcept nogil
     cdef bint advance(self, Relaxation relaxation) except -1 nogil
     cdef double least_bound(self) noexcept nogil
+    cdef bint has_branched(self) noexcept nogil
     cdef size_t count_open(self) noexcept nogil
     cdef size_t count_spare(self) noexcept nogil
 

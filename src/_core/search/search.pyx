@@ -254,6 +254,10 @@ cdef class Search:
                     least = min(least, family.bound)
         return min(least, self.incumbent.standing().claimed)
 
+    cdef bint has_branched(self) noexcept nogil:
+        with self.lock:
+            return self.has_begun
+
     cdef size_t count_open(self) noexcept nogil:
         with self.lock:
             return self.pool.size() + self.in_hand.size() + self.lent_nodes
