@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from helpers import ROOT
 
 CORE = ROOT / "src" / "_core"
-LAYERS = ["clock", "geometry", "model", "domain", "region", "search", "points"]
+LAYERS = ["tolerances", "clock", "geometry", "model", "domain", "region", "search", "points"]
 LAYERS += ["relaxations", "methods", "analysis", "engine"]
 
 

@@ -5,8 +5,7 @@ from libc.math cimport INFINITY, copysign, fabs
 from sumratios._core.domain.intervals cimport bound_denominator_by_ratio
 from sumratios._core.model.implied cimport imply_bounds
 from sumratios._core.model.model cimport Cap, Ranges, numerator_row
-
-cdef double MARGIN = 1e-12  # of a cap's base and bounds, which shifting has rounded
+from sumratios._core.tolerances cimport SHIFT_ROUNDING
 
 
 cdef bint fit_caps(
@@ -59,7 +58,8 @@ cpdef bint tie_ranges(Model model, Clock clock) except -1 nogil:
     for cap in model.caps:
         known = &model.ranges[cap.term]
         high = max(cap.slope * model.lower[cap.variable], cap.slope * model.upper[cap.variable])
-        known.t_high = min(known.t_high, cap.base + high + MARGIN * (fabs(cap.base) + fabs(high)))
+        high = cap.base + high + SHIFT_ROUNDING * (fabs(cap.base) + fabs(high))
+        known.t_high = min(known.t_high, high)
         bound_denominator_by_ratio(model, cap.term)
         if known.t_low > known.t_high or known.d_low > known.d_high:
             return False
@@ -68,8 +68,8 @@ cpdef bint tie_ranges(Model model, Clock clock) except -1 nogil:
 
 cpdef bint narrow_variable(Model model, int variable, double low, double high) noexcept nogil:
     """False if that would leave it no value."""
-    low = max(model.lower[variable], low - MARGIN * (1 + fabs(low)))
-    high = min(model.upper[variable], high + MARGIN * (1 + fabs(high)))
+    low = max(model.lower[variable], low - SHIFT_ROUNDING * (1 + fabs(low)))
+    high = min(model.upper[variable], high + SHIFT_ROUNDING * (1 + fabs(high)))
     if low <= high:
         model.lower[variable] = model.given_lower[variable] = low
         model.upper[variable] = model.given_upper[variable] = high

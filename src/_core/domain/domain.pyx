@@ -13,8 +13,8 @@ from sumratios._core.model.activity cimport (
     whole_above,
     whole_below,
 )
+from sumratios._core.tolerances cimport PROPAGATION_SLACK
 
-cdef double FEASIBILITY = 4e-9  # a row may be missed by this much before the node is empty
 cdef double WORTH_NOTING = 0.02  # of a wide variable's range; smaller steps might never end
 cdef int MOST_VISITS = 20  # to each constraint, on average
 cdef double FAR = 1e12  # a bound beyond this is no better than none
@@ -150,7 +150,7 @@ cdef class Domain:
         if activity.open >= 0:
             first, last = activity.open, activity.open + 1
         else:
-            self.is_empty |= activity.slack < -FEASIBILITY * (1 + activity.size)
+            self.is_empty |= activity.slack < -PROPAGATION_SLACK * (1 + activity.size)
             if self.is_empty or activity.widest <= activity.slack:
                 return
             activity.slack = max(activity.slack, 0.0)
@@ -165,4 +165,4 @@ cdef class Domain:
 
 
 cdef inline double _leeway(double bound, double step) noexcept nogil:
-    return 0 if step else FEASIBILITY * (1 + min(fabs(bound), FAR))
+    return 0 if step else PROPAGATION_SLACK * (1 + min(fabs(bound), FAR))

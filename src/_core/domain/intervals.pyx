@@ -11,9 +11,8 @@ from sumratios._core.domain.ratio cimport (
 )
 from sumratios._core.model.matrix cimport Span, entry_at
 from sumratios._core.model.model cimport denominator_row, narrow_ratio, numerator_row
+from sumratios._core.tolerances cimport PRODUCT_ROUNDING, ROUNDING, SUM_ROUNDING
 
-cdef double ROUNDING = 3e-14  # of its constant: how far below zero an interval takes a D of zero
-cdef double PROPORTIONAL = 2e-15  # entries that cancel to this share differ only by rounding
 cdef int FEW_ROWS = 8
 cdef double MULTIPLE = 4  # of its least value, at which a denominator counts as having grown
 
@@ -35,7 +34,7 @@ cdef int orient_by_intervals(Model model, Clock clock, vector[int]& doubtful) ex
         if high <= 0 or (low < 0 and low + high < 0):
             model.negate(term)
             low, high = -high, -low
-        if -ROUNDING * fabs(model.offset[denominator_row(model, term)]) < low < 0 < high:
+        if -3 * SUM_ROUNDING * fabs(model.offset[denominator_row(model, term)]) < low < 0 < high:
             low = 0
         if low < 0 or low > high or low == high == 0:
             doubtful.push_back(term)
@@ -175,7 +174,7 @@ cdef double _least_with(
         zeros[entries.index[k]] = sign * entries.value[k]
     for k in range(other.size):
         j, rest = other.index[k], zeros[other.index[k]] - factor * other.value[k]
-        if fabs(rest) <= PROPORTIONAL * fabs(zeros[j]):
+        if fabs(rest) <= PRODUCT_ROUNDING * fabs(zeros[j]):
             rest = 0
         zeros[j] = rest
     for side in range(2):
@@ -185,7 +184,7 @@ cdef double _least_with(
             if zeros[j] != 0:
                 rest = zeros[j] * (model.lower[j] if zeros[j] > 0 else model.upper[j])
                 total, size, zeros[j] = total + rest, size + fabs(rest), 0
-    return 0 if fabs(total) <= 1e-14 * size < INFINITY else total - 1e-13 * size
+    return 0 if fabs(total) <= SUM_ROUNDING * size < INFINITY else total - 1e-13 * size
 
 
 cdef double _least_mediant(Model model, int term, double sign) noexcept nogil:
@@ -204,7 +203,7 @@ cdef double _least_mediant(Model model, int term, double sign) noexcept nogil:
             t = n / below.value[k]
     if t == INFINITY:
         return -INFINITY
-    t, k = t - 1e-14 * fabs(t), 0
+    t, k = t - SUM_ROUNDING * fabs(t), 0
     for e in range(above.size):  # what is left of N - t D
         j, n = above.index[e], sign * above.value[e]
         while k < below.size and below.index[k] < j:
@@ -213,7 +212,7 @@ cdef double _least_mediant(Model model, int term, double sign) noexcept nogil:
             part = n * (model.lower[j] if n > 0 else model.upper[j])
             rest, size = rest + part, size + fabs(part)
     part = t * model.offset[row + 1]
-    rest -= part + 1e-15 * above.size * (size + fabs(part))
+    rest -= part + ROUNDING * above.size * (size + fabs(part))
     if rest >= 0:
         return t
     return round_down(t) + least_ratio(rest, Interval(model.ranges[term].d_low, INFINITY))

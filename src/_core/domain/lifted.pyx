@@ -9,6 +9,7 @@ from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, numerator_row
 from sumratios._core.model.symmetry cimport exchangeable_groups
+from sumratios._core.tolerances cimport ROUNDING
 
 cdef double WIDEST = 256  # an integer with a larger range gets a larger unit
 cdef double FINEST_GRID = 1e-5  # of a sum's largest coefficient
@@ -230,7 +231,7 @@ cdef double _grid(Line& line, vector[double]& steps) noexcept nogil:
     grid = largest / round(largest / grid)
     for entry in line:
         other = fabs(entry.value * steps[entry.index]) / grid
-        if fabs(other - round(other)) > 1e-15 * other:
+        if fabs(other - round(other)) > ROUNDING * other:
             return 0
     return grid
 

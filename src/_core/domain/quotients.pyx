@@ -10,7 +10,8 @@ from sumratios._core.domain.ratio cimport (
     round_up,
     rounding_error,
 )
-from sumratios._core.model.model cimport VANISHED, Ranges
+from sumratios._core.model.model cimport Ranges
+from sumratios._core.tolerances cimport SUM_ROUNDING, VANISHED
 
 
 cdef class RatioDomain(Domain):
@@ -94,7 +95,7 @@ cdef class RatioDomain(Domain):
             self.is_empty = True
             return
         step = self.step[j] if j >= 0 else 0
-        if step and d.low <= 1e-14 * fabs(quotient.d.constant):  # it must leave zero, by a step
+        if step and d.low <= SUM_ROUNDING * fabs(quotient.d.constant):  # it must rise by a step
             if value_of(quotient.d, self.lower if quotient.d.factor > 0 else self.upper) >= -1e-14:
                 if quotient.d.factor > 0:
                     self.narrow(j, self.lower[j] + step, INFINITY)

@@ -9,6 +9,8 @@
 
 from libc.math cimport INFINITY, fabs
 
+from sumratios._core.tolerances cimport PRODUCT_ROUNDING
+
 
 cdef struct Interval:
     double low, high
@@ -16,7 +18,7 @@ cdef struct Interval:
 
 cdef inline double rounding_error(double size) noexcept nogil:
     """A bound on the error of a few operations on numbers of this size."""
-    return 2e-15 * fabs(size)
+    return PRODUCT_ROUNDING * fabs(size)
 
 
 cdef inline double round_down(double x) noexcept nogil:

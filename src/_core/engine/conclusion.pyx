@@ -6,9 +6,8 @@ from sumratios._core.analysis.prepared cimport Prepared
 from sumratios._core.model.evaluation cimport Violation, evaluate, find_violation, snap
 from sumratios._core.model.form cimport from_array
 from sumratios._core.search.incumbent cimport Incumbent
+from sumratios._core.tolerances cimport POINT_NOISE, SUM_ROUNDING
 
-cdef double ROUNDING = 1e-14  # of the objective's terms
-cdef double NOISE = 1e-11  # of a variable's unit: its rounding error after a search
 cdef double FAR = 1e4  # of a scaled variable
 
 
@@ -89,7 +88,7 @@ cdef bint _take_if_feasible(
     cdef Violation violation
     cdef size_t j
     for j in range(noise.size()):
-        noise[j] *= NOISE
+        noise[j] *= POINT_NOISE
     prepared.original.model.unscale_point(x)
     x.resize(form.numbers.n)
     snap(form, x.data())
@@ -136,7 +135,7 @@ cdef double _default_atol(Schedule schedule) noexcept nogil:
 
 cdef void _allow_for_rounding(Incumbent best, Conclusion* end) noexcept nogil:
     """Keep a closed gap closed, where the scaled model has rounded the point's value otherwise."""
-    if end.bound >= best.cutoff() and end.value - best.value <= ROUNDING * best.magnitude:
+    if end.bound >= best.cutoff() and end.value - best.value <= SUM_ROUNDING * best.magnitude:
         end.bound = max(end.bound, nextafter(end.value - best.tolerance(), INFINITY))
 
 

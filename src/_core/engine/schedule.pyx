@@ -32,8 +32,8 @@ from sumratios._core.engine.shares cimport choose_leader, claim_of, step_length
 from sumratios._core.search.incumbent cimport Incumbent, Standing
 from sumratios._core.search.relaxation cimport Relaxation
 from sumratios._core.search.search cimport Search
+from sumratios._core.tolerances cimport SETTLED_GAP
 
-cdef double BLUR = 1e-9  # of the objective's magnitude: no other method would close a smaller gap
 
 ctypedef int (*QuietStep)(Schedule, Step*, Entrant, Order) noexcept nogil
 
@@ -430,7 +430,7 @@ cdef class Schedule:
             return True
         if best.value == INFINITY or self.prepared.analysis.incumbent.is_exact:
             return False
-        return bound >= best.value - BLUR * best.magnitude
+        return bound >= best.value - SETTLED_GAP * best.magnitude
 
     cdef int withdraw_beaten_bounds(self, bint from_all) except -1 nogil:
         with self.lock:
@@ -440,7 +440,7 @@ cdef class Schedule:
     cdef void _withdraw(self, bint from_all) noexcept nogil:
         """Withdraw the bounds that a point has beaten: all, or those that rest on HiGHS's word."""
         cdef Standing best = self.prepared.analysis.incumbent.standing()
-        cdef double blur = max(BLUR * best.magnitude, 0.0 if from_all else best.tolerance)
+        cdef double blur = max(SETTLED_GAP * best.magnitude, 0.0 if from_all else best.tolerance)
         cdef PyObject* line
         for line in self.table:
             if from_all or (<Entrant>line).trusts_mips:

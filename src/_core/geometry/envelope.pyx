@@ -7,9 +7,8 @@ is s + g / D, which is convex where g > 0.
 from libc.math cimport INFINITY, ceil, fabs, sqrt
 
 from sumratios._core.geometry.polygon cimport CAPACITY, clip, extent
+from sumratios._core.tolerances cimport FLAT, PRODUCT_ROUNDING, SUM_ROUNDING
 
-cdef double ROUNDING = 4e-15
-cdef double FLAT = 1e-9  # along a ray, a relative slope below this cannot be told from zero
 cdef double WORTH_CUTTING = 0.005  # of the polygon's width
 cdef int MOST_PIECES = 6  # of one convex edge
 
@@ -43,7 +42,7 @@ cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noex
 
 
 cdef double _minimum_of_box(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil:
-    cdef double least = INFINITY, value
+    cdef double least = INFINITY, value, noise
     cdef Tilt margin = _margin(tilt)
     cdef Point point
     cdef int k
@@ -51,7 +50,8 @@ cdef double _minimum_of_box(const Polygon* polygon, const Tilt* tilt, Point* whe
         point = polygon.vertex[k]
         if point.d == INFINITY:  # t is constant along a ray, so only its slope matters
             value = tilt.n * point.t + tilt.d
-            if value < -FLAT * (fabs(tilt.n * point.t) + fabs(tilt.d)) - 1e-14 * fabs(tilt.t):
+            noise = FLAT * (fabs(tilt.n * point.t) + fabs(tilt.d)) + SUM_ROUNDING * fabs(tilt.t)
+            if value < -noise:
                 where[0] = point
                 return -INFINITY
         elif _lower_height(tilt, &margin, point) < least:
@@ -209,8 +209,8 @@ cdef inline Point _next(const Polygon* polygon, int k) noexcept nogil:
 
 cdef inline Tilt _margin(const Tilt* tilt) noexcept nogil:
     """The error of a height: slopes for the sizes of t, N and D, and a constant in `blur`."""
-    cdef double t = ROUNDING * fabs(tilt.t), n = ROUNDING * fabs(tilt.n)
-    cdef double d = ROUNDING * fabs(tilt.d)
+    cdef double t = 2 * PRODUCT_ROUNDING * fabs(tilt.t), n = 2 * PRODUCT_ROUNDING * fabs(tilt.n)
+    cdef double d = 2 * PRODUCT_ROUNDING * fabs(tilt.d)
     cdef double constant = t * fabs(tilt.at.t) + n * fabs(tilt.at.n) + d * tilt.at.d
     return Tilt(t, n + tilt.blur, d + tilt.blur, tilt.at, constant + tilt.blur)
 

@@ -2,8 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
-# A clip is moved outward by this share of the size of its terms, to cover rounding.
-cdef double MARGIN = 2e-14
+from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
 
 cdef void from_box(Polygon* polygon, Box box) noexcept nogil:
@@ -101,7 +100,7 @@ cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogi
     for k in range(polygon.size):
         point = &polygon.vertex[k]
         slack[k] = a * point.n + b * point.d - level
-        slack[k] += MARGIN * (fabs(a * point.n) + fabs(b * point.d))
+        slack[k] += 2 * SUM_ROUNDING * (fabs(a * point.n) + fabs(b * point.d))
         cuts |= slack[k] < 0
     if not cuts:
         return
@@ -167,7 +166,7 @@ cdef double _area_without_edge(const Polygon* polygon, int k, Point* meeting) no
     cdef double out_n = after.n - end.n, out_d = after.d - end.d
     cdef double edge_n = end.n - start.n, edge_d = end.d - start.d
     meeting[0] = start
-    if fabs(edge_n) <= 1e-15 * fabs(start.n) and fabs(edge_d) <= 1e-15 * start.d:
+    if fabs(edge_n) <= ROUNDING * fabs(start.n) and fabs(edge_d) <= ROUNDING * start.d:
         return 0
     cdef double turn = in_n * out_d - in_d * out_n
     if fabs(turn) <= 1e-6 * (fabs(in_n * out_d) + fabs(in_d * out_n)):
@@ -197,14 +196,14 @@ cdef void _clip_open(Polygon* polygon, double a, double b, double level) noexcep
     """Shrink the box to what (a t + b) D >= level implies for each of D and t."""
     cdef Box box = bounding_box(polygon)
     cdef double steepest = max(a * box.t_low + b, a * box.t_high + b), needed
-    steepest += MARGIN * (fabs(a) * max(fabs(box.t_low), fabs(box.t_high)) + fabs(b))
+    steepest += 2 * SUM_ROUNDING * (fabs(a) * max(fabs(box.t_low), fabs(box.t_high)) + fabs(b))
     if level > 0:
         box.d_low = max(box.d_low, level / steepest) if steepest > 0 else INFINITY
     elif steepest < 0:
         box.d_high = min(box.d_high, level / steepest)
     if a != 0 and (level >= 0 or box.d_low > 0):
         needed = 0 if level == 0 else level / (box.d_high if level > 0 else box.d_low)
-        needed = (needed - b - MARGIN * (fabs(needed) + fabs(b))) / a
+        needed = (needed - b - 2 * SUM_ROUNDING * (fabs(needed) + fabs(b))) / a
         if a > 0:
             box.t_low = max(box.t_low, needed)
         else:

@@ -24,6 +24,7 @@ from sumratios._core.relaxations.box cimport (
 )
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef int FEWEST_RATIOS = 3
 
@@ -144,9 +145,9 @@ cdef class Boxes(BoxRelaxation):
         if outcome == INFEASIBLE:
             node.bound = INFINITY
         if outcome != OPTIMAL:
-            node.strikes += 1
+            node.blind_splits += 1
             return False
-        value = rest + size * self.region.proof - 1e-14 * fabs(rest)
+        value = rest + size * self.region.proof - SUM_ROUNDING * fabs(rest)
         node.bound = max(node.bound, value)
         self.descent.observe()
         self.errors.assign(self.axes.size(), 0)
@@ -275,7 +276,7 @@ cdef class Boxes(BoxRelaxation):
                 most, branch = score, bisect(node, k)
         if not self.model.is_integer[self.axes[branch.index]]:
             if error < 1e-3 * gap < INFINITY or error < 1e-13 * fabs(node.bound):
-                node.strikes += 1  # the gap that is left is numerical
+                node.blind_splits += 1  # the gap that is left is numerical
         return branch
 
 

@@ -18,6 +18,7 @@ from sumratios._core.region.working_set cimport Ranked, WorkingSet
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
+from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
 from sumratios._core.region.probe import LPFailure
 
@@ -208,7 +209,7 @@ cdef class OneRatio(LevelIteration):
         if self.model.p:
             least /= known.d_low if least < 0 else known.d_high
             least = self.level + (least if least == least else 0)
-        self.root.bound = max(self.root.bound, least - 1e-15 * fabs(least))
+        self.root.bound = max(self.root.bound, least - ROUNDING * fabs(least))
         return 0
 
     cdef bint _find_defined_point(self) except -1 nogil:
@@ -406,7 +407,7 @@ cdef class Worst(LevelIteration):
         if self.region.proof > -0.99 * self.stride:
             if self.region.proof < 0:
                 least += self.region.proof * self.steepest
-            self.root.bound = max(self.root.bound, least - 1e-14 * fabs(least))
+            self.root.bound = max(self.root.bound, least - SUM_ROUNDING * fabs(least))
         return not self.incumbent.x.empty()
 
     cdef double _depth(self, int term) noexcept nogil:

@@ -135,7 +135,7 @@ cdef class GaoJin(Relaxation):
             node.bound = max(node.bound, self.unit * self.region.proof + self.constant)
             self.incumbent.offer(self.region.x.data())  # equation (19)
         else:
-            node.strikes += 1
+            node.blind_splits += 1
         node.branch = no_branch()
         for i in range(self.model.p):
             width = node.data[2 * i + 1] - node.data[2 * i]

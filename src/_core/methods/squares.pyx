@@ -17,10 +17,10 @@ from sumratios._core.region.lp.compact cimport SOLVED, CompactLP
 from sumratios._core.relaxations.box cimport MOST_AXES, BoxRelaxation, bisect, coefficient
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node, no_branch
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef int TANGENTS = 40  # for each variable, in one minimisation
 cdef double PROGRESS = 0.7  # what a round may leave of the error, and earn another
-cdef double ROUNDING = 1e-14
 cdef double EXACT = 1e-20  # an error of the secants
 
 
@@ -126,7 +126,7 @@ cdef class Squares(BoxRelaxation):
             for j in range(self.model.n):
                 low += min(row[j] * box[2 * j], row[j] * box[2 * j + 1])
                 high += max(row[j] * box[2 * j], row[j] * box[2 * j + 1])
-            blur = ROUNDING * (fabs(low) + fabs(high) + fabs(row[self.model.n]))
+            blur = SUM_ROUNDING * (fabs(low) + fabs(high) + fabs(row[self.model.n]))
             low = max(low - blur, self.model.ranges[term].d_low)
             high = max(min(high + blur, self.model.ranges[term].d_high), low, 1e-100)
             self.slope[term], self.level[term] = low + high, -low * high
@@ -147,8 +147,8 @@ cdef class Squares(BoxRelaxation):
             if 0 < width < INFINITY:
                 self.centre[j], self.radius[j] = box[2 * j] + width / 2, ldexp(1, ilogb(width))
             self.program.add_variable(
-                (box[2 * j] - self.centre[j]) / self.radius[j] - ROUNDING,
-                (box[2 * j + 1] - self.centre[j]) / self.radius[j] + ROUNDING, 0,
+                (box[2 * j] - self.centre[j]) / self.radius[j] - SUM_ROUNDING,
+                (box[2 * j + 1] - self.centre[j]) / self.radius[j] + SUM_ROUNDING, 0,
             )
         self.program.add_variable(0, INFINITY, 0)
         self.lp.load(self.program)
@@ -185,7 +185,7 @@ cdef class Squares(BoxRelaxation):
         cdef double constant, factor
         cdef Line line
         self._combine(weights, line, &constant)
-        cdef double blur = ROUNDING * fabs(constant)
+        cdef double blur = SUM_ROUNDING * fabs(constant)
         line.push_back(Entry(self.model.n, squares * self.unit))
         factor = normalise(line)
         return self.lp.add_row(
@@ -215,7 +215,7 @@ cdef class Squares(BoxRelaxation):
             share *= share * self.model.weight[term]
             weights[row + 1], level = share * self.slope[term], level - share * self.level[term]
             size += fabs(weights[row] * self.model.offset[row]) + share * fabs(secant)
-        self._add_row(weights, 1, level - ROUNDING * (size + fabs(level)), INFINITY)
+        self._add_row(weights, 1, level - SUM_ROUNDING * (size + fabs(level)), INFINITY)
         return value
 
     cdef double _minimise(self, bint has_secants) except? -1 nogil:
@@ -235,7 +235,7 @@ cdef class Squares(BoxRelaxation):
         for _ in range(TANGENTS * self.model.n):
             ending = self.lp.solve(INFINITY, 1000)
             self.clock.count_lp()
-            bound = max(bound, constant - ROUNDING * fabs(constant) + self.unit * self.lp.proof)
+            bound = max(bound, constant - SUM_ROUNDING * fabs(constant) + self.unit * self.lp.proof)
             if ending != SOLVED or (has_secants and bound >= self.incumbent.cutoff()):
                 break
             reached = min(reached, self._add_tangent())
@@ -272,7 +272,7 @@ cdef class Squares(BoxRelaxation):
 
     cdef void _narrow(self, vector[double]& box, int end) noexcept nogil:
         cdef int j = end // 2
-        cdef double reach = self.radius[j] * self.lp.proof - ROUNDING * fabs(self.centre[j])
+        cdef double reach = self.radius[j] * self.lp.proof - SUM_ROUNDING * fabs(self.centre[j])
         if end % 2:
             box[end] = max(min(box[end], self.centre[j] - reach), box[end - 1])
         else:

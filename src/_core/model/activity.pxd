@@ -6,6 +6,8 @@
 
 from libc.math cimport INFINITY, fabs, floor
 
+from sumratios._core.tolerances cimport SUM_ROUNDING
+
 
 cdef struct Activity:
     double slack  # the limit, less the least values of the terms that have one
@@ -58,7 +60,7 @@ cdef inline double implied_bound(
 
 cdef inline double whole_below(double bound) noexcept nogil:
     """Round an integer's upper bound down, unless it only just misses the next whole number."""
-    return floor(bound + 1e-6 + 1e-14 * fabs(bound))
+    return floor(bound + 1e-6 + SUM_ROUNDING * fabs(bound))
 
 
 cdef inline double whole_above(double bound) noexcept nogil:

@@ -9,8 +9,8 @@ import numpy as np
 from libc.math cimport INFINITY, fabs, floor, log10, pow, round
 
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.tolerances cimport ROUNDING
 
-cdef double ROUNDING = 1e-15  # of a sum's terms: the most that storing and adding them changes it
 cdef double LITTLE_CANCELLED = 64  # the usual margins cover a loss of precision by this factor
 cdef int EXACT_POWERS = 22  # of ten, as doubles
 cdef double HARMLESS = 1e-12  # of a row's least entry: far within any tolerance for the row

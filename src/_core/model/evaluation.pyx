@@ -3,8 +3,7 @@
 from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, rint
 
 from sumratios._core.model.form cimport Constraints, Numbers, Rows, from_array, to_array
-
-cdef double ROW_TOLERANCE = 1e-6  # of the row's own magnitude
+from sumratios._core.tolerances cimport ROW_TOLERANCE
 
 
 cdef int evaluate(
@@ -128,8 +127,9 @@ cdef double _size(const Rows& rows, int row, const double* sizes) noexcept nogil
     """The sum of a row's absolute entries, each times its variable's size if those are given."""
     cdef bint is_dense = rows.starts == NULL
     cdef Py_ssize_t k, first = <Py_ssize_t>row * rows.width if is_dense else rows.starts[row]
+    cdef Py_ssize_t length = rows.width if is_dense else rows.starts[row + 1] - first
     cdef double total = 0, entry
-    for k in range(rows.width if is_dense else rows.starts[row + 1] - first):
+    for k in range(length):
         entry = fabs(rows.values[first + k])
         if entry != 0 and sizes != NULL:
             entry *= sizes[k if is_dense else rows.indices[first + k]]

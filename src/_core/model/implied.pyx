@@ -15,6 +15,7 @@ from sumratios._core.model.activity cimport (
 from sumratios._core.model.decimals cimport row_limit
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
+from sumratios._core.tolerances cimport ROUNDING
 
 # A bound this small beside its row is mostly the margin for rounding. Taken for the variable's
 # size it would wreck the scaling, so a looser one stands in.
@@ -136,7 +137,7 @@ cdef void _shrink_row(System system, int row, double sign, double* limit) noexce
         # The limit may bear the error of earlier differences, which must not become a coefficient.
         if not 1e-6 * (size + fabs(room)) + 2e-13 * cancelled < needed < fabs(a) / 2:
             return
-        needed = copysign(needed + 1e-15 * entries.size * size * (needed != floor(needed)), a)
+        needed = copysign(needed + ROUNDING * entries.size * size * (needed != floor(needed)), a)
         entries.value[big], limit[0] = sign * needed, sign * (room + needed * top)
         for k in range(entries.size):  # the row may have been what implied these
             j = entries.index[k]

@@ -8,12 +8,6 @@ from sumratios._core.model.system cimport Cap, System
 from sumratios._core.model.witness cimport Witness
 
 
-cdef extern from *:
-    # A denominator this much smaller than its largest coefficient counts as zero, unless it is
-    # proven to stay positive.
-    const double VANISHED "1e-11"
-
-
 cdef struct Ranges:
     # What is proven about a term at every point that could be optimal.
     double d_low, d_high  # its denominator

@@ -10,6 +10,7 @@ from sumratios._core.model.matrix cimport Matrix, Span, SparseRow, add_entry
 from sumratios._core.model.scaling cimport scale_caps, scale_columns, scale_row
 from sumratios._core.model.terms cimport Term, collect_terms
 from sumratios._core.model.witness cimport outside
+from sumratios._core.tolerances cimport VANISHED
 
 
 cdef class Model(System):

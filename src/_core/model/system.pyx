@@ -4,9 +4,7 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.model.decimals cimport as_written, row_limit
 from sumratios._core.model.matrix cimport Span
-
-# A sum this much smaller than its terms is their rounding error.
-cdef double CANCELLED = 1e-15
+from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
 
 cdef class System:
@@ -49,8 +47,8 @@ cdef class System:
         if entry < 0:
             low, high = high, low
         if self.is_integer[j]:
-            low = ceil(low - 1e-9 - CANCELLED * finite_size(low))
-            high = floor(high + 1e-9 + CANCELLED * finite_size(high))
+            low = ceil(low - 1e-9 - ROUNDING * finite_size(low))
+            high = floor(high + 1e-9 + ROUNDING * finite_size(high))
         low = max(self.lower[j], low if fabs(low) < 1e19 else -INFINITY)
         high = min(self.upper[j], high if fabs(high) < 1e19 else INFINITY)
         if low <= high:  # infeasibility is left to an LP, which has a tolerance and a proof
@@ -97,7 +95,7 @@ cdef class System:
                     least, most = most, least
                 low, low_size = low + least, low_size + fabs(least)
                 high, high_size = high + most, high_size + fabs(most)
-        return low - 1e-14 * low_size, high + 1e-14 * high_size
+        return low - SUM_ROUNDING * low_size, high + SUM_ROUNDING * high_size
 
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1 nogil:
         cdef int j
@@ -133,7 +131,7 @@ cdef class System:
                     loose, largest = loose + a * fabs(x[row.index[k]]), max(largest, a)
             allowed = min(3e-7 * size, max(3e-9 * largest + 1e-10 * loose, min(1e-6 * least, 3e-9)))
             allowed = max(allowed, 5e-12 * (rounded or min(least, 1.0)))
-            if excess > leeway * allowed + 4 * CANCELLED * size:
+            if excess > leeway * allowed + 4 * ROUNDING * size:
                 return False
         return True
 

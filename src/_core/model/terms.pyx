@@ -7,9 +7,7 @@ from libcpp.unordered_map cimport unordered_map
 
 from sumratios._core.model.form cimport Numbers, Rows, read_row
 from sumratios._core.model.matrix cimport add_entry
-
-# Two numbers that differ by less than this, relatively, differ by the rounding of a few products.
-cdef double ROUNDING = 2e-15
+from sumratios._core.tolerances cimport PRODUCT_ROUNDING
 
 
 cdef int collect_terms(
@@ -93,7 +91,7 @@ cdef double _split_off_constant(Term& term, int n) noexcept nogil:
     cdef double rest = above - slope * below
     term.numerator.index.clear()
     term.numerator.value.clear()
-    if fabs(rest) > ROUNDING * fabs(above):
+    if fabs(rest) > PRODUCT_ROUNDING * fabs(above):
         term.numerator.index.push_back(n)
         term.numerator.value.push_back(rest)
     return slope
@@ -110,7 +108,7 @@ cdef double _common_factor(SparseRow& row, SparseRow& unit, size_t size) noexcep
     for k in range(size):
         if row.index[k] != unit.index[k]:
             return 0
-        if not fabs(row.value[k] - factor * unit.value[k]) <= ROUNDING * fabs(row.value[k]):
+        if not fabs(row.value[k] - factor * unit.value[k]) <= PRODUCT_ROUNDING * fabs(row.value[k]):
             return 0
     return factor
 
@@ -144,7 +142,7 @@ cdef int _add_multiple(SparseRow& row, double factor, SparseRow& other) except -
         if b < other.index.size() and other.index[b] == index:
             right = factor * other.value[b]
             b += 1
-        if fabs(left + right) > ROUNDING * fabs(left):
+        if fabs(left + right) > PRODUCT_ROUNDING * fabs(left):
             add_entry(total, index, left + right)
     row.index.swap(total.index)
     row.value.swap(total.value)

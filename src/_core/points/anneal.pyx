@@ -16,12 +16,12 @@ from sumratios._core.points.walk cimport Walk, draw
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
+from sumratios._core.tolerances cimport FEASIBLE
 
 cdef int STAGE = 500  # moves at one temperature
 cdef int FIRST_STAGES = 10
 cdef double HOT = 0.3, COLD = 0.003  # the share of moves that are taken, at a run's start and end
 cdef int PATIENCE = 5  # runs without a better point
-cdef double FEASIBLE = 1e-9
 
 
 cdef bint deals_items(Model model) except -1 nogil:

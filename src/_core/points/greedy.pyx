@@ -155,16 +155,22 @@ cdef class Greedy(Relaxation):
 
     cdef int _look(self, int row) except -1 nogil:
         """List the steps of all variables, or of those in one row."""
-        cdef Span entries = self.model.matrix.row(max(row, 0))
+        cdef Span entries
         cdef double work = 0
         cdef int k, j
         self.clock.check()
         self.candidates.clear()
         self.steps.clear()
-        for k in range(self.model.n if row < 0 else entries.size):
-            j = k if row < 0 else entries.index[k]
-            if self.x[j] < self.model.upper[j] and (row < 0 or entries.value[k] != 0):
-                self.candidates.push_back(j)
+        if row < 0:
+            for j in range(self.model.n):
+                if self.x[j] < self.model.upper[j]:
+                    self.candidates.push_back(j)
+        else:
+            entries = self.model.matrix.row(row)
+            for k in range(entries.size):
+                j = entries.index[k]
+                if self.x[j] < self.model.upper[j] and entries.value[k] != 0:
+                    self.candidates.push_back(j)
         if self.model.matrix.is_dense and 8 * self.candidates.size() > <size_t>self.model.n:
             self._sum_by_rows()
             for j in self.candidates:

@@ -23,6 +23,6 @@ cdef class Newton:
     cpdef int start_from(self, vector[double] x) except -1 nogil
     cdef int _build(self) except -1 nogil
     cdef int _linearise(self) except -1 nogil
-    cdef int _set_guest(self, int term, int slot, double n, double d, double t, double cost,
-                        double upper) except -1 nogil
+    cdef int _set_column(self, int term, int slot, double n, double d, double t, double cost,
+                         double upper) except -1 nogil
     cdef double _follow(self) noexcept nogil

@@ -9,11 +9,12 @@ from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.model.model cimport Cap, numerator_row
 from sumratios._core.points.descent cimport aim
-from sumratios._core.region.held cimport Guest
+from sumratios._core.region.held cimport GeneratedColumn
 from sumratios._core.region.region cimport OPTIMAL
 
 cdef int MOST_STEPS = 30
-cdef int SLOTS = 5  # guests of a term: N up and down, D up and down at a steady t, and a violation
+# The columns of a term: N up and down, D up and down at a steady t, and a violation.
+cdef int SLOTS = 5
 cdef double FIRST_REACH = 0.3
 cdef double PENALTY = 1e3  # of the objective's magnitude, for a unit of violation
 
@@ -64,7 +65,7 @@ cdef class Newton:
         cdef int row
         with gil:
             self.region = WorkingSet(self.model, self.clock)
-        self.region.reserve_guests(SLOTS * self.model.p)
+        self.region.reserve_generated(SLOTS * self.model.p)
         self.cap_rows.assign(self.model.p, -1)
         self.cap_bases.resize(self.model.p)
         self.slope.resize(self.model.matrix.rows)
@@ -76,7 +77,7 @@ cdef class Newton:
         return self.region.include_rows(rows, True)
 
     cdef int _linearise(self) except -1 nogil:
-        cdef vector[int] guests
+        cdef vector[int] generated
         cdef double n, d
         cdef int i, row
         for i in range(self.model.p):
@@ -86,32 +87,32 @@ cdef class Newton:
             self.region.set_row_bounds(row + 1, d, d)
             if self.cap_rows[i] >= 0:
                 self.region.set_row_bounds(self.cap_rows[i], n / d - self.cap_bases[i], INFINITY)
-            self._set_guest(i, 0, d, 0, 1, 0, INFINITY)
-            self._set_guest(i, 1, -d, 0, -1, 0, INFINITY)
-            self._set_guest(i, 2, n, d, 0, 0, self.reach[i])
-            self._set_guest(i, 3, -n, -d, 0, 0, self.reach[i])
-            self._set_guest(i, 4, 0, 0, -1, PENALTY, INFINITY)
+            self._set_column(i, 0, d, 0, 1, 0, INFINITY)
+            self._set_column(i, 1, -d, 0, -1, 0, INFINITY)
+            self._set_column(i, 2, n, d, 0, 0, self.reach[i])
+            self._set_column(i, 3, -n, -d, 0, 0, self.reach[i])
+            self._set_column(i, 4, 0, 0, -1, PENALTY, INFINITY)
         for i in range(SLOTS * self.model.p):
-            guests.push_back(self.region.variables + i)
-        self.region.include_columns(guests, True)
+            generated.push_back(self.region.variables + i)
+        self.region.include_columns(generated, True)
         self.model.gradient(self.rows.data(), self.slope.data())
         d = max(self.model.magnitude(self.rows.data()), self.incumbent.natural_scale)
         aim(self.region, self.slope.data(), d)
         self.region.lifted = 1
         return 0
 
-    cdef int _set_guest(self, int term, int slot, double n, double d, double t, double cost,
-                        double upper) except -1 nogil:
+    cdef int _set_column(self, int term, int slot, double n, double d, double t, double cost,
+                         double upper) except -1 nogil:
         """A column that moves the term's N, D and t by these amounts."""
         cdef int row = numerator_row(self.model, term), k = SLOTS * term + slot
         cdef bint has_cap = self.cap_rows[term] >= 0
-        cdef Guest guest
-        guest.row[:] = [row, row + 1, self.cap_rows[term] if has_cap else row, row]
-        guest.value[:] = [-n, -d, -t * has_cap, 0]
-        guest.cost, guest.upper = cost, upper
+        cdef GeneratedColumn column
+        column.row[:] = [row, row + 1, self.cap_rows[term] if has_cap else row, row]
+        column.value[:] = [-n, -d, -t * has_cap, 0]
+        column.cost, column.upper = cost, upper
         if self.region.column_position[self.region.variables + k] >= 0:
-            return self.region.move_guest(self.region.variables + k, guest)
-        self.region.guests[k] = guest
+            return self.region.move_generated(self.region.variables + k, column)
+        self.region.generated[k] = column
         return 0
 
     cdef double _follow(self) noexcept nogil:

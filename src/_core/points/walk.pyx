@@ -5,8 +5,7 @@ from libc.math cimport INFINITY
 from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport numerator_row
-
-cdef double LEAST_DEPTH = 1e-9  # of a denominator that is defined
+from sumratios._core.tolerances cimport LEAST_DEPTH
 
 
 cdef class Walk:

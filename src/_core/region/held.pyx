@@ -42,12 +42,12 @@ cdef class HeldModel(Region):
         self.column_ids = self.row_ids = self.unused_cuts = vector[int]()
         self.stale_bounds = self.support = vector[int]()
         self.cuts.clear()
-        self.guests.clear()
+        self.generated.clear()
         return 0
 
     cdef int add_extras(self, vector[double]& cost, vector[double]& low,
                         vector[double]& high) except -1 nogil:
-        """Append variables, before any guests are reserved."""
+        """Append variables, before any generated columns are reserved."""
         cdef vector[int] ids
         cdef size_t k
         for k in range(cost.size()):
@@ -56,11 +56,11 @@ cdef class HeldModel(Region):
             self.extra_cost.push_back(cost[k])
             self.lower.push_back(low[k])
             self.upper.push_back(high[k])
-        self.reserve_guests(0)
+        self.reserve_generated(0)
         return self.include_columns(ids, True)
 
-    cdef int reserve_guests(self, int count) except -1 nogil:
-        self.guests.resize(count)
+    cdef int reserve_generated(self, int count) except -1 nogil:
+        self.generated.resize(count)
         self.column_position.resize(self.variables + count, -1)
         self.column_used.resize(self.variables + count, 0)
         return 0
@@ -77,7 +77,7 @@ cdef class HeldModel(Region):
         return self.lp.add_columns(self.batch)
 
     cdef int include_rows(self, vector[int]& ids, bint pinned) except -1 nogil:
-        """Add rows. The rows that a guest fills must be in the LP before the guest."""
+        """Add rows. Those that a generated column fills must be in the LP before that column."""
         cdef vector[int] needed
         cdef int id, column
         for id in ids:
@@ -146,7 +146,7 @@ cdef class HeldModel(Region):
         return id
 
     cdef int add_cap_row(self, int variable, double slope) except -1 nogil:
-        """Return the id of a new row, slope * x[variable] >= 0, for guests to fill."""
+        """Return the id of a new row, slope * x[variable] >= 0, for generated columns to fill."""
         cdef Cut cut
         cdef vector[int] rows
         add_entry(cut.entries, variable, slope)
@@ -165,21 +165,21 @@ cdef class HeldModel(Region):
             )
         return 0
 
-    cdef int move_guest(self, int id, Guest& guest) except -1 nogil:
-        """Change a guest's values in place, so that it keeps its place in the basis."""
-        cdef Guest* old = &self.guests[id - self.variables]
+    cdef int move_generated(self, int id, GeneratedColumn& column) except -1 nogil:
+        """Change a generated column's values in place, so that it keeps its place in the basis."""
+        cdef GeneratedColumn* old = &self.generated[id - self.variables]
         cdef int k, position = self.column_position[id]
         for k in range(4):
-            if old.value[k] != guest.value[k]:
-                self.lp.set_coefficient(self.row_position[guest.row[k]], position, guest.value[k])
-        if old.cost != guest.cost:
+            if old.value[k] != column.value[k]:
+                self.lp.set_coefficient(self.row_position[column.row[k]], position, column.value[k])
+        if old.cost != column.cost:
             self.lp.set_coefficient(
-                self.row_position[self.model.linear_row], position, guest.cost * self.linear_factor
+                self.row_position[self.model.linear_row], position, column.cost * self.linear_factor
             )
             self.costs_are_stale = True
-        if old.upper != guest.upper:
+        if old.upper != column.upper:
             self.stale_bounds.push_back(id)
-        old[0] = guest
+        old[0] = column
         self.primal_feasible = False
         return 0
 
@@ -263,7 +263,7 @@ cdef class HeldModel(Region):
 
 cdef double _cost(HeldModel held, int id) noexcept nogil:
     if id >= held.variables:
-        return held.lifted * held.guests[id - held.variables].cost
+        return held.lifted * held.generated[id - held.variables].cost
     if id >= held.model.n:
         return held.lifted * held.extra_cost[id - held.model.n]
     cdef Span column = held.model.matrix.column(id)
@@ -282,13 +282,13 @@ cdef int _write_column(HeldModel held, int id) except -1 nogil:
     cdef int k, row, linear = held.row_position[held.model.linear_row]
     cdef double value
     cdef Span column
-    cdef Guest* guest
+    cdef GeneratedColumn* generated
     begin_entry(held.batch, _cost(held, id), _lp_lower(held, id), _lp_upper(held, id))
     if id >= held.variables:
-        guest = &held.guests[id - held.variables]
+        generated = &held.generated[id - held.variables]
         for k in range(4):
-            add_value(held.batch, held.row_position[guest.row[k]], guest.value[k])
-        add_value(held.batch, linear, guest.cost * held.linear_factor)
+            add_value(held.batch, held.row_position[generated.row[k]], generated.value[k])
+        add_value(held.batch, linear, generated.cost * held.linear_factor)
     elif id >= held.model.n:
         add_value(held.batch, linear, held.extra_cost[id - held.model.n] * held.linear_factor)
     else:
@@ -347,7 +347,7 @@ cdef inline double _lp_lower(HeldModel held, int id) noexcept nogil:
 
 cdef inline double _lp_upper(HeldModel held, int id) noexcept nogil:
     if id >= held.variables:
-        return held.guests[id - held.variables].upper
+        return held.generated[id - held.variables].upper
     cdef bint implied = id >= held.model.n or held.upper[id] != held.model.given_upper[id]
     return INFINITY if implied and held.upper[id] > FAR else max(held.upper[id], -1e19)
 

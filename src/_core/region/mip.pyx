@@ -23,18 +23,16 @@ from sumratios._core.region.region cimport (
     Outcome,
 )
 from sumratios._core.region.whole cimport linear_region
+from sumratios._core.tolerances cimport MIP_BLUR, MIP_TOLERANCE, ROUNDING
 
 cdef object STATUS = highspy.HighsModelStatus, EVENT = highspy.cb.HighsCallbackType
 cdef tuple BOUNDED_STATUSES = (
     STATUS.kOptimal, STATUS.kTimeLimit, STATUS.kInterrupt, STATUS.kSolutionLimit
 )
 cdef tuple UNBOUNDED_STATUSES = (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
-cdef double FEASIBILITY = 1e-8
 # HiGHS's tolerances are absolute, and tiny costs give wrong bounds. So the accuracy that is asked
 # for is scaled to at least GAP, and the largest cost to at least 1, as far as LARGEST_COST allows.
 cdef double GAP = 1e-3, LARGEST_COST = 1e7
-cdef double BLUR = 1e-6  # taken off every scaled bound
-cdef double LEAST_COST = 1e-6  # a smaller scaled cost may be taken for zero
 # Its inner LP drops entries below 1e-9. So a row's entries may differ by this factor at most, and
 # an integer may range over this many values.
 cdef double WIDEST_ROW = 1e6, WIDEST_INTEGER = 1e6
@@ -80,7 +78,7 @@ cdef class IntegerRegion(Region):
         self.lower, self.upper = model.given_lower, model.given_upper
         self.extra_rows, self.is_trusted = [], _is_within_tolerances(model, kept)
         self.highs = new_highs(
-            mip_feasibility_tolerance=FEASIBILITY,
+            mip_feasibility_tolerance=MIP_TOLERANCE,
             mip_rel_gap=0.0,
             threads=1,
             mip_allow_restart=False,  # with a good start it restarts again and again
@@ -116,7 +114,7 @@ cdef class IntegerRegion(Region):
             constant += weight * self.model.offset[row]
         dense[list(extras)] += list(extras.values())
         cdef double size = abs(dense).max() or 1
-        used = np.flatnonzero(abs(dense) > 1e-15 * size).astype(np.intc)
+        used = np.flatnonzero(abs(dense) > ROUNDING * size).astype(np.intc)
         entries = dense[used] / size
         lower, upper = (lower - constant) / size, (upper - constant) / size
         tiny = abs(entries) < 1 / WIDEST_ROW
@@ -177,7 +175,7 @@ cdef class IntegerRegion(Region):
             if not self.is_trusted:
                 self.proof = -INFINITY
                 return FAILED
-            self.proof = self.cutoff - (self.blur - BLUR) / self.scale if (
+            self.proof = self.cutoff - (self.blur - MIP_BLUR) / self.scale if (
                 self.cutoff < INFINITY
             ) else INFINITY
             return INFEASIBLE
@@ -201,8 +199,8 @@ cdef class IntegerRegion(Region):
         if not largest < INFINITY:
             return False
         self.scale = min(max(GAP / self.accuracy, 1 / largest), LARGEST_COST / largest)
-        self.blur = BLUR
-        for row in np.flatnonzero((cost != 0) & (self.scale * abs(cost) < LEAST_COST)).tolist():
+        self.blur = MIP_BLUR
+        for row in np.flatnonzero((cost != 0) & (self.scale * abs(cost) < MIP_BLUR)).tolist():
             self.blur += self.scale * fabs(view[row]) * min(
                 np.ptp(highs.getCol(row)[2:4]), WIDEST_INTEGER
             )

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 from libc.math cimport INFINITY, fabs
 
+cimport sumratios._core.tolerances as tolerances
 from sumratios._core.model.form cimport to_array
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome
 from sumratios._core.region.working_set cimport WorkingSet
 
-# In a denominator whose largest coefficient is 1, what an LP and a MIP cannot tell from zero.
-LP_ZERO = 1e-10
-MIP_ZERO = 1e-6
+LP_ZERO, MIP_ZERO = tolerances.LP_ZERO, tolerances.MIP_ZERO  # for the analysis in Python
 
 
 class LPFailure(Exception):

@@ -21,6 +21,8 @@
 
 from libc.math cimport INFINITY, copysign, fabs
 
+from sumratios._core.tolerances cimport FLAT, NEGLIGIBLE_MULTIPLIER, PRODUCT_ROUNDING, PROOF_NOISE
+
 
 cdef struct Proof:
     double total
@@ -30,7 +32,7 @@ cdef struct Proof:
 
 cdef inline bint is_negligible(double multiplier, double largest) noexcept nogil:
     """Whether a ray must do without it: times a large limit, mere noise could make up a proof."""
-    return fabs(multiplier) <= 2e-12 * largest
+    return fabs(multiplier) <= NEGLIGIBLE_MULTIPLIER * largest
 
 
 cdef inline bint is_far_away(double bound) noexcept nogil:
@@ -59,7 +61,7 @@ cdef inline bint is_noise(
     `entries` is the size of its column in the rows used. A tiny multiplier may stand for zero, so
     each is taken to be as inexact as one of a thousandth of the largest.
     """
-    cdef double share = 1e-9 if fabs(bound) == INFINITY else 1e-13
+    cdef double share = FLAT if fabs(bound) == INFINITY else PROOF_NOISE
     return fabs(reduced) <= share * (terms + 1e-3 * proof.largest * entries)
 
 
@@ -77,7 +79,7 @@ cdef inline void use_variable(
 
 cdef inline double proven_bound(Proof* proof, bint from_ray) noexcept nogil:
     """The total less a margin for rounding; -INFINITY after an overflow."""
-    cdef double bound = proof.total - 2e-15 * (proof.size + proof.largest)
+    cdef double bound = proof.total - PRODUCT_ROUNDING * (proof.size + proof.largest)
     if from_ray:  # a region that is empty by less than the LP's tolerance is not called empty
-        bound -= 1e-13 * (proof.size + 10 * proof.largest)
+        bound -= PROOF_NOISE * (proof.size + 10 * proof.largest)
     return bound if bound < INFINITY else -INFINITY

@@ -13,13 +13,13 @@ cdef class WorkingSet(HeldModel):
     #
     # After `solve`, every point within the bounds, rows and cuts satisfies
     #
-    #     objective >= proof + (each guest's reduced cost times its value),
+    #     objective >= proof + (each generated column's reduced cost times its value),
     #
     # whatever the LP did. After INFEASIBLE the same holds with a zero objective, so a positive
     # right-hand side shows that there is no such point.
     cdef double blur  # about the most that rounding may have changed a reduced cost
     cdef double outside_loss  # what the columns outside the LP took off `proof`
-    cdef double guest_weight  # the share of a guest's cost in its reduced cost
+    cdef double generated_weight  # the share of a generated column's cost in its reduced cost
     cdef vector[double] multiplier  # by row id
     cdef vector[double] reduced  # by variable
     cdef vector[Ranked] violated, priced  # rows and columns that ask to come in

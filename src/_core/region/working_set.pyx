@@ -15,9 +15,8 @@ from sumratios._core.region.proof cimport (
     use_variable,
 )
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
+from sumratios._core.tolerances cimport FEASIBLE, WEAK_PROOF
 
-cdef double WEAK = 3e-8  # of the objective's terms: a proof that loses more is refined
-cdef double VIOLATED = 1e-9
 cdef double NEARLY_FULL = 0.03
 cdef int COLUMN_BATCH = 10, ROW_BATCH = 6  # the fewest to add at once
 cdef int PATIENCE = 4  # infeasible solves in a row, after which the batches double
@@ -55,7 +54,7 @@ cdef class WorkingSet(HeldModel):
         """Become like a new one, for the model as it is now. A dense LP is used again."""
         self.clear()
         self.failures = self.model_cuts = 0
-        self.blur = self.outside_loss = self.guest_weight = 0
+        self.blur = self.outside_loss = self.generated_weight = 0
         self.multiplier = self.reduced = self.combination = vector[double]()
         self.violated = self.priced = vector[Ranked]()
         return _hold_first_part(self)
@@ -120,16 +119,16 @@ cdef class WorkingSet(HeldModel):
         return outcome
 
     cdef Outcome minimise(self) except RAISED nogil:
-        """Solve until nothing is missing. With guests, INFEASIBLE is not proven."""
+        """Solve until nothing is missing. With generated columns, INFEASIBLE is not proven."""
         cdef Outcome outcome
         cdef bint cold = False
         while True:
             outcome = self.solve(cold)
-            if outcome == INFEASIBLE and self.guests.empty() and self.proof > 0:
+            if outcome == INFEASIBLE and self.generated.empty() and self.proof > 0:
                 return outcome
             if self.grow():
                 continue
-            if not self.guests.empty():
+            if not self.generated.empty():
                 return outcome
             if outcome == OPTIMAL:
                 _refine(self)
@@ -223,7 +222,7 @@ cdef int _refine(WorkingSet region) except -1 nogil:
         size += fabs(region.weights[row] * region.rows[row])
     for j in region.costed_variables:
         size += fabs(region.costs[j] * region.x[j])
-    cdef bint is_weak = region.objective() - region.proof > WEAK * size + 1e-12
+    cdef bint is_weak = region.objective() - region.proof > WEAK_PROOF * size + 1e-12
     if is_weak and region.variables == region.model.n and region.lp.refine_dual():
         _digest(region, OPTIMAL)
     region.violated.clear()
@@ -283,7 +282,7 @@ cdef int _read_point(WorkingSet region) except -1 nogil:
     for r in range(region.model.linear_row):
         if region.row_position[r] < 0:
             excess = max(region.row_lower[r] - region.rows[r], region.rows[r] - region.row_upper[r])
-            if excess > VIOLATED * min(1.0, 1e-2 + fabs(region.rows[r])):
+            if excess > FEASIBLE * min(1.0, 1e-2 + fabs(region.rows[r])):
                 region.violated.push_back(Ranked(-excess, r))
     if region.has_lasting_cuts:
         _check_cuts(region, False)
@@ -304,7 +303,7 @@ cdef int _check_cuts(WorkingSet region, bint along_ray) except -1 nogil:
             excess = cut.lower
             for e in range(cut.entries.index.size()):
                 excess -= cut.entries.value[e] * region.x[cut.entries.index[e]]
-        if along_ray or excess > VIOLATED:
+        if along_ray or excess > FEASIBLE:
             region.violated.push_back(Ranked(-excess, region.first_cut + k))
     return 0
 
@@ -386,10 +385,10 @@ cdef int _end_proof(WorkingSet region, Proof* proof, bint from_ray) except -1 no
             proof.largest = max(proof.largest, fabs(y) / row_factor(region, r))
         if y != 0 or region.multiplier[r] != 0:
             region.rows_used.push_back(r)
-    region.guest_weight = 0 if from_ray else region.lifted
-    region.guest_weight -= region.multiplier[region.model.linear_row]
+    region.generated_weight = 0 if from_ray else region.lifted
+    region.generated_weight -= region.multiplier[region.model.linear_row]
     for j in range(region.model.n, region.variables):
-        region.reduced[j] += region.guest_weight * region.extra_cost[j - region.model.n]
+        region.reduced[j] += region.generated_weight * region.extra_cost[j - region.model.n]
     region.blur, region.outside_loss = 2e-14 * proof.largest, 0
     for j in range(region.variables):
         cost = region.reduced[j]
@@ -415,7 +414,7 @@ cdef inline (double, double) _column_sizes(WorkingSet region, int j, bint from_r
     if not region.cut_terms.empty():
         terms, entries = region.cut_terms[j], region.cut_entries[j]
     if j >= region.model.n:
-        terms += fabs(region.guest_weight * region.extra_cost[j - region.model.n])
+        terms += fabs(region.generated_weight * region.extra_cost[j - region.model.n])
         return terms, entries + 1
     if not from_ray:
         terms += fabs(region.costs[j])

@@ -7,9 +7,8 @@ from sumratios._core.domain.caps cimport fit_caps
 from sumratios._core.model.form cimport to_array
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, denominator_row, numerator_row
+from sumratios._core.tolerances cimport FINEST_GAP, SUM_ROUNDING
 
-# Of the objective's magnitude: rounding would hide a smaller gap between a bound and a point.
-cdef double FINEST_GAP = 1e-12
 cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
 
 # Beyond this, the slope of a ratio in an unbounded denominator is soon lost in the LPs' rounding.
@@ -246,7 +245,7 @@ cdef double _sum_of_least(Model model, double linear_low) noexcept nogil:
         if model.weight[term] and not model.has_squares:  # the least square is 0
             least = model.weight[term] * model.ranges[term].t_low
             total, size = total + least, size + fabs(least)
-    return total - 1e-14 * size
+    return total - SUM_ROUNDING * size
 
 
 cdef double _natural_scale(Model model, vector[double]& rows) noexcept nogil:

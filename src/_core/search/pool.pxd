@@ -16,7 +16,7 @@ cdef struct Node:
     double bound  # valid at every moment, also while the node is being bounded
     bint pending  # not yet bounded; `branch` then says how it was made
     int depth
-    int strikes  # how often it or an ancestor was split for numerical trouble alone
+    int blind_splits  # how often it or an ancestor was split for numerical trouble alone
     Branch branch
     vector[double] data  # the relaxation's description of the node's part of the region
 

@@ -80,13 +80,13 @@ cdef tuple export_node(const Node* node):
     """A picklable record whose first item is the bound."""
     cdef bytes data = (<const char*>node.data.const_data())[:node.data.size() * sizeof(double)]
     branch = node.branch.kind, node.branch.index, node.branch.value, node.branch.slope
-    return node.bound, node.pending, node.depth, node.strikes, branch, data
+    return node.bound, node.pending, node.depth, node.blind_splits, branch, data
 
 
 cdef Node* import_node(tuple record) except NULL:
     cdef Node node
     cdef bytes data
-    node.bound, node.pending, node.depth, node.strikes, branch, data = record
+    node.bound, node.pending, node.depth, node.blind_splits, branch, data = record
     node.branch.kind, node.branch.index, node.branch.value, node.branch.slope = branch
     node.data.resize(len(data) // sizeof(double))
     if data:

@@ -13,18 +13,15 @@ from sumratios._core.search.pool cimport (
     new_node,
     no_branch,
 )
+from sumratios._core.tolerances cimport STUCK_GAP, SUM_ROUNDING
 
 
 cdef extern from "pythread.h":
     unsigned long PyThread_get_thread_ident() noexcept nogil
 
 cdef size_t FEW_OPEN = 8
-cdef double INSIDE = 1e-14  # a node that misses the witness by no more is taken to hold it
 cdef int MOST_BLIND_SPLITS = 6
 cdef int MOST_STAYS = 100  # nodes in one part of the tree, where an LP starts warm
-# Of the objective's magnitude: a stuck node this close to the incumbent ends the search's hope of
-# a smaller gap. One further away leaves the rest of the tree worth searching.
-cdef double LARGEST_SLACK = 1e-6
 
 
 cdef class Tally:
@@ -75,7 +72,7 @@ cdef class Search:
         """Begin a tree, with only its root open."""
         cdef Node root
         root.bound = self.incumbent.standing().floor
-        root.pending, root.depth, root.strikes, root.branch = True, 0, 0, no_branch()
+        root.pending, root.depth, root.blind_splits, root.branch = True, 0, 0, no_branch()
         self.floor = self.lent_bound = INFINITY
         self.has_begun, self.lent_nodes, self.counted_bytes = False, 0, 0
         self.stayed, self.slack = 0, 0
@@ -96,15 +93,15 @@ cdef class Search:
         """
         cdef Family family
         cdef bint was_cut_short = True
-        cdef int k
         relaxation.incumbent.synchronise()
         if not (self.tally.has_room() and self._take(relaxation.incumbent, &family)):
             return False
         try:
             if not family.nodes[0].pending:
                 self._split(relaxation, &family)
-            for k in range(1 if relaxation.is_lazy else family.size):
-                self._bound(relaxation, family.nodes[k])
+            self._bound(relaxation, family.nodes[0])
+            if family.size == 2 and not relaxation.is_lazy:
+                self._bound(relaxation, family.nodes[1])
             was_cut_short = False
         finally:
             relaxation.incumbent.synchronise()
@@ -209,7 +206,7 @@ cdef class Search:
                 if node.bound >= self._cutoff(relaxation.incumbent):
                     self._discard(node)
                 elif _is_stuck(node):
-                    if value - node.bound <= LARGEST_SLACK * relaxation.incumbent.magnitude:
+                    if value - node.bound <= STUCK_GAP * relaxation.incumbent.magnitude:
                         self.slack = max(self.slack, value - node.bound)
                     self._discard(node)
                 elif is_depth_first or (is_promising and (node == last or relaxation.is_lazy)):
@@ -237,7 +234,7 @@ cdef class Search:
         step = f"{step} of the method {self.name!r}"
         if relaxation.model.witness.is_below(relaxation.incumbent.cutoff()):
             relaxation.model.witness.check_miss(miss, step)
-        if miss <= INSIDE:
+        if miss <= SUM_ROUNDING:
             relaxation.model.witness.check_bound(node.bound, step)
         return 0
 
@@ -314,9 +311,11 @@ cdef class Search:
 
 
 cdef bint _holds_witness(Relaxation relaxation, Node* node) except -1 nogil:
-    return relaxation.model.witness is not None and relaxation.miss(node) <= INSIDE
+    return relaxation.model.witness is not None and relaxation.miss(node) <= SUM_ROUNDING
 
 
 cdef inline bint _is_stuck(Node* node) noexcept nogil:
     """Whether splitting cannot raise its bound, which then limits the bound that is reported."""
-    return not node.pending and (node.branch.kind == NO_BRANCH or node.strikes > MOST_BLIND_SPLITS)
+    if node.pending:
+        return False
+    return node.branch.kind == NO_BRANCH or node.blind_splits > MOST_BLIND_SPLITS

@@ -9,6 +9,7 @@ from sumratios._core.methods.blocks.nested cimport NestedPricer
 from sumratios._core.methods.blocks.scalar cimport scalar_pricer
 from sumratios._core.methods.blocks.teams cimport TeamPricer
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef size_t MOST_POINTS = 50000  # of one kind, before they are forgotten
 
@@ -146,7 +147,7 @@ cdef class Decomposition:
         cdef size_t k
         for k in range(self.links.limits.size()):
             term = self.links.limits[k] * multipliers[k]
-            total += term - 1e-14 * fabs(term)
+            total += term - SUM_ROUNDING * fabs(term)
         return total
 
     cdef double bound(self, const double* multipliers) except? -1 nogil:
@@ -158,7 +159,7 @@ cdef class Decomposition:
             term = (<Pricer>team).team.size() * (<Pricer>team).bound(multipliers)
             if term == INFINITY:
                 return INFINITY
-            total += term - 1e-14 * fabs(term)
+            total += term - SUM_ROUNDING * fabs(term)
         return total
 
 

@@ -13,9 +13,9 @@ from sumratios._core.methods.blocks.kinds cimport dot
 from sumratios._core.methods.blocks.pricer cimport COLUMNS, Share
 from sumratios._core.methods.blocks.solver cimport FINISHED, PENDING, UNFINISHED
 from sumratios._core.model.witness cimport outside
+from sumratios._core.tolerances cimport REFUTING, SUM_ROUNDING
 
 cdef long long FIRST_NODES = 200  # so that one hard block does not keep the others from a point
-cdef double REFUTING = 1e-5  # of the terms: no tolerance lets a point break a cut by this much
 
 
 cdef class CutLP:
@@ -62,7 +62,7 @@ cdef class CutLP:
         if self.lp.proof == INFINITY:  # an error, since any cost that is high enough is feasible
             return -INFINITY
         least = unit * self.lp.proof
-        return origin + least - 1e-14 * (fabs(origin) + fabs(least))
+        return origin + least - SUM_ROUNDING * (fabs(origin) + fabs(least))
 
 
 cdef class NestedPricer(Pricer):

@@ -7,6 +7,7 @@ from sumratios._core.methods.blocks.piece cimport local_row
 from sumratios._core.methods.blocks.pricer cimport Share
 from sumratios._core.model.model cimport denominator_row, numerator_row
 from sumratios._core.model.witness cimport outside
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 
 cdef ScalarPricer scalar_pricer(Model model, Block& block, Links& links):
@@ -94,7 +95,8 @@ cdef class ScalarPricer(Pricer):
         if self.least == INFINITY:
             return INFINITY
         cdef double x = self.pick, size = self.weight * (fabs(self.n0) + fabs(self.n1 * x))
-        return self.least - 1e-14 * (size / (self.d0 + self.d1 * x) + fabs(self.prices[0] * x))
+        size = size / (self.d0 + self.d1 * x) + fabs(self.prices[0] * x)
+        return self.least - SUM_ROUNDING * size
 
     cdef double add_column(self, double pick, double* sums) noexcept nogil:
         cdef Entry entry

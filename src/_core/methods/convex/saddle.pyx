@@ -17,6 +17,7 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 
 cdef extern from "<bitset>" nogil:
@@ -133,7 +134,7 @@ class _Complement:
         product = scaled @ scaled.T
         product = product if isinstance(product, np.ndarray) else product.toarray()
         diagonal = np.einsum("ii->i", product)
-        diagonal += kept + 1e-14 * diagonal
+        diagonal += kept + SUM_ROUNDING * diagonal
         try:  # NumPy's releases the GIL
             self.factor = np.linalg.cholesky(product).T, False
         except np.linalg.LinAlgError as error:

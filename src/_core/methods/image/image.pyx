@@ -10,6 +10,7 @@ from sumratios._core.model.matrix cimport Matrix, SparseRow
 from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.model cimport Ranges
 from sumratios._core.model.witness cimport Witness
+from sumratios._core.tolerances cimport ROUNDING
 
 cdef int MOST_ADOPTED = 100
 
@@ -215,7 +216,7 @@ cdef class OuterModel(Model):
                 cut.index.push_back(r)
                 cut.value.push_back(slope[r] * self.unit[r] / largest)
         self.cuts.push_back(cut)
-        self.cut_levels.push_back((level - 1e-15 * self.n * size) / largest)
+        self.cut_levels.push_back((level - ROUNDING * self.n * size) / largest)
         return 0
 
     cdef bint admits(self, const double* y) noexcept nogil:

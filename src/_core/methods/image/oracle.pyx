@@ -7,12 +7,12 @@ from sumratios._core.points.descent cimport aim
 from sumratios._core.points.mixture cimport along
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 from sumratios._core.region.working_set cimport suits_lazy_columns
+from sumratios._core.tolerances cimport LEAST_DEPTH, ROUNDING
 
 cdef int MOST_STEPS = 30  # of one descent, or one separation
 cdef int MOST_SHIFTS = 3000
 cdef size_t LASTING = 40  # of the earliest cuts, which lie far out, and of the latest
 cdef double FAR = 10
-cdef double IDLE = 1e-9  # a scaled denominator that is as good as zero
 cdef double LOOSEST_CEILING = 100  # times the known denominators
 cdef double ROUGH = 1e-4  # of the objective's magnitude: how well a relaxation's optimum is found
 cdef double DEPTH = 0.01  # of what a cut could take off a point, the least that counts
@@ -41,7 +41,7 @@ cdef class Oracle:
             outcome = self.region.minimise()
         self.least = self.size * self.region.proof if outcome == OPTIMAL else -INFINITY
         if self.least > -INFINITY:
-            self.least -= 1e-15 * fabs(self.least)
+            self.least -= ROUNDING * fabs(self.least)
             self.image.add_cut(&self.slope[self.model.m], self.least)
             if self.region.proof_weights() != NULL:
                 self.model.memory.note(self.region.proof_weights()[0], 0)
@@ -133,13 +133,13 @@ cdef class Oracle:
         cdef int i, r
         for i in range(self.model.p):
             r = self.model.m + 2 * i
-            if rows[r + 1] > IDLE:
+            if rows[r + 1] > LEAST_DEPTH:
                 level = max(level, 2 * fabs(self.model.weight[i] * rows[r] / rows[r + 1]))
         if level == 0:
             return False
         for i in range(self.model.p):
             r = self.model.m + 2 * i
-            if rows[r + 1] <= IDLE and self.model.weight[i]:
+            if rows[r + 1] <= LEAST_DEPTH and self.model.weight[i]:
                 self.slope[r + 1], is_tilted = -level / self.model.weight[i] * self.slope[r], True
         return is_tilted
 

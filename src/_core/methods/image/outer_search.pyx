@@ -119,5 +119,5 @@ cdef class OuterSearch(PolygonRelaxation):
     cdef int _settle_cell(self, Node* node) except -1 with gil:
         self.cell.settle(node)
         self.cell = None
-        node.strikes = max(node.strikes - 1, 0)
+        node.blind_splits = max(node.blind_splits - 1, 0)
         return 0

@@ -10,12 +10,13 @@ from libcpp.algorithm cimport sort
 from sumratios._core.clock cimport spent
 from sumratios._core.domain.lifted cimport Quotient, is_convex
 from sumratios._core.domain.ratio cimport Interval
+from sumratios._core.tolerances cimport ROUNDING
 
 cdef int RELIABLE = 4  # trials on each side
 cdef int LOOKAHEAD = 8  # trials in a row that find nothing better
 cdef int TRIAL_PIVOTS = 40
 cdef double NEGLIGIBLE = 1e-9, WHILE_FRACTIONAL = 1e-3  # shortfalls
-cdef double LEAST_DEPTH = 1e-8  # of a denominator that is still split
+cdef double LEAST_SPLIT = 1e-8  # of a denominator that is still split
 # At an open end the gap shrinks only linearly, and with several such ratios may never close.
 cdef int MOST_OPEN_SPLITS = 5000
 
@@ -52,7 +53,7 @@ cdef class Brancher:
 
     cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1 nogil:
         cdef int j = part.variable
-        if j < 0 or (is_denominator and self.node.domain.interval(part).high < LEAST_DEPTH):
+        if j < 0 or (is_denominator and self.node.domain.interval(part).high < LEAST_SPLIT):
             return 0
         cdef double low = self.node.domain.lower[j], high = self.node.domain.upper[j]
         cdef double value = min(max(self.node.lp.now.value[j], low), high)
@@ -180,7 +181,7 @@ cdef class Brancher:
 cdef inline double _beside(Split* split, Evaluator node, int side) noexcept nogil:
     cdef double step = node.lifted.step[split.variable]
     if step == 0:
-        return split.value - side * 1e-15 * fabs(split.value)
+        return split.value - side * ROUNDING * fabs(split.value)
     return step * (floor(split.value / step) + (side > 0))
 
 

@@ -12,6 +12,7 @@ from sumratios._core.domain.program cimport Entry, Program
 from sumratios._core.model.matrix cimport Span, entry_at
 from sumratios._core.model.model cimport Model, numerator_row
 from sumratios._core.region.lp.compact cimport SOLVED
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef size_t MOST_BINARIES = 14
 cdef int MOST_ROUNDS = 100
@@ -24,7 +25,7 @@ cdef Envelope envelope_of(Lifted lifted, int term, Clock clock):
     cdef Program program = Program()
     cdef Part t = lifted.quotients[term].t
     cdef vector[double] n, d
-    cdef double ratio, low = INFINITY, high = -INFINITY
+    cdef double ratio, size, low = INFINITY, high = -INFINITY
     cdef size_t subset
     cdef int _, row = numerator_row(lifted.model, term)
     clock.check()
@@ -37,7 +38,8 @@ cdef Envelope envelope_of(Lifted lifted, int term, Clock clock):
             ratio = n[subset] / d[subset]
             if lifted.quotients[term].is_square:
                 ratio *= ratio
-            ratio -= 1e-14 * (1 + fabs(ratio)) / min(d[subset], 1.0) * (1 + fabs(n[0]) + fabs(d[0]))
+            size = (1 + fabs(ratio)) / min(d[subset], 1.0) * (1 + fabs(n[0]) + fabs(d[0]))
+            ratio -= SUM_ROUNDING * size
             ratio = (ratio - t.constant) / fabs(t.factor)
             low, high = min(low, ratio), max(high, ratio)
         envelope.heights.push_back(ratio)
@@ -125,7 +127,9 @@ cdef class Envelope:
             level -= self.lp.now.value[k] * self.corner[k]
             height -= self.lp.now.value[k] * x[self.variables[k]]
             total += fabs(self.lp.now.value[k])
-        return level - 1e-14 * (total + fabs(level)) if level > height + least / 2 else -INFINITY
+        if level > height + least / 2:
+            return level - SUM_ROUNDING * (total + fabs(level))
+        return -INFINITY
 
     cdef int _lowest_subset(self) noexcept nogil:
         self.excess.resize(self.heights.size())

@@ -6,8 +6,8 @@ from sumratios._core.clock cimport spend
 from sumratios._core.domain.lifted cimport Quotient
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.lp.compact cimport CUT_OFF, PAUSED, SOLVED, STUCK
+from sumratios._core.tolerances cimport INTEGRAL, SUM_ROUNDING
 
-cdef double INTEGRAL = 1e-7
 cdef double COARSE = 2e-3  # a shortfall that waits while integers are fractional
 cdef int MOST_ROUNDS = 60, PIVOTS_A_CHECK = 50
 cdef double PROGRESS = 0.02  # of the gap, for a round to earn another
@@ -134,9 +134,9 @@ cdef class Evaluator:
         if not 0 <= room < INFINITY:
             return
         for j in range(self.lp.n):
-            cost = self.lp.charge[j]
+            cost = self.lp.proven_cost[j]
             if fabs(cost) * (self.lp.now.upper[j] - self.lp.now.lower[j]) > room:
-                reach = room / max(fabs(cost) - 1e-14 * self.lp.terms[j], 0.0) * (1 + 1e-12)
+                reach = room / max(fabs(cost) - SUM_ROUNDING * self.lp.terms[j], 0.0) * (1 + 1e-12)
                 if cost > 0:
                     self.domain.imply(j, -INFINITY, self.lp.now.lower[j] + reach)
                 else:

@@ -194,7 +194,7 @@ cdef class Tree(Relaxation):
         node.branch = Branch(side, j, split.value * self.node.lifted.unit[j], 0)
         lower, upper = self.node.domain.lower[j], self.node.domain.upper[j]
         if self.brancher.is_blind and upper - lower == INFINITY:
-            node.strikes += 1
+            node.blind_splits += 1
         data.resize(HEADER)
         for side in range(2):
             data[BOUNDS + side] = self._in_model_units(split.bound[side])

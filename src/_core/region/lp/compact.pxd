@@ -24,9 +24,9 @@ cdef class CompactLP(Basis):
     cdef double accuracy  # of the objective
     cdef long long pivots  # ever
     # Whatever `solve` returns, every point within the bounds and rows has
-    #     cost @ x >= proof + the sum of |charge[j]| * (x[j]'s distance from its cheaper bound).
+    #     cost @ x >= proof + the sum of |proven_cost[j]| * (how far x[j] is from its best bound).
     cdef double proof
-    cdef vector[double] charge, terms  # by column: the proof's reduced cost, and its terms' size
+    cdef vector[double] proven_cost, terms  # the proof's reduced costs, and their terms' sizes
 
     cdef double reach  # where a variable rests if its cheaper bound is infinite
     cdef double gain  # of the last pivot

@@ -10,15 +10,16 @@ from libcpp.algorithm cimport sort
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.domain.program cimport Entry, Program
 from sumratios._core.region.lp.kernels cimport (
-    LEAST_PIVOT, MOST_TURNS, add_scaled, list_nonzeros, most_infeasible, perturbation,
+    MOST_TURNS, add_scaled, list_nonzeros, most_infeasible, perturbation,
     raise_to_squares,
 )
 from sumratios._core.region.lp.program cimport erase_all
 from sumratios._core.region.proof cimport (
     Proof, is_far_away, is_negligible, is_noise, nearby_bound, proven_bound, use_row, use_variable
 )
+from sumratios._core.tolerances cimport COMPACT_TOLERANCE, LEAST_PIVOT, SUM_ROUNDING
 
-cdef double TOLERANCE = 3e-10, SOUND_PIVOT = 1e-5
+cdef double SOUND_PIVOT = 1e-5
 cdef double FIRST_REACH = 1e5, LAST_REACH = 1e13
 cdef int REFRESH = 100  # pivots, after which the values are computed afresh
 cdef int STALL = 40  # pivots without a gain, after which the costs are perturbed
@@ -172,8 +173,8 @@ cdef Ending _iterate(CompactLP lp, double cutoff, long long last_pivot) except I
     while True:
         lp.mind_clock()
         leaving = most_infeasible(
-            now.value.data(), now.lower.data(), now.upper.data(), now.weight.data(), TOLERANCE,
-            now.value.size(),
+            now.value.data(), now.lower.data(), now.upper.data(), now.weight.data(),
+            COMPACT_TOLERANCE, now.value.size(),
         )
         if leaving < 0:
             if lp.unrefreshed < REFRESH:
@@ -197,14 +198,14 @@ cdef Ending _iterate(CompactLP lp, double cutoff, long long last_pivot) except I
                 lp.proof = INFINITY
                 return CUT_OFF
             near_misses += 1
-            if not 0 < excess <= 30 * TOLERANCE or near_misses > 10 * now.value.size():
+            if not 0 < excess <= 30 * COMPACT_TOLERANCE or near_misses > 10 * now.value.size():
                 return STUCK
             now.value[leaving] += side * excess  # too little to call the LP empty
             continue
         if not _pivot(lp, leaving, entering, side):
             return STUCK
         reached = reached + lp.gain if lp.pivots % 8 else lp.objective()
-        stalled = 0 if lp.gain > 1e-14 * fabs(reached) else stalled + 1
+        stalled = 0 if lp.gain > SUM_ROUNDING * fabs(reached) else stalled + 1
         if stalled == STALL:
             _perturb(lp)
 
@@ -323,14 +324,14 @@ cdef int _ratio_test(CompactLP lp, int side, double excess) noexcept nogil:
             end -= points[at].rate * (now.upper[k] - now.lower[k])
             if points[at].rate > largest:
                 best, largest = k, points[at].rate
-    if end <= TOLERANCE:
+    if end <= COMPACT_TOLERANCE:
         return best
     # A long step: pass breakpoints while some excess is left, then seek a large pivot nearby.
     sort(points, points + count, &_is_sooner)
     while passed < count:
         k = points[passed].variable
         excess -= points[passed].rate * (now.upper[k] - now.lower[k])
-        if excess <= TOLERANCE:
+        if excess <= COMPACT_TOLERANCE:
             break
         passed += 1
     if passed == count:
@@ -435,9 +436,9 @@ cdef double _prove(CompactLP lp, bint from_ray, int slack_row, double weight) no
     cdef double y, end, cost
     cdef Entry entry
     cdef int r, k, j
-    lp.charge.resize(lp.n)
+    lp.proven_cost.resize(lp.n)
     lp.terms.resize(lp.n)
-    cdef double* reduced = lp.charge.data()
+    cdef double* reduced = lp.proven_cost.data()
     cdef double* terms = lp.terms.data()
     for j in range(lp.n):
         reduced[j] = terms[j] = 0

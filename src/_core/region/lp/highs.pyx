@@ -12,12 +12,13 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock, spend, work_left
 from sumratios._core.region.lp.program cimport Batch, erase_all
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
+from sumratios._core.tolerances cimport HIGHS_TOLERANCE
 
 cdef object STATUS = highspy.HighsModelStatus
 cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
 cdef object IS_OK = highspy.HighsStatus.kOk
 
-cdef double TOLERANCE = 1e-9, LOOSE = 1e-7
+cdef double LOOSE = 1e-7
 # HiGHS refuses larger coefficients. Clamping them can spoil a suggestion, never a proof.
 cdef double LARGEST = 1e14
 # In rows times entries: up to the first an LP is small, and beyond the second it is large.
@@ -29,8 +30,8 @@ cdef dict OPTIONS = {
     "solver": "simplex",
     "simplex_scale_strategy": 0,  # we scale; HiGHS would keep stale factors after edits
     "simplex_dual_edge_weight_strategy": DEVEX,  # steepest-edge weights die with each edit
-    "primal_feasibility_tolerance": TOLERANCE,
-    "dual_feasibility_tolerance": TOLERANCE,
+    "primal_feasibility_tolerance": HIGHS_TOLERANCE,
+    "dual_feasibility_tolerance": HIGHS_TOLERANCE,
 }
 
 
@@ -123,7 +124,7 @@ cdef class HighsLP(LinearProgram):
             if outcome == FAILED and _guess_ray(self):
                 return INFEASIBLE
         if outcome == FAILED:  # a caller asks for `cold` where a region may be empty by a hair
-            outcome = _run_cold(self, DUAL, LOOSE if cold else TOLERANCE, TOLERANCE)
+            outcome = _run_cold(self, DUAL, LOOSE if cold else HIGHS_TOLERANCE, HIGHS_TOLERANCE)
         if outcome == FAILED:
             outcome = _run_cold(self, PRIMAL, LOOSE, LOOSE)
         if outcome == FAILED:
@@ -252,7 +253,7 @@ cdef Outcome _run_cold(HighsLP lp, int strategy, double primal, double dual) exc
     finally:
         lp.read_basis()
         lp.highs.setOptionValue("simplex_scale_strategy", lp.scaling)
-        _set_tolerance(lp.highs, TOLERANCE, TOLERANCE)
+        _set_tolerance(lp.highs, HIGHS_TOLERANCE, HIGHS_TOLERANCE)
 
 
 cdef bint _guess_ray(HighsLP lp) except -1:
@@ -273,7 +274,7 @@ cdef bint _guess_ray(HighsLP lp) except -1:
     upper = np.r_[model.col_upper_, -np.array(model.row_lower_[::-1])][basic]
     excess = np.maximum(lower - values, values - upper)
     worst = int(excess.argmax())
-    if not excess[worst] > 10 * TOLERANCE:
+    if not excess[worst] > 10 * HIGHS_TOLERANCE:
         return False
     lp.basis_is_unread = True
     ray = lp.highs.getBasisInverseRow(worst)[1] * (-1 if values[worst] < lower[worst] else 1)

@@ -167,7 +167,6 @@ cdef extern from *:
         return best >> 24 ? int(best & 0xffffff) : -1;
     })
     """
-    const double LEAST_PIVOT "1e-9"
     const int MOST_TURNS "8"  # of a solve; each ends with a check of what its pivots have found
 
     cdef struct Quad:

@@ -17,12 +17,12 @@ from sumratios._core.region.lp.inverse cimport (
     squared_norm,
 )
 from sumratios._core.region.lp.kernels cimport (
-    LEAST_PIVOT, MOST_TURNS, add_scaled, find_rooms, harris_test, padded, perturbation,
+    MOST_TURNS, add_scaled, find_rooms, harris_test, padded, perturbation,
     raise_to_squares, steepest,
 )
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
+from sumratios._core.tolerances cimport DENSE_TOLERANCE, LEAST_PIVOT, SUM_ROUNDING
 
-cdef double TOLERANCE = 2e-10
 cdef int MOST_UPDATES = 400  # beyond the number of rows, before the inverse is computed afresh
 cdef int AT_UPPER = 8, FEWEST_ROWS = 10  # columns on upper bounds per row, from which flips pay
 
@@ -223,7 +223,7 @@ cdef bint _flip_to_cheaper_bounds(Simplex lp) noexcept nogil:
     cdef int k
     lp.passed.clear()
     for k in range(lp.columns):
-        if lp.sense[k] * lp.reduced[k] < -TOLERANCE and _width(lp, k) < INFINITY:
+        if lp.sense[k] * lp.reduced[k] < -DENSE_TOLERANCE and _width(lp, k) < INFINITY:
             lp.passed.push_back(k)
     if <int>lp.passed.size() <= lp.rows:
         return False
@@ -244,7 +244,7 @@ cdef void _pass_breakpoints(Simplex lp, double excess) noexcept nogil:
     while lp.breakpoints.size() > 1:
         k = lp.breakpoints.front().second
         excess -= lp.rate[k] * _width(lp, k)
-        if not excess > TOLERANCE:
+        if not excess > DENSE_TOLERANCE:
             break
         lp.rate[k] = 0
         lp.passed.push_back(k)
@@ -287,7 +287,7 @@ cdef Outcome _dual(Simplex lp) noexcept nogil:
         if lp.flips:
             _pass_breakpoints(lp, fabs(excess))
         entering = harris_test(
-            lp.rate.data(), lp.room.data(), TOLERANCE, LEAST_PIVOT, total
+            lp.rate.data(), lp.room.data(), DENSE_TOLERANCE, LEAST_PIVOT, total
         )
         if entering < 0:
             for k in range(lp.rows):
@@ -314,7 +314,7 @@ cdef Outcome _primal(Simplex lp) noexcept nogil:
     for _ in range(50 + 4 * lp.rows + 2 * lp.columns):
         _turn_free(lp, lp.reduced.data(), 1)
         entering = steepest(
-            lp.sense.data(), lp.reduced.data(), lp.weight.data(), TOLERANCE,
+            lp.sense.data(), lp.reduced.data(), lp.weight.data(), DENSE_TOLERANCE,
             lp.scores.data(), total,
         )
         if entering < 0:
@@ -326,7 +326,7 @@ cdef Outcome _primal(Simplex lp) noexcept nogil:
             lp.basic_upper.data(), lp.rate.data(), lp.room.data(), lp.rows,
         )
         position = harris_test(
-            lp.rate.data(), lp.room.data(), TOLERANCE / 2, LEAST_PIVOT, lp.rows
+            lp.rate.data(), lp.room.data(), DENSE_TOLERANCE / 2, LEAST_PIVOT, lp.rows
         )
         step = INFINITY if position < 0 else lp.room[position] / lp.rate[position]
         if width == step == INFINITY:
@@ -359,7 +359,7 @@ cdef int _most_infeasible(Simplex lp) noexcept nogil:
     for i in range(lp.rows):
         value = lp.basic_value[i]
         excess = max(lp.basic_lower[i] - value, value - lp.basic_upper[i])
-        if excess > TOLERANCE + 1e-14 * fabs(value):
+        if excess > DENSE_TOLERANCE + SUM_ROUNDING * fabs(value):
             score = excess * excess / squared_norm(&lp.inverse, i)
             if score >= most:
                 best, most = i, score

@@ -10,6 +10,7 @@ from libc.string cimport memcmp
 from sumratios._core.geometry.envelope cimport minimum, restrict
 from sumratios._core.geometry.polygon cimport Point, nearly_holds
 from sumratios._core.relaxations.polygons.columns cimport Ratio
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef size_t KEPT = 100
 cdef int MOST_PASSES = 4, RECALL_PASSES = 6
@@ -67,7 +68,8 @@ cdef class Certificates:
             self.columns.model.memory.read(k, weights)
             row = self.columns.model.linear_row
             share = weights[row] = max(weights[row], 0.0)
-            certificate.source, certificate.level = k, share * cutoff + 1e-14 * fabs(share * cutoff)
+            certificate.source = k
+            certificate.level = share * cutoff + SUM_ROUNDING * fabs(share * cutoff)
             certificate.level -= self.columns.region.prove_again(weights)
             for i in range(certificate.parts.size()):
                 row, certificate.parts[i].version = self.columns.model.m + 2 * i, -1

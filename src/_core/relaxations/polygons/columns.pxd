@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 from sumratios._core.geometry.envelope cimport Tilt
 from sumratios._core.geometry.polygon cimport Point, Polygon
 from sumratios._core.model.model cimport Model
-from sumratios._core.region.held cimport Guest
+from sumratios._core.region.held cimport GeneratedColumn
 from sumratios._core.region.working_set cimport WorkingSet
 
 
@@ -58,4 +58,4 @@ cdef class PolygonColumns:
     cdef int _fill(self, int k, int slot, Point point) except -1 nogil
     cdef int _commit(self) except -1 nogil
     cdef int _position(self, int k, int slot) noexcept nogil
-    cdef Guest _guest(self, int k, Point point) noexcept nogil
+    cdef GeneratedColumn _column_at(self, int k, Point point) noexcept nogil

@@ -33,7 +33,7 @@ cdef class PolygonColumns:
         cdef Cap cap
         if self.ratios.empty():
             return 0
-        self.region.reserve_guests(SLOTS * self.ratios.size())
+        self.region.reserve_generated(SLOTS * self.ratios.size())
         for k in range(<int>self.ratios.size()):
             row = numerator_row(self.model, self.ratios[k].term)
             self.region.set_row_bounds(row, 0, 0)
@@ -83,7 +83,7 @@ cdef class PolygonColumns:
             ratio = &self.ratios[k]
             row = numerator_row(self.model, ratio.term)
             ratio.tilt = Tilt(
-                self.region.guest_weight * ratio.weight,
+                self.region.generated_weight * ratio.weight,
                 multiplier[row], multiplier[row + 1], ratio.centre, 0,
             )
             if ratio.cap_row >= 0:
@@ -210,7 +210,7 @@ cdef class PolygonColumns:
                     slot += 1
                 taken[slot], ratio.points[slot] = True, points[match]
                 ratio.slots = max(ratio.slots, slot + 1)
-                self.region.guests[k * SLOTS + slot] = self._guest(k, points[match])
+                self.region.generated[k * SLOTS + slot] = self._column_at(k, points[match])
                 self.entering.push_back(self.region.variables + k * SLOTS + slot)
         return 0
 
@@ -243,16 +243,16 @@ cdef class PolygonColumns:
 
     cdef int _fill(self, int k, int slot, Point point) except -1 nogil:
         cdef int id = self.region.variables + k * SLOTS + slot
-        cdef Guest guest = self.region.guests[k * SLOTS + slot]
+        cdef GeneratedColumn column = self.region.generated[k * SLOTS + slot]
         self.ratios[k].points[slot] = point
         self.ratios[k].slots = max(self.ratios[k].slots, slot + 1)
         if point.d < 0:
-            guest.upper = 0
+            column.upper = 0
         else:
-            guest = self._guest(k, point)
+            column = self._column_at(k, point)
         if self._position(k, slot) >= 0:
-            return self.region.move_guest(id, guest)
-        self.region.guests[k * SLOTS + slot] = guest
+            return self.region.move_generated(id, column)
+        self.region.generated[k * SLOTS + slot] = column
         self.entering.push_back(id)
         return 0
 
@@ -268,24 +268,24 @@ cdef class PolygonColumns:
     cdef int _position(self, int k, int slot) noexcept nogil:
         return self.region.column_position[self.region.variables + k * SLOTS + slot]
 
-    cdef Guest _guest(self, int k, Point point) noexcept nogil:
+    cdef GeneratedColumn _column_at(self, int k, Point point) noexcept nogil:
         cdef Ratio* ratio = &self.ratios[k]
-        cdef Guest guest
-        guest.row[0] = numerator_row(self.model, ratio.term)
-        guest.row[1] = guest.row[0] + 1
-        guest.row[2] = self.model.matrix.rows + k
-        guest.row[3], guest.value[3] = guest.row[2], 0
+        cdef GeneratedColumn column
+        column.row[0] = numerator_row(self.model, ratio.term)
+        column.row[1] = column.row[0] + 1
+        column.row[2] = self.model.matrix.rows + k
+        column.row[3], column.value[3] = column.row[2], 0
         if ratio.cap_row >= 0:
-            guest.row[3] = ratio.cap_row
-            guest.value[3] = ratio.centre.t - point.t if point.d < INFINITY else 0
+            column.row[3] = ratio.cap_row
+            column.value[3] = ratio.centre.t - point.t if point.d < INFINITY else 0
         if point.d == INFINITY:  # a ray
-            guest.value[0], guest.value[1], guest.value[2] = -point.t, -1, 0
-            guest.cost, guest.upper = 0, INFINITY
+            column.value[0], column.value[1], column.value[2] = -point.t, -1, 0
+            column.cost, column.upper = 0, INFINITY
         else:
-            guest.value[0], guest.value[1] = ratio.centre.n - point.n, ratio.centre.d - point.d
-            guest.value[2] = 1
-            guest.cost, guest.upper = ratio.weight * (point.t - ratio.centre.t), SHARE_BOUND
-        return guest
+            column.value[0], column.value[1] = ratio.centre.n - point.n, ratio.centre.d - point.d
+            column.value[2] = 1
+            column.cost, column.upper = ratio.weight * (point.t - ratio.centre.t), SHARE_BOUND
+        return column
 
 
 cdef Point _toward_best_column(PolygonColumns columns, int k, double side) noexcept nogil:

@@ -15,6 +15,7 @@ from libcpp.algorithm cimport sort
 
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport denominator_row, numerator_row
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 # Cuts keep all their variables in the LP, so a few terms over more than this become polygons.
 cdef int WIDEST = 1000, FEW = 20
@@ -179,7 +180,7 @@ cdef class ConvexTerms:
             if self.dense[j] == 0:
                 self.touched.push_back(j)
             self.dense[j] += drop
-        return constant - 1e-14 * (fabs(constant) + top / contact)
+        return constant - SUM_ROUNDING * (fabs(constant) + top / contact)
 
     cdef int _write_cut(self, int group, Cut& cut) except -1 nogil:
         cdef double constant = 0, largest = 0

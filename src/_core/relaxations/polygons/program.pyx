@@ -9,6 +9,7 @@ from sumratios._core.model.model cimport numerator_row
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 from sumratios._core.relaxations.polygons.certificates cimport Certificate
 from sumratios._core.relaxations.polygons.columns cimport Ratio
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef double BOUND_ACCURACY = 0.1  # of the node's gap
 cdef double INTEGER_ACCURACY = 0.5  # the same, where branching beats more rounds of cuts
@@ -144,7 +145,7 @@ cdef class PolygonLP:
     cdef double room(self) noexcept nogil:
         """How far the cutoff is above the last bound on the objective, in the LP's units."""
         cdef double target = self.incumbent.claim_cutoff() - self.columns.centre_value()
-        return target / self.unit - self.proven + 1e-14 * fabs(self.proven)
+        return target / self.unit - self.proven + SUM_ROUNDING * fabs(self.proven)
 
     cdef bint reduce(self, double room) except -1 nogil:
         """Discard what would raise the last proof by more than `room`. False if nothing is left."""
@@ -162,7 +163,7 @@ cdef class PolygonLP:
             ratio = &self.columns.ratios[k]
             least = ratio.weight * bounding_box(&ratio.polygon).t_low
             total, size = total + least, size + fabs(least)
-        return total - 1e-14 * size
+        return total - SUM_ROUNDING * size
 
     cdef int remember_point(self) except -1 nogil:
         """Add the LP's point to `seen`."""

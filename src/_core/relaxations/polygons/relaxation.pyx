@@ -15,10 +15,10 @@ from sumratios._core.relaxations.polygons.outline cimport draw_outlines
 from sumratios._core.relaxations.polygons.record cimport load, miss_of, store
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
+from sumratios._core.tolerances cimport LP_ZERO
 
 # Of the gap: after a polygon's split that gains less, an integer is split, so that the tree ends.
 cdef double STALLED = 0.01
-cdef double VANISHED = 1e-10  # a scaled denominator that cannot exceed this is zero
 
 
 cdef class PolygonRelaxation(Relaxation):
@@ -173,9 +173,9 @@ cdef class PolygonRelaxation(Relaxation):
         cdef int j = node.branch.index
         if node.branch.kind == NO_BRANCH:
             node.branch = self.brancher.choose_blindly(node.depth)
-            node.strikes += 1
+            node.blind_splits += 1
         elif self.program.region.upper[j] - self.program.region.lower[j] > 1e15:
-            node.strikes += 1
+            node.blind_splits += 1
         return 0
 
     cdef double _unit(self, double magnitude) noexcept nogil:
@@ -230,7 +230,7 @@ cdef bint _approach_apexes(PolygonLP program) except -1 nogil:
     apex = inner = trial = program.region.x
     for k in vanished:
         outcome = program.support(k, 0, -1)
-        if outcome == INFEASIBLE or (outcome == OPTIMAL and -program.proven <= VANISHED):
+        if outcome == INFEASIBLE or (outcome == OPTIMAL and -program.proven <= LP_ZERO):
             return False
         if outcome == OPTIMAL:
             for j in range(program.model.n):

@@ -8,6 +8,7 @@ from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
 from sumratios._core.geometry.polygon cimport clip
+from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
 cdef int MOST_STEPS = 20
 
@@ -35,7 +36,7 @@ cdef class Sketcher:
         for j in range(self.model.n):
             size += max(-self.model.lower[j], self.model.upper[j])
             is_usable &= self.model.upper[j] - self.model.lower[j] < 1e6
-        self.capacity += 1e-15 * self.model.m * size  # entries are below 2, so this covers the sums
+        self.capacity += ROUNDING * self.model.m * size  # enough, as entries are below 2
         return is_usable
 
     cdef double least_along(self, const double* slope) except? -1 nogil:
@@ -88,7 +89,7 @@ cdef class Sketcher:
                 continue
             least = min(self.load[j] * self.model.lower[j], self.load[j] * self.model.upper[j])
             if least != 0:
-                self.room += 1e-15 * (fabs(least) + fabs(self.room)) - least
+                self.room += ROUNDING * (fabs(least) + fabs(self.room)) - least
         return 0
 
     cdef int _bound_ratio(self, Polygon* polygon, double sign, Point* best) except -1 nogil:
@@ -181,4 +182,4 @@ cdef class Sketcher:
                     fabs(a * self.n[j]) + fabs(b * self.d[j]) + price * fabs(self.load[j])
                 )
         piece[0] = Piece(n, d, load - self.room)
-        return a * n + b * d + price * piece.excess - 1e-14 * size
+        return a * n + b * d + price * piece.excess - SUM_ROUNDING * size

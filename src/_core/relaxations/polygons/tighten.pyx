@@ -12,13 +12,14 @@ from sumratios._core.model.model cimport denominator_row
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.relaxations.box cimport MOST_AXES, coefficient, find_axes
 from sumratios._core.relaxations.polygons.columns cimport Ratio
+from sumratios._core.tolerances cimport SUM_ROUNDING
 
 # A round earns another if it leaves less than this share of the gap.
 cdef double PROGRESS = 0.75
 # A round on the axes is judged by what it would leave with as many LPs as one on the targets.
 cdef double AXIS_PROGRESS = 0.3
 # Of the polygon's width: a clip that earlier LP points limit to less is not worth an LP.
-cdef double LEAST_DEPTH = 0.15
+cdef double LEAST_CUT = 0.15
 cdef double LEAST_ERROR = 0.25  # of the largest: a ratio with less is left alone
 cdef double LEAST_SHARE = 0.01  # of a boundary point in the LP solution
 # The gradient alone would repeat an edge that the polygon has, so the diagonal keeps the rest.
@@ -105,7 +106,7 @@ cdef bint _cut_off(PolygonLP program, Target target) except -1 nogil:
     if not 0 < fabs(a) + fabs(b) < INFINITY:
         return True
     low, high = extent(polygon, a, b)
-    if program.least_seen(target.ratio, a, b) - low <= LEAST_DEPTH * (high - low) < INFINITY:
+    if program.least_seen(target.ratio, a, b) - low <= LEAST_CUT * (high - low) < INFINITY:
         return True
     cdef Outcome outcome = program.support(target.ratio, a, b)
     if outcome == OPTIMAL:
@@ -139,8 +140,8 @@ cdef bint _bound_axes(PolygonLP program, vector[int]& axes) except -1 nogil:
                 first, second = a * low[axis], a * high[axis]
                 if a < 0:
                     first, second = second, first
-                least += first - 1e-14 * (fabs(first) + fabs(least))
-                most += second + 1e-14 * (fabs(second) + fabs(most))
+                least += first - SUM_ROUNDING * (fabs(first) + fabs(least))
+                most += second + SUM_ROUNDING * (fabs(second) + fabs(most))
         clip_to_box(&ratio.polygon, Box(least, most, -INFINITY, INFINITY))
         ratio.changed = True
         if ratio.polygon.size == 0:
