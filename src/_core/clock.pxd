@@ -21,7 +21,6 @@ cdef class Clock:
     cdef double reported, looked  # when it last told the watcher, and looked for Ctrl-C
     cdef atomic[bint] is_stopped
     cdef atomic[long long] lp_count
-    cdef atomic[int] idle_threads  # waiting for a node
 
     cpdef void start(self, double time_limit) noexcept nogil
     cpdef double pause(self) noexcept nogil

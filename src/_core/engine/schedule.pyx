@@ -489,9 +489,7 @@ cdef int _take_step(Schedule schedule, Step* step, Entrant entrant, Order order)
 cdef double _wait(Clock clock, double waited) except -1 nogil:
     """Sleep for a moment, which grows with the time without work, and return its seconds."""
     cdef double began = clock.elapsed()
-    clock.idle_threads.fetch_add(1)
     nap(waited / 8)
-    clock.idle_threads.fetch_sub(1)
     clock.tick()
     clock.check()
     return clock.elapsed() - began

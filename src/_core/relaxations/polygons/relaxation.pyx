@@ -131,8 +131,7 @@ cdef class PolygonRelaxation(Relaxation):
         self.brancher.read_solution()
         self.tightener.targets.clear()
         earned &= not self.retracer.has_caught_up()
-        # A split puts an idle thread to work, and helps each child as a round would.
-        if earned and not (self.brancher.prefers_integer() or self.clock.idle_threads.load()):
+        if earned and not self.brancher.prefers_integer():
             self.tightener.aim()
         return 0
 
