@@ -14,6 +14,7 @@ cdef class IntegerRegion(Region):
     cdef list extra_costs
     cdef list extra_rows  # each a dense row with its limits
     cdef bint is_trusted  # the model is within HiGHS's tolerances, and no point has refuted it
+    cdef bint has_run
     cdef double cutoff  # points with a value above this are of no interest
     cdef int node_limit  # a run that reaches it counts as OPTIMAL, with the proof that it has
     cdef double scale, constant  # HiGHS's objective is scale * (ours - constant)

@@ -29,6 +29,7 @@ cdef object STATUS = highspy.HighsModelStatus, EVENT = highspy.cb.HighsCallbackT
 cdef tuple BOUNDED_STATUSES = (
     STATUS.kOptimal, STATUS.kTimeLimit, STATUS.kInterrupt, STATUS.kSolutionLimit
 )
+cdef tuple STOPPED_STATUSES = (STATUS.kSolutionLimit, STATUS.kInterrupt)
 cdef tuple UNBOUNDED_STATUSES = (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
 # HiGHS's tolerances are absolute, and tiny costs give wrong bounds. So the accuracy that is asked
 # for is scaled to at least GAP, and the largest cost to at least 1, as far as LARGEST_COST allows.
@@ -36,8 +37,10 @@ cdef double GAP = 1e-3, LARGEST_COST = 1e7
 # Its inner LP drops entries below 1e-9. So a row's entries may differ by this factor at most, and
 # an integer may range over this many values.
 cdef double WIDEST_ROW = 1e6, WIDEST_INTEGER = 1e6
+cdef int FEW_NODES = 8  # a run that needs no more is worth its exact bound
 cdef double REPORT_WORK = 2e-3  # between two reports from a run
-# With a point in hand, these take much of the time and rarely find a better one.
+# Given a cutoff or an earlier run's point, these take much of the time and rarely find a better
+# one. The start of a first run comes from weaker heuristics.
 cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
@@ -46,8 +49,8 @@ class Relay:
 
     aside = None
 
-    def begin(self, aside, double entries):
-        self.aside, self.work = aside, 0.0
+    def begin(self, aside, double entries, double sufficient):
+        self.aside, self.work, self.sufficient = aside, 0.0, sufficient
         # Between two calls. At the root, rounds of cuts and heuristics take longer than a node.
         self.root_work, self.node_work = 3e-4 + 1e-6 * entries, 1.5e-4 + 2e-7 * entries
 
@@ -56,6 +59,8 @@ class Relay:
         if self.aside.is_abandoned:
             control.user_interrupt = not is_point
             return
+        is_enough = output.mip_node_count > FEW_NODES and output.mip_dual_bound >= self.sufficient
+        control.user_interrupt = is_enough and not is_point
         self.work += self.node_work if output.mip_node_count > 1 else self.root_work
         if is_point or self.work > REPORT_WORK:
             work, self.work = self.work, 0.0
@@ -74,7 +79,8 @@ cdef class IntegerRegion(Region):
         offset, low, high = model.row_data
         kept = np.flatnonzero(np.isfinite(low) | np.isfinite(high))
         rows = model.to_sparse()[kept]
-        self.cutoff, self.node_limit, self.extra_costs = INFINITY, INT_MAX, []
+        self.cutoff = self.sufficient = INFINITY
+        self.node_limit, self.extra_costs = INT_MAX, []
         self.lower, self.upper = model.given_lower, model.given_upper
         self.extra_rows, self.is_trusted = [], _is_within_tolerances(model, kept)
         self.highs = new_highs(
@@ -143,7 +149,9 @@ cdef class IntegerRegion(Region):
             self.clock.count_lp()
             if not self._prepare_run():
                 return FAILED
-            self.relay.begin(HighsAside(self.highs), self.highs.getNumNz())
+            sufficient = self.scale * (self.sufficient - self.constant)
+            self.relay.begin(HighsAside(self.highs), self.highs.getNumNz(), sufficient)
+            self.sufficient = INFINITY
             spend(5 * self.relay.root_work)
         self.is_waiting = False
         try:
@@ -180,7 +188,7 @@ cdef class IntegerRegion(Region):
             ) else INFINITY
             return INFEASIBLE
         has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        if not (status == STATUS.kOptimal or (status == STATUS.kSolutionLimit and has_point)):
+        if not (status == STATUS.kOptimal or (status in STOPPED_STATUSES and has_point)):
             self.clock.check()
             return UNBOUNDED if status in UNBOUNDED_STATUSES else FAILED
         self._read_point(self.highs.getSolution().col_value)
@@ -213,8 +221,10 @@ cdef class IntegerRegion(Region):
             mip_max_nodes=self.node_limit,
             time_limit=INFINITY,  # it may go on in a later run; `HighsAside` ends it
         )
+        has_good_start = self.has_run and not self.start.empty()
         for name in HEURISTICS:
-            options[f"mip_heuristic_run_{name}"] = self.start.empty() and self.cutoff == INFINITY
+            options[f"mip_heuristic_run_{name}"] = not has_good_start and self.cutoff == INFINITY
+        self.has_run = True
         for name, value in options.items():
             highs.setOptionValue(name, value)
         if not self.start.empty() and not self.extra_costs:

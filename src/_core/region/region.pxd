@@ -31,6 +31,7 @@ cdef class Region:
     cdef vector[double] costs  # by variable of the model
     cdef vector[int] costed_variables
     cdef double accuracy  # how far `proof` may stay below the minimum, where that saves time
+    cdef double sufficient  # a proof at which the next MIP may stop; it then counts as OPTIMAL
 
     # After `minimise`:
     #   OPTIMAL     no point has a value below `proof`, and `x` is a solution to be checked

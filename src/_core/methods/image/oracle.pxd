@@ -28,6 +28,7 @@ cdef class Oracle(Listener):
     cdef Sketcher sketcher
     cdef vector[double] slope, x  # the direction to ask for, by row
     cdef double least  # what the last answer proved of the slope
+    cdef double sufficient  # a `least` that would do for the next question
     cdef double size  # what divides the slope in the region
     cdef bint is_fenced  # rows have been added to the region, or none may be
 

@@ -15,13 +15,14 @@ cdef size_t LASTING = 40  # of the earliest cuts, which lie far out, and of the 
 cdef double FAR = 10
 cdef double LOOSEST_CEILING = 100  # times the known denominators
 cdef double ROUGH = 1e-4  # of the objective's magnitude: how well a relaxation's optimum is found
-cdef double DEPTH = 0.01  # of what a cut could take off a point, the least that counts
+# Of what a cut could take off a point: the least that counts, and enough to end a long MIP.
+cdef double DEPTH = 0.01, DEEP = 0.7
 
 
 cdef class Oracle:
     def __init__(self, Image image, Region region, Incumbent incumbent):
         self.model, self.region, self.incumbent, self.image = image.model, region, incumbent, image
-        self.known = image.relaxed
+        self.known, self.sufficient = image.relaxed, INFINITY
         self.objective, self.majorant = Landscape(self.model), Majorant(self.model)
         self.sketcher = Sketcher(self.model)
         self.slope.resize(self.model.matrix.rows)
@@ -36,6 +37,7 @@ cdef class Oracle:
         if not self.region.is_waiting:
             self.size = aim(self.region, self.slope.data(), magnitude)
             self.region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
+            self.region.sufficient, self.sufficient = self.sufficient / self.size, INFINITY
         cdef Outcome outcome = self.region.minimise()
         if outcome == UNBOUNDED and self._fence():
             outcome = self.region.minimise()
@@ -181,6 +183,7 @@ cdef class Oracle:
             room = along(self.model, self.slope.data(), self.known.rows.data()) - slack - height
             if not room > 0:
                 return STALLED if self.is_exact() else SURROUNDED
+            self.sufficient = height + DEEP * room
             if self.ask() != OPTIMAL:
                 return STALLED
             if self.least > height + DEPTH * room:
