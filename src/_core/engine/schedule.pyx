@@ -28,7 +28,7 @@ from sumratios._core.engine.method cimport (
     Context,
     bit,
 )
-from sumratios._core.engine.shares cimport choose_leader, claim_of, step_length
+from sumratios._core.engine.shares cimport choose_leader, claim_of, credit_bound, step_length
 from sumratios._core.search.incumbent cimport Incumbent, Standing
 from sumratios._core.search.relaxation cimport Relaxation
 from sumratios._core.search.search cimport Search
@@ -168,6 +168,7 @@ cdef class Schedule:
         """Sort the active methods, from the one that is furthest behind its share."""
         cdef vector[int] ranks
         cdef double best = -INFINITY, bound
+        cdef double value = self.prepared.analysis.incumbent.standing().value
         cdef int rank, holder = -1, leader = -1
         for rank in range(<int>self.table.size()):
             if (<Entrant>self.table[rank]).state == ACTIVE:
@@ -184,6 +185,9 @@ cdef class Schedule:
                 holder, best = rank, bound
             if (<Entrant>self.table[rank]).method.kind == self.lead.kind:
                 leader = rank
+        credit_bound(<Entrant>self.table[holder], value - best)
+        if leader >= 0 and (<Entrant>self.table[leader]).work < self.lead.work:
+            holder = -1  # until the leader has had its work, the best bound alone earns nothing
         self.claims.clear()
         for rank in ranks:
             self.claims.push_back(
@@ -356,7 +360,7 @@ cdef class Schedule:
         for line in self.table:
             has_searched |= (<Entrant>line).has_started
             if best.value < self.credited and (<Entrant>line).method.kind == best.finder:
-                (<Entrant>line).work_to_point = (<Entrant>line).work
+                (<Entrant>line).work_to_progress = (<Entrant>line).work
         if best.value < self.credited:
             self.credited = best.cutoff
         if has_searched and not self.is_done and self._bound() >= best.cutoff:

@@ -21,3 +21,4 @@ cdef Claim claim_of(
     Entrant entrant, int rank, Lead lead, int leader_rank, bint holds_bound
 ) noexcept nogil
 cdef double step_length(Entrant entrant) noexcept nogil
+cdef void credit_bound(Entrant entrant, double gap) noexcept nogil

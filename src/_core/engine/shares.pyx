@@ -1,9 +1,11 @@
 """How the work is shared among the methods.
 
 What is known before the run picks a leader, and says how much work it should need. Until it has had
-that much it gets twelve parts of the work. A method that holds the best bound, or is still finding
-better points, gets four parts, and any other one. The next step goes to the method that is furthest
-behind its share. So a wrong guess costs a bounded factor, and only for a bounded time.
+that much it gets twelve parts of the work. A method gets four parts if it has made progress in the
+latter half of its work, by a better point or by a bound that takes a quarter off the gap. Once the
+leader has had its work, so does the one that holds the best bound. Any other gets one part. The
+next step goes to the method that is furthest behind its share. So a wrong guess costs a bounded
+factor, and only for a bounded time.
 """
 
 from sumratios._core.engine.method cimport (
@@ -67,13 +69,19 @@ cdef Claim claim_of(
     if entrant.method.analyse != NULL or (rank == leader_rank and entrant.work < lead.work):
         return Claim(entrant.work / LEADING, LEADING, rank)
     if entrant.work > 0:
-        if holds_bound or entrant.work < 2 * entrant.work_to_point:
+        if holds_bound or entrant.work < 2 * entrant.work_to_progress:
             return Claim((entrant.work + FIRST_STEP) / PROMISING, PROMISING, rank)
         return Claim((entrant.work + FIRST_STEP) / OTHER, OTHER, rank)
     # Where a start is cheap, the methods that are listed before the leader take one step before it.
     if lead.start == 0 and rank < leader_rank:
         return Claim(0, OTHER, rank)
     return Claim((lead.start + FIRST_STEP) / OTHER, OTHER, rank)
+
+
+cdef void credit_bound(Entrant entrant, double gap) noexcept nogil:
+    """Note the gap that the best bound leaves. An infinite one cannot tell against its holder."""
+    if gap <= 0.75 * entrant.gap:
+        entrant.work_to_progress, entrant.gap = entrant.work, gap
 
 
 cdef double step_length(Entrant entrant) noexcept nogil:
