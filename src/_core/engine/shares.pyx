@@ -40,7 +40,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     elif active & bit(BOXES):
         lead.kind, lead.work = BOXES, for_structure
     elif deals_items and has_few_large_groups:
-        lead.kind, lead.work = HULL, 0.6
+        lead.kind, lead.work = HULL, 0.3
     elif deals_items:
         lead.kind, lead.work = GROUPS, 10
     elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps):
@@ -48,7 +48,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     elif active & bit(TREE) and not model.caps.empty():
         lead.kind, lead.work = TREE, 5
     else:
-        lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.2
+        lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.1
     lead.start = cold_lp if has_costly_lps else 0
     return 0
 

@@ -103,7 +103,7 @@ cdef class WorkingSet(HeldModel):
                 outcome = self.lp.solve(False, True)
                 self.ray.clear()
         self.solves += 1
-        spend(3e-6 * self.model.p + 1e-9 * self.model.matrix.entries + 1e-8 * self.variables)
+        spend(1.5e-6 * self.model.p + 5e-10 * self.model.matrix.entries + 1e-8 * self.variables)
         self.primal_feasible = outcome == OPTIMAL or outcome == UNBOUNDED
         self.failures = 0 if self.primal_feasible else self.failures + 1
         self.violated.clear()

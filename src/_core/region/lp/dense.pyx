@@ -165,7 +165,7 @@ cdef class DenseLP(Simplex):
         cdef Outcome outcome = FAILED if cold else self.run(primal_feasible, False)
         if outcome == FAILED:
             outcome = self.run(False, True)
-        spend(3e-5 + 4e-10 * (10 + self.pivots) * self.rows * self.columns)
+        spend(1.5e-5 + 2e-10 * (10 + self.pivots) * self.rows * self.columns)
         for k in range(self.columns):
             self.column_is_basic[k] = self.place[k] == BASIC
         for k in range(self.rows):
