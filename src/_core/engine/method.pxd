@@ -4,7 +4,7 @@ from sumratios._core.analysis.prepared cimport Prepared
 from sumratios._core.model.model cimport Model
 
 
-cdef enum Kind:
+cdef enum Kind:  # in the order of the table
     PARTS, SIGNS, GREEDY, INTERIOR_POINT, INTERIOR_TREE, SQUARES, DENOMINATORS, DINKELBACH, WORST
     DESCENT, RANGES, LINKED_BLOCKS, BOXES, HULL, TREE, LOCAL_SEARCH, GROUPS, IMAGE, GAO_JIN
 

@@ -191,7 +191,7 @@ cdef class Schedule:
         self.claims.clear()
         for rank in ranks:
             self.claims.push_back(
-                claim_of(<Entrant>self.table[rank], rank, self.lead, leader, rank == holder)
+                claim_of(<Entrant>self.table[rank], rank, self.lead, leader >= 0, rank == holder)
             )
         sort(self.claims.begin(), self.claims.end(), &_comes_first)
         return 0

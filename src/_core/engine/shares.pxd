@@ -7,6 +7,7 @@ cdef struct Lead:
     Kind kind
     double work  # that it is expected to need
     double start  # the work of setting another method up, if that is more than a first step
+    unsigned first  # the set of methods that take one step before it
 
 
 cdef struct Claim:
@@ -18,7 +19,7 @@ cdef struct Claim:
 
 cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* lead) except -1 nogil
 cdef Claim claim_of(
-    Entrant entrant, int rank, Lead lead, int leader_rank, bint holds_bound
+    Entrant entrant, int rank, Lead lead, bint has_leader, bint holds_bound
 ) noexcept nogil
 cdef double step_length(Entrant entrant) noexcept nogil
 cdef void credit_bound(Entrant entrant, double gap) noexcept nogil

@@ -10,6 +10,7 @@ factor, and only for a bounded time.
 
 from sumratios._core.engine.method cimport (
     BOXES,
+    DINKELBACH,
     GROUPS,
     HULL,
     IMAGE,
@@ -17,6 +18,7 @@ from sumratios._core.engine.method cimport (
     LINKED_BLOCKS,
     LOCAL_SEARCH,
     TREE,
+    WORST,
     bit,
 )
 from sumratios._core.region.whole cimport is_large
@@ -35,6 +37,9 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     cdef bint has_few_large_groups = model.p <= 6 and model.n >= 10 * model.p * model.p
     if active & bit(INTERIOR_TREE):
         lead.kind, lead.work = INTERIOR_TREE, for_structure
+    elif active & (bit(DINKELBACH) | bit(WORST)) and not model.integers.empty():
+        lead.kind = DINKELBACH if active & bit(DINKELBACH) else WORST
+        lead.work = 10 if _suits_highs(model, has_costly_lps) else 0.1
     elif active & bit(LINKED_BLOCKS):
         lead.kind, lead.work = LINKED_BLOCKS, for_structure
     elif active & bit(BOXES):
@@ -49,7 +54,11 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.kind, lead.work = TREE, 5
     else:
         lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.1
-    lead.start = cold_lp if has_costly_lps else 0
+    lead.start, lead.first = cold_lp, 0
+    if not has_costly_lps:  # then those listed before it go first, and our tree before any MIP
+        lead.start, lead.first = 0, bit(lead.kind) - 1
+        if lead.kind == DINKELBACH or lead.kind == WORST:
+            lead.first |= bit(TREE)
     return 0
 
 
@@ -57,24 +66,27 @@ cdef bint _has_a_small_image(Model model, bint has_costly_lps) noexcept nogil:
     """The cuts that an image needs grow sixfold with each ratio, but they spare the large LP."""
     if model.integers.empty():
         return model.p <= 5 if has_costly_lps else model.p <= 4 and model.n >= 1000
-    # HiGHS's cuts and presolve pay on many rows, and on fixed costs for continuous variables.
-    cdef bint is_mixed = model.integers.size() < <size_t>model.n
-    return model.p <= 3 and model.m > 10 and (has_costly_lps or is_mixed)
+    return model.p <= 3 and _suits_highs(model, has_costly_lps)
+
+
+cdef bint _suits_highs(Model model, bint has_costly_lps) noexcept nogil:
+    """Its MIP solver's cuts pay on many rows, and on fixed costs for continuous variables."""
+    return model.m > 10 and (has_costly_lps or model.integers.size() < <size_t>model.n)
 
 
 cdef Claim claim_of(
-    Entrant entrant, int rank, Lead lead, int leader_rank, bint holds_bound
+    Entrant entrant, int rank, Lead lead, bint has_leader, bint holds_bound
 ) noexcept nogil:
-    """The analysis ranks with the leader. `leader_rank` is -1 while the leader is not active."""
-    if entrant.method.analyse != NULL or (rank == leader_rank and entrant.work < lead.work):
+    """The analysis ranks with the leader. `has_leader` is False while the leader is not active."""
+    cdef bint is_leading = entrant.method.kind == lead.kind and entrant.work < lead.work
+    if is_leading or entrant.method.analyse != NULL:
         return Claim(entrant.work / LEADING, LEADING, rank)
+    if has_leader and lead.first & bit(entrant.method.kind) and entrant.work < FIRST_STEP:
+        return Claim(-1e-9, OTHER, rank)  # just ahead of the leader
     if entrant.work > 0:
         if holds_bound or entrant.work < 2 * entrant.work_to_progress:
             return Claim((entrant.work + FIRST_STEP) / PROMISING, PROMISING, rank)
         return Claim((entrant.work + FIRST_STEP) / OTHER, OTHER, rank)
-    # Where a start is cheap, the methods that are listed before the leader take one step before it.
-    if lead.start == 0 and rank < leader_rank:
-        return Claim(0, OTHER, rank)
     return Claim((lead.start + FIRST_STEP) / OTHER, OTHER, rank)
 
 
@@ -86,4 +98,4 @@ cdef void credit_bound(Entrant entrant, double gap) noexcept nogil:
 
 cdef double step_length(Entrant entrant) noexcept nogil:
     """Steps grow with the work done, so that switching costs little."""
-    return max(entrant.work / 8, FIRST_STEP / 4) if entrant.work else FIRST_STEP
+    return max(entrant.work / 8, FIRST_STEP / 4, FIRST_STEP - entrant.work)
