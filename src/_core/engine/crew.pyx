@@ -11,8 +11,8 @@ cdef class Crew:
         self.schedule, self.threads = schedule, []
 
     cdef int run(self) except -1 with gil:
-        """Work in the calling thread, and in the others from when `start` is called."""
-        self.is_due, self.is_over = True, False
+        """Work in the calling thread, and in those that `grow` starts."""
+        self.size, self.may_grow, self.is_over = 1, True, False
         try:
             with nogil:
                 self.schedule.work(True)
@@ -23,12 +23,20 @@ cdef class Crew:
             self._stop()
         return 0
 
-    cdef int start(self) except -1 with gil:
-        self.is_due = False
-        for _ in range(self.schedule.threads - 1):
+    cdef int grow(self) except -1 nogil:
+        """Double the threads, if all of them are at work and more are allowed."""
+        if not self.may_grow or self.schedule.count_busy() < self.size:
+            return 0
+        cdef int size = min(2 * self.size, self.schedule.threads)
+        self.may_grow = size < self.schedule.threads
+        return self._start(size)
+
+    cdef int _start(self, int size) except -1 with gil:
+        while self.size < size:
             thread = Thread(target=self._help, name="sumratios-helper", daemon=True)
             thread.start()
             self.threads.append(thread)
+            self.size += 1
         return 0
 
     def _help(self):
@@ -44,7 +52,7 @@ cdef class Crew:
         self.schedule.clock.is_stopped.store(True)
 
     def _stop(self):
-        self.is_due = False
+        self.may_grow = False
         self.schedule.clock.is_stopped.store(True)
         while self.threads:
             try:

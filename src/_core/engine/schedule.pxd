@@ -61,6 +61,7 @@ cdef class Schedule:
     cdef double bound(self) except? NAN nogil
     cdef bint gap_is_closed(self) except -1 nogil
     cdef int withdraw_beaten_bounds(self, bint from_all) except -1 nogil
+    cdef int count_busy(self) noexcept nogil
     cdef int count_refuted(self) noexcept nogil
 
     cdef Order _choose(self, Step* step, bint is_caller, double waited) except RAISED nogil

@@ -451,6 +451,10 @@ cdef class Schedule:
                 if (<Entrant>line).bound() > best.value + blur:
                     (<Entrant>line).is_refuted = True
 
+    cdef int count_busy(self) noexcept nogil:
+        with self.lock:
+            return self.busy
+
     cdef int count_refuted(self) noexcept nogil:
         cdef PyObject* line
         cdef int count = 0

@@ -129,9 +129,11 @@ cdef class Workspace(Watcher):
                 ),
                 self.schedule.count_refuted(),
             )
-        if self.crew is not None and self.crew.is_due and self.clock.elapsed() >= MOMENT:
+        if self.crew is not None and self.clock.elapsed() >= MOMENT:
+            self.crew.grow()
             self.most_spacing = SILENCE
-            self.crew.start()
+            if self.crew.may_grow:
+                self.most_spacing = min(max(self.clock.elapsed() / 8, MOMENT), SILENCE)
         if self.listener is not None and not self.was_stopped:
             with gil:
                 if self.listener():

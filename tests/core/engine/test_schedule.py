@@ -45,7 +45,7 @@ def test_a_hard_problem_soon_has_a_point_and_a_bound():
 
 @pytest.mark.parametrize(
     "arguments",
-    [lambda: crowded.crews(60, 4, 1), lambda: structured.divisions(200, 1)],
+    [lambda: crowded.crews(60, 4, 1), lambda: crowded.lines(40, 6, 1)],
 )
 def test_one_thread_starts_no_other_without_highs(arguments, monkeypatch):
     def refuse(thread):
@@ -128,3 +128,21 @@ def test_a_fork_does_not_wait_for_the_mip_that_it_has_left_behind():
     if (child := os.fork()) == 0:
         os._exit(solver.run(time_limit=60).status == "time_limit")
     assert os.waitpid(child, 0)[1] == 0
+
+
+def test_threads_start_only_while_all_are_at_work():
+    names = set()
+    problem = sumratios.Problem(**structured.network(14, 1, 1))  # Dinkelbach has nothing to share
+    result = sumratios.solve(
+        problem, threads=500, callback=lambda _: names.update(threading.enumerate())
+    )
+    assert result.success
+    assert sum(thread.name == "sumratios-helper" for thread in names) <= 1
+
+
+def test_runs_of_one_node_still_give_each_method_its_first_step():
+    problem = sumratios.Problem(**crowded.zero_one(20, 3, 4, 0))
+    whole, solver = sumratios.solve(problem), sumratios.Solver(problem, node_limit=1)
+    while not (result := solver.run()).success:
+        pass
+    assert result.nodes <= 2 * whole.nodes
