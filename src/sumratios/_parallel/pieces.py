@@ -35,8 +35,9 @@ def solve_pieces(
             while waiting:
                 # Bytes pass through Dask untouched; the nonce keeps it from reusing a task.
                 parcel = pickle.dumps(([pieces[k] for k in waiting[-1]], os.urandom(8)))
+                seconds = 0.8 * clock.remaining()  # so that its answers are back before the limit
                 try:
-                    out[executor.submit(_answer_all, parcel, clock.remaining())] = waiting[-1]
+                    out[executor.submit(_answer_all, parcel, seconds)] = waiting[-1]
                     waiting.pop()
                 except Exception as error:
                     failures.count(error)
