@@ -50,7 +50,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.kind, lead.work = GROUPS, 10
     elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps):
         lead.kind, lead.work = IMAGE, 10 + 100 * cold_lp
-    elif active & bit(TREE) and not model.caps.empty():
+    elif active & bit(TREE) and model.caps.size() and model.integers.size() > <size_t>model.p:
         lead.kind, lead.work = TREE, 5
     else:
         lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.1
