@@ -55,9 +55,9 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     else:
         lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.1
     lead.start, lead.first = cold_lp, 0
-    if not has_costly_lps:  # then those listed before it go first, and our tree before any MIP
+    if not has_costly_lps:  # then those listed before it go first, and a finite tree before a MIP
         lead.start, lead.first = 0, bit(lead.kind) - 1
-        if lead.kind == DINKELBACH or lead.kind == WORST:
+        if (lead.kind == DINKELBACH or lead.kind == WORST) and model.integers_are_finite():
             lead.first |= bit(TREE)
     return 0
 
