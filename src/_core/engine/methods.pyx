@@ -156,7 +156,7 @@ DEFAULT = (
           LIFTED | WITHOUT_TREE | bit(kind.WORST) | bit(kind.DESCENT)),
     _search(kind.LINKED_BLOCKS, "linked blocks", has_linked_blocks,
             partial(_by_pricing, by_linked_blocks), RANGED, TRUSTS_MIPS),
-    _search(kind.BOXES, "boxes", suits_boxes, Boxes, RANGED, SHARES_TREE),
+    _search(kind.BOXES, "boxes", suits_boxes, Boxes, RANGED, SHARES_TREE | RESTARTS),
     _search(kind.HULL, "hull", _always, Hull, RANGED, SHARES_TREE | RESTARTS),
     _search(kind.TREE, "tree", _fits_tree, Tree, SIGNED, SHARES_TREE | TAKES_SQUARES),
     _search(kind.LOCAL_SEARCH, "local search", deals_items, Annealing, SIGNED, TAKES_SQUARES),

@@ -30,10 +30,12 @@ def outcome(workspace, form):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_a_used_workspace_does_exactly_what_a_new_one_does(seed):
-    """Each kind of model follows another, and a plain sum stands between them."""
+    """Each kind of model follows another, and plain sums stand between them."""
     used = new_workspace()
     for k, generate in enumerate(differential.GENERATORS.values()):
-        for arguments in (generate(seed), random_problem("curved", 2 + k % 3, 4, 6, k)):
+        # With as many rows and ratios, a method can start again on the objects that it has.
+        sums = [random_problem("curved", 4, 4, n + k % 2, k + n) for n in (2, 6, 9)]
+        for arguments in (generate(seed), *sums):
             form = to_form(sumratios.Problem(**arguments))
             assert outcome(used, form) == outcome(new_workspace(), form)
 
