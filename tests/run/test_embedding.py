@@ -22,6 +22,7 @@ def test_import_and_a_plain_solve_load_nothing_heavy():
     done = run_python("-c", """if True:
         import sys, sumratios
         sumratios.solve(sumratios.Problem([1, 2], 1, [2, 1], 1, bounds=(0, 1)))
+        sumratios.solve(sumratios.Problem([[1, 2], [3, 1]], [1, 2], [[2, 1], [1, 4]], [1, 1]))
         print(*{"scipy", "matplotlib", "rich", "cvxpy", "concurrent"} & set(sys.modules))
     """)  # fmt: skip
     assert (done.stdout.strip(), done.stderr) == ("", "")

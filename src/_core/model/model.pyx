@@ -359,6 +359,14 @@ cdef class Model(System):
     def given_bounds(self):
         return to_array(self.given_lower), to_array(self.given_upper)
 
+    def to_dense(self):
+        matrix = np.zeros((self.matrix.rows, self.n))
+        cdef double[:, ::1] cells = matrix
+        cdef int row
+        for row in range(self.matrix.rows):
+            self.matrix.add_row(row, 1, &cells[row, 0])
+        return matrix
+
     def to_sparse(self):
         from scipy.sparse import csr_array
 

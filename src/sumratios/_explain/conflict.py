@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from sumratios._core.analysis.matrices import dense_row
 from sumratios._errors import DenominatorError, printable
 from sumratios._explain.budget import Budget, require_problem
-from sumratios._explain.variants import dense_row, with_row
+from sumratios._explain.variants import with_row
 from sumratios._problem import Problem
 from sumratios._result import Status
 from sumratios._types import Indices, Mask, Vector

@@ -87,7 +87,7 @@ class _System:
         again = kept[((self.low == self.high) & may_give)[kept]]
         places, signs = np.r_[kept, again], np.r_[np.ones(len(kept)), -np.ones(len(again))]
         gives, high = may_give[places], signs * self.high[places]
-        rows = sparse.vstack([whole.rows, -self.rows[again]], "csr")
+        rows = stacked(whole.rows, -self.rows[again])
         loosened = replace(
             whole,
             rows=sparse.csr_array(sparse.hstack([rows, sparse.csr_array(-1.0 * gives[:, None])])),

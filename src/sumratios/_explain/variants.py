@@ -8,7 +8,7 @@ import numpy as np
 
 from sumratios._problem import Problem, arrays
 from sumratios._problem.checks import is_unused
-from sumratios._types import Matrix, Vector
+from sumratios._types import Vector
 
 
 def with_row(problem: Problem, row: Vector, limit: float) -> Problem:
@@ -20,8 +20,3 @@ def with_row(problem: Problem, row: Vector, limit: float) -> Problem:
         )
     rows = arrays.stack([problem.A_ub, row[None]])
     return problem.replace(A_ub=rows, b_ub=np.r_[problem.b_ub, limit], **changes)
-
-
-def dense_row(matrix: Matrix, index: int) -> Vector:
-    row = matrix[[index]]
-    return np.asarray(row if isinstance(row, np.ndarray) else row.toarray())[0]  # type: ignore[no-any-return]

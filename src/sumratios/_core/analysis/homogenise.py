@@ -11,16 +11,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from sumratios._core.analysis.analysis import Analysis
+from sumratios._core.analysis.matrices import add_multiples
 from sumratios._core.analysis.open_regions import find_first_point
 from sumratios._core.analysis.polyhedron import Affine, Polyhedron
 from sumratios._core.clock import Halt
 from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LPFailure
 from sumratios._core.region.whole import is_large
-from sumratios._types import Vector
+from sumratios._types import Vector, absolute
 
 
 @dataclass(frozen=True)
@@ -83,9 +83,9 @@ class Homogenised:
         if not (self.denominators(point) > 0).all():  # a term that simplified to a constant
             return point
         ratios = self.numerators(point) / self.denominators(point)
-        excess = self.numerators.matrix - sparse.diags_array(ratios) @ self.denominators.matrix
-        no_worse = self.region.where(Affine(excess.tocsr(), np.zeros(len(ratios))), -np.inf, 0.0)
-        last = sparse.csr_array(([1.0], ([0], [len(point) - 1])), shape=(1, len(point)))
+        excess = add_multiples(self.numerators.matrix, -ratios, self.denominators.matrix)
+        no_worse = self.region.where(Affine(excess, np.zeros(len(ratios))), -np.inf, 0.0)
+        last = np.eye(1, len(point), len(point) - 1)
         try:
             nearer = no_worse.deepest_point(Affine(last, np.zeros(1)))
         except (LPFailure, Halt):
@@ -101,18 +101,13 @@ def homogenise(analysis: Analysis) -> Homogenised:
     model, (region, objective) = analysis.model, analysis.parts
     constant = float(objective.linear.constant[0])
     above, below = objective.numerators.homogeneous(), objective.denominators.homogeneous()
-    mean = sparse.csr_array(np.asarray(below.matrix.mean(axis=0))[None])
+    mean = np.asarray(below.matrix.mean(axis=0))[None]
     region = region.cone().where(Affine(mean, np.zeros(1)), 1.0, 1.0)
     # A term that is zero still needs a defined denominator, so it becomes D / D, less 1.
-    idle = np.asarray(abs(above.matrix).sum(axis=1) == 0, float)
+    idle = np.asarray(absolute(above.matrix).sum(axis=1) == 0, float)
     weights = np.where(idle, 1e-9 * analysis.incumbent.magnitude or 1e-9, objective.weights)
-    numerators = sparse.csr_array(above.matrix + sparse.diags_array(idle) @ below.matrix)
-    form = region.form(
-        numerators.sorted_indices(),
-        below.matrix.sorted_indices(),
-        weights,
-        np.zeros(len(region.lower)),
-    )
+    numerators = add_multiples(above.matrix, idle, below.matrix)
+    form = region.form(numerators, below.matrix, weights, np.zeros(len(region.lower)))
     origins = [model.term_origin(term) for term in range(model.p)]
     form = form.replace(constant=constant - weights @ idle, origins=origins)
     if (known := model.form.known) is not None:

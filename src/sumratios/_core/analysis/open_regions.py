@@ -75,7 +75,7 @@ def _closes_by_homogenising(analysis: Analysis, linear_low: float) -> bool:
     region, objective = analysis.parts
     constant = float(objective.linear.constant[0])
     is_cone = not (objective.numerators.constant.any() or objective.denominators.constant.any())
-    if objective.linear.matrix.count_nonzero():
+    if objective.linear.row(0).any():
         # Where the ratios ignore scale, a nonnegative linear term fades toward a feasible apex.
         has_apex = (region.row_lower <= 0).all() and (region.row_upper >= 0).all()
         return bool(is_cone and has_apex and linear_low >= constant - 1e-14 * abs(constant))

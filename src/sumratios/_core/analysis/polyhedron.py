@@ -6,8 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
+from sumratios._core.analysis.matrices import (
+    append_column,
+    canonical,
+    dense_row,
+    identity_like,
+    stack_rows,
+)
 from sumratios._core.clock import Clock
 from sumratios._core.methods.tree.method import Tree, fits_tree
 from sumratios._core.model.form import Block, Form
@@ -25,17 +31,18 @@ from sumratios._core.region.probe import (
 from sumratios._core.region.whole import linear_region
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.search import Search, Tally
-from sumratios._types import Mask, Matrix, Sparse, Vector
+from sumratios._types import Mask, Matrix, Vector
 
 _NODES_BEFORE_HIGHS = 500
 _MOST_NODES = 1_000_000
+_MOST_DENSE_CELLS = 500_000  # with a row for each bound
 
 
 @dataclass(frozen=True)
 class Affine:
     """The functions matrix @ x + constant."""
 
-    matrix: Sparse
+    matrix: Matrix
     constant: Vector
 
     def __call__(self, x: Vector) -> Vector:
@@ -49,11 +56,11 @@ class Affine:
         return Affine(self.matrix[rows], self.constant[rows])
 
     def row(self, index: int) -> Vector:
-        return self.matrix[[index]].toarray()[0]  # type: ignore[no-any-return]
+        return dense_row(self.matrix, index)
 
     def homogeneous(self) -> Affine:
         """The same functions of (y, s), times s, where x = y / s."""
-        return Affine(_append_column(self.matrix, self.constant), np.zeros(len(self.constant)))
+        return Affine(append_column(self.matrix, self.constant), np.zeros(len(self.constant)))
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,7 @@ class Objective:
 
 @dataclass(frozen=True)
 class Polyhedron:
-    rows: Sparse
+    rows: Matrix
     row_lower: Vector
     row_upper: Vector
     lower: Vector
@@ -80,7 +87,7 @@ class Polyhedron:
         """The part where each function is within [lower, upper]."""
         return replace(
             self,
-            rows=sparse.vstack([self.rows, functions.matrix], format="csr"),
+            rows=stack_rows(self.rows, functions.matrix),
             row_lower=np.r_[self.row_lower, lower - functions.constant],
             row_upper=np.r_[self.row_upper, upper - functions.constant],
         )
@@ -105,12 +112,12 @@ class Polyhedron:
     def cone(self) -> Polyhedron:
         """The closure of the (y, s) with s > 0 and y / s in the continuous region."""
         size = len(self.lower)
-        rows = sparse.vstack([self.rows, sparse.eye_array(size)], format="csr")
+        rows = stack_rows(self.rows, identity_like(self.rows))
         # A bound of zero stays a bound; any other becomes a row.
         low = np.r_[self.row_lower, np.where(self.lower == 0, -np.inf, self.lower)]
         high = np.r_[self.row_upper, np.where(self.upper == 0, np.inf, self.upper)]
         cone = Polyhedron(
-            sparse.csr_array((0, size + 1)),
+            np.empty((0, size + 1)),
             np.empty(0),
             np.empty(0),
             lower=np.r_[np.where(self.lower >= 0, 0.0, -np.inf), 0.0],
@@ -130,7 +137,7 @@ class Polyhedron:
     def form(self, num: Matrix, den: Matrix, weights: Vector, linear: Vector) -> Form:
         """A problem over this region whose functions have no constants."""
         zeros = np.zeros(len(weights))
-        rows = self.rows.sorted_indices()
+        num, den, rows = canonical(num), canonical(den), canonical(self.rows)
         return Form(
             num, zeros, den, zeros, weights, np.ascontiguousarray(linear, float),
             (Block(rows, self.row_lower, self.row_upper),), self.lower, self.upper, self.integer,
@@ -157,7 +164,7 @@ class Polyhedron:
     def deepest_point(self, functions: Affine) -> Vector | None:
         """A point where the least of the functions is large, or None if it cannot be positive."""
         widened = Polyhedron(
-            _append_column(self.rows, np.zeros(len(self.row_lower))),
+            append_column(self.rows, np.zeros(len(self.row_lower))),
             self.row_lower,
             self.row_upper,
             np.r_[self.lower, 0.0],
@@ -165,7 +172,7 @@ class Polyhedron:
             np.r_[self.integer, False],
             self.clock,
         )
-        depth = _append_column(functions.matrix, -np.ones(len(functions.constant)))
+        depth = append_column(functions.matrix, -np.ones(len(functions.constant)))
         widened = widened.where(Affine(depth, functions.constant), 0, np.inf)
         bound, x = widened.minimise(np.r_[np.zeros(len(self.lower)), -1.0])
         if x is not None and x[-1] > LP_ZERO:
@@ -232,7 +239,8 @@ def _over_integers(model: Model, clock: Clock, accuracy: float) -> Extreme:
 
 def take_apart(model: Model, clock: Clock) -> tuple[Polyhedron, Objective]:
     offset, low, high = model.row_data
-    functions = Affine(model.to_sparse(), offset)
+    is_small = (len(offset) + model.n) * model.n <= _MOST_DENSE_CELLS
+    functions = Affine(model.to_dense() if is_small else model.to_sparse(), offset)
     bounding = np.flatnonzero(np.isfinite(low) | np.isfinite(high))
     region = Polyhedron(
         functions.matrix[bounding],
@@ -248,8 +256,3 @@ def take_apart(model: Model, clock: Clock) -> tuple[Polyhedron, Objective]:
         functions[first:last:2], functions[first + 1 : last : 2], functions[last:], weights
     )
     return region, objective
-
-
-def _append_column(matrix: Sparse, column: Vector) -> Sparse:
-    joined: Sparse = sparse.hstack([matrix, sparse.csr_array(column[:, None])], format="csr")
-    return joined
