@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 import sumratios
 from benchmarks import families
 from sumratios._core.region.lp import dense
+from sumratios._run import workspaces
 
 settings.register_profile(
     "quick",
@@ -22,6 +23,12 @@ settings.load_profile("quick")
 def ctrl_c_works():
     """A shell starts background jobs with SIGINT ignored, and the Ctrl-C tests need it."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(autouse=True)
+def no_spare_workspace():
+    """Its LP engine would ignore a test's patches."""
+    workspaces.spare.clear()
 
 
 @pytest.fixture

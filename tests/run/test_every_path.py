@@ -12,6 +12,7 @@ import sumratios
 from benchmarks import crowded, structured
 from benchmarks.families import random_problem
 from benchmarks.suites import with_ratio_rows
+from sumratios._run import workspaces
 
 PATHS = {
     "one ratio": lambda: structured.network(14, 1, 1),
@@ -75,6 +76,7 @@ def test_a_start_is_kept(solved):
 
 def test_a_solve_frees_its_models_without_the_garbage_collector(solved):
     def models():
+        workspaces.spare.clear()  # the one that is kept on purpose
         return sum(type(thing).__name__ == "Model" for thing in gc.get_objects())
 
     gc.collect()

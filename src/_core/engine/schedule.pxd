@@ -50,7 +50,7 @@ cdef class Schedule:
     cdef vector[Claim] claims
     cdef double credited  # a point below this is news
     cdef int latest  # the line of the method that took the latest step
-    cdef bint is_done  # no search can narrow the gap further
+    cdef readonly bint is_done  # no search can narrow the gap further
     cdef object refusal  # of the analysis, which a finite tree may not need
 
     cdef int forget_methods(self) except -1 nogil

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,8 +9,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sumratios._core.analysis.paper import check_form
-from sumratios._core.engine.methods import METHODS
-from sumratios._core.engine.workspace import Workspace
 from sumratios._errors import DenominatorError, with_names
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._problem import Problem
@@ -20,6 +17,7 @@ from sumratios._problem.form import sense_sign, to_form
 from sumratios._report.display import Display
 from sumratios._report.log import SolverLog
 from sumratios._result import Progress, Result
+from sumratios._run import workspaces
 from sumratios._run.conclusion import to_result
 from sumratios._run.monitor import Monitor
 from sumratios._types import Vector
@@ -67,7 +65,7 @@ def solve(
         DenominatorError: If a denominator changes sign over the region.
         ValueError, TypeError: For a bad option. The message names it.
     """
-    return Solver(
+    solver = Solver(
         problem,
         method=method,
         atol=atol,
@@ -80,7 +78,11 @@ def solve(
         verbose=verbose,
         executor=executor,
         pool_limit=pool_limit,
-    ).run()
+    )
+    result = solver.run()
+    if result.success:
+        workspaces.give_back(solver._workspace, solver._options, problem)
+    return result
 
 
 class Solver:
@@ -90,21 +92,8 @@ class Solver:
         if not isinstance(problem, Problem):
             raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
         self._options = asked = parse_options(options)
-        threads, workers = asked.threads, None
-        if asked.executor is not None:
-            from sumratios._parallel.workers import Workers
-
-            threads, workers = 1, Workers(asked.executor, asked.pool_limit)
-        self._workspace = Workspace(
-            METHODS[asked.method],
-            asked.tolerance,
-            min(asked.pool_limit, sys.maxsize),
-            threads,
-            workers,
-            asked.method != "gao-jin",
-        )
-        self._running = threading.Lock()
-        self._begin(problem, None if asked.x0 is None else check_start(problem, asked.x0))
+        self._workspace, self._running = workspaces.take(asked), threading.Lock()
+        self._begin(problem, None if asked.x0 is None else check_start(problem, asked.x0), False)
 
     @property
     def problem(self) -> Problem:
@@ -122,7 +111,7 @@ class Solver:
             if self._x0 is not None:
                 with suppress(ValueError):
                     x0 = check_start(problem, self._x0)
-            self._begin(problem, x0)
+            self._begin(problem, x0, True)
         finally:
             self._running.release()
 
@@ -156,11 +145,11 @@ class Solver:
         if not self._running.acquire(False):
             raise RuntimeError("this Solver is already running")
 
-    def _begin(self, problem: Problem, x0: Vector | None) -> None:
+    def _begin(self, problem: Problem, x0: Vector | None, is_update: bool) -> None:
         form = to_form(problem)
         if self._options.method == "gao-jin":
             check_form(form)
-        self._workspace.begin(form, x0)
+        self._workspace.begin(form, x0, is_update)
         self._problem, self._x0 = problem, x0
 
     def _run_with_log(self, time_limit: float | None, node_limit: int | None) -> Result:

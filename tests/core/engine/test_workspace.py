@@ -60,3 +60,13 @@ def test_a_search_goes_on_while_another_thread_keeps_the_gil(endless, threads):
         sys.setswitchinterval(interval)
         solver._workspace.clock.stopped = True
         worker.join()
+
+
+def test_a_solve_does_not_depend_on_the_one_before():
+    first, second = (sumratios.Problem(**random_problem("curved", 4, 5, 9, k)) for k in (0, 1))
+    alone = sumratios.Solver(second).run()
+    earlier = sumratios.solve(first)
+    x = earlier.x.copy()
+    again = sumratios.solve(second, callback=lambda _: not sumratios.solve(first).success)
+    assert (again.fun, again.bound, again.nodes) == (alone.fun, alone.bound, alone.nodes)
+    assert (again.lp_solves, earlier.x.tolist()) == (alone.lp_solves, x.tolist())

@@ -4,7 +4,11 @@ from sumratios._core.clock import Clock
 from sumratios._core.model.form import Form
 from sumratios._types import Ending, Tolerance, Vector
 
+class _Schedule:
+    is_done: bool
+
 class Workspace:
+    schedule: _Schedule
     clock: Clock
     got_ctrl_c: bool
     def __init__(
@@ -16,7 +20,7 @@ class Workspace:
         workers: object,
         simplifies: bool,
     ) -> None: ...
-    def begin(self, form: Form, start: Vector | None) -> None: ...
+    def begin(self, form: Form, start: Vector | None, hands_over: bool) -> None: ...
     def run(
         self,
         time_limit: float | None,
