@@ -106,17 +106,18 @@ cdef class Oracle:
     cdef Outcome _find_start(self) except RAISED nogil:
         """Rest on a point where the objective is defined: try low N, low D, then high D."""
         cdef Outcome outcome
-        cdef int attempt, i
+        cdef int attempt, i, sign
         self.learn_incumbent()
         for attempt in range(3):
             if self.known.rest_on_best(self.objective):
                 return OPTIMAL
             self.slope.assign(self.slope.size(), 0)
+            sign = 1 if attempt == 1 else -1
             if attempt == 0:
                 _guess_gradient(self.model, self.slope)
             else:
                 for i in range(self.model.p):
-                    self.slope[self.model.m + 2 * i + 1] = 1 if attempt == 1 else -1
+                    self.slope[self.model.m + 2 * i + 1] = sign
             outcome = self.ask()
             if outcome == INFEASIBLE:
                 return INFEASIBLE
