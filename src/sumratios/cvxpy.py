@@ -11,15 +11,13 @@ import numpy as np
 
 from sumratios._bridges.conflicts import ModelConflict, model_conflict
 from sumratios._bridges.cvxpy_terms import cp
-from sumratios._bridges.cvxpy_translation import Translation
+from sumratios._bridges.cvxpy_translation import Solution, Translation
 from sumratios._bridges.session import Duals, solve_graph, stopped_early
 from sumratios._core.clock import Halt
 from sumratios._explain.budget import Budget
 from sumratios._result import Result, Status
 
 __all__ = ["conflict"]
-
-Solution = cp.reductions.solution.Solution
 
 _STATUSES = {
     Status.optimal: cp.OPTIMAL,

@@ -115,13 +115,11 @@ def _suffixes(
         if isinstance(suffix := model.component(name), pyo.Suffix) and suffix.import_enabled()
     }
     if found and (duals := outcome.duals(clock)) is not None:
-        for name, owners, rates in (
-            ("dual", translation.constraints, duals.rows),
-            ("rc", translation.variables, duals.bounds),
-        ):
-            if name in found:
-                pairs = zip(owners, (rates + 0.0).tolist(), strict=False)
-                found[name] = [(owner, rate) for owner, rate in pairs if not np.isnan(rate)]
+        for name in found:
+            owners = translation.constraints if name == "dual" else translation.variables
+            rates = duals.rows if name == "dual" else duals.bounds
+            pairs = zip(owners, (rates + 0.0).tolist(), strict=False)
+            found[name] = [(owner, rate) for owner, rate in pairs if not np.isnan(rate)]
     return found
 
 
@@ -137,11 +135,10 @@ def _describe(model: Any, is_max: bool, result: Result) -> Any:
     results.solver.wallclock_time = result.seconds
     results.solver.statistics.branch_and_bound.number_of_bounded_subproblems = result.nodes
     fun = result.fun if result.fun is not None else -np.inf if is_max else np.inf
-    problem = results.problem
-    problem.lower_bound, problem.upper_bound = (
-        (fun, result.bound) if is_max else (result.bound, fun)
-    )
-    problem.name, problem.sense = model.name, pyo.maximize if is_max else pyo.minimize
+    ends = (fun, result.bound) if is_max else (result.bound, fun)
+    results.problem.lower_bound, results.problem.upper_bound = ends
+    results.problem.name = model.name
+    results.problem.sense = pyo.maximize if is_max else pyo.minimize
     return results
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -17,6 +17,7 @@ from sumratios._bridges.wording import not_a_ratio
 # without one, the weights of squares by number, and those of square roots.
 Sum = dict[int, Polynomial]
 WHOLE, SQUARES, ROOTS = -1, -2, -3
+ONE: Sum = {WHOLE: {None: 1.0}}
 
 
 @dataclass
@@ -91,7 +92,7 @@ class Algebra:
 
     def root(self, total: Sum, term: Any) -> Sum:
         if (constant := constant_of(total)) is not None and constant >= 0:
-            return whole(poly.mix((math.sqrt(constant), {None: 1.0})))
+            return mix((math.sqrt(constant), ONE))
         self.roots.append((total, term))
         return {ROOTS: {len(self.roots) - 1: 1.0}}
 
@@ -201,9 +202,8 @@ class Algebra:
         if WHOLE not in (key, other):
             if not poly.degree(above):
                 key, above, other, factor = other, factor, key, above
-            return self._times(
-                WHOLE, self.name(self.linear({key: above}), term), other, factor, term
-            )
+            variable = self.name(self.linear({key: above}), term)
+            return self._times(WHOLE, variable, other, factor, term)
         if poly.degree(above) + poly.degree(factor) > 2:
             return self.product(self.linear({key: above}), self.linear({other: factor}), term)
         product = poly.multiply(above, factor)
@@ -235,9 +235,8 @@ class Algebra:
         inner, outer = whole(affine), key
         if key != WHOLE and math.isinf(self.most(inner) - self.least(inner)):
             inner, outer = {key: affine}, WHOLE
-        value: Callable[[Sequence[float]], float] = partial(self.value, inner)
         j = self.region.add_variable(
-            lambda x: x[binary] * value(x),
+            lambda x: x[binary] * self.value(inner, x),
             lambda: min(0.0, self.least(inner)),
             lambda: max(0.0, self.most(inner)),
         )

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from sumratios._bridges.region import widen
+from sumratios._explain.matrices import stacked
 from sumratios._problem import Problem
 from sumratios._problem.checks import split_rows
 from sumratios._types import Indices, Mask, Sparse, Vector
@@ -62,9 +63,8 @@ def as_problem(flat: Flat, combine: str = "sum") -> Problem:
     """Its rows are those of `split_rows`."""
     n, extra = len(flat.lower), int(flat.constant != 0)  # a variable fixed at 1 has the constant
     above, below, equal = split_rows(flat.rows, flat.low, flat.high)
-    inequalities = sparse.vstack([sparse.csr_array(above[0]), sparse.csr_array(below[0])], "csr")
     arguments: dict[str, Any] = {"b_ub": np.r_[above[1], below[1]], "b_eq": equal[1]}
-    for kind, matrix in (("ub", inequalities), ("eq", sparse.csr_array(equal[0]))):
+    for kind, matrix in (("ub", stacked(above[0], below[0])), ("eq", stacked(equal[0]))):
         arguments[f"A_{kind}"] = widen(matrix[:, :n], n + extra)
         arguments[f"ratios_{kind}"] = matrix[:, n:] if matrix[:, n:].nnz else None
     return Problem(
@@ -108,8 +108,7 @@ def _fixed(flat: Flat, variables: Any) -> Flat:
     """With these variables at zero, and out of the rows."""
     kept = np.ones(len(flat.objective))
     kept[variables] = 0
-    rows = sparse.csr_array(flat.rows @ sparse.diags_array(kept))
-    rows.eliminate_zeros()
+    rows = stacked(flat.rows @ sparse.diags_array(kept))
     lower, upper = (np.where(kept[: len(end)], end, 0.0) for end in (flat.lower, flat.upper))
     return flat._replace(rows=rows, objective=flat.objective * kept, lower=lower, upper=upper)
 
@@ -154,9 +153,8 @@ def _as_worst(flat: Flat, j: int, chosen: Indices) -> Assembly | None:
     is_raised = (cost < 0) == (flat.sense == "min")
     ends = flat.low[chosen], flat.high[chosen]
     limits, others = np.where(is_raised == (on_x.data > 0), ends[::-1], ends)
-    pressed, behind = (
-        (flat.upper[j], flat.lower[j]) if is_raised else (flat.lower[j], flat.upper[j])
-    )
+    bounds = flat.lower[j], flat.upper[j]
+    behind, pressed = bounds if is_raised else bounds[::-1]
     if np.isinf(limits).any() or np.isfinite(others).any():
         return None
     if len(chosen) == 1 and np.isinf(pressed):
@@ -164,22 +162,19 @@ def _as_worst(flat: Flat, j: int, chosen: Indices) -> Assembly | None:
     # Each row's limit on the variable is (limit D - share N) / (entry D). A bound is constant.
     origins, count = on_t.indices, int(np.isfinite(pressed))
     below, above = (sparse.diags_array(part / on_x.data) for part in (limits, -on_t.data))
-    blank, ones = sparse.csr_array((count, n)), np.ones(count)
-    num = sparse.vstack([below @ flat.den[origins] + above @ flat.num[origins], blank], "csr")
-    num_const = np.r_[
-        below @ flat.den_const[origins] + above @ flat.num_const[origins], [pressed][:count]
-    ]
-    p, held = len(num_const), len(chosen) * int(np.isfinite(behind))
+    num = below @ flat.den[origins] + above @ flat.num[origins]
+    num_const = below @ flat.den_const[origins] + above @ flat.num_const[origins]
+    blank = sparse.csr_array((count, n))
+    p, held = len(chosen) + count, len(chosen) * int(np.isfinite(behind))
     rest = with_rows(_fixed(flat, [j]), np.diff(flat.rows[:, n:].indptr) == 0)
-    limited = sparse.eye_array(held, n + p, k=n)
     low, high = (behind, np.inf) if is_raised else (-np.inf, behind)
     worst = rest._replace(
-        num=sparse.csr_array(num),
-        num_const=num_const,
-        den=sparse.csr_array(sparse.vstack([flat.den[origins], blank], "csr")),
-        den_const=np.r_[flat.den_const[origins], ones],
+        num=stacked(num, blank),
+        num_const=np.r_[num_const, [pressed] * count],
+        den=stacked(flat.den[origins], blank),
+        den_const=np.r_[flat.den_const[origins], np.ones(count)],
         objective=np.r_[rest.objective[:n], np.full(p, cost)],
-        rows=sparse.csr_array(sparse.vstack([widen(rest.rows[:, :n], n + p), limited], "csr")),
+        rows=stacked(widen(rest.rows[:, :n], n + p), sparse.eye_array(held, n + p, k=n)),
         low=np.r_[rest.low, np.full(held, low)],
         high=np.r_[rest.high, np.full(held, high)],
     )

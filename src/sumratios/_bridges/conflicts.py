@@ -72,12 +72,14 @@ def _find(graph: Graph, budget: Budget) -> tuple[Mask, bool, bool] | None:
         places = np.r_[rows, m + found.lower, m + n + found.upper]
         return np.isin(np.arange(len(chosen)), places), found.is_minimal, found.is_proven
 
-    def can_hold(chosen: Mask) -> bool | None:
+    def decide(chosen: Mask) -> bool | None:
         """Each time afresh, since a rewrite may rest on the constraints that are left out."""
+        flat = Rewriting(_restricted(graph, chosen), budget, True).flat
+        return has_point(as_problem(flat), budget)
+
+    def can_hold(chosen: Mask) -> bool | None:
         try:
-            return has_point(
-                as_problem(Rewriting(_restricted(graph, chosen), budget, True).flat), budget
-            )
+            return decide(chosen)
         except ValueError:
             return None
         except Halt:
@@ -85,10 +87,7 @@ def _find(graph: Graph, budget: Budget) -> tuple[Mask, bool, bool] | None:
             return None
 
     chosen[:m] = True
-    verdict = has_point(
-        as_problem(Rewriting(_restricted(graph, chosen), budget, True).flat), budget
-    )
-    if verdict is None:
+    if (verdict := decide(chosen)) is None:
         return chosen, False, False
     return None if verdict else (*shrink(chosen, can_hold, budget), True)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sumratios._bridges.graph import Node
 from sumratios._bridges.wording import not_a_ratio, show
 from sumratios._errors import import_extra
 
@@ -31,24 +32,13 @@ class Entry:
         return f"({show(self.expression)})[{index}]"
 
 
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """A node for each entry of the placeholder."""
-
-    kind: Any
-    placeholder: Any
-    arguments: Any  # for each node, the numbers of some entries of the functions
-    term: Any
-    denominator: Any = None
-    count: float = 0
-
-
 class Terms:
     """Expressions as affine ones, in the variables and in the placeholders."""
 
     def __init__(self) -> None:
         self.functions: list[Any] = []  # whose entries are numbered on, column by column
-        self.batches: list[Batch] = []
+        self.placeholders: list[Any] = []
+        self.nodes: list[Any] = []  # a `Node` for each of their entries, with numbered arguments
         self.domains: list[tuple[Any, Any]] = []  # entries that may not be negative, and why
         self._entries = 0
         self._replaced: dict[int, Any] = {}  # by id: an expression that is used twice is one node
@@ -56,10 +46,8 @@ class Terms:
     def number(self, affine: Any) -> Any:
         """The numbers of its entries, in its shape."""
         self.functions.append(affine)
-        self._entries += affine.size
-        return np.arange(self._entries - affine.size, self._entries).reshape(
-            affine.shape, order="F"
-        )
+        first, self._entries = self._entries, self._entries + affine.size
+        return np.arange(first, self._entries).reshape(affine.shape, order="F")
 
     def replace(self, expression: Any, term: Any = None) -> Any:
         if expression.is_affine():
@@ -101,9 +89,8 @@ class Terms:
             case "dotsort":
                 return self._sorted_product(first, arguments[1].value, term)
             case "pnorm" if expression.p == 2:
-                return self._each(
-                    "root", [_summed(self._each("square", [first], term), expression)], term
-                )
+                squares = _summed(self._each("square", [first], term), expression)
+                return self._each("root", [squares], term)
             case "quad_over_lin":
                 squares = _summed(self._each("square", [first], term), expression)
                 if arguments[1].is_constant():
@@ -155,16 +142,14 @@ class Terms:
         )
 
     def _add(
-        self,
-        kind: str,
-        shape: Any,
-        table: Any,
-        term: Any,
-        denominator: Any = None,
-        count: float = 0,
+        self, kind: Any, shape: Any, table: Any, term: Any, below: Any = None, count: float = 0
     ) -> Any:
-        self.batches.append(Batch(kind, cp.Variable(shape), table, term, denominator, count))
-        return self.batches[-1].placeholder
+        """A placeholder, and a node for each row of the table. `below` is the denominator."""
+        for place, numbers in enumerate(table.tolist()):
+            denominator = None if below is None else Entry(below, shape, place)
+            self.nodes.append(Node(kind, numbers, term, denominator, count))
+        self.placeholders.append(cp.Variable(shape))
+        return self.placeholders[-1]
 
 
 def _summed(entries: Any, atom: Any) -> Any:

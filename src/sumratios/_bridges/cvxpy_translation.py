@@ -15,7 +15,10 @@ from sumratios._bridges.cvxpy_terms import Entry, Terms, cp
 from sumratios._bridges.graph import Graph, Linear, Node, limits_less, row_of
 from sumratios._bridges.wording import refusal, show
 from sumratios._core.clock import Clock
+from sumratios._explain.matrices import stacked
 from sumratios._types import Sparse, Vector
+
+Solution = cp.reductions.solution.Solution
 
 _LIMITS = {
     "Inequality": (-np.inf, 0.0),
@@ -51,24 +54,11 @@ class Translation:
             clock.check()
             return row_of(functions, k, constants[k])
 
-        nodes = [
-            Node(
-                batch.kind,
-                list(map(function, numbers)),
-                batch.term,
-                None
-                if batch.denominator is None
-                else Entry(batch.denominator, batch.placeholder.shape, place),
-                batch.count,
-            )
-            for batch in terms.batches
-            for place, numbers in enumerate(batch.arguments.tolist())
-        ]
         self.graph = own._replace(
-            nodes=nodes,
+            nodes=[Node(kind, list(map(function, ks)), *rest) for kind, ks, *rest in terms.nodes],
             sense="max" if isinstance(model.objective, cp.Maximize) else "min",
             objective=function(goal),
-            rows=sparse.csr_array(sparse.vstack([functions[chosen], own.rows], "csr")),
+            rows=stacked(functions[chosen], own.rows),
             low=np.r_[low, own.low],
             high=np.r_[high, own.high],
         )
@@ -78,9 +68,7 @@ class Translation:
         full = np.zeros(self._stuffed.x.size)
         full[self._kept] = x[: len(self._kept)]
         # Given a dict of duals, even an empty one, CVXPY 1.6 looks up every constraint in it.
-        solution = cp.reductions.solution.Solution(
-            cp.OPTIMAL, 0.0, {self._stuffed.x.id: full}, None, {}
-        )
+        solution = Solution(cp.OPTIMAL, 0.0, {self._stuffed.x.id: full}, None, {})
         steps = list(zip(self._chain.reductions, self._inverse, strict=True))[:-1]
         for reduction, inverse in reversed(steps):
             solution = reduction.invert(solution, inverse)
@@ -119,42 +107,31 @@ class Translation:
 
     def _canonicalise(self, terms: Terms) -> tuple[Sparse, Vector, Graph]:
         """The functions' coefficients and constants, and what the variables' attributes say."""
-        probe, placeholders = cp.Variable(), [batch.placeholder for batch in terms.batches]
+        probe, placeholders = cp.Variable(), terms.placeholders
         zeros = [cp.Zero(function) for function in [*terms.functions, probe]]
         mention = sum(cp.sum(variable) for variable in self._model.variables() + placeholders)
+        linear = cp.Problem(cp.Minimize(mention), zeros)
         try:
-            found = cp.Problem(cp.Minimize(mention), zeros).get_problem_data(
-                cp.SCIPY, ignore_dpp=True
-            )
+            data, self._chain, self._inverse = linear.get_problem_data(cp.SCIPY, ignore_dpp=True)
         except cp.SolverError:
             raise ValueError(
                 "sumratios takes only linear constraints, but a variable has an attribute such "
                 "as PSD that is not linear"
             ) from None
-        data, self._chain, self._inverse = found
         self._stuffed, size = data["param_prob"], data["param_prob"].x.size
         first = self._stuffed.var_id_to_col
         nodes = np.array([first[v.id] + k for v in placeholders for k in range(v.size)], int)
         self._kept = kept = np.delete(np.arange(size), np.r_[nodes, first[probe.id]])
         equalities, totals = sparse.csr_array(data["A"]), np.asarray(data["b"])
         stuffed = [c for c in self._stuffed.constraints if isinstance(c, cp.Zero)]
-        starts = dict(
-            zip(
-                [c.id for c in stuffed],
-                np.cumsum([0] + [c.size for c in stuffed]).tolist(),
-                strict=False,
-            )
-        )
+        offsets = np.cumsum([0] + [c.size for c in stuffed])
+        starts = {c.id: offset for c, offset in zip(stuffed, offsets, strict=False)}
         ours = np.concatenate([starts[c.id] + np.arange(c.size) for c in zeros])
         sign, others = float(equalities[[ours[-1]]].sum()), np.delete(np.arange(len(totals)), ours)
         limits = np.empty(0) if data["G"] is None else np.asarray(data["h"])
         above = sparse.csr_array((0, size) if data["G"] is None else data["G"])
-        functions, rows = (
-            sparse.csr_array(part)[:, np.r_[kept, nodes]]
-            for part in (sign * equalities[ours], sparse.vstack([above, equalities[others]], "csr"))
-        )
-        functions.eliminate_zeros()
-        rows.eliminate_zeros()
+        functions = stacked(sign * equalities[ours])[:, np.r_[kept, nodes]]
+        rows = stacked(above, equalities[others])[:, np.r_[kept, nodes]]
         lower, upper = (
             np.full(size, missing) if data.get(key) is None else data[key].copy()
             for key, missing in (("lower_bounds", -np.inf), ("upper_bounds", np.inf))
@@ -162,10 +139,8 @@ class Translation:
         integer, binary = np.zeros(size, bool), list(data["bool_vars_idx"])
         integer[binary + list(data["int_vars_idx"])] = True
         lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
-        low, high = (
-            np.r_[np.full(len(limits), -np.inf), totals[others]],
-            np.r_[limits, totals[others]],
-        )
+        low = np.r_[np.full(len(limits), -np.inf), totals[others]]
+        high = np.r_[limits, totals[others]]
         own = Graph(lower[kept], upper[kept], integer[kept], [], "min", {}, rows, low, high)
         return functions, -sign * totals[ours], own
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from sumratios._core.model.decimals import without_residue
 from sumratios._types import Mask, Sparse, Vector
@@ -51,6 +53,19 @@ def row_of(matrix: Sparse, row: int, constant: float = 0.0) -> Linear:
     if constant:
         form[None] = float(constant)
     return form
+
+
+def matrix_of(forms: Sequence[Linear], width: int) -> tuple[Sparse, Vector]:
+    """Affine functions' coefficients and constants."""
+    starts, columns, values = [0], list[Any](), list[float]()
+    for form in forms:
+        form = {key: value for key, value in form.items() if key is not None}
+        columns += form
+        values += form.values()
+        starts.append(len(columns))
+    parts = np.array(values, float), np.array(columns, int), np.array(starts)
+    rows = sparse.csr_array(parts, shape=(len(forms), width))
+    return rows, np.array([form.get(None, 0.0) for form in forms], float)
 
 
 def limits_less(pairs: Any, constants: Vector) -> tuple[Vector, Vector]:

@@ -12,14 +12,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from sumratios._bridges.algebra import WHOLE, Algebra, Sum, constant_of, mix, whole
+from sumratios._bridges.algebra import ONE, WHOLE, Algebra, Sum, constant_of, mix, whole
 from sumratios._bridges.graph import SpecialSet
 from sumratios._bridges.region import Recipe
 from sumratios._bridges.rows import Row
 from sumratios._bridges.wording import needs_a_range, refusal
 
 _MARGIN = 1e-3  # on a big M, so that the user's own limits bind first and get the marginals
-_ONE: Sum = {WHOLE: {None: 1.0}}
 
 
 @dataclass
@@ -43,7 +42,7 @@ class Pieces:
         algebra = self._algebra
         constants = [c for argument in arguments if (c := constant_of(argument)) is not None]
         arguments = [algebra.linear(a) for a in arguments if constant_of(a) is None]
-        arguments += [mix((max(constants), _ONE))] if constants else []
+        arguments += [mix((max(constants), ONE))] if constants else []
         if len(arguments) == 1 and may_choose:
             return arguments[0]
         j = self._region.add_variable(
@@ -61,17 +60,17 @@ class Pieces:
         """The least over t of count * t, plus what exceeds t."""
         arguments = list(map(self._algebra.linear, arguments))
         place = -min(math.ceil(count), len(arguments))
-        level = _variable(
-            self._region.add_variable(
-                lambda x: sorted(self._algebra.value(argument, x) for argument in arguments)[place]
-            )
-        )
+        value = self._algebra.value
+        j = self._region.add_variable(lambda x: sorted(value(a, x) for a in arguments)[place])
+        level = _variable(j)
         excesses = [(1, self.maximum([mix((1, a), (-1, level)), {}], term)) for a in arguments]
         return self.maximum([mix((min(count, len(arguments)), level), *excesses)], term, False)
 
     def press(self, linear: Sum, toward: int) -> None:
         """Note that the model wants it large (1), small (-1), or maybe either (0)."""
-        for key, above in linear.items() if self._maxima else ():
+        if not self._maxima:
+            return
+        for key, above in linear.items():
             self._region.clock.check()
             below = {} if key == WHOLE else self._algebra.denominators[key].affine
             for affine, other, turn in ((above, below, 1), (below, above, -1)):
@@ -103,10 +102,11 @@ class Pieces:
 
     def _settle(self, z: Sum, maximum: _Maximum) -> None:
         arguments, algebra = maximum.arguments, self._algebra
-        for argument in arguments if maximum.is_wanted_small or not maximum.is_wanted_large else ():
-            self.press(argument, -1)
-            if not argument.keys() <= {WHOLE}:
-                self._add(mix((1, z), (-1, argument)), 0, math.inf)
+        if maximum.is_wanted_small or not maximum.is_wanted_large:
+            for argument in arguments:
+                self.press(argument, -1)
+                if not argument.keys() <= {WHOLE}:
+                    self._add(mix((1, z), (-1, argument)), 0, math.inf)
         if not maximum.is_wanted_large:
             return
         if not maximum.may_choose:
@@ -116,7 +116,7 @@ class Pieces:
         is_large = len(arguments) > 2  # then ranges of the differences would take too many LPs
         top = max(map(algebra.most, arguments)) if is_large else 0.0
         for k, (argument, binary) in enumerate(zip(arguments, chosen, strict=True)):
-            lead = mix((top, _ONE)) if is_large else arguments[1 - k]
+            lead = mix((top, ONE)) if is_large else arguments[1 - k]
             big = _widened(max(0.0, algebra.most(mix((1, lead), (-1, argument)))), 1)
             if not big < math.inf:
                 raise needs_a_range(maximum.term)
@@ -160,7 +160,7 @@ class Pieces:
             for k in range(1 if len(scores) == 2 else len(scores))
         ]
         if len(scores) == 2:
-            return [chosen[0], mix((1, _ONE), (-1, chosen[0]))]
+            return [chosen[0], mix((1, ONE), (-1, chosen[0]))]
         self._add(mix(*((1, binary) for binary in chosen)), 1, 1)
         return chosen
 

@@ -61,9 +61,8 @@ def divide(polynomial: Polynomial, divisor: Polynomial) -> tuple[Polynomial, Pol
         if pivot in key
     }
     remainder = mix((1, rest), (-1, multiply(partners, divisor)))
-    return (
-        None if degree(remainder) == 2 else (mix((1, partners), (leading, {pivot: 1})), remainder)
-    )
+    quotient = mix((1, partners), (leading, {pivot: 1}))
+    return None if degree(remainder) == 2 else (quotient, remainder)
 
 
 def factors(products: Polynomial) -> tuple[Polynomial, Polynomial] | None:

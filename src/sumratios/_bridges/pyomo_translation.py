@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from sumratios._bridges.graph import Graph, Linear, Node, SpecialSet, limits_less
+from sumratios._bridges.graph import Graph, Linear, Node, SpecialSet, limits_less, matrix_of
 from sumratios._bridges.polynomials import degree, mix
 from sumratios._bridges.wording import not_a_ratio, refusal, show
 from sumratios._core.clock import Clock
@@ -40,14 +39,27 @@ class Translation:
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) > 1:
             raise ValueError(f"the model has {len(objectives)} active objectives: keep one")
-        self.objective = objectives[0] if objectives else None
+        sense = "max" if objectives and objectives[0].sense == pyo.maximize else "min"
         goal = self._linear(objectives[0].expr) if objectives else {}
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         bodies = [self._linear(constraint.body) for constraint in self.constraints]
         sets = tuple(map(self._set, model.component_data_objects(pyo.SOSConstraint, active=True)))
         if not self.variables:
             raise ValueError("the model has no variables")
-        self.graph = self._build(goal, bodies, sets)
+        n = len(self.variables)
+
+        def placed(form: Linear) -> Linear:
+            clock.check()
+            return {j if j is None or j >= 0 else n + ~j: value for j, value in form.items()}
+
+        rows, offsets = matrix_of(list(map(placed, bodies)), n + len(self._nodes))
+        limits = limits_less(_limits([(row.lb, row.ub) for row in self.constraints]).T, offsets)
+        lower, upper = _limits([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables])
+        integer = np.array([v.is_integer() and not v.fixed for v in self.variables])
+        nodes = [node._replace(arguments=list(map(placed, node.arguments))) for node in self._nodes]
+        self.graph = Graph(
+            lower, upper, integer, nodes, sense, placed(goal), rows.sorted_indices(), *limits, sets
+        )
 
     def variable(self, column: int) -> Any:
         return self.variables[column]
@@ -65,55 +77,22 @@ class Translation:
         used = _visitor.identify_variables(term, include_fixed=False)
         return [(variable.name, f"{x[self._columns[id(variable)]]:.6g}") for variable in used]
 
-    def _build(self, goal: Linear, bodies: list[Linear], sets: tuple[SpecialSet, ...]) -> Graph:
-        n = len(self.variables)
-
-        def placed(form: Linear) -> Linear:
-            self._clock.check()
-            return {j if j is None or j >= 0 else n + ~j: value for j, value in form.items()}
-
-        offsets = np.array([body.get(None, 0.0) for body in bodies])
-        entries = [
-            (r, *item)
-            for r, b in enumerate(bodies)
-            for item in placed(b).items()
-            if item[0] is not None
-        ]
-        rows, columns, values = np.array(entries).reshape(-1, 3).T
-        shape = len(bodies), n + len(self._nodes)
-        limits = limits_less(_limits([(row.lb, row.ub) for row in self.constraints]).T, offsets)
-        lower, upper = _limits([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables])
-        return Graph(
-            lower, upper, np.array([v.is_integer() and not v.fixed for v in self.variables]),
-            [node._replace(arguments=list(map(placed, node.arguments))) for node in self._nodes],
-            "max" if self.objective is not None and self.objective.sense == pyo.maximize else "min",
-            placed(goal),
-            sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape),
-            limits[0], limits[1], sets,
-        )  # fmt: skip
-
     def _linear(self, root: Any) -> Linear:
         """Without recursion, since a loop can build an expression of any depth."""
-        stack: list[tuple[Any, list[Linear]]] = [(root, [])]
+        stack: list[tuple[Any, Iterator[Any], list[Linear]]] = [(None, iter([root]), [])]
         while True:
             self._clock.check()
-            term, done = stack[-1]
-            form = None if done else self._leaf(term)
-            if form is None:
-                arguments = term.args
-                while (
-                    len(done) < len(arguments)
-                    and (leaf := self._leaf(arguments[len(done)])) is not None
-                ):
-                    done.append(leaf)
-                if len(done) < len(arguments):
-                    stack.append((arguments[len(done)], []))
-                    continue
-                form = self._apply(term, done)
-            stack.pop()
-            if not stack:
-                return form
-            stack[-1][1].append(form)
+            term, arguments, forms = stack[-1]
+            for argument in arguments:  # from where it left off
+                if (form := self._leaf(argument)) is None:
+                    stack.append((argument, iter(argument.args), []))
+                    break
+                forms.append(form)
+            else:
+                stack.pop()
+                if not stack:
+                    return forms[0]
+                stack[-1][2].append(self._apply(term, forms))
 
     def _leaf(self, term: Any) -> Linear | None:
         if not hasattr(term, "is_potentially_variable") or not term.is_potentially_variable():

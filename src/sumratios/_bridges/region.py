@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sumratios._bridges.graph import limits_less
+from sumratios._bridges.graph import limits_less, matrix_of
 from sumratios._bridges.polynomials import Polynomial
 from sumratios._core.analysis.polyhedron import Polyhedron, WarmLP
 from sumratios._core.region.probe import LPFailure
 from sumratios._explain.budget import Budget
 from sumratios._explain.conflict import has_point
+from sumratios._explain.matrices import stacked
 from sumratios._problem import Problem
 from sumratios._problem.checks import split_rows
+from sumratios._run.solver import solve_or_stop
 from sumratios._types import Mask, Sparse, Vector
 
 Row = tuple[Polynomial, float, float]  # with its limits
@@ -102,10 +104,10 @@ class Region:
         return any(self.least(affine, sign, 0) > 0 for sign in (1, -1))
 
     def least_ratio(self, above: Polynomial, below: Polynomial, sign: float) -> float:
-        (num, num_const), (den, den_const) = (self.matrix([part]) for part in (above, below))
-        problem = self._problem([], num=num, num_const=num_const, den=den, den_const=den_const)
-        try:
-            result = self._budget.aside(problem.replace(weights=[sign]), _NODES)
+        n = len(self.lower)
+        problem = self._problem([], *matrix_of([above], n), *matrix_of([below], n), weights=[sign])
+        try:  # not by the budget, so that the callback and the log do not see it
+            result = solve_or_stop(problem, self._limits())
         except ValueError:
             return -math.inf
         self.clock.check()
@@ -113,34 +115,24 @@ class Region:
 
     def may_hold(self, rows: list[Row]) -> bool:
         problem = self._problem(rows, linear=np.zeros(len(self.lower)))
-        budget = Budget({"node_limit": _NODES, "time_limit": self._budget.seconds})
-        verdict = has_point(problem, budget)
+        verdict = has_point(problem, Budget(self._limits()))
         self.clock.check()
         return verdict is not False
 
-    def matrix(self, forms: Sequence[Polynomial], width: int = 0) -> tuple[Sparse, Vector]:
-        """Affine functions' coefficients and constants."""
-        starts, columns, values = [0], list[int](), list[float]()
-        for form in forms:
-            form = {key: value for key, value in form.items() if key is not None}
-            columns += form
-            values += form.values()
-            starts.append(len(columns))
-        parts = np.array(values, float), np.array(columns, int), np.array(starts)
-        rows = sparse.csr_array(parts, shape=(len(forms), width or len(self.lower)))
-        return rows, np.array([form.get(None, 0.0) for form in forms], float)
-
     def rows(self, more: Sequence[Row] = ()) -> tuple[Sparse, Vector, Vector]:
         listed, (given, low, high) = [*self._added, *more], self._given
-        added, constants = self.matrix([row[0] for row in listed])
+        added, constants = matrix_of([row[0] for row in listed], len(self.lower))
         limits = limits_less([row[1:] for row in listed], constants)
-        rows = sparse.vstack([widen(given, len(self.lower)), added], "csr")
-        return sparse.csr_array(rows), np.r_[low, limits[0]], np.r_[high, limits[1]]
+        rows = stacked(widen(given, len(self.lower)), added)
+        return rows, np.r_[low, limits[0]], np.r_[high, limits[1]]
 
-    def _problem(self, more: list[Row], **objective: Any) -> Problem:
+    def _limits(self) -> dict[str, Any]:
+        return {"node_limit": _NODES, "time_limit": self._budget.seconds}
+
+    def _problem(self, more: list[Row], *ratios: Any, **objective: Any) -> Problem:
         above, below, equal = split_rows(*self.rows(more))
         return Problem(
-            A_ub=sparse.vstack([above[0], below[0]]), b_ub=np.r_[above[1], below[1]],  # type: ignore[list-item]
+            *ratios, A_ub=stacked(above[0], below[0]), b_ub=np.r_[above[1], below[1]],
             A_eq=equal[0], b_eq=equal[1], integrality=self.integer,
             bounds=np.sort([self.lower, self.upper], axis=0).T, **objective,
         )  # fmt: skip
@@ -148,7 +140,7 @@ class Region:
     def _least_by_lp(self, affine: Polynomial, sign: float) -> float:
         try:
             lp = self._lp_for(affine)
-            row, (constant,) = self.matrix([affine], self._columns)
+            row, (constant,) = matrix_of([affine], self._columns)
             cost = sign * row.toarray()[0]
             bound, x = lp.minimise(cost)
         except (LPFailure, ValueError):

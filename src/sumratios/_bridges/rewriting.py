@@ -6,19 +6,19 @@ import math
 from collections.abc import Hashable
 
 import numpy as np
-from scipy import sparse
 
 from sumratios._bridges import polynomials as poly
 from sumratios._bridges.algebra import ROOTS, SQUARES, WHOLE, Algebra, Sum, has_products, mix, whole
 from sumratios._bridges.assembly import Flat
-from sumratios._bridges.graph import Graph, Linear, Node, limits_less, row_of
+from sumratios._bridges.graph import Graph, Linear, Node, limits_less, matrix_of, row_of
 from sumratios._bridges.pieces import Pieces
 from sumratios._bridges.polynomials import Polynomial
 from sumratios._bridges.region import Region, widen
 from sumratios._bridges.rows import Row, without_products
 from sumratios._bridges.wording import not_a_ratio
 from sumratios._explain.budget import Budget
-from sumratios._types import Vector
+from sumratios._explain.matrices import stacked
+from sumratios._types import Indices, Vector
 
 
 class Rewriting:
@@ -29,8 +29,8 @@ class Rewriting:
         self._is_plain = np.diff(graph.rows[:, self._size :].indptr) == 0
         plain = np.flatnonzero(self._is_plain)
         self._plain = graph.rows[plain][:, : self._size], graph.low[plain], graph.high[plain]
-        self._bounds = np.array([graph.lower, graph.upper])
-        self._region = Region(self._bounds, graph.integer, *self._plain, budget)
+        bounds = np.array([graph.lower, graph.upper])
+        self._region = Region(bounds, graph.integer, *self._plain, budget)
         self.algebra = Algebra(self._region)
         self._pieces = Pieces(self.algebra, is_strict)
         self._is_fixed = (graph.lower == graph.upper).tolist()
@@ -44,11 +44,7 @@ class Rewriting:
         self._sign = 1.0  # of the flat objective against the model's
         self._root: tuple[float, float] | None = None  # the model's is a * sqrt(flat) + b
         self.flat = self._flatten(*self._rewrite_objective())
-
-    @property
-    def is_hopeful(self) -> bool:
-        """Whether the flat model may be a mere relaxation."""
-        return self._pieces.is_hopeful
+        self.is_hopeful = self._pieces.is_hopeful  # the flat model may be a mere relaxation
 
     def lift(self, x: Vector) -> Vector:
         """The flat model's point for one that starts with the graph's variables."""
@@ -112,9 +108,8 @@ class Rewriting:
         for r in np.flatnonzero(~self._is_plain).tolist():
             body = self.algebra.divided(self._sum(row_of(graph.rows, r)))
             rows[r] = Row(body, float(graph.low[r]), float(graph.high[r]))
-        for r in sorted(
-            rows, key=lambda r: (has_products(rows[r].body), rows[r].low < rows[r].high)
-        ):
+        turns = sorted(rows, key=lambda r: (has_products(rows[r].body), rows[r].low < rows[r].high))
+        for r in turns:
             self._region.clock.check()
             row = rows[r] = without_products(self.algebra, rows[r])
             affine = row.body.get(WHOLE, {})
@@ -124,7 +119,7 @@ class Rewriting:
                 j = defined.pop()
                 rest = mix((1, row.body), (-1, whole({j: affine[j], None: row.low})))
                 self.algebra.definitions[j], self._definers[j] = mix((-1 / affine[j], rest)), r
-        return dict(sorted(rows.items()))
+        return rows
 
     def _rewrite_objective(self) -> tuple[Sum, list[tuple[float, Sum]]]:
         """The part that is linear, and the squares with their weights."""
@@ -133,15 +128,9 @@ class Rewriting:
         if ROOTS in total:
             (number, factor), *others = total.pop(ROOTS).items()
             (inner, term), rest = algebra.roots[number], total.pop(WHOLE, {})
-            is_a_norm = (
-                SQUARES in inner
-                and inner.keys() <= {SQUARES, WHOLE}
-                and all(
-                    weight > 0 and (key == SQUARES or j is None)
-                    for key, part in inner.items()
-                    for j, weight in part.items()
-                )
-            )
+            weights, offset = inner.get(SQUARES, {}), inner.get(WHOLE, {})
+            is_a_norm = weights and inner.keys() <= {SQUARES, WHOLE} and not poly.degree(offset)
+            is_a_norm = is_a_norm and min([*weights.values(), *offset.values()]) > 0
             if others or total or poly.degree(rest) or sign * factor < 0 or not is_a_norm:
                 raise not_a_ratio(term)
             self._root, total = (factor, rest.get(None, 0.0)), mix((sign, inner))
@@ -180,19 +169,16 @@ class Rewriting:
         rows += self._guards()
         forms += [self._form(row.body) for row in rows[len(forms) :]]
         n, width = len(region.lower), len(region.lower) + len(self.ratios)
-        added, constants = region.matrix(forms, width)
+        added, constants = matrix_of(forms, width)
         limits = limits_less([(row.low, row.high) for row in rows], constants)
-        places = np.r_[
-            np.argsort(~self._is_plain, kind="stable"),
-            np.arange(len(rows) - len(self._rows)) + len(graph.low),
-        ]
-        order = np.argsort(places)
-        stacked = sparse.csr_array(sparse.vstack([widen(self._plain[0], width), added], "csr"))
+        places = np.argsort(~self._is_plain, kind="stable")  # in the graph, of the first rows
+        order: Indices = np.r_[np.argsort(places), len(places) : len(self._plain[1]) + len(rows)]
+        matrix = stacked(widen(self._plain[0], width), added)[order]
         below = [self._below(key) for _, key in self.ratios]
-        costs, (constant,) = region.matrix([goal], width)
+        costs, (constant,) = matrix_of([goal], width)
         return Flat(
-            *region.matrix([above for above, _ in self.ratios], n), *region.matrix(below, n),
-            sense, costs.toarray()[0], float(constant), stacked[order],
+            *matrix_of([above for above, _ in self.ratios], n), *matrix_of(below, n),
+            sense, costs.toarray()[0], float(constant), matrix,
             np.r_[self._plain[1], limits[0]][order], np.r_[self._plain[2], limits[1]][order],
             np.r_[graph.lower, region.lower[self._size :]],
             np.r_[graph.upper, region.upper[self._size :]],

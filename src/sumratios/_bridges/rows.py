@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from sumratios._bridges import polynomials as poly
-from sumratios._bridges.algebra import WHOLE, Algebra, Sum, has_products, mix, whole
+from sumratios._bridges.algebra import ONE, WHOLE, Algebra, Sum, has_products, mix, whole
 from sumratios._bridges.polynomials import Polynomial
 from sumratios._bridges.wording import refusal
 
@@ -32,7 +32,7 @@ def without_products(algebra: Algebra, row: Row) -> Row:
 def _multiplied(algebra: Algebra, row: Row) -> Row | None:
     """As a polynomial against zero."""
     limit = row.low if math.isfinite(row.low) else row.high if math.isfinite(row.high) else 0.0
-    body = mix((1, row.body), (-limit, {WHOLE: {None: 1.0}}))
+    body = mix((1, row.body), (-limit, ONE))
     row = Row(body, row.low - limit, row.high - limit)
     keys, rest = list(body.keys() - {WHOLE}), body.get(WHOLE, {})
     if not keys:
@@ -67,13 +67,12 @@ def _divided(algebra: Algebra, row: Row) -> Row | None:
             return row._replace(body=body, factors=(*row.factors, (poly.mix((sign, d)), 1)))
         doubted = True
     if doubted and not all(any(map(region.is_binary, both)) for both in products):
-        raise refusal(
-            "term",
-            algebra.term_of(products),
+        cause = (
             "Dividing its constraint by one factor would change the model, since each factor can "
-            "be zero or change sign",
-            "Add a constraint that keeps one of them positive",
+            "be zero or change sign"
         )
+        advice = "Add a constraint that keeps one of them positive"
+        raise refusal("term", algebra.term_of(products), cause, advice)
     return None
 
 

@@ -13,11 +13,11 @@ from sumratios._bridges import polynomials as poly
 from sumratios._bridges.assembly import Assembly, as_problem, assemble
 from sumratios._bridges.graph import Graph
 from sumratios._bridges.rewriting import Rewriting
-from sumratios._bridges.wording import reword, show
+from sumratios._bridges.wording import denominator_fault, show
 from sumratios._core.clock import Clock, Halt
 from sumratios._errors import DenominatorError
 from sumratios._explain.budget import Budget
-from sumratios._explain.marginals import find_marginals
+from sumratios._explain.stationary import multipliers
 from sumratios._problem.checks import sides_of
 from sumratios._problem.feasibility import check_start
 from sumratios._result import Milestone, Result, Status
@@ -60,19 +60,17 @@ class Outcome:
             return None
         problem, x = as_problem(flat), _padded(point, flat.constant)
         try:
-            found = find_marginals(problem, x, clock)
+            ub, eq, lower, upper = multipliers(problem, check_start(problem, x), clock)
         except (ValueError, Halt):
             return None
         above, below, equal = sides_of(flat.low, flat.high)
         rows = np.zeros(len(flat.low))
-        rows[above] += found.ub[: len(above)]
-        rows[below] -= found.ub[len(above) :]
-        rows[equal] += found.eq
-        slope, factors = (
-            self.rewriting.model_slope(problem.objective(x)),
-            self.rewriting.row_factors(point),
-        )
-        return Duals(slope * factors * rows[: len(factors)], slope * (found.lower + found.upper))
+        rows[above] += ub[: len(above)]
+        rows[below] -= ub[len(above) :]
+        rows[equal] += eq
+        slope = self.rewriting.model_slope(problem.objective(x))
+        factors = self.rewriting.row_factors(point)
+        return Duals(slope * factors * rows[: len(factors)], slope * (lower + upper))
 
 
 def stopped_early(cause: BaseException, is_max: bool, clock: Clock) -> Result:
@@ -90,14 +88,11 @@ def solve_graph(translation: Translation, budget: Budget, start: Vector | None =
     """
     _check_numbers(translation)
     rewriting, outcome = Rewriting(translation.graph, budget), None
-    try:
+    if not rewriting.is_hopeful:
+        return _solve(translation, rewriting, budget, start)
+    with suppress(ValueError):
         outcome = _solve(translation, rewriting, budget, start)
-    except ValueError:
-        if not rewriting.is_hopeful:
-            raise
-    else:
-        is_settled = outcome.result.success or outcome.result.status is Status.infeasible
-        if is_settled or budget.is_spent or not rewriting.is_hopeful:
+        if outcome.result.status in (Status.optimal, Status.infeasible) or budget.is_spent:
             return outcome
     try:
         rewriting = Rewriting(translation.graph, budget, True)
@@ -195,4 +190,4 @@ def _explain(
     )
     text = show(" + ".join(terms) if known.written is None else known.written)
     witnesses = [(poly.value_at(known.affine, x.tolist()), values(x)) for x in error.points]
-    return reword(error, known.place, text, witnesses)
+    return DenominatorError(denominator_fault(text, witnesses), known.place, error.points)

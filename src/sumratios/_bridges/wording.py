@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sumratios._errors import DenominatorError
-
 _LONGEST = 160  # characters of one expression
 _MOST_VALUES = 6
 _TAKEN = (
@@ -35,32 +33,27 @@ def needs_a_range(term: Any, kind: str = "term") -> ValueError:
     return refusal(kind, term, cause, "Give its variables finite bounds")
 
 
-def reword(
-    error: DenominatorError,
-    index: int,
-    denominator: str,
-    witnesses: Sequence[tuple[float, Iterable[tuple[str, Any]]]],
-) -> DenominatorError:
-    """Each witness is the denominator's value at one of the error's points, with its variables'."""
+def denominator_fault(
+    denominator: str, witnesses: Sequence[tuple[float, Iterable[tuple[str, Any]]]]
+) -> str:
+    """Each witness is the denominator's value at a point, with the values of its variables."""
     places = [f"{value:.6g} at {_assignments(values)}" for value, values in witnesses]
+    remedy = f"add the constraint {denominator} >= 1e-6, or one with a larger limit"
     if len(places) == 2:
-        message = (
+        return (
             f"the denominator {denominator} changes sign over the feasible region: it is "
-            f"{places[0]}, and {places[1]}. If it is meant to be positive, add the constraint "
-            f"{denominator} >= 1e-6, or one with a larger limit"
+            f"{places[0]}, and {places[1]}. If it is meant to be positive, {remedy}"
         )
-    elif places:
-        message = (
+    if places:
+        return (
             f"the denominator {denominator} is zero at every feasible point, so its ratio is "
             "defined nowhere. Check it, and the constraints on its variables"
         )
-    else:
-        message = (
-            f"the denominator {denominator} approaches zero or infinity, and the optimum near that "
-            "limit could not be decided. Bound the variables; and if it is meant to be positive, "
-            f"add the constraint {denominator} >= 1e-6, or one with a larger limit"
-        )
-    return DenominatorError(message, index, error.points)
+    return (
+        f"the denominator {denominator} approaches zero or infinity, and the optimum near that "
+        "limit could not be decided. Bound the variables; and if it is meant to be positive, "
+        f"{remedy}"
+    )
 
 
 def _assignments(values: Iterable[tuple[str, Any]]) -> str:

@@ -1,15 +1,17 @@
-"""The limits of one call, shared by all the solves that it makes."""
+"""The solves that one call makes: the limits that they share, and their problems."""
 
 from __future__ import annotations
 
 import math
+from types import SimpleNamespace
 from typing import Any
 
 from sumratios._core.clock import Clock
 from sumratios._options import parse_options
 from sumratios._problem import Problem
 from sumratios._result import Result, Status
-from sumratios._run.solver import Solver, solve_or_stop
+from sumratios._run.solver import Solver
+from sumratios._types import Vector
 
 
 class Budget:
@@ -36,11 +38,12 @@ class Budget:
         self.is_spent |= result.status is Status.node_limit and self._nodes == 0
         return result
 
-    def aside(self, problem: Problem, nodes: int) -> Result:
-        """A solve that only serves another, so that the callback and the log do not see it."""
-        return solve_or_stop(problem, dict(time_limit=self.seconds, node_limit=nodes))
-
 
 def require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
+
+
+def with_row(problem: Problem, row: Vector, limit: float) -> Problem:
+    """The problem with the further constraint row @ x <= limit."""
+    return problem.replace(constraints=SimpleNamespace(A=row, lb=-math.inf, ub=limit))

@@ -10,11 +10,10 @@ import numpy as np
 
 from sumratios._core.analysis.matrices import dense_row
 from sumratios._errors import DenominatorError, printable
-from sumratios._explain.budget import Budget, require_problem
-from sumratios._explain.variants import with_row
+from sumratios._explain.budget import Budget, require_problem, with_row
 from sumratios._problem import Problem
 from sumratios._result import Status
-from sumratios._types import Indices, Mask, Vector
+from sumratios._types import Indices, Mask, Names
 
 _NODES_A_CHECK = 20_000  # without their bounds, integers can be searched for ever
 _WIDER = (1e1, 1e4)  # boxes in which to look for a point, over the size of the data
@@ -68,25 +67,21 @@ def find_conflict(problem: Problem, budget: Budget) -> Conflict | None:
 
     rows = len(problem.b_ub) + len(problem.b_eq)
     chosen = np.r_[np.ones(rows, bool), abs(problem.bounds.T.ravel()) < 1e20]
-    linear = linear_conflict(problem, budget)
     is_proven = is_minimal = True
-    if linear is None:
-        verdict = can_hold(chosen)
-        if verdict:
-            return None
-        is_proven = is_minimal = verdict is not None
-    if is_proven and (linear is None or problem.integrality.any()):
-        chosen, is_minimal = shrink(chosen if linear is None else linear, can_hold, budget)
-    elif linear is not None:
+    if (linear := linear_conflict(problem, budget)) is not None:
         chosen = linear
+    elif verdict := can_hold(chosen):
+        return None
+    elif verdict is None:
+        is_proven = is_minimal = False
+    if is_proven and (linear is None or problem.integrality.any()):
+        chosen, is_minimal = shrink(chosen, can_hold, budget)
     ub, eq, lower, upper = map(np.flatnonzero, _split(problem, chosen))
     lines = [_row_text(problem, "ub", r) for r in ub.tolist()]
     lines += [_row_text(problem, "eq", r) for r in eq.tolist()]
-    for side, (variables, relation) in enumerate(((lower, ">="), (upper, "<="))):
-        lines += [
-            f"{_name(problem, j)} {relation} {problem.bounds[j, side]:.9g}"
-            for j in variables.tolist()
-        ]
+    low, high = problem.bounds.T
+    for variables, relation, ends in ((lower, ">=", low), (upper, "<=", high)):
+        lines += [f"{_name(problem.names, 'x', j)} {relation} {ends[j]:.9g}" for j in variables]
     return Conflict(ub, eq, lower, upper, is_minimal, is_proven, tuple(lines))
 
 
@@ -153,26 +148,18 @@ def _restricted(problem: Problem, chosen: Mask) -> Problem:
     return problem.replace(bounds=bounds, **changes)
 
 
-def _name(problem: Problem, variable: int) -> str:
-    return printable(problem.names[variable]) if problem.names else f"x[{variable}]"
+def _name(names: Names | None, symbol: str, index: int | np.integer) -> str:
+    return printable(names[index]) if names else f"{symbol}[{index}]"
 
 
 def _row_text(problem: Problem, kind: str, row: int) -> str:
-    def terms(values: Vector, name: Callable[[int], str]) -> list[str]:
-        factors = {1.0: "+ ", -1.0: "- "}
-        return [
-            factors.get(values[j], f"{'+-'[int(values[j] < 0)]} {abs(values[j]):.6g} ") + name(j)
-            for j in np.flatnonzero(values)[: _MOST_TERMS + 1].tolist()
-        ]
-
-    def ratio(i: int) -> str:
-        return printable(problem.names_ratios[i]) if problem.names_ratios else f"t[{i}]"
-
-    on_x, on_t, limits, names = (
-        getattr(problem, f"{p}_{kind}") for p in ("A", "ratios", "b", "names")
-    )
-    listed = terms(dense_row(on_t, row), ratio)
-    listed += terms(dense_row(on_x, row), lambda j: _name(problem, j))
-    left = " ".join(listed[:_MOST_TERMS]).removeprefix("+ ") + " ..." * (len(listed) > _MOST_TERMS)
-    name = printable(names[row]) if names else f"{kind}[{row}]"
-    return f"{name}: {left or 0} {'<=' if kind == 'ub' else '=='} {limits[row] + 0.0:.9g}"
+    terms = []
+    for part, names, symbol in (("ratios", problem.names_ratios, "t"), ("A", problem.names, "x")):
+        values = dense_row(getattr(problem, f"{part}_{kind}"), row)
+        for j in np.flatnonzero(values)[: _MOST_TERMS + 1]:
+            factor = "" if abs(values[j]) == 1 else f"{abs(values[j]):.6g} "
+            terms.append(f"{'-' if values[j] < 0 else '+'} {factor}{_name(names, symbol, j)}")
+    left = " ".join(terms[:_MOST_TERMS]).removeprefix("+ ") + " ..." * (len(terms) > _MOST_TERMS)
+    names, limits = getattr(problem, f"names_{kind}"), getattr(problem, f"b_{kind}")
+    relation = "<=" if kind == "ub" else "=="
+    return f"{_name(names, kind, row)}: {left or 0} {relation} {limits[row] + 0.0:.9g}"

@@ -6,9 +6,6 @@ and no LP is needed to try each in turn.
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
@@ -16,7 +13,7 @@ from sumratios._core.analysis.polyhedron import Polyhedron, WarmLP
 from sumratios._core.clock import Clock, Halt
 from sumratios._core.region.probe import LPFailure
 from sumratios._explain.budget import Budget
-from sumratios._explain.matrices import row_sizes, stacked
+from sumratios._explain.matrices import row_sizes, stacked, with_column
 from sumratios._problem import Problem
 from sumratios._types import Mask, Vector
 
@@ -30,11 +27,12 @@ def linear_conflict(problem: Problem, budget: Budget) -> Mask | None:
     """
     system = _System(problem, budget.clock)
     try:
-        with suppress(LPFailure, ValueError):
-            ray = system.farkas_ray()
-            for chosen in [] if ray is None else [system.used_by(ray, noise) for noise in _NOISE]:
+        if (ray := system.farkas_ray()) is not None:
+            for chosen in (system.used_by(ray, noise) for noise in _NOISE):
                 if system.part(chosen).any_point() is None:
                     return chosen
+    except (LPFailure, ValueError):
+        pass
     except Halt:
         budget.is_spent = True
     return None
@@ -51,7 +49,7 @@ class _System:
         self.high = np.r_[problem.b_ub, problem.b_eq] / sizes
         self.low = np.where(np.arange(self.m) < len(problem.b_ub), -np.inf, self.high)
         self.is_linear = np.diff(stacked(problem.ratios_ub, problem.ratios_eq).indptr) == 0
-        self.bounds = problem.bounds.T
+        self.bounds = np.where(abs(problem.bounds) < 1e20, problem.bounds, [-np.inf, np.inf]).T
 
     def farkas_ray(self) -> Vector | None:
         """From the least violation. On the infeasible LP itself, HiGHS is slow and often fails."""
@@ -69,35 +67,27 @@ class _System:
     def used_by(self, ray: Vector, noise: float) -> Mask:
         weights = np.where(abs(ray) > 1e-2 * noise * abs(ray).max(), ray, 0.0)
         sums, blur = weights @ self.rows, noise * (abs(weights) @ abs(self.rows))
-        is_bounded = abs(self.bounds.ravel()) < 1e20
+        is_bounded = np.isfinite(self.bounds.ravel())
         chosen: Mask = np.r_[weights != 0, np.r_[sums < -blur, sums > blur] & is_bounded]
         return chosen
 
     def part(self, chosen: Mask) -> Polyhedron:
         kept = np.flatnonzero(chosen[: self.m])
-        is_kept = chosen[self.m :].reshape(2, -1) & (abs(self.bounds) < 1e20)
+        is_kept = chosen[self.m :].reshape(2, -1)
         lower, upper = np.ascontiguousarray(np.where(is_kept, self.bounds, [[-np.inf], [np.inf]]))
         rows, limits = self.rows[kept], (self.low[kept], self.high[kept])
         return Polyhedron(rows, *limits, lower, upper, np.zeros(self.n, bool), self._clock)
 
     def _least_violation(self, may_give: Mask) -> tuple[float, Vector]:
         """One more variable loosens these rows alike. An equality among them counts as two."""
-        whole = self.part(np.r_[self.is_linear, np.ones(2 * self.n, bool)])
         kept = np.flatnonzero(self.is_linear)
         again = kept[((self.low == self.high) & may_give)[kept]]
         places, signs = np.r_[kept, again], np.r_[np.ones(len(kept)), -np.ones(len(again))]
         gives, high = may_give[places], signs * self.high[places]
-        rows = stacked(whole.rows, -self.rows[again])
-        loosened = replace(
-            whole,
-            rows=sparse.csr_array(sparse.hstack([rows, sparse.csr_array(-1.0 * gives[:, None])])),
-            row_lower=np.where(gives, -np.inf, high),
-            row_upper=high,
-            lower=np.r_[whole.lower, 0.0],
-            upper=np.r_[whole.upper, np.inf],
-            integer=np.zeros(self.n + 1, bool),
-        )
-        lp = WarmLP(loosened)
+        rows = with_column(stacked(self.rows[kept], -self.rows[again]), -1.0 * gives)
+        low, integer = np.where(gives, -np.inf, high), np.zeros(self.n + 1, bool)
+        lower, upper = np.r_[self.bounds[0], 0.0], np.r_[self.bounds[1], np.inf]
+        lp = WarmLP(Polyhedron(rows, low, high, lower, upper, integer, self._clock))
         violation = lp.minimise(np.r_[np.zeros(self.n), 1.0]).bound
         if violation == np.inf:
             return violation, np.zeros(self.m)

@@ -46,15 +46,11 @@ def marginals(problem: Problem, x: Any) -> Marginals:
     Raises:
         ValueError: If x is infeasible, or not stationary.
     """
-    return find_marginals(problem, x, Clock())
-
-
-def find_marginals(problem: Problem, x: Any, clock: Clock) -> Marginals:
     from sumratios._explain.stationary import multipliers  # which imports SciPy
 
     require_problem(problem)
     if x is None:
         raise ValueError("x is None: a result without a point has no marginals")
-    ub, eq, lower, upper = multipliers(problem, check_start(problem, x, "x"), clock)
+    ub, eq, lower, upper = multipliers(problem, check_start(problem, x, "x"), Clock())
     names = problem.names_ub, problem.names_eq, problem.names, problem.names
     return Marginals(ub, eq, lower, upper, names)

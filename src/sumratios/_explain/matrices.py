@@ -10,10 +10,15 @@ from scipy import sparse
 from sumratios._types import Sparse, Vector
 
 
-def stacked(first: Any, second: Any) -> Sparse:
-    rows: Sparse = sparse.vstack([sparse.csr_array(first), sparse.csr_array(second)], "csr")
+def stacked(*blocks: Any) -> Sparse:
+    """One below the other, without stored zeros."""
+    rows: Sparse = sparse.vstack([sparse.csr_array(block) for block in blocks], "csr")
     rows.eliminate_zeros()
     return rows
+
+
+def with_column(matrix: Any, column: Any) -> Sparse:
+    return sparse.hstack([sparse.csr_array(matrix), sparse.csr_array(column[:, None])], "csr")
 
 
 def row_sizes(rows: Sparse) -> Vector:

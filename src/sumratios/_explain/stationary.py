@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import highspy
 import numpy as np
 from scipy import sparse
 
 from sumratios._core.clock import Clock
 from sumratios._core.region.binding import new_highs, run_aside
-from sumratios._explain.matrices import row_sizes, stacked
+from sumratios._explain.matrices import row_sizes, stacked, with_column
 from sumratios._problem import Problem
 from sumratios._problem.form import sense_sign
 from sumratios._types import Mask, Sparse, Vector
 
 _NEAR, _FAR = 1e-4, 1.0  # steps, in each variable's own unit
-_GAIN = (
-    1e-4  # of the objective's terms: what a descent may gain from a point that counts as optimal
-)
+# Of the objective's terms: what a descent may gain from a point that counts as optimal.
+_GAIN = 1e-4
 _LARGEST_NEWTON = 600  # variables and rows
 _NEWTON_STEPS = 4
 
@@ -28,24 +25,18 @@ class _Smooth:
 
     def __init__(self, problem: Problem, x: Vector) -> None:
         sign, p = sense_sign(problem), len(problem.weights)
-        on_x, on_t = (
-            stacked(problem.A_ub, problem.A_eq),
-            stacked(problem.ratios_ub, problem.ratios_eq),
-        )
-        self.high = np.r_[problem.b_ub, problem.b_eq]
-        self.low = np.r_[np.full(len(problem.b_ub), -np.inf), problem.b_eq]
         weights = sign * problem.weights
         worst = np.flatnonzero(weights * (problem.combine == "worst"))
         self.power = 2 if problem.combine == "squares" else 1
         self.weights = 0 * weights if len(worst) else weights
-        self.on_t = stacked(
-            on_t, sparse.csr_array(sparse.diags_array(weights, shape=(p, p)))[worst]
-        )
-        level = np.r_[np.zeros(len(self.high)), -np.ones(len(worst))]
-        self.on_z = _with_column(stacked(on_x, sparse.csr_array((len(worst), len(x)))), level)
-        self.low = np.r_[self.low, np.full(len(worst), -np.inf)]
-        self.high = np.r_[self.high, np.zeros(len(worst))]
-        self.num, self.den = (_with_column(m, np.zeros(p)) for m in (problem.num, problem.den))
+        self.high = np.r_[problem.b_ub, problem.b_eq, np.zeros(len(worst))]
+        self.low = np.r_[[-np.inf] * len(problem.b_ub), problem.b_eq, [-np.inf] * len(worst)]
+        weighted = sparse.csr_array(sparse.diags_array(weights, shape=(p, p)))[worst]
+        self.on_t = stacked(problem.ratios_ub, problem.ratios_eq, weighted)
+        level = np.r_[np.zeros(len(self.high) - len(worst)), -np.ones(len(worst))]
+        on_x = stacked(problem.A_ub, problem.A_eq, sparse.csr_array((len(worst), len(x))))
+        self.on_z = with_column(on_x, level)
+        self.num, self.den = (with_column(m, np.zeros(p)) for m in (problem.num, problem.den))
         self.num_const, self.den_const = problem.num_const, problem.den_const
         self.cost = np.r_[sign * problem.linear, float(len(worst) > 0)]
         self.start = np.r_[x, 0.0]
@@ -83,7 +74,7 @@ class _Smooth:
 
     def units(self, z: Vector) -> Vector:
         """The step in each variable that would change some row or denominator by its own size."""
-        rows = stacked(stacked(self.slopes(z)[1], self.den), self.num)
+        rows = stacked(self.slopes(z)[1], self.den, self.num)
         t = abs(self.ratios(z)[0])
         sizes = abs(rows) @ abs(z)
         sizes += np.r_[
@@ -98,16 +89,10 @@ class _Smooth:
         return units.clip(min=1e-6 * np.median(units))
 
     def magnitude(self, z: Vector) -> float:
-        below = self.ratios(z)[1]
+        t, below = self.ratios(z)
         sizes = (abs(self.num) @ abs(z) + abs(self.num_const)) / abs(below)
-        terms = abs(self.weights) @ np.maximum(abs(self.ratios(z)[0]), 1e-2 * sizes) ** self.power
+        terms = abs(self.weights) @ np.maximum(abs(t), 1e-2 * sizes) ** self.power
         return float(terms + abs(self.cost) @ abs(z))
-
-
-class _Step(NamedTuple):
-    direction: Vector
-    prices: Vector  # of the rows
-    reduced: Vector  # costs of the variables
 
 
 def multipliers(problem: Problem, x: Vector, clock: Clock) -> tuple[Vector, Vector, Vector, Vector]:
@@ -129,8 +114,11 @@ def multipliers(problem: Problem, x: Vector, clock: Clock) -> tuple[Vector, Vect
     return sign * ub + 0.0, sign * eq + 0.0, sign * lower + 0.0, sign * upper + 0.0
 
 
-def _best_step(smooth: _Smooth, z: Vector, reach: Vector, clock: Clock) -> _Step:
-    """Its LP is there for the multipliers of the very rows given, so it skips our reductions."""
+def _best_step(smooth: _Smooth, z: Vector, reach: Vector, clock: Clock) -> tuple[Vector, ...]:
+    """The linearisation's best step, with the rows' prices and the variables' reduced costs.
+
+    Its LP is there for the multipliers of the very rows given, so it skips our reductions.
+    """
     gradient, rows, _ = smooth.slopes(z)
     level, matrix = smooth.values(z)[1], sparse.csr_array(rows @ sparse.diags_array(reach))
     sizes, cost = row_sizes(matrix), gradient * reach
@@ -150,7 +138,7 @@ def _best_step(smooth: _Smooth, z: Vector, reach: Vector, clock: Clock) -> _Step
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
             solution = highs.getSolution()
             prices = scale * np.array(solution.row_dual) / sizes
-            return _Step(reach * solution.col_value, prices, gradient - prices @ rows)
+            return reach * solution.col_value, prices, gradient - prices @ rows
     raise ValueError("the LP for the marginals at x has failed; rescale the problem")
 
 
@@ -204,8 +192,3 @@ def _refined(
 
 def _scaled(factors: Vector, rows: Sparse) -> Sparse:
     return sparse.csr_array(rows.multiply(factors[:, None]))
-
-
-def _with_column(matrix: object, column: Vector) -> Sparse:
-    joined: Sparse = sparse.hstack([sparse.csr_array(matrix), column[:, None]], "csr")  # type: ignore[call-overload]
-    return sparse.csr_array(joined)
