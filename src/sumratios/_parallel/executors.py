@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import pickle
+from collections.abc import Collection
 from typing import Any
 
 from sumratios._core.search.verdicts import Abandoned
@@ -27,6 +29,22 @@ class Failures:
                 f"The executor failed {self._count} tasks in a row, the last with "
                 f"{type(error).__name__}: {error}. The point and the bound still hold.",
             )
+
+
+def pack(content: object) -> bytes:
+    """Bytes pass through Dask untouched. The nonce, which `pickle.loads` ignores, keeps Dask from
+    taking the task for an earlier one."""
+    return pickle.dumps(content) + os.urandom(8)
+
+
+def ended(futures: Collection[Any], seconds: float) -> list[tuple[Any, BaseException | None]]:
+    """Wait this long for the first to end. Return those that have, each with its error or None."""
+    from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
+
+    done = wait(futures, seconds, FIRST_COMPLETED).done
+    # A future that the executor cancelled itself may never count as done.
+    over = [future for future in futures if future in done or future.cancelled()]
+    return [(f, CancelledError() if f.cancelled() else f.exception()) for f in over]
 
 
 def count_workers(executor: Any) -> int:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import os
-import pickle
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from concurrent.futures import Executor, Future, wait
 
 from sumratios._core.clock import Halt, spend, spent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search
-from sumratios._parallel.executors import POLL_SECONDS, Failures, count_workers
-from sumratios._parallel.task import Report, Setup, Task, run_task
+from sumratios._parallel.executors import POLL_SECONDS, Failures, count_workers, ended, pack
+from sumratios._parallel.task import Report, Task, run_task
 
 _SHORTEST_TASK, _LONGEST_TASK = 0.2, 0.5  # seconds
 _HURRIED_TASK = 0.08
@@ -21,23 +20,19 @@ _NODES_PER_TASK = 64
 class Coordinator:
     """Its tasks go on while other methods take steps, until the run's end recalls them."""
 
-    def __init__(self, executor: Executor, search: Search, setup: Setup) -> None:
+    def __init__(self, executor: Executor, search: Search, setup: bytes) -> None:
         self._executor, self._search, self._clock = executor, search, search.clock
-        self._incumbent = search.incumbent
-        self._setup = pickle.dumps(setup)
-        self._id = os.urandom(16)
+        self._setup, self._id = setup, os.urandom(16)
         self._workers = count_workers(executor)
         self._setups_owed = self._workers
         self._out: dict[Future[Report | None], Task] = {}
-        self._serial, self._failures = 0, Failures(self._workers)
+        self._failures = Failures(self._workers)
 
     def run(self, relaxation: Relaxation, until_work: float) -> None:
         try:
             while self._lend(relaxation) and spent() < until_work:
-                done = wait(self._out, POLL_SECONDS, FIRST_COMPLETED).done
-                # A future that the executor cancelled itself may never count as done.
-                for future in [f for f in self._out if f in done or f.cancelled()]:
-                    self._collect(future)
+                for future, error in ended(self._out, POLL_SECONDS):
+                    self._collect(future, error)
                     self._clock.tick()
                 self._clock.check()
         except (Halt, KeyboardInterrupt):
@@ -64,21 +59,18 @@ class Coordinator:
             nodes = search.take(count)
             if not nodes:
                 continue
-            self._serial += 1
-            self._submit(
-                Task(
-                    search_id=self._id,
-                    serial=self._serial,
-                    setup=self._setup if self._setups_owed else None,
-                    nodes=nodes,
-                    best_value=self._incumbent.value,
-                    best_magnitude=self._incumbent.magnitude,
-                    seconds=self._task_seconds(),
-                    time_limit=self._clock.remaining(),
-                    node_limit=max(1, allowed // (2 * self._workers)),
-                    until_open=2 if scarce else 0,
-                )
+            task = Task(
+                search_id=self._id,
+                setup=self._setup if self._setups_owed else None,
+                nodes=nodes,
+                best_value=search.incumbent.value,
+                best_magnitude=search.incumbent.magnitude,
+                seconds=self._task_seconds(),
+                time_limit=self._clock.remaining(),
+                node_limit=max(1, allowed // (2 * self._workers)),
+                until_open=2 if scarce else 0,
             )
+            self._submit(task)
             self._setups_owed = max(0, self._setups_owed - 1)
 
     def _task_seconds(self) -> float:
@@ -89,7 +81,7 @@ class Coordinator:
 
     def _submit(self, task: Task) -> None:
         try:
-            self._out[self._executor.submit(run_task, pickle.dumps(task))] = task
+            self._out[self._executor.submit(run_task, pack(task))] = task
         except BaseException as error:
             self._search.give(task.nodes)
             if not isinstance(error, Exception):
@@ -98,15 +90,14 @@ class Coordinator:
         finally:
             self._update_bound()
 
-    def _collect(self, future: Future[Report | None]) -> None:
+    def _collect(self, future: Future[Report | None], error: BaseException | None) -> None:
         search, task = self._search, self._out[future]
-        error = CancelledError() if future.cancelled() else future.exception()
         report = None if error else future.result()
         if report is None:
             self._setups_owed += 1
         else:
             if report.point is not None:
-                self._incumbent.suggest(report.point)
+                search.incumbent.suggest(report.point)
             search.floor = min(search.floor, report.floor)
             search.tally.add(report.bounded, report.split)
             spend(report.seconds / self._workers)

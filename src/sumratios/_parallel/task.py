@@ -21,23 +21,13 @@ from sumratios._types import NodeRecord, Tolerance, Vector
 Factory = Callable[[Model, Incumbent, Clock, Region | None], Relaxation]
 
 _SEARCHES_KEPT = 2
-
-
-@dataclass(frozen=True)
-class Setup:
-    """What every task of a search needs, and each worker is sent once."""
-
-    model: Model
-    factory: Factory
-    tolerance: Tolerance
-    pool_limit: int
+_local = threading.local()  # executors offer no place for a worker's state
 
 
 @dataclass(frozen=True)
 class Task:
     search_id: bytes
-    serial: int  # keeps Dask from taking a retry for the task that failed
-    setup: bytes | None  # a pickled Setup
+    setup: bytes | None  # the pickled arguments of `_Workplace`, which each worker is sent once
     nodes: list[NodeRecord]
     best_value: float
     best_magnitude: float
@@ -61,10 +51,10 @@ class Report:
 class _Workplace:
     """A search's model and warm LP, kept between tasks."""
 
-    def __init__(self, setup: Setup) -> None:
-        self.clock, self.pool_limit = Clock(), setup.pool_limit
-        self.incumbent = Incumbent(setup.model, *setup.tolerance)
-        self.relaxation = setup.factory(setup.model, self.incumbent, self.clock, None)
+    def __init__(self, model: Model, make: Factory, tolerance: Tolerance, pool_limit: int) -> None:
+        self.clock, self.pool_limit = Clock(), pool_limit
+        self.incumbent = Incumbent(model, *tolerance)
+        self.relaxation = make(model, self.incumbent, self.clock, None)
 
     def run(self, task: Task) -> Report:
         started = time.perf_counter()
@@ -88,26 +78,17 @@ class _Workplace:
         )
 
 
-class _Recent(threading.local):
-    """Executors offer no place for a worker's state, so each worker thread has this cache."""
-
-    def __init__(self) -> None:
-        self.workplaces: dict[bytes, _Workplace] = {}
-
-
-_recent = _Recent()
-
-
 def run_task(pickled: bytes) -> Report | None:
-    """None if this worker lacks the search's setup. Tasks come as bytes, which Dask leaves be."""
+    """None if this worker lacks the search's setup."""
     task: Task = pickle.loads(pickled)
-    workplace = _recent.workplaces.pop(task.search_id, None)  # and stays out if the task fails
+    recent: dict[bytes, _Workplace] = vars(_local).setdefault("workplaces", {})
+    workplace = recent.pop(task.search_id, None)  # and stays out if the task fails
     if workplace is None:
         if task.setup is None:
             return None
-        workplace = _Workplace(pickle.loads(task.setup))
+        workplace = _Workplace(*pickle.loads(task.setup))
     report = workplace.run(task)
-    _recent.workplaces[task.search_id] = workplace
-    while len(_recent.workplaces) > _SEARCHES_KEPT:
-        del _recent.workplaces[next(iter(_recent.workplaces))]
+    recent[task.search_id] = workplace
+    while len(recent) > _SEARCHES_KEPT:
+        del recent[next(iter(recent))]
     return report

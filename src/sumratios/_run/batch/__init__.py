@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Sized
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
@@ -11,9 +11,8 @@ from sumratios._options import parse_options
 from sumratios._problem import Problem
 from sumratios._report.display import Display
 from sumratios._result import Progress, Result
-from sumratios._run.batch.dispatch import Dispatcher
+from sumratios._run.batch.dispatch import Dispatcher, solve_one
 from sumratios._run.batch.tally import BatchError, Tally
-from sumratios._run.batch.worker import solve_one
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -43,18 +42,16 @@ def solve_many(
     with ExitStack() as stack:
         tally = Tally(stack.enter_context(Display()) if checked.verbose else None, total)
         if executor is not None:
-            Dispatcher(executor, enumerate(problems), options, tally, remote=True).run()
+            Dispatcher(executor, options, tally, remote=True).run(problems)
         elif 1 < checked.threads <= (checked.threads if total is None else total):
-            _solve_in_threads(enumerate(problems), options, tally)
+            _solve_in_threads(problems, options, tally)
         else:
             for index, problem in enumerate(problems):
                 tally.add(index, solve_one(problem, options))
         return tally.finish()
 
 
-def _solve_in_threads(
-    problems: Iterator[tuple[int, Any]], options: dict[str, Any], tally: Tally
-) -> None:
+def _solve_in_threads(problems: Iterable[Problem], options: dict[str, Any], tally: Tally) -> None:
     from concurrent.futures import ThreadPoolExecutor
 
     stop, callback = threading.Event(), options.get("callback")
@@ -65,6 +62,6 @@ def _solve_in_threads(
     each = options | {"threads": 1, "callback": stop_or_call_back}
     with ThreadPoolExecutor(options["threads"], "sumratios") as pool:
         try:
-            Dispatcher(pool, problems, each, tally, remote=False).run()
+            Dispatcher(pool, each, tally, remote=False).run(problems)
         finally:
             stop.set()

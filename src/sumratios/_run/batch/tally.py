@@ -6,7 +6,8 @@ import time
 
 from sumratios._report.display import Display
 from sumratios._result import Result
-from sumratios._run.batch.worker import Outcome
+
+Outcome = Result | BaseException
 
 
 class BatchError(ValueError):
