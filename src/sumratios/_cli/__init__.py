@@ -12,11 +12,14 @@ from dataclasses import replace
 from typing import Any
 
 from sumratios import __version__
-from sumratios._cli.models import load
 from sumratios._cli.output import Answers, as_json, as_text
+from sumratios._errors import suggest
 from sumratios._explain.alternatives import alternatives
 from sumratios._explain.conflict import conflict
 from sumratios._explain.marginals import marginals
+from sumratios._io import read
+from sumratios._io.highs_files import read_constraints, reverse_columns
+from sumratios._io.model_text import SUFFIXES
 from sumratios._options import METHODS
 from sumratios._problem import Problem
 from sumratios._result import Status
@@ -48,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     path, wants_json = options.pop("file"), options.pop("json", False)
     asked = {name: options.pop(name) for name in Answers._fields if name in options}
     try:
-        problem = load(path, options)
+        problem = _load(path, options)
         with redirect_stdout(sys.stderr):  # the log must not mix with the result
             answers = _answer(problem, options, asked)
         print(as_json(answers, asked) if wants_json else as_text(answers), flush=True)
@@ -65,6 +68,35 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail(f"{path}: the problem does not fit in memory")
     return _EXIT_CODES[(answers.alternatives or [answers.result])[-1].status]
+
+
+def _load(path: str, options: dict[str, Any]) -> Problem:
+    """The problem that the arguments describe. It takes its flags out of `options`."""
+    senses = {sense: options.pop(sense) for sense in ("min", "max") if sense in options}
+    bounds = options.pop("bound", [])
+    if not path.lower().endswith(SUFFIXES):
+        if senses or bounds:
+            raise ValueError("--minimize, --maximize and --bound go with an .mps or .lp file")
+        return read(path)
+    if not senses:
+        raise ValueError(f'{path} needs a ratio of its names, such as --maximize "a / b"')
+    ((sense, ratios),) = senses.items()
+    region = read_constraints(path)
+    reverse = reverse_columns(region.names, {name for name, *_ in bounds})
+    for name, *ends in bounds:
+        if name not in region.names:
+            hint = suggest(name, region.names)
+            raise ValueError(f"--bound: there is no column {name!r}{hint * (len(hint) < 200)}")
+        limits = zip(ends, ("-inf", "inf"), strict=True)
+        try:
+            values = [float(none if end.lower() == "none" else end) for end, none in limits]
+        except ValueError:
+            raise ValueError(f"--bound {name!r} takes two numbers or 'none', not {ends}") from None
+        if name in reverse:  # the bounds are on the net flux
+            region["bounds"][reverse[name]] = [max(-value, 0.0) for value in values[::-1]]
+            values = [max(value, 0.0) for value in values]
+        region["bounds"][region.names.index(name)] = values
+    return Problem(**region.ratios(*ratios), sense=sense, names_ratios=ratios, **region)
 
 
 def _answer(problem: Problem, options: dict[str, Any], asked: dict[str, Any]) -> Answers:

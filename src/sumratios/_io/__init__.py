@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import ModuleType
 from typing import BinaryIO
 
 from sumratios._problem import Problem
@@ -19,41 +20,38 @@ def read(path: str | os.PathLike[str]) -> Problem:
         OSError: If the file cannot be opened.
         ValueError: If it holds no valid problem. The message names the file and the cause.
     """
-    from sumratios._io import json_format, npz_format, schema
+    from sumratios._io import schema
 
-    path = _as_path(path)
-    load = json_format.load if _is_json(path) else npz_format.load
+    path, encoding = _with_encoding(path)
     with path.open("rb") as file:
         try:
-            return schema.build(load(file))
+            return schema.build(encoding.load(file))
         except (ValueError, TypeError) as error:
             raise ValueError(f"{path}: {error}") from None
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write a problem to a .json or .npz file. An existing file is replaced whole or not at all."""
-    from sumratios._io import json_format, npz_format, schema
+    from sumratios._io import schema
 
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
-    path = _as_path(path)
-    dump = json_format.dump if _is_json(path) else npz_format.dump
+    path, encoding = _with_encoding(path)
     with _replacing(path) as file:
-        dump(schema.describe(problem), file)
+        encoding.dump(schema.describe(problem), file)
 
 
-def _as_path(path: object) -> Path:
+def _with_encoding(path: str | os.PathLike[str]) -> tuple[Path, ModuleType]:
+    """The path, and the module that loads and dumps files with its suffix."""
+    from sumratios._io import json_format, npz_format
+
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a string or a path, not {type(path).__name__}")
-    return Path(path)
-
-
-def _is_json(path: Path) -> bool:
-    suffix = path.suffix.lower()
+    path, suffix = Path(path), Path(path).suffix.lower()
     if suffix not in (".json", ".npz"):
         hint = "; for an MPS or LP file use read_constraints" if suffix in (".mps", ".lp") else ""
         raise ValueError(f"{path}: the name must end in .json or .npz{hint}")
-    return suffix == ".json"
+    return path, json_format if suffix == ".json" else npz_format
 
 
 @contextmanager

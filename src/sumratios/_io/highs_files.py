@@ -51,8 +51,7 @@ class Constraints(dict[str, Any]):
                     if name is None or places[name] < n:
                         form[n if name is None else places[name]] += factor
                     else:
-                        row = places[name] - n
-                        form += factor * self._row(row)
+                        form += factor * self._row(places[name] - n)
         above, below = forms
         return dict(
             num=above[:, :n], num_const=above[:, n], den=below[:, :n], den_const=below[:, n]
@@ -142,10 +141,6 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     region.names, region._offset, region._constants = names, offset, constants
     region._rows = sparse.vstack([rows, cost], format="csr")
     region._row_names = (*row_names, "objective")
-    if _is_quadratic(model.highs):
+    if np.any(model.highs.getModel().hessian_.value_):
         region._quadratic = ("objective", model.objective)
     return region
-
-
-def _is_quadratic(highs: highspy.Highs) -> bool:
-    return bool(np.any(highs.getModel().hessian_.value_))

@@ -75,9 +75,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for key, value in pairs:
         if key in content:
             twin = _twin(key)
-            hint = f"did you mean {twin!r} for one of them?" if twin else "keep only one"
-            if twin and any(twin == other for other, _ in pairs):
-                hint = "keep only one"
+            is_missing = twin and twin not in dict(pairs)
+            hint = f"did you mean {twin!r} for one of them?" if is_missing else "keep only one"
             raise ValueError(f"the key {key!r:.60} is repeated; {hint}")
         content[key] = value
     return content

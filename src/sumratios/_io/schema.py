@@ -25,8 +25,8 @@ def describe(problem: Problem) -> dict[str, Any]:
     """In format 1, which the first release reads too, unless the problem needs more."""
     content = {k: value for k, value in arguments(problem).items() if not is_unused(k, value)}
     is_new = not len(problem.weights) or content.keys() & {"ratios_ub", "ratios_eq", "combine"}
-    for name in () if len(problem.weights) else (*_REQUIRED, "weights"):
-        del content[name]
+    if not len(problem.weights):
+        content = {k: value for k, value in content.items() if k not in (*_REQUIRED, "weights")}
     is_newest = problem.combine == "squares" or content.keys() & NAMES
     content = {"format": 3 if is_newest else 2 if is_new else 1, **content}
     for name in [name for name in _MATRICES if name in content]:
@@ -117,9 +117,8 @@ def _constraint(index: int, entry: Any) -> SimpleNamespace:
         raise ValueError(f"{name} must be an object with the keys A, lb and ub")
     _check_keys(entry, ["A", "lb", "ub"], ["A"], f" in {name}")
     matrix = _matrix(f"{name}.A", entry["A"])
-    rows = (
-        matrix.shape[0] if isinstance(entry["A"], dict) else len(np.array(matrix, object, ndmin=2))
-    )
+    is_sparse = isinstance(entry["A"], dict)
+    rows = matrix.shape[0] if is_sparse else len(np.array(matrix, object, ndmin=2))
     sides = {}
     for key, missing in (("lb", -np.inf), ("ub", np.inf)):
         side = entry.get(key)
