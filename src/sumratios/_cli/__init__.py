@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from sumratios import __version__
-from sumratios._cli.output import Answers, as_json, as_text
+from sumratios._cli.output import as_json, as_text
 from sumratios._errors import suggest
 from sumratios._explain.alternatives import alternatives
 from sumratios._explain.conflict import conflict
@@ -22,11 +22,12 @@ from sumratios._io.highs_files import read_constraints, reverse_columns
 from sumratios._io.model_text import SUFFIXES
 from sumratios._options import METHODS
 from sumratios._problem import Problem
-from sumratios._result import Status
+from sumratios._result import Result, Status
 from sumratios._run.solver import solve_or_stop
 
 BAD_INPUT = 2
 CTRL_C = 130
+_QUESTIONS = ("marginals", "conflict", "alternatives")
 _EXIT_CODES = {
     Status.optimal: 0,
     Status.infeasible: 3,
@@ -49,12 +50,12 @@ _EPILOG = """exit codes:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     path, wants_json = options.pop("file"), options.pop("json", False)
-    asked = {name: options.pop(name) for name in Answers._fields if name in options}
+    asked = {name: options.pop(name) for name in _QUESTIONS if name in options}
     try:
         problem = _load(path, options)
         with redirect_stdout(sys.stderr):  # the log must not mix with the result
-            answers = _answer(problem, options, asked)
-        print(as_json(answers, asked) if wants_json else as_text(answers), flush=True)
+            result, answers = _answer(problem, options, asked)
+        print(as_json(result, answers) if wants_json else as_text(result, answers), flush=True)
     except KeyboardInterrupt:
         print("sumratios: interrupted", file=sys.stderr)
         return CTRL_C
@@ -67,7 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error))
     except MemoryError:
         return _fail(f"{path}: the problem does not fit in memory")
-    return _EXIT_CODES[(answers.alternatives or [answers.result])[-1].status]
+    return _EXIT_CODES[(answers.get("alternatives") or [result])[-1].status]
 
 
 def _load(path: str, options: dict[str, Any]) -> Problem:
@@ -99,19 +100,19 @@ def _load(path: str, options: dict[str, Any]) -> Problem:
     return Problem(**region.ratios(*ratios), sense=sense, names_ratios=ratios, **region)
 
 
-def _answer(problem: Problem, options: dict[str, Any], asked: dict[str, Any]) -> Answers:
-    plans = None
+def _answer(
+    problem: Problem, options: dict[str, Any], asked: dict[str, Any]
+) -> tuple[Result, dict[str, Any]]:
+    answers, plans = dict.fromkeys(asked), []
     if "alternatives" in asked:
-        plans = alternatives(problem, asked["alternatives"], **options)
+        answers["alternatives"] = plans = alternatives(problem, asked["alternatives"], **options)
     result = plans[0] if plans else solve_or_stop(problem, options)
-    is_infeasible = result.status is Status.infeasible
+    if "marginals" in asked and result.success:
+        answers["marginals"] = marginals(problem, result.x)
+    if "conflict" in asked and result.status is Status.infeasible:
+        answers["conflict"] = conflict(problem, **options)
     message = result.message.replace("sumratios.conflict(problem)", "--conflict")
-    return Answers(
-        replace(result, message=message),
-        marginals(problem, result.x) if "marginals" in asked and result.success else None,
-        conflict(problem, **options) if "conflict" in asked and is_infeasible else None,
-        plans,
-    )
+    return replace(result, message=message), answers
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -4,42 +4,34 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Collection
 from dataclasses import fields
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from sumratios._errors import printable
-from sumratios._explain.conflict import Conflict
-from sumratios._explain.marginals import KINDS, Marginals
+from sumratios._explain.marginals import KINDS
 from sumratios._result import Result
 
 
-class Answers(NamedTuple):
-    result: Result
-    marginals: Marginals | None = None
-    conflict: Conflict | None = None
-    alternatives: list[Result] | None = None
-
-
-def as_text(answers: Answers) -> str:
-    parts = [_result_text(answers.result)]
-    parts += [repr(answer) for answer in (answers.marginals, answers.conflict) if answer]
-    for k, result in enumerate((answers.alternatives or [])[1:], 2):
-        parts.append(f"Alternative {k}:\n{_result_text(result)}")
+def as_text(result: Result, answers: dict[str, Any]) -> str:
+    """`answers` holds what else was asked for, or None where that does not apply."""
+    parts = [_result_text(result)]
+    parts += [repr(answers[name]) for name in ("marginals", "conflict") if answers.get(name)]
+    for k, plan in enumerate(answers.get("alternatives", [])[1:], 2):
+        parts.append(f"Alternative {k}:\n{_result_text(plan)}")
     return "\n\n".join(parts)
 
 
-def as_json(answers: Answers, asked: Collection[str]) -> str:
-    content: dict[str, Any] = _result_content(answers.result) | dict.fromkeys(asked)
-    if marginals := answers.marginals:
+def as_json(result: Result, answers: dict[str, Any]) -> str:
+    content = _result_content(result) | answers
+    if marginals := answers.get("marginals"):
         content["marginals"] = {kind: _plain(getattr(marginals, kind)) for kind in KINDS}
         content["marginals"]["names"] = dict(zip(KINDS, marginals.names, strict=True))
-    if found := answers.conflict:
+    if found := answers.get("conflict"):
         content["conflict"] = {f.name: _plain(getattr(found, f.name)) for f in fields(found)}
-    if answers.alternatives is not None:
-        content["alternatives"] = [_result_content(result) for result in answers.alternatives]
+    if plans := answers.get("alternatives"):
+        content["alternatives"] = list(map(_result_content, plans))
     return json.dumps(content)
 
 

@@ -104,8 +104,7 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     lp = model.highs.getLp()
     if lp.num_col_ == 0:
         raise ValueError(f"{source} has no variables")
-    given = lp.col_names_ + [""] * (lp.num_col_ - len(lp.col_names_))
-    names = [model.written(name) or f"c{j}" for j, name in enumerate(given)]
+    names = model.names(lp.col_names_, lp.num_col_, "c")
     kinds = lp.integrality_ or [highspy.HighsVarType.kContinuous] * lp.num_col_
     for name, kind in zip(names, kinds, strict=True):
         if kind in (highspy.HighsVarType.kSemiContinuous, highspy.HighsVarType.kSemiInteger):
@@ -120,8 +119,7 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     else:
         rows = sparse.csr_array(parts, shape=shape)
     low, high = np.array(lp.row_lower_, float), np.array(lp.row_upper_, float)
-    given = lp.row_names_ + [""] * (lp.num_row_ - len(lp.row_names_))
-    row_names = np.array([model.written(name) or f"r{r}" for r, name in enumerate(given)], object)
+    row_names = np.array(model.names(lp.row_names_, lp.num_row_, "r"), object)
     is_free = np.array([name in model.free_rows for name in row_names], bool)
     constants = np.where(is_free, -high, 0.0)  # an N row's right side is its constant, negated
     low[is_free], high[is_free] = -np.inf, np.inf

@@ -31,11 +31,12 @@ class ModelFile(NamedTuple):
     highs: highspy.Highs
     free_rows: list[str]  # an MPS file's N rows, which HiGHS holds as equalities
     objective: str | None  # which of those
-    has_spaces: bool = False  # in its names, for which HiGHS was given another character
+    space: str = " "  # what HiGHS was given for a space within a name
 
-    def written(self, name: str) -> str:
-        """As the file has it."""
-        return name.replace(_SPACE, " ") if self.has_spaces else name
+    def names(self, held: list[str], count: int, prefix: str) -> list[str]:
+        """HiGHS's names as the file has them. A missing one is the prefix and its index."""
+        held = held + [""] * (count - len(held))
+        return [name.replace(self.space, " ") or f"{prefix}{k}" for k, name in enumerate(held)]
 
 
 def read_model(path: Path) -> ModelFile:
@@ -52,10 +53,9 @@ def read_model(path: Path) -> ModelFile:
     model, status, log = _pass_to_highs(lines.copy(), path, suffix)
     if any(_FIXED_FORMAT in line for line in log):  # whose parser drops bounds and sections
         model, status, log = _pass_to_highs(_without_spaces(lines), path, suffix)
-        model = model._replace(has_spaces=True)
-        objective = model.objective and model.written(model.objective)
-        free_rows = list(map(model.written, model.free_rows))
-        model = model._replace(free_rows=free_rows, objective=objective)
+        free_rows = [name.replace(_SPACE, " ") for name in model.free_rows]
+        objective = model.objective and model.objective.replace(_SPACE, " ")
+        model = ModelFile(model.highs, free_rows, objective, _SPACE)
     if status == highspy.HighsStatus.kError:
         reasons = "; ".join(line for line in log if line.startswith("ERROR"))
         raise ValueError(f"HiGHS cannot read {path}: {reasons}")
