@@ -1,7 +1,5 @@
 """Importing this module registers `problem.solve(method="sumratios")` with CVXPY."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Importing this module registers `SolverFactory("sumratios")` with Pyomo."""
 
-from __future__ import annotations
-
 import re
 import sys
 from functools import partial

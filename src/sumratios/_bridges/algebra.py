@@ -1,7 +1,5 @@
 """Products and quotients of sums of fractions, reduced to linear ratios where that is exact."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass

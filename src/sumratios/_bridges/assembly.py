@@ -1,7 +1,5 @@
 """From a model that is linear in its variables and its ratios to a `Problem`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple

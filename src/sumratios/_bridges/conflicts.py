@@ -1,7 +1,5 @@
 """A conflict in the user's own constraints."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

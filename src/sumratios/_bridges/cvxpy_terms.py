@@ -1,7 +1,5 @@
 """Finds the nodes in CVXPY expressions, and puts a variable in the place of each."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

@@ -4,8 +4,6 @@ CVXPY canonicalises a linear problem in which each function that we need is set 
 rows are read back as coefficients.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A model as either modelling language hands it over: linear in its variables and in its nodes."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 

@@ -4,8 +4,6 @@ A variable for a maximum is at least each argument. That is exact where the mode
 Where it may want it large, binaries choose the argument.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

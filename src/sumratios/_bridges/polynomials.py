@@ -1,7 +1,5 @@
 """Polynomials of degree two at most, without terms that are zero."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Sequence
 from math import inf
 from typing import Any

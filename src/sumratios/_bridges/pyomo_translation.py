@@ -1,7 +1,5 @@
 """Turns a Pyomo model into a graph."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The variables and the linear rows of a model that is being rewritten, and what they imply."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Rewrites a model's graph as one that is linear in its variables and in linear ratios."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable
 

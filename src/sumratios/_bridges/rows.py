@@ -1,7 +1,5 @@
 """Constraints with products that a division or a multiplication of the whole row takes away."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

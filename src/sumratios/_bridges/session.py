@@ -1,7 +1,5 @@
 """Solves a model's graph, and gives the answer in the graph's own terms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Errors in the words of the user's own model."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The `sumratios` command."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import re

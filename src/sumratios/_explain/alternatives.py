@@ -1,7 +1,5 @@
 """The next best plans. The integer points not yet listed are kept as disjoint problems."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """The solves that one call makes: the limits that they share, and their problems."""
 
-from __future__ import annotations
-
 import math
 from types import SimpleNamespace
 from typing import Any

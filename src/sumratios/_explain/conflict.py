@@ -1,7 +1,5 @@
 """Why a problem is infeasible: constraints that cannot hold together, but can without any one."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any

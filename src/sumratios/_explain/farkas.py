@@ -4,8 +4,6 @@ The constraints that a basic Farkas ray uses are dependent in just one way. So n
 and no LP is needed to try each in turn.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 

@@ -1,7 +1,5 @@
 """What each limit costs: the multipliers of the constraints at a stationary point."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 

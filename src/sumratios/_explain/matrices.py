@@ -1,7 +1,5 @@
 """Small steps on sparse matrices."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Multipliers from the problem's linearisation, and the test that a point is stationary."""
 
-from __future__ import annotations
-
 import highspy
 import numpy as np
 from scipy import sparse

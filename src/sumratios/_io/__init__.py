@@ -1,7 +1,5 @@
 """`read` and `write`: problems as .json or .npz files."""
 
-from __future__ import annotations
-
 import os
 import shutil
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """`read_constraints`: the region of an existing linear model."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Collection

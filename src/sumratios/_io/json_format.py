@@ -1,7 +1,5 @@
 """The .json encoding."""
 
-from __future__ import annotations
-
 import json
 import math
 import os

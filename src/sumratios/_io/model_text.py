@@ -1,7 +1,5 @@
 """Has HiGHS read an MPS or LP file, and makes sure that it drops nothing in silence."""
 
-from __future__ import annotations
-
 import codecs
 import gzip
 import json

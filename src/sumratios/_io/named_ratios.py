@@ -1,7 +1,5 @@
 """Reads a ratio such as "(steel + 2 wire) / hours", whose names may hold any character."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 

@@ -1,7 +1,5 @@
 """The .npz encoding: one array per key, and `key.part` for the parts of a sparse matrix."""
 
-from __future__ import annotations
-
 import json
 import math
 import zipfile

@@ -1,7 +1,5 @@
 """What a problem file holds, whatever its encoding: a mapping from `Problem`'s argument names."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from inspect import signature
 from types import SimpleNamespace

@@ -1,7 +1,5 @@
 """The little that we need to know about an executor beyond its standard interface."""
 
-from __future__ import annotations
-
 import os
 import pickle
 from collections.abc import Collection

@@ -1,7 +1,5 @@
 """The caller's side of a distributed search: it lends open nodes to tasks and takes them back."""
 
-from __future__ import annotations
-
 import math
 import os
 from concurrent.futures import Executor, Future, wait

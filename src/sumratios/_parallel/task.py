@@ -1,7 +1,5 @@
 """A worker's side of a distributed search: a few nodes, searched for a short while."""
 
-from __future__ import annotations
-
 import pickle
 import threading
 import time

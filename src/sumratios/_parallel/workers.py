@@ -1,7 +1,5 @@
 """A user's executor, as the core sees it: it searches nodes, or solves a decomposition's blocks."""
 
-from __future__ import annotations
-
 import pickle
 import sys
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Names, and the labels that pandas objects and model files bring along."""
 
-from __future__ import annotations
-
 import re
 import sys
 import warnings

@@ -1,7 +1,5 @@
 """Where verbose output goes: lines that stay, and one line that is redrawn in place."""
 
-from __future__ import annotations
-
 import sys
 import time
 from typing import Any, Self

@@ -1,7 +1,5 @@
 """The solver log of `verbose=True`."""
 
-from __future__ import annotations
-
 import math
 
 from sumratios._problem import Problem

@@ -1,7 +1,5 @@
 """Collects a batch's results and errors, and shows its progress."""
 
-from __future__ import annotations
-
 import time
 
 from sumratios._report.display import Display
