@@ -25,7 +25,6 @@ from sumratios._run.solver import solve_or_stop
 
 BAD_INPUT = 2
 CTRL_C = 130
-_QUESTIONS = ("marginals", "conflict", "alternatives")
 _EXIT_CODES = {
     Status.optimal: 0,
     Status.infeasible: 3,
@@ -48,7 +47,8 @@ _EPILOG = """exit codes:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     path, wants_json = options.pop("file"), options.pop("json", False)
-    asked = {name: options.pop(name) for name in _QUESTIONS if name in options}
+    questions = "marginals", "conflict", "alternatives"
+    asked = {name: options.pop(name) for name in questions if name in options}
     try:
         problem = _load(path, options)
         with redirect_stdout(sys.stderr):  # the log must not mix with the result
