@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY, copysign, fabs
 
 from sumratios._core.domain.intervals cimport bound_denominator_by_ratio
-from sumratios._core.model.implied cimport imply_bounds
 from sumratios._core.model.model cimport Cap, Ranges, numerator_row
 from sumratios._core.tolerances cimport SHIFT_ROUNDING
 
@@ -54,7 +53,7 @@ cpdef bint tie_ranges(Model model, Clock clock) except -1 nogil:
     for cap in model.caps:
         if not narrow_variable(model, cap.variable, lows[cap.variable], highs[cap.variable]):
             return False
-    imply_bounds(model, clock)
+    model.imply_bounds(clock)
     for cap in model.caps:
         known = &model.ranges[cap.term]
         high = max(cap.slope * model.lower[cap.variable], cap.slope * model.upper[cap.variable])

@@ -18,7 +18,7 @@ cdef class RatioDomain(Domain):
     def __init__(self, Lifted lifted):
         Domain.__init__(self, lifted)
         cdef Quotient quotient
-        cdef int j, constraint = self.rows.size()
+        cdef int j, constraint = self.matrix.rows
         self.lifted = lifted
         for quotient in lifted.quotients:
             for j in (quotient.n.variable, quotient.d.variable, quotient.t.variable):
@@ -82,18 +82,17 @@ cdef class RatioDomain(Domain):
             low, high = high, low
         self.imply(part.variable, low, high)
 
-    cdef void apply(self, int constraint) noexcept nogil:
-        if <size_t>constraint < self.rows.size():
-            Domain.apply(self, constraint)
-            return
-        cdef int i = constraint - self.rows.size(), j
+    cdef int apply(self, int constraint) except -1 nogil:
+        if constraint < self.matrix.rows:
+            return Domain.apply(self, constraint)
+        cdef int i = constraint - self.matrix.rows, j
         cdef Quotient* quotient = &self.lifted.quotients[i]
         cdef Interval n = self.interval(quotient.n), d = self.interval(quotient.d), t
         cdef double step
         j, d.low = quotient.d.variable, max(d.low, 0.0)
         if d.high <= (VANISHED if self.lifted.model.ranges[i].d_low <= 0 else 0):
             self.is_empty = True
-            return
+            return 0
         step = self.step[j] if j >= 0 else 0
         if step and d.low <= SUM_ROUNDING * fabs(quotient.d.constant):  # it must rise by a step
             if value_of(quotient.d, self.lower if quotient.d.factor > 0 else self.upper) >= -1e-14:
@@ -110,3 +109,4 @@ cdef class RatioDomain(Domain):
         n, d = numerator_range(t, d), denominator_range(n, t)
         self.restrict(quotient.n, n.low, n.high)
         self.restrict(quotient.d, d.low, d.high)
+        return 0

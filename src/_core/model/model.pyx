@@ -4,8 +4,8 @@ import numpy as np
 
 from libc.math cimport INFINITY, ceil, fabs, floor
 
+from sumratios._core.model.big_m cimport shrink_big_ms
 from sumratios._core.model.form cimport Constraints, count_entries, from_array, read_row, to_array
-from sumratios._core.model.implied cimport imply_bounds, shrink_big_ms
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow, add_entry
 from sumratios._core.model.scaling cimport scale_caps, scale_columns, scale_row
 from sumratios._core.model.terms cimport Term, collect_terms
@@ -41,7 +41,7 @@ cdef class Model(System):
             return 0
         self.shift_to_origin(clock)
         self._check_system("the shift to the origin")
-        imply_bounds(self, clock)
+        self.imply_bounds(clock)
         self._check_system("an implied bound")
         shrink_big_ms(self, clock)
         self._check_system("shrinking a big M")

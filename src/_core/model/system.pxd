@@ -2,7 +2,8 @@ from libc.math cimport fabs, isfinite
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.model.matrix cimport Matrix, SparseRow
+from sumratios._core.model.matrix cimport SparseRow
+from sumratios._core.model.propagator cimport Propagator
 
 
 cdef struct Cap:
@@ -12,14 +13,12 @@ cdef struct Cap:
     double base, slope
 
 
-cdef class System:
+cdef class System(Propagator):
     # Row r is matrix.row(r) @ x + offset[r]. The first m are constraints; the rest belong to the
     # objective. The user's variables are shift + scale * x. Every scale is a power of two, so
-    # scaling rounds nothing.
+    # scaling rounds nothing. A bound is given, or implied by the rows and then never active.
     cdef readonly int n, m
-    cdef Matrix matrix
-    cdef vector[double] offset, row_lower, row_upper
-    cdef vector[double] lower, upper  # given, or implied by the rows and then never active
+    cdef vector[double] offset
     cdef vector[double] given_lower, given_upper
     cdef vector[double] shift, scale
     cdef vector[double] column_factor  # the scale, or 0 for a variable that is fixed
@@ -29,6 +28,8 @@ cdef class System:
     # Constraints learnt in mid-search, cuts[k] @ x >= cut_levels[k]. The lists only grow.
     cdef vector[SparseRow] cuts
     cdef vector[double] cut_levels
+    cdef int passes_left  # of `imply_bounds`
+    cdef vector[double] first_width  # each variable's, after the pass that made it finite
 
     cdef void clear(self) noexcept nogil
     cdef int scale_point(self, vector[double]& x) except -1 nogil
@@ -36,6 +37,7 @@ cdef class System:
     cdef double row_at(self, int row, const double* x) noexcept nogil
     cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept nogil
     cdef int shift_to_origin(self, Clock clock) except -1 nogil
+    cdef int imply_bounds(self, Clock clock) except -1 nogil
     cdef (double, double) interval(self, int row) noexcept nogil
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1 nogil
     cdef bint holds(self, const double* x, const double* rows, double leeway=*) noexcept nogil

@@ -4,10 +4,15 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.model.decimals cimport as_written, row_limit
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.propagator cimport Activity, whole_above, whole_below
 from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
+# A bound this small beside its row is mostly the margin for rounding. Taken for the variable's
+# size it would wreck the scaling, so a looser one stands in.
+cdef double CANCELLED = 1e-8
 
-cdef class System:
+
+cdef class System(Propagator):
     cdef void clear(self) noexcept nogil:
         """Forget all rows and variables, but keep their memory."""
         self.n = self.m = 0
@@ -80,6 +85,66 @@ cdef class System:
             else:
                 self.offset[r] = as_written(self.offset[r] + change, size, 0)
         return 0
+
+    cdef int imply_bounds(self, Clock clock) except -1 nogil:
+        """Bound the variables by the rows: a proof from duals needs finite bounds.
+
+        The matrix may have no columns yet to say which rows a bound wakes. So a bound that halves
+        its range wakes constraint m, which stands for another pass over all rows.
+        """
+        cdef int j, passes = <int>min(12, 1 + affordable_passes(self, 2))
+        cdef double room
+        self.passes_left = passes
+        self.first_width.assign(self.n, INFINITY)
+        self.clear_queue()
+        self.is_queued.resize(self.m + 1)
+        for j in range(self.m):
+            self.wake(j)
+        self.work_off_queue(passes, clock)
+        for j in range(self.n):
+            if not self.is_integer[j]:
+                # With room to spare, no LP solution rests on a bound that carries rounding error.
+                room = max(finite_size(self.lower[j]), finite_size(self.upper[j])) / 64
+                if not self.passes_left and 0 < room < CANCELLED * finite_size(self.first_width[j]):
+                    room = 1e-3 * self.first_width[j]  # rows that pin it to 0 halve it for ever
+                self.lower[j] = max(self.given_lower[j], self.lower[j] - room)
+                self.upper[j] = min(self.given_upper[j], self.upper[j] + room)
+            if self.lower[j] == self.upper[j] == 0:  # `scale_row` erases such a column
+                self.given_lower[j] = self.given_upper[j] = 0
+        return 0
+
+    cdef int apply(self, int constraint) except -1 nogil:
+        cdef int j
+        if constraint < self.m:
+            return Propagator.apply(self, constraint)
+        self.passes_left -= 1
+        for j in range(self.n):
+            if self.first_width[j] == INFINITY:
+                self.first_width[j] = self.upper[j] - self.lower[j]
+        for j in range(self.m):
+            self.wake(j)
+        return 0
+
+    cdef bint adjust_slack(self, Activity* row) noexcept nogil:
+        """Infeasibility is left to an LP, which has a tolerance and a proof."""
+        row.slack += 1e-11 * row.size  # these bounds last, and the limit has been shifted
+        return row.open >= 0 or row.slack >= 0
+
+    cdef void take_bound(self, int j, double a, double bound, Activity* row) noexcept nogil:
+        cdef double lower = self.lower[j], upper = self.upper[j]
+        cdef double* old = self.upper.data() + j if a > 0 else self.lower.data() + j
+        # Whether every other term's least value is 0.
+        cdef bint is_alone = row.terms == (row.open < 0 and (lower if a > 0 else upper) != 0)
+        if self.is_integer[j]:
+            bound = whole_below(bound) if a > 0 else whole_above(bound)
+        elif row.limit == 0 and is_alone:
+            bound = 0
+        elif fabs(a * bound) < CANCELLED * row.size:
+            bound = 1e-3 * row.size / a
+        if lower <= bound <= upper:
+            if fabs(old[0] - bound) > (upper - lower) / 2 or fabs(old[0]) == INFINITY:
+                self.wake(self.m)
+            old[0] = bound
 
     cdef (double, double) interval(self, int row) noexcept nogil:
         """Bounds on a row from the variables' bounds alone."""

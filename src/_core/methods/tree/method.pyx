@@ -287,7 +287,7 @@ cdef class Tree(Relaxation):
             return 0
         self.node.mark(bookmark)
         is_done.resize(self.node.lp.n)
-        self.node.lp.add_row(self.node.domain.rows[0], -INFINITY, self.node.cutoff)
+        self.node.lp.add_row(self.node.domain.costs, -INFINITY, self.node.cutoff)
         try:
             for quotient in self.node.lifted.quotients:
                 variables[0], variables[1] = quotient.d.variable, quotient.t.variable
