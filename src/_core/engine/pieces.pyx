@@ -1,8 +1,5 @@
 """Solves the blocks of a decomposition as problems of their own: in threads, or on an executor."""
 
-import numpy as np
-
-from sumratios._core.model.form import Block
 from sumratios._core.region.probe import LPFailure
 from sumratios._core.search.verdicts import Infeasible, Unbounded
 
@@ -26,7 +23,7 @@ from sumratios._core.methods.blocks.solver cimport (
     Answer,
     Request,
 )
-from sumratios._core.model.form cimport Form, data_of, from_array, to_array
+from sumratios._core.model.form cimport Form, from_array, to_array
 from sumratios._core.search.incumbent cimport Tolerance
 
 cdef double SETUP_WORK = 5e-5  # of one request
@@ -43,10 +40,7 @@ cdef class Slot:
     """A block's form, into which each request writes its numbers."""
 
     cdef Form form
-    cdef vector[char] is_limited  # by activity: the form has a row for it
-    cdef double* linear
-    cdef double* low
-    cdef double* high
+    cdef vector[int] limited  # the activities for which it has a row
     cdef Request asked
     cdef PyObject* unfinished  # the workspace that has begun on `asked`, or NULL
 
@@ -58,36 +52,19 @@ cdef class Slot:
         )
 
     cdef int write(self, Request* request) except -1 nogil:
-        cdef vector[char] is_limited
-        cdef bint has_limit
-        cdef size_t k, row = 0
+        cdef vector[int] limited
+        cdef size_t k
         for k in range(request.low.size()):
-            has_limit = request.low[k] > -INFINITY or request.high[k] < INFINITY
-            is_limited.push_back(has_limit)
-        if self.asked.piece != request.piece or is_limited != self.is_limited:
-            self.is_limited = is_limited
-            self._make_form(request.piece)
+            if request.low[k] > -INFINITY or request.high[k] < INFINITY:
+                limited.push_back(k)
+        if self.asked.piece != request.piece or limited != self.limited:
+            with gil:
+                self.form, self.limited = (<object>request.piece)(limited), limited
         self.asked = request[0]
-        copy(request.linear.begin(), request.linear.end(), self.linear)
-        for k in range(is_limited.size()):
-            if is_limited[k]:
-                self.low[row], self.high[row] = request.low[k], request.high[k]
-                row += 1
-        return 0
-
-    cdef int _make_form(self, PyObject* borrowed) except -1 with gil:
-        piece = <object>borrowed
-        linear, blocks = np.empty(len(piece.lower)), [Block(*piece.rows)]
-        self.linear = <double*>data_of(linear, sizeof(double))
-        if limited := [k for k in range(self.is_limited.size()) if self.is_limited[k]]:
-            low, high = np.empty((2, len(limited)))
-            self.low = <double*>data_of(low, sizeof(double))
-            self.high = <double*>data_of(high, sizeof(double))
-            blocks.append(Block(piece.activities[limited], low, high))
-        self.form = Form(
-            piece.num, piece.num_const, piece.den, piece.den_const, piece.weights, linear,
-            tuple(blocks), piece.lower, piece.upper, piece.integer, piece.squares, caps=piece.caps,
-        )
+        copy(request.linear.begin(), request.linear.end(), <double*>self.form.numbers.linear)
+        for k in range(limited.size()):
+            (<double*>self.form.numbers.blocks[1].lower)[k] = request.low[limited[k]]
+            (<double*>self.form.numbers.blocks[1].upper)[k] = request.high[limited[k]]
         return 0
 
 
@@ -114,7 +91,9 @@ cdef class Pieces(Jobs):
                 continue
             try:
                 self.help()
-                self._wait_for_helpers()
+                while self._count_busy():
+                    nap()
+                    self.clock.check()
             finally:
                 self._dismiss_helpers()
             self.clock.check()
@@ -160,12 +139,6 @@ cdef class Pieces(Jobs):
             self.queue, self.budget = pending, work_left()
         return not pending.empty()
 
-    cdef int _wait_for_helpers(self) except -1 nogil:
-        while self._count_busy():
-            nap()
-            self.clock.check()
-        return 0
-
     cdef void _dismiss_helpers(self) noexcept nogil:
         """Wait until no other thread holds a request, since the method may then change them."""
         with self.lock:
@@ -204,13 +177,12 @@ cdef class Pieces(Jobs):
         return 0
 
     cdef PyObject* _borrow_workspace(self) except NULL nogil:
-        cdef PyObject* spare = NULL
+        cdef PyObject* spare
         with self.lock:
             if not self.free.empty():
                 spare = self.free.back()
                 self.free.pop_back()
-        if spare != NULL:
-            return spare
+                return spare
         with gil:
             workspace = Workspace(self.methods, (0, 0, False), POOL_LIMIT, outer=self.clock)
             self.owned.append(workspace)

@@ -8,7 +8,7 @@ onto itself.
 
 from libc.string cimport memcpy
 from libcpp.algorithm cimport find, sort
-from libcpp.pair cimport pair
+from libcpp.numeric cimport iota
 from libcpp.unordered_map cimport unordered_map
 
 from sumratios._core.clock cimport spend
@@ -19,6 +19,8 @@ from sumratios._core.model.model cimport Cap, numerator_row
 ctypedef vector[uint64_t] Colours
 
 cdef int REFINEMENTS = 3
+# These mark what follows in a description. None is the place of a variable.
+cdef double CONSTRAINT = -1, TERM = -2, CAP = -3, OTHER_ROW = -4
 
 
 cdef vector[vector[int]] exchangeable_groups(Model model) except * nogil:
@@ -42,11 +44,14 @@ cdef vector[vector[int]] exchangeable_groups(Model model) except * nogil:
     for g in range(groups.size()):
         colours[groups[g]] = _mix(colours[groups[g]], g)
     marked = _refined(model, colours)
+    cdef vector[int] rows = _range(model.m), terms = _range(model.p)
+    cdef Description whole = describe(model, _range(model.n), rows, terms)
     for g in range(groups.size() - 1):
         swapped = colours
         swapped[groups[g]], swapped[groups[g + 1]] = colours[groups[g + 1]], colours[groups[g]]
         swaps.push_back(_matching(marked, _refined(model, swapped)))
-        if not _is_symmetry(model, swaps.back()):
+        spend(2e-8 * model.matrix.entries)
+        if describe(model, swaps.back(), rows, terms) != whole:
             return table
     for g in range(items.size()):
         for j in items[g]:
@@ -96,14 +101,18 @@ cdef vector[int] _largest_class(vector[int]& variables, Colours colours) except 
 cdef vector[uint64_t] variable_colours(Model model, vector[int]& fixed_rows) except * nogil:
     """Two variables have the same if some symmetry exchanges them and keeps these rows in place."""
     cdef Colours colours = _own_colours(model)
-    cdef Span entries
-    cdef int r, k
+    cdef int r
     for r in fixed_rows:
-        entries = model.matrix.row(r)
-        for k in range(entries.size):
-            if entries.value[k] != 0:
-                colours[entries.index[k]] += _mix(r, _bits(entries.value[k]))
+        _spread(model.matrix.row(r), r, colours)
     return _refined(model, colours)
+
+
+cdef void _spread(Span row, uint64_t colour, Colours& colours) noexcept nogil:
+    """Mix a row's colour into those of its variables."""
+    cdef int k
+    for k in range(row.size):
+        if row.value[k] != 0:
+            colours[row.index[k]] += _mix(colour, _bits(row.value[k]))
 
 
 cdef Colours _own_colours(Model model) except * nogil:
@@ -145,16 +154,12 @@ cdef Colours _row_colours(Model model, Colours& colours) except * nogil:
 
 cdef Colours _refined(Model model, Colours colours) except * nogil:
     cdef Colours rows
-    cdef Span entries
     cdef Cap cap
-    cdef int _, r, k
+    cdef int _, r
     for _ in range(REFINEMENTS):
         rows = _row_colours(model, colours)
         for r in range(model.matrix.rows):
-            entries = model.matrix.row(r)
-            for k in range(entries.size):
-                if entries.value[k] != 0:
-                    colours[entries.index[k]] += _mix(rows[r], _bits(entries.value[k]))
+            _spread(model.matrix.row(r), rows[r], colours)
         for cap in model.caps:
             colours[cap.variable] += _mix(rows[numerator_row(model, cap.term)], 2)
     return colours
@@ -176,64 +181,64 @@ cdef vector[int] _matching(Colours& first, Colours second) except * nogil:
     return image
 
 
-cdef bint _is_symmetry(Model model, vector[int]& image) except -1 nogil:
-    """Fingerprints pair each row with its image, and the two are then compared entry by entry."""
-    cdef Colours names, moved
-    cdef vector[double] scratch
-    cdef vector[Cap] caps
-    cdef Cap cap, twin
-    cdef int j, r, term, other
-    for j in range(model.n):
-        if model.is_integer[j] != model.is_integer[image[j]] or not (
-            model.lower[j] == model.lower[image[j]] and model.upper[j] == model.upper[image[j]]
-        ):
-            return False
-        names.push_back(_mix(j, 3))
-        moved.push_back(_mix(image[j], 3))
-    moved = _row_colours(model, moved)
-    cdef vector[int] rows = _matching(moved, _row_colours(model, names))
-    scratch.resize(model.n)
-    for r in range(model.matrix.rows):
-        if (r < model.m) != (rows[r] < model.m):
-            return False
-        if not _maps_onto(model, r, rows[r], image, scratch):
-            return False
-    caps.assign(model.p, Cap(-1, -1, 0, 0))
+cdef Description describe(
+    Model model, vector[int] variables, vector[int]& rows, vector[int]& terms
+) except * nogil:
+    """List all the numbers of a part of the model, with each variable named by its place.
+
+    The order of its own constraints and terms makes no difference. Any other row in which its
+    variables occur is named by its index. So two parts with equal descriptions can be exchanged.
+    """
+    cdef unordered_map[int, Numbers] lines  # by row
+    cdef unordered_map[int, int] places
+    cdef pair[int, Numbers] other
+    cdef Description description
+    cdef Numbers line
+    cdef Span entries
+    cdef Cap cap
+    cdef int j, k, r, place
+    for place in range(<int>variables.size()):
+        j = variables[place]
+        places[j], entries = place, model.matrix.column(j)
+        line.push_back(Pair(place, model.is_integer[j]))
+        line.push_back(Pair(model.lower[j], model.upper[j]))
+        for k in range(entries.size):
+            if entries.value[k * entries.stride] != 0:
+                lines[entries.index[k]].push_back(Pair(place, entries.value[k * entries.stride]))
+    description.push_back(line)
     for cap in model.caps:
-        caps[cap.term] = cap
-    for term in range(model.p):
-        r = numerator_row(model, term)
-        other = (rows[r] - model.m) // 2
-        if other == model.p or rows[r] != numerator_row(model, other) or rows[r + 1] != rows[r] + 1:
-            return False
-        cap, twin = caps[term], caps[other]
-        if model.weight[term] != model.weight[other] or not (
-            twin.variable == (image[cap.variable] if cap.variable >= 0 else -1)
-            and cap.base == twin.base and cap.slope == twin.slope
-        ):
-            return False
-    return True
+        if places.count(cap.variable):
+            lines[numerator_row(model, cap.term)].push_back(Pair(CAP, places[cap.variable]))
+            lines[numerator_row(model, cap.term)].push_back(Pair(cap.base, cap.slope))
+    for r in rows:
+        description.push_back(Numbers(1, Pair(CONSTRAINT, 0)))
+        _move_row(model, r, lines, description.back())
+    for k in terms:
+        description.push_back(Numbers(1, Pair(TERM, model.weight[k])))
+        _move_row(model, numerator_row(model, k), lines, description.back())
+        _move_row(model, numerator_row(model, k) + 1, lines, description.back())
+    for other in lines:
+        other.second.insert(other.second.begin(), Pair(OTHER_ROW, other.first))
+        description.push_back(other.second)
+    sort(description.begin() + 1, description.end())
+    return description
 
 
-cdef bint _maps_onto(
-    Model model, int row, int other, vector[int]& image, vector[double]& zeros
-) noexcept nogil:
-    """Whether a row with its variables replaced is the other. If so, `zeros` is left as it was."""
-    cdef Span entries = model.matrix.row(row), twin = model.matrix.row(other)
-    cdef int k
-    for k in range(entries.size):
-        zeros[image[entries.index[k]]] = entries.value[k]
-    for k in range(twin.size):
-        if zeros[twin.index[k]] != twin.value[k]:
-            return False
-        zeros[twin.index[k]] = 0
-    for k in range(entries.size):
-        if zeros[image[entries.index[k]]] != 0:
-            return False
-    return model.offset[row] == model.offset[other] and (
-        model.row_lower[row] == model.row_lower[other]
-        and model.row_upper[row] == model.row_upper[other]
-    )
+cdef int _move_row(
+    Model model, int row, unordered_map[int, Numbers]& lines, Numbers& target
+) except -1 nogil:
+    """Take a row's entries out of `lines`, and append them with its limits to `target`."""
+    target.push_back(Pair(lines[row].size(), model.offset[row]))
+    target.push_back(Pair(model.row_lower[row], model.row_upper[row]))
+    target.insert(target.end(), lines[row].begin(), lines[row].end())
+    lines.erase(row)
+    return 0
+
+
+cdef vector[int] _range(int count) except * nogil:
+    cdef vector[int] numbers = vector[int](count)
+    iota(numbers.begin(), numbers.end(), 0)
+    return numbers
 
 
 cdef inline uint64_t _bits(double value) noexcept nogil:

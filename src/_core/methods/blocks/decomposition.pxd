@@ -8,6 +8,8 @@ from sumratios._core.methods.blocks.pricer cimport Links, Pricer
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Branch
 
+ctypedef bint (*Finder)(Model, Partition*) except -1 nogil
+
 
 cdef class Decomposition:
     # The blocks' pricers, and the limits that a node puts on them. A node's data are the
@@ -36,4 +38,4 @@ cdef class Decomposition:
     cdef double bound(self, const double* multipliers) except? -1 nogil
 
 
-cdef Decomposition decompose(Model model, Partition& partition, bint are_groups, Clock clock)
+cdef Decomposition decompose(Model model, Finder find, bint are_groups, Clock clock)

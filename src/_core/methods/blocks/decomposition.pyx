@@ -1,5 +1,7 @@
 """Gives each block of a partition its pricer, and sums their bounds to the Lagrangian bound."""
 
+from sumratios._core.methods.blocks.teams import TeamPricer
+
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
@@ -7,22 +9,22 @@ from sumratios._core.domain.program cimport Entry
 from sumratios._core.methods.blocks.kinds cimport Kind, new_kind, sort_into_twins
 from sumratios._core.methods.blocks.nested cimport NestedPricer
 from sumratios._core.methods.blocks.scalar cimport scalar_pricer
-from sumratios._core.methods.blocks.teams cimport TeamPricer
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef size_t MOST_POINTS = 50000  # of one kind, before they are forgotten
 
 
-cdef Decomposition decompose(Model model, Partition& partition, bint are_groups, Clock clock):
+cdef Decomposition decompose(Model model, Finder find, bint are_groups, Clock clock):
     cdef Decomposition blocks = Decomposition()
     cdef Links* links = &blocks.links
-    cdef int row, b
+    cdef Partition partition
+    cdef Block block
+    cdef int row
+    find(model, &partition)
     blocks.model, blocks.count, blocks.owned = model, partition.blocks.size(), []
     blocks.are_groups = blocks.can_explore = are_groups
     links.entries.resize(model.n)
-    links.costs.resize(model.n)
-    model.matrix.add_row(model.linear_row, 1, links.costs.data())
     for row in partition.links:
         if model.row_lower[row] == model.row_upper[row]:
             _add_link(links, model.matrix.row(row), model.row_lower[row], 0)
@@ -30,12 +32,11 @@ cdef Decomposition decompose(Model model, Partition& partition, bint are_groups,
             _add_link(links, model.matrix.row(row), model.row_lower[row], 1)
             _add_link(links, model.matrix.row(row), model.row_upper[row], -1)
     if are_groups:
-        blocks.twins = sort_into_twins(model, partition, links[0])
+        blocks.twins = sort_into_twins(model, partition)
     else:
         blocks.cut_lp = CutLP(links.limits.size(), clock)
-        blocks.twins.resize(blocks.count)
-        for b in range(blocks.count):
-            blocks.twins[b].push_back(partition.blocks[b])
+        for block in partition.blocks:
+            blocks.twins.push_back(vector[Block](1, block))
     return blocks
 
 

@@ -38,7 +38,7 @@ cdef class Kind:
 
 
 cdef Kind new_kind(Model model, Block& block, Links& links, bint is_group)
-cdef vector[vector[Block]] sort_into_twins(Model model, Partition& partition, Links& links) except *
+cdef vector[vector[Block]] sort_into_twins(Model model, Partition& partition) except *
 
 
 cdef inline double dot(Line& line, const double* x) noexcept nogil:

@@ -8,9 +8,9 @@ from libcpp.pair cimport pair
 
 from sumratios._core.clock cimport spend
 from sumratios._core.methods.blocks.piece cimport cut_out, local_row
-from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, numerator_row
-from sumratios._core.model.symmetry cimport variable_colours
+from sumratios._core.model.matrix cimport entry_at
+from sumratios._core.model.model cimport numerator_row
+from sumratios._core.model.symmetry cimport Description, describe, variable_colours
 
 
 cdef Kind new_kind(Model model, Block& block, Links& links, bint is_group):
@@ -23,7 +23,7 @@ cdef Kind new_kind(Model model, Block& block, Links& links, bint is_group):
     if is_group:
         kind.walk = Walk(model, block.variables, block.rows, block.terms)
     for j in range(<int>block.variables.size()):
-        kind.costs.push_back(links.costs[block.variables[j]])
+        kind.costs.push_back(entry_at(model.matrix.row(model.linear_row), block.variables[j]))
         for entry in links.entries[block.variables[j]]:
             link_rows[entry.index].push_back(Entry(j, entry.value))
             if is_group and kind.walk.direction[j]:  # the sign of its price would vary
@@ -106,49 +106,26 @@ cdef inline int _append(Line& line, int index, double value) except -1 nogil:
     return 0
 
 
-cdef vector[vector[Block]] sort_into_twins(
-    Model model, Partition& partition, Links& links
-) except *:
+cdef vector[vector[Block]] sort_into_twins(Model model, Partition& partition) except *:
     """Sort the blocks into lists of identical ones, each with its variables in the first's order.
 
     Colours suggest which variables correspond, and the numbers in that order must then be equal.
+    Twins can be exchanged in any point, so the ranges that are proven of one hold for all.
     """
     cdef vector[uint64_t] colours = variable_colours(model, partition.links)
+    cdef map[Description, int] places  # among `twins`
     cdef vector[vector[Block]] twins
+    cdef Description description
     cdef Block block
     cdef int j
-    kinds = {}  # by description: the place among `twins`, and the ranks of the first's variables
+    ranks = []  # by place: where the first's variables stand when they are ranked by colour
     for block in partition.blocks:
         ranked = [item[1] for item in sorted([(colours[j], j) for j in block.variables])]
-        rank = dict(zip(ranked, range(len(ranked))))
-        new = len(kinds), [rank[j] for j in block.variables]
-        place, ranks = kinds.setdefault(_describe(model, block, links, rank), new)
-        block.variables = [ranked[j] for j in ranks]
-        twins.resize(len(kinds))
-        twins[place].push_back(block)
+        description = describe(model, ranked, block.rows, block.terms)
+        if not places.count(description):
+            places[description] = len(ranks)
+            ranks.append(sorted(range(len(ranked)), key=ranked.__getitem__))
+            twins.resize(len(ranks))
+        block.variables = [ranked[j] for j in ranks[places[description]]]
+        twins[places[description]].push_back(block)
     return twins
-
-
-cdef tuple _describe(Model model, Block& block, Links& links, dict rank):
-    """All the numbers of a block's variables, rows and terms, with each variable as its rank."""
-    cdef int j, row, term
-    cdef Entry entry
-    cdef Cap cap
-    variables, terms = [], []
-    for j in rank:
-        own = [<int>model.is_integer[j], model.lower[j], model.upper[j], links.costs[j]]
-        variables.append(tuple(own + [(entry.index, entry.value) for entry in links.entries[j]]))
-    rows = [_describe_row(model, row, rank) for row in block.rows]
-    for term in block.terms:
-        row = numerator_row(model, term)
-        caps = [(rank[cap.variable], cap.base, cap.slope) for cap in model.caps if cap.term == term]
-        ratio = _describe_row(model, row, rank), _describe_row(model, row + 1, rank)
-        terms.append((model.weight[term], model.ranges[term].d_low, ratio, tuple(caps)))
-    return tuple(variables), tuple(sorted(rows)), tuple(sorted(terms))
-
-
-cdef tuple _describe_row(Model model, int row, dict rank):
-    cdef Span span = model.matrix.row(row)
-    cdef int k
-    entries = [(rank[span.index[k]], span.value[k]) for k in range(span.size) if span.value[k]]
-    return model.offset[row], model.row_lower[row], model.row_upper[row], tuple(sorted(entries))

@@ -16,23 +16,20 @@ from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from sumratios._core.clock cimport spend
+from sumratios._core.clock cimport Clock, spend
 from sumratios._core.methods.blocks.decomposition cimport Decomposition, decompose
 from sumratios._core.methods.blocks.kinds cimport Kind
 from sumratios._core.methods.blocks.master cimport Master
-from sumratios._core.methods.blocks.partition cimport (
-    Partition,
-    find_groups,
-    find_linked_blocks,
-    find_parts,
-)
+from sumratios._core.methods.blocks.partition cimport find_groups, find_linked_blocks, find_parts
 from sumratios._core.methods.blocks.pricer cimport Candidate, Pricer, Share
-from sumratios._core.methods.blocks.solver cimport PENDING, REFUSED, UNBOUNDED, Request
+from sumratios._core.methods.blocks.solver cimport PENDING, REFUSED, UNBOUNDED, PieceSolver, Request
 from sumratios._core.methods.blocks.teams cimport keep_best
 from sumratios._core.points.newton cimport Newton
 from sumratios._core.region.mip cimport exact_region
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome, Region
+from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node, no_branch
+from sumratios._core.search.relaxation cimport Relaxation
 
 cdef double REACH = 0.02, FURTHEST = 1e6  # of the master's box, relative to the multipliers' size
 cdef int BLIND_WIDENINGS = 2  # of that box, before groups without a heuristic are solved in full
@@ -53,24 +50,18 @@ cdef bint has_groups(Model model) except -1 nogil:
     return find_groups(model, NULL) and not (model.integers.empty() and has_linked_blocks(model))
 
 
-cpdef Relaxation by_parts(Model model, Incumbent incumbent, Clock clock, PieceSolver solver):
-    cdef Partition found
-    find_parts(model, &found)
-    return BranchAndPrice(decompose(model, found, False, clock), incumbent, clock, solver)
+# The method for each. Its nodes mean nothing to any other instance, so a search keeps to one.
+def by_parts(model, incumbent, clock, solver):
+    return BranchAndPrice(decompose(model, find_parts, False, clock), incumbent, clock, solver)
 
 
-cpdef Relaxation by_linked_blocks(
-    Model model, Incumbent incumbent, Clock clock, PieceSolver solver
-):
-    cdef Partition found
-    find_linked_blocks(model, &found)
-    return BranchAndPrice(decompose(model, found, False, clock), incumbent, clock, solver)
+def by_linked_blocks(model, incumbent, clock, solver):
+    blocks = decompose(model, find_linked_blocks, False, clock)
+    return BranchAndPrice(blocks, incumbent, clock, solver)
 
 
-cpdef Relaxation by_groups(Model model, Incumbent incumbent, Clock clock, PieceSolver solver):
-    cdef Partition found
-    find_groups(model, &found)
-    return BranchAndPrice(decompose(model, found, True, clock), incumbent, clock, solver)
+def by_groups(model, incumbent, clock, solver):
+    return BranchAndPrice(decompose(model, find_groups, True, clock), incumbent, clock, solver)
 
 
 cdef enum Stage:

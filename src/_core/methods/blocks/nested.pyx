@@ -145,8 +145,7 @@ cdef class NestedPricer(Pricer):
             if request.answer.reply == FINISHED and request.atol + request.rtol <= atol + rtol:
                 return NULL
             if request.answer.reply == UNFINISHED:
-                request.nodes, request.is_repeated = 4 * request.nodes, True
-                request.answer.reply = PENDING
+                request.nodes, request.answer.reply = 4 * request.nodes, PENDING
                 return request
         self._new_request(atol, rtol)
         self.asked_prices = self.prices
@@ -175,7 +174,7 @@ cdef class NestedPricer(Pricer):
         cdef Request* request = &self.request
         request.block, request.low, request.high = self.block, self.low, self.high
         request.atol, request.rtol, request.nodes = atol, rtol, FIRST_NODES
-        request.is_repeated, request.answer.reply = False, PENDING
+        request.answer.reply = PENDING
         request.start.clear()
         return request
 

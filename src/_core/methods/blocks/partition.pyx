@@ -81,10 +81,10 @@ cdef bint _join_by_ratios(Model model, Sets& sets, int fewest_curved) except -1 
     sets.is_listed.resize(model.n)
     sets.count, sets.with_ratios = model.n, 0
     for i in range(model.p):
-        _first_set(model, sets, numerator_row(model, i), 2)
+        _list_sets(model, sets, numerator_row(model, i), 2)
         _join(sets, 1)
     for cap in model.caps:
-        if _first_set(model, sets, numerator_row(model, cap.term), 2) != _root(sets, cap.variable):
+        if _list_sets(model, sets, numerator_row(model, cap.term), 2) != _root(sets, cap.variable):
             sets.listed.push_back(_root(sets, cap.variable))
             _join(sets, 0)
     return sets.with_ratios > 1
@@ -143,9 +143,9 @@ cdef bint _describe(Model model, Sets& sets, Partition* found) except -1 nogil:
         found.blocks[block[root]].variables.push_back(j)
     for r in range(model.m):
         if not binary_search(sets.links.begin(), sets.links.end(), r):
-            found.blocks[block[_first_set(model, sets, r, 1)]].rows.push_back(r)
+            found.blocks[block[_list_sets(model, sets, r, 1)]].rows.push_back(r)
     for i in range(model.p):
-        found.blocks[block[_first_set(model, sets, numerator_row(model, i), 2)]].terms.push_back(i)
+        found.blocks[block[_list_sets(model, sets, numerator_row(model, i), 2)]].terms.push_back(i)
     return True
 
 
@@ -157,7 +157,7 @@ cdef int _root(Sets& sets, int j) noexcept nogil:
 
 
 cdef int _list_sets(Model model, Sets& sets, int first, int count) except -1 nogil:
-    """List the sets that `count` rows touch, from the row `first` on."""
+    """List the sets that `count` rows touch, from the row `first` on, and return one of them."""
     cdef Span entries
     cdef int r, k, root
     sets.listed.clear()
@@ -171,13 +171,7 @@ cdef int _list_sets(Model model, Sets& sets, int first, int count) except -1 nog
                     sets.listed.push_back(root)
     for root in sets.listed:
         sets.is_listed[root] = False
-    return 0
-
-
-cdef int _first_set(Model model, Sets& sets, int first, int count) except -1 nogil:
-    """List the rows' sets, and return the first. Empty rows belong with the first variable."""
-    _list_sets(model, sets, first, count)
-    if sets.listed.empty():
+    if sets.listed.empty():  # empty rows belong with the first variable
         sets.listed.push_back(_root(sets, 0))
     return sets.listed[0]
 
@@ -185,8 +179,6 @@ cdef int _first_set(Model model, Sets& sets, int first, int count) except -1 nog
 cdef void _join(Sets& sets, int new_ratios) noexcept nogil:
     """Make one set of those listed."""
     cdef int root, total = new_ratios
-    if sets.listed.empty():
-        return
     for root in sets.listed:
         total += sets.ratios[root]
         sets.with_ratios -= sets.ratios[root] > 0

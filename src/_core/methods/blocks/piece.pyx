@@ -1,37 +1,25 @@
 """A block's own problem, cut out of the large model and in its units."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from sumratios._core.model.form import Block as Constraints
+
 from libc.math cimport INFINITY, copysign
 from libcpp.algorithm cimport lower_bound
 
 from sumratios._core.domain.program cimport Entry
-from sumratios._core.model.form cimport to_array
+from sumratios._core.model.form cimport Form, data_of, to_array
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport Cap, numerator_row
 
 cdef double DENSE_CELLS = 1e4
 
 
-class Piece(NamedTuple):
-    num: object
-    num_const: object
-    den: object
-    den_const: object
-    weights: object
-    rows: tuple  # a matrix, with its lower and upper limits
-    lower: object
-    upper: object
-    integer: object
-    caps: object  # as in a form
-    activities: object  # the rows that a request may limit
-    squares: bool
-
-
 cdef object cut_out(Model model, Block& block, vector[Line]& activities, bint is_linked):
+    """Return a function that makes the block's form, with rows for a list of its activities.
+
+    Each form has arrays of its own for the linear term and those rows' limits, yet to be filled.
+    """
     cdef vector[double] low, high, lower, upper, above_const, below_const, weights
     cdef vector[Line] rows, above, below
     cdef int j, row, term, n = block.variables.size(), p = block.terms.size()
@@ -69,11 +57,18 @@ cdef object cut_out(Model model, Block& block, vector[Line]& activities, bint is
                 above_const[j] = (above_const[j] - cap.base * below_const[j]) / cap.slope
         num = (num - bases[:, None] * den) * (1 / scales[:, None])
         num = num if isinstance(num, np.ndarray) else num.tocsr()
-    return Piece(
-        num, to_array(above_const), den, to_array(below_const), to_array(weights),
-        (_matrix(rows, n), to_array(low), to_array(high)), to_array(lower), to_array(upper),
-        integer, caps, _matrix(activities, n), model.has_squares,
-    )
+    ratios = num, to_array(above_const), den, to_array(below_const), to_array(weights)
+    variables = to_array(lower), to_array(upper), integer
+    own = Constraints(_matrix(rows, n), to_array(low), to_array(high))
+    activity_rows = _matrix(activities, n)
+
+    def make_form(limited):
+        blocks = [own]
+        if limited:
+            blocks.append(Constraints(activity_rows[limited], *np.empty((2, len(limited)))))
+        return Form(*ratios, np.empty(n), tuple(blocks), *variables, model.has_squares, caps=caps)
+
+    return make_form
 
 
 cdef Line local_row(Model model, int row, vector[int]& variables) except *:
@@ -90,16 +85,15 @@ cdef Line local_row(Model model, int row, vector[int]& variables) except *:
 cdef object _matrix(vector[Line]& rows, size_t n):
     cdef vector[int] starts, places
     cdef vector[double] values
-    cdef Py_buffer cells
+    cdef double* cells
     cdef Entry entry
     cdef size_t r
     if rows.size() * n <= DENSE_CELLS:
         matrix = np.zeros((rows.size(), n))
-        PyObject_GetBuffer(matrix, &cells, PyBUF_C_CONTIGUOUS)
+        cells = <double*>data_of(matrix, sizeof(double))
         for r in range(rows.size()):
             for entry in rows[r]:
-                (<double*>cells.buf)[r * n + entry.index] = entry.value
-        PyBuffer_Release(&cells)
+                cells[r * n + entry.index] = entry.value
         return matrix
     from scipy.sparse import csr_array
 

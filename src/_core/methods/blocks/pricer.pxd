@@ -11,11 +11,10 @@ cdef enum:
 
 
 cdef struct Links:
-    # The linking rows, and the objective's linear term. A row with two limits is listed twice.
+    # The linking rows. A row with two limits is listed twice.
     vector[double] limits
     vector[int] signs  # of the multipliers: 1 for a lower limit, -1 for an upper, 0 for an equation
     vector[Line] entries  # by variable of the model
-    vector[double] costs  # likewise
 
 
 cdef struct Share:

@@ -2,15 +2,15 @@
 
 from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 
-from sumratios._core.domain.program cimport Entry
-from sumratios._core.methods.blocks.piece cimport local_row
+from sumratios._core.domain.program cimport Entry, Line
 from sumratios._core.methods.blocks.pricer cimport Share
+from sumratios._core.model.matrix cimport entry_at
 from sumratios._core.model.model cimport denominator_row, numerator_row
 from sumratios._core.model.witness cimport outside
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
 
-cdef ScalarPricer scalar_pricer(Model model, Block& block, Links& links):
+cdef Pricer scalar_pricer(Model model, Block& block, Links& links):
     cdef int row, term, j = block.variables[0]
     cdef double at_lower, at_upper
     if block.variables.size() > 1 or block.terms.size() > 1:
@@ -18,16 +18,16 @@ cdef ScalarPricer scalar_pricer(Model model, Block& block, Links& links):
     if not model.upper[j] - model.lower[j] < INFINITY:
         return None
     for row in block.rows:  # the bounds must imply them
-        at_lower = _entry(model, row, block) * model.lower[j]
-        at_upper = _entry(model, row, block) * model.upper[j]
+        at_lower = entry_at(model.matrix.row(row), j) * model.lower[j]
+        at_upper = entry_at(model.matrix.row(row), j) * model.upper[j]
         if min(at_lower, at_upper) < model.row_lower[row] - 1e-12:
             return None
         if max(at_lower, at_upper) > model.row_upper[row] + 1e-12:
             return None
     cdef ScalarPricer pricer = ScalarPricer()
-    pricer.variable, pricer.is_integer = j, model.is_integer[j]
+    pricer.variable, pricer.is_integer, pricer.links = j, model.is_integer[j], links.entries[j]
     pricer.lower, pricer.upper = model.lower[j], model.upper[j]
-    pricer.d0, pricer.slope, pricer.links = 1, links.costs[j], links.entries[j]
+    pricer.d0, pricer.slope = 1, entry_at(model.matrix.row(model.linear_row), j)
     pricer.low.push_back(-INFINITY)
     pricer.high.push_back(INFINITY)
     pricer.prices.push_back(0)
@@ -37,19 +37,19 @@ cdef ScalarPricer scalar_pricer(Model model, Block& block, Links& links):
             return None
         if not model.interval(denominator_row(model, term))[0] > 0:
             return None
-        pricer.n0, pricer.n1 = model.offset[row], _entry(model, row, block)
-        pricer.d0, pricer.d1 = model.offset[row + 1], _entry(model, row + 1, block)
+        pricer.n0, pricer.n1 = model.offset[row], entry_at(model.matrix.row(row), j)
+        pricer.d0, pricer.d1 = model.offset[row + 1], entry_at(model.matrix.row(row + 1), j)
     return pricer
 
 
-cdef double _entry(Model model, int row, Block& block) except? -1:
-    cdef Entry entry
-    for entry in local_row(model, row, block.variables):
-        return entry.value
-    return 0
-
-
 cdef class ScalarPricer(Pricer):
+    # The block weight * (n0 + n1 x) / (d0 + d1 x) + slope * x. Both its activity and a pick are x.
+    cdef double weight, n0, n1, d0, d1, slope, lower, upper
+    cdef int variable
+    cdef bint is_integer
+    cdef Line links
+    cdef double leeway  # how far the price may move before the pick changes
+
     cdef int price(self, const double* multipliers, double level) except -1 nogil:
         """The ratio is a constant plus bend / D, so it has at most one minimum inside."""
         cdef double low = max(self.lower, self.low[0]), high = min(self.upper, self.high[0])

@@ -20,13 +20,12 @@ cdef struct Answer:
 cdef struct Request:
     # Minimise a piece's ratios + linear @ x, over its rows and low <= activities @ x <= high.
     int block  # no two pending requests have the same, but identical blocks share their piece
-    PyObject* piece  # a `Piece`, which never changes and lives as long as the method
+    PyObject* piece  # makes the block's forms (see `cut_out`), and lives as long as the method
     vector[double] linear
     vector[double] low, high  # infinite where no branch limits the activity
     vector[double] start  # a point within the limits, or empty
     double atol, rtol
     long long nodes
-    bint is_repeated  # the block's last request again, which was UNFINISHED: its search may go on
     Answer answer
 
 

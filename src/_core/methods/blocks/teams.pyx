@@ -13,6 +13,7 @@ from libcpp.pair cimport pair
 
 from sumratios._core.clock cimport spend
 from sumratios._core.methods.blocks.kinds cimport dot
+from sumratios._core.methods.blocks.nested cimport NestedPricer
 from sumratios._core.methods.blocks.pricer cimport COLUMNS, Share, blur
 from sumratios._core.model.model cimport denominator_row
 from sumratios._core.points.walk cimport Walk, draw
@@ -27,6 +28,10 @@ cdef double IF_WHOLE = 1e-6  # the score of a branch that only divides a team
 
 
 cdef class TeamPricer(NestedPricer):
+    """A group that is dealt items. It may have twins, and a tabu search spares most full solves."""
+
+    cdef unsigned long long seed
+
     cdef int explore(self, const double* multipliers, double level) except -1 nogil:
         """Run tabu searches for points below the level, until there are enough.
 
