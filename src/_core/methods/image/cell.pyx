@@ -9,41 +9,62 @@ with equality at D = c. A binary gives the maximum. Each point that the MIP find
 """
 
 from libc.math cimport INFINITY, fabs
+from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt, minimum
-from sumratios._core.geometry.polygon cimport Box, bounding_box, extent
+from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, extent
+from sumratios._core.methods.image.image cimport OuterModel
+from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
+from sumratios._core.region.mip cimport IntegerRegion
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.relaxations.polygons.branch cimport ON_RATIO
-from sumratios._core.search.pool cimport Branch
+from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
+from sumratios._core.search.pool cimport Branch, Node
+from sumratios._core.search.relaxation cimport Relaxation
 
 cdef int MOST_ROUNDS = 4  # before a branch narrows the ratios instead
 cdef double ZOOM = 64  # of the MIP's variables, so that its tolerance is well below any gap
 
 
-cdef class Cell:
+cdef struct Plane:
+    # A ratio's variables in the MIP: u = N - t D and s = D - E, for the centre's t and E; and
+    # `rise`, which is held above N / D - t.
+    int u, s, rise
+    double t, d
+    double s_low, s_high, rise_low, rise_high
+
+
+cdef class Cell(Relaxation):
+    cdef IntegerOracle oracle
+    cdef OuterModel outer
+    cdef PolygonColumns columns
+    cdef IntegerRegion mip
+    cdef int rounds  # of MIPs that have ended
+    cdef vector[Plane] planes
+    cdef Node* node
+    cdef double constant, unit  # the relaxed objective is constant + unit * the MIP's
+
     def __init__(self, IntegerOracle oracle, PolygonColumns columns):
+        Relaxation.__init__(self, oracle.model, oracle.incumbent, oracle.region.clock)
         self.oracle, self.outer, self.columns = oracle, oracle.image.outer, columns
-        self.mip = IntegerRegion(oracle.model, oracle.region.clock)
+        self.mip = IntegerRegion(self.model, self.clock)
         self.unit = self.outer.unit.back() / ZOOM
         cdef int i
         for i in range(self.outer.p):
             self._add_plane(i)
-        if not self.oracle.incumbent.x.empty():
-            self._refine(self.oracle.incumbent.rows.data())
-        self.mip.add_objective(self.mip.model.linear_row, 1 / self.unit)
+        if not self.incumbent.x.empty():
+            self._refine(self.incumbent.rows.data())
+        self.mip.add_objective(self.model.linear_row, 1 / self.unit)
 
-    cdef int settle(self, Node* node) except -1:
-        """Raise the node's bound; and if it stays below the cutoff, choose its branch.
-
-        While its MIP is waiting, another call goes on with that.
-        """
+    cdef int bound(self, Node* node) except -1 with gil:
+        """Raise the node's bound; and if it stays below the cutoff, choose its branch."""
         cdef IntegerRegion mip = self.mip
         cdef Outcome outcome
         self.node = node
         while self.rounds < MOST_ROUNDS:
             if not mip.is_waiting:
-                mip.accuracy = max(self.oracle.incumbent.tolerance() / 4, 1e-12) / self.unit
-                mip.cutoff = (self.oracle.incumbent.value - self.constant) / self.unit
+                mip.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.unit
+                mip.cutoff = (self.incumbent.value - self.constant) / self.unit
                 mip.cutoff -= mip.accuracy
             outcome = mip.minimise_for(self)
             self.rounds += 1
@@ -53,14 +74,17 @@ cdef class Cell:
             if outcome == OPTIMAL:
                 self.on_point()
                 self.oracle.improve(mip)
-            if outcome == INFEASIBLE or node.bound >= self.oracle.incumbent.cutoff():
+            if outcome == INFEASIBLE or node.bound >= self.incumbent.cutoff():
                 return 0
             self._refine(mip.rows.data())
         return self._branch_at(mip.rows.data())
 
+    cdef bint resumes(self) noexcept nogil:
+        return self.mip.is_waiting
+
     cdef int on_point(self) except -1 nogil:
         self.oracle.known.add(self.mip.x.data(), self.mip.rows.data())
-        return self.oracle.incumbent.offer(self.mip.x.data())
+        return self.incumbent.offer(self.mip.x.data())
 
     cdef int on_bound(self) except -1 nogil:
         self.node.bound = max(self.node.bound, self.constant + self.unit * self.mip.proof)
@@ -72,7 +96,7 @@ cdef class Cell:
         cdef Plane plane
         cdef double low, high
         cdef double n_unit = self.outer.unit[2 * i], d_unit = self.outer.unit[2 * i + 1]
-        cdef int row = self.mip.model.m + 2 * i, k
+        cdef int row = self.model.m + 2 * i, k
         plane.t, plane.d = (box.t_low + box.t_high) / 2, (box.d_low + box.d_high) / 2
         plane.s_low, plane.s_high = ZOOM * (box.d_low - plane.d), ZOOM * (box.d_high - plane.d)
         plane.rise_low = ZOOM * (box.t_low - plane.t)
@@ -153,7 +177,7 @@ cdef class Cell:
         return 0
 
     cdef Point _point(self, int i, const double* rows) noexcept:
-        cdef int row = self.mip.model.m + 2 * i
+        cdef int row = self.model.m + 2 * i
         cdef double n = rows[row] / self.outer.unit[2 * i]
         cdef double d = rows[row + 1] / self.outer.unit[2 * i + 1]
         return Point(n, d, n / d)

@@ -1,4 +1,4 @@
-from libcpp.mutex cimport mutex
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.model.matrix cimport SparseRow
@@ -27,7 +27,7 @@ cdef class Image:
     cdef OuterModel outer  # None until `frame`
     cdef vector[double] common_frame  # of the search tree: a centre and a magnitude; or empty
     cdef Image shared  # None in the shared image itself
-    cdef mutex lock  # of the shared image; it is only taken without the GIL
+    cdef cython.pymutex lock  # of the shared image
     cdef size_t common_cuts  # how many cuts and points a view had after it last synchronised
     cdef int common_relaxed, common_integral
 

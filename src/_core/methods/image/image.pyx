@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, fabs, ilogb, ldexp
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.domain.intervals cimport known_numerator
-from sumratios._core.model.matrix cimport Matrix, SparseRow
+from sumratios._core.model.matrix cimport Matrix, add_entry
 from sumratios._core.model.memory cimport Memory
 from sumratios._core.model.model cimport Ranges
 from sumratios._core.model.witness cimport Witness
@@ -31,11 +31,12 @@ cdef class Image:
         """Take over a similar problem's latest inner points, as far as they are still feasible."""
         cdef vector[double] x, rows
         cdef int k, j
-        cdef Model old = earlier.model, new = self.model
+        cdef Model new = self.model
         for k in range(max(0, earlier.relaxed.size - MOST_ADOPTED), earlier.relaxed.size):
             earlier.relaxed.write_point(k, x)
+            earlier.model.unscale_point(x)
+            new.scale_point(x)
             for j in range(new.n):
-                x[j] = (old.shift[j] + old.scale[j] * x[j] - new.shift[j]) / new.scale[j]
                 x[j] = min(max(x[j], new.lower[j]), new.upper[j])
             new.evaluate(x.data(), rows)
             if new.holds(x.data(), rows.data()):
@@ -72,27 +73,23 @@ cdef class Image:
 
     cdef int _exchange(self) except -1 nogil:
         cdef size_t k, own = self.cuts.size()
-        with nogil:
-            self.shared.lock.lock()
-            try:
-                for k in range(self.common_cuts, self.shared.cuts.size()):
-                    self.cuts.push_back(self.shared.cuts[k])
-                for k in range(self.common_cuts, own):
-                    self.shared.cuts.push_back(self.cuts[k])
-                self.common_cuts = self.cuts.size()
-                _exchange_points(self.relaxed, self.shared.relaxed, &self.common_relaxed)
-                _exchange_points(self.integral, self.shared.integral, &self.common_integral)
-                self.shared.has_ceiling |= self.has_ceiling
-                self.shared.knows_relaxation |= self.knows_relaxation
-                self.shared.linear_low = max(self.shared.linear_low, self.linear_low)
-                if self.shared.common_frame.empty():
-                    self.shared.common_frame = self.common_frame
-                self.has_ceiling = self.shared.has_ceiling
-                self.knows_relaxation = self.shared.knows_relaxation
-                self.linear_low, self.linear_high = self.shared.linear_low, self.shared.linear_high
-                self.common_frame = self.shared.common_frame
-            finally:
-                self.shared.lock.unlock()
+        with self.shared.lock:
+            for k in range(self.common_cuts, self.shared.cuts.size()):
+                self.cuts.push_back(self.shared.cuts[k])
+            for k in range(self.common_cuts, own):
+                self.shared.cuts.push_back(self.cuts[k])
+            self.common_cuts = self.cuts.size()
+            _exchange_points(self.relaxed, self.shared.relaxed, &self.common_relaxed)
+            _exchange_points(self.integral, self.shared.integral, &self.common_integral)
+            self.shared.has_ceiling |= self.has_ceiling
+            self.shared.knows_relaxation |= self.knows_relaxation
+            self.shared.linear_low = max(self.shared.linear_low, self.linear_low)
+            if self.shared.common_frame.empty():
+                self.shared.common_frame = self.common_frame
+            self.has_ceiling = self.shared.has_ceiling
+            self.knows_relaxation = self.shared.knows_relaxation
+            self.linear_low, self.linear_high = self.shared.linear_low, self.shared.linear_high
+            self.common_frame = self.shared.common_frame
         return 0
 
     cdef int share_frame(self) except -1 nogil:
@@ -213,8 +210,7 @@ cdef class OuterModel(Model):
         largest = _power_of_two(largest) / 16  # the LPs' tolerance is then far below any gap
         for r in range(self.n):
             if slope[r] != 0 and self.lower[r] < self.upper[r]:
-                cut.index.push_back(r)
-                cut.value.push_back(slope[r] * self.unit[r] / largest)
+                add_entry(cut, r, slope[r] * self.unit[r] / largest)
         self.cuts.push_back(cut)
         self.cut_levels.push_back((level - ROUNDING * self.n * size) / largest)
         return 0

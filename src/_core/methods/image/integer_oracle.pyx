@@ -26,11 +26,7 @@ cdef class IntegerOracle(Oracle):
             self.learn_incumbent()
             if self.known.size:
                 self.known.write_point(self.known.lowest(self.slope.data()), self.region.start)
-        self.region.listener = <void*>self
-        try:
-            return Oracle.ask(self)
-        finally:
-            self.region.listener = NULL
+        return Oracle.ask(self)
 
     cdef int cut_by_unfinished(self) except -1 nogil:
         """A MIP that has not ended still proves something."""

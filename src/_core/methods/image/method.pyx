@@ -13,7 +13,6 @@ from sumratios._core.domain.intervals cimport is_closed
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.methods.image.oracle cimport Oracle
-from sumratios._core.methods.image.outer_search cimport OuterSearch
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.mixture cimport Landscape
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome, Region
@@ -24,6 +23,7 @@ from sumratios._core.search.pool cimport Node
 from sumratios._core.search.relaxation cimport Relaxation
 
 from sumratios._core.clock import GiveWay, Pause
+from sumratios._core.methods.image.outer_search import OuterSearch
 from sumratios._core.search.search import Search, Tally
 
 cdef int MOST_DIMENSIONS = 25  # the cuts grow sixfold with each ratio
@@ -115,7 +115,7 @@ cdef class Survey(Relaxation):
 
 
 cdef class ImageSearch(Survey):
-    cdef OuterSearch search
+    cdef Relaxation search  # of the outer model
     cdef bint is_descending
     cdef double start_cutoff  # when its descent began
 

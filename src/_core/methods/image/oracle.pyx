@@ -38,9 +38,9 @@ cdef class Oracle:
             self.size = aim(self.region, self.slope.data(), magnitude)
             self.region.accuracy = max(self.incumbent.tolerance() / 4, 1e-12) / self.size
             self.region.sufficient, self.sufficient = self.sufficient / self.size, INFINITY
-        cdef Outcome outcome = self.region.minimise()
+        cdef Outcome outcome = self.region.minimise_for(self)
         if outcome == UNBOUNDED and self._fence():
-            outcome = self.region.minimise()
+            outcome = self.region.minimise_for(self)
         self.least = self.size * self.region.proof if outcome == OPTIMAL else -INFINITY
         if self.least > -INFINITY:
             self.least -= ROUNDING * fabs(self.least)

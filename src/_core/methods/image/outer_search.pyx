@@ -1,8 +1,16 @@
 """The search of the outer polyhedron, which is cut whenever it holds too good a point."""
 
-from sumratios._core.methods.image.oracle cimport SEPARATED, STALLED
+from sumratios._core.methods.image.cell import Cell
+
+from libcpp.vector cimport vector
+
+from sumratios._core.methods.image.image cimport OuterModel
+from sumratios._core.methods.image.oracle cimport ABANDONED, SEPARATED, STALLED, Oracle, Separation
 from sumratios._core.model.model cimport Model
+from sumratios._core.relaxations.polygons.relaxation cimport PolygonRelaxation
+from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node, no_branch
+from sumratios._core.search.relaxation cimport Relaxation
 
 # Of a node's gap: with more envelope error than this, a split is tried before a MIP.
 cdef double SPLIT_FIRST = 0.8
@@ -10,6 +18,12 @@ cdef int MOST_IDLE = 10
 
 
 cdef class OuterIncumbent(Incumbent):
+    # Stands in for the incumbent in the outer model. A point there need not be in the image, so
+    # it only notes the best one below the cutoff, for the oracles to examine.
+    cdef Incumbent real
+    cdef vector[double] candidate  # or empty
+    cdef double candidate_value
+
     def __init__(self, Model model, Incumbent real):
         self.model, self.real = model, real
         self.follow()
@@ -36,7 +50,16 @@ cdef class OuterIncumbent(Incumbent):
 
 
 cdef class OuterSearch(PolygonRelaxation):
-    def __init__(self, Oracle relaxed, IntegerOracle integral):
+    cdef OuterModel outer  # its model
+    cdef OuterIncumbent best  # its incumbent
+    cdef Relaxation cell  # whose MIP was paused, or None
+    cdef vector[double] cell_data  # of the node that it is for
+    cdef Oracle relaxed
+    cdef Oracle integral  # None without integers
+    cdef int idle_cuts  # separations in the node in hand that gave no cut and no point
+    cdef Separation verdict  # the worst in the node in hand
+
+    def __init__(self, Oracle relaxed, Oracle integral):
         self.relaxed, self.integral, self.outer = relaxed, integral, relaxed.image.outer
         self.best = OuterIncumbent(relaxed.image.outer, relaxed.incumbent)
         PolygonRelaxation.__init__(self, relaxed.image.outer, self.best, relaxed.region.clock)
@@ -57,7 +80,7 @@ cdef class OuterSearch(PolygonRelaxation):
                 self.cell_data = node.data
 
     cdef bint resumes(self) noexcept nogil:
-        return self.cell is not None and self.cell.mip.is_waiting
+        return self.cell is not None and self.cell.resumes()
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         """The deeper a candidate lies, the more its cut takes with it."""
@@ -117,7 +140,7 @@ cdef class OuterSearch(PolygonRelaxation):
         return self._settle_cell(node)
 
     cdef int _settle_cell(self, Node* node) except -1 with gil:
-        self.cell.settle(node)
+        self.cell.bound(node)
         self.cell = None
         node.blind_splits = max(node.blind_splits - 1, 0)
         return 0
