@@ -8,7 +8,7 @@ from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.model.matrix cimport Span, SparseRow, add_entry
+from sumratios._core.model.matrix cimport Span, SparseRow, add_entry, entry_at
 from sumratios._core.model.model cimport Cap, Model, Ranges, numerator_row
 from sumratios._core.points.descent cimport Descent, aim
 from sumratios._core.region.mip cimport IntegerRegion, exact_region
@@ -308,11 +308,8 @@ cdef class Worst(LevelIteration):
 
     def __init__(self, Model model, incumbent, clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
-        cdef vector[double] costs
         cdef int term
-        costs.resize(model.n)
-        model.matrix.add_row(model.linear_row, 1, costs.data())
-        self.unit = costs[model.caps[0].variable]
+        self.unit = entry_at(model.matrix.row(model.linear_row), model.caps[0].variable)
         for term in range(model.p):
             self.is_wide |= model.ranges[term].d_high > WIDE * _usual_depth(model, term)
 

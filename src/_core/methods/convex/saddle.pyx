@@ -7,6 +7,8 @@ It is quasidefinite, so it has LDL' factors in any order, and QDLDL finds those 
 Where they would be dense anyway, LAPACK is many times faster on the smaller Schur complement.
 """
 
+from functools import partial
+
 import numpy as np
 import qdldl
 from scipy import linalg, sparse
@@ -14,6 +16,7 @@ from scipy import linalg, sparse
 from sumratios._core.region.binding import Aside
 
 from libc.stdint cimport uint64_t
+from libcpp.algorithm cimport min_element
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
@@ -46,9 +49,10 @@ class Saddle:
         largest = min(LARGEST_DENSE, DENSE_SPEED ** (1 / 3.0) * linking)
         may_fill_in = SMALLEST_DENSE <= wide.shape[0] <= largest
         if is_dense or (may_fill_in and _fills_in(wide, clock)):
-            self.factors = _Complement(wide.toarray() if is_dense else wide, is_wide)
+            self.new_factors = partial(_Complement, wide.toarray() if is_dense else wide, is_wide)
         else:
-            self.factors = _SparseFactors(self.transposed)
+            self.new_factors = partial(_SparseFactors, self.transposed)
+        self.factors = self.new_factors()
 
     def factor(self, diagonal, shares):
         """Each entry of the diagonal, P and then Q, gets its share of the regularisation.
@@ -59,13 +63,10 @@ class Saddle:
         self.diagonal, self.shares = np.r_[diagonal[:n], -diagonal[n:]], shares
         regular = diagonal + self.regularisation * shares
         spend(1e-4 + 1e-7 * self.matrix.nnz)
-
-        def call():
-            factors.renew(regular[:n], regular[n:])
-
+        call = partial(factors.renew, regular[:n], regular[n:])
         if len(self.diagonal) < WATCHED_SIZE:
             return call()
-        self.factors = factors.spare()  # if we stop waiting, the call keeps its own
+        self.factors = self.new_factors()  # if we stop waiting, the call keeps its own
         Aside(call).watch(self.clock)
         self.factors = factors
 
@@ -94,9 +95,6 @@ class _SparseFactors:
     def __init__(self, transposed):
         self.transposed, self.solver = transposed, None
 
-    def spare(self):
-        return _SparseFactors(self.transposed)
-
     def renew(self, p, q):
         if self.solver is None:
             blocks = [[sparse.eye_array(len(p)), self.transposed], [None, sparse.eye_array(len(q))]]
@@ -123,9 +121,6 @@ class _Complement:
 
     def __init__(self, wide, bint is_wide):
         self.wide, self.is_wide = wide, is_wide
-
-    def spare(self):
-        return _Complement(self.wide, self.is_wide)
 
     def renew(self, p, q):
         self.factor = None
@@ -156,49 +151,46 @@ cdef bint _fills_in(wide, Clock clock) except -1:
     cdef const int[::1] starts = by_column.indptr.astype(np.intc)
     cdef const int[::1] rows = by_column.indices.astype(np.intc)
     cdef int size = wide.shape[0], words = size // 64 + 1, j, k, node, left
-    cdef vector[uint64_t] linked, clique
+    cdef vector[vector[uint64_t]] linked
+    cdef vector[uint64_t] clique
     cdef vector[int] degree
     cdef double flops = 0, affordable = size ** 3.0 / 3 / DENSE_SPEED
-    linked.resize(<size_t>size * words)
+    linked.assign(size, vector[uint64_t](words))
     for j in range(by_column.shape[1]):
         clock.check()
         clique.assign(words, 0)
         for k in range(starts[j], starts[j + 1]):
             clique[rows[k] // 64] |= 1ULL << rows[k] % 64
         for k in range(starts[j], starts[j + 1]):
-            _merge(&linked[<size_t>rows[k] * words], clique)
+            _merge(linked[rows[k]], clique)
     for node in range(size):
-        degree.push_back(_count(&linked[<size_t>node * words], words))
+        degree.push_back(_count(linked[node]))
     for left in range(size, 0, -1):
         clock.check()
-        node = 0
-        for k in range(size):
-            node = k if degree[k] < degree[node] else node
+        node = min_element(degree.begin(), degree.end()) - degree.begin()
         # All that are left have this many neighbours, so about as many steps cost as much.
         if flops + degree[node] ** 3.0 / 3 > affordable or flops + left ** 3.0 / 3 <= affordable:
             return flops + left ** 3.0 / 3 > affordable
         flops += degree[node] ** 2.0
-        clique.assign(words, 0)
-        for k in range(words):
-            clique[k] = linked[<size_t>node * words + k]
+        clique = linked[node]
         for k in range(size):
             if clique[k // 64] >> k % 64 & 1:
-                _merge(&linked[<size_t>k * words], clique)
-                linked[<size_t>k * words + node // 64] &= ~(1ULL << node % 64)
-                degree[k] = _count(&linked[<size_t>k * words], words)
+                _merge(linked[k], clique)
+                linked[k][node // 64] &= ~(1ULL << node % 64)
+                degree[k] = _count(linked[k])
         degree[node] = size + 1
     return False
 
 
-cdef inline void _merge(uint64_t* bits, vector[uint64_t]& more) noexcept:
+cdef inline void _merge(vector[uint64_t]& bits, vector[uint64_t]& more) noexcept:
     cdef size_t k
     for k in range(more.size()):
         bits[k] |= more[k]
 
 
-cdef int _count(const uint64_t* bits, int words) noexcept:
-    cdef int k, total = 0
-    for k in range(words):
-        if bits[k]:
-            total += bitset64(bits[k]).count()
+cdef int _count(vector[uint64_t]& bits) noexcept:
+    cdef int total = 0
+    for word in bits:
+        if word:
+            total += bitset64(word).count()
     return total
