@@ -9,10 +9,21 @@ cdef extern from *:
     """
     #include <chrono>
     #include <cmath>
+    #include <ctime>
     #include <thread>
     static inline double steady_seconds() {
         auto now = std::chrono::steady_clock::now().time_since_epoch();
         return std::chrono::duration<double>(now).count();
+    }
+    // Never less than the time. Linux's coarse clock is far cheaper, and lags by at most 10 ms.
+    static inline double latest_seconds() {
+    #ifdef CLOCK_MONOTONIC_COARSE
+        timespec now;
+        clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+        return now.tv_sec + 1e-9 * now.tv_nsec + 0.01;
+    #else
+        return steady_seconds();
+    #endif
     }
     static inline void sleep_for(double seconds) {
         std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
@@ -20,6 +31,7 @@ cdef extern from *:
     static thread_local double thread_work = 0, thread_limit = HUGE_VAL;
     """
     double steady_seconds() noexcept nogil
+    double latest_seconds() noexcept nogil
     void sleep_for(double seconds) noexcept nogil
     double thread_work, thread_limit
 
@@ -106,13 +118,13 @@ cdef class Clock:
         """Raise if the work must end. Call it only where the caller's state is consistent."""
         if self.outer is not None and not self.is_stopped.load():
             return self.outer.check()
-        cdef double now = steady_seconds()
+        cdef double now = latest_seconds()
         if self.is_owner():
             if now >= self.looked + CTRL_C_SECONDS:
                 self.look_for_ctrl_c()
             if self.watcher != NULL:
                 self._report_after((<Watcher>self.watcher).most_spacing, now)
-        if self.is_stopped.load() or now >= self.deadline:
+        if self.is_stopped.load() or (now >= self.deadline and self.remaining() <= 0):
             raise Halt
         if thread_work > thread_limit:
             raise Pause
@@ -121,7 +133,7 @@ cdef class Clock:
     cpdef int tick(self) except -1 nogil:
         """Report progress now, unless the last report is too recent."""
         if self.is_owner() and self.watcher != NULL:
-            self._report_after((<Watcher>self.watcher).least_spacing, steady_seconds())
+            self._report_after((<Watcher>self.watcher).least_spacing, INFINITY)
         return 0
 
     cdef void count_lp(self) noexcept nogil:
@@ -136,7 +148,7 @@ cdef class Clock:
         return PyThread_get_thread_ident() == self.owner
 
     cdef int _report_after(self, double spacing, double now) except -1 nogil:
-        if now >= self.reported + spacing:
+        if now >= self.reported + spacing and steady_seconds() >= self.reported + spacing:
             (<Watcher>self.watcher).report()
             self.reported = steady_seconds()
         return 0
