@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport INFINITY, NAN, isfinite, isnan
 from libcpp.algorithm cimport copy
 from libcpp.vector cimport vector
+
+from sumratios._core.model.form cimport data_of, to_array
 
 cdef object empty = np.empty, ndarray = np.ndarray, generic = np.generic, FLOAT = np.dtype(float)
 
@@ -63,7 +64,8 @@ cdef object _floats(value, double none_first, double none_later):
                     values.push_back(entry)
                 else:
                     return None
-        array = _array_of(values, (len(rows), len(row)) if rows is value else <object>len(row))
+        array = empty((len(rows), len(row))) if rows is value else empty(len(row))
+        copy(values.begin(), values.end(), <double*>data_of(array, sizeof(double)))
     else:
         return None
     array.setflags(False)
@@ -76,19 +78,16 @@ cdef inline bint _is_list(value) noexcept:
 
 cpdef Py_ssize_t first_unfit(array, bint finite) except -2:
     """The flat index of the first NaN, or with `finite` of the first infinity too; or -1."""
-    cdef Py_buffer buffer
-    PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS)
-    cdef const double* values = <const double*>buffer.buf
-    cdef Py_ssize_t k = 0, size = buffer.len // sizeof(double)
+    cdef const double* values = <double*>data_of(array, sizeof(double))
+    cdef Py_ssize_t k = 0, size = array.size
     while k < size and (isfinite(values[k]) or not (finite or isnan(values[k]))):
         k += 1
-    PyBuffer_Release(&buffer)
     return k if k < size else -1
 
 
 cpdef Py_ssize_t first_crossed(bounds) except -2:
     """The first (lower, upper) pair that admits no value; or -1."""
-    cdef const double* ends = _data(bounds)
+    cdef const double* ends = <double*>data_of(bounds, sizeof(double))
     cdef Py_ssize_t j
     for j in range(len(bounds)):
         lower, upper = ends[2 * j], ends[2 * j + 1]
@@ -97,27 +96,12 @@ cpdef Py_ssize_t first_crossed(bounds) except -2:
     return -1
 
 
-def split_bounds(const double[:, :] bounds, double no_bound):
+def split_bounds(bounds, double no_bound):
     """The lower and the upper bounds, with infinities from `no_bound` on."""
-    sides = empty((2, bounds.shape[0]))
-    cdef double[:, ::1] view = sides
+    cdef const double* ends = <double*>data_of(bounds, sizeof(double))
+    cdef vector[double] lower, upper
     cdef Py_ssize_t j
-    for j in range(bounds.shape[0]):
-        view[0, j] = -INFINITY if bounds[j, 0] <= -no_bound else bounds[j, 0]
-        view[1, j] = INFINITY if bounds[j, 1] >= no_bound else bounds[j, 1]
-    return sides[0], sides[1]
-
-
-cdef double* _data(array) except? NULL:
-    """Of an array that the caller keeps alive."""
-    cdef Py_buffer buffer
-    PyObject_GetBuffer(array, &buffer, PyBUF_C_CONTIGUOUS)
-    cdef double* data = <double*>buffer.buf
-    PyBuffer_Release(&buffer)
-    return data
-
-
-cdef object _array_of(vector[double]& values, shape):
-    array = empty(shape)
-    copy(values.begin(), values.end(), _data(array))
-    return array
+    for j in range(len(bounds)):
+        lower.push_back(-INFINITY if ends[2 * j] <= -no_bound else ends[2 * j])
+        upper.push_back(INFINITY if ends[2 * j + 1] >= no_bound else ends[2 * j + 1])
+    return to_array(lower), to_array(upper)
