@@ -65,9 +65,9 @@ class Options:
 
 def parse_options(given: dict[str, Any]) -> Options:
     known = Options.__dataclass_fields__
-    for name in given:
-        if name not in known:
-            raise TypeError(f"unknown option {name!r}{suggest(name, list(known))}")
+    if not given.keys() <= known.keys():
+        name = next(name for name in given if name not in known)
+        raise TypeError(f"unknown option {name!r}{suggest(name, list(known))}")
     return Options(**given)
 
 

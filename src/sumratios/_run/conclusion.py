@@ -50,18 +50,10 @@ def to_result(problem: Problem, workspace: Workspace, ending: Ending) -> Result:
     )
     seconds, fun, bound = history[-1]
     iterations, nodes, lp_solves = workspace.counts()
-    return Result(
-        x=x,
-        fun=fun,
-        bound=bound,
-        gap=math.inf if fun is None else abs(fun - bound),
-        status=status,
-        message=message,
-        ratios=ratios,
-        iterations=iterations,
-        nodes=nodes,
-        lp_solves=lp_solves,
-        seconds=seconds,
-        history=history,
-        names=problem.names,
-    )
+    result = object.__new__(Result)  # a frozen class's own __init__ is several times slower
+    result.__dict__.update(
+        x=x, fun=fun, bound=bound, gap=math.inf if fun is None else abs(fun - bound),
+        status=status, message=message, ratios=ratios, iterations=iterations, nodes=nodes,
+        lp_solves=lp_solves, seconds=seconds, history=history, names=problem.names,
+    )  # fmt: skip
+    return result

@@ -65,20 +65,7 @@ def solve(
         DenominatorError: If a denominator changes sign over the region.
         ValueError, TypeError: For a bad option. The message names it.
     """
-    solver = Solver(
-        problem,
-        method=method,
-        atol=atol,
-        rtol=rtol,
-        time_limit=time_limit,
-        node_limit=node_limit,
-        threads=threads,
-        x0=x0,
-        callback=callback,
-        verbose=verbose,
-        executor=executor,
-        pool_limit=pool_limit,
-    )
+    solver = Solver(**locals())
     result = solver.run()
     if result.success:
         workspaces.give_back(solver._workspace, solver._options, problem)
