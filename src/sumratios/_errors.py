@@ -1,7 +1,5 @@
 """The exceptions that the library raises, beyond ValueError and TypeError."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches

@@ -6,8 +6,8 @@ from graphlib import TopologicalSorter
 from helpers import ROOT
 
 CORE = ROOT / "src" / "_core"
-LAYERS = ["tolerances", "clock", "geometry", "model", "domain", "region", "search", "points"]
-LAYERS += ["relaxations", "methods", "analysis", "engine"]
+LAYERS = ["tolerances", "clock", "geometry", "model", "arrays", "domain", "region", "search"]
+LAYERS += ["points", "relaxations", "methods", "analysis", "engine"]
 
 
 def imports():

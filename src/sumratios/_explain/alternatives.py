@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from sumratios._errors import DenominatorError
-from sumratios._explain.budget import Budget, require_problem, with_row
-from sumratios._problem import Problem
+from sumratios._explain.budget import Budget, with_row
+from sumratios._problem import Problem, require_problem
 from sumratios._problem.form import sense_sign
 from sumratios._result import Result, Status
 from sumratios._types import Vector

@@ -37,11 +37,6 @@ class Budget:
         return result
 
 
-def require_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
-
-
 def with_row(problem: Problem, row: Vector, limit: float) -> Problem:
     """The problem with the further constraint row @ x <= limit."""
     return problem.replace(constraints=SimpleNamespace(A=row, lb=-math.inf, ub=limit))

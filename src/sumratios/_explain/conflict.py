@@ -8,8 +8,8 @@ import numpy as np
 
 from sumratios._core.analysis.matrices import dense_row
 from sumratios._errors import DenominatorError, printable
-from sumratios._explain.budget import Budget, require_problem, with_row
-from sumratios._problem import Problem
+from sumratios._explain.budget import Budget, with_row
+from sumratios._problem import Problem, require_problem
 from sumratios._result import Status
 from sumratios._types import Indices, Mask, Names
 

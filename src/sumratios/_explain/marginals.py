@@ -5,8 +5,7 @@ from typing import Any
 
 from sumratios._core.clock import Clock
 from sumratios._errors import printable
-from sumratios._explain.budget import require_problem
-from sumratios._problem import Problem
+from sumratios._problem import Problem, require_problem
 from sumratios._problem.feasibility import check_start
 from sumratios._types import Names, Vector
 

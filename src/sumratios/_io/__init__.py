@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import BinaryIO
 
-from sumratios._problem import Problem
+from sumratios._problem import Problem, require_problem
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
@@ -32,8 +32,7 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write a problem to a .json or .npz file. An existing file is replaced whole or not at all."""
     from sumratios._io import schema
 
-    if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
+    require_problem(problem)
     path, encoding = _with_encoding(path)
     with _replacing(path) as file:
         encoding.dump(schema.describe(problem), file)

@@ -132,6 +132,11 @@ class Problem:
         self.__dict__.update(state)
 
 
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
+
+
 def arguments(problem: Problem) -> dict[str, Any]:
     """The keyword arguments that rebuild a problem."""
     return {name: getattr(problem, name) for name in Problem.__dataclass_fields__}

@@ -1,7 +1,5 @@
 """Checks a point against the problem as the user wrote it."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Wraps what the core concludes in a `Result`, in the user's own sense and words."""
 
-from __future__ import annotations
-
 import math
 
 from sumratios._core.engine.workspace import Workspace

@@ -1,7 +1,5 @@
 """Tells the callback and the log how a search is going."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

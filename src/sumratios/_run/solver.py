@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sumratios._core.analysis.paper import check_form
 from sumratios._errors import DenominatorError, with_names
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
-from sumratios._problem import Problem
+from sumratios._problem import Problem, require_problem
 from sumratios._problem.feasibility import check_start
 from sumratios._problem.form import sense_sign, to_form
 from sumratios._report.display import Display
@@ -76,8 +76,7 @@ class Solver:
     """The search of `solve`, with the same options, as an object that can stop and go on."""
 
     def __init__(self, problem: Problem, **options: Any) -> None:
-        if not isinstance(problem, Problem):
-            raise TypeError(f"problem must be a sumratios.Problem, not {type(problem).__name__}")
+        require_problem(problem)
         self._options = asked = parse_options(options)
         self._workspace, self._running = workspaces.take(asked), threading.Lock()
         self._begin(problem, None if asked.x0 is None else check_start(problem, asked.x0), False)

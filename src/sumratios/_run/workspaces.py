@@ -1,7 +1,5 @@
 """Makes workspaces, and keeps that of the last small solve, which saves the next one a tenth."""
 
-from __future__ import annotations
-
 import sys
 
 from sumratios._core.engine.methods import METHODS
