@@ -1,5 +1,7 @@
 """Turns what users pass into read-only float arrays, or says what is wrong with it."""
 
+from __future__ import annotations
+
 import sys
 from decimal import Decimal
 from functools import lru_cache

@@ -1,5 +1,7 @@
 """Checks a problem's arguments against each other."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
