@@ -19,8 +19,10 @@ from sumratios._core.model.model cimport Cap, numerator_row
 ctypedef vector[uint64_t] Colours
 
 cdef int REFINEMENTS = 3
-# These mark what follows in a description. None is the place of a variable.
-cdef double CONSTRAINT = -1, TERM = -2, CAP = -3, OTHER_ROW = -4
+
+cdef enum:  # what follows in a description; negative, unlike the places of variables
+    CONSTRAINT = -4
+    TERM, CAP, OTHER_ROW
 
 
 cdef vector[vector[int]] exchangeable_groups(Model model) except * nogil:
