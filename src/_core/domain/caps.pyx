@@ -76,8 +76,4 @@ cpdef bint narrow_variable(Model model, int variable, double low, double high) n
 
 
 def cap_variables(Model model):
-    cdef Cap cap
-    found = set()
-    for cap in model.caps:
-        found.add(cap.variable)
-    return sorted(found)
+    return sorted({cap.variable for cap in model.caps})

@@ -5,7 +5,6 @@ The other rows may be violated, at a price.
 
 from libc.math cimport INFINITY, fabs, log, pow
 from libcpp.algorithm cimport sort
-from libcpp.numeric cimport iota
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
@@ -32,13 +31,7 @@ cdef bint deals_items(Model model) except -1 nogil:
 
 
 cdef Walk _walk_of(Model model):
-    return Walk(model, _first(model.n), _first(model.m), _first(model.p))
-
-
-cdef vector[int] _first(int count) noexcept nogil:
-    cdef vector[int] numbers = vector[int](count)
-    iota(numbers.begin(), numbers.end(), 0)
-    return numbers
+    return Walk(model, range(model.n), range(model.m), range(model.p))
 
 
 cdef class Annealing(Relaxation):

@@ -1,8 +1,10 @@
 """Descent within the convex hull of known points, which needs no LP."""
 
 from libc.math cimport INFINITY, fabs
+from libcpp.algorithm cimport equal
 
 from sumratios._core.clock cimport spend
+from sumratios._core.model.matrix cimport add_entry
 
 cdef int SHIFTS_A_SCAN = 8  # among the points in use, before all are looked at again
 
@@ -32,22 +34,18 @@ cdef class Mixture:
 
     cdef int add(self, const double* x, const double* rows) except -1 nogil:
         """Return the point's index. One with the same image as an earlier one is not kept."""
-        cdef int k, r, j
+        cdef const double* image = rows + self.model.m
+        cdef int k, j
         if self.size == 0:
             self.clear()
         for k in range(self.size):
-            for r in range(self.model.m, self.model.matrix.rows):
-                if self.image(k)[r] != rows[r]:
-                    break
-            else:
+            if equal(image, image + self.width, self.image(k) + self.model.m):
                 return k
         self.points.resize(self.size + 1)
         for j in range(self.model.n):
             if x[j] != 0:
-                self.points.back().index.push_back(j)
-                self.points.back().value.push_back(x[j])
-        for r in range(self.model.m, self.model.matrix.rows):
-            self.images.push_back(rows[r])
+                add_entry(self.points.back(), j, x[j])
+        self.images.insert(self.images.end(), image, image + self.width)
         self.shares.push_back(0)
         self.size += 1
         return self.size - 1
