@@ -13,7 +13,6 @@ from sumratios._core.domain.ratio cimport Interval
 from sumratios._core.geometry.polygon cimport Box, Polygon, bounding_box, clip, clip_to_box
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.newton cimport Newton
-from sumratios._core.points.rounding cimport Rounding
 from sumratios._core.region.region cimport Region
 from sumratios._core.relaxations.polygons.program cimport PolygonLP
 from sumratios._core.relaxations.polygons.relaxation cimport PolygonRelaxation
@@ -22,8 +21,7 @@ from sumratios._core.search.pool cimport Node
 
 
 cdef class Hull(PolygonRelaxation):
-    cdef Rounding rounding  # None without integers
-    cdef Propagation propagation  # the same
+    cdef Propagation propagation  # None without integers
     cdef Newton newton  # None without caps
     cdef long long visits  # of nodes
     cdef int m, p  # of the model that it was built for
@@ -32,12 +30,12 @@ cdef class Hull(PolygonRelaxation):
         PolygonRelaxation.__init__(self, model, incumbent, clock, region)
         self.m, self.p = model.m, model.p
         if not model.integers.empty():
-            self.rounding, self.propagation = Rounding(model, incumbent), Propagation(model, clock)
+            self.propagation = Propagation(model, clock)
         if not model.caps.empty():
             self.newton = Newton(model, incumbent, clock)
 
     cdef bint restart(self) except -1 nogil:
-        if self.rounding is not None or self.newton is not None:
+        if self.propagation is not None or self.newton is not None:
             return False
         if not (self.model.integers.empty() and self.model.caps.empty()):
             return False
@@ -71,11 +69,6 @@ cdef class Hull(PolygonRelaxation):
         if not PolygonRelaxation._apply_branch(self, node):
             return False
         return self.propagation is None or self.propagation.apply(self.program)
-
-    cdef bint _reduce(self, Node* node) except -1 nogil:
-        if self.rounding is not None:  # a better cutoff fixes more
-            self.rounding.round_point(self.program.region.x.data(), node.depth == self.rounds == 0)
-        return PolygonRelaxation._reduce(self, node)
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         cdef bint is_promising = self.brancher.error < 0.1 * self.program.gap

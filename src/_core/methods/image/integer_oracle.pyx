@@ -16,7 +16,6 @@ cdef class IntegerOracle(Oracle):
     def __init__(self, Image image, Incumbent incumbent, clock):
         Oracle.__init__(self, image, IntegerRegion(image.model, clock), incumbent)
         self.known = image.integral
-        self.rounding = Rounding(self.model, incumbent)
         if self.model.integers.size() < <size_t>self.model.n:
             self.polish = Descent(linear_region(self.model, clock), incumbent)
 
@@ -45,7 +44,7 @@ cdef class IntegerOracle(Oracle):
         """Look near a MIP's point. The LP also mends what only the MIP's tolerance allows."""
         if self.polish is not None:
             self.polish.with_integers_fixed(answered.x)
-        return self.rounding.round_point(answered.x.data(), False)
+        return 0
 
     cdef Outcome descend(self) except RAISED nogil:
         """A hard MIP is cut short here, since the next gradient may be a better one."""
