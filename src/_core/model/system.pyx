@@ -39,12 +39,7 @@ cdef class System(Propagator):
             x[j] = self.shift[j] + self.scale[j] * x[j]
 
     cdef double row_at(self, int row, const double* x) noexcept nogil:
-        cdef Span entries = self.matrix.row(row)
-        cdef double total = self.offset[row]
-        cdef int k
-        for k in range(entries.size):
-            total += entries.value[k] * x[entries.index[k]]
-        return total
+        return self.offset[row] + _product(self.matrix.row(row), x)[0]
 
     cdef void bound_by_row(self, int j, double entry, double low, double high) noexcept nogil:
         """Take a row with one entry as a bound too, which points then meet exactly."""

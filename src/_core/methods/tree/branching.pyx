@@ -154,10 +154,14 @@ cdef class Brancher:
         return is_alive
 
     cdef void apply(self, Split* split, bint up) noexcept nogil:
+        cdef double step = self.node.lifted.step[split.variable], value = split.value
+        cdef double below = value + ROUNDING * fabs(value), above = value - ROUNDING * fabs(value)
+        if step:
+            below, above = step * floor(value / step), step * (floor(value / step) + 1)
         if up:
-            self.node.domain.narrow(split.variable, _beside(split, self.node, 1), INFINITY)
+            self.node.domain.narrow(split.variable, above, INFINITY)
         else:
-            self.node.domain.narrow(split.variable, -INFINITY, _beside(split, self.node, -1))
+            self.node.domain.narrow(split.variable, -INFINITY, below)
 
     cdef Split _split_blindly(self) noexcept nogil:
         """Split the free integer with the fewest values, so that the tree ends."""
@@ -176,13 +180,6 @@ cdef class Brancher:
         for j in range(2):
             split.moved[j], split.gain[j], split.bound[j] = 0, 0, -INFINITY
         return split
-
-
-cdef inline double _beside(Split* split, Evaluator node, int side) noexcept nogil:
-    cdef double step = node.lifted.step[split.variable]
-    if step == 0:
-        return split.value - side * ROUNDING * fabs(split.value)
-    return step * (floor(split.value / step) + (side > 0))
 
 
 cdef bool _is_better(const Split& first, const Split& second) noexcept nogil:
