@@ -13,15 +13,14 @@ cdef extern from *:
     #if defined(__x86_64__) && defined(__GNUC__) && defined(__OPTIMIZE__)
     static const bool has_fma = (__builtin_cpu_init(), __builtin_cpu_supports("avx2"))
         && __builtin_cpu_supports("fma") && !std::getenv("SUMRATIOS_PORTABLE");
-    #define KERNEL(type, name, parameters, arguments, ...) \\
+    #define KERNEL(type, name, parameters, ...) \\
         __attribute__((target("avx2,fma"))) static inline type name##_fma parameters __VA_ARGS__ \\
         __attribute__((noinline, unused)) static type name##_plain parameters __VA_ARGS__ \\
-        static inline type name parameters { \\
-            return has_fma ? name##_fma arguments : name##_plain arguments; \\
+        template <class... Types> static inline type name(Types... arguments) { \\
+            return has_fma ? name##_fma(arguments...) : name##_plain(arguments...); \\
         }
     #else
-    #define KERNEL(type, name, parameters, arguments, ...) \\
-        static inline type name parameters __VA_ARGS__
+    #define KERNEL(type, name, parameters, ...) static inline type name parameters __VA_ARGS__
     #endif
 
     // Four numbers at any address. The compiler maps them to AVX, or to two of SSE2's or NEON's.
@@ -46,26 +45,22 @@ cdef extern from *:
     struct Quad { double value[16]; int row[4], column[4]; };
 
     KERNEL(void, add_scaled,
-           (double* __restrict out, double a, const double* __restrict x, int n), (out, a, x, n), {
+           (double* __restrict out, double a, const double* __restrict x, int n), {
         for (int k = 0; k < n; ++k) out[k] += a * x[k];
     })
     KERNEL(void, raise_to_squares,
-           (double* __restrict out, double a, const double* __restrict x, int n), (out, a, x, n), {
+           (double* __restrict out, double a, const double* __restrict x, int n), {
         for (int k = 0; k < n; ++k) {
             double square = a * x[k] * x[k];
             out[k] = square > out[k] ? square : out[k];
         }
     })
-    KERNEL(double, dot, (const double* x, const double* y, int n), (x, y, n), {
-        double sum[4] = {0, 0, 0, 0};
-        for (const double* end = x + n; x < end; x += 4, y += 4) {
-            sum[0] += x[0] * y[0], sum[1] += x[1] * y[1];
-            sum[2] += x[2] * y[2], sum[3] += x[3] * y[3];
-        }
-        return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+    KERNEL(double, dot, (const double* x, const double* y, int n), {
+        Lanes sum = {};
+        for (int k = 0; k < n; k += 4) sum += LANES(x + k) * LANES(y + k);
+        return TOTAL(sum);
     })
-    KERNEL(void, dot_four, (const double* const* x, const double* y, int n, double* out),
-           (x, y, n, out), {
+    KERNEL(void, dot_four, (const double* const* x, const double* y, int n, double* out), {
         const double *p = x[0], *q = x[1], *r = x[2], *s = x[3];
         Lanes a = {}, b = {}, c = {}, d = {};
         for (int k = 0; k < n; k += 4) {
@@ -75,8 +70,7 @@ cdef extern from *:
         }
         out[0] = TOTAL(a), out[1] = TOTAL(b), out[2] = TOTAL(c), out[3] = TOTAL(d);
     })
-    KERNEL(void, add_four, (double* out, const double* a, const double* const* x, int n),
-           (out, a, x, n), {
+    KERNEL(void, add_four, (double* out, const double* a, const double* const* x, int n), {
         const double *p = x[0], *q = x[1], *r = x[2], *s = x[3];
         const double e = a[0], f = a[1], g = a[2], h = a[3];
         for (int k = 0; k < n; k += 4) {
@@ -84,8 +78,7 @@ cdef extern from *:
                 + (LANES(r + k) * g + LANES(s + k) * h);
         }
     })
-    KERNEL(void, add_to_four, (double* const* out, const double* a, const double* x, int n),
-           (out, a, x, n), {
+    KERNEL(void, add_to_four, (double* const* out, const double* a, const double* x, int n), {
         double *p = out[0], *q = out[1], *r = out[2], *s = out[3];
         const double e = a[0], f = a[1], g = a[2], h = a[3];
         for (int k = 0; k < n; k += 4) {
@@ -94,8 +87,7 @@ cdef extern from *:
             LANES(r + k) += shared * g, LANES(s + k) += shared * h;
         }
     })
-    KERNEL(void, price_quads, (const Quad* quad, int count, const double* y, double* out),
-           (quad, count, y, out), {
+    KERNEL(void, price_quads, (const Quad* quad, int count, const double* y, double* out), {
         for (const Quad* end = quad + count; quad < end; ++quad) {
             const double* v = quad->value;
             const int *r = quad->row, *c = quad->column;
@@ -106,7 +98,7 @@ cdef extern from *:
     })
     KERNEL(int, steepest,
            (const double* sense, const double* reduced, const double* weight, double tolerance,
-            int32_t* __restrict scores, int n), (sense, reduced, weight, tolerance, scores, n), {
+            int32_t* __restrict scores, int n), {
         int32_t most = 0, best = -1, bits;
         for (int k = 0; k < n; ++k) {
             double gain = -sense[k] * reduced[k] - tolerance;
@@ -121,8 +113,7 @@ cdef extern from *:
         return most ? best : -1;
     })
     KERNEL(int, harris_test,
-           (const double* rate, const double* room, double tolerance, double least_rate, int n),
-           (rate, room, tolerance, least_rate, n), {
+           (const double* rate, const double* room, double tolerance, double least_rate, int n), {
         int64_t most = 0, best = 0, bits;
         for (int k = 0; k < n; ++k) {
             double urgency = rate[k] / (room[k] + tolerance);
@@ -142,8 +133,7 @@ cdef extern from *:
     })
     KERNEL(void, find_rooms,
            (const double* column, double sign, const double* value, const double* lower,
-            const double* upper, double* __restrict rate, double* __restrict room, int n),
-           (column, sign, value, lower, upper, rate, room, n), {
+            const double* upper, double* __restrict rate, double* __restrict room, int n), {
         for (int k = 0; k < n; ++k) {
             double above = upper[k] - value[k], below = value[k] - lower[k];
             double way = sign * column[k] < 0 ? above : below;
@@ -152,7 +142,7 @@ cdef extern from *:
     })
     KERNEL(int, most_infeasible,
            (const double* value, const double* lower, const double* upper, const double* weight,
-            double tolerance, int n), (value, lower, upper, weight, tolerance, n), {
+            double tolerance, int n), {
         // Positive floats order as integers do, whose maximum vectorises. The low bits hold k.
         int64_t best = 0, bits;
         for (int64_t k = 0; k < n; ++k) {
