@@ -8,7 +8,6 @@ import numpy as np
 
 from libc.math cimport INFINITY, fabs, floor, log10, pow, round
 
-from sumratios._core.model.matrix cimport Span
 from sumratios._core.tolerances cimport ROUNDING
 
 cdef double LITTLE_CANCELLED = 64  # the usual margins cover a loss of precision by this factor

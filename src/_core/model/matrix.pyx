@@ -1,6 +1,7 @@
 """One matrix type over dense and sparse storage."""
 
 from libcpp.algorithm cimport lower_bound
+from libcpp.numeric cimport iota
 
 
 cdef extern from *:
@@ -25,7 +26,6 @@ cdef class Matrix:
 
     cdef int reset(self, int rows, int columns, Py_ssize_t entries) except -1 nogil:
         """Empty it, and reserve room for `rows` calls of `append`."""
-        cdef int k
         cdef Py_ssize_t cells = <Py_ssize_t>rows * columns
         self.rows, self.columns, self.entries = 0, columns, entries
         self.values.clear()
@@ -36,8 +36,7 @@ cdef class Matrix:
             self.values.reserve(cells)
             advise_huge_pages(self.values.data(), cells * sizeof(double))
             self.counting.resize(max(rows, columns))
-            for k in range(max(rows, columns)):
-                self.counting[k] = k
+            iota(self.counting.begin(), self.counting.end(), 0)
         else:
             self.values.reserve(entries)
             self.indices.reserve(entries)
@@ -101,17 +100,17 @@ cdef class Matrix:
         cdef Py_ssize_t start
         if self.is_dense:
             start = <Py_ssize_t>row * self.columns
-            return _span(self.counting.data(), self.values.data() + start, 1, self.columns)
+            return Span(self.counting.data(), self.values.data() + start, 1, self.columns)
         start = self.starts[row]
-        return _span(
+        return Span(
             self.indices.data() + start, self.values.data() + start, 1, self.starts[row + 1] - start
         )
 
     cdef Span column(self, int column) noexcept nogil:
         if self.is_dense:
-            return _span(self.counting.data(), self.values.data() + column, self.columns, self.rows)
+            return Span(self.counting.data(), self.values.data() + column, self.columns, self.rows)
         cdef Py_ssize_t start = self.column_starts[column]
-        return _span(
+        return Span(
             self.column_indices.data() + start,
             self.column_values.data() + start,
             1,
@@ -156,9 +155,3 @@ cdef class Matrix:
         cdef int k
         for k in range(entries.size):
             out[entries.index[k]] += weight * entries.value[k * entries.stride]
-
-
-cdef inline Span _span(const int* index, double* value, Py_ssize_t stride, int size) noexcept nogil:
-    cdef Span span
-    span.index, span.value, span.stride, span.size = index, value, stride, size
-    return span

@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY, exp2, fabs, ilogb, ldexp, log2, lround
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
-from libcpp.vector cimport vector
 
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.system cimport affordable_passes, finite_size
@@ -15,7 +14,7 @@ cdef int scale_columns(System system, Clock clock) except -1 nogil:
     """Choose each variable's unit, and express its bounds in it. `scale_row` must follow."""
     cdef vector[double] exponent
     cdef int j
-    cdef double reach
+    cdef double reach, unit
     exponent.assign(system.n + 1, 0)
     for j in range(system.n):
         reach = max(finite_size(system.lower[j]), finite_size(system.upper[j]))
@@ -26,23 +25,20 @@ cdef int scale_columns(System system, Clock clock) except -1 nogil:
     _tie_variables(system, clock, component)
     _weigh_against_costs(system, component, exponent)
     system.scale.assign(system.n, 1)
+    system.column_factor.assign(system.n, 1)
     for j in range(system.n):
         if system.is_integer[j]:
             continue
         if component[j] == component[system.n]:
             exponent[j] -= exponent[system.n]
-        system.scale[j] = _unit(
+        unit = _unit(
             ldexp(1, lround(min(max(exponent[j], -400), 400))),
             max(-system.given_lower[j], system.given_upper[j]),
             max(-system.lower[j], system.upper[j]),
         )
-        system.lower[j] /= system.scale[j]
-        system.upper[j] /= system.scale[j]
-        system.given_lower[j] /= system.scale[j]
-        system.given_upper[j] /= system.scale[j]
+        _change_unit(system, j, unit)
         if system.upper[j] - system.lower[j] > 1e60:  # products of such numbers would overflow
             system.lower[j], system.upper[j] = system.given_lower[j], system.given_upper[j]
-    system.column_factor = system.scale
     for j in range(system.n):
         if system.lower[j] == system.upper[j] == 0:
             system.column_factor[j] = 0
@@ -242,13 +238,13 @@ cdef (double, int) _typical_value(System system, int row) noexcept nogil:
 
 
 cdef void _change_unit(System system, int variable, double unit) noexcept nogil:
-    cdef double factor = system.scale[variable] / unit
-    system.lower[variable] *= factor
-    system.upper[variable] *= factor
-    system.given_lower[variable] *= factor
-    system.given_upper[variable] *= factor
+    cdef double factor = unit / system.scale[variable]
+    system.lower[variable] /= factor
+    system.upper[variable] /= factor
+    system.given_lower[variable] /= factor
+    system.given_upper[variable] /= factor
     system.scale[variable] = unit
-    system.column_factor[variable] /= factor
+    system.column_factor[variable] *= factor
 
 
 cdef double _unit(double balanced, double given_reach, double implied_reach) noexcept nogil:
