@@ -143,10 +143,14 @@ class Polyhedron:
             (Block(rows, self.row_lower, self.row_upper),), self.lower, self.upper, self.integer,
         )  # fmt: skip
 
-    def minimise(self, cost: Vector, accuracy: float = 1e-9) -> Extreme:
+    def model(self, cost: Vector) -> Model:
+        """The problem of minimising cost @ x over this region."""
         none = np.empty((0, len(cost)))
+        return Model(self.form(none, none, np.empty(0), cost), self.clock)
+
+    def minimise(self, cost: Vector, accuracy: float = 1e-9) -> Extreme:
         size = float(abs(cost).max()) or 1.0
-        model = Model(self.form(none, none, np.empty(0), cost / size), self.clock)
+        model = self.model(cost / size)
         if model.crossed:
             return Extreme(np.inf, None)
         bound, x = minimise(linear_region(model, self.clock), {model.linear_row: 1.0})
@@ -163,14 +167,12 @@ class Polyhedron:
 
     def deepest_point(self, functions: Affine) -> Vector | None:
         """A point where the least of the functions is large, or None if it cannot be positive."""
-        widened = Polyhedron(
-            append_column(self.rows, np.zeros(len(self.row_lower))),
-            self.row_lower,
-            self.row_upper,
-            np.r_[self.lower, 0.0],
-            np.r_[self.upper, 1.0],
-            np.r_[self.integer, False],
-            self.clock,
+        widened = replace(
+            self,
+            rows=append_column(self.rows, np.zeros(len(self.row_lower))),
+            lower=np.r_[self.lower, 0.0],
+            upper=np.r_[self.upper, 1.0],
+            integer=np.r_[self.integer, False],
         )
         depth = append_column(functions.matrix, -np.ones(len(functions.constant)))
         widened = widened.where(Affine(depth, functions.constant), 0, np.inf)
@@ -186,10 +188,7 @@ class WarmLP:
     """A polyhedron's LP, scaled like any model's, for a run of proven minima."""
 
     def __init__(self, polyhedron: Polyhedron) -> None:
-        size = len(polyhedron.lower)
-        none = np.empty((0, size))
-        form = polyhedron.form(none, none, np.empty(0), np.zeros(size))
-        self._model = model = Model(form, polyhedron.clock)
+        self._model = model = polyhedron.model(np.zeros(len(polyhedron.lower)))
         self._region = None if model.crossed else linear_region(model, polyhedron.clock)
 
     def minimise(self, cost: Vector) -> Extreme:
