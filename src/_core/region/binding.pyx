@@ -3,9 +3,11 @@
 import atexit
 import os
 import threading
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 import highspy
+import numpy as np
 
 from sumratios._core.clock import GiveWay
 
@@ -44,9 +46,18 @@ cdef set running = set()  # each Aside whose call has not returned
 
 def new_highs(**options):
     highs = Highs()
-    for name, value in dict(output_flag=False, small_matrix_value=1e-12, **options).items():
-        highs.setOptionValue(name, value)
+    set_options(highs, output_flag=False, small_matrix_value=1e-12, **options)
     return highs
+
+
+def set_options(highs, **options):
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+
+
+def indices(int count):
+    """All of so many columns or rows, as HiGHS takes them."""
+    return np.arange(count, dtype=np.intc)
 
 
 cdef class BorrowedScheduler:
@@ -121,8 +132,10 @@ class Aside:
             self.is_abandoned = True
             self.interrupt()
             self.replies.put(None)
-            while not self._join(patience):
-                pass
+            while True:
+                with suppress(KeyboardInterrupt):
+                    self.thread.join(patience)
+                    break
         return not self.thread.is_alive()
 
     def interrupt(self):
@@ -130,13 +143,6 @@ class Aside:
 
     def silence(self):
         """Keep it from calling back into Python."""
-
-    def _join(self, patience):
-        try:
-            self.thread.join(patience)
-        except KeyboardInterrupt:
-            return False
-        return True
 
     def _run(self):
         global is_aside

@@ -35,7 +35,6 @@ cdef class HeldModel(Region):
     cdef double linear_factor  # the LP holds the linear row times this
     cdef vector[Cut] cuts
     cdef vector[int] unused_cuts
-    cdef bint has_lasting_cuts
     cdef vector[GeneratedColumn] generated
 
     cdef vector[int] column_ids, row_ids  # by LP position
@@ -55,6 +54,7 @@ cdef class HeldModel(Region):
     cdef int reserve_generated(self, int count) except -1 nogil
     cdef int include_columns(self, vector[int]& ids, bint pinned) except -1 nogil
     cdef int include_rows(self, vector[int]& ids, bint pinned) except -1 nogil
+    cdef int include_row(self, int id, bint pinned) except -1 nogil
     cdef int exclude_columns(self, vector[int]& ids) except -1 nogil
     cdef int tidy(self) except -1 nogil
     cdef int store_cut(self, Cut& cut) except -1 nogil

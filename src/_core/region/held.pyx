@@ -4,10 +4,8 @@ from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY, fabs
 from libcpp.algorithm cimport sort
 
-from sumratios._core.clock cimport Clock
 from sumratios._core.region.lp.program cimport add_value, begin_entry, clear_batch
 from sumratios._core.model.matrix cimport Span, add_entry
-from sumratios._core.model.model cimport Model
 
 cdef long long PINNED = LLONG_MAX  # a time of last use that never grows stale
 cdef size_t EAGER_CUTS = 40  # further required rows come in when they are violated
@@ -17,10 +15,6 @@ cdef double FAR = 1e9  # a bound beyond this would only cost HiGHS precision
 
 
 cdef class HeldModel(Region):
-    def __init__(self, Model model, Clock clock):
-        self.model, self.clock = model, clock
-        self.clear()
-
     cdef int clear(self) except -1 nogil:
         """Hold nothing, of the model as it is now. The LP itself is the caller's to empty."""
         self.clear_objective()
@@ -36,8 +30,7 @@ cdef class HeldModel(Region):
         self.row_position.assign(self.first_cut, -1)
         self.row_used.assign(self.first_cut, 0)
         self.linear_factor, self.solves, self.accuracy, self.proof = 1, 0, 0, 0
-        self.has_lasting_cuts = self.primal_feasible = self.costs_are_stale = False
-        self.x_is_outside = False
+        self.primal_feasible = self.costs_are_stale = self.x_is_outside = False
         self.extra_cost = self.x = self.ray = self.rows = self.start = vector[double]()
         self.column_ids = self.row_ids = self.unused_cuts = vector[int]()
         self.stale_bounds = self.support = vector[int]()
@@ -74,7 +67,7 @@ cdef class HeldModel(Region):
                 _write_column(self, id)
                 self.column_position[id] = self.column_ids.size()
                 self.column_ids.push_back(id)
-        return self.lp.add_columns(self.batch)
+        return 0 if self.batch.start.empty() else self.lp.add_columns(self.batch)
 
     cdef int include_rows(self, vector[int]& ids, bint pinned) except -1 nogil:
         """Add rows. Those that a generated column fills must be in the LP before that column."""
@@ -94,12 +87,15 @@ cdef class HeldModel(Region):
                 self.row_position[id] = self.row_ids.size()
                 self.row_ids.push_back(id)
                 self.primal_feasible = False
-        return self.lp.add_rows(self.batch)
+        return 0 if self.batch.start.empty() else self.lp.add_rows(self.batch)
+
+    cdef int include_row(self, int id, bint pinned) except -1 nogil:
+        return self.include_rows(vector[int](1, id), pinned)
 
     cdef int exclude_columns(self, vector[int]& ids) except -1 nogil:
         cdef vector[int] positions
         _remove(ids, self.column_ids, self.column_position, positions)
-        return self.lp.delete_columns(positions)
+        return 0 if positions.empty() else self.lp.delete_columns(positions)
 
     cdef int tidy(self) except -1 nogil:
         """Drop what no recent solve has needed, where that keeps the basis.
@@ -127,7 +123,7 @@ cdef class HeldModel(Region):
         if columns.size() < self.column_ids.size():
             self.exclude_columns(columns)
         _remove(rows, self.row_ids, self.row_position, positions)
-        return self.lp.delete_rows(positions)
+        return 0 if positions.empty() else self.lp.delete_rows(positions)
 
     cdef int store_cut(self, Cut& cut) except -1 nogil:
         """Keep a cut, and return its row id. Unless lasting, it is forgotten on leaving the LP."""
@@ -148,12 +144,11 @@ cdef class HeldModel(Region):
     cdef int add_cap_row(self, int variable, double slope) except -1 nogil:
         """Return the id of a new row, slope * x[variable] >= 0, for generated columns to fill."""
         cdef Cut cut
-        cdef vector[int] rows
         add_entry(cut.entries, variable, slope)
         cut.lower, cut.lasting = 0, False
-        rows.push_back(self.store_cut(cut))
-        self.include_rows(rows, True)
-        return rows[0]
+        cdef int id = self.store_cut(cut)
+        self.include_row(id, True)
+        return id
 
     cdef int edit_cut(self, int row, int entry, double value) except -1 nogil:
         cdef SparseRow* entries = &self.cuts[row - self.first_cut].entries
@@ -213,7 +208,6 @@ cdef class HeldModel(Region):
 
     cdef int require_sum(self, SparseRow& weights, double lower) except -1 nogil:
         cdef vector[double] dense
-        cdef vector[int] rows
         cdef double size = 0
         cdef Cut cut
         cdef size_t k
@@ -230,9 +224,8 @@ cdef class HeldModel(Region):
             if dense[j] != 0:
                 add_entry(cut.entries, j, dense[j] / size)
         cut.lower, cut.lasting = lower / size, True
-        rows.push_back(self.store_cut(cut))
-        self.has_lasting_cuts = True
-        return self.include_rows(rows, True) if self.cuts.size() <= EAGER_CUTS else 0
+        cdef int id = self.store_cut(cut)
+        return self.include_row(id, True) if self.cuts.size() <= EAGER_CUTS else 0
 
     cdef int flush(self) except -1 nogil:
         """Send the LP the bounds and costs that changed, one call for each kind."""
@@ -247,7 +240,7 @@ cdef class HeldModel(Region):
             sort(self.stale_bounds.begin(), self.stale_bounds.end())  # HiGHS refuses repeats
             for id in self.stale_bounds:
                 if id != last and self.column_position[id] >= 0:
-                    begin_entry(self.batch, 0, _lp_lower(self, id), _lp_upper(self, id))
+                    _begin_column(self, id, 0)
                     self.batch.index.push_back(self.column_position[id])
                 last = id
             self.stale_bounds.clear()
@@ -283,7 +276,7 @@ cdef int _write_column(HeldModel held, int id) except -1 nogil:
     cdef double value
     cdef Span column
     cdef GeneratedColumn* generated
-    begin_entry(held.batch, _cost(held, id), _lp_lower(held, id), _lp_upper(held, id))
+    _begin_column(held, id, _cost(held, id))
     if id >= held.variables:
         generated = &held.generated[id - held.variables]
         for k in range(4):
@@ -338,18 +331,16 @@ cdef (double, double) _lp_row_bounds(HeldModel held, int id) noexcept nogil:
     )
 
 
-cdef inline double _lp_lower(HeldModel held, int id) noexcept nogil:
+cdef int _begin_column(HeldModel held, int id, double cost) except -1 nogil:
+    """Put a column's cost and bounds in the batch. A far bound is left out if it is implied."""
     if id >= held.variables:
-        return 0
-    cdef bint implied = id >= held.model.n or held.lower[id] != held.model.given_lower[id]
-    return -INFINITY if implied and held.lower[id] < -FAR else min(held.lower[id], 1e19)
-
-
-cdef inline double _lp_upper(HeldModel held, int id) noexcept nogil:
-    if id >= held.variables:
-        return held.generated[id - held.variables].upper
-    cdef bint implied = id >= held.model.n or held.upper[id] != held.model.given_upper[id]
-    return INFINITY if implied and held.upper[id] > FAR else max(held.upper[id], -1e19)
+        return begin_entry(held.batch, cost, 0, held.generated[id - held.variables].upper)
+    cdef double lower = held.lower[id], upper = held.upper[id]
+    if lower < -FAR and (id >= held.model.n or lower != held.model.given_lower[id]):
+        lower = -INFINITY
+    if upper > FAR and (id >= held.model.n or upper != held.model.given_upper[id]):
+        upper = INFINITY
+    return begin_entry(held.batch, cost, min(lower, 1e19), max(upper, -1e19))
 
 
 cdef int _remove(

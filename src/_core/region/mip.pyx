@@ -4,32 +4,21 @@ import highspy
 import numpy as np
 
 from sumratios._core.clock import GiveWay, Halt
-from sumratios._core.region.binding import HighsAside, new_highs
+from sumratios._core.region.binding import HighsAside, indices, new_highs, set_options
 
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs, round
 
-from sumratios._core.clock cimport Clock, spend
+from sumratios._core.clock cimport spend
 from sumratios._core.model.matrix cimport Span, SparseRow
 from sumratios._core.model.form cimport to_array
-from sumratios._core.model.model cimport Model
-from sumratios._core.region.region cimport (
-    FAILED,
-    INFEASIBLE,
-    OPTIMAL,
-    RAISED,
-    UNBOUNDED,
-    Listener,
-    Outcome,
-)
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, Listener
 from sumratios._core.region.whole cimport linear_region
 from sumratios._core.tolerances cimport MIP_BLUR, MIP_TOLERANCE, ROUNDING
 
 cdef object STATUS = highspy.HighsModelStatus, EVENT = highspy.cb.HighsCallbackType
-cdef tuple BOUNDED_STATUSES = (
-    STATUS.kOptimal, STATUS.kTimeLimit, STATUS.kInterrupt, STATUS.kSolutionLimit
-)
 cdef tuple STOPPED_STATUSES = (STATUS.kSolutionLimit, STATUS.kInterrupt)
+cdef tuple BOUNDED_STATUSES = (STATUS.kOptimal, STATUS.kTimeLimit, *STOPPED_STATUSES)
 cdef tuple UNBOUNDED_STATUSES = (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
 # HiGHS's tolerances are absolute, and tiny costs give wrong bounds. So the accuracy that is asked
 # for is scaled to at least GAP, and the largest cost to at least 1, as far as LARGEST_COST allows.
@@ -183,9 +172,7 @@ cdef class IntegerRegion(Region):
             if not self.is_trusted:
                 self.proof = -INFINITY
                 return FAILED
-            self.proof = self.cutoff - (self.blur - MIP_BLUR) / self.scale if (
-                self.cutoff < INFINITY
-            ) else INFINITY
+            self.proof = self.cutoff - (self.blur - MIP_BLUR) / self.scale
             return INFEASIBLE
         has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
         if not (status == STATUS.kOptimal or (status in STOPPED_STATUSES and has_point)):
@@ -214,21 +201,20 @@ cdef class IntegerRegion(Region):
             )
         self.witnessed = self._value_if_feasible(self.start)
         highs.clearSolver()
-        highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.intc), self.scale * cost)
-        options = dict(
+        highs.changeColsCost(len(cost), indices(len(cost)), self.scale * cost)
+        has_good_start = self.has_run and not self.start.empty()
+        uses_heuristics = not has_good_start and self.cutoff == INFINITY
+        set_options(
+            highs,
             mip_abs_gap=min(self.scale * self.accuracy, 1e30),
             objective_bound=self.scale * (self.cutoff - self.constant),
             mip_max_nodes=self.node_limit,
             time_limit=INFINITY,  # it may go on in a later run; `HighsAside` ends it
+            **{f"mip_heuristic_run_{name}": uses_heuristics for name in HEURISTICS},
         )
-        has_good_start = self.has_run and not self.start.empty()
-        for name in HEURISTICS:
-            options[f"mip_heuristic_run_{name}"] = not has_good_start and self.cutoff == INFINITY
         self.has_run = True
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
         if not self.start.empty() and not self.extra_costs:
-            highs.setSolution(len(cost), np.arange(len(cost), dtype=np.intc), to_array(self.start))
+            highs.setSolution(len(cost), indices(len(cost)), to_array(self.start))
         self.start.clear()
         return True
 

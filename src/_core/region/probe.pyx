@@ -49,38 +49,31 @@ def minimise(Region region, dict form, double accuracy=1e-9):
 def row_multipliers(WorkingSet region):
     """Those of the last proof, for the user's rows: positive where a lower limit is used."""
     cdef vector[double] multipliers = region.multiplier
-    cdef int r
     multipliers.resize(region.model.m)
-    for r in range(region.model.m):
-        multipliers[r] *= region.model.memory.row_scale[r]
-    return to_array(multipliers)
+    return to_array(multipliers) * to_array(region.model.memory.row_scale)[:region.model.m]
 
 
-def minimise_costs(Region region, const double[::1] costs):
+def minimise_costs(Region region, costs):
     """As `minimise`, for a cost on each of the model's variables."""
-    cdef double size = 0
-    cdef Py_ssize_t j
-    for j in range(costs.shape[0]):
-        size = max(size, fabs(costs[j]))
+    cdef vector[double] x
+    cdef double size = abs(costs).max(initial=0) or 1
+    cdef const double[::1] scaled = costs / size
+    cdef int j
     region.clear_objective()
-    for j in range(costs.shape[0]):
-        region.add_cost(j, costs[j] / (size or 1))
-    return _solve(region, size or 1)
+    for j in range(scaled.shape[0]):
+        region.add_cost(j, scaled[j])
+    cdef double bound = size * _least(region, x)
+    return Extreme(bound, None if x.empty() else to_array(x))
 
 
 def variable_range(Region region, int variable):
+    cdef vector[double] x
     ends = []
     for sign in (1, -1):
         region.clear_objective()
         region.add_cost(variable, sign)
-        ends.append(sign * _solve(region, 1).bound)
+        ends.append(sign * _least(region, x))
     return max(ends[0], region.lower[variable]), min(ends[1], region.upper[variable])
-
-
-cdef object _solve(Region region, double size):
-    cdef vector[double] x
-    cdef double bound = size * _least(region, x)
-    return Extreme(bound, None if x.empty() else to_array(x))
 
 
 cdef double _least(Region region, vector[double]& x) except? NAN nogil:

@@ -2,8 +2,6 @@
 
 from libc.math cimport INFINITY
 
-from sumratios._core.model.matrix cimport add_entry
-
 
 cdef class Listener:
     cdef int on_point(self) except -1 nogil:
@@ -60,8 +58,7 @@ cdef class Region:
     def require(self, dict form, double lower):
         """Add the constraint form >= lower, where `form` is {row: weight}."""
         cdef SparseRow weights
-        for row, weight in form.items():
-            add_entry(weights, row, weight)
+        weights.index, weights.value = list(form), list(form.values())
         self.require_sum(weights, lower)
 
     cdef int require_sum(self, SparseRow& weights, double lower) except -1 nogil:

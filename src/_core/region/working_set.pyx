@@ -5,6 +5,7 @@ from sumratios._core.region.lp.highs import HighsLP
 
 from libc.math cimport INFINITY, fabs
 from libcpp.algorithm cimport nth_element
+from libcpp.numeric cimport iota
 
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.model.matrix cimport Span, SparseRow
@@ -14,7 +15,7 @@ from sumratios._core.region.proof cimport (
     Proof, add_constant, is_far_away, is_negligible, is_noise, nearby_bound, proven_bound, use_row,
     use_variable,
 )
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from sumratios._core.tolerances cimport FEASIBLE, WEAK_PROOF
 
 cdef double NEARLY_FULL = 0.03
@@ -44,7 +45,8 @@ cdef bint _is_dense(Model model) noexcept nogil:
 
 cdef class WorkingSet(HeldModel):
     def __init__(self, Model model, Clock clock):
-        HeldModel.__init__(self, model, clock)
+        self.model, self.clock = model, clock
+        self.clear()
         self._start()
 
     cdef int _start(self) except -1:
@@ -60,12 +62,9 @@ cdef class WorkingSet(HeldModel):
         return _hold_first_part(self)
 
     cdef int include_everything(self) except -1 nogil:
-        cdef vector[int] columns, rows
-        cdef int k
-        for k in range(self.model.n):
-            columns.push_back(k)
-        for k in range(self.model.m):
-            rows.push_back(k)
+        cdef vector[int] columns = vector[int](self.model.n), rows = vector[int](self.model.m)
+        iota(columns.begin(), columns.end(), 0)
+        iota(rows.begin(), rows.end(), 0)
         self.lazy_columns = self.lazy_rows = False
         self.include_columns(columns, True)
         _choose_engine(self)
@@ -93,8 +92,10 @@ cdef class WorkingSet(HeldModel):
         self.proof = -INFINITY
         _adopt_cuts(self)
         self.flush()
-        if self.lp.columns == 0 or self.lp.rows == 0:
-            _seed(self)
+        if self.lp.columns == 0:  # without a column and a row, HiGHS reports no duals
+            self.include_columns(vector[int](1, 0), True)
+        if self.lp.rows == 0:
+            self.include_row(1 if self.model.m == 0 and self.model.p > 0 else 0, True)
         _choose_engine(self)
         cdef Outcome outcome = self.lp.solve(self.primal_feasible, cold)
         if outcome == UNBOUNDED and not _read_ray(self):
@@ -112,10 +113,12 @@ cdef class WorkingSet(HeldModel):
             outcome = INFEASIBLE
         if outcome == UNBOUNDED:
             _check_cuts(self, True)
-        elif outcome != FAILED:
-            _digest(self, outcome)
-        if outcome == INFEASIBLE and self.priced.empty():
-            self.failures = 0
+        elif outcome == OPTIMAL:
+            _read_solution(self)
+        elif outcome == INFEASIBLE:
+            _prove(self, True)
+            if self.priced.empty():
+                self.failures = 0
         return outcome
 
     cdef Outcome minimise(self) except RAISED nogil:
@@ -215,7 +218,7 @@ cdef int _refine(WorkingSet region) except -1 nogil:
     """Mend a point or a proof that the LP's tolerances have spoilt."""
     if not region.model.holds(region.x.data(), region.rows.data()):
         region.lp.refine_primal()
-        _digest(region, OPTIMAL)
+        _read_solution(region)
     cdef double size = 0
     cdef int row, j
     for row in region.weighted_rows:
@@ -224,7 +227,7 @@ cdef int _refine(WorkingSet region) except -1 nogil:
         size += fabs(region.costs[j] * region.x[j])
     cdef bint is_weak = region.objective() - region.proof > WEAK_PROOF * size + 1e-12
     if is_weak and region.variables == region.model.n and region.lp.refine_dual():
-        _digest(region, OPTIMAL)
+        _read_solution(region)
     region.violated.clear()
     region.priced.clear()
     return 0
@@ -238,30 +241,12 @@ cdef int _adopt_cuts(WorkingSet region) except -1 nogil:
         cut.entries, cut.lasting = region.model.cuts[region.model_cuts], True
         cut.lower = region.model.cut_levels[region.model_cuts]
         rows.push_back(region.store_cut(cut))
-        region.model_cuts, region.has_lasting_cuts = region.model_cuts + 1, True
+        region.model_cuts += 1
     return 0 if rows.empty() else region.include_rows(rows, False)
 
 
-cdef int _seed(WorkingSet region) except -1 nogil:
-    """Give HiGHS a row and a column, without which it reports no duals."""
-    cdef vector[int] first
-    first.push_back(0)
-    if region.lp.columns == 0:
-        region.include_columns(first, True)
-    if region.lp.rows == 0:
-        first[0] = 0 if region.model.m else region.model.m + (region.model.p > 0)
-        region.include_rows(first, True)
-    return 0
-
-
-cdef int _digest(WorkingSet region, Outcome outcome) except -1 nogil:
-    if outcome == OPTIMAL:
-        _read_point(region)
-    return _prove(region, outcome == INFEASIBLE)
-
-
-cdef int _read_point(WorkingSet region) except -1 nogil:
-    """Copy the LP's solution to x, and list the rows outside the LP that it violates."""
+cdef int _read_solution(WorkingSet region) except -1 nogil:
+    """Copy the LP's point to x, list the rows outside that it violates, and prove the bound."""
     cdef int position, j, r
     cdef double value, excess
     region.x.resize(region.variables)
@@ -284,10 +269,9 @@ cdef int _read_point(WorkingSet region) except -1 nogil:
             excess = max(region.row_lower[r] - region.rows[r], region.rows[r] - region.row_upper[r])
             if excess > FEASIBLE * min(1.0, 1e-2 + fabs(region.rows[r])):
                 region.violated.push_back(Ranked(-excess, r))
-    if region.has_lasting_cuts:
-        _check_cuts(region, False)
+    _check_cuts(region, False)
     region.x_is_outside = not region.violated.empty()
-    return 0
+    return _prove(region, False)
 
 
 cdef int _check_cuts(WorkingSet region, bint along_ray) except -1 nogil:

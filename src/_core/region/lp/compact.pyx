@@ -6,9 +6,10 @@ A variable whose cheaper bound is infinite rests far out instead, so there is no
 from libc.math cimport INFINITY, fabs, isfinite, isnan
 from libcpp cimport bool
 from libcpp.algorithm cimport sort
+from libcpp.numeric cimport inner_product
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.domain.program cimport Entry, Program
+from sumratios._core.domain.program cimport Entry
 from sumratios._core.region.lp.kernels cimport (
     MOST_TURNS, add_scaled, list_nonzeros, most_infeasible, perturbation,
     raise_to_squares,
@@ -53,13 +54,12 @@ cdef class CompactLP(Basis):
         cdef State* now = &self.now
         cdef double total = 0, size = 0
         cdef Entry entry
-        cdef Line nothing
-        for entry in row:
-            size += fabs(entry.value)
-        if not (size < INFINITY and lower < INFINITY and upper > -INFINITY):
-            return self.add_row(nothing, -INFINITY, INFINITY)
         for entry in row:
             total += entry.value * now.value[entry.index]
+            size += fabs(entry.value)
+        if not (size < INFINITY and lower < INFINITY and upper > -INFINITY):
+            return self.add_row(Line(), -INFINITY, INFINITY)
+        for entry in row:
             self.columns[entry.index].push_back(Entry(now.value.size(), entry.value))
         self.rows.push_back(row)
         now.lower.push_back(lower)
@@ -121,11 +121,8 @@ cdef class CompactLP(Basis):
         return self.fit()
 
     cdef double objective(self) noexcept nogil:
-        cdef double total = 0
-        cdef int j
-        for j in range(self.n):
-            total += self.cost[j] * self.now.value[j]
-        return total
+        cdef double* cost = self.cost.data()
+        return inner_product(cost, cost + self.n, self.now.value.data(), 0.0)
 
     cdef Ending solve(self, double cutoff, int most_pivots) except INTERRUPTED nogil:
         """Pivot and prove, in turns, until the proof agrees with the point or cuts it off."""

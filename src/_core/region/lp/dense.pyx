@@ -2,7 +2,7 @@
 
 from sumratios._core.region.lp.highs import HighsLP
 
-from libcpp.algorithm cimport lower_bound
+from libcpp.algorithm cimport copy, lower_bound
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport spend
@@ -56,8 +56,6 @@ cdef class DenseLP(Simplex):
 
     cdef int add_columns(self, Batch& batch) except -1 nogil:
         cdef int k, e, first = self.columns, count = batch.start.size()
-        if count == 0:
-            return 0
         self._insert_variables(first, batch, LOWER)
         self.columns += count
         self.matrix.resize(self.columns)
@@ -73,8 +71,6 @@ cdef class DenseLP(Simplex):
 
     cdef int add_rows(self, Batch& batch) except -1 nogil:
         cdef int k, e, first = self.rows, count = batch.start.size()
-        if count == 0:
-            return 0
         self._insert_variables(self.columns + first, batch, BASIC)
         self.rows, self.is_factored = first + count, False
         self.row_is_basic.resize(self.rows, True)
@@ -97,8 +93,6 @@ cdef class DenseLP(Simplex):
 
     cdef int delete_columns(self, vector[int]& ascending) except -1 nogil:
         cdef int k
-        if ascending.empty():
-            return 0
         for k in ascending:
             self.is_factored &= self.place[k] != BASIC
         for k in range(<int>self.head.size()):
@@ -113,8 +107,6 @@ cdef class DenseLP(Simplex):
     cdef int delete_rows(self, vector[int]& ascending) except -1 nogil:
         cdef vector[int] variables
         cdef int k
-        if ascending.empty():
-            return 0
         for k in ascending:
             variables.push_back(self.columns + k)
         self._erase_variables(variables, self.rows)
@@ -138,9 +130,7 @@ cdef class DenseLP(Simplex):
         return 0
 
     cdef int set_costs(self, vector[double]& costs) except -1 nogil:
-        cdef int j
-        for j in range(self.columns):
-            self.cost[j] = costs[j]
+        copy(costs.begin(), costs.end(), self.cost.begin())
         return 0
 
     cdef int set_bounds(self, Batch& batch) except -1 nogil:

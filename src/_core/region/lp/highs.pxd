@@ -22,7 +22,6 @@ cdef class HighsLP(LinearProgram):
     cdef int scaling  # HiGHS's strategy for a warm run
     cdef double cost_scale  # HiGHS holds the costs times this
     cdef double size  # rows times entries, which tells how long a run may take
-    cdef double give_way_after  # the seconds after which a run returns FAILED, if it is long
 
-    cdef Outcome run(self, int strategy, double most_pivots=*) except RAISED
+    cdef Outcome run(self, int strategy, double most_pivots=*, double seconds=*) except RAISED
     cdef Outcome run_interior(self) except RAISED

@@ -3,15 +3,16 @@
 import highspy
 import numpy as np
 
-from sumratios._core.region.binding import InteriorAside, new_highs, run_aside, scheduler_threads
-from sumratios._core.region.lp.refinement import refined_duals, refined_primal
+from sumratios._core.region.binding import (
+    InteriorAside, indices, new_highs, run_aside, scheduler_threads, set_options
+)
 
 from libc.math cimport INFINITY, fabs, isfinite
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend, work_left
 from sumratios._core.region.lp.program cimport Batch, erase_all
-from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED
 from sumratios._core.tolerances cimport HIGHS_TOLERANCE
 
 cdef object STATUS = highspy.HighsModelStatus
@@ -19,62 +20,52 @@ cdef object IS_OPTIMAL = STATUS.kOptimal, IS_INFEASIBLE = STATUS.kInfeasible
 cdef object IS_OK = highspy.HighsStatus.kOk
 
 cdef double LOOSE = 1e-7
+cdef double ZOOM = 2 ** 14  # of a step of iterative refinement
 # HiGHS refuses larger coefficients. Clamping them can spoil a suggestion, never a proof.
 cdef double LARGEST = 1e14
 # In rows times entries: up to the first an LP is small, and beyond the second it is large.
 cdef double SMALL = 1e6, LARGE = 2e7
 cdef double LONG_SECONDS = 2, STAGE_SECONDS = 10  # see `_limit_time`
 
-cdef dict OPTIONS = {
-    "presolve": "off",
-    "solver": "simplex",
-    "simplex_scale_strategy": 0,  # we scale; HiGHS would keep stale factors after edits
-    "simplex_dual_edge_weight_strategy": DEVEX,  # steepest-edge weights die with each edit
-    "primal_feasibility_tolerance": HIGHS_TOLERANCE,
-    "dual_feasibility_tolerance": HIGHS_TOLERANCE,
-}
-
 
 cdef class HighsLP(LinearProgram):
     def __init__(self, Clock clock):
-        self.clock, self.highs, self.cost_scale = clock, new_highs(**OPTIONS), 1
-        self.give_way_after = INFINITY
+        self.clock, self.cost_scale = clock, 1
+        # Steepest-edge weights would die with each edit.
+        self.highs = new_highs(solver="simplex", simplex_dual_edge_weight_strategy=DEVEX)
+        # We scale; HiGHS would keep stale factors after edits.
+        _set_numerics(self, 0, HIGHS_TOLERANCE, HIGHS_TOLERANCE)
 
     cdef int add_columns(self, Batch& batch) except -1 with gil:
-        if not batch.start.empty():
-            costs = _doubles(batch.cost, LARGEST)
-            self.highs.addCols(batch.start.size(), costs, *_pass_batch(self, batch))
-            self.columns += batch.start.size()
-            self.column_is_basic.resize(self.columns, False)
+        costs = _doubles(batch.cost, LARGEST)
+        self.highs.addCols(batch.start.size(), costs, *_pass_batch(self, batch))
+        self.columns += batch.start.size()
+        self.column_is_basic.resize(self.columns, False)
         return 0
 
     cdef int add_rows(self, Batch& batch) except -1 with gil:
         cdef int k, end = batch.index.size()
         for k in range(<int>batch.start.size() - 1, -1, -1):
             self.longest_row, end = max(self.longest_row, end - batch.start[k]), batch.start[k]
-        if not batch.start.empty():
-            self.highs.addRows(batch.start.size(), *_pass_batch(self, batch))
-            self.rows += batch.start.size()
-            self.row_is_basic.resize(self.rows, True)
+        self.highs.addRows(batch.start.size(), *_pass_batch(self, batch))
+        self.rows += batch.start.size()
+        self.row_is_basic.resize(self.rows, True)
         return 0
 
     cdef int delete_columns(self, vector[int]& ascending) except -1 with gil:
-        if not ascending.empty():
-            self.read_basis()
-            self.highs.deleteCols(ascending.size(), _ints(ascending))
-            self.columns = erase_all(self.column_is_basic, ascending)
+        self.read_basis()
+        self.highs.deleteCols(ascending.size(), _ints(ascending))
+        self.columns = erase_all(self.column_is_basic, ascending)
         return 0
 
     cdef int delete_rows(self, vector[int]& ascending) except -1 with gil:
-        if not ascending.empty():
-            self.read_basis()
-            self.highs.deleteRows(ascending.size(), _ints(ascending))
-            self.rows = erase_all(self.row_is_basic, ascending)
+        self.read_basis()
+        self.highs.deleteRows(ascending.size(), _ints(ascending))
+        self.rows = erase_all(self.row_is_basic, ascending)
         return 0
 
     cdef int set_costs(self, vector[double]& costs) except -1 with gil:
-        columns = np.arange(self.columns, dtype=np.intc)
-        self.highs.changeColsCost(self.columns, columns, _doubles(costs, LARGEST))
+        self.highs.changeColsCost(self.columns, indices(self.columns), _doubles(costs, LARGEST))
         return 0
 
     cdef int set_bounds(self, Batch& batch) except -1 with gil:
@@ -99,10 +90,8 @@ cdef class HighsLP(LinearProgram):
         if not self.basis_is_unread:
             return 0
         self.basis_is_unread = False
-        if self.highs.getNumNz() == 0:  # HiGHS then has no factorisation, and asking would crash
-            return 0
-        status, variables = self.highs.getBasicVariables()
-        if status != IS_OK:
+        variables = _basic_variables(self)
+        if variables is None:
             return 0
         basic = variables
         self.column_is_basic.assign(self.columns, False)
@@ -134,31 +123,43 @@ cdef class HighsLP(LinearProgram):
         return outcome
 
     cdef bint refine_primal(self) except -1 with gil:
+        """Solve again, from the same basis, for ZOOM times the step from the present point."""
         cdef vector[double] primal = self.primal, dual = self.dual
-        refined = refined_primal(
-            self.highs, np.array(primal), lambda: self.primal if self.run(DUAL) == OPTIMAL else None
-        )
-        if refined is None:
+        lp, x = self.highs.getLp(), np.array(primal)
+        rows = _matrix(lp) @ x
+        bounds = [np.array(b) for b in (lp.col_lower_, lp.col_upper_, lp.row_lower_, lp.row_upper_)]
+        _set_all_bounds(self.highs, *[ZOOM * (b - at) for b, at in zip(bounds, (x, x, rows, rows))])
+        try:
+            outcome = self.run(DUAL)
+        finally:
+            _set_all_bounds(self.highs, *bounds)
+        if outcome == OPTIMAL:
+            self.primal = x + np.array(self.primal) / ZOOM
+        else:
             self.primal, self.dual = primal, dual
-            return False
-        self.primal = refined
-        return True
+        return outcome == OPTIMAL
 
     cdef bint refine_dual(self) except -1 with gil:
-        if self.highs.getNumNz() == 0:
+        """Correct the multipliers by the reduced costs that they leave the basic variables."""
+        basic = _basic_variables(self)
+        if basic is None:
             return False
-        refined = refined_duals(self.highs, self.cost_scale * np.array(self.dual))
-        return refined is not None and _copy_finite(
-            refined, self.rows, 1 / self.cost_scale, self.dual
-        )
+        lp, y = self.highs.getLp(), self.cost_scale * np.array(self.dual)
+        residual = np.r_[lp.col_cost_ - y @ _matrix(lp), -y[::-1]][basic]
+        size = abs(residual).max() or 1.0  # HiGHS drops tiny entries
+        status, step = self.highs.getBasisTransposeSolve(residual / size)
+        refined = (y + size * step).tolist()
+        return status == IS_OK and _copy_finite(refined, self.rows, 1 / self.cost_scale, self.dual)
 
-    cdef Outcome run(self, int strategy, double most_pivots=INFINITY) except RAISED:
-        """One run of a simplex method, from the present basis."""
+    cdef Outcome run(
+        self, int strategy, double most_pivots=INFINITY, double seconds=INFINITY
+    ) except RAISED:
+        """One run of a simplex method, from the present basis. At either limit it has FAILED."""
         self.clock.check()
         self.clock.count_lp()
         self.basis_is_unread = False
         most_pivots = min(most_pivots, <double>_most_pivots(self))
-        return _read(self, _pivot(self, strategy, <int>most_pivots))
+        return _read(self, _pivot(self, strategy, <int>most_pivots, seconds))
 
     cdef Outcome run_interior(self) except RAISED:
         """Run the interior-point method. Its crossover leaves a basis, but it gives no rays."""
@@ -166,8 +167,7 @@ cdef class HighsLP(LinearProgram):
         self.highs.clearSolver()
         _configure(self, DUAL, _most_pivots(self))
         _limit_time(self, False, INFINITY)
-        self.highs.setOptionValue("solver", "ipx")
-        self.highs.setOptionValue("threads", 1)
+        set_options(self.highs, solver="ipx", threads=1)
         self.basis_is_unread = False
         try:
             aside.watch(self.clock)
@@ -206,11 +206,11 @@ cdef Outcome _read(HighsLP lp, status) except RAISED:
     return FAILED
 
 
-cdef object _pivot(HighsLP lp, int strategy, int most_pivots):
+cdef object _pivot(HighsLP lp, int strategy, int most_pivots, double most_seconds):
     """Pivot, and return HiGHS's status. A long run goes in stages, to give others a turn."""
     cdef int stage, done
     cdef double work, seconds = 0
-    cdef double end = lp.highs.getRunTime() + max(lp.give_way_after, LONG_SECONDS)
+    cdef double end = lp.highs.getRunTime() + max(most_seconds, LONG_SECONDS)
     lp.pivots = 0
     while True:
         stage = most_pivots - lp.pivots
@@ -246,14 +246,12 @@ cdef object _pivot(HighsLP lp, int strategy, int most_pivots):
 cdef Outcome _run_cold(HighsLP lp, int strategy, double primal, double dual) except RAISED:
     lp.highs.clearSolver()
     lp.is_warm = False
-    lp.highs.setOptionValue("simplex_scale_strategy", EQUILIBRATE)
-    _set_tolerance(lp.highs, primal, dual)
+    _set_numerics(lp, EQUILIBRATE, primal, dual)
     try:
         return lp.run(strategy)
     finally:
         lp.read_basis()
-        lp.highs.setOptionValue("simplex_scale_strategy", lp.scaling)
-        _set_tolerance(lp.highs, HIGHS_TOLERANCE, HIGHS_TOLERANCE)
+        _set_numerics(lp, lp.scaling, HIGHS_TOLERANCE, HIGHS_TOLERANCE)
 
 
 cdef bint _guess_ray(HighsLP lp) except -1:
@@ -262,11 +260,10 @@ cdef bint _guess_ray(HighsLP lp) except -1:
     It does so if only tiny pivots could mend the row. That row of the basis inverse is
     usually a ray, which the caller checks like any other.
     """
-    if lp.highs.getModelStatus() != STATUS.kUnknown or lp.highs.getNumNz() == 0:
+    if lp.highs.getModelStatus() != STATUS.kUnknown:
         return False
-    status, basic = lp.highs.getBasicVariables()
-    solution, model = lp.highs.getSolution(), lp.highs.getLp()
-    if status != IS_OK or not solution.value_valid:
+    basic, solution, model = _basic_variables(lp), lp.highs.getSolution(), lp.highs.getLp()
+    if basic is None or not solution.value_valid:
         return False
     # HiGHS's variable for a row is minus its activity.
     values = np.r_[solution.col_value, -np.array(solution.row_value[::-1])][basic]
@@ -286,6 +283,7 @@ cdef int _configure(HighsLP lp, int strategy, int pivots) except -1:
         lp.entries = lp.highs.getNumNz()
         lp.size = <double>lp.entries * lp.rows
     lp.highs.setOptionValue("threads", 1 if lp.size > LARGE else scheduler_threads() or 1)
+    lp.highs.setOptionValue("presolve", "on" if lp.presolves else "off")
     lp.highs.setOptionValue("simplex_strategy", strategy)
     lp.highs.setOptionValue("simplex_iteration_limit", pivots)
     return 0
@@ -347,10 +345,31 @@ cdef double _pivot_work(HighsLP lp) noexcept:
     return 1.5e-5 + part * (2.2e-9 * size + 2.5e-13 * fill * fill * min(lp.rows, 1000) ** 3.0)
 
 
-cdef int _set_tolerance(highs, double primal, double dual) except -1:
-    highs.setOptionValue("primal_feasibility_tolerance", primal)
-    highs.setOptionValue("dual_feasibility_tolerance", dual)
+cdef int _set_numerics(HighsLP lp, int scaling, double primal, double dual) except -1:
+    lp.highs.setOptionValue("simplex_scale_strategy", scaling)
+    set_options(lp.highs, primal_feasibility_tolerance=primal, dual_feasibility_tolerance=dual)
     return 0
+
+
+cdef object _basic_variables(HighsLP lp):
+    """Their indices, with row r as -1 - r; or None."""
+    if lp.highs.getNumNz() == 0:  # HiGHS then has no factorisation, and asking would crash
+        return None
+    status, basic = lp.highs.getBasicVariables()
+    return basic if status == IS_OK else None
+
+
+cdef object _matrix(lp):
+    from scipy.sparse import csc_array, csr_array
+
+    entries = lp.a_matrix_
+    kind = csc_array if entries.format_ == highspy.MatrixFormat.kColwise else csr_array
+    return kind((entries.value_, entries.index_, entries.start_), (lp.num_row_, lp.num_col_))
+
+
+def _set_all_bounds(highs, lower, upper, row_lower, row_upper):
+    highs.changeColsBounds(len(lower), indices(len(lower)), lower, upper)
+    highs.changeRowsBounds(len(row_lower), indices(len(row_lower)), row_lower, row_upper)
 
 
 cdef object _doubles(vector[double]& values, double limit):

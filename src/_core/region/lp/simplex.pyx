@@ -309,8 +309,7 @@ cdef Outcome _primal(Simplex lp) noexcept nogil:
     """Pivot until no reduced cost offers a gain. After UNBOUNDED, `weight` holds the ray."""
     cdef int _, i, position, entering, total = lp.columns + lp.rows
     cdef double sign, width, step, scale
-    for i in range(total):
-        lp.weight[i] = 1  # Devex
+    lp.weight.assign(total, 1)  # Devex
     for _ in range(50 + 4 * lp.rows + 2 * lp.columns):
         _turn_free(lp, lp.reduced.data(), 1)
         entering = steepest(
@@ -330,7 +329,7 @@ cdef Outcome _primal(Simplex lp) noexcept nogil:
         )
         step = INFINITY if position < 0 else lp.room[position] / lp.rate[position]
         if width == step == INFINITY:
-            memset(lp.weight.data(), 0, total * sizeof(double))
+            lp.weight.assign(total, 0)
             lp.weight[entering] = sign
             for i in range(lp.rows):
                 lp.weight[lp.head[i]] = -sign * lp.pivot_column[i]

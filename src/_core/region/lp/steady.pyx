@@ -105,13 +105,10 @@ cdef class SteadyHighsLP(HighsLP):
 
     cdef Outcome _run_first(self) except RAISED:
         self.presolves = self.columns < WIDE * self.rows
-        if self.presolves:
-            self.highs.setOptionValue("presolve", "on")
         try:
             outcome = self._run_with_patience()
         finally:
             self.presolves = False
-            self.highs.setOptionValue("presolve", "off")
         if outcome != UNBOUNDED:  # which leaves no basis to start from
             self.cold_pivots, self.cold_seconds = max(1, self.pivots), self.highs.getRunTime()
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
@@ -120,12 +117,10 @@ cdef class SteadyHighsLP(HighsLP):
     cdef Outcome _run_with_patience(self) except RAISED:
         """Run the dual method, and if that takes too long the interior-point method."""
         cdef double pivots = self.patience * max(self.rows, FEWEST_ROWS) + 0.05 * self.columns
+        cdef double seconds = INFINITY
         if self.cold_seconds and self.patience < INFINITY:  # pivots slow down as a basis fills in
-            self.give_way_after = PATIENCE * self.cold_seconds
-        try:
-            outcome = self.run(DUAL, pivots)
-        finally:
-            self.give_way_after = INFINITY
+            seconds = PATIENCE * self.cold_seconds
+        outcome = self.run(DUAL, pivots, seconds)
         status = self.highs.getModelStatus()
         if outcome == FAILED and status in (STATUS.kIterationLimit, STATUS.kTimeLimit):
             outcome = self.run_interior()

@@ -7,6 +7,8 @@ bounded column, and one pivot flips thousands of those. So the dual suggests the
 import highspy
 import numpy as np
 
+from sumratios._core.region.binding import indices
+
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
@@ -62,9 +64,9 @@ cdef class Transposed(HighsLP):
 
         HighsLP.__init__(self, clock)
         rows, columns, entries = self.shape = shape
-        _, start, index, value = highs.getColsEntries(columns, _all(columns))
+        _, start, index, value = highs.getColsEntries(columns, indices(columns))
         matrix = sparse.csc_array((value, index, np.r_[start, entries]), (rows, columns))
-        _, _, _, lower, upper, _ = highs.getCols(columns, _all(columns))
+        _, _, _, lower, upper, _ = highs.getCols(columns, indices(columns))
         is_bounded = np.isfinite(lower) | np.isfinite(upper)
         left = np.flatnonzero((np.diff(matrix.indptr) == 1) & is_bounded)
         ids, units = np.full((rows, OWN), columns + rows), -np.ones((rows, OWN))
@@ -83,8 +85,8 @@ cdef class Transposed(HighsLP):
         """The LP's optimal basis, or None if the dual has none."""
         rows, columns, _ = self.shape
         spend(1e-3 + 1.5e-6 * rows)
-        _, _, cost, lower, upper, _ = highs.getCols(columns, _all(columns))
-        _, _, row_lower, row_upper, _ = highs.getRows(rows, _all(rows))
+        _, _, cost, lower, upper, _ = highs.getCols(columns, indices(columns))
+        _, _, row_lower, row_upper, _ = highs.getRows(rows, indices(rows))
         ends = self.units * np.array([np.r_[lower, row_lower, 0], np.r_[upper, row_upper, 0]])[
             :, self.ids
         ]
@@ -129,9 +131,9 @@ cdef class Transposed(HighsLP):
             return None
         if not np.array_equal(rows, self.piece_rows):
             self._build(rows)
-        self.highs.changeColsCost(self.columns, _all(self.columns), slopes[is_piece])
-        self.highs.changeColsBounds(self.columns, _all(self.columns), lower, upper)
-        self.highs.changeRowsBounds(self.rows, _all(self.rows), costs, costs)
+        self.highs.changeColsCost(self.columns, indices(self.columns), slopes[is_piece])
+        self.highs.changeColsBounds(self.columns, indices(self.columns), lower, upper)
+        self.highs.changeRowsBounds(self.rows, indices(self.rows), costs, costs)
         if self.run(DUAL) != OPTIMAL:
             return None
         basic = self.highs.getBasicVariables()[1]
@@ -149,11 +151,7 @@ cdef class Transposed(HighsLP):
         self.piece_rows, self.columns, self.entries = rows, len(rows), matrix.nnz
         self.is_warm, zeros = False, np.zeros(self.columns + self.rows)
         self.highs.clearModel()
-        self.highs.addRows(self.rows, zeros, zeros, 0, _all(0), _all(0), zeros)
+        self.highs.addRows(self.rows, zeros, zeros, 0, indices(0), indices(0), zeros)
         entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         self.highs.addCols(self.columns, zeros, zeros, zeros, *entries)
         return 0
-
-
-cdef object _all(int count):
-    return np.arange(count, dtype=np.intc)
