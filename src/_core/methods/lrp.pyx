@@ -14,11 +14,10 @@ from sumratios._core.model.witness cimport outside
 from sumratios._core.region.held cimport Cut
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.region.working_set cimport WorkingSet
+from sumratios._core.relaxations.box cimport bisect
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.search.pool cimport Branch, Node, no_branch
+from sumratios._core.search.pool cimport Node, no_branch
 from sumratios._core.search.relaxation cimport Relaxation
-
-cdef int BISECT = 1
 
 
 cdef struct Product:
@@ -33,71 +32,66 @@ cdef class GaoJin(Relaxation):
     cdef WorkingSet region
     cdef vector[vector[Product]] products  # by ratio
     cdef vector[double] first_box  # H0, as lower and upper ends in turn
+    cdef vector[double] cost, low, high  # of the variables after x
+    cdef vector[int] rows  # that hold those
     cdef double unit, constant
 
-    def __init__(self, Model model, Incumbent incumbent, Clock clock, lower, upper, shifts):
+    def __init__(self, lower, upper, shifts, Model model, Incumbent incumbent, Clock clock, region):
         """X is [lower, upper], and N_i + shifts[i] * D_i is nonnegative over the region."""
         Relaxation.__init__(self, model, incumbent, clock)
         cdef int i, j
         self.region = WorkingSet(model, clock)
         for j in range(model.n):
             self.region.set_bounds(j, lower[j], upper[j])
-        for i in range(model.p):
-            self.first_box.push_back(1 / model.ranges[i].d_high)
-            self.first_box.push_back(1 / model.ranges[i].d_low)
-            self.constant -= model.weight[i] * shifts[i]
-        self.unit = (max(incumbent.magnitude, fabs(self.constant)) or 1) / 8
         self.products.resize(model.p)
-        self._add_products(shifts)
+        for i in range(model.p):
+            clock.check()
+            self._add_ratio(i, shifts[i])
+        self.region.add_extras(self.cost, self.low, self.high)
+        self.region.include_rows(self.rows, True)
+        self.unit = (max(incumbent.magnitude, fabs(self.constant)) or 1) / 8
         self.region.clear_objective()
         self.region.lifted = 1 / self.unit
         self.region.add_objective(model.linear_row, 1 / self.unit)
 
-    cdef int _add_products(self, vector[double] shifts) except -1 nogil:
-        cdef vector[double] cost, low, high, numerator, denominator
-        cdef vector[int] rows
-        cdef int i, j, n = self.model.n, y, first
-        cdef double reach, constant
+    cdef int _add_ratio(self, int i, double shift) except -1 nogil:
+        """Add y_i, its products, and the row that makes D_i y_i at least 1."""
+        cdef vector[double] numerator, denominator
+        cdef int j, row = numerator_row(self.model, i)
+        cdef double weight = self.model.weight[i]
         cdef Cut total
-        for i in range(self.model.p):
-            self.clock.check()
-            numerator.assign(n, 0)
-            denominator.assign(n, 0)
-            self.model.matrix.add_row(denominator_row(self.model, i), 1, denominator.data())
-            self.model.matrix.add_row(numerator_row(self.model, i), 1, numerator.data())
-            self.model.matrix.add_row(denominator_row(self.model, i), shifts[i], numerator.data())
-            y = n + cost.size()
-            first = numerator_row(self.model, i)
-            constant = self.model.offset[first] + shifts[i] * self.model.offset[first + 1]
-            cost.push_back(self.model.weight[i] * constant)
-            low.push_back(self.first_box[2 * i])
-            high.push_back(self.first_box[2 * i + 1])
-            total.entries.index.assign(1, y)
-            total.entries.value.assign(1, self.model.offset[first + 1])
-            for j in range(n):
-                reach = max(-self.region.lower[j], self.region.upper[j]) * high[y - n]
-                self._add_product(i, j, y, n + cost.size(), numerator[j], 1, rows)
-                cost.push_back(self.model.weight[i])
-                total.entries.index.push_back(n + cost.size())
-                total.entries.value.push_back(1)
-                self._add_product(i, j, y, n + cost.size(), denominator[j], -1, rows)
-                cost.push_back(0)
-                low.push_back(-2 * fabs(numerator[j] * reach))
-                low.push_back(-2 * fabs(denominator[j] * reach))
-                high.push_back(2 * fabs(numerator[j] * reach))
-                high.push_back(2 * fabs(denominator[j] * reach))
-            total.lower, total.lasting = 1, False
-            rows.push_back(self.region.store_cut(total))
-        self.region.add_extras(cost, low, high)
-        return self.region.include_rows(rows, True)
+        numerator.assign(self.model.n, 0)
+        denominator.assign(self.model.n, 0)
+        self.model.matrix.add_row(row, 1, numerator.data())
+        self.model.matrix.add_row(row + 1, shift, numerator.data())
+        self.model.matrix.add_row(row + 1, 1, denominator.data())
+        self.constant -= weight * shift
+        self.first_box.push_back(1 / self.model.ranges[i].d_high)
+        self.first_box.push_back(1 / self.model.ranges[i].d_low)
+        cdef double cost = weight * (self.model.offset[row] + shift * self.model.offset[row + 1])
+        cdef int y = self._add_variable(cost, self.first_box[2 * i], self.first_box[2 * i + 1])
+        add_entry(total.entries, y, self.model.offset[row + 1])
+        for j in range(self.model.n):
+            self._add_product(i, j, y, numerator[j], 1, weight)
+            add_entry(total.entries, self._add_product(i, j, y, denominator[j], -1, 0), 1)
+        total.lower, total.lasting = 1, False
+        self.rows.push_back(self.region.store_cut(total))
+        return 0
 
-    cdef int _add_product(self, int i, int j, int y, int variable, double coefficient, double sign,
-                          vector[int]& rows) except -1 nogil:
-        """Add the two rows for sign * variable >= sign * coefficient * x_j * y_i."""
+    cdef int _add_variable(self, double cost, double low, double high) except -1 nogil:
+        self.cost.push_back(cost)
+        self.low.push_back(low)
+        self.high.push_back(high)
+        return self.model.n + self.cost.size() - 1
+
+    cdef int _add_product(self, int i, int j, int y, double coefficient, double sign,
+                          double cost) except -1 nogil:
+        """Return a new variable, with two rows for sign * it >= sign * coefficient * x_j * y_i."""
+        cdef double reach = max(-self.region.lower[j], self.region.upper[j]), end
+        reach = 2 * fabs(coefficient * (reach * self.first_box[2 * i + 1]))
+        cdef int at_upper_x, variable = self._add_variable(cost, -reach, reach)
         cdef Product product
         cdef Cut cut
-        cdef double end
-        cdef int at_upper_x
         product.coefficient = sign * coefficient
         for at_upper_x in range(2):
             product.corner = self.region.upper[j] if at_upper_x else self.region.lower[j]
@@ -110,13 +104,13 @@ cdef class GaoJin(Relaxation):
             add_entry(cut.entries, variable, sign)
             cut.lower, cut.lasting = cut.entries.value[0] * product.corner, False
             product.row = self.region.store_cut(cut)
-            rows.push_back(product.row)
+            self.rows.push_back(product.row)
             self.products[i].push_back(product)
-        return 0
+        return variable
 
     cdef int bound(self, Node* node) except -1 nogil:
         cdef Product product
-        cdef double slope, middle, width, widest = 0
+        cdef double slope, width, widest = 0
         cdef int i
         if node.data.empty():
             node.data = self.first_box
@@ -143,8 +137,7 @@ cdef class GaoJin(Relaxation):
             if width > 1e-9 * node.data[2 * i]:
                 width *= fabs(self.model.denominator_scale[i])
                 if width > widest:
-                    widest, middle = width, (node.data[2 * i] + node.data[2 * i + 1]) / 2
-                    node.branch = Branch(BISECT, i, middle, 0)
+                    widest, node.branch = width, bisect(node, i)
         return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1 nogil:

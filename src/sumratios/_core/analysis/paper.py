@@ -3,31 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from functools import partial
 
 from sumratios._core.analysis.analysis import Analysis
-from sumratios._core.clock import Clock
 from sumratios._core.methods.lrp import GaoJin
 from sumratios._core.model.form import Form
-from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LPFailure, variable_range
-from sumratios._core.region.region import Region
-from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.verdicts import Infeasible
 
 MOST_ROWS = 1_000_000  # of the 4np in each LP
-
-
-@dataclass(frozen=True)
-class PaperSetup:
-    lower: list[float]
-    upper: list[float]
-    shifts: list[float]  # the multiples of D_i that make each N_i nonnegative
-
-    def __call__(
-        self, model: Model, incumbent: Incumbent, clock: Clock, region: Region | None = None
-    ) -> GaoJin:
-        return GaoJin(model, incumbent, clock, self.lower, self.upper, self.shifts)
 
 
 def check_form(form: Form) -> None:
@@ -44,7 +28,8 @@ def check_form(form: Form) -> None:
         raise _refusal("integer variables")
 
 
-def set_up_paper(analysis: Analysis) -> PaperSetup:
+def set_up_paper(analysis: Analysis) -> partial[GaoJin]:
+    """The method's factory. A shift is the multiple of D_i that makes N_i nonnegative."""
     model = analysis.model
     lower, upper, shifts = [], [], []
     for j in range(model.n):  # equations (2) and (3)
@@ -65,7 +50,7 @@ def set_up_paper(analysis: Analysis) -> PaperSetup:
             raise _refusal(f"a denominator that reaches zero (ratio {model.term_origin(term)})")
         model.narrow_ranges(term, d_low, -highest.bound)
         shifts.append(max(0.0, -analysis.minimise({numerator: 1.0}).bound / d_low))
-    return PaperSetup(lower, upper, shifts)
+    return partial(GaoJin, lower, upper, shifts)
 
 
 def _refusal(what: str) -> ValueError:
