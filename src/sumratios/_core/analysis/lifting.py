@@ -144,21 +144,20 @@ def _add_caps(rows: _Rows, form: Form, is_worst: bool, is_linear: Mask, may_vani
         np.concatenate([np.broadcast_to(group[k], len(group[0])) for group in groups])
         for k in range(4)
     )
-    num, num_const = sparse.diags_array(factors) @ _sparse(form.num)[origins], form.num_const
-    den: Any = _sparse(form.den)[np.r_[origins, guards]]
-    den_const = form.den_const.copy()
+    num = sparse.diags_array(factors) @ _sparse(form.num)[origins]
+    terms = np.r_[origins, guards]
     # A zero numerator is zero whatever its denominator does.
-    is_zero = is_linear & (np.diff(_sparse(form.num).indptr) == 0) & (num_const == 0)
-    den = _sparse(sparse.diags_array(np.where(is_zero[np.r_[origins, guards]], 0.0, 1.0)) @ den)
-    den_const[is_zero] = 1
+    is_zero = is_linear & (np.diff(_sparse(form.num).indptr) == 0) & (form.num_const == 0)
+    den: Any = _sparse(sparse.diags_array(np.where(is_zero, 0.0, 1.0)) @ _sparse(form.den))
+    den_const = np.where(is_zero, 1.0, form.den_const)
     # A guard is D / D, less 1: a term that only has to be defined.
     tiny = 1e-9 * (abs(weights).max(initial=0) or abs(form.linear).max() or 1.0)
     block = Block(sparse.hstack([rows.on_x, rows.on_t[:, lifted]], "csr"), rows.low, rows.high)
     return Form(
-        _widen(sparse.vstack([num, den[len(origins) :]], "csr"), n + added),
-        np.r_[factors * num_const[origins], den_const[guards]],
-        _widen(_sparse(den), n + added),
-        den_const[np.r_[origins, guards]],
+        _widen(sparse.vstack([num, den[guards]], "csr"), n + added),
+        np.r_[factors * form.num_const[origins], den_const[guards]],
+        _widen(den[terms], n + added),
+        den_const[terms],
         np.r_[new_weights, np.full(len(guards), tiny)],
         np.r_[form.linear, costs[lifted], [1.0] * bool(len(worst))],
         tuple(b._replace(matrix=_widen(b.matrix, n + added)) for b in (*form.blocks, block)),
@@ -167,7 +166,7 @@ def _add_caps(rows: _Rows, form: Form, is_worst: bool, is_linear: Mask, may_vani
         np.r_[form.integer, np.zeros(added, bool)],
         squares=form.squares,
         constant=-tiny * len(guards),
-        origins=np.r_[origins, guards].tolist(),
+        origins=terms.tolist(),
         caps=np.r_[caps, np.full(len(guards), -1)].astype(np.intc) if added else None,
     )
 

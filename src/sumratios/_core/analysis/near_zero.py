@@ -18,19 +18,17 @@ from sumratios._types import Vector
 
 def orient(analysis: Analysis, term: int, lowest: Extreme, highest: Extreme) -> float:
     """Make D nonnegative and bound it, where LPs for the least D and -D have shown no sign."""
-    model = analysis.model
-    row = model.term_rows(term)[1]
-    if model.has_integers and max(lowest.bound, highest.bound) < -1e-13:
+    if analysis.model.has_integers and max(lowest.bound, highest.bound) < -1e-13:
         analysis.mark_lifted(term)
-        return _least_over_integers(analysis, term, model.row_interval(row)[0])
-    _orient_by_extremes(analysis, term, lowest, highest, _zero(analysis, row))
+        return _least_over_integers(analysis, term)
+    _orient_by_extremes(analysis, term, lowest, highest, _zero(analysis, term))
     return 0.0
 
 
 def raise_if_zero(analysis: Analysis, term: int, lowest: Extreme) -> None:
     """Raise if a nonnegative denominator is nowhere positive."""
     row = analysis.model.term_rows(term)[1]
-    if -analysis.minimise({row: -1.0}).bound <= _zero(analysis, row):
+    if -analysis.minimise({row: -1.0}).bound <= _zero(analysis, term):
         raise _vanishes(analysis, term, lowest.x)
 
 
@@ -38,10 +36,9 @@ def lift_over_integers(analysis: Analysis) -> bool:
     """Raise each lower end of 0 to the least positive D. Return whether any was still to try."""
     model, untried = analysis.model, analysis.unlifted
     for term in untried:
-        row = model.term_rows(term)[1]
-        least = analysis.minimise({row: 1.0}).bound
+        least = analysis.minimise({model.term_rows(term)[1]: 1.0}).bound
         if least <= LP_ZERO and (analysis.doubtful or not _keeps_itself_from_zero(analysis, term)):
-            least = _least_over_integers(analysis, term, model.row_interval(row)[0])
+            least = _least_over_integers(analysis, term)
         if least > model.get_ranges(term)[1]:
             raise Infeasible
         model.narrow_ranges(term, d_low=least)
@@ -69,15 +66,14 @@ def _keeps_itself_from_zero(analysis: Analysis, term: int) -> bool:
 
 def _raise_if_always_zero(analysis: Analysis) -> None:
     model = analysis.model
-    rows = [model.term_rows(term)[1] for term in range(model.p)]
-    ranges = map(model.row_interval, rows)
+    ranges = (model.row_interval(model.term_rows(term)[1]) for term in range(model.p))
     suspects = [term for term, (low, high) in enumerate(ranges) if low <= 0 <= high]
     if not suspects:
         return
     region, objective = analysis.parts
     x = region.any_point()
     for term in suspects:
-        zero = MIP_ZERO if model.has_integers else _zero(analysis, rows[term])
+        zero = MIP_ZERO if model.has_integers else _zero(analysis, term)
         below = objective.denominators[[term]]
         ends = (
             region.minimise(sign * below.row(0)).bound + sign * below.constant[0]
@@ -87,16 +83,17 @@ def _raise_if_always_zero(analysis: Analysis) -> None:
             raise _vanishes(analysis, term, x)
 
 
-def _zero(analysis: Analysis, row: int) -> float:
+def _zero(analysis: Analysis, term: int) -> float:
+    row = analysis.model.term_rows(term)[1]
     return LP_ZERO * max(0.1, abs(float(analysis.model.row_data[0][row])))
 
 
-def _least_over_integers(analysis: Analysis, term: int, by_interval: float) -> float:
+def _least_over_integers(analysis: Analysis, term: int) -> float:
     """The least positive value of D at integer points, which becomes a constraint."""
     region, objective = analysis.parts
     row = analysis.model.term_rows(term)[1]
     coefficients, constant = objective.denominators.row(term), objective.denominators.constant[term]
-    steps = coefficients != 0
+    steps, by_interval = coefficients != 0, analysis.model.row_interval(row)[0]
     in_steps = steps.any() and region.integer[steps].all()
     if in_steps and by_interval > -1e-13:  # zero at a corner of the bounds, and rising from there
         least = float(abs(coefficients[steps]).min()) * (1 - 1e-9) + by_interval
