@@ -1,7 +1,6 @@
 """The best known point. Every candidate is checked here, whoever suggests it."""
 
 from libc.math cimport INFINITY, fabs, round
-from libcpp.vector cimport vector
 
 from sumratios._core.domain.caps cimport fit_caps
 from sumratios._core.model.form cimport to_array
@@ -258,8 +257,9 @@ cdef double _natural_scale(Model model, vector[double]& rows) noexcept nogil:
     cdef double total = 0, weight, needed
     cdef Cap cap
     cdef int k
-    worst.assign(model.n * (not model.caps.empty()), -INFINITY)
-    unit.assign(worst.size(), 1)
+    if not model.caps.empty():
+        worst.assign(model.n, -INFINITY)
+        unit.assign(model.n, 1)
     for cap in model.caps:
         k = numerator_row(model, cap.term)
         needed = -INFINITY if rows.empty() else (rows[k] / rows[k + 1] - cap.base) / cap.slope

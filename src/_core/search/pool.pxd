@@ -43,8 +43,15 @@ cdef class Pool:
     cdef size_t size(self) noexcept nogil
 
 
-cdef Node* new_node(const Node& original) except NULL nogil
-cdef void free_node(Node* node) noexcept nogil
+cdef extern from *:
+    """
+    template <class T> T* new_node(const T& original) { return new T(original); }
+    template <class T> void free_node(T* node) { delete node; }
+    """
+    Node* new_node(const Node& original) except + nogil
+    void free_node(Node* node) noexcept nogil
+
+
 cdef tuple export_node(const Node* node)
 cdef Node* import_node(tuple record) except NULL
 

@@ -6,15 +6,6 @@ from libcpp cimport bool
 from libcpp.algorithm cimport pop_heap, push_heap
 
 
-cdef extern from *:
-    """
-    template <class T> T* copy_to_heap(const T& value) { return new T(value); }
-    template <class T> void delete_from_heap(T* value) { delete value; }
-    """
-    T* copy_to_heap[T](const T& value) except + nogil
-    void delete_from_heap[T](T* value) noexcept nogil
-
-
 cdef class Pool:
     def __dealloc__(self):
         self.clear()
@@ -66,14 +57,6 @@ cdef class Pool:
 
     cdef size_t size(self) noexcept nogil:
         return self.heap.size() + self.stack.size()
-
-
-cdef Node* new_node(const Node& original) except NULL nogil:
-    return copy_to_heap[Node](original)
-
-
-cdef void free_node(Node* node) noexcept nogil:
-    delete_from_heap[Node](node)
 
 
 cdef tuple export_node(const Node* node):
