@@ -6,7 +6,7 @@ is s + g / D, which is convex where g > 0.
 
 from libc.math cimport INFINITY, ceil, fabs, sqrt
 
-from sumratios._core.geometry.polygon cimport CAPACITY, clip, extent
+from sumratios._core.geometry.polygon cimport CAPACITY, clip, extent, toward
 from sumratios._core.tolerances cimport FLAT, PRODUCT_ROUNDING, SUM_ROUNDING
 
 cdef double WORTH_CUTTING = 0.005  # of the polygon's width
@@ -63,7 +63,7 @@ cdef int sample(const Polygon* polygon, double error, Point* out, int room) noex
     """Fill `out` with boundary points whose chords overshoot t by about `error` at most."""
     cdef int k, piece, pieces, size = 0, spare = room - polygon.size
     cdef Point start, end
-    cdef double first, last, sag, depth
+    cdef double first, last, intercept, sag, depth
     for k in range(polygon.size):
         start, end = polygon.vertex[k], _next(polygon, k)
         out[size] = start
@@ -71,7 +71,8 @@ cdef int sample(const Polygon* polygon, double error, Point* out, int room) noex
         if polygon.is_open or start.d == end.d:
             continue
         first, last = 1 / sqrt(start.d), 1 / sqrt(end.d)
-        sag = _intercept(start, end) * (first - last) * (first - last)
+        intercept = (start.t - end.t) * start.d * end.d / (end.d - start.d)
+        sag = intercept * (first - last) * (first - last)
         if sag > error:
             pieces = <int>min(ceil(sqrt(sag / error)), min(MOST_PIECES, spare + 1))
             spare -= pieces - 1
@@ -88,7 +89,7 @@ cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level) noexcept no
     cdef double value[2 * CAPACITY]
     cdef int k, size = 0, lowest = 0, step, last, peak
     cdef bint changed = False
-    if polygon.is_open or polygon.size == 0:
+    if polygon.is_open:
         return False
     for k in range(polygon.size):
         if height(tilt, polygon.vertex[k]) > level:
@@ -161,10 +162,7 @@ cdef Point _level_crossing(const Tilt* tilt, double level, Point below, Point ab
     cdef double n = above.n - below.n, d = above.d - below.d
     cdef double square = (tilt.n * n + tilt.d * d) * d, linear = end - start - square
     cdef double share = -2 * start / (linear + sqrt(linear * linear - 4 * square * start)) + 5e-4
-    if 0 < share < 1:
-        above.n, above.d = below.n + share * n, below.d + share * d
-        above.t = above.n / above.d
-    return above
+    return toward(below, above, share) if 0 < share < 1 else above
 
 
 cdef inline (double, double) _along_edge(const Tilt* tilt, Point start, Point end) noexcept nogil:
@@ -189,10 +187,6 @@ cdef inline Point _bottom(const Tilt* tilt, Point start, Point end) noexcept nog
     return _between(
         start, end, min(max(sqrt(bend / slope), min(start.d, end.d)), max(start.d, end.d))
     )
-
-
-cdef inline double _intercept(Point start, Point end) noexcept nogil:
-    return (start.t - end.t) * start.d * end.d / (end.d - start.d)
 
 
 cdef inline Point _between(Point start, Point end, double d) noexcept nogil:

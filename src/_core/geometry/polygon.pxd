@@ -29,3 +29,9 @@ cdef double distance(const Polygon* polygon, Point point) noexcept nogil
 cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogil
 cdef void clip_to_box(Polygon* polygon, Box box) noexcept nogil
 cdef void simplify(Polygon* polygon, int size) noexcept nogil
+
+
+cdef inline Point toward(Point start, Point end, double share) noexcept nogil:
+    """The point at a share of the way between two, in (N, D)."""
+    cdef double n = start.n + share * (end.n - start.n), d = start.d + share * (end.d - start.d)
+    return Point(n, d, n / d)

@@ -18,10 +18,8 @@ cdef void from_box(Polygon* polygon, Box box) noexcept nogil:
 
 
 cdef Box bounding_box(const Polygon* polygon) noexcept nogil:
-    cdef Box box
+    cdef Box box = Box(INFINITY, -INFINITY, INFINITY, -INFINITY)
     cdef int k
-    box.d_low = box.t_low = INFINITY
-    box.d_high = box.t_high = -INFINITY
     for k in range(polygon.size):
         box.d_low = min(box.d_low, polygon.vertex[k].d)
         box.d_high = max(box.d_high, polygon.vertex[k].d)
@@ -175,8 +173,7 @@ cdef double _area_without_edge(const Polygon* polygon, int k, Point* meeting) no
     cdef double backward = (in_n * edge_d - in_d * edge_n) / turn
     if not (0 <= forward <= 8 and 0 <= backward <= 8):  # a long extension magnifies rounding
         return INFINITY
-    meeting.n, meeting.d = start.n + forward * in_n, start.d + forward * in_d
-    meeting.t = meeting.n / meeting.d
+    meeting[0] = toward(start, before, -forward)
     return fabs(forward * backward * turn) / (start.d * end.d)  # the area in (log D, t)
 
 
@@ -184,12 +181,8 @@ cdef inline Point _crossing(Point first, double first_slack, Point second,
                             double second_slack) noexcept nogil:
     # Measuring from the nearer end keeps small coordinates accurate beside huge ones.
     if fabs(second_slack) < fabs(first_slack):
-        first, second, first_slack, second_slack = second, first, second_slack, first_slack
-    cdef double share = first_slack / (first_slack - second_slack)
-    first.n += share * (second.n - first.n)
-    first.d += share * (second.d - first.d)
-    first.t = first.n / first.d
-    return first
+        return toward(second, first, second_slack / (second_slack - first_slack))
+    return toward(first, second, first_slack / (first_slack - second_slack))
 
 
 cdef void _clip_open(Polygon* polygon, double a, double b, double level) noexcept nogil:

@@ -6,22 +6,18 @@ and their sum is minimised over the region. So the LP does not grow with the num
 
 from libc.math cimport INFINITY, atan2, fabs, floor
 from libcpp.algorithm cimport sort
+from libcpp.numeric cimport inner_product
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.envelope cimport Tilt, height, minimum
 from sumratios._core.geometry.polygon cimport Point, Polygon, clip
+from sumratios._core.model.matrix cimport entry_at
 from sumratios._core.model.model cimport Model, numerator_row
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.region.working_set cimport Ranked, WorkingSet
-from sumratios._core.relaxations.box cimport (
-    MOST_AXES,
-    BoxRelaxation,
-    bisect,
-    coefficient,
-    find_axes,
-)
+from sumratios._core.relaxations.box cimport MOST_AXES, BoxRelaxation, bisect, find_axes
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
 from sumratios._core.tolerances cimport SUM_ROUNDING
@@ -30,11 +26,11 @@ cdef int FEWEST_RATIOS = 3
 
 
 cdef struct Edges:
-    # A ratio's coefficients, ordered so that adding them in turn walks around its polygon.
-    int axis[MOST_AXES]
+    # A ratio's coefficients by axis, negated where that of D is negative.
     double n[MOST_AXES]
     double d[MOST_AXES]
-    bint flipped[MOST_AXES]  # the walk starts from this axis's upper bound
+    bint flipped[MOST_AXES]  # they are negated: the walk starts from this axis's upper bound
+    Ranked order[MOST_AXES]  # the axes by angle: adding their edges in turn walks round the polygon
 
 
 cdef bint suits_boxes(Model model) except -1 nogil:
@@ -57,11 +53,11 @@ cdef bint suits_boxes(Model model) except -1 nogil:
     cdef vector[vector[double]] columns
     cdef int idle = 0
     columns.resize(size + 1)
-    for j in range(size + 1):
+    for j in range(size):
         for i in range(model.m, model.linear_row):
-            columns[j].push_back(coefficient(model, i, axes[j]) if j < size else model.offset[i])
-        if j < size and _dot(columns[j], columns[j]) == 0:
-            idle += 1
+            columns[j].push_back(entry_at(model.matrix.row(i), axes[j]))
+        idle += _dot(columns[j], columns[j]) == 0
+    columns[size].assign(model.offset.begin() + model.m, model.offset.begin() + model.linear_row)
     return _rank(columns) > size - idle
 
 
@@ -83,11 +79,7 @@ cdef int _rank(vector[vector[double]]& columns) noexcept nogil:
 
 
 cdef double _dot(vector[double]& first, vector[double]& second) noexcept nogil:
-    cdef double total = 0
-    cdef size_t k
-    for k in range(first.size()):
-        total += first[k] * second[k]
-    return total
+    return inner_product(first.begin(), first.end(), second.begin(), 0.0)
 
 
 cdef class Boxes(BoxRelaxation):
@@ -199,18 +191,16 @@ cdef class Boxes(BoxRelaxation):
         cdef int k, axis, size = self.axes.size(), row = numerator_row(self.model, i)
         cdef double step
         cdef Point point = Point(self.model.offset[row], self.model.offset[row + 1], 0)
-        for k in range(size):
-            axis = edges.axis[k]
-            step = -box[2 * axis + 1] if edges.flipped[k] else box[2 * axis]
-            point.n, point.d = point.n + step * edges.n[k], point.d + step * edges.d[k]
+        for axis in range(size):
+            step = -box[2 * axis + 1] if edges.flipped[axis] else box[2 * axis]
+            point.n, point.d = point.n + step * edges.n[axis], point.d + step * edges.d[axis]
         polygon.size, polygon.is_open = 2 * size, False
         for k in range(2 * size):
             point.t = point.n / point.d
             polygon.vertex[k] = point
-            axis = edges.axis[k % size]
+            axis = edges.order[k % size].second
             step = (box[2 * axis + 1] - box[2 * axis]) * (1 if k < size else -1)
-            point.n += step * edges.n[k % size]
-            point.d += step * edges.d[k % size]
+            point.n, point.d = point.n + step * edges.n[axis], point.d + step * edges.d[axis]
         point.n = (polygon.vertex[0].n + polygon.vertex[size].n) / 2
         point.d = (polygon.vertex[0].d + polygon.vertex[size].d) / 2
         point.d = max(point.d, self.model.ranges[i].d_low)
@@ -231,11 +221,11 @@ cdef class Boxes(BoxRelaxation):
         cdef double all_d = 1e-300, all_t = 1e-300, width
         cdef size_t k
         for k in range(self.axes.size()):
-            width = box[2 * edges.axis[k] + 1] - box[2 * edges.axis[k]]
+            width = box[2 * k + 1] - box[2 * k]
             in_d[k], in_t[k] = width * edges.d[k], width * fabs(edges.n[k] - at.t * edges.d[k])
             all_d, all_t = all_d + in_d[k], all_t + in_t[k]
         for k in range(self.axes.size()):
-            self.errors[edges.axis[k]] += error * (in_d[k] / all_d + in_t[k] / all_t)
+            self.errors[k] += error * (in_d[k] / all_d + in_t[k] / all_t)
 
     cdef void _shrink(self, Node* node, double room) noexcept nogil:
         """Reduced-cost fixing."""
@@ -281,16 +271,12 @@ cdef class Boxes(BoxRelaxation):
 
 
 cdef int _order_edges(Model model, int i, vector[int]& axes, Edges* edges) except -1 nogil:
-    cdef Ranked order[MOST_AXES]
     cdef int k, row = numerator_row(model, i)
     cdef double n, d
     for k in range(<int>axes.size()):
-        n, d = coefficient(model, row, axes[k]), coefficient(model, row + 1, axes[k])
-        order[k] = Ranked(atan2(-n if d < 0 else n, fabs(d)), k)
-    sort(&order[0], &order[0] + axes.size())
-    for k in range(<int>axes.size()):
-        edges.axis[k] = order[k].second
-        n = coefficient(model, row, axes[edges.axis[k]])
-        d = coefficient(model, row + 1, axes[edges.axis[k]])
+        n = entry_at(model.matrix.row(row), axes[k])
+        d = entry_at(model.matrix.row(row + 1), axes[k])
         edges.flipped[k], edges.n[k], edges.d[k] = d < 0, -n if d < 0 else n, fabs(d)
+        edges.order[k] = Ranked(atan2(edges.n[k], edges.d[k]), k)
+    sort(&edges.order[0], &edges.order[0] + axes.size())
     return 0

@@ -46,10 +46,6 @@ cdef class Hull(PolygonRelaxation):
         self.polished = INFINITY
         return True
 
-    cdef int bound(self, Node* node) except -1 nogil:
-        self.visits += 1
-        return PolygonRelaxation.bound(self, node)
-
     cdef int _start(self, Node* root) except -1 nogil:
         """Draw the first polygons, and descend from a similar problem's best point."""
         PolygonRelaxation._start(self, root)
@@ -66,6 +62,7 @@ cdef class Hull(PolygonRelaxation):
         return 0
 
     cdef bint _apply_branch(self, Node* node) except -1 nogil:
+        self.visits += 1
         if not PolygonRelaxation._apply_branch(self, node):
             return False
         return self.propagation is None or self.propagation.apply(self.program)
@@ -117,10 +114,9 @@ cdef class Propagation:
             return False
         self.x.assign(program.model.n, 0)
         for j in program.model.integers:
-            self.x[j] = self.domain.lifted.unit[j] * self.domain.lower[j]
-            program.region.set_bounds(
-                j, self.x[j], self.domain.lifted.unit[j] * self.domain.upper[j]
-            )
+            unit = self.domain.lifted.unit[j]
+            self.x[j] = unit * self.domain.lower[j]
+            program.region.set_bounds(j, self.x[j], unit * self.domain.upper[j])
             is_leaf &= self.domain.lower[j] == self.domain.upper[j]
         if is_leaf:
             program.incumbent.settle(self.x.data())

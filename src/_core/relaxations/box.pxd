@@ -1,5 +1,6 @@
 from libcpp.vector cimport vector
 
+from sumratios._core.model.matrix cimport entry_at
 from sumratios._core.model.model cimport Model
 from sumratios._core.search.pool cimport Branch, Node
 from sumratios._core.search.relaxation cimport Relaxation
@@ -16,7 +17,10 @@ cdef class BoxRelaxation(Relaxation):
 
 
 cdef vector[int] find_axes(Model model, bint denominators_only) noexcept nogil
-cdef double coefficient(Model model, int row, int variable) noexcept nogil
+
+
+cdef inline double coefficient(Model model, int row, int variable) noexcept nogil:
+    return entry_at(model.matrix.row(row), variable)
 
 
 cdef inline Branch bisect(Node* node, int axis) noexcept nogil:

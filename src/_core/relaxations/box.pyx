@@ -53,14 +53,3 @@ cdef vector[int] find_axes(Model model, bint denominators_only) noexcept nogil:
         if matters:
             axes.push_back(j)
     return axes
-
-
-cdef double coefficient(Model model, int row, int variable) noexcept nogil:
-    cdef Span entries = model.matrix.row(row)
-    cdef int k
-    if model.matrix.is_dense:
-        return entries.value[variable]
-    for k in range(entries.size):
-        if entries.index[k] == variable:
-            return entries.value[k]
-    return 0

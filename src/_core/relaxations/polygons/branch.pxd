@@ -21,15 +21,13 @@ cdef class Brancher:
     cdef double error  # of all polygons together
     cdef int worst  # the ratio with the largest error, or -1
     cdef Point solution  # of that ratio
-    cdef int fractional  # the integer to branch on, or -1
-    cdef double fractional_value
+    cdef Branch fractional  # on the best integer that is not whole, if there is one
     cdef int open_splits
     cdef Pseudocosts pseudocosts
 
     cdef int read_solution(self) except -1 nogil
     cdef bint prefers_integer(self) noexcept nogil
     cdef Branch choose(self, int depth) noexcept nogil
-    cdef double _negligible_error(self) noexcept nogil
     cdef Branch choose_integer(self) noexcept nogil
     cdef Branch choose_blindly(self, int depth) noexcept nogil
     cdef bint apply(self, Branch branch) except -1 nogil

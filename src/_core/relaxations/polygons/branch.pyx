@@ -24,7 +24,7 @@ cdef class Brancher:
         """Note the faults of the solution that the LP still holds."""
         cdef double error, largest = 0, part, score, best = 0
         cdef int k, j
-        self.error, self.worst, self.fractional = 0, -1, -1
+        self.error, self.worst, self.fractional = 0, -1, no_branch()
         for k in range(<int>self.columns.ratios.size()):
             error = self.columns.error(k)
             self.error += error
@@ -36,41 +36,35 @@ cdef class Brancher:
                 score = self.pseudocosts.score(
                     self.pseudocosts.gain(j, False, part), self.pseudocosts.gain(j, True, 1 - part)
                 )
-                if score > best or self.fractional < 0:
-                    best, self.fractional = score, j
-                    self.fractional_value = self.region.x[j]
+                if score > best or self.fractional.kind == NO_BRANCH:
+                    best, self.fractional = score, Branch(ON_INTEGER, j, self.region.x[j], 0)
         return 0
 
     cdef bint prefers_integer(self) noexcept nogil:
-        if self.fractional < 0:
+        if self.fractional.kind == NO_BRANCH:
             return False
-        cdef double part = self.fractional_value - floor(self.fractional_value)
+        cdef double part = self.fractional.value - floor(self.fractional.value)
         return self.error < (INTEGER_FIRST if 1e-9 < part < 1 - 1e-9 else 1e-3) * self.program.gap
 
     cdef Branch choose(self, int depth) noexcept nogil:
         """The branch that mends the solution's greatest fault, if it has one worth mending."""
-        cdef Branch branch = no_branch()
         if self.prefers_integer():
-            return Branch(ON_INTEGER, self.fractional, self.fractional_value, 0)
-        if self.worst >= 0 and self.error > self._negligible_error():
-            branch = self._split_diagonally(self.worst, self.solution)
-            if branch.kind == NO_BRANCH:
-                branch = self._split_polygon(self.worst, self.solution, depth)
+            return self.fractional
+        cdef double negligible = 1e-3 * self.program.gap
+        # With ratios in rows, a slight error may be all that makes the LP's point infeasible.
+        if not self.program.model.caps.empty():
+            negligible = min(negligible, max(1e-5 * negligible, 1e-12 * self.program.unit))
+        if not (self.worst >= 0 and self.error > negligible):
+            return no_branch()
+        cdef Branch branch = self._split_diagonally(self.worst, self.solution)
+        if branch.kind == NO_BRANCH:
+            return self._split_polygon(self.worst, self.solution, depth)
         return branch
 
-    cdef double _negligible_error(self) noexcept nogil:
-        """With ratios in rows, a slight error may be all that makes the LP's point infeasible."""
-        cdef double usual = 1e-3 * self.program.gap
-        if self.program.model.caps.empty():
-            return usual
-        return min(usual, max(1e-5 * usual, 1e-12 * self.program.unit))
-
     cdef Branch choose_integer(self) noexcept nogil:
-        """The fractional one, or else the free one with the fewest values, if there is any."""
+        """A branch that needs no LP solution: on the free integer with the fewest values."""
         cdef double low, high
         cdef int j, best = -1
-        if self.fractional >= 0:
-            return Branch(ON_INTEGER, self.fractional, self.fractional_value, 0)
         for j in self.region.model.integers:
             if self.region.lower[j] < self.region.upper[j] and (
                 best < 0 or self.region.upper[j] - self.region.lower[j] < high - low

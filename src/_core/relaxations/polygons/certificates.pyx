@@ -72,7 +72,7 @@ cdef class Certificates:
             certificate.level = share * cutoff + SUM_ROUNDING * fabs(share * cutoff)
             certificate.level -= self.columns.region.prove_again(weights)
             for i in range(certificate.parts.size()):
-                row, certificate.parts[i].version = self.columns.model.m + 2 * i, -1
+                row, certificate.parts[i].version = self.columns.ratios[i].row, -1
                 certificate.parts[i].tilt = Tilt(
                     share * self.columns.model.weight[i], -weights[row], -weights[row + 1],
                     Point(0, 0, 0), self.columns.region.blur,

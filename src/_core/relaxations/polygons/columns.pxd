@@ -14,6 +14,7 @@ cdef enum:
 
 cdef struct Ratio:
     int term
+    int row  # of its numerator; the next is its denominator
     double weight
     double error_cost  # of a unit of error in t: the weight, or a guess for a term in a row
     int cap_row  # which holds the columns' t below the cap, or -1
@@ -41,21 +42,21 @@ cdef class PolygonColumns:
     cdef WorkingSet region
     cdef vector[Ratio] ratios
     cdef vector[int] leaving, entering
+    cdef double loss  # of all ratios together, as of `evaluate`
 
-    cdef int add_ratio(self, int term) except -1 nogil
+    cdef int reset(self, bint omits_convex) except -1 nogil
     cdef int link(self) except -1 nogil
     cdef int write_changes(self, double error) except -1 nogil
     cdef double centre_value(self) noexcept nogil
     cdef double evaluate(self) noexcept nogil
     cdef void weigh_caps(self, double unit, double gap) noexcept nogil
-    cdef double total_loss(self) noexcept nogil
     cdef int price(self, double threshold) except -1 nogil
     cdef double share(self, int k, int slot) noexcept nogil
     cdef Point lp_point(self, int k) noexcept nogil
     cdef double error(self, int k) noexcept nogil
     cdef int _write(self, int k, double error) except -1 nogil
     cdef bint _recentre(self, int k) except -1 nogil
-    cdef int _fill(self, int k, int slot, Point point) except -1 nogil
+    cdef int _enter(self, int k, int slot, Point point) except -1 nogil
     cdef int _commit(self) except -1 nogil
     cdef int _position(self, int k, int slot) noexcept nogil
     cdef GeneratedColumn _column_at(self, int k, Point point) noexcept nogil

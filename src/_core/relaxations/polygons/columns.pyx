@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.geometry.envelope cimport height, minimum, sample
-from sumratios._core.geometry.polygon cimport Box, bounding_box, simplify
+from sumratios._core.geometry.polygon cimport Box, bounding_box, simplify, toward
 from sumratios._core.model.matrix cimport SparseRow
 from sumratios._core.model.model cimport Cap, numerator_row
 
@@ -19,11 +19,21 @@ cdef class PolygonColumns:
     def __init__(self, WorkingSet region):
         self.model, self.region = region.model, region
 
-    cdef int add_ratio(self, int term) except -1 nogil:
-        self.ratios.resize(self.ratios.size() + 1)
-        cdef Ratio* ratio = &self.ratios.back()
-        ratio.term, ratio.cap_row = term, -1
-        ratio.weight = ratio.error_cost = self.model.weight[term]
+    cdef int reset(self, bint omits_convex) except -1 nogil:
+        """Begin with one ratio for each of the model's terms, or for each that is not convex."""
+        cdef Ratio* ratio
+        cdef int term
+        self.leaving.clear()
+        self.entering.clear()
+        self.ratios.clear()
+        if not omits_convex:
+            self.ratios.reserve(self.model.p)
+        for term in range(self.model.p):
+            if not (omits_convex and self.model.is_convex(term)):
+                self.ratios.resize(self.ratios.size() + 1)
+                ratio = &self.ratios.back()
+                ratio.term, ratio.row, ratio.cap_row = term, numerator_row(self.model, term), -1
+                ratio.weight = ratio.error_cost = self.model.weight[term]
         return 0
 
     cdef int link(self) except -1 nogil:
@@ -35,7 +45,7 @@ cdef class PolygonColumns:
             return 0
         self.region.reserve_generated(SLOTS * self.ratios.size())
         for k in range(<int>self.ratios.size()):
-            row = numerator_row(self.model, self.ratios[k].term)
+            row = self.ratios[k].row
             self.region.set_row_bounds(row, 0, 0)
             self.region.set_row_bounds(row + 1, 0, 0)
             self.region.set_row_bounds(self.model.matrix.rows + k, 1, 1)
@@ -78,13 +88,13 @@ cdef class PolygonColumns:
         cdef double total = 0, at_columns
         cdef double* multiplier = self.region.multiplier.data()
         cdef Ratio* ratio
-        cdef int k, slot, row
+        cdef int k, slot
+        self.loss = 0
         for k in range(<int>self.ratios.size()):
             ratio = &self.ratios[k]
-            row = numerator_row(self.model, ratio.term)
             ratio.tilt = Tilt(
                 self.region.generated_weight * ratio.weight,
-                multiplier[row], multiplier[row + 1], ratio.centre, 0,
+                multiplier[ratio.row], multiplier[ratio.row + 1], ratio.centre, 0,
             )
             if ratio.cap_row >= 0:
                 ratio.tilt.t += multiplier[ratio.cap_row]
@@ -97,6 +107,7 @@ cdef class PolygonColumns:
             ratio.loss = 0
             if not ratio.polygon.is_open:
                 ratio.loss = max(0.0, at_columns - height(&ratio.tilt, ratio.lowest))
+            self.loss += ratio.loss
         return total
 
     cdef void weigh_caps(self, double unit, double gap) noexcept nogil:
@@ -113,13 +124,6 @@ cdef class PolygonColumns:
                 box = bounding_box(&ratio.polygon)
                 ratio.error_cost = UNPRICED * gap / (box.t_high - box.t_low + 1e-12)
                 ratio.error_cost += unit * ratio.tilt.t
-
-    cdef double total_loss(self) noexcept nogil:
-        cdef double total = 0
-        cdef size_t k
-        for k in range(self.ratios.size()):
-            total += self.ratios[k].loss
-        return total
 
     cdef int price(self, double threshold) except -1 nogil:
         """Add points to each polygon whose loss is above its share of `threshold`.
@@ -138,7 +142,7 @@ cdef class PolygonColumns:
             for slot in range(SLOTS):
                 if count and self._position(k, slot) < 0:
                     added, count = added + 1, count - 1
-                    self._fill(k, slot, points[count])
+                    self._enter(k, slot, points[count])
         self._commit()
         return added
 
@@ -148,9 +152,9 @@ cdef class PolygonColumns:
         return self.region.lp.primal[position] if position >= 0 else 0
 
     cdef Point lp_point(self, int k) noexcept nogil:
-        cdef int row = numerator_row(self.model, self.ratios[k].term)
-        cdef Box box = bounding_box(&self.ratios[k].polygon)
-        cdef double n = self.region.rows[row], d = self.region.rows[row + 1]
+        cdef Ratio* ratio = &self.ratios[k]
+        cdef Box box = bounding_box(&ratio.polygon)
+        cdef double n = self.region.rows[ratio.row], d = self.region.rows[ratio.row + 1]
         if d <= (0.5 * box.d_low or 1e-11):
             return Point(n, box.d_low, box.t_high)
         return Point(n, d, n / d)
@@ -175,7 +179,8 @@ cdef class PolygonColumns:
         cdef Point points[SLOTS]
         cdef bint placed[SLOTS]  # by new point
         cdef bint taken[SLOTS]  # by slot
-        cdef int slot, match, position, slots = ratio.slots
+        cdef GeneratedColumn column
+        cdef int slot, match, position, first = self.region.variables + k * SLOTS
         simplify(&ratio.polygon, MOST_VERTICES)
         cdef int count = sample(&ratio.polygon, error, points, MOST_SAMPLES)
         cdef Box box = bounding_box(&ratio.polygon)
@@ -184,16 +189,20 @@ cdef class PolygonColumns:
         for slot in range(SLOTS):
             placed[slot] = taken[slot] = False
         # A basic column becomes the nearest new point: the next solve then starts almost finished.
-        for slot in range(slots):
+        for slot in range(ratio.slots):
             position = self._position(k, slot)
             if position >= 0 and self.region.lp.column_is_basic[position]:
                 match = _nearest(ratio.points[slot], points, placed, count, box)
                 taken[slot] = True
-                self._fill(k, slot, points[match] if match >= 0 else RETIRED)
                 if match >= 0:
-                    placed[match] = True
+                    placed[match], ratio.points[slot] = True, points[match]
+                    column = self._column_at(k, points[match])
+                else:
+                    column = self.region.generated[k * SLOTS + slot]
+                    ratio.points[slot], column.upper = RETIRED, 0
+                self.region.move_generated(first + slot, column)
         # Any other column stays if the new sample has the very same one.
-        for slot in range(slots):
+        for slot in range(ratio.slots):
             if self._position(k, slot) < 0 or taken[slot]:
                 continue
             for match in range(count):
@@ -202,23 +211,21 @@ cdef class PolygonColumns:
                         placed[match] = taken[slot] = True
                         break
             else:
-                self.leaving.push_back(self.region.variables + k * SLOTS + slot)
+                self.leaving.push_back(first + slot)
         slot = 0
         for match in range(count):
             if not placed[match]:
                 while taken[slot]:
                     slot += 1
-                taken[slot], ratio.points[slot] = True, points[match]
-                ratio.slots = max(ratio.slots, slot + 1)
-                self.region.generated[k * SLOTS + slot] = self._column_at(k, points[match])
-                self.entering.push_back(self.region.variables + k * SLOTS + slot)
+                taken[slot] = True
+                self._enter(k, slot, points[match])
         return 0
 
     cdef bint _recentre(self, int k) except -1 nogil:
         """Move the centre into the polygon if it is far outside, for the LP's precision."""
         cdef Ratio* ratio = &self.ratios[k]
         cdef Box box = bounding_box(&ratio.polygon)
-        cdef int row = numerator_row(self.model, ratio.term), vertex
+        cdef int vertex
         cdef Point centre = ratio.polygon.vertex[0]
         if ratio.polygon.is_open:
             centre.n = centre.d = 0
@@ -235,25 +242,18 @@ cdef class PolygonColumns:
                     centre = ratio.polygon.vertex[vertex]
             centre.n, centre.d = centre.t * box.d_low, box.d_low
         ratio.centre = centre
-        self.region.set_row_bounds(row, centre.n, centre.n)
-        self.region.set_row_bounds(row + 1, centre.d, centre.d)
+        self.region.set_row_bounds(ratio.row, centre.n, centre.n)
+        self.region.set_row_bounds(ratio.row + 1, centre.d, centre.d)
         if ratio.cap_row >= 0:
             self.region.set_row_bounds(ratio.cap_row, centre.t - ratio.cap_base, INFINITY)
         return True
 
-    cdef int _fill(self, int k, int slot, Point point) except -1 nogil:
-        cdef int id = self.region.variables + k * SLOTS + slot
-        cdef GeneratedColumn column = self.region.generated[k * SLOTS + slot]
+    cdef int _enter(self, int k, int slot, Point point) except -1 nogil:
+        """Put a point into a slot that is not in the LP, or is about to leave it."""
         self.ratios[k].points[slot] = point
         self.ratios[k].slots = max(self.ratios[k].slots, slot + 1)
-        if point.d < 0:
-            column.upper = 0
-        else:
-            column = self._column_at(k, point)
-        if self._position(k, slot) >= 0:
-            return self.region.move_generated(id, column)
-        self.region.generated[k * SLOTS + slot] = column
-        self.entering.push_back(id)
+        self.region.generated[k * SLOTS + slot] = self._column_at(k, point)
+        self.entering.push_back(self.region.variables + k * SLOTS + slot)
         return 0
 
     cdef int _commit(self) except -1 nogil:
@@ -271,8 +271,7 @@ cdef class PolygonColumns:
     cdef GeneratedColumn _column_at(self, int k, Point point) noexcept nogil:
         cdef Ratio* ratio = &self.ratios[k]
         cdef GeneratedColumn column
-        column.row[0] = numerator_row(self.model, ratio.term)
-        column.row[1] = column.row[0] + 1
+        column.row[0], column.row[1] = ratio.row, ratio.row + 1
         column.row[2] = self.model.matrix.rows + k
         column.row[3], column.value[3] = column.row[2], 0
         if ratio.cap_row >= 0:
@@ -299,9 +298,7 @@ cdef Point _toward_best_column(PolygonColumns columns, int k, double side) noexc
         if columns._position(k, slot) >= 0 and point.d > 0:
             if side * (point.d - start.d) > 0 and height(&ratio.tilt, point) < least:
                 best, least = point, height(&ratio.tilt, point)
-    start.n, start.d = start.n + 0.3 * (best.n - start.n), start.d + 0.3 * (best.d - start.d)
-    start.t = start.n / start.d
-    return start
+    return toward(start, best, 0.3)
 
 
 cdef inline bint _same(Point first, Point second) noexcept nogil:

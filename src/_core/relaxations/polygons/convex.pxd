@@ -14,7 +14,7 @@ cdef class ConvexTerms:
     cdef WorkingSet region
     cdef double unit
     cdef vector[int] terms
-    cdef int groups  # term k of `terms` is in group k % groups
+    cdef vector[vector[int]] groups  # of positions in `terms`
     cdef vector[double] numerator, least_denominator  # by position in `terms`
     cdef vector[double] tangent_at  # by position in `terms`, from the last `measure`
     cdef vector[double] shortfall  # by group
@@ -25,10 +25,9 @@ cdef class ConvexTerms:
     cdef int choose_terms(self) except -1 nogil
     cdef int link(self, double unit) except -1 nogil
     cdef bint _is_binary(self, int j) noexcept nogil
-    cdef int _members(self, int group) noexcept nogil
     cdef double measure(self, vector[double]& best_rows) noexcept nogil
     cdef int separate(self, double threshold) except -1 nogil
     cdef double _choose_tangent(self, int k, double ceiling) noexcept nogil
     cdef double _add_tangent(self, int k) noexcept nogil
-    cdef int _write_cut(self, int group, Cut& cut) except -1 nogil
+    cdef int _store_cut(self, int group) except -1 nogil
     cdef int _check_cut(self, int group, Cut& cut) except -1 nogil

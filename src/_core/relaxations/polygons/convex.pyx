@@ -11,9 +11,9 @@ with the tangent's own slope for the other variables. This stays tight however l
 """
 
 from libc.math cimport INFINITY, fabs, sqrt
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport count, sort
 
-from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.matrix cimport Span, add_entry
 from sumratios._core.model.model cimport denominator_row, numerator_row
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
@@ -55,12 +55,13 @@ cdef class ConvexTerms:
             entries += _count_entries(self.model, i)
         # With more groups than variables, or dense cuts by the hundred, the LP grows faster than
         # the bound improves.
-        self.groups = size if size <= 2 * self.model.n else self.model.n
-        self.groups = <int>min(self.groups, ENTRIES_A_ROUND * size / (entries + 1))
-        self.groups = min(size, max(10, self.groups))
-        cost.assign(self.groups, unit)
-        low.assign(self.groups, 0)
-        high.assign(self.groups, 0)
+        cdef int groups = size if size <= 2 * self.model.n else self.model.n
+        groups = <int>min(groups, ENTRIES_A_ROUND * size / (entries + 1))
+        groups = min(size, max(10, groups))
+        self.groups.assign(groups, vector[int]())
+        cost.assign(groups, unit)
+        low.assign(groups, 0)
+        high.assign(groups, 0)
         self.numerator.resize(size)
         self.least_denominator.resize(size)
         for k in range(size):
@@ -68,30 +69,27 @@ cdef class ConvexTerms:
             top = self.model.weight[i] * self.model.offset[numerator_row(self.model, i)]
             self.numerator[k] = top
             self.least_denominator[k] = self.model.interval(denominator_row(self.model, i))[0]
-            low[k % self.groups] += top / self.model.ranges[i].d_high / unit * (1 - 1e-12)
-            high[k % self.groups] += top / self.model.ranges[i].d_low / unit * (1 + 1e-12)
+            self.groups[k % groups].push_back(k)
+            low[k % groups] += top / self.model.ranges[i].d_high / unit * (1 - 1e-12)
+            high[k % groups] += top / self.model.ranges[i].d_low / unit * (1 + 1e-12)
         self.region.add_extras(cost, low, high)
         self.tangent_at.resize(size)
-        self.shortfall.resize(self.groups)
+        self.shortfall.resize(groups)
         self.dense.assign(self.model.n, 0)
         return 0
 
     cdef bint _is_binary(self, int j) noexcept nogil:
         return self.model.is_integer[j] and self.model.upper[j] - self.model.lower[j] == 1
 
-    cdef int _members(self, int group) noexcept nogil:
-        return (<int>self.terms.size() - group + self.groups - 1) // self.groups
-
     cdef double measure(self, vector[double]& best_rows) noexcept nogil:
         """How far the extras fall short of the best cuts at the LP point, in all."""
         cdef double total = 0, held, usual = 16 * self.unit
-        cdef int k, member, group, row
+        cdef int k, group, row
         self.has_run_off = False
-        for group in range(self.groups):
+        for group in range(<int>self.groups.size()):
             held = self.unit * self.region.x[self.model.n + group]
             self.shortfall[group] = -held
-            for member in range(self._members(group)):
-                k = group + member * self.groups
+            for k in self.groups[group]:
                 # Near a pole the tangent is steep and holds only there. One at a few times the
                 # term's value at the incumbent cuts the point off as well, and reaches further.
                 if self.model.integers.empty() and not best_rows.empty():
@@ -104,14 +102,12 @@ cdef class ConvexTerms:
     cdef int separate(self, double threshold) except -1 nogil:
         """Add a cut for each group whose measured shortfall is above its share of `threshold`."""
         cdef vector[int] rows
-        cdef Cut cut
         cdef int group
-        for group in range(self.groups):
-            if self.shortfall[group] > max(threshold / self.groups, 2e-9 * self.unit):
+        for group in range(<int>self.groups.size()):
+            if self.shortfall[group] > max(threshold / self.groups.size(), 2e-9 * self.unit):
                 if rows.empty():
                     self.region.tidy()
-                self._write_cut(group, cut)
-                rows.push_back(self.region.store_cut(cut))
+                rows.push_back(self._store_cut(group))
             self.shortfall[group] = 0
         self.region.include_rows(rows, False)
         return rows.size()
@@ -182,36 +178,33 @@ cdef class ConvexTerms:
             self.dense[j] += drop
         return constant - SUM_ROUNDING * (fabs(constant) + top / contact)
 
-    cdef int _write_cut(self, int group, Cut& cut) except -1 nogil:
+    cdef int _store_cut(self, int group) except -1 nogil:
+        """Give the region the sum of a group's tangents, and return its row."""
+        cdef Cut cut
         cdef double constant = 0, largest = 0
-        cdef int k, member, j
-        for member in range(self._members(group)):
-            k = group + member * self.groups
+        cdef int k, j
+        for k in self.groups[group]:
             constant += self._add_tangent(k)
         sort(self.touched.begin(), self.touched.end())
         for j in self.touched:
             largest = max(largest, fabs(self.dense[j]))
         # Between the cut's own scale and the extra's, so that neither meets the LP's tolerances.
         cdef double scale = sqrt(self.unit * max(self.unit, largest))
-        cut.entries.index.clear()
-        cut.entries.value.clear()
         for j in self.touched:
             if self.dense[j] != 0:
-                cut.entries.index.push_back(j)
-                cut.entries.value.push_back(self.dense[j] / scale)
+                add_entry(cut.entries, j, self.dense[j] / scale)
                 self.dense[j] = 0
         self.touched.clear()
-        cut.entries.index.push_back(self.model.n + group)
-        cut.entries.value.push_back(self.unit / scale)
+        add_entry(cut.entries, self.model.n + group, self.unit / scale)
         cut.lower, cut.lasting = constant / scale, False
-        return 0 if self.model.witness is None else self._check_cut(group, cut)
+        if self.model.witness is not None:
+            self._check_cut(group, cut)
+        return self.region.store_cut(cut)
 
     cdef int _check_cut(self, int group, Cut& cut) except -1 nogil:
-        cdef int row
         cdef double total = 0, size = fabs(cut.lower), term
-        cdef int k, member
-        for member in range(self._members(group)):
-            k = group + member * self.groups
+        cdef int k, row
+        for k in self.groups[group]:
             row = denominator_row(self.model, self.terms[k])
             term = self.numerator[k] / self.model.witness.rows[row]
             total += cut.entries.value.back() * term / self.unit
@@ -227,7 +220,4 @@ cdef inline double _lowest_end(Model model, int j, double coefficient) noexcept 
 
 cdef int _count_entries(Model model, int term) noexcept nogil:
     cdef Span row = model.matrix.row(denominator_row(model, term))
-    cdef int k, count = 0
-    for k in range(row.size):
-        count += row.value[k] != 0
-    return count
+    return row.size - count(row.value, row.value + row.size, 0.0)

@@ -2,8 +2,8 @@
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.geometry.polygon cimport Box, Polygon, bounding_box, clip, extent, from_box
-from sumratios._core.model.model cimport Ranges, numerator_row
+from sumratios._core.geometry.polygon cimport Box, bounding_box, clip, extent, from_box
+from sumratios._core.model.model cimport Ranges
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome
 from sumratios._core.region.working_set cimport suits_lazy_columns
 from sumratios._core.relaxations.polygons.columns cimport Ratio
@@ -23,7 +23,7 @@ cdef bint draw_outlines(PolygonLP program, Sketcher sketcher) except -1 nogil:
         ratio = &program.columns.ratios[k]
         known = program.model.ranges[ratio.term]
         from_box(&ratio.polygon, Box(known.d_low, known.d_high, known.t_low, known.t_high))
-        low, high = program.model.interval(numerator_row(program.model, ratio.term))
+        low, high = program.model.interval(ratio.row)
         clip(&ratio.polygon, 1, 0, low)
         clip(&ratio.polygon, -1, 0, -high)
     if count == 0:
@@ -51,7 +51,7 @@ cdef bint _sketch(PolygonLP program, Sketcher sketcher) except -1 nogil:
         program.region.clock.check()
         ratio = &program.columns.ratios[k]
         if not ratio.polygon.is_open:
-            sketcher.sketch(numerator_row(program.model, ratio.term), &ratio.polygon)
+            sketcher.sketch(ratio.row, &ratio.polygon)
         if ratio.polygon.size == 0:
             return False
         box = bounding_box(&ratio.polygon)
@@ -76,22 +76,21 @@ cdef bint _clip_ratio(PolygonLP program, int k, double sign) except -1 nogil:
 
 cdef bint _clip(PolygonLP program, int k, double a, double b) except -1 nogil:
     """Clip polygon k by the least a N + b D over the region. False if nothing is left."""
-    cdef Polygon* polygon = &program.columns.ratios[k].polygon
-    cdef int row = numerator_row(program.model, program.columns.ratios[k].term)
+    cdef Ratio* ratio = &program.columns.ratios[k]
     cdef double size = max(fabs(a), fabs(b))
-    if polygon.size == 0:
+    if ratio.polygon.size == 0:
         return False
     a, b = a / size, b / size
     cdef double reached = program.least_seen(k, a, b)
-    if reached - extent(polygon, a, b)[0] <= 1e-12 * fabs(reached) < INFINITY:
+    if reached - extent(&ratio.polygon, a, b)[0] <= 1e-12 * fabs(reached) < INFINITY:
         return True  # the polygon already touches the region here
     program.region.clear_objective()
-    program.region.add_objective(row, a)
-    program.region.add_objective(row + 1, b)
+    program.region.add_objective(ratio.row, a)
+    program.region.add_objective(ratio.row + 1, b)
     cdef Outcome outcome = _minimise(program)
     if outcome == OPTIMAL:
-        clip(polygon, a, b, program.region.proof)
-    return outcome != INFEASIBLE and polygon.size > 0
+        clip(&ratio.polygon, a, b, program.region.proof)
+    return outcome != INFEASIBLE and ratio.polygon.size > 0
 
 
 cdef Outcome _minimise(PolygonLP program) except RAISED nogil:

@@ -1,11 +1,9 @@
 """The relaxation's LP. It bounds the objective or a side of a polygon, each with a proof."""
 
 from libc.math cimport INFINITY, fabs, floor
-from libcpp.vector cimport vector
 
 from sumratios._core.geometry.envelope cimport Tilt
 from sumratios._core.geometry.polygon cimport bounding_box, clip, extent
-from sumratios._core.model.model cimport numerator_row
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, UNBOUNDED
 from sumratios._core.relaxations.polygons.certificates cimport Certificate
 from sumratios._core.relaxations.polygons.columns cimport Ratio
@@ -30,16 +28,9 @@ cdef class PolygonLP:
 
     cdef int reset(self) except -1 nogil:
         """Divide the model's terms between polygons and tangents. The region must be as new."""
-        cdef int term
         self.is_linked, self.magnitude = False, 0
         self.convex.choose_terms()
-        self.columns.leaving.clear()
-        self.columns.entering.clear()
-        self.columns.ratios.clear()
-        self.columns.ratios.reserve(self.model.p - self.convex.terms.size())
-        for term in range(self.model.p):
-            if self.convex.terms.empty() or not self.model.is_convex(term):
-                self.columns.add_ratio(term)
+        self.columns.reset(not self.convex.terms.empty())
         self.least_linear = self.model.interval(self.model.linear_row)[0]
         return self.certificates.reset()
 
@@ -56,7 +47,7 @@ cdef class PolygonLP:
         cdef Outcome outcome
         cdef double accuracy, loss, shortfall, bound = -INFINITY
         cdef bint cold = False
-        cdef bint branches_soon = self.convex.groups and not self.model.integers.empty()
+        cdef bint branches_soon = not (self.convex.terms.empty() or self.model.integers.empty())
         cdef int added, _
         self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
         self.lift_cutoff()
@@ -79,7 +70,7 @@ cdef class PolygonLP:
                 if self.gap == INFINITY:
                     self.gap = self.unit
                 accuracy = self.gap * (INTEGER_ACCURACY if branches_soon else BOUND_ACCURACY)
-                loss = self.unit * (self.region.outside_loss + self.columns.total_loss())
+                loss = self.unit * (self.region.outside_loss + self.columns.loss)
                 shortfall = self.convex.measure(self.incumbent.rows)
                 if self.convex.has_run_off:  # the gap is the point's, and closes further out
                     accuracy = min(accuracy, BOUND_ACCURACY * self.incumbent.tolerance())
@@ -104,13 +95,12 @@ cdef class PolygonLP:
     cdef Outcome support(self, int k, double a, double b) except RAISED nogil:
         """Clip ratio k's polygon by the least a N + b D among relaxed points below the cutoff."""
         cdef Ratio* ratio = &self.columns.ratios[k]
-        cdef int row = numerator_row(self.model, ratio.term)
         cdef double size = max(fabs(a), fabs(b)), low, high
         a, b = a / size, b / size
         if not self._begin_support():
             return INFEASIBLE
-        self.region.add_objective(row, a)
-        self.region.add_objective(row + 1, b)
+        self.region.add_objective(ratio.row, a)
+        self.region.add_objective(ratio.row + 1, b)
         low, high = extent(&ratio.polygon, a, b)
         cdef Outcome outcome = self._minimise_below_cutoff(low, high)
         if outcome != OPTIMAL:

@@ -9,7 +9,6 @@ from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.polygon cimport CAPACITY, Box, Point, Polygon, distance, from_box
-from sumratios._core.model.model cimport numerator_row
 from sumratios._core.model.witness cimport outside
 from sumratios._core.relaxations.polygons.branch cimport ON_INTEGER, clip_to_side
 
@@ -71,7 +70,7 @@ cdef double miss_of(Node* node, PolygonLP program) except? -1 nogil:
         data = _read_polygon(data, &polygon)
         if k == index and abs(kind) not in (0, ON_INTEGER):
             clip_to_side(&polygon, node.branch)
-        row = numerator_row(program.model, program.columns.ratios[k].term)
+        row = program.columns.ratios[k].row
         n, d = program.model.witness.rows[row], program.model.witness.rows[row + 1]
         most = max(most, distance(&polygon, Point(n, d, n / d)))
     while data < node.data.data() + node.data.size():

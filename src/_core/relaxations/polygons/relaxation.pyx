@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock
 from sumratios._core.domain.ratio cimport highest_ratio
 from sumratios._core.geometry.polygon cimport Box, bounding_box, clip_to_box
-from sumratios._core.model.model cimport Model, denominator_row
+from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Region
 from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.relaxations.polygons.branch cimport ON_INTEGER
@@ -156,7 +156,9 @@ cdef class PolygonRelaxation(Relaxation):
         cdef bint is_stalled = abs(node.branch.kind) not in (NO_BRANCH, ON_INTEGER) and (
             node.bound - self.inherited < STALLED * self.program.gap
         )
-        node.branch = self.brancher.choose_integer() if is_stalled else no_branch()
+        node.branch = self.brancher.fractional if is_stalled else no_branch()
+        if is_stalled and node.branch.kind == NO_BRANCH:
+            node.branch = self.brancher.choose_integer()
         if node.branch.kind == NO_BRANCH:
             node.branch = self.brancher.choose(node.depth)
             self.retracer.settle(&node.branch)
@@ -167,7 +169,6 @@ cdef class PolygonRelaxation(Relaxation):
 
         A branch on a bounded integer does not, since there can be only so many.
         """
-        self.brancher.fractional = -1
         node.branch = self.brancher.choose_integer()
         cdef int j = node.branch.index
         if node.branch.kind == NO_BRANCH:
@@ -218,11 +219,12 @@ cdef bint _approach_apexes(PolygonLP program) except -1 nogil:
     """
     cdef vector[int] vanished
     cdef vector[double] apex, inner, trial
-    cdef int k, j, row
+    cdef Ratio* ratio
+    cdef int k, j
     cdef Outcome outcome
     for k in range(<int>program.columns.ratios.size()):
-        row = denominator_row(program.model, program.columns.ratios[k].term)
-        if program.columns.ratios[k].polygon.is_open and program.region.rows[row] < 1e-7:
+        ratio = &program.columns.ratios[k]
+        if ratio.polygon.is_open and program.region.rows[ratio.row + 1] < 1e-7:
             vanished.push_back(k)
     if vanished.empty():
         return True

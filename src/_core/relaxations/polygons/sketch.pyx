@@ -7,7 +7,7 @@ resemble each other.
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
-from sumratios._core.geometry.polygon cimport clip
+from sumratios._core.geometry.polygon cimport clip, toward
 from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
 cdef int MOST_STEPS = 20
@@ -141,7 +141,7 @@ cdef class Sketcher:
             price = max(self.floor, price / (rising.excess - falling.excess))  # where they meet
             ceiling = a * rising.n + b * rising.d + price * rising.excess
             value = self._dual(a, b, price, &piece)
-            best, share = max(best, value), rising.excess / (rising.excess - falling.excess)
+            best = max(best, value)
             if ceiling - value <= 1e-3 * fabs(value - start):
                 break
             if piece.excess > 0:
@@ -149,10 +149,9 @@ cdef class Sketcher:
                 self._drop_idle(a, b, price)
             else:
                 falling = piece
+        if rising.excess > 0 >= falling.excess:
             share = rising.excess / (rising.excess - falling.excess)
-        where.n = falling.n + (1 - share) * (rising.n - falling.n)
-        where.d = falling.d + (1 - share) * (rising.d - falling.d)
-        where.t = where.n / where.d
+        where[0] = toward(Point(falling.n, falling.d, 0), Point(rising.n, rising.d, 0), 1 - share)
         return best
 
     cdef void _drop_idle(self, double a, double b, double price) noexcept nogil:

@@ -8,9 +8,9 @@ variables, the axes, a round may bound those instead, which narrows every polygo
 from libc.math cimport INFINITY, fabs, pow
 
 from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box, clip_to_box, extent
-from sumratios._core.model.model cimport denominator_row
+from sumratios._core.model.matrix cimport entry_at
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
-from sumratios._core.relaxations.box cimport MOST_AXES, coefficient, find_axes
+from sumratios._core.relaxations.box cimport MOST_AXES, find_axes
 from sumratios._core.relaxations.polygons.columns cimport Ratio
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
@@ -121,7 +121,6 @@ cdef bint _bound_axes(PolygonLP program, vector[int]& axes) except -1 nogil:
     cdef double least, most, a, first, second
     cdef Ratio* ratio
     cdef size_t axis, k
-    cdef int row
     for axis in range(axes.size()):
         low[axis] = program.least_of_variable(axes[axis], 1)
         if low[axis] == INFINITY:
@@ -132,14 +131,12 @@ cdef bint _bound_axes(PolygonLP program, vector[int]& axes) except -1 nogil:
             return False
     for k in range(program.columns.ratios.size()):
         ratio = &program.columns.ratios[k]
-        row = denominator_row(program.model, ratio.term)
-        least = most = program.model.offset[row]
+        least = most = program.model.offset[ratio.row + 1]
         for axis in range(axes.size()):
-            a = coefficient(program.model, row, axes[axis])
+            a = entry_at(program.model.matrix.row(ratio.row + 1), axes[axis])
             if a != 0:
-                first, second = a * low[axis], a * high[axis]
-                if a < 0:
-                    first, second = second, first
+                first = a * (low[axis] if a > 0 else high[axis])
+                second = a * (high[axis] if a > 0 else low[axis])
                 least += first - SUM_ROUNDING * (fabs(first) + fabs(least))
                 most += second + SUM_ROUNDING * (fabs(second) + fabs(most))
         clip_to_box(&ratio.polygon, Box(least, most, -INFINITY, INFINITY))
