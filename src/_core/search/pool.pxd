@@ -52,9 +52,5 @@ cdef extern from *:
     void free_node(Node* node) noexcept nogil
 
 
-cdef tuple export_node(const Node* node)
-cdef Node* import_node(tuple record) except NULL
-
-
 cdef inline Branch no_branch() noexcept nogil:
     return Branch(NO_BRANCH, 0, 0, 0)

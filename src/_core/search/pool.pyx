@@ -1,7 +1,6 @@
 """The open nodes of a search."""
 
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
 from libcpp cimport bool
 from libcpp.algorithm cimport pop_heap, push_heap
 
@@ -57,24 +56,6 @@ cdef class Pool:
 
     cdef size_t size(self) noexcept nogil:
         return self.heap.size() + self.stack.size()
-
-
-cdef tuple export_node(const Node* node):
-    """A picklable record whose first item is the bound."""
-    cdef bytes data = (<const char*>node.data.const_data())[:node.data.size() * sizeof(double)]
-    branch = node.branch.kind, node.branch.index, node.branch.value, node.branch.slope
-    return node.bound, node.pending, node.depth, node.blind_splits, branch, data
-
-
-cdef Node* import_node(tuple record) except NULL:
-    cdef Node node
-    cdef bytes data
-    node.bound, node.pending, node.depth, node.blind_splits, branch, data = record
-    node.branch.kind, node.branch.index, node.branch.value, node.branch.slope = branch
-    node.data.resize(len(data) // sizeof(double))
-    if data:
-        memcpy(node.data.data(), <const char*>data, len(data))
-    return new_node(node)
 
 
 cdef inline size_t _bytes(Node* node) noexcept nogil:

@@ -5,14 +5,7 @@ from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport find
 
-from sumratios._core.search.pool cimport (
-    NO_BRANCH,
-    export_node,
-    free_node,
-    import_node,
-    new_node,
-    no_branch,
-)
+from sumratios._core.search.pool cimport NO_BRANCH, free_node, new_node, no_branch
 from sumratios._core.tolerances cimport STUCK_GAP, SUM_ROUNDING
 
 
@@ -284,7 +277,7 @@ cdef class Search:
             if node.bound >= self.incumbent.cutoff():
                 self._discard(node)
             else:
-                records.append(export_node(node))
+                records.append(_record_of(node))
                 free_node(node)
         return records
 
@@ -306,8 +299,22 @@ cdef class Search:
                 self.pool.push(family.nodes[1])
 
     def give(self, records):
+        cdef Node node
+        cdef bytes data
+        cdef const double* first
         for record in records:
-            self.pool.push(import_node(record))
+            node.bound, node.pending, node.depth, node.blind_splits, branch, data = record
+            node.branch.kind, node.branch.index, node.branch.value, node.branch.slope = branch
+            first = <const double*><const char*>data
+            node.data.assign(first, first + len(data) // sizeof(double))
+            self.pool.push(new_node(node))
+
+
+cdef tuple _record_of(const Node* node):
+    """A picklable record whose first item is the bound."""
+    cdef bytes data = (<const char*>node.data.const_data())[:node.data.size() * sizeof(double)]
+    branch = node.branch.kind, node.branch.index, node.branch.value, node.branch.slope
+    return node.bound, node.pending, node.depth, node.blind_splits, branch, data
 
 
 cdef bint _holds_witness(Relaxation relaxation, Node* node) except -1 nogil:
