@@ -27,7 +27,6 @@ cdef class PolygonRelaxation(Relaxation):
     cdef bint _apply_branch(self, Node* node) except -1 nogil
     cdef Outcome _relax(self, Node* node) except RAISED nogil
     cdef int _plan_round(self) except -1 nogil
-    cdef bint _reduce(self, Node* node) except -1 nogil
     cdef int _find_points(self, Node* node) except -1 nogil
     cdef bint _refine_region(self) except -1 nogil
     cdef int _branch(self, Node* node) except -1 nogil

@@ -68,7 +68,7 @@ cdef class PolygonRelaxation(Relaxation):
                 self._branch_blindly(node)
                 return True
             self._plan_round()
-            if not self._reduce(node):
+            if not (self.program.reduce(self.program.room()) and _approach_apexes(self.program)):
                 return False
             self.program.lift_cutoff()
             self._find_points(node)
@@ -134,10 +134,6 @@ cdef class PolygonRelaxation(Relaxation):
         if earned and not self.brancher.prefers_integer():
             self.tightener.aim()
         return 0
-
-    cdef bint _reduce(self, Node* node) except -1 nogil:
-        """Discard what the LP's duals rule out. False if nothing is left."""
-        return self.program.reduce(self.program.room()) and _approach_apexes(self.program)
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         cdef double before = self.incumbent.value
