@@ -88,7 +88,6 @@ cpdef Py_ssize_t first_unfit(array, bint finite) except -2:
 cpdef Py_ssize_t first_crossed(bounds) except -2:
     """The first (lower, upper) pair that admits no value; or -1."""
     cdef const double* ends = <double*>data_of(bounds, sizeof(double))
-    cdef Py_ssize_t j
     for j in range(len(bounds)):
         lower, upper = ends[2 * j], ends[2 * j + 1]
         if not lower <= upper or lower == INFINITY or upper == -INFINITY:
@@ -100,7 +99,6 @@ def split_bounds(bounds, double no_bound):
     """The lower and the upper bounds, with infinities from `no_bound` on."""
     cdef const double* ends = <double*>data_of(bounds, sizeof(double))
     cdef vector[double] lower, upper
-    cdef Py_ssize_t j
     for j in range(len(bounds)):
         lower.push_back(-INFINITY if ends[2 * j] <= -no_bound else ends[2 * j])
         upper.push_back(INFINITY if ends[2 * j + 1] >= no_bound else ends[2 * j + 1])

@@ -128,13 +128,11 @@ cdef class Clock:
             raise Halt
         if thread_work > thread_limit:
             raise Pause
-        return 0
 
     cpdef int tick(self) except -1 nogil:
         """Report progress now, unless the last report is too recent."""
         if self.is_owner() and self.watcher != NULL:
             self._report_after((<Watcher>self.watcher).least_spacing, INFINITY)
-        return 0
 
     cdef void count_lp(self) noexcept nogil:
         self.lp_count.fetch_add(1)
@@ -151,7 +149,6 @@ cdef class Clock:
         if now >= self.reported + spacing and steady_seconds() >= self.reported + spacing:
             (<Watcher>self.watcher).report()
             self.reported = steady_seconds()
-        return 0
 
     @property
     def stopped(self):

@@ -28,6 +28,7 @@ def translate(checked: bool) -> None:
         command = [sys.executable, "-m", "cython", "--cplus", "-3", "--generate-shared", support]
         subprocess.run(command, check=True)
     directives = dict(cdivision=True, wraparound=False, auto_pickle=False, binding=False)
+    directives["infer_types"] = True  # a local variable takes the C type of what it is assigned
     cythonize(
         modules,
         language_level=3,

@@ -44,14 +44,12 @@ cdef class Analysis:
         if self.warm_region is None:
             with gil:
                 self.warm_region = linear_region(self.model, self.clock)
-        return 0
 
     cpdef int forget_region(self) except -1 nogil:
         self.has_parts = False
         if self.warm_region is not None:
             with gil:
                 self.warm_region = None
-        return 0
 
     cdef double least_sum(self, SparseRow& weights) except? NAN nogil:
         """Bound a weighted sum of rows over the continuous region, and try the LP's solution."""
@@ -73,7 +71,6 @@ cdef class Analysis:
 
     cdef double least(self, int row, double sign) except? NAN nogil:
         """Bound sign * row from below: by an LP only if the variables' bounds do not."""
-        cdef double low, high
         low, high = self.model.interval(row)
         cdef double bound = low if sign > 0 else -high
         return bound if bound > -INFINITY else self.least_by_lp(row, sign)
@@ -85,7 +82,6 @@ cdef class Analysis:
         if self.points.size() == MOST_POINTS:
             self.points.erase(self.points.begin())
         self.points.push_back(x)
-        return 0
 
     cpdef int negate(self, int term) except -1 nogil:
         self.has_parts = False

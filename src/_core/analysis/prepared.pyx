@@ -16,7 +16,7 @@ from sumratios._core.domain.intervals cimport (
     is_closed,
 )
 from sumratios._core.methods.boxes cimport suits_boxes
-from sumratios._core.model.form cimport Constraints, from_array, to_array
+from sumratios._core.model.form cimport from_array, to_array
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.whole cimport is_large
 
@@ -64,7 +64,6 @@ cdef class Prepared:
                 _close(homogenised.analysis, False)
                 self.analysis, self.homogenised = homogenised.analysis, homogenised
         self.has_ranges = closure != SOLVED
-        return 0
 
     cdef bint may_have_limits(self) noexcept nogil:
         """Whether the optimum may lie along a ray, or where a denominator vanishes."""
@@ -117,7 +116,6 @@ cdef int _close_with_ratio_rows(Analysis analysis) except -1 nogil:
     if not is_closed(analysis.model) or linear_low == -INFINITY:
         with gil:
             _rare("open_regions").close_with_ratio_rows(analysis, linear_low)
-    return 0
 
 
 cdef bint _gains_from_homogenising(Model model) except -1 nogil:
@@ -126,7 +124,6 @@ cdef bint _gains_from_homogenising(Model model) except -1 nogil:
     But no row can then stay outside the LP, and each bound but 0 becomes one.
     """
     cdef int j, term, rows = model.m
-    cdef double low, high
     if model.p < MANY_RATIOS or not model.integers.empty() or suits_boxes(model):
         return False
     for j in range(model.n):
@@ -142,7 +139,6 @@ cdef bint _gains_from_homogenising(Model model) except -1 nogil:
 cdef void _onto_section(Form form, vector[double]& x) noexcept nogil:
     """Take the multiple of a point on a cone that meets the row which closes it, if any does."""
     cdef double height = 0
-    cdef size_t j
     if form.numbers.section == NULL:
         return
     for j in range(x.size()):
@@ -154,8 +150,6 @@ cdef void _onto_section(Form form, vector[double]& x) noexcept nogil:
 cdef bint _may_need_rewriting(Form form) noexcept nogil:
     """Whether it has ratios to lift, integers in an equality, or no constant in a denominator."""
     cdef bint has_integers = False, has_equality = False, has_constant = False
-    cdef Constraints block
-    cdef int k
     for k in range(form.numbers.n):
         has_integers |= form.numbers.integer[k] != 0
     for block in form.numbers.blocks:

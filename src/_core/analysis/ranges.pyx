@@ -30,13 +30,11 @@ cdef int bound_ratios(Analysis analysis, double linear_low) except -1 nogil:
         analysis.clock.check()
         _bound_ratio(analysis, analysis.bounded_terms, linear_low)
         analysis.bounded_terms += 1
-    return 0
 
 
 cdef int _bound_ratio(Analysis analysis, int term, double linear_low) except -1 nogil:
     cdef Ranges* known = &analysis.model.ranges[term]
     cdef int row = numerator_row(analysis.model, term)
-    cdef double n_low, n_high
     if known.d_high == INFINITY:
         narrow_denominator(known, 0, -analysis.least(row + 1, -1))
     if known.d_low > known.d_high or known.d_high <= 0:
@@ -51,7 +49,6 @@ cdef int _bound_ratio(Analysis analysis, int term, double linear_low) except -1 
         narrow_ratio(known, _least_on_cone(analysis, term, 1), INFINITY)
         if term < analysis.model.p - 1 or not analysis.incumbent.raise_floor(linear_low):
             narrow_ratio(known, -INFINITY, -_least_on_cone(analysis, term, -1))
-    return 0
 
 
 cdef double _least_on_cone(Analysis analysis, int term, double sign) except? NAN with gil:
@@ -70,8 +67,6 @@ cdef bint bound_near_point(Analysis analysis, double linear_low) except -1 nogil
     """
     cdef vector[double] rows = analysis.incumbent.rows
     cdef Ranges* known = analysis.model.ranges.data()
-    cdef double step, least
-    cdef int term, row
     if analysis.incumbent.x.empty():
         return False
     for term in range(analysis.model.p):
@@ -112,7 +107,6 @@ cdef int _bound_from_level(Analysis analysis, int term, double t) except -1 nogi
         if known.t_low >= min(t, reached) - fabs(reached) or known.t_low >= t - 1e-9 * fabs(t):
             break
         t, stride = reached, fabs(reached) / 4
-    return 0
 
 
 cdef double _least_excess(Analysis analysis, int term, double t) except? NAN nogil:
@@ -130,7 +124,6 @@ cpdef double bound_by_best_value(Analysis analysis, double linear_low) except? N
     """
     cdef double total = linear_low, size = fabs(linear_low), weight, room
     cdef Ranges* known = analysis.model.ranges.data()
-    cdef int term
     for term in range(analysis.model.p):
         weight = analysis.model.weight[term]
         if weight != 0:

@@ -32,13 +32,10 @@ cpdef int orient_denominators(Analysis analysis) except -1 nogil:
     while not analysis.points.empty():
         analysis.offer(analysis.points.back())
         analysis.points.pop_back()
-    return 0
 
 
 cpdef int lift_denominators(Analysis analysis) except -1 nogil:
     """Raise each lower end of 0, unless D does vanish on the boundary."""
-    cdef double least
-    cdef int term
     for term in range(analysis.model.p):
         if analysis.model.ranges[term].d_low != 0:
             continue
@@ -52,7 +49,6 @@ cpdef int lift_denominators(Analysis analysis) except -1 nogil:
             with gil:
                 _near_zero().raise_if_zero(analysis, term, _extreme(least, analysis.x))
         narrow_denominator(&analysis.model.ranges[term], least, INFINITY)
-    return 0
 
 
 cdef int _orient_over_integers(Analysis analysis) except -1 with gil:
@@ -68,7 +64,6 @@ cdef int _orient_over_integers(Analysis analysis) except -1 with gil:
             errors.append(error)  # its points may yet be ruled out, by another ratio's zero
     if len(errors) == len(terms) and not _near_zero().lift_over_integers(analysis):
         raise errors[0]
-    return 0
 
 
 cdef int _orient(Analysis analysis, int term) except -1 nogil:
@@ -77,7 +72,6 @@ cdef int _orient(Analysis analysis, int term) except -1 nogil:
     if low > high:
         raise Infeasible
     narrow_denominator(&analysis.model.ranges[term], low, high)
-    return 0
 
 
 cdef double _least_after_orienting(Analysis analysis, int term) except? NAN nogil:

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, copysign, fabs
 
 from sumratios._core.domain.intervals cimport bound_denominator_by_ratio
-from sumratios._core.model.model cimport Cap, Ranges, numerator_row
+from sumratios._core.model.model cimport numerator_row
 from sumratios._core.tolerances cimport SHIFT_ROUNDING
 
 
@@ -14,9 +14,6 @@ cdef bint fit_caps(
 
     With `exactly` they are left no slack.
     """
-    cdef Cap cap
-    cdef double needed, value, excess
-    cdef int row
     for cap in model.caps:
         if exactly:
             x[cap.variable] = -cap.slope * INFINITY
@@ -39,9 +36,6 @@ cpdef bint tie_ranges(Model model, Clock clock) except -1 nogil:
 
     Return False if no value is left for one.
     """
-    cdef Cap cap
-    cdef Ranges* known
-    cdef double low, high
     cdef vector[double] lows, highs
     lows.assign(model.n, -INFINITY)
     highs = lows

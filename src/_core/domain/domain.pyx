@@ -15,7 +15,6 @@ cdef double FAR = 1e12  # a bound beyond this is no better than none
 
 cdef class Domain(Propagator):
     def __init__(self, Program program):
-        cdef size_t j, r
         self.lower, self.upper, self.step = program.lower, program.upper, program.step
         self.matrix = Matrix(program.rows.size() + 1, program.cost.size(), 0)  # 0 makes it sparse
         self.watchers.resize(2 * self.lower.size())
@@ -55,7 +54,6 @@ cdef class Domain(Propagator):
 
     cdef void narrow(self, int j, double lower, double upper) noexcept nogil:
         cdef double step = self.step[j]
-        cdef int constraint
         if step:
             lower = step * whole_above(lower / step)
             upper = step * whole_below(upper / step)
@@ -108,7 +106,6 @@ cdef class Domain(Propagator):
 cdef int _add_row(Domain domain, Line& line, double lower, double upper) except -1:
     cdef int row = domain.matrix.rows
     cdef SparseRow entries
-    cdef Entry entry
     for entry in line:
         add_entry(entries, entry.index, entry.value)
         if row == 0 or upper < INFINITY:

@@ -19,8 +19,6 @@ cdef double MULTIPLE = 4  # of its least value, at which a denominator counts as
 
 cdef int orient_by_intervals(Model model, Clock clock, vector[int]& doubtful) except -1 nogil:
     """Give each denominator its likelier sign. List the terms whose sign needs an LP or a MIP."""
-    cdef double low, high
-    cdef int term
     cdef vector[double] scratch
     doubtful.clear()
     for term in range(model.p):
@@ -40,13 +38,10 @@ cdef int orient_by_intervals(Model model, Clock clock, vector[int]& doubtful) ex
             doubtful.push_back(term)
         else:
             model.ranges[term].d_low, model.ranges[term].d_high = low, high
-    return 0
 
 
 cpdef void bound_by_intervals(Model model) noexcept nogil:
     """Narrow each term's range of t by those of its numerator and denominator."""
-    cdef double low, high
-    cdef int term
     for term in range(model.p):
         low, high = model.interval(numerator_row(model, term))
         bound_by_numerator(model, term, low, high)
@@ -73,14 +68,12 @@ cdef Interval known_numerator(Model model, int term) noexcept nogil:
     cdef Ranges known = model.ranges[term]
     cdef Interval t = Interval(known.t_low, known.t_high), d = Interval(known.d_low, known.d_high)
     cdef Interval n = numerator_range(t, d)
-    cdef double low, high
     low, high = model.interval(numerator_row(model, term))
     return Interval(max(low, n.low), min(high, n.high))
 
 
 cpdef bint is_closed(Model model) noexcept nogil:
     """Whether every term has finite ranges, with a denominator that stays clear of zero."""
-    cdef Ranges known
     for known in model.ranges:
         if not (known.d_low > 0 and isfinite(known.d_high + known.t_low + known.t_high)):
             return False
@@ -88,7 +81,6 @@ cpdef bint is_closed(Model model) noexcept nogil:
 
 
 cdef bint has_open_term(Model model) noexcept nogil:
-    cdef Ranges known
     for known in model.ranges:
         if is_open(known):
             return True
@@ -102,7 +94,6 @@ def open_terms(Model model):
 cpdef vector[int] falling_terms(Model model) noexcept nogil:
     """The terms that have no lower bound."""
     cdef vector[int] terms
-    cdef int term
     for term in range(model.p):
         if model.ranges[term].t_low == -INFINITY:
             terms.push_back(term)
@@ -111,9 +102,6 @@ cpdef vector[int] falling_terms(Model model) noexcept nogil:
 
 cdef bint grow_together(Model model) noexcept nogil:
     """Whether all denominators rise with most variables, and one variable can multiply each."""
-    cdef Span entries
-    cdef double reach
-    cdef int term, row, k, rising
     for term in range(model.p):
         row = denominator_row(model, term)
         entries, rising, reach = model.matrix.row(row), 0, 0
@@ -167,7 +155,6 @@ cdef double _least_with(
     cdef double limit = model.row_lower[constraint] if factor > 0 else model.row_upper[constraint]
     cdef double total = sign * model.offset[row] + factor * limit, rest
     cdef double size = fabs(model.offset[row]) + fabs(factor * limit)
-    cdef int k, j, side
     if not isfinite(limit):
         return -INFINITY
     for k in range(entries.size):

@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, fabs, fmod, ilogb, ldexp, round, sqrt
 from sumratios._core.clock cimport Clock
 from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.model cimport numerator_row
 from sumratios._core.model.symmetry cimport exchangeable_groups
 from sumratios._core.tolerances cimport ROUNDING
 
@@ -31,7 +31,6 @@ cdef class Lifted(Program):
         cdef Line line
         cdef Entry entry
         cdef double unit, step, largest = 0
-        cdef int j, r
         for j in range(self.model.n):
             unit = _unit_for(self.model, j, best) if self.model.is_integer[j] else 1
             if unit > 1:
@@ -56,7 +55,6 @@ cdef class Lifted(Program):
 
     cdef bint is_too_coarse_for(self, vector[double]& best) noexcept nogil:
         """Whether an integer's unit lets the LP's tolerance blur what matters near this point."""
-        cdef int j
         for j in self.wide:
             if self.unit[j] > WIDEST * _unit_for(self.model, j, best):
                 return True
@@ -70,7 +68,6 @@ cdef class Lifted(Program):
 
     cdef int _read(self, int row, Line& line) except -1 nogil:
         cdef Span entries = self.model.matrix.row(row)
-        cdef int k, j
         line.clear()
         for k in range(entries.size):
             if entries.value[k] != 0:
@@ -86,7 +83,6 @@ cdef class Lifted(Program):
         cdef Line line
         cdef double constant = self.model.offset[row], largest = 0, span = 0, unit, step = 0, sign
         cdef size_t e
-        cdef int variable
         self._read(row, line)
         part[0] = Part(-1, 0, constant)
         if line.size() == 1:
@@ -123,9 +119,6 @@ cdef class Lifted(Program):
         """Give each term its N, D and T. A cap's variable serves as T, unless terms share it."""
         cdef Quotient quotient
         cdef Line line
-        cdef Cap cap
-        cdef double unit, shrink
-        cdef int i, t
         cdef vector[int] cap_of, on_side  # by term, or -1; and by variable and the slope's sign
         cap_of.assign(self.model.p, -1)
         on_side.resize(2 * self.model.n)
@@ -163,7 +156,6 @@ cdef class Lifted(Program):
     cdef int order_groups(self) except -1 nogil:
         """Add rows so that each exchangeable group has its first item after the last group's."""
         cdef vector[vector[int]] table = exchangeable_groups(self.model)
-        cdef size_t item, group, earlier
         cdef Line line
         for item in range(min(table.size(), ORDERED_ITEMS)):
             for group in range(1, table[item].size()):
@@ -178,7 +170,6 @@ cdef class Lifted(Program):
     cdef int check_row(self, Line& row, double lower, double upper, str step) except -1 nogil:
         """Check that a row holds at the known optimum."""
         cdef double total = _value(row, self.known), size = 1e-3
-        cdef Entry entry
         for entry in row:
             size += fabs(entry.value * self.known[entry.index])
         self.model.witness.check_level(total, lower, size, step)
@@ -186,7 +177,6 @@ cdef class Lifted(Program):
 
     cdef int _lift_witness(self) except -1:
         cdef const double* rows = self.model.witness.rows.data()
-        cdef Quotient quotient
         cdef Part part
         cdef int j, r = self.model.m
         self.known.resize(self.cost.size())
@@ -205,7 +195,6 @@ cdef class Lifted(Program):
 
 cdef double _value(Line& row, vector[double]& x) noexcept nogil:
     cdef double total = 0
-    cdef Entry entry
     for entry in row:
         total += entry.value * x[entry.index]
     return total
@@ -214,7 +203,6 @@ cdef double _value(Line& row, vector[double]& x) noexcept nogil:
 cdef double _grid(Line& line, vector[double]& steps) noexcept nogil:
     """The largest number of which the sum is always a multiple, or 0."""
     cdef double grid = 0, largest = 0, other
-    cdef Entry entry
     for entry in line:
         if steps[entry.index] == 0:
             return 0

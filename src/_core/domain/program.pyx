@@ -26,13 +26,11 @@ cdef class Program:
         cdef double factor = normalise(self.rows.back())
         self.row_lower.push_back(factor * lower)
         self.row_upper.push_back(factor * upper)
-        return 0
 
 
 cdef double normalise(Line& row) noexcept nogil:
     """Bring the largest entry near 1 by a power of two, and return that factor."""
     cdef double largest = 0, factor
-    cdef size_t e
     for e in range(row.size()):
         largest = max(largest, fabs(row[e].value))
     factor = ldexp(1, -ilogb(largest)) if largest > 1e-200 else 1

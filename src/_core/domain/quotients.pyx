@@ -10,14 +10,12 @@ from sumratios._core.domain.ratio cimport (
     round_up,
     rounding_error,
 )
-from sumratios._core.model.model cimport Ranges
 from sumratios._core.tolerances cimport SUM_ROUNDING, VANISHED
 
 
 cdef class RatioDomain(Domain):
     def __init__(self, Lifted lifted):
         Domain.__init__(self, lifted)
-        cdef Quotient quotient
         cdef int j, constraint = self.matrix.rows
         self.lifted = lifted
         for quotient in lifted.quotients:
@@ -29,8 +27,6 @@ cdef class RatioDomain(Domain):
 
     cdef void adopt_ranges(self) noexcept nogil:
         """Take in what the analysis has proven."""
-        cdef Ranges known
-        cdef size_t i
         for i in range(self.lifted.quotients.size()):
             known = self.lifted.model.ranges[i]
             self.restrict(self.lifted.quotients[i].d, max(known.d_low, 0.0), known.d_high)
@@ -57,7 +53,6 @@ cdef class RatioDomain(Domain):
 
     cdef bint is_one_point(self, vector[double]& x) except -1 nogil:
         """Whether the integers are all fixed, and decide the rest. If so, x gets their values."""
-        cdef int j
         if not self.lifted.is_discrete:
             return False
         for j in self.lifted.model.integers:
@@ -88,7 +83,6 @@ cdef class RatioDomain(Domain):
         cdef int i = constraint - self.matrix.rows, j
         cdef Quotient* quotient = &self.lifted.quotients[i]
         cdef Interval n = self.interval(quotient.n), d = self.interval(quotient.d), t
-        cdef double step
         j, d.low = quotient.d.variable, max(d.low, 0.0)
         if d.high <= (VANISHED if self.lifted.model.ranges[i].d_low <= 0 else 0):
             self.is_empty = True

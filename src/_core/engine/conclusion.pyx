@@ -44,7 +44,6 @@ cdef int conclude(
     if end.status == NUMERICAL and is_set_up and schedule.prepared.has_ranges:
         with gil:
             _attainment().raise_if_degenerate(schedule.prepared.analysis, end.value - end.bound)
-    return 0
 
 
 cdef bint find_best_point(Form form, Schedule schedule, Conclusion* end) except -1 nogil:
@@ -86,7 +85,6 @@ cdef bint _take_if_feasible(
 ) except -1 nogil:
     cdef vector[double] noise = prepared.original.model.scale
     cdef Violation violation
-    cdef size_t j
     for j in range(noise.size()):
         noise[j] *= POINT_NOISE
     prepared.original.model.unscale_point(x)
@@ -108,14 +106,12 @@ cdef int _take_if_better(Form form, vector[double]& x, Conclusion* end) except -
         evaluate(form, x.data(), ratios, &value)
     if isfinite(value) and value < end.value:
         end.x, end.ratios, end.value = x, ratios, value
-    return 0
 
 
 cdef int _try_origin(Form form, Conclusion* end) except -1 nogil:
     """Without time for any other point, the one nearest to zero within the bounds may do."""
     cdef vector[double] x, noise
     cdef Violation violation
-    cdef int j
     x.assign(form.numbers.n, 0)
     noise = x
     snap(form, x.data())

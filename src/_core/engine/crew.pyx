@@ -21,7 +21,6 @@ cdef class Crew:
                 raise
         finally:
             self._stop()
-        return 0
 
     cdef int grow(self) except -1 nogil:
         """Double the threads, if all of them are at work and more are allowed."""
@@ -37,7 +36,6 @@ cdef class Crew:
             thread.start()
             self.threads.append(thread)
             self.size += 1
-        return 0
 
     def _help(self):
         try:

@@ -32,4 +32,3 @@ cdef class Entrant:
                 if self.coordinator is not None:
                     self.coordinator.recall()
                 self.relaxations = self.factory = self.jobs = self.coordinator = None
-        return 0

@@ -11,7 +11,6 @@ cdef class History:
         self.value, self.bound, self.spacing, self.withdrawals = INFINITY, -INFINITY, 0, 0
 
     cdef int record(self, Milestone now, int withdrawals) except -1 nogil:
-        cdef size_t k
         if now.bound < self.bound and withdrawals > self.withdrawals:
             # A point has refuted a MIP's bound, so the past falls back on the one that is left.
             self.bound, self.withdrawals = now.bound, withdrawals
@@ -30,12 +29,10 @@ cdef class History:
                 self.milestones[k] = self.milestones[2 * k]
             self.milestones.resize(LONGEST // 2 + 1)
             self.spacing = 2 * now.seconds / LONGEST
-        return 0
 
     cdef list until(self, Milestone last):
         """The milestones, ending with the result's own figures and never better than those."""
         cdef double best = last.value if last.value < INFINITY else -INFINITY
-        cdef Milestone past
         entries = []
         for past in self.milestones:
             entries.append((past.seconds, max(past.value, best), min(past.bound, last.bound)))

@@ -53,7 +53,6 @@ cdef class Slot:
 
     cdef int write(self, Request* request) except -1 nogil:
         cdef vector[int] limited
-        cdef size_t k
         for k in range(request.low.size()):
             if request.low[k] > -INFINITY or request.high[k] < INFINITY:
                 limited.push_back(k)
@@ -65,7 +64,6 @@ cdef class Slot:
         for k in range(limited.size()):
             (<double*>self.form.numbers.blocks[1].lower)[k] = request.low[limited[k]]
             (<double*>self.form.numbers.blocks[1].upper)[k] = request.high[limited[k]]
-        return 0
 
 
 @cython.final
@@ -106,7 +104,6 @@ cdef class Pieces(Jobs):
     cdef int help(self) except -1 nogil:
         """Answer requests until the queue is empty."""
         cdef double began = spent(), outer_limit = spent() + work_left()
-        cdef Request* request
         while True:
             with self.lock:
                 if self.queue.empty():
@@ -177,7 +174,6 @@ cdef class Pieces(Jobs):
         return 0
 
     cdef PyObject* _borrow_workspace(self) except NULL nogil:
-        cdef PyObject* spare
         with self.lock:
             if not self.free.empty():
                 spare = self.free.back()
@@ -196,8 +192,6 @@ cdef class Pieces(Jobs):
     cdef int _send(self) except -1 with gil:
         """Have the executor answer the queue. A pause would lose its tasks, so there is none."""
         cdef vector[Request*] sent
-        cdef Request* request
-        cdef Slot slot
         cdef double outer_limit = limit_work(INFINITY)
         sent.swap(self.queue)
         tasks = []
@@ -261,7 +255,6 @@ cdef int _answer(Workspace workspace, long long nodes, Answer* answer) except -1
                 answer.reply = UNBOUNDED
             except (ValueError, LPFailure):
                 answer.reply = REFUSED
-    return 0
 
 
 cdef int _search(Workspace workspace, long long nodes, Answer* answer) except -1 nogil:
@@ -272,4 +265,3 @@ cdef int _search(Workspace workspace, long long nodes, Answer* answer) except -1
     answer.x, answer.is_far_out = end.x, not end.is_attained
     answer.bound = workspace.schedule.bound()
     answer.reply = FINISHED if workspace.schedule.is_done else UNFINISHED
-    return 0

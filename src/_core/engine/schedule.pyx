@@ -48,7 +48,6 @@ cdef class Schedule:
             self.table.push_back(<PyObject*>entrant)
 
     cdef int forget_methods(self) except -1 nogil:
-        cdef PyObject* entrant
         for entrant in self.table:
             (<Entrant>entrant).drop_relaxations()
             (<Entrant>entrant).reset()
@@ -56,7 +55,6 @@ cdef class Schedule:
             with gil:
                 self.refusal = None
         self.tally.reset()
-        return 0
 
     cdef int reset(self) except -1 nogil:
         """Begin on the model that has just been loaded."""
@@ -66,7 +64,6 @@ cdef class Schedule:
     cdef void begin_run(self, long long node_limit) noexcept nogil:
         """Allow this many more nodes."""
         cdef long long nodes = self.tally.bounded.load()
-        cdef PyObject* entrant
         self.tally.node_limit = nodes + min(node_limit, LLONG_MAX - nodes)
         for entrant in self.table:
             (<Entrant>entrant).is_blocked = False
@@ -74,7 +71,6 @@ cdef class Schedule:
     cdef int work(self, bint is_caller) except -1 nogil:
         """Take steps until the problem is done or the node limit is reached, or raise `Halt`."""
         cdef Step step
-        cdef Order order
         cdef double waited = 0
         while True:
             with self.lock:
@@ -96,14 +92,12 @@ cdef class Schedule:
 
     cdef int end_run(self) except -1 nogil:
         """Take back the nodes that were lent to an executor, and free what is of no more use."""
-        cdef PyObject* entrant
         for entrant in self.table:
             if self.is_done:
                 (<Entrant>entrant).drop_relaxations()
             elif (<Entrant>entrant).coordinator is not None:
                 with gil:
                     (<Entrant>entrant).coordinator.recall()
-        return 0
 
     # Choosing a step. The lock is held.
 
@@ -113,10 +107,6 @@ cdef class Schedule:
         If the first one may soon have, the thread waits for it: as long as another's step would be.
         """
         cdef bint is_wanted = False
-        cdef double length
-        cdef PyObject* entrant
-        cdef Order order
-        cdef size_t place
         if self.is_analysing:
             return WAIT
         self._review()
@@ -194,7 +184,6 @@ cdef class Schedule:
                 claim_of(<Entrant>self.table[rank], rank, self.lead, leader >= 0, rank == holder)
             )
         sort(self.claims.begin(), self.claims.end(), &_comes_first)
-        return 0
 
     cdef void _plan(self, Step* step, Entrant entrant, size_t place, Order order) noexcept nogil:
         """Give a step its budget and a relaxation. A method that is alone needs no budget."""
@@ -233,7 +222,6 @@ cdef class Schedule:
         finally:
             step.work = spent() - began
             limit_work(outer_limit)
-        return 0
 
     cdef int _search(self, Step* step, Entrant entrant) except -1 nogil:
         cdef double until = spent() + step.length
@@ -256,7 +244,6 @@ cdef class Schedule:
                         entrant.search, entrant.factory, self.prepared.analysis
                     )
                 entrant.coordinator.run(<Relaxation>step.relaxation, until)
-        return 0
 
     cdef bint _restart(self, Step* step, Entrant entrant) except -1 nogil:
         """Start a method with the objects that it had for the last model, which needs no GIL."""
@@ -327,7 +314,6 @@ cdef class Schedule:
         finally:
             if step.relaxation == NULL and relaxation != NULL:
                 entrant.relaxations.remove(<object>relaxation)
-        return 0
 
     # After a step. The lock is held.
 
@@ -344,11 +330,9 @@ cdef class Schedule:
         entrant.is_blocked = entrant.has_started and not self.tally.has_room()
         if step.relaxation != NULL:
             entrant.spare.push_back(step.relaxation)
-        return 0
 
     cdef int _review(self) except -1 nogil:
         """Retire the methods that have ended, and credit the one that has found a better point."""
-        cdef PyObject* line
         cdef bint has_searched = False
         self._withdraw(False)
         for line in self.table:
@@ -365,10 +349,8 @@ cdef class Schedule:
             self.credited = best.cutoff
         if has_searched and not self.is_done and self._bound() >= best.cutoff:
             self.is_done = True
-        return 0
 
     cdef int _retire(self, Entrant entrant) except -1 nogil:
-        cdef PyObject* line
         cdef bint was_alone = self.active == bit(entrant.method.kind)
         entrant.state, self.active = ENDED, self.active & ~bit(entrant.method.kind)
         if self.prepared.analysis.model.witness is not None:
@@ -393,7 +375,6 @@ cdef class Schedule:
     cdef int _admit(self) except -1 nogil:
         """Activate the methods that no longer wait for another, if they can take the model."""
         cdef unsigned unended = self.active
-        cdef PyObject* line
         for line in self.table:
             if (<Entrant>line).state == WAITING:
                 if not unended & (<Entrant>line).method.after:
@@ -404,7 +385,6 @@ cdef class Schedule:
                     unended |= bit((<Entrant>line).method.kind)
         self.admitted |= self.active
         self.is_done, self.has_lead = self.active == 0, False
-        return 0
 
     # The bound.
 
@@ -415,7 +395,6 @@ cdef class Schedule:
     cdef double _bound(self) except? NAN nogil:
         cdef Standing best = self.prepared.analysis.incumbent.standing()
         cdef double bound = best.floor
-        cdef PyObject* line
         self._withdraw(False)
         for line in self.table:
             bound = max(bound, (<Entrant>line).bound())
@@ -439,13 +418,11 @@ cdef class Schedule:
     cdef int withdraw_beaten_bounds(self, bint from_all) except -1 nogil:
         with self.lock:
             self._withdraw(from_all)
-        return 0
 
     cdef void _withdraw(self, bint from_all) noexcept nogil:
         """Withdraw the bounds that a point has beaten: all, or those that rest on HiGHS's word."""
         cdef Standing best = self.prepared.analysis.incumbent.standing()
         cdef double blur = max(SETTLED_GAP * best.magnitude, 0.0 if from_all else best.tolerance)
-        cdef PyObject* line
         for line in self.table:
             if from_all or (<Entrant>line).trusts_mips:
                 if (<Entrant>line).bound() > best.value + blur:
@@ -456,7 +433,6 @@ cdef class Schedule:
             return self.busy
 
     cdef int count_refuted(self) noexcept nogil:
-        cdef PyObject* line
         cdef int count = 0
         with self.lock:
             for line in self.table:
@@ -507,7 +483,6 @@ cdef int _enter(Entrant entrant, Analysis analysis) except -1 nogil:
     cdef bint may_take = entrant.method.traits & TAKES_SQUARES or not analysis.model.has_squares
     entrant.state = ACTIVE if may_take and entrant.method.takes(analysis.model) else ENDED
     entrant.trusts_mips = entrant.method.traits & TRUSTS_MIPS and analysis.model.integers.size()
-    return 0
 
 
 cdef bint _has_ended(Entrant entrant) noexcept nogil:

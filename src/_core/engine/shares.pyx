@@ -59,7 +59,6 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.start, lead.first = 0, bit(lead.kind) - 1
         if (lead.kind == DINKELBACH or lead.kind == WORST) and model.integers_are_finite():
             lead.first |= bit(TREE)
-    return 0
 
 
 cdef bint _has_a_small_image(Model model, bint has_costly_lps) noexcept nogil:

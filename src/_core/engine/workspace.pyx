@@ -196,4 +196,3 @@ cdef int _search(Workspace workspace, long long node_limit) except -1 nogil:
     if workspace.clock.looked > workspace.clock.started:  # in a long solve, Ctrl-C loses nothing
         workspace.clock.look_for_ctrl_c()
     workspace.conclusion.status = NUMERICAL if workspace.schedule.is_done else NODE_LIMIT
-    return 0

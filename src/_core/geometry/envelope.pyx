@@ -22,7 +22,6 @@ cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noex
     cdef double least = INFINITY, value
     cdef unsigned int dipping = 0
     cdef int k, best = 0, before = polygon.size - 1
-    cdef Point inner
     cdef Tilt margin = _margin(tilt)
     for k in range(polygon.size):  # without a branch, since none could be predicted
         value = _lower_height(&own, &margin, vertex[k])
@@ -44,8 +43,6 @@ cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noex
 cdef double _minimum_of_box(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil:
     cdef double least = INFINITY, value, noise
     cdef Tilt margin = _margin(tilt)
-    cdef Point point
-    cdef int k
     for k in range(polygon.size):
         point = polygon.vertex[k]
         if point.d == INFINITY:  # t is constant along a ray, so only its slope matters
@@ -62,8 +59,6 @@ cdef double _minimum_of_box(const Polygon* polygon, const Tilt* tilt, Point* whe
 cdef int sample(const Polygon* polygon, double error, Point* out, int room) noexcept nogil:
     """Fill `out` with boundary points whose chords overshoot t by about `error` at most."""
     cdef int k, piece, pieces, size = 0, spare = room - polygon.size
-    cdef Point start, end
-    cdef double first, last, intercept, sag, depth
     for k in range(polygon.size):
         start, end = polygon.vertex[k], _next(polygon, k)
         out[size] = start
@@ -131,9 +126,7 @@ cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point co
                       Point first, Point second) noexcept nogil:
     """Clip along a chord, or parallel to it, where the whole piece beyond is above the level."""
     cdef double a = second.d - first.d, b = first.n - second.n, low, high, line
-    cdef Polygon piece
     cdef Point where
-    cdef int _
     if fabs(a) <= 1e-6 * fabs(corner.d - first.d) and fabs(b) <= 1e-6 * fabs(corner.n - first.n):
         a, b = first.n - corner.n, first.d - corner.d  # a segment: cut across it
     elif fabs(a) <= 1e-6 * fabs(corner.d - first.d):
@@ -175,14 +168,12 @@ cdef inline (double, double) _along_edge(const Tilt* tilt, Point start, Point en
 
 cdef inline bint _dips(const Tilt* tilt, Point start, Point end) noexcept nogil:
     """Whether the tilt is least strictly inside an edge."""
-    cdef double bend, slope
     bend, slope = _along_edge(tilt, start, end)
     return (slope * start.d * start.d < bend) & (bend < slope * end.d * end.d)
 
 
 cdef inline Point _bottom(const Tilt* tilt, Point start, Point end) noexcept nogil:
     """Where the tilt is least on an edge that dips."""
-    cdef double bend, slope
     bend, slope = _along_edge(tilt, start, end)
     return _between(
         start, end, min(max(sqrt(bend / slope), min(start.d, end.d)), max(start.d, end.d))

@@ -6,8 +6,6 @@ from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
 
 cdef void from_box(Polygon* polygon, Box box) noexcept nogil:
-    cdef int k
-    cdef Point* corner
     polygon.size = 4 if box.d_low <= box.d_high and box.t_low <= box.t_high else 0
     polygon.is_open = box.d_low <= 0 or box.d_high == INFINITY
     for k in range(4):
@@ -19,7 +17,6 @@ cdef void from_box(Polygon* polygon, Box box) noexcept nogil:
 
 cdef Box bounding_box(const Polygon* polygon) noexcept nogil:
     cdef Box box = Box(INFINITY, -INFINITY, INFINITY, -INFINITY)
-    cdef int k
     for k in range(polygon.size):
         box.d_low = min(box.d_low, polygon.vertex[k].d)
         box.d_high = max(box.d_high, polygon.vertex[k].d)
@@ -32,7 +29,6 @@ cdef (double, double) extent(const Polygon* polygon, double a, double b) noexcep
     """The least and the greatest a N + b D."""
     cdef double low = INFINITY, high = -INFINITY, value
     cdef const Point* point
-    cdef int k
     for k in range(polygon.size):
         point = &polygon.vertex[k]
         if point.d < INFINITY:
@@ -48,8 +44,6 @@ cdef bint nearly_holds(const Polygon* polygon, Point point) noexcept nogil:
     """Whether a point is inside, or on the boundary but for rounding."""
     cdef const Point* start = &polygon.vertex[polygon.size - 1]
     cdef const Point* end
-    cdef double left, right
-    cdef int k
     for k in range(polygon.size):
         end = &polygon.vertex[k]
         left = (end.d - start.d) * (point.n - start.n)
@@ -63,12 +57,10 @@ cdef bint nearly_holds(const Polygon* polygon, Point point) noexcept nogil:
 cdef double distance(const Polygon* polygon, Point point) noexcept nogil:
     """How far a point is outside, relatively, along the axes or across any edge; 0 within it."""
     cdef Box box = bounding_box(polygon)
-    cdef double a, b, low, high, value
     cdef double most = max(
         max(box.d_low - point.d, point.d - box.d_high, 0.0) / (1 + point.d),
         max(box.t_low - point.t, point.t - box.t_high) / (1 + fabs(point.t)),
     )
-    cdef int k
     if polygon.is_open:
         return most
     for k in range(polygon.size):
@@ -86,7 +78,6 @@ cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogi
     """Keep the part where a N + b D >= level."""
     cdef double slack[CAPACITY]
     cdef Point kept[2 * CAPACITY]
-    cdef Point* point
     cdef int k, following, size = 0
     cdef bint cuts = False
     if not level > -INFINITY or polygon.size == 0:
@@ -120,7 +111,6 @@ cdef void clip(Polygon* polygon, double a, double b, double level) noexcept nogi
 
 cdef void clip_to_box(Polygon* polygon, Box box) noexcept nogil:
     """Keep the part within ranges of D and t, whose ends may be infinite."""
-    cdef Box own
     if polygon.is_open and polygon.size:
         own = bounding_box(polygon)
         box.d_low, box.d_high = max(box.d_low, own.d_low), min(box.d_high, own.d_high)
@@ -137,8 +127,6 @@ cdef void clip_to_box(Polygon* polygon, Box box) noexcept nogil:
 
 cdef void simplify(Polygon* polygon, int size) noexcept nogil:
     """Drop the edges that matter least, by extending their neighbours, down to `size` vertices."""
-    cdef int k, best
-    cdef double area, least, floor
     cdef Point meeting, chosen
     while polygon.size > size:
         best, least = -1, INFINITY

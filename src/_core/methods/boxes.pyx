@@ -63,8 +63,6 @@ cdef bint suits_boxes(Model model) except -1 nogil:
 
 cdef int _rank(vector[vector[double]]& columns) noexcept nogil:
     """By Gram-Schmidt, in place."""
-    cdef size_t i, j, k
-    cdef double before, share
     cdef int rank = 0
     for j in range(columns.size()):
         before = _dot(columns[j], columns[j])
@@ -108,7 +106,6 @@ cdef class Boxes(BoxRelaxation):
         return True
 
     cdef int _read_model(self) except -1 nogil:
-        cdef int i
         self.axes, self.polished = find_axes(self.model, False), INFINITY
         self.cuts.resize(self.model.p)
         self.least.resize(self.model.p)
@@ -128,8 +125,6 @@ cdef class Boxes(BoxRelaxation):
 
     cdef bint _bound_and_shrink(self, Node* node) except -1 nogil:
         """Say whether the box shrank so much that bounding it again beats splitting it."""
-        cdef double rest, size, value, error
-        cdef size_t k
         for k in range(self.axes.size()):
             self.region.set_bounds(self.axes[k], node.data[2 * k], node.data[2 * k + 1])
         rest, size = self._set_objective(node.data.data())
@@ -161,9 +156,7 @@ cdef class Boxes(BoxRelaxation):
         """Set the sum of the cuts as the objective. Return its constant, and the LP's unit."""
         cdef Polygon polygon
         cdef Point at, lowest
-        cdef Tilt tilt
         cdef double rest = 0, size = 0, least
-        cdef int i, row
         self.errors.assign(self.axes.size(), 1)
         for i in range(self.model.p):
             row = numerator_row(self.model, i)
@@ -189,7 +182,6 @@ cdef class Boxes(BoxRelaxation):
         """Draw the box's image where the denominator is in its range, and return its centre."""
         cdef Edges* edges = &self.edges[i]
         cdef int k, axis, size = self.axes.size(), row = numerator_row(self.model, i)
-        cdef double step
         cdef Point point = Point(self.model.offset[row], self.model.offset[row + 1], 0)
         for axis in range(size):
             step = -box[2 * axis + 1] if edges.flipped[axis] else box[2 * axis]
@@ -219,7 +211,6 @@ cdef class Boxes(BoxRelaxation):
         cdef double in_d[MOST_AXES]
         cdef double in_t[MOST_AXES]
         cdef double all_d = 1e-300, all_t = 1e-300, width
-        cdef size_t k
         for k in range(self.axes.size()):
             width = box[2 * k + 1] - box[2 * k]
             in_d[k], in_t[k] = width * edges.d[k], width * fabs(edges.n[k] - at.t * edges.d[k])
@@ -229,8 +220,6 @@ cdef class Boxes(BoxRelaxation):
 
     cdef void _shrink(self, Node* node, double room) noexcept nogil:
         """Reduced-cost fixing."""
-        cdef double cost, reach, width
-        cdef size_t k
         for k in range(self.axes.size()):
             cost, width = self.region.reduced[self.axes[k]], node.data[2 * k + 1] - node.data[2 * k]
             reach = (1.001 * room + 1e4 * self.region.blur) / fabs(cost)
@@ -244,7 +233,6 @@ cdef class Boxes(BoxRelaxation):
                     node.data[2 * k] = node.data[2 * k + 1] - reach
 
     cdef int _polish(self) except -1 nogil:
-        cdef int j
         if self.model.integers.empty():
             if self.incumbent.value < self.polished - self.incumbent.tolerance():
                 for j in self.axes:
@@ -257,7 +245,6 @@ cdef class Boxes(BoxRelaxation):
         cdef Branch branch = no_branch()
         cdef double gap = self.incumbent.cutoff() - node.bound
         cdef double most = -1, score, low, high, error = self._error()
-        cdef size_t k
         for k in range(self.axes.size()):
             low, high, score = node.data[2 * k], node.data[2 * k + 1], self.errors[k]
             if self.model.is_integer[self.axes[k]] and error < 0.1 * gap:
@@ -272,11 +259,9 @@ cdef class Boxes(BoxRelaxation):
 
 cdef int _order_edges(Model model, int i, vector[int]& axes, Edges* edges) except -1 nogil:
     cdef int k, row = numerator_row(model, i)
-    cdef double n, d
     for k in range(<int>axes.size()):
         n = entry_at(model.matrix.row(row), axes[k])
         d = entry_at(model.matrix.row(row + 1), axes[k])
         edges.flipped[k], edges.n[k], edges.d[k] = d < 0, -n if d < 0 else n, fabs(d)
         edges.order[k] = Ranked(atan2(edges.n[k], edges.d[k]), k)
     sort(&edges.order[0], &edges.order[0] + axes.size())
-    return 0

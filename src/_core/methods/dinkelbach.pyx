@@ -8,8 +8,8 @@ from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.model.matrix cimport Span, SparseRow, add_entry, entry_at
-from sumratios._core.model.model cimport Cap, Model, Ranges, numerator_row
+from sumratios._core.model.matrix cimport SparseRow, add_entry, entry_at
+from sumratios._core.model.model cimport Model, Ranges, numerator_row
 from sumratios._core.points.descent cimport Descent, aim
 from sumratios._core.region.mip cimport IntegerRegion, exact_region
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outcome, Region
@@ -31,16 +31,12 @@ cdef double FURTHEST_LEAP = 1e12  # of the level: beyond it there may be no fini
 
 cdef bint is_one_term(Model model) except -1 nogil:
     """Whether the objective is linear, or one ratio and a constant."""
-    cdef double low, high
     low, high = model.interval(model.linear_row)
     return model.p == 0 or (model.p == 1 and low == high and model.caps.empty())
 
 
 cdef bint is_worst_alone(Model model) except -1 nogil:
     """Whether the objective is one variable that caps every term, and is in no constraint."""
-    cdef Cap cap
-    cdef Span entries
-    cdef int k
     if model.p == 0 or model.caps.size() < <size_t>model.p:
         return False
     cdef int variable = model.caps[0].variable
@@ -55,7 +51,6 @@ cdef bint is_worst_alone(Model model) except -1 nogil:
     for k in range(entries.size):
         if (entries.value[k] != 0) != (entries.index[k] == variable) or entries.value[k] < 0:
             return False
-    cdef double low, high
     low, high = model.interval(model.linear_row)
     return low == -INFINITY and high == INFINITY
 
@@ -69,8 +64,6 @@ cdef class LevelIteration(Relaxation):
 
     cdef int iterate(self, double first_level) except -1 nogil:
         """Take steps from that level; or, if one is waiting, go on from there."""
-        cdef Outcome outcome
-        cdef int _
         if not self.resumes():
             self.level = first_level
         for _ in range(MOST_STEPS):
@@ -215,8 +208,6 @@ cdef class OneRatio(LevelIteration):
     cdef bint _find_defined_point(self) except -1 nogil:
         """Try the least denominator, if there has been no point at all; then the greatest."""
         cdef vector[double] x
-        cdef Outcome outcome
-        cdef int sign, j
         if not self.region.rows.empty():
             x = self.region.x
         for sign in range(1, -2, -2):
@@ -308,7 +299,6 @@ cdef class Worst(LevelIteration):
 
     def __init__(self, Model model, incumbent, clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
-        cdef int term
         self.unit = entry_at(model.matrix.row(model.linear_row), model.caps[0].variable)
         for term in range(model.p):
             self.is_wide |= model.ranges[term].d_high > WIDE * _usual_depth(model, term)
@@ -352,11 +342,8 @@ cdef class Worst(LevelIteration):
         """
         cdef double constant = self.model.offset[self.model.linear_row]
         cdef double t, factor, size, rate, first_rate = 0, share, steepest = 0, level = self.level
-        cdef Cap cap
         cdef vector[Ranked] order
-        cdef Ranked ranked
         cdef SparseRow weights, nothing
-        cdef int row
         self.value_before, self.bound_before = self.incumbent.value, self.root.bound
         if self.working_set is not None:
             self.working_set.reset()
@@ -419,9 +406,6 @@ cdef class Worst(LevelIteration):
     cdef int _put_worst_first(self, vector[Ranked]& order) except -1 nogil:
         """Order the terms. A region holds the first few rows, and checks the others."""
         cdef const double* rows = self.incumbent.rows.data()
-        cdef double key
-        cdef int k, row
-        cdef Cap cap
         for k in range(self.model.p):
             cap = self.model.caps[k]
             row = numerator_row(self.model, cap.term)

@@ -7,10 +7,9 @@ from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
-from sumratios._core.domain.lifted cimport Lifted, Quotient
+from sumratios._core.domain.lifted cimport Lifted
 from sumratios._core.domain.quotients cimport RatioDomain
-from sumratios._core.domain.ratio cimport Interval
-from sumratios._core.geometry.polygon cimport Box, Polygon, bounding_box, clip, clip_to_box
+from sumratios._core.geometry.polygon cimport Box, bounding_box, clip, clip_to_box
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.newton cimport Newton
 from sumratios._core.region.region cimport Region
@@ -93,14 +92,7 @@ cdef class Propagation:
 
     cdef bint apply(self, PolygonLP program) except -1 nogil:
         """False if no point is left, or only one, which the incumbent has then judged."""
-        cdef Quotient* quotient
-        cdef Polygon* polygon
-        cdef Interval n, d
-        cdef Box box
         cdef bint is_leaf = self.domain.lifted.is_discrete
-        cdef double unit
-        cdef size_t k
-        cdef int j
         self.domain.restore(self.lower, self.upper)
         for j in program.model.integers:
             unit = self.domain.lifted.unit[j]

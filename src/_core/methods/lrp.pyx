@@ -39,7 +39,6 @@ cdef class GaoJin(Relaxation):
     def __init__(self, lower, upper, shifts, Model model, Incumbent incumbent, Clock clock, region):
         """X is [lower, upper], and N_i + shifts[i] * D_i is nonnegative over the region."""
         Relaxation.__init__(self, model, incumbent, clock)
-        cdef int i, j
         self.region = WorkingSet(model, clock)
         for j in range(model.n):
             self.region.set_bounds(j, lower[j], upper[j])
@@ -109,9 +108,7 @@ cdef class GaoJin(Relaxation):
         return variable
 
     cdef int bound(self, Node* node) except -1 nogil:
-        cdef Product product
         cdef double slope, width, widest = 0
-        cdef int i
         if node.data.empty():
             node.data = self.first_box
         for i in range(self.model.p):
@@ -146,7 +143,6 @@ cdef class GaoJin(Relaxation):
 
     cdef double miss(self, Node* node) except? -1 nogil:
         cdef double miss = 0
-        cdef size_t i
         for i in range(node.data.size() // 2):
             y = 1 / self.model.witness.rows[denominator_row(self.model, i)]
             miss = max(miss, outside(y, node.data[2 * i], node.data[2 * i + 1]))

@@ -42,7 +42,6 @@ cdef class Squares(BoxRelaxation):
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         BoxRelaxation.__init__(self, model, incumbent, clock)
-        cdef int row, j
         for row in range(model.matrix.rows):
             for j in range(model.n):
                 self.dense.push_back(coefficient(model, row, j))
@@ -55,7 +54,6 @@ cdef class Squares(BoxRelaxation):
 
     cdef int bound(self, Node* node) except -1 nogil:
         cdef double before = INFINITY, error, width = INFINITY
-        cdef int j
         if node.data.empty():
             self._start(node)
         error = self._draw_secants(node.data)
@@ -94,9 +92,7 @@ cdef class Squares(BoxRelaxation):
     cdef int _close(self, vector[double]& box) except -1 nogil:
         """No square exceeds the best value, so |N| / D has a limit, which is a pair of rows."""
         cdef double room = self.incumbent.value - self.model.interval(self.model.linear_row)[0]
-        cdef double reach
         cdef vector[double] weights
-        cdef int j, term, sign
         if not room < INFINITY:
             return 0
         for term in range(self.model.p):
@@ -115,7 +111,6 @@ cdef class Squares(BoxRelaxation):
         """Return the sum of the denominators' squared relative widths; inf if the box is open."""
         cdef double low, high, blur, error = 0
         cdef const double* row
-        cdef int term, j
         self.errors.assign(self.model.n, 0)
         for j in range(self.model.n):
             if not box[2 * j + 1] - box[2 * j] < INFINITY:
@@ -137,8 +132,6 @@ cdef class Squares(BoxRelaxation):
 
     cdef int _build_lp(self, vector[double]& box) except -1 nogil:
         cdef vector[double] weights
-        cdef double width
-        cdef int j
         self.program.clear()
         self.centre.assign(self.model.n, 0)
         self.radius.assign(self.model.n, 1)
@@ -196,7 +189,6 @@ cdef class Squares(BoxRelaxation):
         """At the LP's point, which is offered too. Return the convex function's value there."""
         cdef double secant, share, level = 0, size = 0, value
         cdef vector[double] weights
-        cdef int j, row, term
         self.clock.check()
         self.x.resize(self.model.n)
         for j in range(self.model.n):
@@ -224,7 +216,6 @@ cdef class Squares(BoxRelaxation):
         cdef vector[double] weights, costs
         cdef Line line
         cdef Entry entry
-        cdef int _
         weights.resize(self.model.matrix.rows)
         weights[self.model.linear_row] = 1
         self._combine(weights, line, &constant)
@@ -248,7 +239,6 @@ cdef class Squares(BoxRelaxation):
     cdef bint _shrink(self, vector[double]& box) except -1 nogil:
         """Shrink the box to where the tangents are below the cutoff. False if nothing is left."""
         cdef double room = self.incumbent.cutoff() - self.unit * self.lp.proof
-        cdef int _, end
         if not room < INFINITY:
             return True
         for end in range(2 * self.model.n):
@@ -281,7 +271,6 @@ cdef class Squares(BoxRelaxation):
 
 cdef double _width(vector[double]& box) noexcept nogil:
     cdef double total = 0
-    cdef size_t j
     for j in range(box.size() // 2):
         total += box[2 * j + 1] - box[2 * j]
     return total

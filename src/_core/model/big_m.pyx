@@ -11,7 +11,6 @@ cdef int MOST_BIG_MS = 8  # in one row
 
 cdef int shrink_big_ms(System system, Clock clock) except -1 nogil:
     """Reduce each coefficient of an integer that is larger than it takes to make its row slack."""
-    cdef int r
     if system.integers.empty():
         return 0
     for r in range(system.m):
@@ -20,14 +19,11 @@ cdef int shrink_big_ms(System system, Clock clock) except -1 nogil:
             _shrink_row(system, r, 1, &system.row_upper[r])
         elif system.row_upper[r] == INFINITY and system.row_lower[r] > -INFINITY:
             _shrink_row(system, r, -1, &system.row_lower[r])
-    return 0
 
 
 cdef void _shrink_row(System system, int row, double sign, double* limit) noexcept nogil:
     """Shrink the largest coefficient first. Its term is kept out of every sum, which it swamps."""
     cdef Span entries = system.matrix.row(row)
-    cdef double a, top, rest, size, cancelled, room, needed
-    cdef int _, k, j, big
     for _ in range(MOST_BIG_MS):
         big, a, rest, size = -1, 0, 0, 0
         for k in range(entries.size):

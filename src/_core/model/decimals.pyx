@@ -70,7 +70,6 @@ def without_residue(totals, sizes, int outward=0):
     result = np.array(totals, float, order="C")
     cdef double[::1] flat = result.reshape(-1)
     cdef const double[::1] size = np.ascontiguousarray(sizes, float).reshape(flat.shape[0])
-    cdef Py_ssize_t k
     for k in range(flat.shape[0]):
         flat[k] = as_written(flat[k], size[k], outward)
     return result

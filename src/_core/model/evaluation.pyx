@@ -2,7 +2,7 @@
 
 from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, rint
 
-from sumratios._core.model.form cimport Constraints, Numbers, Rows, from_array, to_array
+from sumratios._core.model.form cimport Numbers, Rows, from_array, to_array
 from sumratios._core.tolerances cimport ROW_TOLERANCE
 
 
@@ -13,7 +13,6 @@ cdef int evaluate(
     cdef Numbers* numbers = &form.numbers
     cdef vector[int] support = _support(x, numbers.n)
     cdef double total = 0, worst = -INFINITY, linear = 0, term
-    cdef int i, j
     ratios.resize(numbers.p)
     for i in range(numbers.p):
         ratios[i] = _product(numbers.num, i, x, support) + numbers.num_const[i]
@@ -31,12 +30,10 @@ cdef int evaluate(
     for j in support:
         linear += numbers.linear[j] * x[j]
     value[0] = total + linear
-    return 0
 
 
 cdef void snap(Form form, double* x) noexcept nogil:
     """Move x exactly onto its integers and into its bounds."""
-    cdef int j
     for j in range(form.numbers.n):
         if form.numbers.integer[j]:
             x[j] = rint(x[j])
@@ -52,9 +49,6 @@ cdef int find_violation(
     """
     cdef vector[int] support = _support(x, form.numbers.n), every_ratio
     cdef vector[double] sizes, ratios, ratio_sizes
-    cdef Constraints block
-    cdef double activity, limit, size
-    cdef int k, r
     for k in range(form.numbers.n):
         sizes.push_back(fabs(x[k]) + noise[k] / ROW_TOLERANCE)
     for k in range(<int>form.numbers.blocks.size()):
@@ -76,7 +70,6 @@ cdef int find_violation(
                 if found.excess > ROW_TOLERANCE * _size(block.on_x, r, sizes.data()):
                     return 0
     found.block = -1
-    return 0
 
 
 cdef int _size_ratios(
@@ -86,7 +79,6 @@ cdef int _size_ratios(
     """Find the ratios, and the size of each one's terms. An undefined one is 0, of size NaN."""
     cdef Numbers* numbers = &form.numbers
     cdef double value, above, below
-    cdef int i
     evaluate(form, x, ratios, &value)
     ratio_sizes.assign(numbers.p, 0)
     for i in range(numbers.p):
@@ -96,13 +88,11 @@ cdef int _size_ratios(
             ratios[i], ratio_sizes[i] = 0, NAN
         elif below > 0:
             ratio_sizes[i] = above / below
-    return 0
 
 
 cdef vector[int] _support(const double* x, int size) noexcept nogil:
     """The positions of the nonzeros. Optima of wide problems have few."""
     cdef vector[int] support
-    cdef int j
     for j in range(size):
         if x[j] != 0:
             support.push_back(j)
@@ -113,7 +103,6 @@ cdef double _product(
     const Rows& rows, int row, const double* x, const vector[int]& support
 ) noexcept nogil:
     cdef double total = 0
-    cdef Py_ssize_t k
     if rows.starts == NULL:
         for k in range(<Py_ssize_t>support.size()):
             total += rows.values[<Py_ssize_t>row * rows.width + support[k]] * x[support[k]]

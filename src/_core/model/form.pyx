@@ -66,11 +66,9 @@ cdef class Form:
         rows.values = _floats(matrix.data)
         rows.indices = <int*>data_of(indices[0], sizeof(int))
         rows.starts = <int*>data_of(indices[1], sizeof(int))
-        return 0
 
     cpdef bint needs_lifting(self) noexcept nogil:
         """Whether it has ratios that no model takes as they are: in rows, or the worst of them."""
-        cdef size_t k
         for k in range(self.numbers.blocks.size()):
             if self.numbers.blocks[k].on_ratios.count:
                 return True
@@ -102,7 +100,6 @@ cdef int read_row(const Rows& rows, int row, SparseRow& out) except -1 nogil:
             size += 1
     out.index.resize(size)
     out.value.resize(size)
-    return 0
 
 
 cdef Py_ssize_t count_entries(const Rows& rows) noexcept nogil:
@@ -145,4 +142,3 @@ cdef object to_array(const vector[double]& values):
 cdef int from_array(array, vector[double]& values) except -1:
     array = np.ascontiguousarray(array, float)
     values.assign(_floats(array), _floats(array) + len(array))
-    return 0

@@ -2,7 +2,6 @@
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.model.matrix cimport Span
 
 
 cdef vector[vector[int]] find_items(Model model) noexcept nogil:
@@ -10,9 +9,6 @@ cdef vector[vector[int]] find_items(Model model) noexcept nogil:
     cdef vector[vector[int]] items
     cdef vector[char] is_taken
     cdef vector[int] choices
-    cdef Span entries
-    cdef double limit
-    cdef int may_skip, r, k, j
     is_taken.resize(model.n)
     for may_skip in range(2):
         for r in range(model.m):

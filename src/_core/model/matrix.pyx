@@ -41,7 +41,6 @@ cdef class Matrix:
             self.values.reserve(entries)
             self.indices.reserve(entries)
             self.starts.assign(1, 0)
-        return 0
 
     cdef int append(self, const SparseRow& row) except -1 nogil:
         cdef size_t k, start = self.values.size()
@@ -57,12 +56,9 @@ cdef class Matrix:
                 self.indices.push_back(row.index[k])
             self.starts.push_back(self.values.size())
         self.rows += 1
-        return 0
 
     cdef int index_columns(self, Clock clock) except -1 nogil:
         """Make `column` available. Afterwards only `negate_row` may change the entries."""
-        cdef Py_ssize_t k, slot
-        cdef int i, j
         cdef vector[Py_ssize_t] filled
         if self.is_dense:
             return 0
@@ -83,12 +79,9 @@ cdef class Matrix:
                 filled[self.indices[k]] += 1
                 self.column_indices[slot] = i
                 self.column_values[slot] = self.values[k]
-        return 0
 
     cdef void negate_row(self, int row) noexcept nogil:
         cdef Span entries = self.row(row), twin
-        cdef int k
-        cdef int* first
         for k in range(entries.size):
             entries.value[k] = -entries.value[k]
             if not self.is_dense:
@@ -97,7 +90,6 @@ cdef class Matrix:
                 twin.value[lower_bound(first, first + twin.size, row) - first] *= -1
 
     cdef Span row(self, int row) noexcept nogil:
-        cdef Py_ssize_t start
         if self.is_dense:
             start = <Py_ssize_t>row * self.columns
             return Span(self.counting.data(), self.values.data() + start, 1, self.columns)
@@ -119,7 +111,6 @@ cdef class Matrix:
 
     cdef void add_row(self, int row, double weight, double* out) noexcept nogil:
         cdef Span entries = self.row(row)
-        cdef int k
         if entries.size == self.columns:  # without the indirection, this loop is vectorised
             for k in range(entries.size):
                 out[k] += weight * entries.value[k]
@@ -131,7 +122,6 @@ cdef class Matrix:
         """Add every row times its weight. Full rows go four at a time, to stream them together."""
         cdef const double* row[4]
         cdef int chosen[4]
-        cdef double a, b, c, d
         cdef int r, k, count = 0
         for r in range(self.rows):
             if weights[r] == 0:
@@ -152,6 +142,5 @@ cdef class Matrix:
 
     cdef void add_column(self, int column, double weight, double* out) noexcept nogil:
         cdef Span entries = self.column(column)
-        cdef int k
         for k in range(entries.size):
             out[entries.index[k]] += weight * entries.value[k * entries.stride]

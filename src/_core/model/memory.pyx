@@ -35,7 +35,6 @@ cdef class Memory:
         if self.snapshot is not None:
             with gil:
                 self.snapshot = None
-        return 0
 
     def recall(self, Memory earlier):
         if earlier.row_scale.size() != self.row_scale.size():
@@ -52,7 +51,6 @@ cdef class Memory:
 
     cdef int note(self, vector[double]& weights, size_t place) except -1 nogil:
         cdef Proof proof
-        cdef size_t r
         self.lock.lock()
         cdef bint has_room = self._has_room(1)
         self.lock.unlock()
@@ -70,7 +68,6 @@ cdef class Memory:
         if self._has_room(1):
             try_store(self.splits, place, split)
         self.lock.unlock()
-        return 0
 
     cdef int _store(self, Proof& proof, double share) except -1 nogil:
         cdef size_t entries = proof.weights.index.size()
@@ -78,7 +75,6 @@ cdef class Memory:
         if self._has_room(share) and try_append(self.proofs, proof):
             self.entries += entries
         self.lock.unlock()
-        return 0
 
     cdef int keep(self, size_t k) except -1 nogil:
         """Pass on a recalled proof that has been of use again. New ones get their share of room."""
@@ -87,8 +83,6 @@ cdef class Memory:
 
     cdef int read(self, size_t k, vector[double]& weights) except -1 nogil:
         cdef SparseRow* proof = &self.recalled[k].weights
-        cdef size_t e
         weights.assign(self.row_scale.size(), 0)
         for e in range(proof.index.size()):
             weights[proof.index[e]] = proof.value[e] / self.row_scale[proof.index[e]]
-        return 0

@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.model.big_m cimport shrink_big_ms
-from sumratios._core.model.form cimport Constraints, count_entries, from_array, read_row, to_array
+from sumratios._core.model.form cimport count_entries, from_array, read_row, to_array
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow, add_entry
 from sumratios._core.model.scaling cimport scale_caps, scale_columns, scale_row
 from sumratios._core.model.terms cimport Term, collect_terms
@@ -56,7 +56,6 @@ cdef class Model(System):
         return _restore, (self.form, self.simplified, *state)
 
     cdef int _read_variables(self, Form form) except -1 nogil:
-        cdef int j
         self.n = form.numbers.n
         self.lower.assign(form.numbers.lower, form.numbers.lower + self.n)
         self.upper.assign(form.numbers.upper, form.numbers.upper + self.n)
@@ -72,10 +71,8 @@ cdef class Model(System):
     cdef int _read_rows(self, Form form, Clock clock) except -1 nogil:
         cdef vector[Term] terms
         cdef vector[double] linear
-        cdef Constraints block
         cdef SparseRow row
         cdef Py_ssize_t entries = 0
-        cdef int i
         linear.assign(form.numbers.linear, form.numbers.linear + self.n)
         linear.push_back(form.constant)
         collect_terms(form, self.simplified, clock, terms, linear)
@@ -111,9 +108,6 @@ cdef class Model(System):
         return _append_row(self, row, -INFINITY, INFINITY)
 
     cdef int _find_exact_variables(self) except -1 nogil:
-        cdef Cap cap
-        cdef Span row
-        cdef int r, k
         self.is_exact = self.is_integer
         for cap in self.caps:
             self.is_exact[cap.variable] = True
@@ -126,9 +120,6 @@ cdef class Model(System):
         return 0
 
     cdef int _rescale(self, Form form, Clock clock) except -1 nogil:
-        cdef int r, i
-        cdef double factor
-        cdef Cap* cap
         cdef const double* weights = form.numbers.weights
         scale_columns(self, clock)
         if not self.caps.empty():
@@ -169,11 +160,7 @@ cdef class Model(System):
         return 0 if self.witness is None else self._check_ranges(step)
 
     cdef int _check_ranges(self, str step) except -1 with gil:
-        cdef double d, t
-        cdef Ranges known
-        cdef Cap cap
         cdef Span linear = self.matrix.row(self.linear_row)
-        cdef int term, row, k
         cdef Witness witness = self.witness
         witness.check_system(self, step)
         witness.value = witness.rows[self.linear_row]
@@ -196,7 +183,6 @@ cdef class Model(System):
 
     cdef bint integers_are_finite(self) noexcept nogil:
         """Whether it has integers, and all of them are bounded."""
-        cdef int j
         for j in self.integers:
             if not self.upper[j] - self.lower[j] < INFINITY:
                 return False
@@ -205,8 +191,6 @@ cdef class Model(System):
     cdef bint is_discrete(self) noexcept nogil:
         """Whether the integers decide every other variable."""
         cdef vector[char] is_decided = self.is_integer
-        cdef Cap cap
-        cdef int j
         for cap in self.caps:
             is_decided[cap.variable] = True
         for j in range(self.n):
@@ -217,14 +201,12 @@ cdef class Model(System):
     cdef bint _is_finite(self, int row) noexcept nogil:
         cdef Span entries = self.matrix.row(row)
         cdef double size = fabs(self.offset[row])
-        cdef int k
         for k in range(entries.size):
             size += fabs(entries.value[k])
         return size < 1e150
 
     cdef int negate(self, int term) except -1 nogil:
         """Change the sign of a term's numerator and denominator."""
-        cdef int row
         for row in range(numerator_row(self, term), denominator_row(self, term) + 1):
             self.matrix.negate_row(row)
             self.offset[row] = -self.offset[row]
@@ -234,7 +216,6 @@ cdef class Model(System):
 
     cdef bint has_constant_numerator(self, int term) noexcept nogil:
         cdef Span entries = self.matrix.row(numerator_row(self, term))
-        cdef int k
         for k in range(entries.size):
             if entries.value[k] != 0:
                 return False
@@ -256,7 +237,6 @@ cdef class Model(System):
     cdef double objective(self, const double* rows) noexcept nogil:
         """The objective at a point with these row values; infinite where it is undefined."""
         cdef double total = rows[self.linear_row], denominator
-        cdef int i
         for i in range(self.p):
             denominator = rows[denominator_row(self, i)]
             if denominator <= (0.5 * self.ranges[i].d_low or VANISHED):
@@ -267,7 +247,6 @@ cdef class Model(System):
     cdef double magnitude(self, const double* rows) noexcept nogil:
         """The size of the objective's parts, which sets the scale of its rounding error."""
         cdef double total = fabs(rows[self.linear_row])
-        cdef int i, row
         for i in range(self.p):
             row = numerator_row(self, i)
             total += fabs(self.term_value(i, rows[row] / rows[row + 1]))
@@ -275,7 +254,6 @@ cdef class Model(System):
 
     cdef void gradient(self, const double* rows, double* weights) noexcept nogil:
         """The objective's derivative with respect to each row from m on."""
-        cdef int i, row
         for i in range(self.p):
             row = numerator_row(self, i)
             weights[row] = self.weight[i] / rows[row + 1]
@@ -362,7 +340,6 @@ cdef class Model(System):
     def to_dense(self):
         matrix = np.zeros((self.matrix.rows, self.n))
         cdef double[:, ::1] cells = matrix
-        cdef int row
         for row in range(self.matrix.rows):
             self.matrix.add_row(row, 1, &cells[row, 0])
         return matrix

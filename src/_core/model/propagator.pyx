@@ -15,7 +15,6 @@ cdef class Propagator:
             self.queue.push_back(constraint)
 
     cdef void clear_queue(self) noexcept nogil:
-        cdef int constraint
         for constraint in self.queue:
             self.is_queued[constraint] = False
         self.queue.clear()

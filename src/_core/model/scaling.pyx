@@ -13,8 +13,6 @@ cdef int NEAR_UNIT = 10  # a difference of binary exponents
 cdef int scale_columns(System system, Clock clock) except -1 nogil:
     """Choose each variable's unit, and express its bounds in it. `scale_row` must follow."""
     cdef vector[double] exponent
-    cdef int j
-    cdef double reach, unit
     exponent.assign(system.n + 1, 0)
     for j in range(system.n):
         reach = max(finite_size(system.lower[j]), finite_size(system.upper[j]))
@@ -42,7 +40,6 @@ cdef int scale_columns(System system, Clock clock) except -1 nogil:
     for j in range(system.n):
         if system.lower[j] == system.upper[j] == 0:
             system.column_factor[j] = 0
-    return 0
 
 
 cdef int _balance(System system, Clock clock, vector[double]& exponent) except -1 nogil:
@@ -51,9 +48,7 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
     Constants and integer variables cannot be rescaled, so they share the last exponent.
     """
     cdef vector[double] total, count
-    cdef Span row
     cdef int _, r, k, j, size, n = system.n
-    cdef double mean, constant, largest_move, moved
     # In a dense matrix every row sees every unit, so one pass does nearly everything.
     cdef double passes = 2 - system.matrix.is_dense + affordable_passes(system, 4)
     for _ in range(<int>min(40, passes)):
@@ -88,7 +83,6 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
                 exponent[j] = moved
         if largest_move < 0.1:
             break
-    return 0
 
 
 cdef int _weigh_against_costs(
@@ -96,8 +90,6 @@ cdef int _weigh_against_costs(
 ) except -1 nogil:
     """Where no constant sets a unit, as in c / x + h x, take one that makes both terms equal."""
     cdef vector[double] falling, rising  # by component
-    cdef Span row
-    cdef double size
     cdef int r, k, j = 0, n = system.n
     falling.resize(n + 1)
     rising.resize(n + 1)
@@ -118,7 +110,6 @@ cdef int _weigh_against_costs(
         size = falling[component[j]] / rising[component[j]]
         if component[j] != component[n] and 0 < size < INFINITY:
             exponent[j] += log2(size) / 2
-    return 0
 
 
 cdef int _tie_variables(System system, Clock clock, vector[int]& parent) except -1 nogil:
@@ -127,7 +118,6 @@ cdef int _tie_variables(System system, Clock clock, vector[int]& parent) except 
     The last, at index n, is that of the constants and the integer variables, whose unit is 1.
     """
     cdef int r, k, j, root, other, n = system.n, separate = n - system.integers.size()
-    cdef Span row
     parent.clear()
     for j in range(n + 1):
         parent.push_back(n if j == n or system.is_integer[j] else j)
@@ -146,7 +136,6 @@ cdef int _tie_variables(System system, Clock clock, vector[int]& parent) except 
                     separate -= 1
     for j in range(n + 1):
         parent[j] = _root(parent, j)
-    return 0
 
 
 cdef double _constant(System system, int row) noexcept nogil:
@@ -161,7 +150,6 @@ cdef double scale_row(System system, int row, bint normalise) noexcept nogil:
     """Apply the column scales, and return the factor that brought the row's size near 1."""
     cdef Span entries = system.matrix.row(row)
     cdef double largest = 0, factor = 1
-    cdef int k
     for k in range(entries.size):
         entries.value[k] *= system.column_factor[entries.index[k]]
         largest = max(largest, fabs(entries.value[k]))
@@ -185,8 +173,6 @@ cdef int scale_caps(System system, vector[Cap]& caps, Clock clock) except -1 wit
     Those terms do not count whose unit is far from that of the worst at a typical point. Call it
     between `scale_columns` and `scale_row`.
     """
-    cdef Cap cap
-    cdef double n, d, value
     terms, factors = {}, {}
     for cap in caps:
         n, n_exponent = _typical_value(system, system.m + 2 * cap.term)
@@ -207,8 +193,6 @@ cdef int _scale_followers(System system, dict factors, Clock clock) except -1:
     """Rescale along with the caps each variable that rows tie only to them, as z >= t does."""
     cdef vector[int] component
     _tie_variables(system, clock, component)
-    cdef Span entries
-    cdef int j, k, row
     changes = {component[j]: factor for j, factor in factors.items()}
     changes.pop(component[system.n], None)
     if not changes:
@@ -221,14 +205,12 @@ cdef int _scale_followers(System system, dict factors, Clock clock) except -1:
     for j in range(system.n):
         if j not in factors and component[j] in changes:
             _change_unit(system, j, system.scale[j] * changes[component[j]])
-    return 0
 
 
 cdef (double, int) _typical_value(System system, int row) noexcept nogil:
     """A row's value halfway through each variable's first unit, and its largest term's exponent."""
     cdef Span entries = system.matrix.row(row)
     cdef double total = system.offset[row], largest = fabs(total), a
-    cdef int k, j
     for k in range(entries.size):
         j = entries.index[k]
         a = entries.value[k] * system.column_factor[j]

@@ -14,7 +14,7 @@ from libcpp.unordered_map cimport unordered_map
 from sumratios._core.clock cimport spend
 from sumratios._core.model.items cimport NOTHING, find_items
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.model cimport numerator_row
 
 ctypedef vector[uint64_t] Colours
 
@@ -29,9 +29,6 @@ cdef vector[vector[int]] exchangeable_groups(Model model) except * nogil:
     """A table of binaries with an item in each row. Its columns can be put in any order."""
     cdef vector[vector[int]] table, swaps, items = find_items(model)
     cdef vector[int] groups, row
-    cdef Colours colours, marked, swapped
-    cdef size_t g
-    cdef int j
     if items.size() < 2:
         return table
     colours = _own_colours(model)
@@ -67,7 +64,6 @@ cdef vector[vector[int]] exchangeable_groups(Model model) except * nogil:
 cdef vector[int] _row_from(int first, vector[vector[int]]& swaps) except * nogil:
     """Where the swaps take a variable, if each exchanges just its own two; or else nothing."""
     cdef vector[int] row, nothing
-    cdef size_t g, h, image
     row.push_back(first)
     for g in range(swaps.size()):
         row.push_back(swaps[g][row.back()])
@@ -80,7 +76,6 @@ cdef vector[int] _row_from(int first, vector[vector[int]]& swaps) except * nogil
 
 
 cdef bint _is_within(vector[int]& some, vector[int]& others) noexcept nogil:
-    cdef int j
     for j in some:
         if find(others.begin(), others.end(), j) == others.end():
             return False
@@ -91,7 +86,6 @@ cdef vector[int] _largest_class(vector[int]& variables, Colours colours) except 
     """The most of these variables that have one colour."""
     cdef unordered_map[uint64_t, vector[int]] classes
     cdef uint64_t best = colours[variables[0]]
-    cdef int j
     for j in variables:
         classes[colours[j]].push_back(j)
     for j in variables:
@@ -103,7 +97,6 @@ cdef vector[int] _largest_class(vector[int]& variables, Colours colours) except 
 cdef vector[uint64_t] variable_colours(Model model, vector[int]& fixed_rows) except * nogil:
     """Two variables have the same if some symmetry exchanges them and keeps these rows in place."""
     cdef Colours colours = _own_colours(model)
-    cdef int r
     for r in fixed_rows:
         _spread(model.matrix.row(r), r, colours)
     return _refined(model, colours)
@@ -111,7 +104,6 @@ cdef vector[uint64_t] variable_colours(Model model, vector[int]& fixed_rows) exc
 
 cdef void _spread(Span row, uint64_t colour, Colours& colours) noexcept nogil:
     """Mix a row's colour into those of its variables."""
-    cdef int k
     for k in range(row.size):
         if row.value[k] != 0:
             colours[row.index[k]] += _mix(colour, _bits(row.value[k]))
@@ -119,7 +111,6 @@ cdef void _spread(Span row, uint64_t colour, Colours& colours) noexcept nogil:
 
 cdef Colours _own_colours(Model model) except * nogil:
     cdef Colours colours
-    cdef int j
     for j in range(model.n):
         colours.push_back(
             _mix(_mix(model.is_integer[j], _bits(model.lower[j])), _bits(model.upper[j]))
@@ -130,10 +121,6 @@ cdef Colours _own_colours(Model model) except * nogil:
 cdef Colours _row_colours(Model model, Colours& colours) except * nogil:
     """A term's two rows each take in the other's colour."""
     cdef Colours rows
-    cdef Span entries
-    cdef uint64_t colour
-    cdef Cap cap
-    cdef int r, k
     for r in range(model.matrix.rows):
         colour = _mix(r == model.linear_row, _bits(model.offset[r]))
         colour = _mix(colour, _bits(model.row_lower[r]))
@@ -155,9 +142,6 @@ cdef Colours _row_colours(Model model, Colours& colours) except * nogil:
 
 
 cdef Colours _refined(Model model, Colours colours) except * nogil:
-    cdef Colours rows
-    cdef Cap cap
-    cdef int _, r
     for _ in range(REFINEMENTS):
         rows = _row_colours(model, colours)
         for r in range(model.matrix.rows):
@@ -171,7 +155,6 @@ cdef vector[int] _matching(Colours& first, Colours second) except * nogil:
     """For each place, the one whose second colour has the rank of its own first colour."""
     cdef vector[pair[uint64_t, int]] these, those
     cdef vector[int] image
-    cdef size_t j
     for j in range(first.size()):
         these.push_back(pair[uint64_t, int](first[j], j))
         those.push_back(pair[uint64_t, int](second[j], j))
@@ -196,9 +179,6 @@ cdef Description describe(
     cdef pair[int, Numbers] other
     cdef Description description
     cdef Numbers line
-    cdef Span entries
-    cdef Cap cap
-    cdef int j, k, r, place
     for place in range(<int>variables.size()):
         j = variables[place]
         places[j], entries = place, model.matrix.column(j)
@@ -234,7 +214,6 @@ cdef int _move_row(
     target.push_back(Pair(model.row_lower[row], model.row_upper[row]))
     target.insert(target.end(), lines[row].begin(), lines[row].end())
     lines.erase(row)
-    return 0
 
 
 cdef vector[int] _range(int count) except * nogil:

@@ -27,14 +27,12 @@ cdef class System(Propagator):
 
     cdef int scale_point(self, vector[double]& x) except -1 nogil:
         """Put a point of the user's into these units. Variables that it lacks come last."""
-        cdef int j
         x.resize(self.n)
         for j in range(self.n):
             x[j] = (x[j] - self.shift[j]) / self.scale[j]
         return 0
 
     cdef void unscale_point(self, vector[double]& x) noexcept nogil:
-        cdef size_t j
         for j in range(x.size()):
             x[j] = self.shift[j] + self.scale[j] * x[j]
 
@@ -56,10 +54,7 @@ cdef class System(Propagator):
 
     cdef int shift_to_origin(self, Clock clock) except -1 nogil:
         """Move 0 inside every variable's bounds, so that a column left out of an LP rests there."""
-        cdef int j, r
         cdef bint moved = False
-        cdef double change, size
-        cdef Span row
         self.shift.resize(self.n)
         cdef const double* shift = self.shift.data()
         for j in range(self.n):
@@ -88,7 +83,6 @@ cdef class System(Propagator):
         its range wakes constraint m, which stands for another pass over all rows.
         """
         cdef int j, passes = <int>min(12, 1 + affordable_passes(self, 2))
-        cdef double room
         self.passes_left = passes
         self.first_width.assign(self.n, INFINITY)
         self.clear_queue()
@@ -109,7 +103,6 @@ cdef class System(Propagator):
         return 0
 
     cdef int apply(self, int constraint) except -1 nogil:
-        cdef int j
         if constraint < self.m:
             return Propagator.apply(self, constraint)
         self.passes_left -= 1
@@ -146,7 +139,6 @@ cdef class System(Propagator):
         cdef Span entries = self.matrix.row(row)
         cdef double low = self.offset[row], high = low, a, least, most
         cdef double low_size = 0, high_size = 0
-        cdef int k
         for k in range(entries.size):
             a = entries.value[k]
             if a != 0:
@@ -158,7 +150,6 @@ cdef class System(Propagator):
         return low - SUM_ROUNDING * low_size, high + SUM_ROUNDING * high_size
 
     cdef int evaluate(self, const double* x, vector[double]& rows) except -1 nogil:
-        cdef int j
         rows.assign(self.offset.begin(), self.offset.end())
         for j in range(self.n):
             if x[j] != 0:
@@ -172,9 +163,6 @@ cdef class System(Propagator):
         integer is exact, so its term earns the row no tolerance, however big its M. A ratio of
         integers earns only what its rounding needs.
         """
-        cdef double excess, size, loose, largest, rounded, least, a, allowed
-        cdef Span row
-        cdef int r, k
         for r in range(self.m):
             excess = max(self.row_lower[r] - rows[r], rows[r] - self.row_upper[r])
             if excess <= 0:
@@ -197,7 +185,6 @@ cdef class System(Propagator):
 
     cdef int rates(self, const double* direction, vector[double]& rows) except -1 nogil:
         """How fast the rows change along a direction."""
-        cdef int j
         rows.assign(self.matrix.rows, 0)
         for j in range(self.n):
             if direction[j] != 0:
@@ -208,7 +195,6 @@ cdef class System(Propagator):
 cdef (double, double) _product(Span row, const double* x) noexcept nogil:
     """row @ x, and the size of its terms. Kahan's summation keeps a long row's error as small."""
     cdef double total = 0, size = 0, lost = 0, term, before
-    cdef int k
     for k in range(row.size):
         term = row.value[k] * x[row.index[k]]
         size, term, before = size + fabs(term), term - lost, total

@@ -16,10 +16,7 @@ cdef int collect_terms(
     """Fill `terms`, and add to `linear` (whose last entry is the constant) what is not a ratio."""
     cdef Numbers* given = &form.numbers
     cdef int i, n = given.n
-    cdef size_t k
     cdef bint squares = form.squares
-    cdef double factor
-    cdef Term term
     cdef unordered_map[uint64_t, int] seen
     for i in range(given.p):
         clock.check()
@@ -48,14 +45,12 @@ cdef int collect_terms(
                     terms[k] = term
             elif not squares:
                 linear[n] += _split_off_constant(terms[k], n)
-    return 0
 
 
 cdef int _read_affine(Rows& rows, int row, double constant, SparseRow& out) except -1 nogil:
     read_row(rows, row, out)
     if constant != 0:
         add_entry(out, rows.width, constant)
-    return 0
 
 
 cdef bint _merge(
@@ -104,7 +99,6 @@ cdef inline size_t _count_variables(SparseRow& row, int n) noexcept nogil:
 cdef double _common_factor(SparseRow& row, SparseRow& unit, size_t size) noexcept nogil:
     """The f with row = f * unit in the first `size` entries, or 0."""
     cdef double factor = row.value[0] / unit.value[0]
-    cdef size_t k
     for k in range(size):
         if row.index[k] != unit.index[k]:
             return 0
@@ -116,8 +110,6 @@ cdef double _common_factor(SparseRow& row, SparseRow& unit, size_t size) noexcep
 cdef uint64_t _fingerprint(SparseRow& row) noexcept nogil:
     """A hash that is the same for all multiples of a row, barring unlucky rounding."""
     cdef uint64_t key = 0, bits = 0
-    cdef double share
-    cdef size_t k
     for k in range(row.index.size()):
         share = row.value[k] / row.value[0]
         memcpy(&bits, &share, sizeof(double))
@@ -128,8 +120,6 @@ cdef uint64_t _fingerprint(SparseRow& row) noexcept nogil:
 cdef int _add_multiple(SparseRow& row, double factor, SparseRow& other) except -1 nogil:
     cdef SparseRow total
     cdef size_t a = 0, b = 0
-    cdef double left, right
-    cdef int index
     while a < row.index.size() or b < other.index.size():
         if b == other.index.size() or (a < row.index.size() and row.index[a] <= other.index[b]):
             index = row.index[a]
@@ -146,4 +136,3 @@ cdef int _add_multiple(SparseRow& row, double factor, SparseRow& other) except -
             add_entry(total, index, left + right)
     row.index.swap(total.index)
     row.value.swap(total.value)
-    return 0

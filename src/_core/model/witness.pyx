@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from libc.math cimport INFINITY, fabs
 
-from sumratios._core.model.matrix cimport Span
 
 
 class Known(NamedTuple):
@@ -37,7 +36,6 @@ cdef class Witness:
 
     cdef int locate(self, System system) except -1 nogil:
         """A model is shifted first and scaled later, so either may be missing yet."""
-        cdef int j, r
         self.x = self.point
         for j in range(<int>system.shift.size()):
             self.x[j] -= system.shift[j]
@@ -46,13 +44,9 @@ cdef class Witness:
         self.rows.clear()
         for r in range(system.matrix.rows):
             self.rows.push_back(system.row_at(r, self.x.data()))
-        return 0
 
     cdef int check_system(self, System system, str step) except -1 nogil:
         """That the point is within the bounds and the rows."""
-        cdef double size, largest
-        cdef int j, r, k
-        cdef Span row
         self.locate(system)
         for j in range(system.n):
             self.check_miss(outside(self.x[j], system.lower[j], system.upper[j]), step)
@@ -63,23 +57,19 @@ cdef class Witness:
                 largest = max(largest, fabs(row.value[k]))
             self.check_level(self.rows[r], system.row_lower[r], size + 1e-3 * largest, step)
             self.check_level(-self.rows[r], -system.row_upper[r], size + 1e-3 * largest, step)
-        return 0
 
     cdef int check_level(self, double total, double level, double size, str step) except -1 nogil:
         """That a sum at the point, whose terms have this size, is at least the level."""
         if total < level:
             self.check_miss((level - total) / size, step)
-        return 0
 
     cpdef int check_bound(self, double bound, str step) except -1 nogil:
         if bound > self.value + self.blur * self.magnitude:
             raise LostOptimum(f"{step} has the bound {bound}, but a point has {self.value}")
-        return 0
 
     cdef int check_miss(self, double miss, str step) except -1 nogil:
         if miss > self.blur:
             raise LostOptimum(f"{step} has lost the known optimum, by {miss:.3g}")
-        return 0
 
 
 cdef double outside(double value, double low, double high) noexcept nogil:

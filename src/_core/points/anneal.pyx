@@ -62,8 +62,6 @@ cdef class Annealing(Relaxation):
 
     cdef int _deal_at_random(self) except -1 nogil:
         cdef vector[char] is_other = self.model.is_integer
-        cdef size_t item
-        cdef int j
         self.items = find_items(self.model)
         for item in range(self.items.size()):
             for j in self.items[item]:
@@ -81,8 +79,6 @@ cdef class Annealing(Relaxation):
     cdef int _find_groups(self) except -1 nogil:
         """Set each variable's group, and the work of a move."""
         cdef double entries = 0
-        cdef Entry entry
-        cdef int j
         self.group.resize(self.model.n)
         for j in range(self.model.n):
             for entry in self.walk.columns[j]:
@@ -115,8 +111,6 @@ cdef class Annealing(Relaxation):
 
     cdef void _measure_moves(self) noexcept nogil:
         cdef vector[double] changes
-        cdef double before, change
-        cdef int _
         self.walk.start()
         for _ in range(STAGE):
             before = self.walk.value()
@@ -133,7 +127,6 @@ cdef class Annealing(Relaxation):
     cdef void _stay_at(self, double share) noexcept nogil:
         """Run one stage. Then steer towards that share of moves taken, and to feasible points."""
         cdef int _, feasible = 0, taken = 0
-        cdef double value, energy
         self.walk.start()
         cdef double now = self.walk.value() + self.penalty * self.walk.violation
         for _ in range(STAGE):
@@ -198,7 +191,6 @@ cdef class Annealing(Relaxation):
             self.steps.push_back(Entry(j, change))
 
     cdef void _undo(self) noexcept nogil:
-        cdef Entry entry
         for entry in self.steps:
             self.walk.step(entry.index, -entry.value)
         for entry in self.choices:

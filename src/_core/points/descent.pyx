@@ -12,7 +12,6 @@ cdef int MOST_SHIFTS = 60  # of weight between points, after each LP
 cdef double aim(Region region, const double* slope, double least_size) except -1 nogil:
     """Make the slope on the objective's rows the region's objective. Return what divides it."""
     cdef double size = least_size
-    cdef int r
     for r in range(region.model.m, region.model.linear_row):
         size = max(size, fabs(slope[r]))
     size = size or 1
@@ -29,7 +28,6 @@ cdef class Descent:
 
     cdef int observe(self) except -1 nogil:
         """Try the region's LP point, and the segment from the incumbent to it. It costs no LP."""
-        cdef int r, j
         if self.region.x_is_outside:
             return 0
         if self.model.objective(self.region.rows.data()) < self.incumbent.value:
@@ -47,7 +45,6 @@ cdef class Descent:
             for j in range(self.model.n):
                 self.x[j] = self.incumbent.x[j] + step * (self.region.x[j] - self.incumbent.x[j])
             self.incumbent.offer(self.x.data())
-        return 0
 
     cdef int from_lp_point(self) except -1 nogil:
         return self._descend_from(self.region.x.data(), self.region.rows.data())
@@ -63,12 +60,10 @@ cdef class Descent:
         if self.model.objective(self.mixture.rows.data()) < INFINITY and self._follow_gradient():
             self.observe()
             self.from_lp_point()
-        return 0
 
     cdef int with_integers_fixed(self, vector[double] x) except -1 nogil:
         """Round the integers of x, and descend in the other variables."""
         cdef vector[double] lower = self.region.lower, upper = self.region.upper
-        cdef int j
         for j in self.model.integers:
             self.region.set_bounds(j, round(x[j]), round(x[j]))
         try:
@@ -76,12 +71,9 @@ cdef class Descent:
         finally:
             for j in self.model.integers:
                 self.region.set_bounds(j, lower[j], upper[j])
-        return 0
 
     cdef int _descend_from(self, const double* x, const double* rows) except -1 nogil:
         """Frank-Wolfe steps, each followed by descent within the hull of the points so far."""
-        cdef double value, promised, accuracy
-        cdef int _
         self.mixture.clear()
         self.mixture.rest_on(self.mixture.add(x, rows))
         for _ in range(MOST_STEPS):
@@ -100,7 +92,6 @@ cdef class Descent:
                 break
             self.mixture.write_combination(self.x)
             self.incumbent.offer(self.x.data())
-        return 0
 
     cdef bint _follow_gradient(self) except -1 nogil:
         cdef const double* rows = self.mixture.rows.data()

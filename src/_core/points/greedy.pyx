@@ -27,7 +27,6 @@ cdef double SLIGHT = 1e-10  # a violation, or a denominator
 
 
 cdef bint suits_greedy(Model model) except -1 nogil:
-    cdef int j
     if model.n < FEWEST_VARIABLES or model.p == 0:
         return False
     if not (model.caps.empty() and model.is_discrete()):
@@ -82,7 +81,6 @@ cdef class Greedy(Relaxation):
         return 0
 
     cdef int _start(self) except -1 nogil:
-        cdef int row
         self.x = self.model.lower
         self.model.evaluate(self.x.data(), self.rows)
         self.violation = 0
@@ -96,7 +94,6 @@ cdef class Greedy(Relaxation):
     cdef int _build(self) except -1 nogil:
         """First mend the rows as cheaply as it can, then gain the most for the room used."""
         cdef vector[Ranked] ranked
-        cdef double score
         cdef size_t k, count, taken = 0
         while self.entries_left > 0:
             self._look(-1)
@@ -126,10 +123,7 @@ cdef class Greedy(Relaxation):
 
     cdef bint _exchange(self) except -1 nogil:
         """Take each step back in turn, for the best in its place or none. True if any has paid."""
-        cdef double before, least, value
         cdef bint has_paid = False
-        cdef size_t k
-        cdef int j, best
         if self.violation > SLIGHT:
             return False
         for j in range(self.model.n):
@@ -155,9 +149,7 @@ cdef class Greedy(Relaxation):
 
     cdef int _look(self, int row) except -1 nogil:
         """List the steps of all variables, or of those in one row."""
-        cdef Span entries
         cdef double work = 0
-        cdef int k, j
         self.clock.check()
         self.candidates.clear()
         self.steps.clear()
@@ -191,7 +183,6 @@ cdef class Greedy(Relaxation):
         cdef double* totals = self.totals.data()
         cdef const double* above
         cdef const double* below
-        cdef double n, d, weight, now, t
         cdef bint squares = self.model.has_squares
         cdef int term, j, row, size = self.model.n
         for term in range(self.model.p):
@@ -206,7 +197,6 @@ cdef class Greedy(Relaxation):
     cdef Step _try(self, int j) noexcept nogil:
         cdef Span column = self.model.matrix.column(j)
         cdef Step step = Step(0, self._change_of_violation(j))
-        cdef double n, d
         cdef int k = 0, row, term
         while k < column.size and step.violation < INFINITY:
             row = column.index[k]
@@ -229,7 +219,6 @@ cdef class Greedy(Relaxation):
     cdef double _change_of_violation(self, int j) noexcept nogil:
         cdef Span column = self.model.matrix.column(j)
         cdef double total = 0, change
-        cdef int k, row
         for k in range(column.size):
             row = column.index[k]
             if row >= self.model.m:
@@ -243,7 +232,6 @@ cdef class Greedy(Relaxation):
     cdef int _violated_row(self, int j) noexcept nogil:
         """A violated row that holds this variable, or -1."""
         cdef Span column = self.model.matrix.column(j)
-        cdef int k
         for k in range(column.size):
             if column.index[k] < self.model.m and self._excess(column.index[k], 0) > SLIGHT:
                 return column.index[k]
@@ -251,7 +239,6 @@ cdef class Greedy(Relaxation):
 
     cdef void _move(self, int j, double change) noexcept nogil:
         cdef Span column = self.model.matrix.column(j)
-        cdef int k, row
         self.x[j] += change
         for k in range(column.size):
             row = column.index[k]
@@ -265,9 +252,6 @@ cdef class Greedy(Relaxation):
         return excess(value, self.model.row_lower[row], self.model.row_upper[row])
 
     cdef int _measure_use(self) except -1 nogil:
-        cdef double room
-        cdef Span entries
-        cdef int row, k
         self.use.assign(self.model.n, 1e-9)
         for row in range(self.model.m):
             entries = self.model.matrix.row(row)

@@ -35,7 +35,6 @@ cdef class Mixture:
     cdef int add(self, const double* x, const double* rows) except -1 nogil:
         """Return the point's index. One with the same image as an earlier one is not kept."""
         cdef const double* image = rows + self.model.m
-        cdef int k, j
         if self.size == 0:
             self.clear()
         for k in range(self.size):
@@ -54,7 +53,6 @@ cdef class Mixture:
         return self.images.data() + k * self.width
 
     cdef void rest_on(self, int k) noexcept nogil:
-        cdef int r
         self.shares.assign(self.size, 0)
         self.shares[k] = 1
         for r in range(self.model.m, self.model.matrix.rows):
@@ -82,21 +80,16 @@ cdef class Mixture:
         return best
 
     cdef int write_point(self, int k, vector[double]& x) except -1 nogil:
-        cdef size_t e
         x.assign(self.model.n, 0)
         for e in range(self.points[k].index.size()):
             x[self.points[k].index[e]] = self.points[k].value[e]
-        return 0
 
     cdef int write_combination(self, vector[double]& x) except -1 nogil:
-        cdef size_t e
-        cdef int k
         x.assign(self.model.n, 0)
         for k in range(self.size):
             if self.shares[k] > 0:
                 for e in range(self.points[k].index.size()):
                     x[self.points[k].index[e]] += self.shares[k] * self.points[k].value[e]
-        return 0
 
     cdef double descend(self, Landscape landscape, double accuracy, int shifts) except? -1 nogil:
         """Shift weight from the worst point in use to the best, again and again.
@@ -104,7 +97,6 @@ cdef class Mixture:
         Return by how much the linearisation at the end, `slope`, still promises to fall.
         """
         cdef int _ = 0, k, r, best = 0, worst = 0, patience = 0
-        cdef double score, least, most, step
         cdef bint scans
         for _ in range(shifts):
             landscape.gradient(self.rows.data(), self.slope.data())
@@ -142,7 +134,6 @@ cdef class Mixture:
         """A step along `direction` to a local minimum, by secants and bisections in turn."""
         cdef double low = 0, high = longest, middle, rate
         cdef double first = self._derivative(landscape, start, 0), falling = first, rising
-        cdef int turn
         if not first < 0:
             return 0
         rising = self._derivative(landscape, start, longest)
@@ -164,7 +155,6 @@ cdef class Mixture:
     cdef double _derivative(
         self, Landscape landscape, const double* start, double step
     ) noexcept nogil:
-        cdef int r
         for r in range(self.model.m, self.model.matrix.rows):
             self.trial[r] = start[r] + step * self.direction[r]
         for r in range(self.model.m + 1, self.model.linear_row, 2):

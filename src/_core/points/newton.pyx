@@ -7,7 +7,7 @@ denominator has a reach, which shrinks when its steps turn back. A penalty keeps
 cimport cython
 from libc.math cimport INFINITY, fabs, round
 
-from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.model cimport numerator_row
 from sumratios._core.points.descent cimport aim
 from sumratios._core.region.held cimport GeneratedColumn
 from sumratios._core.region.region cimport OPTIMAL
@@ -32,11 +32,9 @@ cdef class Newton:
             self.start_from(x)
             self.next_rest = 0 if self.incumbent.value < cutoff else min(2 * self.next_rest + 1, 64)
             self.rest = self.next_rest
-        return 0
 
     cpdef int start_from(self, vector[double] x) except -1 nogil:
         cdef double longest = FIRST_REACH
-        cdef int step, j
         if self.region is None:
             self._build()
         for j in self.model.integers:
@@ -57,12 +55,9 @@ cdef class Newton:
             longest = self._follow()
             if longest < 1e-12:
                 break
-        return 0
 
     cdef int _build(self) except -1 nogil:
         cdef vector[int] rows
-        cdef Cap cap
-        cdef int row
         with gil:
             self.region = WorkingSet(self.model, self.clock)
         self.region.reserve_generated(SLOTS * self.model.p)
@@ -78,8 +73,6 @@ cdef class Newton:
 
     cdef int _linearise(self) except -1 nogil:
         cdef vector[int] generated
-        cdef double n, d
-        cdef int i, row
         for i in range(self.model.p):
             row = numerator_row(self.model, i)
             n, d = self.rows[row], self.rows[row + 1]
@@ -99,7 +92,6 @@ cdef class Newton:
         d = max(self.model.magnitude(self.rows.data()), self.incumbent.natural_scale)
         aim(self.region, self.slope.data(), d)
         self.region.lifted = 1
-        return 0
 
     cdef int _set_column(self, int term, int slot, double n, double d, double t, double cost,
                          double upper) except -1 nogil:
@@ -113,12 +105,10 @@ cdef class Newton:
         if self.region.column_position[self.region.variables + k] >= 0:
             return self.region.move_generated(self.region.variables + k, column)
         self.region.generated[k] = column
-        return 0
 
     cdef double _follow(self) noexcept nogil:
         """Move to the LP's point, and return the longest step of a denominator."""
         cdef double step, longest = 0
-        cdef int i, row
         for i in range(self.model.p):
             row = numerator_row(self.model, i) + 1
             step = self.region.rows[row] / self.rows[row] - 1

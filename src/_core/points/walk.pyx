@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY
 
 from sumratios._core.domain.program cimport Entry
-from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport numerator_row
 from sumratios._core.tolerances cimport LEAST_DEPTH
 
@@ -11,7 +10,6 @@ from sumratios._core.tolerances cimport LEAST_DEPTH
 cdef class Walk:
     def __init__(self, Model model, vector[int] variables, vector[int] rows, vector[int] terms):
         """Entries of the variables in other rows are left out."""
-        cdef int term
         self.model, self.terms, self.constraints = model, terms, rows.size()
         self.is_possible = True
         with nogil:
@@ -24,9 +22,7 @@ cdef class Walk:
 
     cdef int _read(self, vector[int]& variables, vector[int]& rows) except -1 nogil:
         cdef vector[int] place
-        cdef Span column
         cdef Line line
-        cdef int j, k, row
         place.assign(self.model.matrix.rows, -1)
         for row in rows:
             place[row] = self.offset.size()
@@ -49,13 +45,10 @@ cdef class Walk:
             self.lower.push_back(self.model.lower[j])
             self.upper.push_back(self.model.upper[j])
         self.x.resize(variables.size())
-        return 0
 
     cdef int _find_followers(self, vector[int]& variables) except -1 nogil:
         cdef vector[int] follower_in
         cdef bint rises, falls
-        cdef Entry entry
-        cdef size_t j
         follower_in.assign(self.offset.size(), -1)
         self.direction.resize(variables.size())
         self.followers.resize(variables.size())
@@ -77,12 +70,9 @@ cdef class Walk:
             for entry in self.columns[j]:
                 if follower_in[entry.index] >= 0:
                     self.followers[j].push_back(follower_in[entry.index])
-        return 0
 
     cdef void start(self) noexcept nogil:
         """Move x within its bounds, and work out its rows afresh."""
-        cdef Entry entry
-        cdef size_t j
         self.rows, self.linear, self.violation = self.offset, 0, 0
         for j in range(self.x.size()):
             self.x[j] = min(max(self.x[j], self.lower[j]), self.upper[j])
@@ -96,7 +86,6 @@ cdef class Walk:
                 self._follow(j)
 
     cdef void step(self, int j, double change) noexcept nogil:
-        cdef int follower
         self._shift(j, change)
         for follower in self.followers[j]:
             self._follow(follower)
@@ -105,7 +94,6 @@ cdef class Walk:
         """The objective, without its constant."""
         cdef const double* rows = self.rows.data() + self.constraints
         cdef double total = self.linear
-        cdef size_t k
         for k in range(self.terms.size()):
             if rows[2 * k + 1] > LEAST_DEPTH:
                 total += self.model.term_value(self.terms[k], rows[2 * k] / rows[2 * k + 1])
@@ -117,7 +105,6 @@ cdef class Walk:
         cdef int direction = self.direction[j]
         cdef double up = self.upper[j] - self.x[j], down = self.x[j] - self.lower[j], limit
         cdef double room = up if direction > 0 else down
-        cdef Entry entry
         for entry in self.columns[j]:
             limit = self.row_upper[entry.index]
             if direction * entry.value < 0:
@@ -130,7 +117,6 @@ cdef class Walk:
     cdef void _shift(self, int j, double change) noexcept nogil:
         cdef double* rows = self.rows.data()
         cdef double low, high, violation = self.violation
-        cdef Entry entry
         self.x[j] += change
         self.linear += change * self.cost[j]
         for entry in self.columns[j]:

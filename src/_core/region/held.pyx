@@ -42,7 +42,6 @@ cdef class HeldModel(Region):
                         vector[double]& high) except -1 nogil:
         """Append variables, before any generated columns are reserved."""
         cdef vector[int] ids
-        cdef size_t k
         for k in range(cost.size()):
             ids.push_back(self.variables)
             self.variables += 1
@@ -59,7 +58,6 @@ cdef class HeldModel(Region):
         return 0
 
     cdef int include_columns(self, vector[int]& ids, bint pinned) except -1 nogil:
-        cdef int id
         clear_batch(self.batch)
         for id in ids:
             self.column_used[id] = PINNED if pinned else max(self.solves, self.column_used[id])
@@ -72,7 +70,6 @@ cdef class HeldModel(Region):
     cdef int include_rows(self, vector[int]& ids, bint pinned) except -1 nogil:
         """Add rows. Those that a generated column fills must be in the LP before that column."""
         cdef vector[int] needed
-        cdef int id, column
         for id in ids:
             if id >= self.first_cut:  # columns that come later do not look at the cuts
                 for column in self.cuts[id - self.first_cut].entries.index:
@@ -103,7 +100,6 @@ cdef class HeldModel(Region):
         It is free when the matrix changes anyway.
         """
         cdef vector[int] columns, rows, positions
-        cdef int position, id, age
         cdef int cut_age = CUT_AGE if self.model.integers.empty() else CUT_AGE // 2
         cdef bint is_temporary
         self.lp.read_basis()
@@ -127,7 +123,6 @@ cdef class HeldModel(Region):
 
     cdef int store_cut(self, Cut& cut) except -1 nogil:
         """Keep a cut, and return its row id. Unless lasting, it is forgotten on leaving the LP."""
-        cdef int id
         if self.unused_cuts.empty():
             self.unused_cuts.push_back(self.first_cut + self.cuts.size())
             self.cuts.push_back(cut)
@@ -210,8 +205,6 @@ cdef class HeldModel(Region):
         cdef vector[double] dense
         cdef double size = 0
         cdef Cut cut
-        cdef size_t k
-        cdef int j
         dense.resize(self.model.n)
         for k in range(weights.index.size()):
             self.model.matrix.add_row(weights.index[k], weights.value[k], dense.data())
@@ -261,7 +254,6 @@ cdef double _cost(HeldModel held, int id) noexcept nogil:
         return held.lifted * held.extra_cost[id - held.model.n]
     cdef Span column = held.model.matrix.column(id)
     cdef double total = held.costs[id]
-    cdef int k
     if held.model.matrix.is_dense:
         for k in held.weighted_rows:
             total += held.weights[k] * column.value[k * column.stride]
@@ -273,9 +265,6 @@ cdef double _cost(HeldModel held, int id) noexcept nogil:
 
 cdef int _write_column(HeldModel held, int id) except -1 nogil:
     cdef int k, row, linear = held.row_position[held.model.linear_row]
-    cdef double value
-    cdef Span column
-    cdef GeneratedColumn* generated
     _begin_column(held, id, _cost(held, id))
     if id >= held.variables:
         generated = &held.generated[id - held.variables]
@@ -291,14 +280,10 @@ cdef int _write_column(HeldModel held, int id) except -1 nogil:
             if held.row_position[row] >= 0:
                 value = column.value[k * column.stride] * row_factor(held, row)
                 add_value(held.batch, held.row_position[row], value)
-    return 0
 
 
 cdef int _write_row(HeldModel held, int id) except -1 nogil:
     cdef double lower, upper, factor = row_factor(held, id)
-    cdef Span row
-    cdef SparseRow* cut
-    cdef int k, position
     lower, upper = _lp_row_bounds(held, id)
     begin_entry(held.batch, 0, lower, upper)
     if id >= held.first_cut:
@@ -318,7 +303,6 @@ cdef int _write_row(HeldModel held, int id) except -1 nogil:
         for k in range(<int>held.extra_cost.size()):
             position = held.column_position[held.model.n + k]
             add_value(held.batch, position, factor * held.extra_cost[k])
-    return 0
 
 
 cdef (double, double) _lp_row_bounds(HeldModel held, int id) noexcept nogil:
@@ -360,4 +344,3 @@ cdef int _remove(
             held[kept], position[id] = id, kept
             kept += 1
     held.resize(kept)
-    return 0

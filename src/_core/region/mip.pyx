@@ -10,7 +10,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.clock cimport spend
-from sumratios._core.model.matrix cimport Span, SparseRow
+from sumratios._core.model.matrix cimport SparseRow
 from sumratios._core.model.form cimport to_array
 from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, UNBOUNDED, Listener
 from sumratios._core.region.whole cimport linear_region
@@ -219,7 +219,6 @@ cdef class IntegerRegion(Region):
         return True
 
     cdef double _value_if_feasible(self, vector[double]& x) except? -1:
-        cdef int j
         if x.empty() or self.extra_costs:
             return INFINITY
         for j in range(self.model.n):
@@ -253,7 +252,6 @@ cdef class IntegerRegion(Region):
 
     cdef int _read_point(self, values) except -1:
         cdef const double[::1] given = np.array(values)
-        cdef int j
         self.x.resize(self.model.n)
         self.support.clear()
         for j in range(self.model.n):
@@ -264,8 +262,6 @@ cdef class IntegerRegion(Region):
 
 
 cdef bint _is_within_tolerances(Model model, rows) except -1:
-    cdef double least, largest, size
-    cdef Span entries
     cdef int r, k
     for k in model.integers:
         size = max(model.upper[k], -model.lower[k])

@@ -26,7 +26,6 @@ cdef double prove_least(
 ) except? NAN nogil:
     """Bound a weighted sum of the model's rows, as in `Extreme`. `x` is left empty without one."""
     cdef double size = 0
-    cdef size_t k
     for k in range(weights.index.size()):
         size = max(size, fabs(weights.value[k]))
     size = size or 1

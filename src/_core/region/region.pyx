@@ -19,7 +19,6 @@ cdef class Region:
         self.costs.assign(model.n, 0)
 
     cdef void clear_objective(self) noexcept nogil:
-        cdef int row, j
         for row in self.weighted_rows:
             self.weights[row] = 0
         for j in self.costed_variables:
@@ -32,19 +31,16 @@ cdef class Region:
         if weight != 0:
             self.weights[row] = weight
             self.weighted_rows.push_back(row)
-        return 0
 
     cdef int add_cost(self, int variable, double cost) except -1 nogil:
         """Set the cost of a variable that has none yet."""
         if cost != 0:
             self.costs[variable] = cost
             self.costed_variables.push_back(variable)
-        return 0
 
     cdef double objective(self) noexcept nogil:
         """The value at x."""
         cdef double total = 0
-        cdef int row, j
         for j in self.costed_variables:
             total += self.costs[j] * self.x[j]
         for row in self.weighted_rows:
@@ -53,7 +49,6 @@ cdef class Region:
 
     cdef int set_bounds(self, int variable, double lower, double upper) except -1 nogil:
         self.lower[variable], self.upper[variable] = lower, upper
-        return 0
 
     def require(self, dict form, double lower):
         """Add the constraint form >= lower, where `form` is {row: weight}."""

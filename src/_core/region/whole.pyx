@@ -3,7 +3,6 @@
 from sumratios._core.region.lp.steady import SteadyHighsLP
 from sumratios._core.region.lp.tall import is_tall
 
-from sumratios._core.model.matrix cimport Span
 from sumratios._core.region.working_set cimport WorkingSet, suits_lazy_columns
 
 cdef int MANY_ROWS = 120, MANY_COLUMNS = 600, FEW_COLUMNS = 60, WIDE_POINT = 100
@@ -37,9 +36,6 @@ cpdef bint is_large(Model model) except -1 nogil:
 
 cdef bint _has_wide_points(Model model) noexcept nogil:
     """Whether it takes many columns to fill some row, as in a portfolio of small weights."""
-    cdef double limit, total, largest, term
-    cdef Span row
-    cdef int r, k
     for r in range(model.m):
         row, total, largest = model.matrix.row(r), 0, 0
         limit = model.row_lower[r] if model.row_lower[r] > 0 else model.row_upper[r]

@@ -26,7 +26,6 @@ cdef int PATIENCE = 4  # infeasible solves in a row, after which the batches dou
 cpdef bint suits_lazy_columns(Model model) except -1 nogil:
     """Whether most columns can stay out of the LP, which pays for the extra runs."""
     cdef bint holds_origin = True
-    cdef int r
     if model.n <= 40 or not (_is_dense(model) or model.n > 200 + 4 * model.m):
         return False
     for r in range(model.m):
@@ -37,7 +36,6 @@ cpdef bint suits_lazy_columns(Model model) except -1 nogil:
 
 cdef bint _is_dense(Model model) noexcept nogil:
     cdef double entries = 0
-    cdef int r
     for r in range(model.m):
         entries += model.matrix.row(r).size
     return entries > 1000 and 5 * entries > <double>model.m * model.n
@@ -74,8 +72,6 @@ cdef class WorkingSet(HeldModel):
         """Bring in the columns that a point uses, and the rows that it nearly fills."""
         cdef vector[int] columns, rows
         cdef vector[double] values
-        cdef double slack
-        cdef int k
         self.model.evaluate(x.data(), values)
         for k in range(self.model.n):
             if x[k] != 0:
@@ -123,7 +119,6 @@ cdef class WorkingSet(HeldModel):
 
     cdef Outcome minimise(self) except RAISED nogil:
         """Solve until nothing is missing. With generated columns, INFEASIBLE is not proven."""
-        cdef Outcome outcome
         cdef bint cold = False
         while True:
             outcome = self.solve(cold)
@@ -164,7 +159,6 @@ cdef class WorkingSet(HeldModel):
     cdef double prove_again(self, vector[double]& weights) except? -1 nogil:
         cdef Proof proof = _begin_proof(self)
         cdef bint holds = True
-        cdef int r
         self.clear_objective()
         self.combination = weights
         for r in range(self.model.matrix.rows):
@@ -182,7 +176,6 @@ cdef int _hold_first_part(WorkingSet region) except -1 nogil:
     """Choose the columns and rows to start with, and the engine."""
     cdef vector[int] columns, rows
     cdef bint boxed = True
-    cdef int j, r
     for j in range(region.model.n):
         boxed &= region.model.upper[j] - region.model.lower[j] < 1e6
     region.lazy_columns = suits_lazy_columns(region.model)
@@ -211,7 +204,6 @@ cdef int _choose_engine(WorkingSet region) except -1 nogil:
     if region.lp.is_outgrown():
         with gil:
             region.lp = region.lp.successor()
-    return 0
 
 
 cdef int _refine(WorkingSet region) except -1 nogil:
@@ -220,7 +212,6 @@ cdef int _refine(WorkingSet region) except -1 nogil:
         region.lp.refine_primal()
         _read_solution(region)
     cdef double size = 0
-    cdef int row, j
     for row in region.weighted_rows:
         size += fabs(region.weights[row] * region.rows[row])
     for j in region.costed_variables:
@@ -230,7 +221,6 @@ cdef int _refine(WorkingSet region) except -1 nogil:
         _read_solution(region)
     region.violated.clear()
     region.priced.clear()
-    return 0
 
 
 cdef int _adopt_cuts(WorkingSet region) except -1 nogil:
@@ -247,8 +237,6 @@ cdef int _adopt_cuts(WorkingSet region) except -1 nogil:
 
 cdef int _read_solution(WorkingSet region) except -1 nogil:
     """Copy the LP's point to x, list the rows outside that it violates, and prove the bound."""
-    cdef int position, j, r
-    cdef double value, excess
     region.x.resize(region.variables)
     for j in region.support:
         region.x[j] = 0
@@ -276,9 +264,7 @@ cdef int _read_solution(WorkingSet region) except -1 nogil:
 
 cdef int _check_cuts(WorkingSet region, bint along_ray) except -1 nogil:
     """List the lasting cuts outside the LP that x violates. Any of them might stop a ray."""
-    cdef Cut* cut
     cdef double excess = 0
-    cdef size_t k, e
     for k in range(region.cuts.size()):
         cut = &region.cuts[k]
         if not cut.lasting or region.row_position[region.first_cut + k] >= 0:
@@ -289,12 +275,10 @@ cdef int _check_cuts(WorkingSet region, bint along_ray) except -1 nogil:
                 excess -= cut.entries.value[e] * region.x[cut.entries.index[e]]
         if along_ray or excess > FEASIBLE:
             region.violated.push_back(Ranked(-excess, region.first_cut + k))
-    return 0
 
 
 cdef bint _read_ray(WorkingSet region) except -1 nogil:
     """Copy the LP's ray. False if it leaves the bounds, as HiGHS's may after a warm start."""
-    cdef int position, j
     cdef double step, end, longest = 0, outward = 0
     region.ray.assign(0 if region.lp.primal.empty() else region.model.n, 0)
     for position in range(<int>region.lp.primal.size()):
@@ -320,7 +304,6 @@ cdef int _prove(WorkingSet region, bint from_ray) except -1 nogil:
     """Set `proof` from the LP's multipliers, and list the columns that should come in."""
     cdef Proof proof = _begin_proof(region)
     cdef double y, longest = 0
-    cdef int position, r, j
     region.combination = region.weights
     if from_ray:
         region.combination.assign(region.weights.size(), 0)
@@ -346,7 +329,6 @@ cdef int _prove(WorkingSet region, bint from_ray) except -1 nogil:
 
 
 cdef void _use_cut(WorkingSet region, SparseRow* cut, double y) noexcept nogil:
-    cdef size_t k
     if region.cut_terms.empty():
         region.cut_terms.assign(region.variables, 0)
         region.cut_entries.assign(region.variables, 0)
@@ -358,8 +340,6 @@ cdef void _use_cut(WorkingSet region, SparseRow* cut, double y) noexcept nogil:
 
 cdef int _end_proof(WorkingSet region, Proof* proof, bint from_ray) except -1 nogil:
     """Add the rows' constants and the variables' terms to what the rows' limits give."""
-    cdef double y, cost, bound, terms, entries
-    cdef int r, j
     region.model.matrix.add_rows(region.combination.data(), region.reduced.data())
     region.rows_used.clear()
     for r in range(region.model.matrix.rows):
@@ -388,13 +368,11 @@ cdef int _end_proof(WorkingSet region, Proof* proof, bint from_ray) except -1 no
             region.outside_loss -= cost * bound
             region.priced.push_back(Ranked(-fabs(cost), j))
     region.proof = proven_bound(proof, from_ray)
-    return 0
 
 
 cdef inline (double, double) _column_sizes(WorkingSet region, int j, bint from_ray) noexcept nogil:
     """The size of a reduced cost's terms, and of its column in the rows with multipliers."""
     cdef double terms = 0, entries = 0, value, y
-    cdef int k, r
     if not region.cut_terms.empty():
         terms, entries = region.cut_terms[j], region.cut_entries[j]
     if j >= region.model.n:
@@ -416,8 +394,6 @@ cdef inline (double, double) _column_sizes(WorkingSet region, int j, bint from_r
 
 cdef bint _prove_empty_row(WorkingSet region) except -1 nogil:
     """Make up the ray that HiGHS omits when a row that excludes zero has no entries in it."""
-    cdef int position, r, k
-    cdef Span row
     cdef bint filled
     cdef double sign
     for position in range(region.lp.rows):
@@ -439,7 +415,6 @@ cdef bint _prove_empty_row(WorkingSet region) except -1 nogil:
 cdef vector[int] _best(vector[Ranked]& candidates, size_t count) noexcept nogil:
     """Empty `candidates`, and return the ids of the first `count` by key."""
     cdef vector[int] ids
-    cdef size_t k
     if candidates.size() > count:
         nth_element(candidates.begin(), candidates.begin() + count, candidates.end())
     for k in range(min(count, candidates.size())):

@@ -2,14 +2,12 @@
 
 from libc.math cimport floor
 
-from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.witness cimport outside
 
 
 cdef class BoxRelaxation(Relaxation):
     cdef int write_bounds(self, vector[double]& box) except -1 nogil:
         """Write the root's box into an empty vector."""
-        cdef int j
         for j in self.axes:
             box.push_back(self.model.lower[j])
             box.push_back(self.model.upper[j])
@@ -25,7 +23,6 @@ cdef class BoxRelaxation(Relaxation):
 
     cdef double miss(self, Node* node) except? -1 nogil:
         cdef double miss = 0
-        cdef size_t k
         for k in range(node.data.size() // 2):
             value = self.model.witness.x[self.axes[k]]
             miss = max(miss, outside(value, node.data[2 * k], node.data[2 * k + 1]))
@@ -38,8 +35,6 @@ cdef vector[int] find_axes(Model model, bint denominators_only) noexcept nogil:
     The list is empty if there are more than MOST_AXES.
     """
     cdef vector[int] axes
-    cdef Span column
-    cdef int j, k, row
     cdef bint matters
     for j in range(model.n):
         column, matters = model.matrix.column(j), model.is_integer[j] and not denominators_only

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs, round
 from sumratios._core.domain.caps cimport fit_caps
 from sumratios._core.model.form cimport to_array
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, denominator_row, numerator_row
+from sumratios._core.model.model cimport denominator_row, numerator_row
 from sumratios._core.tolerances cimport FINEST_GAP, SUM_ROUNDING
 
 cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
@@ -30,14 +30,12 @@ cdef class Incumbent:
         self.scale, self.natural_scale = 0, _natural_scale(self.model, self.rows)
         self.is_exact = self.model.integers_are_finite() and self.model.is_discrete()
         self.least_cutoff = -INFINITY
-        return 0
 
     cdef int guard_witness(self) except -1 nogil:
         """Keep the cutoff above a known optimum, if that asks for it."""
         if self.model.witness is not None and self.model.witness.holds_cutoff:
             self.least_cutoff = 2 * self.model.witness.blur * self.model.witness.magnitude
             self.least_cutoff += self.model.witness.value
-        return 0
 
     cdef Incumbent view(self):
         cdef Incumbent view = Incumbent.__new__(Incumbent)
@@ -53,7 +51,6 @@ cdef class Incumbent:
             with self.shared.lock:
                 self.shared._learn_from(self)
                 self._learn_from(self.shared)
-        return 0
 
     cdef int _learn_from(self, Incumbent other) except -1 nogil:
         if other.value < self.value:
@@ -63,7 +60,6 @@ cdef class Incumbent:
         self.is_far_out |= other.is_far_out and other.value == self.value
         self.floor, self.claimed = max(self.floor, other.floor), min(self.claimed, other.claimed)
         self.least_cutoff = min(self.least_cutoff, other.least_cutoff)
-        return 0
 
     cdef Standing standing(self) noexcept nogil:
         with self.lock:
@@ -117,7 +113,6 @@ cdef class Incumbent:
 
     cdef int settle(self, const double* x) except -1 nogil:
         """Judge the only point of a node, which the caller then drops."""
-        cdef int j
         self.offer(x)
         if self.model.witness is None:
             return 0
@@ -126,11 +121,8 @@ cdef class Incumbent:
                 return 0
         self.model.witness.check_bound(self.value, "the incumbent that was offered the optimum")
         self.least_cutoff = -INFINITY
-        return 0
 
     cdef bint _try(self, const double* x, bint exactly) except -1 nogil:
-        cdef int j
-        cdef double entry
         self.trial.resize(self.model.n)
         for j in range(self.model.n):
             entry = x[j] if fabs(x[j]) > 1e-13 else 0
@@ -162,7 +154,6 @@ cdef class Incumbent:
     cdef double _leeway(self) noexcept nogil:
         """Near 0 / 0 a row's tolerance could make up a whole denominator, so it shrinks with D."""
         cdef double leeway = 1
-        cdef int term
         for term in range(self.model.p):
             if self.model.ranges[term].d_low <= 0:
                 leeway = min(leeway, 1e3 * self.trial_rows[denominator_row(self.model, term)])
@@ -171,7 +162,6 @@ cdef class Incumbent:
     cdef void _take(self, double value, double magnitude) noexcept nogil:
         # What was discarded under the old tolerance must stay within the new one.
         cdef bint is_big_step = value < self.cutoff()
-        cdef double natural
         self.scale = magnitude if is_big_step else max(self.scale, magnitude)
         if not self.model.caps.empty():
             natural = _natural_scale(self.model, self.rows)
@@ -202,7 +192,6 @@ cdef class Incumbent:
         """Evaluate the point again, after the model has negated some of its rows."""
         if not self.x.empty():
             self.model.evaluate(self.x.data(), self.rows)
-        return 0
 
     def assume(self, double value, double magnitude):
         """Use the value of a point that another process holds."""
@@ -224,7 +213,6 @@ cdef class Incumbent:
 
 
 cdef bint _is_far(Model model, vector[double]& rows) noexcept nogil:
-    cdef int term, row
     if rows.empty():
         return False
     for term in range(model.p):
@@ -239,7 +227,6 @@ cdef double _sum_of_least(Model model, double linear_low) noexcept nogil:
     """A bound on the objective that takes each term's range by itself."""
     cdef double total = max(linear_low, model.interval(model.linear_row)[0]), least
     cdef double size = fabs(total)
-    cdef int term
     for term in range(model.p):
         if model.weight[term] and not model.has_squares:  # the least square is 0
             least = model.weight[term] * model.ranges[term].t_low
@@ -255,8 +242,6 @@ cdef double _natural_scale(Model model, vector[double]& rows) noexcept nogil:
     cdef Span linear = model.matrix.row(model.linear_row)
     cdef vector[double] worst, unit
     cdef double total = 0, weight, needed
-    cdef Cap cap
-    cdef int k
     if not model.caps.empty():
         worst.assign(model.n, -INFINITY)
         unit.assign(model.n, 1)

@@ -10,7 +10,6 @@ cdef class Pool:
         self.clear()
 
     cdef void clear(self) noexcept nogil:
-        cdef Entry entry
         for entry in self.heap:
             free_node(entry.node)
         for entry in self.stack:
@@ -24,22 +23,18 @@ cdef class Pool:
         self.heap.push_back(Entry(node.bound, self.pushes, node))
         push_heap(self.heap.begin(), self.heap.end(), &_goes_later)
         self.bytes += _bytes(node)
-        return 0
 
     cdef int push_on_stack(self, Node* node) except -1 nogil:
         cdef double least = INFINITY if self.stack.empty() else self.stack.back().bound
         self.stack.push_back(Entry(min(least, node.bound), 0, node))
         self.bytes += _bytes(node)
-        return 0
 
     cdef int spill_stack(self) except -1 nogil:
         while not self.stack.empty():
             self.push(self.pop())
-        return 0
 
     cdef Node* pop(self) noexcept nogil:
         """Hand over the next node. The pool must not be empty."""
-        cdef Node* node
         if self.stack.empty():
             pop_heap(self.heap.begin(), self.heap.end(), &_goes_later)
             node = self.heap.back().node

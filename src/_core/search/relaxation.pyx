@@ -17,7 +17,6 @@ cdef class Relaxation:
     cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         if upper:
             child.branch.kind = -child.branch.kind
-        return 0
 
     cdef double miss(self, Node* node) except? -1 nogil:
         return NAN if node.depth else 0

@@ -113,7 +113,6 @@ cdef class Search:
                     break
 
     cdef bint _take(self, Incumbent incumbent, Family* family) except -1 nogil:
-        cdef Node* node
         with self.lock:
             while self.pool.size():
                 node = self.pool.pop()
@@ -144,11 +143,9 @@ cdef class Search:
                 if self.pool.size() < FEW_OPEN:  # another worker may be idle
                     self.pool.push(upper)
                     family.size = 1
-        return 0
 
     cdef int _bound(self, Relaxation relaxation, Node* node) except -1 nogil:
         cdef bint had_witness = _holds_witness(relaxation, node), is_done = False
-        cdef double cutoff
         with self.lock:
             cutoff = self._cutoff(relaxation.incumbent)
         if node.bound >= cutoff or not self.tally.reserve():
@@ -164,15 +161,12 @@ cdef class Search:
         self.tally.bounded.fetch_add(1)
         if had_witness:
             self._check(relaxation, node, "a node")
-        return 0
 
     cdef int _file(self, Relaxation relaxation, Family* family, bint was_cut_short) except -1 nogil:
         """Put each node of the family into the pool, or discard it."""
         cdef double value = relaxation.incumbent.value, least, cutoff
         cdef bint is_full, is_depth_first, may_jump, is_promising
-        cdef Node* node
         cdef Node* last = NULL
-        cdef int k
         # The child that should be searched next goes last, and so on top of the stack.
         if family.size == 2:
             if relaxation.is_lazy or family.nodes[0].bound < family.nodes[1].bound:
@@ -208,7 +202,6 @@ cdef class Search:
                     self.pool.push_on_stack(node)
                 else:
                     self.pool.push(node)
-        return 0
 
     cdef double _cutoff(self, Incumbent incumbent) noexcept nogil:
         return min(incumbent.cutoff(), incumbent.value - self.slack)
@@ -229,12 +222,9 @@ cdef class Search:
             relaxation.model.witness.check_miss(miss, step)
         if miss <= SUM_ROUNDING:
             relaxation.model.witness.check_bound(node.bound, step)
-        return 0
 
     cdef double least_bound(self) noexcept nogil:
         """A proven lower bound on the optimum. A point that is barely feasible may beat it."""
-        cdef double least
-        cdef Family* family
         with self.lock:
             least = min(self.pool.least_bound(), self.lent_bound, self.floor)
             for family in self.in_hand:
@@ -269,7 +259,6 @@ cdef class Search:
 
     def take(self, size_t count):
         """Remove up to `count` of the best nodes, as records for `give`."""
-        cdef Node* node
         records = []
         self.pool.spill_stack()
         while self.pool.size() and <size_t>len(records) < count:
@@ -285,7 +274,6 @@ cdef class Search:
         """Split bounded nodes, without bounding the children, until `count` are open."""
         cdef vector[Node*] nodes
         cdef Family family
-        cdef size_t k
         if self.pool.size() >= count:
             return
         while self.pool.size():
@@ -301,7 +289,6 @@ cdef class Search:
     def give(self, records):
         cdef Node node
         cdef bytes data
-        cdef const double* first
         for record in records:
             node.bound, node.pending, node.depth, node.blind_splits, branch, data = record
             node.branch.kind, node.branch.index, node.branch.value, node.branch.slope = branch

@@ -41,14 +41,12 @@ cdef Decomposition decompose(Model model, Finder find, bint are_groups, Clock cl
 
 
 cdef int _add_link(Links* links, Span row, double limit, int sign) except -1:
-    cdef int k
     if fabs(limit) < INFINITY:
         for k in range(row.size):
             if row.value[k] != 0:
                 links.entries[row.index[k]].push_back(Entry(links.limits.size(), row.value[k]))
         links.limits.push_back(limit)
         links.signs.push_back(sign)
-    return 0
 
 
 cdef class Decomposition:
@@ -56,9 +54,7 @@ cdef class Decomposition:
         """Make the pricers that are still missing."""
         cdef vector[Block]* twins
         cdef Pricer pricer
-        cdef Kind kind
         cdef int first
-        cdef size_t k
         while self.built < self.twins.size():
             clock.check()
             twins, first = &self.twins[self.built], self.pricers.size()
@@ -76,20 +72,16 @@ cdef class Decomposition:
                 pricer = TeamPricer(kind) if self.are_groups else NestedPricer(kind, self.cut_lp)
                 self._add(pricer, first)
             spend(1e-5 + 3e-7 * kind.costs.size())
-        return 0
 
     cdef int _add(self, Pricer pricer, int first_twin) except -1:
         pricer.block, pricer.first_twin = self.pricers.size(), first_twin
         self.owned.append(pricer)
         self.pricers.push_back(<PyObject*>pricer)
         spend(1e-6)
-        return 0
 
     cdef bint forget_if_full(self) noexcept nogil:
         """Drop the points of each kind that has too many, and say whether there was one."""
         cdef bint was_full = False
-        cdef PyObject* kind
-        cdef int b
         for kind in self.kinds:
             if (<Kind>kind).points.size() > MOST_POINTS:
                 (<Kind>kind).points.clear()
@@ -101,8 +93,6 @@ cdef class Decomposition:
 
     cdef int restrict(self, vector[double]& data) except -1 nogil:
         """Give the pricers a node's limits, and form their teams."""
-        cdef size_t k
-        cdef int b
         for b in self.limited:
             _free(<Pricer>self.pricers[b])
         self.limited.clear()
@@ -115,10 +105,8 @@ cdef class Decomposition:
             self.teams.clear()
             for b in range(self.count):
                 self._join_a_team(<Pricer>self.pricers[b])
-        return 0
 
     cdef int _join_a_team(self, Pricer pricer) except -1 nogil:
-        cdef int b
         pricer.team.clear()
         for b in range(pricer.first_twin, pricer.block):
             if _leads_with_same_limits(<Pricer>self.pricers[b], pricer):
@@ -126,7 +114,6 @@ cdef class Decomposition:
                 return 0
         pricer.team.push_back(pricer.block)
         self.teams.push_back(<PyObject*>pricer)
-        return 0
 
     cdef int add_branch(self, vector[double]& data, Branch branch, bint upper) except -1 nogil:
         """Add the limits of one side of a `Candidate`'s branch to the data of the node in hand."""
@@ -140,12 +127,10 @@ cdef class Decomposition:
             data.push_back(branch.kind - 1)
             data.push_back(low)
             data.push_back(high)
-        return 0
 
     cdef double constant_part(self, const double* multipliers) noexcept nogil:
         """What the objective's constant and the links' limits add to the blocks' priced values."""
         cdef double total = self.model.offset[self.model.linear_row], term
-        cdef size_t k
         for k in range(self.links.limits.size()):
             term = self.links.limits[k] * multipliers[k]
             total += term - SUM_ROUNDING * fabs(term)
@@ -154,7 +139,6 @@ cdef class Decomposition:
     cdef double bound(self, const double* multipliers) except? -1 nogil:
         """Bound the node in hand, with any multipliers of the right signs."""
         cdef double total = self.constant_part(multipliers), term
-        cdef PyObject* team
         spend(1e-8 * self.teams.size())
         for team in self.teams:
             term = (<Pricer>team).team.size() * (<Pricer>team).bound(multipliers)
@@ -165,7 +149,6 @@ cdef class Decomposition:
 
 
 cdef void _free(Pricer pricer) noexcept nogil:
-    cdef int k
     for k in pricer.limited:
         pricer.low[k], pricer.high[k] = -INFINITY, INFINITY
     pricer.limited.clear()
@@ -175,7 +158,6 @@ cdef int _limit(Pricer pricer, int k, double low, double high) except -1 nogil:
     if pricer.low[k] == -INFINITY and pricer.high[k] == INFINITY:
         pricer.limited.push_back(k)
     pricer.low[k], pricer.high[k] = max(pricer.low[k], low), min(pricer.high[k], high)
-    return 0
 
 
 cdef inline bint _leads_with_same_limits(Pricer twin, Pricer pricer) noexcept nogil:

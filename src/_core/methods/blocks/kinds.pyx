@@ -17,8 +17,6 @@ cdef Kind new_kind(Model model, Block& block, Links& links, bint is_group):
     cdef Kind kind = Kind()
     cdef map[int, Line] link_rows
     cdef pair[int, Line] link
-    cdef Entry entry
-    cdef int j, term, row
     kind.model, kind.terms = model, block.terms
     if is_group:
         kind.walk = Walk(model, block.variables, block.rows, block.terms)
@@ -51,9 +49,7 @@ cdef class Kind:
     cdef int add_point(self, const double* x, bint is_far_out) except -2 nogil:
         """Return its pick, whether it is new or not; or -1 if a ratio is not defined there."""
         cdef size_t j, fingerprint = 0, bits = 0
-        cdef double value, above, below
         cdef Point point
-        cdef int row
         self.clean.assign(self.costs.size(), 0)
         for j in range(self.clean.size()):
             value = round(x[j]) if self.model.is_integer[self.members[0][j]] else x[j]
@@ -84,18 +80,14 @@ cdef class Kind:
     cdef int take_from(self, const double* x, bint is_far_out) except -1 nogil:
         """Add each member's part of a point of the model."""
         cdef vector[double] part
-        cdef size_t member
-        cdef int j
         for member in range(self.members.size()):
             part.clear()
             for j in self.members[member]:
                 part.push_back(x[j])
             self.add_point(part.data(), is_far_out)
-        return 0
 
     cdef void read(self, double pick, double weight, double* x) noexcept nogil:
         """Add a multiple of a point to x, which is over the block's own variables."""
-        cdef Entry entry
         for entry in self.points[<int>pick].x:
             x[entry.index] += weight * entry.value
 
@@ -103,7 +95,6 @@ cdef class Kind:
 cdef inline int _append(Line& line, int index, double value) except -1 nogil:
     if value != 0:
         line.push_back(Entry(index, value))
-    return 0
 
 
 cdef vector[vector[Block]] sort_into_twins(Model model, Partition& partition) except *:
@@ -115,8 +106,6 @@ cdef vector[vector[Block]] sort_into_twins(Model model, Partition& partition) ex
     cdef vector[uint64_t] colours = variable_colours(model, partition.links)
     cdef map[Description, int] places  # among `twins`
     cdef vector[vector[Block]] twins
-    cdef Description description
-    cdef Block block
     cdef int j
     ranks = []  # by place: where the first's variables stand when they are ranked by colour
     for block in partition.blocks:

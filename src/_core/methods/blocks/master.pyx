@@ -10,7 +10,6 @@ which keeps the LP as small as the links are few.
 
 from sumratios._core.clock import GiveWay
 
-from cpython.ref cimport PyObject
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.clock cimport spend
@@ -46,7 +45,6 @@ cdef class Master:
     cdef int enter(self, vector[double]& data, double reach) except -1 nogil:
         """Turn to a node. Its multipliers may move by the share `reach` of their size."""
         cdef vector[double] costs
-        cdef double limit
         cdef int k, weight
         self.blocks.restrict(data)
         self.multipliers.assign(data.begin(), data.begin() + self.size)
@@ -67,10 +65,8 @@ cdef class Master:
         self.recentre(1)
         self.value, self.holds, self.is_changed = INFINITY, False, False
         self.best_estimate = -INFINITY
-        return 0
 
     cdef bint _admits(self, Column* column) noexcept nogil:
-        cdef int b
         for b in self.blocks.limited:
             if 0 <= b - column.first < <int>column.picks.size():
                 if not (<Pricer>self.blocks.pricers[b]).admits(column.picks[b - column.first]):
@@ -79,8 +75,6 @@ cdef class Master:
 
     cdef int recentre(self, double widening) except -1 nogil:
         """Move the box to the multipliers, and scale it."""
-        cdef PyObject* pricer
-        cdef int k, b
         self.centre, self.is_changed = self.multipliers, True
         for k in range(self.size):
             self.reach[k] *= widening
@@ -97,7 +91,6 @@ cdef class Master:
             else:
                 self.restless.push_back(b)
         spend(2e-8 * self.blocks.count)
-        return 0
 
     cdef double allowed_gap(self) noexcept nogil:
         """How far a node's bound may stay below the value of the mix.
@@ -123,7 +116,6 @@ cdef class Master:
         while self.add_columns(may_explore):
             if not self._solve():  # they gained less than the LP's tolerance
                 break
-        return 0
 
     cdef bint add_columns(self, bint may_explore) except -1 nogil:
         """Add some that improve the mix, of known points or by the heuristics. False for none."""
@@ -136,8 +128,6 @@ cdef class Master:
 
     cdef int _price_together(self, double accuracy) except -1 nogil:
         cdef const double* multipliers = self.multipliers.data()
-        cdef PyObject* pricer
-        cdef int k, b
         self.sums = self.steady
         spend(2e-8 * self.restless.size())
         for b in self.restless:
@@ -157,12 +147,10 @@ cdef class Master:
             self.columns[0].weight, self.is_changed = 1, False
         elif priced < self.levels[0] - accuracy:
             self._add_column(0, self.picks.data(), self.picks.size())
-        return 0
 
     cdef int _price_teams(self, double accuracy, bint may_explore) except -1 nogil:
         """The box follows the multipliers that promise the best bound."""
         cdef double estimate = self.blocks.constant_part(self.multipliers.data())
-        cdef PyObject* team
         for team in self.blocks.teams:
             self._price_team(<Pricer>team, accuracy / self.blocks.count, may_explore)
             estimate += (<Pricer>team).team.size() * (<Pricer>team).least
@@ -170,7 +158,6 @@ cdef class Master:
             self.is_changed = False
         elif may_explore and estimate > self.best_estimate:
             self.best_estimate, self.centre = estimate, self.multipliers
-        return 0
 
     cdef int _price_team(self, Pricer team, double margin, bint may_explore) except -1 nogil:
         cdef double pick, level = self.levels[team.block] - margin
@@ -181,12 +168,10 @@ cdef class Master:
             self.sums.assign(self.size + 1, 0)
             _add_pick(team, pick, self.sums)
             self._add_column(team.block, &pick, 1)
-        return 0
 
     cdef int _add_column(self, int first, const double* picks, int count) except -1 nogil:
         """Add the column that is in `sums`."""
         cdef Line row
-        cdef int k
         for k in range(self.size):
             if self.sums[k] != 0:
                 row.push_back(Entry(k, self.sums[k]))
@@ -203,7 +188,6 @@ cdef class Master:
         cdef vector[double] before = self.multipliers
         cdef long long pivots = self.lp.pivots
         cdef State* now = &self.lp.now
-        cdef int k, sign, row
         self.clock.check()
         self._drop_stale()
         for k in range(self.size):
@@ -240,9 +224,6 @@ cdef class Master:
 
     cdef int hand_out_mix(self) except -1 nogil:
         """Tell each team its part of the mix."""
-        cdef Column* column
-        cdef PyObject* team
-        cdef size_t c, k
         for team in self.blocks.teams:
             (<Pricer>team).mix.clear()
         for c in range(self.columns.size()):
@@ -251,18 +232,15 @@ cdef class Master:
                 for k in range(column.picks.size()):
                     team = self.blocks.pricers[column.first + k]
                     _add_share((<Pricer>team).mix, column.picks[k], column.weight)
-        return 0
 
     cdef int _drop_stale(self) except -1 nogil:
         cdef vector[int] stale
-        cdef size_t c
         for c in range(self.columns.size()):
             if self.columns[c].used < self.solves - AGE and not self.lp.now.side[self.lp.n + c]:
                 stale.push_back(c)
         if 4 * stale.size() > self.columns.size():
             self.lp.delete_rows(stale)
             erase_all(self.columns, stale)
-        return 0
 
 
 cdef inline void _add_pick(Pricer pricer, double pick, vector[double]& sums) noexcept nogil:
@@ -271,10 +249,8 @@ cdef inline void _add_pick(Pricer pricer, double pick, vector[double]& sums) noe
 
 
 cdef inline int _add_share(vector[Share]& mix, double pick, double weight) except -1 nogil:
-    cdef size_t k
     for k in range(mix.size()):
         if mix[k].pick == pick:
             mix[k].weight += weight
             return 0
     mix.push_back(Share(pick, weight))
-    return 0

@@ -129,8 +129,6 @@ cdef class BranchAndPrice(Relaxation):
     cdef double miss(self, Node* node) except? -1 nogil:
         cdef const double* x = self.model.witness.x.data()
         cdef double miss = 0
-        cdef double* limit
-        cdef size_t k
         if node.depth and self.blocks.twins.size() < self.blocks.pricers.size():
             return NAN  # the node may hold the witness with its twins exchanged
         for k in range(self.master.size, node.data.size(), 4):
@@ -224,7 +222,6 @@ cdef class BranchAndPrice(Relaxation):
         )
 
     cdef int _take_incumbent(self) except -1 nogil:
-        cdef PyObject* kind
         if self.incumbent.value < self.taken and not self.incumbent.x.empty():
             self.taken = self.incumbent.value
             for kind in self.blocks.kinds:
@@ -233,7 +230,6 @@ cdef class BranchAndPrice(Relaxation):
 
     cdef int _offer_mix(self) except -1 nogil:
         cdef bint is_far_out = False
-        cdef PyObject* team
         self.x.assign(self.model.n, 0)
         for team in self.blocks.teams:
             is_far_out |= (<Pricer>team).add_mix(self.x.data())
@@ -264,7 +260,6 @@ cdef class BranchAndPrice(Relaxation):
         cdef double gap, left = 0, rtol = 0, atol = allowed / self.blocks.count
         cdef size_t k, most = self.blocks.count
         cdef vector[pair[double, int]] gaps
-        cdef PyObject* team
         if self.is_linked and not self.blocks.are_groups:
             most = max(FEWEST_ASKED, most // 4)
         if not self.is_linked and self.incumbent.value == INFINITY:
@@ -294,11 +289,8 @@ cdef class BranchAndPrice(Relaxation):
         An empty part decides the whole. So does an unbounded one, if all others have points.
         """
         cdef Request* unbounded = NULL
-        cdef Request* request
         cdef vector[Request*] requests
         cdef bint all_have_points = True
-        cdef PyObject* pricer
-        cdef int pick
         requests.swap(self.requests)
         for request in requests:
             if request.answer.reply != PENDING and request.answer.bound == INFINITY:
@@ -337,7 +329,6 @@ cdef class BranchAndPrice(Relaxation):
     cdef int _end_pricing(self, Node* node) except -1 nogil:
         """Keep the multipliers for the node's children, and list the ways to make those."""
         cdef double moved = 0, size
-        cdef int k
         for k in range(self.master.size):
             size = fabs(node.data[k]) + self.master.unit
             moved += fabs(self.master.multipliers[k] - node.data[k]) / size
@@ -359,7 +350,6 @@ cdef class BranchAndPrice(Relaxation):
         cdef size_t k, most = TRIALS if self.blocks.are_groups else 1
         cdef vector[Candidate] sorts[2]
         cdef vector[PyObject*] mixed
-        cdef PyObject* team
         self.master.hand_out_mix()
         for team in self.blocks.teams:
             if (<Pricer>team).mix.size() > 1:
@@ -390,7 +380,6 @@ cdef class BranchAndPrice(Relaxation):
         """Take the candidate whose children gain most on the known points."""
         cdef double gap = min(self.incumbent.cutoff() - node.bound, self.master.unit)
         cdef size_t k, best = 0
-        cdef double* gains
         while self.gains.size() < self.children.size():
             self.master.enter(self.children[self.gains.size()], self.reach)
             self.master.optimise(False)

@@ -10,7 +10,7 @@ from libcpp.pair cimport pair
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.domain.program cimport Entry, Program
 from sumratios._core.methods.blocks.kinds cimport dot
-from sumratios._core.methods.blocks.pricer cimport COLUMNS, Share
+from sumratios._core.methods.blocks.pricer cimport COLUMNS
 from sumratios._core.methods.blocks.solver cimport FINISHED, PENDING, UNFINISHED
 from sumratios._core.model.witness cimport outside
 from sumratios._core.tolerances cimport REFUTING, SUM_ROUNDING
@@ -33,7 +33,6 @@ cdef class CutLP:
         """
         cdef int k, size = block.prices.size(), last = self.lp.n - 1
         cdef double origin = 0, unit = 0, least, most
-        cdef Cut* cut
         self.cuts.clear()
         for k in range(<int>block.cuts.size()):
             if block.holds_here(&block.cuts[k]):
@@ -77,9 +76,6 @@ cdef class NestedPricer(Pricer):
     cdef int price(self, const double* multipliers, double level) except -1 nogil:
         cdef vector[pair[double, int]] below
         cdef Point* points = self.kind.points.data()
-        cdef double value
-        cdef size_t k, count
-        cdef int pick
         self._check_points()
         self.least = INFINITY
         for pick in self.admitted:
@@ -111,7 +107,6 @@ cdef class NestedPricer(Pricer):
 
     cdef double bound(self, const double* multipliers) except? -1 nogil:
         cdef double level = -INFINITY
-        cdef size_t k
         for k in range(self.prices.size()):
             self.prices[k] = -multipliers[self.kind.links[k]]
         if self.proven.prices == self.prices and self.holds_here(&self.proven):
@@ -127,7 +122,6 @@ cdef class NestedPricer(Pricer):
         return level
 
     cdef bint holds_here(self, Cut* cut) noexcept nogil:
-        cdef size_t k
         for k in range(self.low.size()):
             if cut.low[k] > self.low[k] or cut.high[k] < self.high[k]:
                 return False
@@ -157,7 +151,6 @@ cdef class NestedPricer(Pricer):
 
     cdef Request* ask_instead_of_mix(self, double atol) noexcept nogil:
         """Ask for the best point that does as much for each linking row as the mix."""
-        cdef size_t k
         if self.cut_lp is None:
             return NULL
         cdef Request* request = self._new_request(atol, 0)
@@ -180,8 +173,6 @@ cdef class NestedPricer(Pricer):
 
     cdef int find_linear(self, const double* multipliers, vector[double]& linear) except -1 nogil:
         """Find the linear term of the priced value."""
-        cdef Entry entry
-        cdef size_t k
         linear.assign(self.kind.costs.begin(), self.kind.costs.end())
         for k in range(self.kind.links.size()):
             for entry in self.kind.link_rows[k]:
@@ -208,9 +199,6 @@ cdef class NestedPricer(Pricer):
 
     cdef bint _breaks_a_cut(self, int pick) noexcept nogil:
         cdef double cost = self.kind.points[pick].cost, natural = 0, value, size, activity
-        cdef size_t c, k
-        cdef Cut* cut
-        cdef int term
         for term in self.kind.terms:
             natural += self.kind.model.weight[term]
         for c in range(self.cuts.size()):
@@ -227,13 +215,11 @@ cdef class NestedPricer(Pricer):
         return False
 
     cdef double add_column(self, double pick, double* sums) noexcept nogil:
-        cdef Entry entry
         for entry in self.kind.points[<int>pick].links:
             sums[entry.index] += entry.value
         return self.kind.points[<int>pick].cost
 
     cdef double activity(self, double pick, int k) noexcept nogil:
-        cdef Entry entry
         for entry in self.kind.points[<int>pick].activities:
             if entry.index >= k:
                 return entry.value if entry.index == k else 0
@@ -241,7 +227,6 @@ cdef class NestedPricer(Pricer):
 
     cdef double miss(self, const double* x, int k, double low, double high) noexcept nogil:
         cdef double value = 0
-        cdef Entry entry
         for entry in self.kind.activities[k]:
             value += entry.value * x[self.kind.members[self.block - self.first_twin][entry.index]]
         return outside(value, low, high)
@@ -251,10 +236,6 @@ cdef class NestedPricer(Pricer):
         cdef double start = 0, weight
         cdef bint is_far_out = False
         cdef vector[int]* variables
-        cdef Point* point
-        cdef Share share
-        cdef Entry entry
-        cdef size_t rank
         for share in self.mix:
             point = &self.kind.points[<int>share.pick]
             is_far_out |= point.is_far_out
@@ -271,7 +252,6 @@ cdef class NestedPricer(Pricer):
 cdef (double, double) _range(Kind kind, Line& row) noexcept nogil:
     """Bounds on a row of a block, from those of its variables."""
     cdef double least = 0, most = 0, at_lower, at_upper
-    cdef Entry entry
     for entry in row:
         at_lower = entry.value * kind.model.lower[kind.members[0][entry.index]]
         at_upper = entry.value * kind.model.upper[kind.members[0][entry.index]]

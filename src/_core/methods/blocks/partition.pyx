@@ -5,7 +5,7 @@ from libcpp.algorithm cimport binary_search, sort
 from libcpp.pair cimport pair
 
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.model cimport numerator_row
 
 cdef int MOST_RATIOS = 4  # that rows may gather in one block, beyond what shared variables have
 cdef int FEWEST_LINKED = 4  # blocks; with fewer, one tree does as well
@@ -26,7 +26,6 @@ cdef struct Sets:
 cdef bint find_parts(Model model, Partition* found) except -1 nogil:
     """Independent parts, if several hold ratios and not all of those may be convex."""
     cdef Sets sets
-    cdef int r
     if not _join_by_ratios(model, sets, 1):
         return False
     for r in range(model.m):
@@ -52,7 +51,6 @@ cdef bint find_linked_blocks(Model model, Partition* found) except -1 nogil:
 cdef bint find_groups(Model model, Partition* found) except -1 nogil:
     """The smallest blocks that the ratios allow, however many rows link them."""
     cdef Sets sets
-    cdef int j
     for j in range(model.n):
         if not model.upper[j] - model.lower[j] < INFINITY:
             return False
@@ -66,7 +64,6 @@ cdef bint find_groups(Model model, Partition* found) except -1 nogil:
 
 cdef bint _join_by_ratios(Model model, Sets& sets, int fewest_curved) except -1 nogil:
     """Join the variables that share a ratio. False if that already rules blocks out."""
-    cdef Cap cap
     cdef int i, j, curved = 0
     if model.p < max(2, fewest_curved) or _has_all_variables(model, model.m + 1):
         return False
@@ -92,7 +89,6 @@ cdef bint _join_by_ratios(Model model, Sets& sets, int fewest_curved) except -1 
 
 cdef bint _has_all_variables(Model model, int row) noexcept nogil:
     cdef Span entries = model.matrix.row(row)
-    cdef int k
     for k in range(entries.size):
         if entries.value[k] == 0:
             return False
@@ -103,7 +99,6 @@ cdef bint _join_by_rows(Model model, Sets& sets, int most_ratios, int most_links
     """Join sets by the rows, shortest first, as far as `most_ratios` allows. The rest are links."""
     cdef vector[pair[int, int]] by_length
     cdef pair[int, int] entry
-    cdef int r, root, total, largest
     for r in range(model.m):
         _list_sets(model, sets, r, 1)
         by_length.push_back(pair[int, int](sets.listed.size(), r))
@@ -158,8 +153,6 @@ cdef int _root(Sets& sets, int j) noexcept nogil:
 
 cdef int _list_sets(Model model, Sets& sets, int first, int count) except -1 nogil:
     """List the sets that `count` rows touch, from the row `first` on, and return one of them."""
-    cdef Span entries
-    cdef int r, k, root
     sets.listed.clear()
     for r in range(first, first + count):
         entries = model.matrix.row(r)

@@ -10,7 +10,7 @@ from libcpp.algorithm cimport lower_bound
 from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.form cimport Form, data_of, to_array
 from sumratios._core.model.matrix cimport Span
-from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.model cimport numerator_row
 
 cdef double DENSE_CELLS = 1e4
 
@@ -23,7 +23,6 @@ cdef object cut_out(Model model, Block& block, vector[Line]& activities, bint is
     cdef vector[double] low, high, lower, upper, above_const, below_const, weights
     cdef vector[Line] rows, above, below
     cdef int j, row, term, n = block.variables.size(), p = block.terms.size()
-    cdef Cap cap
     for row in block.rows:
         rows.push_back(local_row(model, row, block.variables))
         low.push_back(model.row_lower[row])
@@ -75,7 +74,6 @@ cdef Line local_row(Model model, int row, vector[int]& variables) except *:
     """A row that has entries only on these ascending variables, by their places among them."""
     cdef Span entries = model.matrix.row(row)
     cdef Line line
-    cdef int k
     for k in range(entries.size):
         if entries.value[k] != 0:
             line.push_back(Entry(_place(variables, entries.index[k]), entries.value[k]))
@@ -85,9 +83,6 @@ cdef Line local_row(Model model, int row, vector[int]& variables) except *:
 cdef object _matrix(vector[Line]& rows, size_t n):
     cdef vector[int] starts, places
     cdef vector[double] values
-    cdef double* cells
-    cdef Entry entry
-    cdef size_t r
     if rows.size() * n <= DENSE_CELLS:
         matrix = np.zeros((rows.size(), n))
         cells = <double*>data_of(matrix, sizeof(double))

@@ -35,8 +35,6 @@ cdef class Pricer:
         return NAN
 
     cdef bint admits(self, double pick) noexcept nogil:
-        cdef double value
-        cdef int k
         for k in self.limited:
             value = self.activity(pick, k)
             if not self.low[k] - blur(value) <= value <= self.high[k] + blur(value):
@@ -51,9 +49,6 @@ cdef class Pricer:
 
     cdef int list_branches(self, vector[Candidate]* candidates, double unit) except -1 nogil:
         """Split each activity on which the mixed points differ, near its mean."""
-        cdef double low, high, value, margin, gain
-        cdef Share share
-        cdef int k
         for k in range(<int>self.low.size()):
             low, high = INFINITY, -INFINITY
             for share in self.mix:
@@ -63,11 +58,9 @@ cdef class Pricer:
             value = min(max(self.mean(k), low + margin), high - margin)
             if margin > blur(value) and gain > 0:
                 candidates[0].push_back(Candidate(Branch(1 + k, self.block, value, 1), gain))
-        return 0
 
     cdef double mean(self, int k) noexcept nogil:
         cdef double total = 0
-        cdef Share share
         for share in self.mix:
             total += share.weight * self.activity(share.pick, k)
         return total
@@ -75,7 +68,6 @@ cdef class Pricer:
     cdef double _gain_of_mixing(self, int k, double unit) noexcept nogil:
         """Estimate how much better the mix is than one point with the mean of an activity."""
         cdef double deviation = 0, mean = self.mean(k)
-        cdef Share share
         for share in self.mix:
             deviation += share.weight * fabs(self.activity(share.pick, k) - mean)
         return deviation * (fabs(self.prices[k]) + 0.01 * unit)

@@ -2,8 +2,7 @@
 
 from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 
-from sumratios._core.domain.program cimport Entry, Line
-from sumratios._core.methods.blocks.pricer cimport Share
+from sumratios._core.domain.program cimport Line
 from sumratios._core.model.matrix cimport entry_at
 from sumratios._core.model.model cimport denominator_row, numerator_row
 from sumratios._core.model.witness cimport outside
@@ -12,7 +11,6 @@ from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef Pricer scalar_pricer(Model model, Block& block, Links& links):
     cdef int row, term, j = block.variables[0]
-    cdef double at_lower, at_upper
     if block.variables.size() > 1 or block.terms.size() > 1:
         return None
     if not model.upper[j] - model.lower[j] < INFINITY:
@@ -54,7 +52,6 @@ cdef class ScalarPricer(Pricer):
         """The ratio is a constant plus bend / D, so it has at most one minimum inside."""
         cdef double low = max(self.lower, self.low[0]), high = min(self.upper, self.high[0])
         cdef double bend = self.weight * (self.n0 * self.d1 - self.n1 * self.d0), price = 0, x
-        cdef Entry entry
         for entry in self.links:
             price -= multipliers[entry.index] * entry.value
         if self.is_integer:
@@ -85,7 +82,6 @@ cdef class ScalarPricer(Pricer):
 
     cdef bint is_steady(self, const double* reach) noexcept nogil:
         cdef double moved = 0
-        cdef Entry entry
         for entry in self.links:
             moved += fabs(entry.value) * reach[entry.index]
         return moved < self.leeway
@@ -99,7 +95,6 @@ cdef class ScalarPricer(Pricer):
         return self.least - SUM_ROUNDING * size
 
     cdef double add_column(self, double pick, double* sums) noexcept nogil:
-        cdef Entry entry
         for entry in self.links:
             sums[entry.index] += entry.value * pick
         return self._cost(pick)
@@ -120,7 +115,6 @@ cdef class ScalarPricer(Pricer):
         if self.is_integer:
             return Pricer._gain_of_mixing(self, k, unit)
         cdef double gain = self._cost(self.mean(0))
-        cdef Share share
         for share in self.mix:
             gain -= share.weight * self._cost(share.pick)
         return gain

@@ -14,7 +14,7 @@ from libcpp.pair cimport pair
 from sumratios._core.clock cimport spend
 from sumratios._core.methods.blocks.kinds cimport dot
 from sumratios._core.methods.blocks.nested cimport NestedPricer
-from sumratios._core.methods.blocks.pricer cimport COLUMNS, Share, blur
+from sumratios._core.methods.blocks.pricer cimport COLUMNS, blur
 from sumratios._core.model.model cimport denominator_row
 from sumratios._core.points.walk cimport Walk, draw
 from sumratios._core.search.pool cimport Branch
@@ -41,7 +41,6 @@ cdef class TeamPricer(NestedPricer):
         cdef int k, start, pick, mixed = self.mix.size(), first = draw(&self.seed, mixed)
         cdef vector[double]* x = &self.kind.walk.x
         cdef vector[double] best_x
-        cdef double value
         if not self.kind.walk.is_possible:
             return 0
         self.find_linear(multipliers, self.kind.walk.cost)
@@ -71,7 +70,6 @@ cdef class TeamPricer(NestedPricer):
     cdef void _limit_walk(self, int k, double low, double high) noexcept nogil:
         """Keep the walk to these limits on an activity, and to the model's."""
         cdef int own, row, j, terms = self.kind.terms.size()
-        cdef double constant
         if k < terms:
             own = self.kind.walk.constraints + 2 * k + 1
             row = denominator_row(self.kind.model, self.kind.terms[k])
@@ -85,7 +83,6 @@ cdef class TeamPricer(NestedPricer):
             self.kind.walk.upper[own] = min(self.kind.model.upper[j], floor(high))
 
     cdef int list_branches(self, vector[Candidate]* candidates, double unit) except -1 nogil:
-        cdef size_t k
         for k in range(self.low.size()):
             self._list_counts(k, candidates[0 if k < self.kind.terms.size() else 1])
         return 0
@@ -96,8 +93,6 @@ cdef class TeamPricer(NestedPricer):
         cdef double below = 0, constant = 0, low, high, fraction, score, size, value
         cdef size_t e, first = candidates.size()
         cdef Weighted values
-        cdef Branch branch
-        cdef Share share
         for share in self.mix:
             values.push_back(pair[double, double](self.activity(share.pick, k), share.weight))
         sort(values.begin(), values.end())
@@ -127,7 +122,6 @@ cdef class TeamPricer(NestedPricer):
 cdef double _width_around(Weighted& values, double rank) noexcept nogil:
     """The range of the values that the team's block of this rank would mix."""
     cdef double below = 0, low = INFINITY, high = -INFINITY
-    cdef size_t e
     for e in range(values.size()):
         if below < rank - WHOLE and below + values[e].second > rank - 1 + WHOLE:
             low, high = min(low, values[e].first), values[e].first
@@ -143,7 +137,6 @@ cdef int keep_best(vector[Candidate]& candidates, size_t most) except -1 nogil:
         candidates.back().score < 1e-3 * candidates[0].score or candidates[0].score <= IF_WHOLE
     ):
         candidates.pop_back()
-    return 0
 
 
 cdef bool _is_better(const Candidate& first, const Candidate& second) noexcept nogil:

@@ -37,7 +37,6 @@ cdef bint has_few_integers(Model model) except -1 nogil:
 
 
 cdef bint _has_many_convex_terms(Model model) except -1 nogil:
-    cdef int term
     if model.p < FEWEST_RATIOS or not model.caps.empty():
         return False
     for term in range(model.p):
@@ -64,7 +63,6 @@ cdef class InteriorPoint(Relaxation):
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
-        cdef int term
         self.prover, self.declined_region = Prover(model, clock), region
         for term in range(model.p):
             self.tops.push_back(model.weight[term] * model.offset[numerator_row(model, term)])
@@ -125,8 +123,6 @@ cdef class InteriorPoint(Relaxation):
     cdef int _offer_point(self) except -1:
         cdef const double[::1] x = self.barrier.x
         cdef Incumbent incumbent = self.incumbent
-        cdef double depth
-        cdef int term
         if not incumbent.offer(&x[0]):
             return 0
         for term in range(self.model.p):
@@ -143,7 +139,6 @@ cdef class InteriorPoint(Relaxation):
         cdef vector[double] weights
         cdef const double[::1] w = self.barrier.values[model.n:]
         cdef double tangents = 0, price, negligible = spare / (model.m + 2 * model.p)
-        cdef int r, term
         weights.resize(model.matrix.rows)
         for r in range(model.m):
             if fabs(model.row_lower[r] if prices[r] > 0 else model.row_upper[r]) < INFINITY:
@@ -165,7 +160,6 @@ cdef class InteriorTree(InteriorPoint):
 
     cdef int bound(self, Node* node) except -1 with gil:
         cdef Model model = self.model
-        cdef size_t k
         cdef int j
         lower, upper = model.given_bounds
         self.prover.lower, self.prover.upper = model.lower, model.upper
@@ -203,7 +197,6 @@ cdef class InteriorTree(InteriorPoint):
         return 0
 
     cdef double miss(self, Node* node) except? -1 with gil:
-        cdef size_t k
         for k in range(0, node.data.size(), 3):
             if not node.data[k + 1] <= self.model.witness.x[<int>node.data[k]] <= node.data[k + 2]:
                 return 1

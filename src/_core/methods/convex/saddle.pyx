@@ -183,7 +183,6 @@ cdef bint _fills_in(wide, Clock clock) except -1:
 
 
 cdef inline void _merge(vector[uint64_t]& bits, vector[uint64_t]& more) noexcept:
-    cdef size_t k
     for k in range(more.size()):
         bits[k] |= more[k]
 

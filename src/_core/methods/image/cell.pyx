@@ -16,7 +16,7 @@ from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box,
 from sumratios._core.methods.image.image cimport OuterModel
 from sumratios._core.methods.image.integer_oracle cimport IntegerOracle
 from sumratios._core.region.mip cimport IntegerRegion
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
+from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL
 from sumratios._core.relaxations.polygons.branch cimport ON_RATIO
 from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
 from sumratios._core.search.pool cimport Branch, Node
@@ -49,7 +49,6 @@ cdef class Cell(Relaxation):
         self.oracle, self.outer, self.columns = oracle, oracle.image.outer, columns
         self.mip = IntegerRegion(self.model, self.clock)
         self.unit = self.outer.unit.back() / ZOOM
-        cdef int i
         for i in range(self.outer.p):
             self._add_plane(i)
         if not self.incumbent.x.empty():
@@ -59,7 +58,6 @@ cdef class Cell(Relaxation):
     cdef int bound(self, Node* node) except -1 with gil:
         """Raise the node's bound; and if it stays below the cutoff, choose its branch."""
         cdef IntegerRegion mip = self.mip
-        cdef Outcome outcome
         self.node = node
         while self.rounds < MOST_ROUNDS:
             if not mip.is_waiting:
@@ -94,7 +92,6 @@ cdef class Cell(Relaxation):
         cdef Polygon* polygon = &self.columns.ratios[i].polygon
         cdef Box box = bounding_box(polygon)
         cdef Plane plane
-        cdef double low, high
         cdef double n_unit = self.outer.unit[2 * i], d_unit = self.outer.unit[2 * i + 1]
         cdef int row = self.model.m + 2 * i, k
         plane.t, plane.d = (box.t_low + box.t_high) / 2, (box.d_low + box.d_high) / 2
@@ -124,9 +121,6 @@ cdef class Cell(Relaxation):
 
     cdef int _add_edges(self, int i, const Polygon* polygon) except -1:
         cdef Plane plane = self.planes[i]
-        cdef Point start, end
-        cdef double a, b, size, low, high
-        cdef int k
         for k in range(polygon.size):
             start, end = polygon.vertex[k], polygon.vertex[(k + 1) % polygon.size]
             a, b = end.d - start.d, start.n - end.n
@@ -153,7 +147,6 @@ cdef class Cell(Relaxation):
         cdef double at = min(max(ZOOM * (d - plane.d), plane.s_low), plane.s_high)
         cdef double above = plane.s_high - at, below = at - plane.s_low
         cdef double slope = (plane.rise_high if below == 0 else plane.rise_low) / ZOOM
-        cdef int excess, side
         extras = {plane.rise: plane.d + at / ZOOM, plane.u: -1, plane.s: slope}
         if above > 0 and below > 0:
             excess = self.mip.add_variable(0, above, 0, False)
@@ -167,8 +160,6 @@ cdef class Cell(Relaxation):
 
     cdef int _refine(self, const double* rows) except -1:
         """Make the relaxation exact at a point."""
-        cdef Point point
-        cdef int i
         for i in range(self.outer.p):
             point = self._point(i, rows)
             if self.planes[i].s_low < ZOOM * (point.d - self.planes[i].d) < self.planes[i].s_high:
@@ -185,8 +176,6 @@ cdef class Cell(Relaxation):
     cdef int _branch_at(self, const double* rows) except -1:
         """Split the ratio with the most room for error: breakpoints do not narrow its t."""
         cdef double error, most = 0, t, margin
-        cdef Box box
-        cdef int i
         for i in range(self.outer.p):
             box = bounding_box(&self.columns.ratios[i].polygon)
             error = self.outer.weight[i] * (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)

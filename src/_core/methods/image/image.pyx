@@ -24,13 +24,12 @@ cdef class Image:
         """Another process gets the outer polyhedron, and finds inner points of its own."""
         cdef Image known = self.view()
         known._exchange()
-        bounds = known.linear_low, known.linear_high
+        bounds = [known.linear_low, known.linear_high]
         return _restore, (self.model, known.cuts, *bounds, known.common_frame)
 
     def adopt(self, Image earlier):
         """Take over a similar problem's latest inner points, as far as they are still feasible."""
         cdef vector[double] x, rows
-        cdef int k, j
         cdef Model new = self.model
         for k in range(max(0, earlier.relaxed.size - MOST_ADOPTED), earlier.relaxed.size):
             earlier.relaxed.write_point(k, x)
@@ -45,7 +44,6 @@ cdef class Image:
     cdef int note(self, SparseRow& weights, double least) except -1 nogil:
         """Keep a bound that was proven on a weighted sum of the objective's rows."""
         cdef vector[double] slope
-        cdef size_t k
         slope.resize(self.relaxed.width)
         for k in range(weights.index.size()):
             slope[weights.index[k] - self.model.m] = weights.value[k]
@@ -69,7 +67,6 @@ cdef class Image:
             centre = self.common_frame
             centre.pop_back()
             self.frame(centre, self.common_frame.back())
-        return 0
 
     cdef int _exchange(self) except -1 nogil:
         cdef size_t k, own = self.cuts.size()
@@ -90,7 +87,6 @@ cdef class Image:
             self.knows_relaxation = self.shared.knows_relaxation
             self.linear_low, self.linear_high = self.shared.linear_low, self.shared.linear_high
             self.common_frame = self.shared.common_frame
-        return 0
 
     cdef int share_frame(self) except -1 nogil:
         """Make the outer model's frame that of all views, so that nodes can pass between them."""
@@ -101,7 +97,6 @@ cdef class Image:
     cdef int add_cut(self, const double* slope, double level) except -1 nogil:
         """`slope` starts at the objective's first row."""
         cdef double total = 0, size = 0
-        cdef int r
         if self.model.witness is not None:
             for r in range(self.relaxed.width):
                 total += slope[r] * self.model.witness.rows[self.model.m + r]
@@ -114,11 +109,9 @@ cdef class Image:
 
     cdef int frame(self, vector[double] centre, double magnitude) except -1 with gil:
         """Set up the outer model around a point where the objective has about this magnitude."""
-        cdef size_t k
         self.outer = OuterModel(self, centre, _power_of_two(magnitude))
         for k in range(self.cuts.size()):
             self.outer.add_cut(self.cuts[k].data(), self.cuts[k].back())
-        return 0
 
     cdef int frame_at(self, vector[double] rows) except -1 nogil:
         cdef double magnitude = self.model.magnitude(rows.data())
@@ -141,7 +134,6 @@ cdef int _exchange_points(Mixture own, Mixture shared, int* common) except -1 no
     for k in range(common[0], size):
         _copy_point(own, k, shared)
     common[0] = own.size
-    return 0
 
 
 cdef int _copy_point(Mixture source, int k, Mixture target) except -1 nogil:
@@ -152,16 +144,12 @@ cdef int _copy_point(Mixture source, int k, Mixture target) except -1 nogil:
     target.images.insert(target.images.end(), rows, rows + source.width)
     target.shares.push_back(0)
     target.size += 1
-    return 0
 
 
 cdef class OuterModel(Model):
     def __init__(self, Image image, vector[double] centre, double unit):
         cdef Model large = image.model
-        cdef Ranges known
         cdef SparseRow row
-        cdef double d_unit, t_unit
-        cdef int i, r
         self.p, self.n, self.linear_row, self.centre = large.p, 2 * large.p + 1, 2 * large.p, centre
         self.memory = Memory()
         for i in range(self.p):
@@ -199,7 +187,6 @@ cdef class OuterModel(Model):
     cdef int add_cut(self, const double* slope, double level) except -1 nogil:
         cdef SparseRow cut
         cdef double largest = 0, size = fabs(level)
-        cdef int r
         for r in range(self.n):
             level -= slope[r] * self.centre[r]
             size += fabs(slope[r] * self.centre[r])
@@ -217,8 +204,6 @@ cdef class OuterModel(Model):
 
     cdef bint admits(self, const double* y) noexcept nogil:
         """Whether the cuts leave y, to the LPs' tolerance."""
-        cdef double excess
-        cdef size_t k, e
         for k in range(self.cuts.size()):
             excess = self.cut_levels[k]
             for e in range(self.cuts[k].index.size()):
@@ -234,7 +219,6 @@ cdef int _add_variable(OuterModel model, double low, double high, double unit) e
     model.unit.push_back(unit)
     model.lower.push_back(min(0.0, low - centre - blur * (fabs(low) + fabs(centre))) / unit)
     model.upper.push_back(max(0.0, high - centre + blur * (fabs(high) + fabs(centre))) / unit)
-    return 0
 
 
 cdef inline double _power_of_two(double size) noexcept nogil:

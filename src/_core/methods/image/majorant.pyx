@@ -16,9 +16,6 @@ cdef double LEAN = 0.1  # the weight of all known points, beside the one in use
 cdef class Majorant(Landscape):
     cdef int touch(self, vector[double]& rows, Mixture known) except -1 nogil:
         """Choose each k by where the known points lie, and most by the one that is in use."""
-        cdef int i, k, r
-        cdef double t, in_u, in_s, share
-        cdef const double* point
         self.at = rows
         self.balance.clear()
         for i in range(self.model.p):
@@ -35,7 +32,6 @@ cdef class Majorant(Landscape):
 
     cdef double value(self, const double* rows) noexcept nogil:
         cdef double total = rows[self.model.linear_row], t, u, stretch, skew
-        cdef int i, r
         for i in range(self.model.p):
             r = self.model.m + 2 * i
             t, stretch = self.at[r] / self.at[r + 1], rows[r + 1] / self.at[r + 1]
@@ -47,8 +43,6 @@ cdef class Majorant(Landscape):
         return total
 
     cdef void gradient(self, const double* rows, double* slope) noexcept nogil:
-        cdef double t, u, stretch, skew, by_u, by_s
-        cdef int i, r
         for i in range(self.model.p):
             r = self.model.m + 2 * i
             t, stretch = self.at[r] / self.at[r + 1], rows[r + 1] / self.at[r + 1]

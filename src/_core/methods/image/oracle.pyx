@@ -58,13 +58,10 @@ cdef class Oracle:
         self.known.add(self.region.x.data(), self.region.rows.data())
         if self.model.objective(self.region.rows.data()) < self.incumbent.value:
             self.incumbent.offer(self.region.x.data())
-        return 0
 
     cdef int recall_cuts(self) except -1 nogil:
         """Derive a similar problem's cuts again, from their multipliers."""
         cdef vector[double] weights
-        cdef double level
-        cdef size_t k
         for k in range(self.model.memory.recalled.size()):
             self.region.clock.check()
             self.model.memory.read(k, weights)
@@ -73,18 +70,15 @@ cdef class Oracle:
                 self.image.add_cut(&weights[self.model.m], level)
                 if k < LASTING or k + LASTING >= self.model.memory.recalled.size():
                     self.model.memory.keep(k)
-        return 0
 
     cdef int learn_incumbent(self) except -1 nogil:
         if not self.incumbent.x.empty():
             self.known.add(self.incumbent.x.data(), self.incumbent.rows.data())
-        return 0
 
     cdef Outcome descend(self) except RAISED nogil:
         """Frank-Wolfe steps from the best known point."""
         cdef Outcome outcome = self._find_start()
         cdef double accuracy, promised = INFINITY
-        cdef int _
         if outcome != OPTIMAL:
             return outcome
         for _ in range(MOST_STEPS):
@@ -105,8 +99,6 @@ cdef class Oracle:
 
     cdef Outcome _find_start(self) except RAISED nogil:
         """Rest on a point where the objective is defined: try low N, low D, then high D."""
-        cdef Outcome outcome
-        cdef int attempt, i, sign
         self.learn_incumbent()
         for attempt in range(3):
             if self.known.rest_on_best(self.objective):
@@ -133,7 +125,6 @@ cdef class Oracle:
         cdef const double* rows = self.region.rows.data()
         cdef double level = 0
         cdef bint is_tilted = False
-        cdef int i, r
         for i in range(self.model.p):
             r = self.model.m + 2 * i
             if rows[r + 1] > LEAST_DEPTH:
@@ -153,7 +144,6 @@ cdef class Oracle:
         gradient where it is least among them separates them from the point.
         """
         cdef double value = self.model.objective(rows.data()), height, room, slack
-        cdef int _
         if self._bound_denominators(rows.data()):
             return SEPARATED
         for _ in range(MOST_STEPS):
@@ -198,7 +188,6 @@ cdef class Oracle:
 
         The majorant's cuts would tilt its ratios, again and again, and leave it as far out.
         """
-        cdef int i, k, r
         cdef double highest, height = 0
         cdef bint is_far = False
         self.slope.assign(self.slope.size(), 0)
@@ -232,14 +221,11 @@ cdef class Oracle:
         if self.is_exact() and self.model.objective(self.known.rows.data()) < self.incumbent.value:
             self.known.write_combination(self.x)
             self.incumbent.offer(self.x.data())
-        return 0
 
     cdef bint _fence(self) except -1 nogil:
         """Keep the region within the outer model's box, where it would reach to infinity."""
         if self.is_fenced or self.image.outer is None:
             return False
-        cdef double low, high, centre, unit
-        cdef int k
         self.is_fenced = True
         for k in range(self.known.width):
             low, high = self.model.interval(self.model.m + k)
@@ -262,8 +248,6 @@ cdef int _require(Region region, int row, double sign, double lower) except -1 n
 cdef int _guess_gradient(Model model, vector[double]& slope) except -1 nogil:
     """The gradient at a similar problem's best point; or else with each denominator held fixed."""
     cdef vector[double] rows
-    cdef double depth
-    cdef int i
     if not model.memory.guess.empty():
         model.evaluate(model.memory.guess.data(), rows)
         if model.objective(rows.data()) < INFINITY:
@@ -275,4 +259,3 @@ cdef int _guess_gradient(Model model, vector[double]& slope) except -1 nogil:
             depth = model.ranges[i].d_high / 2  # so that like ratios get like slopes
         slope[model.m + 2 * i] = model.weight[i] / depth
     slope[model.linear_row] = 1
-    return 0

@@ -125,7 +125,6 @@ cdef class OuterSearch(PolygonRelaxation):
 
     cdef int _branch(self, Node* node) except -1 nogil:
         """Where no direction cuts the candidate off and no split would, try one MIP instead."""
-        cdef size_t k
         PolygonRelaxation._branch(self, node)
         if self.verdict == SEPARATED or self.brancher.error > SPLIT_FIRST * self.program.gap:
             return 0

@@ -8,8 +8,7 @@ from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
 from sumratios._core.clock cimport spent
-from sumratios._core.domain.lifted cimport Quotient, is_convex
-from sumratios._core.domain.ratio cimport Interval
+from sumratios._core.domain.lifted cimport is_convex
 from sumratios._core.tolerances cimport ROUNDING
 
 cdef int RELIABLE = 4  # trials on each side
@@ -28,10 +27,6 @@ cdef class Brancher:
 
     cdef int list_candidates(self) except -1 nogil:
         """List the splits that cut off the LP's point, the best first by their pseudocosts."""
-        cdef Quotient* quotient
-        cdef Interval d
-        cdef double value, part, shortfall
-        cdef int j, term
         self.candidates.clear()
         if not self.node.is_solved:
             return 0
@@ -49,7 +44,6 @@ cdef class Brancher:
                 if quotient.n.variable >= 0 and not (quotient.is_square and d.high < 100 * d.low):
                     self._list_spatial(quotient.t, min(shortfall, 1.0), False)
         sort(self.candidates.begin(), self.candidates.end(), &_is_better)
-        return 0
 
     cdef int _list_spatial(self, Part part, double shortfall, bint is_denominator) except -1 nogil:
         cdef int j = part.variable
@@ -74,7 +68,6 @@ cdef class Brancher:
         self._list(j, value, shortfall, shortfall)
         if is_denominator and self.node.domain.interval(part).low <= 0:  # points are away from 0
             self.candidates.back().gain[part.factor > 0] = 0
-        return 0
 
     cdef int _list(self, int variable, double value, double down, double up) except -1 nogil:
         cdef Split split
@@ -84,7 +77,6 @@ cdef class Brancher:
         split.bound[0] = split.bound[1] = -INFINITY
         split.score = self._score(&split)
         self.candidates.push_back(split)
-        return 0
 
     cdef double _score(self, Split* split) noexcept nogil:
         """Score a split by its gains, and by what it lets propagation fix, for a flat bound."""
@@ -103,9 +95,6 @@ cdef class Brancher:
 
         False if the domain has narrowed instead, so that its LP must be solved again.
         """
-        cdef double value
-        cdef Split* split
-        cdef size_t k
         cdef int idle = 0, j, side
         cdef bint is_marked = False
         for j in self.node.fractional:  # propagation may have cut the LP's point off
@@ -167,7 +156,6 @@ cdef class Brancher:
         """Split the free integer with the fewest values, so that the tree ends."""
         cdef double low, high, step, fewest = INFINITY
         cdef Split split
-        cdef int j
         split.variable = -1
         for j in self.node.lifted.model.integers:
             low, high = self.node.domain.lower[j], self.node.domain.upper[j]

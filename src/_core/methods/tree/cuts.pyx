@@ -27,7 +27,6 @@ cdef enum:  # whose bounds a plane rests on
 cdef class Cuts:
     def __init__(self, RatioDomain domain, CompactLP lp):
         self.domain, self.lp, self.first = domain, lp, lp.rows.size()
-        cdef int term
         self.owned = []
         self.envelopes.resize(domain.lifted.model.p)
         for term in range(domain.lifted.model.p):
@@ -40,7 +39,6 @@ cdef class Cuts:
         """Drop the stale cuts, once they are enough to be worth a pass."""
         cdef vector[int] stale
         cdef size_t k, kept = 0
-        cdef Cut* cut
         self.visits += 1
         for k in range(self.cuts.size()):
             cut = &self.cuts[k]
@@ -55,14 +53,9 @@ cdef class Cuts:
                     continue
                 self.cuts[kept], kept = self.cuts[k], kept + 1
             self.cuts.resize(kept)
-        return 0
 
     cdef void switch(self) noexcept nogil:
         """Let just those cuts bind that hold within the domain."""
-        cdef double level
-        cdef Cut* cut
-        cdef size_t k
-        cdef int e, j
         for k in range(self.cuts.size()):
             cut, level = &self.cuts[k], self.cuts[k].level
             for e in range(3):
@@ -150,7 +143,6 @@ cdef class Cuts:
 
     cdef int _keep(self, Cut& cut) except -1 nogil:
         """Add the cut whose entries are in `line`."""
-        cdef int e, j
         cut.level, cut.used = normalise(self.line) * cut.level, self.visits
         self.cuts.push_back(cut)
         self.lp.add_row(self.line, cut.level, INFINITY)
@@ -168,7 +160,6 @@ cdef class Cuts:
         cdef double[3] slopes = [plane.n, plane.d, plane.t]
         cdef double size = fabs(plane.level), slope
         cdef Cut cut
-        cdef int e, j
         self.line.clear()
         for e in range(3):
             j, slope = parts[e].variable, slopes[e] * parts[e].factor

@@ -7,7 +7,6 @@ stalls it forces a change, even for the worse, and so leaves the valley.
 from libc.math cimport INFINITY
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.domain.program cimport Entry
 from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.model.model cimport Model
 from sumratios._core.points.walk cimport draw
@@ -49,7 +48,6 @@ cdef class Diver:
         finally:
             self._report()
         self.failures = 0 if self.own.value < before else self.failures + 1
-        return 0
 
     cdef void _forget(self) noexcept nogil:
         self.own.value, self.failures = INFINITY, -1
@@ -63,7 +61,6 @@ cdef class Diver:
     cdef int _report(self) except -1 nogil:
         if self.own.value < self.best.value and self.best.offer(self.own.x.data()):
             self.known = self.best.value
-        return 0
 
     cdef int _dive(self, Domain promising) except -1 nogil:
         """Dive by each rule once, and then with backtracking: mostly a little, at times much."""
@@ -83,12 +80,10 @@ cdef class Diver:
             self.free_share = min(1.1 * self.free_share, 0.9)
         else:
             self.free_share *= 0.8
-        return 0
 
     cdef int _leave_valley(self, Domain promising) except -1 nogil:
         """Start afresh, or force two integers away from their values."""
         cdef vector[int] free
-        cdef int j, _
         if draw(&self.seed, 100) < 30:
             self._forget()
             return self._dive(promising)
@@ -111,13 +106,10 @@ cdef class Diver:
         if self.own.x.empty():
             self.own.offer(x.data())
             self.failures = PATIENCE
-        return 0
 
     cdef vector[int] _fix_outside(self, vector[char] is_free) noexcept nogil:
         """Fix the integers that are not free at the own point's values. Return the others."""
         cdef vector[int] free
-        cdef double value
-        cdef int j
         for j in self.own.model.integers:
             value = self.own.x[j] / self.node.lifted.unit[j]
             if not is_free[j]:
@@ -129,7 +121,6 @@ cdef class Diver:
     cdef bint _explore(self, int nodes, int rule) except -1 nogil:
         """Search the domain depth first. Return whether that many nodes were enough."""
         cdef int _, depth = 0, dead_ends = 0
-        cdef Fork* fork
         for _ in range(nodes):
             self.node.clock.check()
             self.node.cuts.enter_node()
@@ -158,7 +149,6 @@ cdef class Diver:
     cdef bint _pick(self, Split* split, int rule) except -1 nogil:
         """Choose a split, of one of the model's integers if possible. Return the side to take."""
         cdef double distance, least = INFINITY
-        cdef Split candidate
         self.brancher.list_candidates()
         split.variable = -1
         for candidate in self.brancher.candidates:
@@ -187,7 +177,6 @@ cdef class Diver:
         cdef vector[int] reached
         cdef int _, j, r, count = 0
         cdef double wanted = 2 + self.free_share * self.own.model.integers.size()
-        cdef Entry entry, other
         is_free.resize(self.node.lp.n)
         for _ in range(2 * self.node.lp.n):
             if count >= wanted:

@@ -9,7 +9,7 @@ from libcpp.algorithm cimport find
 from sumratios._core.clock cimport spend
 from sumratios._core.domain.lifted cimport Part
 from sumratios._core.domain.program cimport Entry, Program
-from sumratios._core.model.matrix cimport Span, entry_at
+from sumratios._core.model.matrix cimport entry_at
 from sumratios._core.model.model cimport Model, numerator_row
 from sumratios._core.region.lp.compact cimport SOLVED
 from sumratios._core.tolerances cimport SUM_ROUNDING
@@ -26,7 +26,6 @@ cdef Envelope envelope_of(Lifted lifted, int term, Clock clock):
     cdef Part t = lifted.quotients[term].t
     cdef vector[double] n, d
     cdef double ratio, size, low = INFINITY, high = -INFINITY
-    cdef size_t subset
     cdef int _, row = numerator_row(lifted.model, term)
     clock.check()
     if not _find_binaries(lifted.model, row, envelope):
@@ -59,8 +58,6 @@ cdef Envelope envelope_of(Lifted lifted, int term, Clock clock):
 cdef bint _find_binaries(Model model, int row, Envelope envelope) except -1 nogil:
     """List the variables of a row and the next. False unless they are a few binaries."""
     cdef vector[int]* found = &envelope.variables
-    cdef Span entries
-    cdef int r, k, j
     for r in range(row, row + 2):
         entries = model.matrix.row(r)
         for k in range(entries.size):
@@ -79,9 +76,6 @@ cdef bint _find_binaries(Model model, int row, Envelope envelope) except -1 nogi
 cdef vector[double] _by_subset(Model model, int row, Envelope envelope) except *:
     """A row's value for each subset of the binaries that are at their upper bounds."""
     cdef vector[double] values = vector[double](1, model.offset[row])
-    cdef size_t subset
-    cdef double a
-    cdef int j
     for j in envelope.variables:
         values[0] += entry_at(model.matrix.row(row), j) * model.lower[j]
     for j in envelope.variables:

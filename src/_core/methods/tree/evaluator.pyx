@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY, fabs, round
 
 from sumratios._core.clock cimport spend
-from sumratios._core.domain.lifted cimport Quotient
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.lp.compact cimport CUT_OFF, PAUSED, SOLVED, STUCK
 from sumratios._core.tolerances cimport INTEGRAL, SUM_ROUNDING
@@ -16,7 +15,6 @@ cdef double PROGRESS = 0.02  # of the gap, for a round to earn another
 cdef class Evaluator:
     def __init__(self, Model model, Incumbent incumbent, Clock clock, bint is_ordered=False):
         """With `is_ordered` it keeps only one of each set of symmetric points."""
-        cdef size_t j
         self.incumbent, self.clock = incumbent, clock
         self.lifted = Lifted(model, clock, self._magnitude(), incumbent.x)
         if is_ordered:
@@ -53,8 +51,6 @@ cdef class Evaluator:
         After `rounds` rounds of cuts, only integer points get more. With a limit on the pivots it
         only measures, and offers no point.
         """
-        cdef double before, worth
-        cdef Ending ending
         cdef int turn, stalls = 0
         self.bound, self.is_solved = -INFINITY, False
         self.fractional.clear()
@@ -103,8 +99,6 @@ cdef class Evaluator:
         return STUCK if ending == PAUSED and pivots < 0 else ending
 
     cdef void _find_fractional(self) noexcept nogil:
-        cdef double steps
-        cdef int j
         self.fractional.clear()
         for j in self.integers:
             if self.lp.now.side[j] == 0 and self.domain.lower[j] < self.domain.upper[j]:
@@ -114,7 +108,6 @@ cdef class Evaluator:
                         self.fractional.push_back(j)
 
     cdef bint _offer_solution(self) except -1 nogil:
-        cdef int j
         self.lp.refresh()
         self.x.resize(self.lifted.model.n)
         for j in range(self.lifted.model.n):
@@ -130,7 +123,6 @@ cdef class Evaluator:
     cdef void fix_by_reduced_costs(self) noexcept nogil:
         """Discard the values of each variable that would raise the LP's proof to the cutoff."""
         cdef double room = self.cutoff - self.lp.proof, cost, reach
-        cdef int j
         if not 0 <= room < INFINITY:
             return
         for j in range(self.lp.n):
@@ -144,8 +136,6 @@ cdef class Evaluator:
 
     cdef int fix_denominators(self) except -1 nogil:
         """Fix them and the integers as in the LP's point, and solve: the ratios are then linear."""
-        cdef Quotient quotient
-        cdef int j
         for j in self.integers:
             self.domain.narrow(j, self.lp.now.value[j], self.lp.now.value[j])
         for quotient in self.lifted.quotients:
@@ -153,13 +143,11 @@ cdef class Evaluator:
             if j >= 0:
                 self.domain.narrow(j, self.lp.now.value[j], self.lp.now.value[j])
         self.evaluate(0)
-        return 0
 
     cdef int mark(self, Bookmark& bookmark) except -1 nogil:
         """Save the LP and the domain, which must have been propagated, for `go_back`."""
         bookmark.lp, bookmark.bound = self.lp.now, self.bound
         bookmark.lower, bookmark.upper = self.domain.lower, self.domain.upper
-        return 0
 
     cdef int go_back(self, Bookmark& bookmark) except -1 nogil:
         self.lp.restore(bookmark.lp)
@@ -167,4 +155,3 @@ cdef class Evaluator:
         self.domain.restore(bookmark.lower, bookmark.upper)
         self.bound, self.is_solved = bookmark.bound, True
         self._find_fractional()
-        return 0

@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from sumratios._core.clock import GiveWay
 
 from sumratios._core.clock cimport Clock, spend, spent
-from sumratios._core.domain.lifted cimport Quotient, is_convex
+from sumratios._core.domain.lifted cimport is_convex
 from sumratios._core.methods.tree.branching cimport Brancher, Split
 from sumratios._core.methods.tree.dives cimport Diver
 from sumratios._core.methods.tree.evaluator cimport Bookmark, Evaluator
@@ -34,7 +34,6 @@ cdef double LEAST_DIVE_SHARE = 0.05  # beside the nodes' 1
 
 
 cpdef bint fits_tree(Model model) except -1 nogil:
-    cdef int term
     if model.has_squares:  # no other method takes them all
         return True
     if not model.integers_are_finite():
@@ -103,8 +102,6 @@ cdef class Tree(Relaxation):
         cdef vector[double] known = self.node.lifted.known
         cdef vector[double] lower = self.node.domain.root_lower, upper = self.node.domain.root_upper
         cdef double most = INFINITY if self.node.domain.root_is_empty else 0, unit
-        cdef size_t k
-        cdef int j
         if known.empty():
             return NAN
         for j in range(<int>known.size()):
@@ -160,11 +157,8 @@ cdef class Tree(Relaxation):
 
     cdef int _load(self, Node* node) except -1 nogil:
         """Give the domain the node's bounds, on its side of its parent's branch."""
-        cdef double unit, lower, upper
         cdef bint is_within
         cdef Split split
-        cdef size_t k
-        cdef int j
         self.node.domain.restore_root()
         if node.data.empty():
             return 0
@@ -185,7 +179,6 @@ cdef class Tree(Relaxation):
     cdef int _store(self, Node* node, Split* split) except -1 nogil:
         """Write the domain's bounds and the split into the node."""
         cdef vector[double] data
-        cdef double lower, upper
         cdef int j = split.variable, side
         node.branch = no_branch()
         if j < 0:
@@ -254,7 +247,6 @@ cdef class Tree(Relaxation):
     cdef int _tighten_root(self) except -1 nogil:
         """Narrow the root's bounds, and so every node's, by what the cutoff rules out."""
         cdef double started = spent(), before, gain
-        cdef int turn
         self.node.domain.restore_root()
         self.node.domain.adopt_ranges()
         try:
@@ -278,11 +270,9 @@ cdef class Tree(Relaxation):
     cdef int _tighten_by_lps(self) except -1 nogil:
         """Bound each nonconvex ratio and its denominator by LPs, over points below the cutoff."""
         cdef vector[char] is_done
-        cdef Quotient quotient
         cdef Bookmark bookmark
         cdef double until = spent() + 0.02 + self.node_work
         cdef int[2] variables
-        cdef int j
         if not self.node.domain.propagate():
             return 0
         self.node.mark(bookmark)

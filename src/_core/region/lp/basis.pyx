@@ -34,7 +34,6 @@ cdef class Basis:
         if self.operations > OPERATIONS_A_CHECK:
             self.count_work()
             self.clock.check()
-        return 0
 
     cdef int fit(self) except -1 nogil:
         """Size the work arrays, after the state has changed shape."""
@@ -45,14 +44,11 @@ cdef class Basis:
         self.shift.resize(self.now.stride)
         self.shifted.resize(self.now.stride)
         self.listed.resize(self.n + self.now.stride + 1)
-        return 0
 
     cdef void find_row(self, int leaving) noexcept nogil:
         cdef State* now = &self.now
         cdef double* alpha = self.alpha.data()
         cdef double* rho = self.rho.data()
-        cdef Entry entry
-        cdef int r, e
         memset(alpha, 0, self.n * sizeof(double))
         memset(rho, 0, now.stride * sizeof(double))
         if leaving < self.n:
@@ -71,7 +67,6 @@ cdef class Basis:
 
     cdef void stage(self, int k, double step) noexcept nogil:
         """Note a step of a variable outside the basis, for `solve_staged`."""
-        cdef Entry entry
         if k >= self.n:
             _add(self.push.data(), self.pushed, self.now.place[k], step)
             return
@@ -90,7 +85,6 @@ cdef class Basis:
         cdef double* change = self.change.data()
         cdef const double* cells = now.inverse.data()
         cdef int b, e, r, count = self.pushed.size(), size = now.size, stride = now.stride
-        cdef double step
         if 5 * count > size + 20:
             for b in range(size):
                 shift[b] = dot(cells + b * stride, push, size)
@@ -121,7 +115,6 @@ cdef class Basis:
         """Update the inverse, after `find_row` for `leaving` and `solve_staged` for `entering`."""
         cdef State* now = &self.now
         cdef int b, r, size = now.size, row, column, width = padded(now.size + 1)
-        cdef double* cells
         if size == now.stride:
             self.widen()
         # The leaving row takes the entering row's place, or a new one.
@@ -161,7 +154,6 @@ cdef class Basis:
             now.place[now.basic[row]], now.place[now.tight[column]] = row, column
         now.side[entering], now.side[leaving] = 0, side
         now.updates += 1
-        return 0
 
     cdef int widen(self) except -1 nogil:
         """Make room for more tight rows."""
@@ -181,8 +173,6 @@ cdef class Basis:
         """Compute the rows from the columns, and mend the tight ones. Return their error."""
         cdef State* now = &self.now
         cdef double total, error = 0
-        cdef Entry entry
-        cdef int k
         for k in range(self.n, <int>now.value.size()):
             total = 0
             for entry in self.rows[k - self.n]:
@@ -204,8 +194,6 @@ cdef class Basis:
         """
         cdef State* now = &self.now
         cdef vector[int] sides = now.side, columns = now.basic
-        cdef int j, k, best, _
-        cdef double pivot
         columns.resize(now.size)
         self.make_rows_basic()
         for j in columns:
@@ -224,10 +212,8 @@ cdef class Basis:
         now.updates = 0
         for _ in range(2):
             self.refresh()
-        return 0
 
     cdef void make_rows_basic(self) noexcept nogil:
-        cdef int k
         for k in range(self.now.size):
             self.now.side[self.now.basic[k]], self.now.side[self.now.tight[k]] = 1, 0
         self.now.size = 0
@@ -243,6 +229,5 @@ cdef inline void _add(double* dense, vector[int]& listed, int k, double value) n
 
 cdef inline void _scatter(Line& line, double factor, double* dense) noexcept nogil:
     cdef const Entry* entries = line.data()
-    cdef size_t e
     for e in range(line.size()):
         dense[entries[e].index] += factor * entries[e].value

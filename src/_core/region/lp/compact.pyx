@@ -34,7 +34,6 @@ cdef class CompactLP(Basis):
     cdef int load(self, Program program) except -1 nogil:
         """Start afresh with another LP."""
         cdef State* now = &self.now
-        cdef size_t r
         self.clear()
         self.accuracy = self.proof = self.gain = self.pivots = self.unrefreshed = 0
         self.n, self.cost, self.reach = program.cost.size(), program.cost, FIRST_REACH
@@ -53,7 +52,6 @@ cdef class CompactLP(Basis):
         """Append a row. One that has overflowed is kept empty, which only relaxes the LP."""
         cdef State* now = &self.now
         cdef double total = 0, size = 0
-        cdef Entry entry
         for entry in row:
             total += entry.value * now.value[entry.index]
             size += fabs(entry.value)
@@ -75,8 +73,6 @@ cdef class CompactLP(Basis):
         """Delete slack rows, in time proportional to the rows from the first of them on."""
         cdef State* now = &self.now
         cdef vector[int] variables
-        cdef Entry entry
-        cdef int r
         if ascending.empty():
             return 0
         for r in range(ascending[0], <int>self.rows.size()):
@@ -105,13 +101,11 @@ cdef class CompactLP(Basis):
         return 0
 
     cdef void set_bounds(self, vector[double]& lower, vector[double]& upper) noexcept nogil:
-        cdef int j
         for j in range(self.n):
             self.now.lower[j], self.now.upper[j] = lower[j], upper[j]
 
     cdef int restore(self, State& state) except -1 nogil:
         """Go back to a copy of `now`. Since then rows may have been added, but none deleted."""
-        cdef Entry entry
         while self.n + self.rows.size() > state.value.size():
             for entry in self.rows.back():
                 self.columns[entry.index].pop_back()
@@ -210,7 +204,6 @@ cdef Ending _iterate(CompactLP lp, double cutoff, long long last_pivot) except I
 cdef bint _proves_empty(CompactLP lp, int leaving, int side) noexcept nogil:
     """Whether the row of a variable that no pivot can mend proves that there is no point."""
     cdef double largest = 1
-    cdef int k
     lp.multiplier.resize(lp.now.size)
     for k in range(lp.now.size):
         largest = max(largest, fabs(lp.rho[k]))
@@ -223,7 +216,6 @@ cdef bint _proves_empty(CompactLP lp, int leaving, int side) noexcept nogil:
 
 cdef bint _is_finite(CompactLP lp) noexcept nogil:
     cdef double total = 0
-    cdef size_t k
     for k in range(lp.now.value.size()):
         total += lp.now.value[k] + lp.now.reduced[k] + lp.now.weight[k]
     return isfinite(total)
@@ -245,9 +237,7 @@ cdef void _start_afresh(CompactLP lp) noexcept nogil:
 cdef bint _rest(CompactLP lp) noexcept nogil:
     """Put the variables outside the basis on their cheaper bounds. False if none moves."""
     cdef State* now = &lp.now
-    cdef double end, slope
     cdef bint moves = False
-    cdef int k, side
     for k in range(<int>now.value.size()):
         side = now.side[k]
         if side == 0:
@@ -276,7 +266,6 @@ cdef double _end(CompactLP lp, int k, int side) noexcept nogil:
     """Where a variable rests on this side: its bound, or far out if that is infinite."""
     cdef State* now = &lp.now
     cdef double end = now.lower[k] if side > 0 else now.upper[k], other, least = -1
-    cdef Entry entry
     if fabs(end) < INFINITY:
         return end
     other = now.upper[k] if side > 0 else now.lower[k]
@@ -359,7 +348,6 @@ cdef int _ratio_test(CompactLP lp, int side, double excess) noexcept nogil:
 cdef bint _pivot(CompactLP lp, int leaving, int entering, int side) except -1 nogil:
     """Exchange two variables. False if the inverse has lost its accuracy."""
     cdef State* now = &lp.now
-    cdef int k
     cdef double pivot = (
         lp.alpha[entering] if entering < lp.n else lp.rho[now.place[entering]]
     )
@@ -390,7 +378,6 @@ cdef bint _pivot(CompactLP lp, int leaving, int entering, int side) except -1 no
 
 cdef void _perturb(CompactLP lp) noexcept nogil:
     """Break ties among the reduced costs. `_find_prices` takes the changes off again."""
-    cdef int k
     for k in range(<int>lp.now.value.size()):
         if lp.now.lower[k] > -INFINITY or lp.now.upper[k] < INFINITY:
             lp.now.reduced[k] += lp.now.side[k] * perturbation(k)
@@ -400,7 +387,6 @@ cdef double _find_prices(CompactLP lp) noexcept nogil:
     """Refine the multipliers, and prove their bound. Return the error that is left."""
     cdef State* now = &lp.now
     cdef double error = 0
-    cdef int b, j, turn
     lp.multiplier.resize(now.size)
     for b in range(now.size):
         lp.multiplier[b] = now.reduced[now.tight[b]]
@@ -430,8 +416,6 @@ cdef double _prove(CompactLP lp, bint from_ray, int slack_row, double weight) no
     """
     cdef State* now = &lp.now
     cdef Proof proof = Proof(0, 0, 0)
-    cdef double y, end, cost
-    cdef Entry entry
     cdef int r, k, j
     lp.proven_cost.resize(lp.n)
     lp.terms.resize(lp.n)
@@ -478,8 +462,6 @@ cdef double _entries_used(CompactLP lp, int j) noexcept nogil:
     """The size of a column in the tight rows whose multipliers the proof uses."""
     cdef Proof unused = Proof(0, 0, 0)
     cdef double total = 0
-    cdef Entry entry
-    cdef int k
     for entry in lp.columns[j]:
         k = entry.index
         if lp.now.side[k] and use_row(

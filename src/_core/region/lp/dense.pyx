@@ -92,7 +92,6 @@ cdef class DenseLP(Simplex):
         return 0
 
     cdef int delete_columns(self, vector[int]& ascending) except -1 nogil:
-        cdef int k
         for k in ascending:
             self.is_factored &= self.place[k] != BASIC
         for k in range(<int>self.head.size()):
@@ -106,7 +105,6 @@ cdef class DenseLP(Simplex):
 
     cdef int delete_rows(self, vector[int]& ascending) except -1 nogil:
         cdef vector[int] variables
-        cdef int k
         for k in ascending:
             variables.push_back(self.columns + k)
         self._erase_variables(variables, self.rows)
@@ -134,7 +132,6 @@ cdef class DenseLP(Simplex):
         return 0
 
     cdef int set_bounds(self, Batch& batch) except -1 nogil:
-        cdef size_t k
         for k in range(batch.index.size()):
             self.lower[batch.index[k]], self.upper[batch.index[k]] = batch.lower[k], batch.upper[k]
         return 0
@@ -149,7 +146,6 @@ cdef class DenseLP(Simplex):
         return 0
 
     cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED nogil:
-        cdef int k
         self.clock.check()
         self.clock.count_lp()
         cdef Outcome outcome = FAILED if cold else self.run(primal_feasible, False)
@@ -186,7 +182,6 @@ cdef class DenseLP(Simplex):
 
     cdef LinearProgram successor(self):
         cdef Batch columns, rows
-        cdef int i, j
         for j in range(self.columns):
             begin_entry(columns, self.cost[j], self.lower[j], self.upper[j])
         for i in range(self.rows):

@@ -286,7 +286,6 @@ cdef int _configure(HighsLP lp, int strategy, int pivots) except -1:
     lp.highs.setOptionValue("presolve", "on" if lp.presolves else "off")
     lp.highs.setOptionValue("simplex_strategy", strategy)
     lp.highs.setOptionValue("simplex_iteration_limit", pivots)
-    return 0
 
 
 cdef int _limit_time(HighsLP lp, bint in_stages, double end) except -1:
@@ -306,7 +305,6 @@ cdef int _limit_time(HighsLP lp, bint in_stages, double end) except -1:
     elif in_stages:
         seconds = min(seconds, STAGE_SECONDS)
     lp.highs.setOptionValue("time_limit", min(lp.highs.getRunTime() + seconds, end))
-    return 0
 
 
 cdef tuple _pass_batch(HighsLP lp, Batch& batch):
@@ -348,7 +346,6 @@ cdef double _pivot_work(HighsLP lp) noexcept:
 cdef int _set_numerics(HighsLP lp, int scaling, double primal, double dual) except -1:
     lp.highs.setOptionValue("simplex_scale_strategy", scaling)
     set_options(lp.highs, primal_feasibility_tolerance=primal, dual_feasibility_tolerance=dual)
-    return 0
 
 
 cdef object _basic_variables(HighsLP lp):
@@ -373,7 +370,6 @@ def _set_all_bounds(highs, lower, upper, row_lower, row_upper):
 
 
 cdef object _doubles(vector[double]& values, double limit):
-    cdef size_t k
     array = np.empty(values.size())
     cdef double[::1] view = array
     for k in range(values.size()):
@@ -386,7 +382,6 @@ cdef object _ints(vector[int]& values):
 
 
 cdef bint _copy_finite(list values, int size, double factor, vector[double]& out) except -1:
-    cdef int k
     cdef double total = 0
     if len(values) != size:
         return False

@@ -31,8 +31,6 @@ cdef class Simplex(LinearProgram):
     cdef Outcome run(self, bint primal_first, bint cold) except RAISED nogil:
         """Solve, in turns of both methods, and set `primal` and `dual`."""
         cdef Outcome outcome = FAILED
-        cdef int turn, before
-        cdef double error
         _load(self, cold)
         for turn in range(MOST_TURNS):
             if not self.is_factored or self.inverse.updates > self.rows + MOST_UPDATES:
@@ -102,13 +100,10 @@ cdef int _load(Simplex lp, bint cold) except -1 nogil:
         _absorb_edits(lp)
     for k in range(lp.columns):
         lp.matrix[k].is_edited = False
-    return 0
 
 
 cdef int _factor(Simplex lp) except -1 nogil:
     """Pivot the basic columns into the rows' basis. One that would make it singular leaves."""
-    cdef int j, i, best
-    cdef double largest
     reset_inverse(&lp.inverse, lp.rows)
     lp.head.resize(lp.rows)
     for i in range(lp.rows):
@@ -130,12 +125,10 @@ cdef int _factor(Simplex lp) except -1 nogil:
     for i in range(lp.rows):
         lp.place[lp.head[i]] = BASIC
     lp.is_factored = True
-    return 0
 
 
 cdef void _absorb_edits(Simplex lp) noexcept nogil:
     """Update the inverse for the edited basic columns, while that is stable."""
-    cdef int position
     for position in range(lp.rows):
         if lp.head[position] < lp.columns and lp.matrix[lp.head[position]].is_edited:
             _solve_column(lp, lp.head[position])
@@ -147,7 +140,6 @@ cdef void _absorb_edits(Simplex lp) noexcept nogil:
 
 cdef double _find_values(Simplex lp) noexcept nogil:
     """Solve for the basic values, and refine them. Return the error that was refined away."""
-    cdef int _, i, k
     cdef double error = 0
     for k in range(lp.columns + lp.rows):
         lp.value[k] = 0
@@ -174,7 +166,6 @@ cdef double _find_values(Simplex lp) noexcept nogil:
 
 cdef double _find_prices(Simplex lp) noexcept nogil:
     """The same for the multipliers and the reduced costs."""
-    cdef int _, i, k
     cdef double error = 0
     memset(lp.y.data(), 0, lp.rows * sizeof(double))
     for _ in range(2):
@@ -199,8 +190,6 @@ cdef double _find_prices(Simplex lp) noexcept nogil:
 cdef bint _make_dual_feasible(Simplex lp, bint by_flipping) noexcept nogil:
     """Shift reduced costs to their right side, unevenly against ties. True after a flip."""
     cdef bint flipped = False
-    cdef double margin
-    cdef int k
     for k in range(lp.columns + lp.rows):
         if lp.place[k] == BASIC or lp.lower[k] == lp.upper[k]:
             continue
@@ -220,7 +209,6 @@ cdef bint _make_dual_feasible(Simplex lp, bint by_flipping) noexcept nogil:
 
 cdef bint _flip_to_cheaper_bounds(Simplex lp) noexcept nogil:
     """Flip the columns that would gain. False if so few would that pivots are as quick."""
-    cdef int k
     lp.passed.clear()
     for k in range(lp.columns):
         if lp.sense[k] * lp.reduced[k] < -DENSE_TOLERANCE and _width(lp, k) < INFINITY:
@@ -234,7 +222,6 @@ cdef bint _flip_to_cheaper_bounds(Simplex lp) noexcept nogil:
 
 cdef void _pass_breakpoints(Simplex lp, double excess) noexcept nogil:
     """Take the first columns out of the ratio test, while flipping them leaves some excess."""
-    cdef int k
     lp.breakpoints.clear()
     lp.passed.clear()
     for k in range(lp.columns + lp.rows):
@@ -253,7 +240,6 @@ cdef void _pass_breakpoints(Simplex lp, double excess) noexcept nogil:
 
 
 cdef void _flip_passed(Simplex lp) noexcept nogil:
-    cdef int k
     memset(lp.scratch.data(), 0, lp.rows * sizeof(double))
     for k in lp.passed:
         add_to(&lp.matrix[k], lp.place[k] * _width(lp, k), lp.scratch.data(), lp.rows)
@@ -271,7 +257,6 @@ cdef inline double _width(Simplex lp, int k) noexcept nogil:
 cdef Outcome _dual(Simplex lp) noexcept nogil:
     """Pivot until the basic values are in bounds. After INFEASIBLE, `y` holds the ray."""
     cdef int _, k, position, entering, side, total = lp.columns + lp.rows
-    cdef double excess
     for _ in range(50 + 4 * lp.rows + lp.columns):
         position = _most_infeasible(lp)
         if position < 0:
@@ -308,7 +293,6 @@ cdef Outcome _dual(Simplex lp) noexcept nogil:
 cdef Outcome _primal(Simplex lp) noexcept nogil:
     """Pivot until no reduced cost offers a gain. After UNBOUNDED, `weight` holds the ray."""
     cdef int _, i, position, entering, total = lp.columns + lp.rows
-    cdef double sign, width, step, scale
     lp.weight.assign(total, 1)  # Devex
     for _ in range(50 + 4 * lp.rows + 2 * lp.columns):
         _turn_free(lp, lp.reduced.data(), 1)
@@ -367,7 +351,6 @@ cdef int _most_infeasible(Simplex lp) noexcept nogil:
 
 cdef void _turn_free(Simplex lp, const double* slopes, double sign) noexcept nogil:
     """Let each free variable outside the basis face down sign * slopes."""
-    cdef int k
     for k in lp.free:
         if sign * lp.place[k] * slopes[k] > 0:
             _set_place(lp, k, -lp.place[k])
@@ -393,7 +376,6 @@ cdef void _solve_row(Simplex lp, int position) noexcept nogil:
 
 cdef void _price(Simplex lp, double* out) noexcept nogil:
     """Multiply `rho` by the columns of the variables outside the basis."""
-    cdef int k
     price(&lp.pricer, lp.matrix, lp.place.data(), lp.rho.data(), out)
     for k in range(lp.rows):
         out[lp.columns + k] = -lp.rho[k]

@@ -43,7 +43,6 @@ cdef class SteadyHighsLP(HighsLP):
     cdef int set_costs(self, vector[double]& costs) except -1 with gil:
         """Scale them so that HiGHS's absolute tolerance is as fine as our proofs need."""
         cdef double largest = 0, length = 1e-200, moved = 0
-        cdef int j
         for j in range(self.columns):
             largest, length = max(largest, fabs(costs[j])), length + costs[j] * costs[j]
         self.cost_scale = ldexp(1, COST_EXPONENT - ilogb(largest)) if largest > 1e-100 else 1

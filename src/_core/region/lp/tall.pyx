@@ -13,7 +13,6 @@ from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, spend
-from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.form cimport to_array
 from sumratios._core.model.system cimport System
 from sumratios._core.region.lp.highs cimport DUAL, HighsLP
@@ -30,7 +29,6 @@ cdef object STATUSES = np.array([STATUS.kLower, STATUS.kUpper, STATUS.kBasic], o
 def is_tall(System system):
     """Whether most rows are soft, so that the dual LP has far fewer."""
     cdef vector[int] entries
-    cdef Span row
     cdef int r, k, own, soft = 0, shared = system.n
     entries.resize(system.n)
     for r in range(system.m):

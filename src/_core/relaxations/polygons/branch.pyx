@@ -23,7 +23,6 @@ cdef class Brancher:
     cdef int read_solution(self) except -1 nogil:
         """Note the faults of the solution that the LP still holds."""
         cdef double error, largest = 0, part, score, best = 0
-        cdef int k, j
         self.error, self.worst, self.fractional = 0, -1, no_branch()
         for k in range(<int>self.columns.ratios.size()):
             error = self.columns.error(k)
@@ -38,7 +37,6 @@ cdef class Brancher:
                 )
                 if score > best or self.fractional.kind == NO_BRANCH:
                     best, self.fractional = score, Branch(ON_INTEGER, j, self.region.x[j], 0)
-        return 0
 
     cdef bint prefers_integer(self) noexcept nogil:
         if self.fractional.kind == NO_BRANCH:
@@ -63,7 +61,6 @@ cdef class Brancher:
 
     cdef Branch choose_integer(self) noexcept nogil:
         """A branch that needs no LP solution: on the free integer with the fewest values."""
-        cdef double low, high
         cdef int j, best = -1
         for j in self.region.model.integers:
             if self.region.lower[j] < self.region.upper[j] and (
@@ -79,7 +76,6 @@ cdef class Brancher:
         """A branch that needs no LP solution: on the widest ratio."""
         cdef double width, widest = 0
         cdef int k, best = -1
-        cdef Box box
         for k in range(<int>self.columns.ratios.size()):
             box = bounding_box(&self.columns.ratios[k].polygon)
             width = (box.t_high - box.t_low) * (1 - box.d_low / box.d_high)
@@ -94,8 +90,6 @@ cdef class Brancher:
     cdef bint apply(self, Branch branch) except -1 nogil:
         """Narrow the loaded node to its side of a branch. False if nothing is left."""
         cdef int j = branch.index
-        cdef double lower, upper
-        cdef size_t k
         if abs(branch.kind) == ON_INTEGER:
             lower, upper = self.region.lower[j], self.region.upper[j]
             if branch.kind < 0:

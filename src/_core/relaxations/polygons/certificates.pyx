@@ -9,7 +9,6 @@ from libc.string cimport memcmp
 
 from sumratios._core.geometry.envelope cimport minimum, restrict
 from sumratios._core.geometry.polygon cimport Point, nearly_holds
-from sumratios._core.relaxations.polygons.columns cimport Ratio
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef size_t KEPT = 100
@@ -31,11 +30,9 @@ cdef class Certificates:
         self.is_plain = ratios == <size_t>self.columns.model.p and (
             self.columns.model.caps.empty() and self.columns.model.integers.empty()
         )
-        return 0
 
     cdef Certificate* record(self, double room) except NULL nogil:
         """Keep the last solve's tilts, whose sum may exceed its minimum by `room`."""
-        cdef size_t k
         cdef Certificate* certificate = self._next_slot()
         certificate.parts.resize(self.seen.size())
         certificate.level, certificate.idle = room, 0
@@ -54,9 +51,7 @@ cdef class Certificates:
         """Derive a similar problem's proofs for this node again, for `replay_recalled`."""
         cdef vector[double] weights
         cdef Certificate certificate
-        cdef double share
         cdef size_t k, i
-        cdef int row
         self.recalled.clear()
         if cutoff == INFINITY:
             return 0
@@ -79,13 +74,9 @@ cdef class Certificates:
                 )
             if certificate.level < INFINITY:
                 self.recalled.push_back(certificate)
-        return 0
 
     cdef bint replay_recalled(self) except -1 nogil:
         """Apply the recalled ones, and keep those that cut. False if no point is left."""
-        cdef Certificate* certificate
-        cdef size_t k
-        cdef int _, shrunk, total
         if self.recalled.empty() or not self._note_changes():
             return True
         for _ in range(RECALL_PASSES):
@@ -111,13 +102,11 @@ cdef class Certificates:
         return &self.recent[(self.count - 1) % KEPT]
 
     cdef int enter_node(self) except -1 nogil:
-        cdef size_t k
         for k in range(self.seen.size()):
             self.version[k] += 1
         self.entered = self.version
         if not self.columns.model.integers.empty():  # proofs rest on their node's integer bounds
             self.count = 0
-        return 0
 
     cdef bint apply(self, Certificate* certificate) noexcept nogil:
         """False if no point is left."""
@@ -128,9 +117,6 @@ cdef class Certificates:
 
         Unless `thorough`, those that have stopped cutting are tried ever more rarely.
         """
-        cdef size_t age
-        cdef int turn, shrunk, total
-        cdef Certificate* certificate
         if self.seen.empty() or self.count == 0 or not self._note_changes():
             return True
         for turn in range(MOST_PASSES):
@@ -151,8 +137,6 @@ cdef class Certificates:
 
     cdef bint _note_changes(self) noexcept nogil:
         """Note which polygons have changed. False if one is open: rounding has no bound there."""
-        cdef Polygon* polygon
-        cdef size_t k
         for k in range(self.seen.size()):
             polygon = &self.columns.ratios[k].polygon
             if polygon.is_open:
@@ -167,9 +151,6 @@ cdef class Certificates:
     cdef int _shrink(self, Certificate* certificate) noexcept nogil:
         """Return how many polygons shrank, or -1 if no point is left."""
         cdef double room = certificate.level
-        cdef Ratio* ratio
-        cdef Part* part
-        cdef size_t k
         cdef int shrunk = 0
         for k in range(self.seen.size()):
             part = &certificate.parts[k]

@@ -4,8 +4,7 @@ from libc.math cimport INFINITY, fabs
 
 from sumratios._core.geometry.envelope cimport height, minimum, sample
 from sumratios._core.geometry.polygon cimport Box, bounding_box, simplify, toward
-from sumratios._core.model.matrix cimport SparseRow
-from sumratios._core.model.model cimport Cap, numerator_row
+from sumratios._core.model.model cimport numerator_row
 
 cdef int MOST_VERTICES = 10
 cdef int MOST_SAMPLES = 28
@@ -21,8 +20,6 @@ cdef class PolygonColumns:
 
     cdef int reset(self, bint omits_convex) except -1 nogil:
         """Begin with one ratio for each of the model's terms, or for each that is not convex."""
-        cdef Ratio* ratio
-        cdef int term
         self.leaving.clear()
         self.entering.clear()
         self.ratios.clear()
@@ -34,13 +31,10 @@ cdef class PolygonColumns:
                 ratio = &self.ratios.back()
                 ratio.term, ratio.row, ratio.cap_row = term, numerator_row(self.model, term), -1
                 ratio.weight = ratio.error_cost = self.model.weight[term]
-        return 0
 
     cdef int link(self) except -1 nogil:
         """Give the LP the rows that tie each ratio's columns to x."""
         cdef vector[int] rows
-        cdef int k, row
-        cdef Cap cap
         if self.ratios.empty():
             return 0
         self.region.reserve_generated(SLOTS * self.ratios.size())
@@ -65,7 +59,6 @@ cdef class PolygonColumns:
 
     cdef int write_changes(self, double error) except -1 nogil:
         """Renew the columns of the polygons that changed, overshooting each term by `error`."""
-        cdef int k
         cdef bint tidied = False
         for k in range(<int>self.ratios.size()):
             if self.ratios[k].changed:
@@ -78,7 +71,6 @@ cdef class PolygonColumns:
     cdef double centre_value(self) noexcept nogil:
         """What the linear row leaves out of the relaxed objective."""
         cdef double total = 0
-        cdef size_t k
         for k in range(self.ratios.size()):
             total += self.ratios[k].weight * self.ratios[k].centre.t
         return total
@@ -87,8 +79,6 @@ cdef class PolygonColumns:
         """The polygons' part of the region's last proof."""
         cdef double total = 0, at_columns
         cdef double* multiplier = self.region.multiplier.data()
-        cdef Ratio* ratio
-        cdef int k, slot
         self.loss = 0
         for k in range(<int>self.ratios.size()):
             ratio = &self.ratios[k]
@@ -115,9 +105,6 @@ cdef class PolygonColumns:
 
         Even at a multiplier of zero it costs something, since it may hide a violation.
         """
-        cdef Ratio* ratio
-        cdef Box box
-        cdef size_t k
         for k in range(self.ratios.size()):
             ratio = &self.ratios[k]
             if ratio.cap_row >= 0:
@@ -163,8 +150,6 @@ cdef class PolygonColumns:
         """By how much the LP solution underestimates the term."""
         cdef Ratio* ratio = &self.ratios[k]
         cdef double t = self.lp_point(k).t, error = t - ratio.centre.t
-        cdef SparseRow* row
-        cdef int slot
         for slot in range(ratio.slots):
             if 0 <= ratio.points[slot].d < INFINITY:
                 error -= self.share(k, slot) * (ratio.points[slot].t - ratio.centre.t)
@@ -179,7 +164,6 @@ cdef class PolygonColumns:
         cdef Point points[SLOTS]
         cdef bint placed[SLOTS]  # by new point
         cdef bint taken[SLOTS]  # by slot
-        cdef GeneratedColumn column
         cdef int slot, match, position, first = self.region.variables + k * SLOTS
         simplify(&ratio.polygon, MOST_VERTICES)
         cdef int count = sample(&ratio.polygon, error, points, MOST_SAMPLES)
@@ -219,13 +203,11 @@ cdef class PolygonColumns:
                     slot += 1
                 taken[slot] = True
                 self._enter(k, slot, points[match])
-        return 0
 
     cdef bint _recentre(self, int k) except -1 nogil:
         """Move the centre into the polygon if it is far outside, for the LP's precision."""
         cdef Ratio* ratio = &self.ratios[k]
         cdef Box box = bounding_box(&ratio.polygon)
-        cdef int vertex
         cdef Point centre = ratio.polygon.vertex[0]
         if ratio.polygon.is_open:
             centre.n = centre.d = 0
@@ -254,7 +236,6 @@ cdef class PolygonColumns:
         self.ratios[k].slots = max(self.ratios[k].slots, slot + 1)
         self.region.generated[k * SLOTS + slot] = self._column_at(k, point)
         self.entering.push_back(self.region.variables + k * SLOTS + slot)
-        return 0
 
     cdef int _commit(self) except -1 nogil:
         if not self.leaving.empty():
@@ -263,7 +244,6 @@ cdef class PolygonColumns:
             self.region.include_columns(self.entering, True)
         self.leaving.clear()
         self.entering.clear()
-        return 0
 
     cdef int _position(self, int k, int slot) noexcept nogil:
         return self.region.column_position[self.region.variables + k * SLOTS + slot]
@@ -292,7 +272,6 @@ cdef Point _toward_best_column(PolygonColumns columns, int k, double side) noexc
     cdef Ratio* ratio = &columns.ratios[k]
     cdef Point start = ratio.lowest, best = start, point
     cdef double least = INFINITY
-    cdef int slot
     for slot in range(ratio.slots):
         point = ratio.points[slot]
         if columns._position(k, slot) >= 0 and point.d > 0:

@@ -42,11 +42,9 @@ cdef class ConvexTerms:
                     widest = -self.model.n
         if widest > WIDEST and <int>self.terms.size() <= FEW:
             self.terms.clear()
-        return 0
 
     cdef int link(self, double unit) except -1 nogil:
         """Form the groups, and add their variables to the LP."""
-        cdef double top
         cdef vector[double] cost, low, high
         cdef int k, i, size = self.terms.size()
         self.unit = unit
@@ -76,7 +74,6 @@ cdef class ConvexTerms:
         self.tangent_at.resize(size)
         self.shortfall.resize(groups)
         self.dense.assign(self.model.n, 0)
-        return 0
 
     cdef bint _is_binary(self, int j) noexcept nogil:
         return self.model.is_integer[j] and self.model.upper[j] - self.model.lower[j] == 1
@@ -84,7 +81,6 @@ cdef class ConvexTerms:
     cdef double measure(self, vector[double]& best_rows) noexcept nogil:
         """How far the extras fall short of the best cuts at the LP point, in all."""
         cdef double total = 0, held, usual = 16 * self.unit
-        cdef int k, group, row
         self.has_run_off = False
         for group in range(<int>self.groups.size()):
             held = self.unit * self.region.x[self.model.n + group]
@@ -102,7 +98,6 @@ cdef class ConvexTerms:
     cdef int separate(self, double threshold) except -1 nogil:
         """Add a cut for each group whose measured shortfall is above its share of `threshold`."""
         cdef vector[int] rows
-        cdef int group
         for group in range(<int>self.groups.size()):
             if self.shortfall[group] > max(threshold / self.groups.size(), 2e-9 * self.unit):
                 if rows.empty():
@@ -182,7 +177,6 @@ cdef class ConvexTerms:
         """Give the region the sum of a group's tangents, and return its row."""
         cdef Cut cut
         cdef double constant = 0, largest = 0
-        cdef int k, j
         for k in self.groups[group]:
             constant += self._add_tangent(k)
         sort(self.touched.begin(), self.touched.end())
@@ -203,7 +197,6 @@ cdef class ConvexTerms:
 
     cdef int _check_cut(self, int group, Cut& cut) except -1 nogil:
         cdef double total = 0, size = fabs(cut.lower), term
-        cdef int k, row
         for k in self.groups[group]:
             row = denominator_row(self.model, self.terms[k])
             term = self.numerator[k] / self.model.witness.rows[row]

@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY, fabs
 
 from sumratios._core.geometry.polygon cimport Box, bounding_box, clip, extent, from_box
-from sumratios._core.model.model cimport Ranges
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome
 from sumratios._core.region.working_set cimport suits_lazy_columns
 from sumratios._core.relaxations.polygons.columns cimport Ratio
@@ -13,9 +12,6 @@ cdef double NARROW = 4  # a denominator's largest value over its least
 
 cdef bint draw_outlines(PolygonLP program, Sketcher sketcher) except -1 nogil:
     """Draw each ratio's polygon around the region. False if that is empty."""
-    cdef Ratio* ratio
-    cdef Ranges known
-    cdef double low, high
     cdef int k, count = program.columns.ratios.size()
     program.seen.clear()
     program.magnitude = 0
@@ -41,10 +37,7 @@ cdef bint draw_outlines(PolygonLP program, Sketcher sketcher) except -1 nogil:
 
 cdef bint _sketch(PolygonLP program, Sketcher sketcher) except -1 nogil:
     """Clip without LPs, and say whether LPs are better spent on tightening from there."""
-    cdef Ratio* ratio
     cdef bint narrow = True
-    cdef Box box
-    cdef size_t k
     if not sketcher.prepare() or not program.model.cuts.empty():
         return False
     for k in range(program.columns.ratios.size()):

@@ -44,11 +44,9 @@ cdef class PolygonLP:
 
     cdef Outcome bound_objective(self, double* node_bound) except RAISED nogil:
         """Raise a node's bound to the relaxation's. After OPTIMAL the LP holds its solution."""
-        cdef Outcome outcome
         cdef double accuracy, loss, shortfall, bound = -INFINITY
         cdef bint cold = False
         cdef bint branches_soon = not (self.convex.terms.empty() or self.model.integers.empty())
-        cdef int added, _
         self.columns.write_changes(SAMPLE_ACCURACY * self.gap)
         self.lift_cutoff()
         self.region.clear_objective()
@@ -147,8 +145,6 @@ cdef class PolygonLP:
     cdef double sum_of_least(self) noexcept nogil:
         """A bound on the objective that takes each term by itself."""
         cdef double total = self.least_linear, size = fabs(total), least
-        cdef Ratio* ratio
-        cdef size_t k
         for k in range(self.columns.ratios.size()):  # convex terms are positive
             ratio = &self.columns.ratios[k]
             least = ratio.weight * bounding_box(&ratio.polygon).t_low
@@ -161,7 +157,6 @@ cdef class PolygonLP:
         if self.seen.size() == REMEMBERED * 2 * self.model.p:
             self.seen.erase(self.seen.begin(), self.seen.begin() + 2 * self.model.p)
         self.seen.insert(self.seen.end(), rows + self.model.m, rows + self.model.linear_row)
-        return 0
 
     cdef double least_seen(self, int k, double a, double b) noexcept nogil:
         """The least a N + b D of ratio k among the points seen. No clip can go deeper."""
@@ -192,7 +187,6 @@ cdef class PolygonLP:
     cdef Outcome _minimise_below_cutoff(self, double low, double high) except RAISED nogil:
         """Minimise as finely as suits an objective that is known to lie in [low, high]."""
         cdef Outcome outcome = FAILED
-        cdef double reached, loss
         cdef int _, grown, added, unproven = 0
         for _ in range(MOST_ROUNDS):
             outcome = self._step(False)
@@ -226,8 +220,6 @@ cdef class PolygonLP:
         return outcome
 
     cdef int _fix_integers(self, double room) except -1 nogil:
-        cdef double cost, steps, lower, upper
-        cdef int j
         # A reduced cost that is only rounding error must fix nothing.
         room += 1e4 * self.region.blur
         for j in self.model.integers:
@@ -238,4 +230,3 @@ cdef class PolygonLP:
                     self.region.set_bounds(j, lower, min(upper, lower + steps))
                 else:
                     self.region.set_bounds(j, max(lower, upper - steps), upper)
-        return 0

@@ -16,8 +16,6 @@ from sumratios._core.relaxations.polygons.branch cimport ON_INTEGER, clip_to_sid
 cdef int load(Node* node, PolygonLP program) except -1 nogil:
     cdef double* data = node.data.data() + 1
     cdef double* end = node.data.data() + node.data.size()
-    cdef size_t k
-    cdef int j
     for k in range(program.columns.ratios.size()):
         data = _read_polygon(data, &program.columns.ratios[k].polygon)
         program.columns.ratios[k].changed = True
@@ -27,15 +25,10 @@ cdef int load(Node* node, PolygonLP program) except -1 nogil:
             data += 3
         else:
             program.region.set_bounds(j, program.model.lower[j], program.model.upper[j])
-    return 0
 
 
 cdef int store(Node* node, PolygonLP program) except -1 nogil:
     cdef vector[double] data
-    cdef Polygon* polygon
-    cdef Point point
-    cdef size_t k
-    cdef int vertex, j
     data.reserve(1 + (1 + 2 * CAPACITY) * program.columns.ratios.size())
     data.push_back(program.columns.ratios.size())
     for k in range(program.columns.ratios.size()):
@@ -55,7 +48,6 @@ cdef int store(Node* node, PolygonLP program) except -1 nogil:
             data.push_back(program.region.upper[j])
     data.shrink_to_fit()
     node.data.swap(data)
-    return 0
 
 
 cdef double miss_of(Node* node, PolygonLP program) except? -1 nogil:
@@ -83,7 +75,6 @@ cdef double miss_of(Node* node, PolygonLP program) except? -1 nogil:
 
 cdef double* _read_polygon(double* data, Polygon* polygon) noexcept nogil:
     """Return where its numbers end."""
-    cdef int vertex
     if data[0] < 0:
         from_box(polygon, Box(data[2], data[6], data[1], data[5]))  # two opposite corners
         return data + 9

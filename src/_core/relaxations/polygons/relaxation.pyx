@@ -10,7 +10,6 @@ from sumratios._core.model.model cimport Model
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Region
 from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.relaxations.polygons.branch cimport ON_INTEGER
-from sumratios._core.relaxations.polygons.columns cimport Ratio
 from sumratios._core.relaxations.polygons.outline cimport draw_outlines
 from sumratios._core.relaxations.polygons.record cimport load, miss_of, store
 from sumratios._core.search.incumbent cimport Incumbent
@@ -56,7 +55,6 @@ cdef class PolygonRelaxation(Relaxation):
 
     cdef bint _work_on(self, Node* node) except -1 nogil:
         """The steps of one node. False if it holds no point below the cutoff."""
-        cdef Outcome outcome
         if not self._apply_branch(node):
             return False
         self.retracer.enter(node)
@@ -193,9 +191,6 @@ cdef bint _clip_by_cutoff(PolygonLP program) except -1 nogil:
     False if nothing is left. A clip that would not halve the range of t is not worth an edge.
     """
     cdef double room = program.incumbent.claim_cutoff() - program.sum_of_least(), highest
-    cdef Ratio* ratio
-    cdef Box box
-    cdef size_t k
     for k in range(program.columns.ratios.size()):
         ratio = &program.columns.ratios[k]
         box = bounding_box(&ratio.polygon)
@@ -215,9 +210,6 @@ cdef bint _approach_apexes(PolygonLP program) except -1 nogil:
     """
     cdef vector[int] vanished
     cdef vector[double] apex, inner, trial
-    cdef Ratio* ratio
-    cdef int k, j
-    cdef Outcome outcome
     for k in range(<int>program.columns.ratios.size()):
         ratio = &program.columns.ratios[k]
         if ratio.polygon.is_open and program.region.rows[ratio.row + 1] < 1e-7:

@@ -19,7 +19,6 @@ cdef class Sketcher:
 
     cdef bint prepare(self) except -1 nogil:
         """Sum the rows. False if the bounds are too wide for a sketch."""
-        cdef int r, j
         cdef double size = 0, limit, sign
         cdef bint is_usable = True
         cdef vector[double] signs
@@ -43,7 +42,6 @@ cdef class Sketcher:
         """A lower bound on a sum of the model's rows."""
         cdef Point where
         cdef double size = 0
-        cdef int r
         self.n.assign(self.model.n, 0)
         self.d.assign(self.model.n, 0)
         self.model.matrix.add_rows(slope, self.n.data())
@@ -63,7 +61,6 @@ cdef class Sketcher:
         self.model.matrix.add_row(row + 1, 1, self.d.data())
         self.n_constant, self.d_constant = self.model.offset[row], self.model.offset[row + 1]
         self._set_others_aside()
-        cdef Point left, right, lowest, found
         clip(polygon, 0, 1, self._least(0, 1, &left))
         clip(polygon, 0, -1, self._least(0, -1, &right))
         if min(left.d, right.d) <= 0:  # the knapsack reaches beyond the denominator's proven sign
@@ -78,8 +75,6 @@ cdef class Sketcher:
 
     cdef int _set_others_aside(self) except -1 nogil:
         """A variable that is in neither N nor D rests at the bound where its load is least."""
-        cdef double least
-        cdef int j
         spend(4e-9 * self.model.n)
         self.involved.clear()
         self.room = self.capacity
@@ -90,13 +85,10 @@ cdef class Sketcher:
             least = min(self.load[j] * self.model.lower[j], self.load[j] * self.model.upper[j])
             if least != 0:
                 self.room += ROUNDING * (fabs(least) + fabs(self.room)) - least
-        return 0
 
     cdef int _bound_ratio(self, Polygon* polygon, double sign, Point* best) except -1 nogil:
         """Dinkelbach's iteration on sign * t. It moves `best` to the extreme point."""
         cdef Point found
-        cdef double bound, t
-        cdef int _
         for _ in range(MOST_STEPS):
             t = best.t
             bound = self._least(sign, -sign * t, &found)
@@ -104,7 +96,6 @@ cdef class Sketcher:
                 break
             best[0] = found
         clip(polygon, sign, -sign * t, bound)
-        return 0
 
     cdef int _clip_along(self, Polygon* polygon, double a, Point left, Point right) except -1 nogil:
         """Clip parallel to a chord: on the side of low N if a is 1, and of high N if it is -1."""
@@ -112,7 +103,6 @@ cdef class Sketcher:
         cdef Point found
         if right.d - left.d > 1e-9 * right.d:
             clip(polygon, a, b, self._least(a, b, &found))
-        return 0
 
     cdef double _least(self, double a, double b, Point* where) except? -1 nogil:
         """A lower bound on a N + b D, and roughly where it is met.
@@ -122,7 +112,6 @@ cdef class Sketcher:
         cdef Piece rising, falling, piece
         cdef double price = (fabs(a) + fabs(b)) / 4, ceiling, value, best, share = 0
         cdef double start = a * self.n_constant + b * self.d_constant
-        cdef int _
         self.active = self.involved
         self._drop_idle(a, b, 0)
         best = self._dual(a, b, 0, &rising)
@@ -170,7 +159,6 @@ cdef class Sketcher:
     cdef double _dual(self, double a, double b, double price, Piece* piece) noexcept nogil:
         cdef double n = self.n_constant, d = self.d_constant, load = 0, x, cost
         cdef double size = fabs(a * n) + fabs(b * d) + price * fabs(self.room)
-        cdef int j
         spend(4e-9 * self.active.size())
         for j in self.active:
             cost = a * self.n[j] + b * self.d[j] + price * self.load[j]

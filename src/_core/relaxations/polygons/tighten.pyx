@@ -11,7 +11,6 @@ from sumratios._core.geometry.polygon cimport Box, Point, Polygon, bounding_box,
 from sumratios._core.model.matrix cimport entry_at
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
 from sumratios._core.relaxations.box cimport MOST_AXES, find_axes
-from sumratios._core.relaxations.polygons.columns cimport Ratio
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
 # A round earns another if it leaves less than this share of the gap.
@@ -33,7 +32,6 @@ cdef class Tightener:
     cdef int reset(self) except -1 nogil:
         self.axes = find_axes(self.program.model, True)
         self.axis_wait = self.next_axis_wait = self.axis_cost = 0
-        return 0
 
     cdef bint earns_another(self, double gap_left) noexcept nogil:
         """Judge the node's last round by the share of the gap that it left."""
@@ -48,8 +46,6 @@ cdef class Tightener:
 
     cdef int aim(self) except -1 nogil:
         """Choose the next round's targets from the solution that the LP still holds."""
-        cdef Ratio* ratio
-        cdef int k, slot
         cdef double largest = 0
         self.program.seen.clear()
         self.program.remember_point()
@@ -64,7 +60,6 @@ cdef class Tightener:
                     self.targets.push_back(
                         Target(k, ratio.points[slot], self.columns.lp_point(k), ratio.tilt)
                     )
-        return 0
 
     cdef bint tighten(self) except -1 nogil:
         """One round, on the axes or on the targets. False if no point below the cutoff is left."""
@@ -85,7 +80,6 @@ cdef Target _take_nearest(PolygonLP program, vector[Target]& targets) noexcept n
     cdef double* latest = &program.seen[program.seen.size() - 2 * program.model.p]
     cdef double a, b, low, high, distance, least = INFINITY
     cdef size_t k, best = 0
-    cdef Ratio* ratio
     for k in range(targets.size()):
         ratio = &program.columns.ratios[targets[k].ratio]
         a, b = _direction(&ratio.polygon, targets[k])
@@ -101,7 +95,6 @@ cdef Target _take_nearest(PolygonLP program, vector[Target]& targets) noexcept n
 cdef bint _cut_off(PolygonLP program, Target target) except -1 nogil:
     """Clip a polygon near a target, if that is worth an LP. False if no point is left."""
     cdef Polygon* polygon = &program.columns.ratios[target.ratio].polygon
-    cdef double a, b, low, high
     a, b = _direction(polygon, target)
     if not 0 < fabs(a) + fabs(b) < INFINITY:
         return True
@@ -118,9 +111,6 @@ cdef bint _bound_axes(PolygonLP program, vector[int]& axes) except -1 nogil:
     """Bound each axis by two LPs, and each denominator by those. False if no point is left."""
     cdef double low[MOST_AXES]
     cdef double high[MOST_AXES]
-    cdef double least, most, a, first, second
-    cdef Ratio* ratio
-    cdef size_t axis, k
     for axis in range(axes.size()):
         low[axis] = program.least_of_variable(axes[axis], 1)
         if low[axis] == INFINITY:
