@@ -2,7 +2,8 @@ cimport cython
 from cpython.ref cimport PyObject
 from libcpp.vector cimport vector
 
-from sumratios._core.engine.method cimport Jobs, Method
+from sumratios._core.engine.method cimport Method
+from sumratios._core.search.relaxation cimport Jobs
 from sumratios._core.search.search cimport Search
 
 

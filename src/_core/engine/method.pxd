@@ -2,6 +2,7 @@ cimport cython
 
 from sumratios._core.analysis.prepared cimport Prepared
 from sumratios._core.model.model cimport Model
+from sumratios._core.search.relaxation cimport Jobs
 
 
 cdef enum Kind:  # in the order of the table
@@ -31,12 +32,6 @@ cdef class Method:
     cdef Step analyse  # NULL for a search
     # For a search: from a context, to the function that builds a relaxation for each thread.
     cdef readonly object prepare
-
-
-cdef class Jobs:
-    # Work within a method's node that other threads can take a share of.
-    cdef bint has_spare(self) noexcept nogil
-    cdef int help(self) except -1 nogil
 
 
 @cython.final

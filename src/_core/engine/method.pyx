@@ -20,14 +20,6 @@ cdef class Method:
         return copy
 
 
-cdef class Jobs:
-    cdef bint has_spare(self) noexcept nogil:
-        return False
-
-    cdef int help(self) except -1 nogil:
-        return 0
-
-
 @cython.final
 cdef class Context:
     pass

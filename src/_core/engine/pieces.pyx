@@ -12,7 +12,6 @@ from libcpp.vector cimport vector
 from sumratios._core.analysis.analysis cimport Analysis
 from sumratios._core.clock cimport Clock, limit_work, nap, raise_pending, spend, spent, work_left
 from sumratios._core.engine.conclusion cimport Conclusion, find_best_point
-from sumratios._core.engine.method cimport Jobs
 from sumratios._core.engine.workspace cimport Workspace
 from sumratios._core.methods.blocks.solver cimport (
     FINISHED,
@@ -67,7 +66,7 @@ cdef class Slot:
 
 
 @cython.final
-cdef class Pieces(Jobs):
+cdef class Pieces(PieceSolver):
     """The thread that takes the method's step puts the requests in a queue, and others may help."""
 
     cdef object methods, workers
@@ -212,22 +211,12 @@ cdef class Pieces(Jobs):
         return 0
 
 
-cdef class Front(PieceSolver):
-    """The same pieces, as the method sees them."""
-
-    cdef Pieces pieces
-
-    cdef int solve(self, vector[Request*]& requests) except -1 nogil:
-        return self.pieces.solve(requests)
-
-
 cdef PieceSolver new_piece_solver(Context context, methods):
     cdef Pieces pieces = Pieces()
-    cdef Front front = Front()
     pieces.methods, pieces.workers, pieces.owned = methods, context.workers, []
     pieces.clock = (<Analysis>context.analysis).clock
-    context.jobs = front.pieces = pieces
-    return front
+    context.jobs = pieces
+    return pieces
 
 
 def answer_task(methods, Clock clock, Form form, start, double atol, double rtol, long long nodes):

@@ -28,3 +28,9 @@ cdef class Relaxation(Listener):
     # Become like a new one for what its model and incumbent hold now, or return False and change
     # nothing. It must not be in mid-node.
     cdef bint restart(self) except -1 nogil
+
+
+cdef class Jobs:
+    # Work within a method's node that other threads can take a share of.
+    cdef bint has_spare(self) noexcept nogil
+    cdef int help(self) except -1 nogil

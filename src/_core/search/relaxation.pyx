@@ -26,3 +26,11 @@ cdef class Relaxation:
 
     cdef bint restart(self) except -1 nogil:
         return False
+
+
+cdef class Jobs:
+    cdef bint has_spare(self) noexcept nogil:
+        return False
+
+    cdef int help(self) except -1 nogil:
+        return 0

@@ -1,6 +1,8 @@
 from cpython.ref cimport PyObject
 from libcpp.vector cimport vector
 
+from sumratios._core.search.relaxation cimport Jobs
+
 
 cpdef enum Reply:
     PENDING  # there is no answer yet
@@ -29,7 +31,7 @@ cdef struct Request:
     Answer answer
 
 
-cdef class PieceSolver:
+cdef class PieceSolver(Jobs):
     # Answer the requests that are PENDING, in any order, and count their work and LPs. If this
     # raises, the answers so far stay, and it is usually called again with the same requests.
     cdef int solve(self, vector[Request*]& requests) except -1 nogil
