@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY, fabs
 
 
-
 cdef vector[vector[int]] find_items(Model model) noexcept nogil:
     """List each item's choices. No variable is in two; rows that must choose have first pick."""
     cdef vector[vector[int]] items

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from libc.math cimport INFINITY, fabs
 
 
-
 class Known(NamedTuple):
     """An optimum that a test knows, as a form takes it."""
 
