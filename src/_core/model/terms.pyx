@@ -15,6 +15,7 @@ cdef int collect_terms(
 ) except -1 nogil:
     """Fill `terms`, and add to `linear` (whose last entry is the constant) what is not a ratio."""
     cdef Numbers* given = &form.numbers
+    cdef Term term
     cdef int i, n = given.n
     cdef bint squares = form.squares
     cdef unordered_map[uint64_t, int] seen
