@@ -300,7 +300,7 @@ cdef class Search:
 cdef tuple _record_of(const Node* node):
     """A picklable record whose first item is the bound."""
     cdef bytes data = (<const char*>node.data.const_data())[:node.data.size() * sizeof(double)]
-    branch = node.branch.kind, node.branch.index, node.branch.value, node.branch.slope
+    cdef tuple branch = (node.branch.kind, node.branch.index, node.branch.value, node.branch.slope)
     return node.bound, node.pending, node.depth, node.blind_splits, branch, data
 
 
