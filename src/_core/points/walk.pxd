@@ -1,9 +1,11 @@
+cimport cython
 from libcpp.vector cimport vector
 
 from sumratios._core.domain.program cimport Line
 from sumratios._core.model.model cimport Model
 
 
+@cython.final
 cdef class Walk:
     # A point of some of a model's variables, rows and terms, all by their places in those lists.
     # After the constraints come each term's N and D.
@@ -25,6 +27,7 @@ cdef class Walk:
     cdef int _find_followers(self, vector[int]& variables) except -1 nogil
     cdef void start(self) noexcept nogil
     cdef void step(self, int j, double change) noexcept nogil
+    cdef double try_step(self, int j, double change, double penalty) noexcept nogil
     cdef double value(self) noexcept nogil
     cdef void _follow(self, int j) noexcept nogil
     cdef void _shift(self, int j, double change) noexcept nogil

@@ -1,5 +1,6 @@
 """An integer point that moves by steps, each at the cost of one column. It may violate rows."""
 
+cimport cython
 from libc.math cimport INFINITY
 
 from sumratios._core.domain.program cimport Entry
@@ -7,6 +8,7 @@ from sumratios._core.model.model cimport numerator_row
 from sumratios._core.tolerances cimport LEAST_DEPTH
 
 
+@cython.final
 cdef class Walk:
     def __init__(self, Model model, vector[int] variables, vector[int] rows, vector[int] terms):
         """Entries of the variables in other rows are left out."""
@@ -89,6 +91,19 @@ cdef class Walk:
         self._shift(j, change)
         for follower in self.followers[j]:
             self._follow(follower)
+
+    cdef double try_step(self, int j, double change, double penalty) noexcept nogil:
+        """The value and the penalised violation that a step would give."""
+        cdef double linear = self.linear, violation = self.violation
+        self.step(j, change)
+        value = self.value() + penalty * self.violation
+        if self.followers[j].empty():  # then the way back needs no look at the rows' limits
+            self.x[j], self.linear, self.violation = self.x[j] - change, linear, violation
+            for entry in self.columns[j]:
+                self.rows[entry.index] -= change * entry.value
+        else:
+            self.step(j, -change)
+        return value
 
     cdef double value(self) noexcept nogil:
         """The objective, without its constant."""

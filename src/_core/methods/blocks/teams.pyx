@@ -177,9 +177,7 @@ cdef double _tabu_search(
                 continue
             for change in range(-1, 2, 2):
                 if walk.lower[j] <= walk.x[j] + change <= walk.upper[j]:
-                    walk.step(j, change)
-                    value = walk.value() + penalty * walk.violation
-                    walk.step(j, -change)
+                    value = walk.try_step(j, change, penalty)
                     if value < least:
                         least, chosen, chosen_change = value, j, change
         if chosen < 0:
