@@ -7,7 +7,7 @@ from libc.math cimport INFINITY, NAN, isfinite, isnan
 from libcpp.algorithm cimport copy
 from libcpp.vector cimport vector
 
-from sumratios._core.model.form cimport data_of, to_array
+from sumratios._core.model.form cimport data_of
 
 cdef object empty = np.empty, ndarray = np.ndarray, generic = np.generic, FLOAT = np.dtype(float)
 
@@ -93,13 +93,3 @@ cpdef Py_ssize_t first_crossed(bounds) except -2:
         if not lower <= upper or lower == INFINITY or upper == -INFINITY:
             return j
     return -1
-
-
-def split_bounds(bounds, double no_bound):
-    """The lower and the upper bounds, with infinities from `no_bound` on."""
-    cdef const double* ends = <double*>data_of(bounds, sizeof(double))
-    cdef vector[double] lower, upper
-    for j in range(len(bounds)):
-        lower.push_back(-INFINITY if ends[2 * j] <= -no_bound else ends[2 * j])
-        upper.push_back(INFINITY if ends[2 * j + 1] >= no_bound else ends[2 * j + 1])
-    return to_array(lower), to_array(upper)

@@ -1,7 +1,7 @@
 """The exceptions that the library raises, beyond ValueError and TypeError."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
@@ -39,6 +39,12 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         ) from error
 
 
+def refuse_unknown(kind: str, given: Mapping[str, object], known: Mapping[str, object]) -> None:
+    if not given.keys() <= known.keys():
+        name = next(name for name in given if name not in known)
+        raise TypeError(f"unknown {kind} {name!r}{suggest(name, list(known))}")
+
+
 def suggest(word: str, known: list[str]) -> str:
     """The end of a sentence about a misspelt name."""
     by_lower_case = {name.lower(): name for name in known}
@@ -67,3 +73,9 @@ def with_names(message: str, variables: Names | None, ratios: Names | None) -> s
         return f"{match[1]} {', '.join(called(index, names) for index in indices)}"
 
     return re.sub(r"\b(ratio|variables?) (\d+(?:, \d+)*)\b", named, message)
+
+
+def add_names(error: BaseException, variables: Names | None, ratios: Names | None) -> None:
+    """The same for the message of an error, if that is one of ours."""
+    if type(error) in (ValueError, DenominatorError) and len(error.args) == 1:
+        error.args = (with_names(str(error), variables, ratios),)

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
-from sumratios._errors import suggest
+from sumratios._errors import refuse_unknown
 from sumratios._result import Progress
 from sumratios._types import Tolerance
 
@@ -19,6 +19,25 @@ METHODS = ("hull", "gao-jin")
 POOL_LIMIT = 2**30  # bytes
 MOST_THREADS = 1024
 _ATOL = 1e-6
+
+
+class LocalOptions(TypedDict, total=False):
+    """The options but `executor` as keyword arguments, for type checkers."""
+
+    method: str
+    atol: float | None
+    rtol: float
+    time_limit: float | None
+    node_limit: int | None
+    threads: int
+    x0: Any
+    callback: Callable[[Progress], object] | None
+    verbose: bool
+    pool_limit: int
+
+
+class SolveOptions(LocalOptions, total=False):
+    executor: Executor | None
 
 
 @dataclass(kw_only=True)
@@ -64,10 +83,7 @@ class Options:
 
 
 def parse_options(given: dict[str, Any]) -> Options:
-    known = Options.__dataclass_fields__
-    if not given.keys() <= known.keys():
-        name = next(name for name in given if name not in known)
-        raise TypeError(f"unknown option {name!r}{suggest(name, list(known))}")
+    refuse_unknown("option", given, Options.__dataclass_fields__)
     return Options(**given)
 
 

@@ -8,6 +8,7 @@ import signal
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 
+import numpy as np
 import pytest
 from helpers import assert_brackets, assert_optimum
 
@@ -191,3 +192,9 @@ def test_ctrl_c_stops_the_whole_batch(endless, threads):
 def test_a_callback_s_exception_stops_the_batch(threads):
     with pytest.raises(ZeroDivisionError):
         sumratios.solve_many(BATCH, threads=threads, callback=lambda state: 1 / 0)
+
+
+def test_a_stacked_batch_on_dask(client, example):
+    num = example.num * np.linspace(0.8, 1.2, 200)[:, None, None]
+    results = sumratios.solve_batch(example, num=num, executor=client.get_executor())
+    assert results.fun == pytest.approx(sumratios.solve_batch(example, num=num).fun, rel=3e-6)

@@ -3,7 +3,7 @@
 from threading import Thread
 
 from sumratios._core.clock import Halt
-from sumratios._core.region.binding import BorrowedScheduler
+from sumratios._core.region.binding import return_scheduler
 
 
 cdef class Crew:
@@ -39,15 +39,15 @@ cdef class Crew:
 
     def _help(self):
         try:
-            with BorrowedScheduler():
-                with nogil:
-                    self.schedule.work(False)
+            with nogil:
+                self.schedule.work(False)
             self.is_over = True
         except Halt:
             pass
         except BaseException as failure:
             self.failure, self.is_over = self.failure or failure, True
         self.schedule.clock.is_stopped.store(True)
+        return_scheduler()
 
     def _stop(self):
         self.may_grow = False

@@ -158,7 +158,7 @@ cdef class Pieces(PieceSolver):
                 workspace = self._borrow_workspace()
             slot.write(request)
             (<Workspace>workspace).tolerance = Tolerance(request.atol, request.rtol, False)
-            (<Workspace>workspace).load(slot.form, request.start)
+            (<Workspace>workspace).load(slot.form, request.start, False)
             spend(SETUP_WORK)
         slot.unfinished = workspace
         try:
@@ -226,7 +226,7 @@ def answer_task(methods, Clock clock, Form form, start, double atol, double rtol
     cdef Answer answer
     from_array(start, x)
     with nogil:
-        workspace.load(form, x)
+        workspace.load(form, x, False)
         _answer(workspace, nodes, &answer)
     return answer, workspace.clock.lp_solves
 

@@ -49,6 +49,8 @@ cdef class Schedule:
 
     cdef int forget_methods(self) except -1 nogil:
         for entrant in self.table:
+            if not self.is_done:  # a relaxation may be in mid-node, and so cannot start again
+                (<Entrant>entrant).spare.clear()
             (<Entrant>entrant).drop_relaxations()
             (<Entrant>entrant).reset()
         if self.refusal is not None:

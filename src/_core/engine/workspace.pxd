@@ -26,14 +26,15 @@ cdef class Workspace(Watcher):
     cdef Form held_form  # where that was Python
     cdef bint is_set_up  # the model is built
     cdef object handover  # from the form before, or None
-    cdef object listener  # of the run in hand, or None
+    cdef public object listener  # of the run in hand, or None
 
     cdef Conclusion conclusion  # of the last `solve`
     cdef object message  # where its status does not say it all; or None
     cdef bint was_stopped  # by the listener
     cdef readonly bint got_ctrl_c
 
-    cdef int load(self, Form form, const vector[double]& start) except -1 nogil
+    # `is_similar` lets it try first what has worked on the last form.
+    cdef int load(self, Form form, const vector[double]& start, bint is_similar) except -1 nogil
     cdef int search(self, long long node_limit) except -1 nogil
     cdef int solve(self, double time_limit, long long node_limit) except -1 nogil
     cdef int _judge_failure(self) except -1 nogil

@@ -2,7 +2,6 @@
 
 from sumratios._core.clock import Halt
 from sumratios._core.engine.handover import Handover
-from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.region.probe import LPFailure
 from sumratios._core.search.verdicts import Decided, Infeasible, Unbounded
 
@@ -24,6 +23,7 @@ from sumratios._core.engine.conclusion cimport (
 )
 from sumratios._core.engine.history cimport Milestone
 from sumratios._core.model.form cimport from_array, to_array
+from sumratios._core.region.binding cimport return_scheduler
 
 cdef double MOMENT = 1e-3  # seconds: between milestones, and before more threads are worth starting
 cdef double SILENCE = 0.1  # the most seconds between reports
@@ -44,7 +44,7 @@ cdef class Workspace(Watcher):
         if threads > 1:
             self.crew = Crew(self.schedule)
 
-    cdef int load(self, Form form, const vector[double]& start) except -1 nogil:
+    cdef int load(self, Form form, const vector[double]& start, bint is_similar) except -1 nogil:
         """Begin on a form, with a feasible point or an empty one. Counts and time start afresh."""
         self.form, self.is_set_up, self.schedule.prepared.start = <PyObject*>form, False, start
         self.clock.banked = 0
@@ -80,6 +80,9 @@ cdef class Workspace(Watcher):
         """Search from where the last call stopped, and conclude. Only a refusal raises."""
         self.clock.start(time_limit)
         self.clock.watcher, self.was_stopped, self.got_ctrl_c = <PyObject*>self, False, False
+        if self.message is not None:
+            with gil:
+                self.message = None
         self.least_spacing = MOMENT if self.listener is None else 0
         self.most_spacing = SILENCE if self.crew is None else MOMENT
         try:
@@ -94,6 +97,7 @@ cdef class Workspace(Watcher):
         finally:
             self.clock.watcher = NULL
             self.clock.pause()
+            return_scheduler()
         return 0
 
     cdef int _judge_failure(self) except -1 with gil:
@@ -152,7 +156,7 @@ cdef class Workspace(Watcher):
             self.handover = Handover(self.schedule.prepared)
             self.schedule.prepared = Prepared(self.clock)
         self.held_form = form
-        self.load(form, x)
+        self.load(form, x, hands_over)
 
     def run(self, time_limit=None, node_limit=None, listener=None, announce=None):
         """Solve. `listener` hears of progress, and stops the search by returning true.
@@ -163,11 +167,10 @@ cdef class Workspace(Watcher):
         cdef long long nodes = LLONG_MAX if node_limit is None else min(node_limit, LLONG_MAX)
         cdef double seconds = INFINITY if time_limit is None else time_limit
         cdef Conclusion* end = &self.conclusion
-        self.listener, self.schedule.announce, self.message = listener, announce, None
+        self.listener, self.schedule.announce = listener, announce
         try:
-            with BorrowedScheduler():
-                with nogil:
-                    self.solve(seconds, nodes)
+            with nogil:
+                self.solve(seconds, nodes)
         finally:
             self.listener = self.schedule.announce = None
         x = ratios = None

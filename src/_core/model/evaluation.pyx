@@ -72,6 +72,28 @@ cdef int find_violation(
     found.block = -1
 
 
+cdef StartFault judge_start(Form form, vector[double]& x, Violation* found) except RAISED nogil:
+    """Check a user's point, and snap it if it misses its bounds or integers only by rounding."""
+    cdef vector[double] given = x, noise, ratios
+    cdef double largest = 0, value = NAN
+    snap(form, x.data())
+    for entry in given:
+        largest = max(largest, fabs(entry))
+    for j in range(form.numbers.n):
+        is_integer, found.row = form.numbers.integer[j], j
+        size = max(fabs(given[j]), 1.0 if is_integer else 0.0)
+        if fabs(x[j] - given[j]) > max(1e-9 * size, 1e-12 * largest):
+            return OFF_ITS_VALUES
+        if is_integer and x[j] != rint(x[j]):
+            return OFF_ITS_VALUES
+    noise.assign(x.size(), 1e-14 * largest)
+    find_violation(form, x.data(), noise.data(), found)
+    if found.block >= 0:
+        return VIOLATES_A_ROW
+    evaluate(form, x.data(), ratios, &value)
+    return FEASIBLE if isfinite(value) else UNDEFINED
+
+
 cdef int _size_ratios(
     Form form, const double* x, const vector[int]& support, const double* sizes,
     vector[double]& ratios, vector[double]& ratio_sizes,
@@ -134,15 +156,10 @@ def value_and_ratios(Form form, point):
     return value, to_array(ratios)
 
 
-def snapped(Form form, point):
+def check_point(Form form, point):
+    """What `judge_start` finds, with the point, and the block, row and excess of a violation."""
     cdef vector[double] x
+    cdef Violation found = Violation(-1, -1, 0)
     from_array(point, x)
-    snap(form, x.data())
-    return to_array(x)
-
-
-def first_violation(Form form, const double[::1] x, const double[::1] noise):
-    """The block, the row and the excess; or None."""
-    cdef Violation found
-    find_violation(form, &x[0], &noise[0], &found)
-    return None if found.block < 0 else (found.block, found.row, found.excess)
+    fault = judge_start(form, x, &found)
+    return fault, to_array(x), found.block, found.row, found.excess

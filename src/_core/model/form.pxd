@@ -58,6 +58,7 @@ cdef class Form:
 
 cdef int read_row(const Rows& rows, int row, SparseRow& out) except -1 nogil
 cdef Py_ssize_t count_entries(const Rows& rows) noexcept nogil
+cdef void split_bounds(const double* pairs, int n, double* lower, double* upper) noexcept nogil
 cdef void* data_of(array, Py_ssize_t item_size) except? NULL
 cdef object to_array(const vector[double]& values)
 cdef int from_array(array, vector[double]& values) except -1

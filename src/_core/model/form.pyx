@@ -6,8 +6,10 @@ import numpy as np
 
 cimport cython
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from libc.math cimport INFINITY
 from libcpp.algorithm cimport copy
 
+cdef double NO_BOUND = 1e20  # as in MPS files and other solvers
 cdef object empty = np.empty, ndarray = np.ndarray
 cdef tuple FIELDS = (
     "num", "num_const", "den", "den_const", "weights", "linear", "blocks", "lower", "upper",
@@ -115,6 +117,18 @@ cdef Py_ssize_t count_entries(const Rows& rows) noexcept nogil:
         if 2 * count > cells:
             return cells
     return count
+
+
+cdef void split_bounds(const double* pairs, int n, double* lower, double* upper) noexcept nogil:
+    for j in range(<Py_ssize_t>n):
+        lower[j] = -INFINITY if pairs[2 * j] <= -NO_BOUND else pairs[2 * j]
+        upper[j] = INFINITY if pairs[2 * j + 1] >= NO_BOUND else pairs[2 * j + 1]
+
+
+def lower_and_upper(bounds):
+    lower, upper = empty(len(bounds)), empty(len(bounds))
+    split_bounds(_floats(bounds), len(bounds), _floats(lower), _floats(upper))
+    return lower, upper
 
 
 cdef void* data_of(array, Py_ssize_t item_size) except? NULL:

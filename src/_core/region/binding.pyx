@@ -22,7 +22,7 @@ cdef extern from *:
     #include <cstdlib>
     #include <exception>
     #include <thread>
-    static thread_local bool is_aside = false;
+    static thread_local bool is_aside = false, owns_scheduler = false;
     static std::terminate_handler usual_termination = nullptr;
     static void sleep_if_aside() {
         while (is_aside) std::this_thread::sleep_for(std::chrono::hours(1));
@@ -31,7 +31,7 @@ cdef extern from *:
     }
     static void let_asides_sleep() { usual_termination = std::set_terminate(sleep_if_aside); }
     """
-    bint is_aside
+    bint is_aside, owns_scheduler
     void let_asides_sleep() noexcept
 
 # The compiled base class, without the modelling layer. Tests swap it to inject failures.
@@ -60,20 +60,23 @@ def indices(int count):
     return np.arange(count, dtype=np.intc)
 
 
-cdef class BorrowedScheduler:
-    """Leave the thread's HiGHS scheduler as it was found.
+def borrow_scheduler():
+    """Call this before HiGHS runs in a thread, and `return_scheduler` when the solve ends.
 
-    The first run on a thread sizes it, and a user's later model with another `threads` would fail.
+    The first run sizes the thread's scheduler, and a user's later model with another number of
+    `threads` would fail.
     """
+    global owns_scheduler
+    owns_scheduler = owns_scheduler or scheduler_threads() == 0
 
-    cdef bint existed
 
-    def __enter__(self):
-        self.existed = scheduler_threads() > 0
-
-    def __exit__(self, *exception):
-        if not self.existed and scheduler_threads() == 1:
-            reset_scheduler(True)
+cpdef int return_scheduler() except -1 nogil:
+    global owns_scheduler
+    if owns_scheduler:
+        owns_scheduler = False
+        with gil:
+            if scheduler_threads() == 1:
+                reset_scheduler(True)
 
 
 class Aside:
@@ -149,8 +152,11 @@ class Aside:
         failure, is_aside = None, True
         running.add(self)
         try:
-            with BorrowedScheduler():
+            borrow_scheduler()
+            try:
                 self.call()
+            finally:
+                return_scheduler()
         except BaseException as error:
             failure = error
         running.discard(self)

@@ -2,9 +2,12 @@
 
 import os
 import pickle
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from sumratios._core.clock import Halt
+from sumratios._core.region.binding import return_scheduler
 from sumratios._core.search.verdicts import Abandoned
 
 POLL_SECONDS = 0.02  # between looks at the clock, while tasks are out
@@ -27,6 +30,16 @@ class Failures:
                 f"The executor failed {self._count} tasks in a row, the last with "
                 f"{type(error).__name__}: {error}. The point and the bound still hold.",
             )
+
+
+@contextmanager
+def until_halted() -> Iterator[None]:
+    """Around a task's work: it ends quietly at its limit, and leaves HiGHS as it found it."""
+    try:
+        with suppress(Halt):
+            yield
+    finally:
+        return_scheduler()
 
 
 def pack(content: object) -> bytes:

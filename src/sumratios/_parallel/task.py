@@ -4,16 +4,15 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 
-from sumratios._core.clock import Clock, Halt
+from sumratios._core.clock import Clock
 from sumratios._core.model.model import Model
-from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.region.region import Region
 from sumratios._core.search.incumbent import Incumbent
 from sumratios._core.search.relaxation import Relaxation
 from sumratios._core.search.search import Search, Tally
+from sumratios._parallel.executors import until_halted
 from sumratios._types import NodeRecord, Tolerance, Vector
 
 Factory = Callable[[Model, Incumbent, Clock, Region | None], Relaxation]
@@ -63,7 +62,7 @@ class _Workplace:
         search.give(task.nodes)
         clock.start(task.time_limit)
         clock.lp_solves = 0
-        with BorrowedScheduler(), suppress(Halt):
+        with until_halted():
             search.work(self.relaxation, task.until_open, task.seconds)
         return Report(
             nodes=search.take(search.open_nodes),

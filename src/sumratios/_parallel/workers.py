@@ -4,17 +4,22 @@ import pickle
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
-from contextlib import suppress
 from dataclasses import dataclass
 
 from sumratios._core.analysis.analysis import Analysis
-from sumratios._core.clock import Clock, Halt, spend
+from sumratios._core.clock import Clock, spend
 from sumratios._core.engine.methods import DEFAULT
 from sumratios._core.engine.pieces import answer_task
 from sumratios._core.model.form import Form
-from sumratios._core.region.binding import BorrowedScheduler
 from sumratios._core.search.search import Search
-from sumratios._parallel.executors import POLL_SECONDS, Failures, count_workers, ended, pack
+from sumratios._parallel.executors import (
+    POLL_SECONDS,
+    Failures,
+    count_workers,
+    ended,
+    pack,
+    until_halted,
+)
 from sumratios._parallel.remote import Coordinator
 from sumratios._parallel.task import Factory
 from sumratios._types import Vector
@@ -70,7 +75,7 @@ def _answer_all(parcel: bytes, time_limit: float) -> list[Answer]:
     """The answers that there is time for."""
     clock, answers = Clock(), []
     clock.start(time_limit)
-    with BorrowedScheduler(), suppress(Halt):
+    with until_halted():
         for piece in pickle.loads(parcel):
             began = clock.elapsed()
             answer, lp_solves = answer_task(DEFAULT, clock, *piece)

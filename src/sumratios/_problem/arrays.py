@@ -146,7 +146,7 @@ def _as_sparse(name: str, value: Any) -> Sparse:
     if value.ndim > 2:
         raise ValueError(f"{name} must be a matrix, but its shape is {value.shape}")
     _require_size(name, max(*value.shape, value.nnz))
-    _require_real(name, value.dtype)
+    _require_real_type(name, value.dtype)
     if value.format in ("csr", "csc"):
         _require_sound_indices(name, value)
     rows = value.reshape(1, -1) if value.ndim == 1 else value
@@ -188,19 +188,23 @@ def _as_array(name: str, value: Any) -> Any:
 def _as_floats(name: str, value: Any) -> Vector:
     """A private C-ordered copy."""
     array = _as_array(name, value)
-    if array.dtype.kind != "O":
-        _require_real(name, array.dtype)
-    else:
-        for entry in array.flat:
-            if not isinstance(entry, (float, int, Real, Decimal, np.bool_)):
-                raise TypeError(f"{name} must hold real numbers, but holds {entry!r:.60}")
+    require_real(name, array)
     try:
         return array.astype(np.float64, "C")  # type: ignore[no-any-return]
     except OverflowError:
         raise ValueError(f"{name} holds a number too large for a float") from None
 
 
-def _require_real(name: str, dtype: np.dtype[Any]) -> None:
+def require_real(name: str, array: Any, may_hold_none: bool = False) -> None:
+    if array.dtype.kind != "O":
+        return _require_real_type(name, array.dtype)
+    for entry in array.flat:
+        is_real = isinstance(entry, (float, int, Real, Decimal, np.bool_))
+        if not (is_real or (entry is None and may_hold_none)):
+            raise TypeError(f"{name} must hold real numbers, but holds {entry!r:.60}")
+
+
+def _require_real_type(name: str, dtype: np.dtype[Any]) -> None:
     if dtype.kind not in "biuf":
         held = {"c": "complex numbers", "U": "text", "S": "text"}.get(dtype.kind, dtype)
         raise TypeError(f"{name} must hold real numbers, but holds {held}")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._core.model.evaluation import first_violation, snapped, value_and_ratios
+from sumratios._core.model.evaluation import StartFault, check_point
 from sumratios._errors import called
 from sumratios._problem import Problem, as_point
 from sumratios._problem.form import to_form
@@ -13,20 +13,16 @@ from sumratios._types import Vector
 
 def check_start(problem: Problem, x0: Any, name: str = "x0") -> Vector:
     """x0 as a feasible point, or a ValueError that says why it is none."""
-    given, form = as_point(problem, name, x0), to_form(problem)
-    x = snapped(form, given)
-    moved = abs(x - given) > 1e-9 * np.maximum(abs(given), problem.integrality)
-    moved &= abs(x - given) > 1e-12 * abs(given).max()
-    moved |= problem.integrality & (x != np.rint(x))
-    if moved.any():
-        j = int(moved.argmax())
+    given = as_point(problem, name, x0)
+    found, x, block, j, excess = check_point(to_form(problem), given)
+    if found == StartFault.OFF_ITS_VALUES:
         lower, upper = problem.bounds[j]
         fault = "not an integer" if lower <= given[j] <= upper else f"outside [{lower}, {upper}]"
         variable = f"variable {called(j, problem.names)}"
         raise ValueError(f"{name} is infeasible: {variable} is {given[j]}, which is {fault}")
-    if violation := first_violation(form, x, np.full(len(x), 1e-14 * abs(x).max())):
-        raise ValueError(f"{name} is infeasible: {_in_words(problem, *violation)}")
-    if not np.isfinite(value_and_ratios(form, x)[0]):
+    if found == StartFault.VIOLATES_A_ROW:
+        raise ValueError(f"{name} is infeasible: {_in_words(problem, block, j, excess)}")
+    if found == StartFault.UNDEFINED:
         raise ValueError(f"{name} makes a denominator zero, so the objective is not defined there")
     return x
 

@@ -6,15 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sumratios._core.arrays import split_bounds
-from sumratios._core.model.form import Block, Form
+from sumratios._core.model.form import Block, Form, lower_and_upper
 from sumratios._problem.arrays import constant
 from sumratios._problem.checks import is_unused
 
 if TYPE_CHECKING:
     from sumratios._problem import Problem
-
-_NO_BOUND = 1e20  # as in MPS files and other solvers
 
 
 def sense_sign(problem: Problem) -> float:
@@ -24,7 +21,7 @@ def sense_sign(problem: Problem) -> float:
 
 def to_form(problem: Problem) -> Form:
     """The minimisation. It has a block for the inequalities, then one for the equalities."""
-    (lower, upper), blocks = split_bounds(problem.bounds, _NO_BOUND), []
+    (lower, upper), blocks = lower_and_upper(problem.bounds), []
     if rows := len(problem.b_ub):
         ratios = None if is_unused("ratios_ub", problem.ratios_ub) else problem.ratios_ub
         blocks.append(Block(problem.A_ub, constant(rows, -np.inf), problem.b_ub, ratios))

@@ -113,6 +113,22 @@ def in_order(name: str, value: Any, names: Names) -> Any:
     return value
 
 
+def columns_in_order(name: str, value: Any, attributes: dict[str, Any]) -> Any:
+    """A table with a row for each problem of a batch, aligned with the names of its columns."""
+    pandas, axis = sys.modules.get("pandas"), _AXES.get(name, ("names",))[-1]
+    if pandas is None or attributes[axis] is None:
+        return value
+    if isinstance(value, pandas.DataFrame) and len(_AXES.get(name, ())) < 2:
+        labels = _labels_of("num", value)[1][2]._replace(owner=name)
+        return _in_order_of(value, 1, labels, [_Labels(axis, attributes[axis])])
+    if isinstance(value, list | tuple) and may_have_labels(value, 1):  # each problem's own table
+        if name == "x0":
+            return [in_order(name, part, attributes[axis]) for part in value]
+        others = set(attributes) - {name}
+        return [align(attributes | {name: part}, others)[0][name] for part in value]
+    return in_order(name, value, attributes[axis]) if name == "x0" else value
+
+
 def check_names(
     given: dict[str, Any], known: Collection[str], offered: dict[str, Names], sizes: Iterable[int]
 ) -> dict[str, Names | None]:

@@ -25,21 +25,29 @@ _NOT_ATTAINED = (
     "The optimum is not attained: it is a limit, along a ray or where a denominator vanishes. "
     "The point is within the tolerances of it."
 )
-_STATUSES = list(Status)
+STATUSES = list(Status)
+
+
+def message_for(
+    problem: Problem, status: Status, reason: str | None, has_point: bool, is_attained: bool
+) -> str:
+    """`reason` is what the core has said beyond the status."""
+    if status is Status.optimal:
+        return MESSAGES[status] if is_attained else _NOT_ATTAINED
+    if status is Status.infeasible or status is Status.unbounded:
+        message = with_names(reason or NO_POINT, problem.names, problem.names_ratios)
+        return message + _ASK_FOR_CONFLICT if status is Status.infeasible else message
+    if status is Status.numerical and not has_point:
+        return reason or _NO_POINT_FOUND
+    return reason or MESSAGES[status]
 
 
 def to_result(problem: Problem, workspace: Workspace, ending: Ending) -> Result:
     code, reason, x, ratios, is_attained, steps = ending
-    sign, status = sense_sign(problem), _STATUSES[code]
-    if status is Status.optimal:
-        message = MESSAGES[status] if is_attained else _NOT_ATTAINED
-    elif status is Status.infeasible or status is Status.unbounded:
-        message = with_names(reason or NO_POINT, problem.names, problem.names_ratios)
-        message += _ASK_FOR_CONFLICT if status is Status.infeasible else ""
-    elif status is Status.numerical and x is None:
-        message = reason or _NO_POINT_FOUND
-    else:
-        message = KEYBOARD if workspace.got_ctrl_c else reason or MESSAGES[status]
+    sign, status = sense_sign(problem), STATUSES[code]
+    message = message_for(problem, status, reason, x is not None, is_attained)
+    if status is Status.interrupted and workspace.got_ctrl_c:
+        message = KEYBOARD
     history = tuple(
         [
             Milestone(seconds, sign * value + 0.0 if value < math.inf else None, sign * bound)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sumratios._core.analysis.paper import check_form
-from sumratios._errors import DenominatorError, with_names
+from sumratios._errors import add_names
 from sumratios._options import POOL_LIMIT, check_limits, parse_options
 from sumratios._problem import Problem, require_problem
 from sumratios._problem.feasibility import check_start
@@ -121,8 +121,7 @@ class Solver:
             ending = self._workspace.run(time_limit, node_limit, monitor)
             return to_result(problem, self._workspace, ending)
         except ValueError as error:
-            if type(error) in (ValueError, DenominatorError) and len(error.args) == 1:
-                error.args = (with_names(str(error), problem.names, problem.names_ratios),)
+            add_names(error, problem.names, problem.names_ratios)
             raise
         finally:
             self._running.release()

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from sumratios._core.region.binding import (
-    InteriorAside, indices, new_highs, run_aside, scheduler_threads, set_options
+    InteriorAside, borrow_scheduler, indices, new_highs, run_aside, scheduler_threads, set_options
 )
 
 from libc.math cimport INFINITY, fabs, isfinite
@@ -219,6 +219,7 @@ cdef object _pivot(HighsLP lp, int strategy, int most_pivots, double most_second
         _configure(lp, strategy, stage)
         _limit_time(lp, not lp.presolves and end == INFINITY, end)
         if lp.size <= LARGE:
+            borrow_scheduler()
             lp.highs.run()
         else:
             seconds = lp.highs.getRunTime()

@@ -11,6 +11,7 @@ class Workspace:
     schedule: _Schedule
     clock: Clock
     got_ctrl_c: bool
+    listener: Callable[[], object] | None
     def __init__(
         self,
         methods: tuple[object, ...],

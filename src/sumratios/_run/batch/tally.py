@@ -1,11 +1,10 @@
-"""Collects a batch's results and errors, and shows its progress."""
+"""What both kinds of batch report: their errors, and their progress."""
 
 import time
+from typing import Self
 
 from sumratios._report.display import Display
 from sumratios._result import Result
-
-Outcome = Result | BaseException
 
 
 class BatchError(ValueError):
@@ -32,35 +31,33 @@ class BatchError(ValueError):
         return f"BatchError({str(self)!r})"
 
 
-class Tally:
-    def __init__(self, display: Display | None, total: int | None) -> None:
-        self._display, self.total = display, total
-        self._results: dict[int, Result] = {}
-        self._errors: dict[int, BaseException] = {}
-        self._started = self._printed = time.monotonic()
+class Meter:
+    """Shows how far a batch has come, if it is asked to."""
 
-    def add(self, index: int, outcome: Outcome) -> None:
-        if isinstance(outcome, Result):
-            self._results[index] = outcome
-        else:
-            self._errors[index] = outcome
+    def __init__(self, total: int | None, is_shown: bool) -> None:
+        self._display, self._total = Display() if is_shown else None, total
+        self._started = self._printed = time.monotonic()
+        self._done = self._failed = 0
+
+    def __enter__(self) -> Self:
         if self._display is not None:
+            self._display.__enter__()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._display is not None:
+            self._display.print(self._line())
+            self._display.__exit__()
+
+    def show(self, done: int, failed: int) -> None:
+        if self._display is not None:
+            self._done, self._failed = done, failed
             self._display.redraw(self._line())
             if time.monotonic() > self._printed + 2:
                 self._printed = time.monotonic()
                 self._display.print(self._line())
 
-    def finish(self) -> list[Result]:
-        if self._display is not None:
-            self._display.print(self._line())
-        indices = range(len(self._results) + len(self._errors))
-        if self._errors:
-            errors = dict(sorted(self._errors.items()))
-            raise BatchError([self._results.get(index) for index in indices], errors)
-        return [self._results[index] for index in indices]
-
     def _line(self) -> str:
-        done = len(self._results) + len(self._errors)
-        of_total = "" if self.total is None else f"/{self.total}"
+        of_total = "" if self._total is None else f"/{self._total}"
         seconds = time.monotonic() - self._started
-        return f"{seconds:>8.2f}s  {done}{of_total} problems done, {len(self._errors)} failed"
+        return f"{seconds:>8.2f}s  {self._done}{of_total} problems done, {self._failed} failed"

@@ -1,0 +1,1 @@
+cpdef int return_scheduler() except -1 nogil
