@@ -1,9 +1,9 @@
 """Checks the solver against SCIP and enumeration: `python -m benchmarks.differential`.
 
-Every problem goes through `cross_check`. Those with an oracle of their own also meet that, as they
-are and in other units. A fault is a wrong status, an infeasible point, a bound that a known
-feasible point beats, a crash or a hang. On the open and singular kinds, a refusal or an open gap
-with a valid bound is no wrong answer, and is counted apart.
+Every problem goes through `cross_check` and `check_batch`. Those with an oracle of their own also
+meet that, as they are and in other units. A fault is a wrong status, an infeasible point, a bound
+that a known feasible point beats, a crash or a hang. On the open and singular kinds, a refusal or
+an open gap with a valid bound is no wrong answer, and is counted apart.
 """
 
 import argparse
@@ -13,6 +13,7 @@ import numpy as np
 
 import sumratios
 from benchmarks import everyday, mixed, modelled, peers, written
+from benchmarks.batch_check import check_batch
 from benchmarks.cross_check import Fault, check_point, cross_check
 from benchmarks.families import Arguments
 from benchmarks.forcing import only
@@ -48,7 +49,9 @@ def check_and_count(kind: str, seed: int, use_scip: bool = True) -> tuple[str, C
         written.ORACLES[kind](sumratios.Problem(**problem), trials)
     defaults = (trial.status for trial in trials if trial.method == "default")
     outcome = outcome or next((status for status in defaults if status != "optimal"), "optimal")
-    return outcome, Counter((trial.method, trial.mode, trial.status) for trial in trials)
+    counts = Counter((trial.method, trial.mode, trial.status) for trial in trials)
+    counts.update(("batch", "batch", s) for s in check_batch(sumratios.Problem(**problem), seed))
+    return outcome, counts
 
 
 def _against_oracle(kind: str, seed: int, problem: Arguments, use_scip: bool) -> str:
