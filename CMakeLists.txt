@@ -34,6 +34,15 @@ foreach(file IN LISTS files)
   endif()
 endforeach()
 
+# The one public module lies outside the core.
+foreach(suffix pxd pyx)
+  configure_file("src/sumratios/cython_api.${suffix}" "${stage}/sumratios" COPYONLY)
+  list(APPEND staged "${stage}/sumratios/cython_api.${suffix}")
+endforeach()
+list(TRANSFORM modules PREPEND "_core/")
+list(APPEND modules cython_api)
+set(package "${stage}/sumratios")
+
 list(TRANSFORM modules REPLACE ".+" "${package}/\\0.cpp" OUTPUT_VARIABLE translated)
 add_custom_command(
   OUTPUT translated.stamp
@@ -45,7 +54,7 @@ add_custom_command(
 add_custom_target(translate DEPENDS translated.stamp)
 
 foreach(module IN LISTS modules)
-  string(MAKE_C_IDENTIFIER "core_${module}" target)
+  string(MAKE_C_IDENTIFIER "${module}" target)
   cmake_path(GET module FILENAME name)
   cmake_path(GET module PARENT_PATH folder)
   python_add_library(${target} MODULE "${package}/${module}.cpp" WITH_SOABI)
@@ -53,10 +62,10 @@ foreach(module IN LISTS modules)
   set_target_properties(
     ${target} PROPERTIES OUTPUT_NAME ${name} LIBRARY_OUTPUT_DIRECTORY "lib/${folder}" DEFINE_SYMBOL "")
   target_compile_definitions(${target} PRIVATE PY_SSIZE_T_CLEAN)
-  if(module STREQUAL "_support")
+  if(module STREQUAL "_core/_support")
     target_precompile_headers(${target} PRIVATE <Python.h> <algorithm> <cmath> <ios> <stdexcept> <vector>)
   else()
-    target_precompile_headers(${target} REUSE_FROM core__support)
+    target_precompile_headers(${target} REUSE_FROM _core__support)
   endif()
-  install(TARGETS ${target} DESTINATION "sumratios/_core/${folder}")
+  install(TARGETS ${target} DESTINATION "sumratios/${folder}")
 endforeach()
