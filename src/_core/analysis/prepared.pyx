@@ -16,6 +16,7 @@ from sumratios._core.domain.intervals cimport (
     is_closed,
 )
 from sumratios._core.methods.boxes cimport suits_boxes
+from sumratios._core.model.evaluation cimport is_cone
 from sumratios._core.model.form cimport from_array, to_array
 from sumratios._core.model.model cimport Model
 from sumratios._core.region.whole cimport is_large
@@ -148,16 +149,14 @@ cdef void _onto_section(Form form, vector[double]& x) noexcept nogil:
 
 
 cdef bint _may_need_rewriting(Form form) noexcept nogil:
-    """Whether it has ratios to lift, integers in an equality, or no constant in a denominator."""
-    cdef bint has_integers = False, has_equality = False, has_constant = False
+    """Whether it has ratios to lift, or integers and an equality, or is a cone."""
+    cdef bint has_integers = False, has_equality = False
     for k in range(form.numbers.n):
         has_integers |= form.numbers.integer[k] != 0
     for block in form.numbers.blocks:
         for k in range(block.on_x.count):
             has_equality |= block.lower[k] == block.upper[k]
-    for k in range(form.numbers.p):
-        has_constant |= form.numbers.den_const[k] != 0
-    return form.needs_lifting() or (has_integers and has_equality) or not has_constant
+    return form.needs_lifting() or (has_integers and has_equality) or is_cone(form)
 
 
 cdef object _rare(str name):

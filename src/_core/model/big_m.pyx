@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, copysign, fabs, floor
 
 from sumratios._core.model.decimals cimport row_limit
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.pacing cimport check_in_pass
 from sumratios._core.tolerances cimport ROUNDING
 
 cdef int MOST_BIG_MS = 8  # in one row
@@ -14,7 +15,7 @@ cdef int shrink_big_ms(System system, Clock clock) except -1 nogil:
     if system.integers.empty():
         return 0
     for r in range(system.m):
-        clock.check()
+        check_in_pass(clock, r)
         if system.row_lower[r] == -INFINITY and system.row_upper[r] < INFINITY:
             _shrink_row(system, r, 1, &system.row_upper[r])
         elif system.row_upper[r] == INFINITY and system.row_lower[r] > -INFINITY:

@@ -22,3 +22,4 @@ cdef int find_violation(
     Form form, const double* x, const double* noise, Violation* found
 ) except -1 nogil
 cdef StartFault judge_start(Form form, vector[double]& x, Violation* found) except RAISED nogil
+cpdef bint is_cone(Form form) noexcept nogil

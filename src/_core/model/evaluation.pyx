@@ -94,6 +94,28 @@ cdef StartFault judge_start(Form form, vector[double]& x, Violation* found) exce
     return FEASIBLE if isfinite(value) else UNDEFINED
 
 
+cpdef bint is_cone(Form form) noexcept nogil:
+    """Whether every positive multiple of a feasible point is feasible, with the same value."""
+    cdef Numbers* numbers = &form.numbers
+    for i in range(numbers.p):
+        if numbers.num_const[i] != 0 or numbers.den_const[i] != 0:
+            return False
+    for j in range(numbers.n):
+        if numbers.integer[j] or numbers.linear[j] != 0:
+            return False
+    for block in numbers.blocks:
+        if not _are_zero_or_open(block.lower, block.upper, block.on_x.count):
+            return False
+    return numbers.caps == NULL and _are_zero_or_open(numbers.lower, numbers.upper, numbers.n)
+
+
+cdef bint _are_zero_or_open(const double* lower, const double* upper, int size) noexcept nogil:
+    for k in range(size):
+        if 0 < fabs(lower[k]) < INFINITY or 0 < fabs(upper[k]) < INFINITY:
+            return False
+    return True
+
+
 cdef int _size_ratios(
     Form form, const double* x, const vector[int]& support, const double* sizes,
     vector[double]& ratios, vector[double]& ratio_sizes,

@@ -3,6 +3,8 @@
 from libcpp.algorithm cimport lower_bound
 from libcpp.numeric cimport iota
 
+from sumratios._core.model.pacing cimport check_in_pass
+
 
 cdef extern from *:
     """
@@ -73,7 +75,7 @@ cdef class Matrix:
         clock.check()
         self.column_values.resize(self.values.size())
         for i in range(self.rows):
-            clock.check()
+            check_in_pass(clock, i)
             for k in range(self.starts[i], self.starts[i + 1]):
                 slot = filled[self.indices[k]]
                 filled[self.indices[k]] += 1

@@ -7,6 +7,7 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 from sumratios._core.model.big_m cimport shrink_big_ms
 from sumratios._core.model.form cimport count_entries, from_array, read_row, to_array
 from sumratios._core.model.matrix cimport Matrix, Span, SparseRow, add_entry
+from sumratios._core.model.pacing cimport check_in_pass
 from sumratios._core.model.scaling cimport scale_caps, scale_columns, scale_row
 from sumratios._core.model.terms cimport Term, collect_terms
 from sumratios._core.model.witness cimport outside
@@ -87,14 +88,14 @@ cdef class Model(System):
 
         for block in form.numbers.blocks:
             for i in range(block.on_x.count):
-                clock.check()
+                check_in_pass(clock, i)
                 read_row(block.on_x, i, row)
                 if row.index.size() == 1:
                     self.bound_by_row(row.index[0], row.value[0], block.lower[i], block.upper[i])
                 _append_row(self, row, block.lower[i], block.upper[i])
                 self.crossed |= block.lower[i] == INFINITY or block.upper[i] == -INFINITY
         for i in range(self.p):
-            clock.check()
+            check_in_pass(clock, i)
             _append_row(self, terms[i].numerator, -INFINITY, INFINITY)
             _append_row(self, terms[i].denominator, -INFINITY, INFINITY)
             self.origin.push_back(terms[i].origin)
@@ -125,12 +126,12 @@ cdef class Model(System):
         if not self.caps.empty():
             scale_caps(self, self.caps, clock)
         for r in range(self.m):
-            clock.check()
+            check_in_pass(clock, r)
             self.memory.row_scale.push_back(scale_row(self, r, True))
             if not (self.row_lower[r] < 1e18 and self.row_upper[r] > -1e18):
                 raise _out_of_range("a constraint's limit is too far from the ratios' scale")
         for i in range(self.p):
-            clock.check()
+            check_in_pass(clock, i)
             factor = scale_row(self, denominator_row(self, i), True)
             self.denominator_scale.push_back(factor)
             self.weight.push_back(factor / scale_row(self, numerator_row(self, i), True))

@@ -6,6 +6,7 @@ A term can exceed its least value only by the slack that its row has while every
 from libc.math cimport INFINITY
 
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.pacing cimport check_in_pass
 
 
 cdef class Propagator:
@@ -28,7 +29,7 @@ cdef class Propagator:
         cdef long long work = 0
         while k < min(self.queue.size(), most) and not self.is_empty:
             if clock is not None:
-                clock.check()
+                check_in_pass(clock, k)
             self.is_queued[self.queue[k]] = False
             work += 8 + self.apply(self.queue[k])
             k += 1

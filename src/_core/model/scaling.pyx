@@ -5,6 +5,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.pacing cimport check_in_pass
 from sumratios._core.model.system cimport affordable_passes, finite_size
 
 cdef int NEAR_UNIT = 10  # a difference of binary exponents
@@ -55,7 +56,7 @@ cdef int _balance(System system, Clock clock, vector[double]& exponent) except -
         total.assign(n + 1, 0)
         count.assign(n + 1, 0)
         for r in range(system.matrix.rows):
-            clock.check()
+            check_in_pass(clock, r)
             row = system.matrix.row(r)
             constant = _constant(system, r)
             size = constant != 0
@@ -124,7 +125,7 @@ cdef int _tie_variables(System system, Clock clock, vector[int]& parent) except 
     for r in range(system.matrix.rows):
         if separate == 0:
             break
-        clock.check()
+        check_in_pass(clock, r)
         row, root = system.matrix.row(r), _root(parent, n) if _constant(system, r) else -1
         for k in range(row.size):
             if row.value[k] != 0:

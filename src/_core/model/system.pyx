@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 
 from sumratios._core.model.decimals cimport as_written, row_limit
 from sumratios._core.model.matrix cimport Span
+from sumratios._core.model.pacing cimport check_in_pass
 from sumratios._core.model.propagator cimport Activity, whole_above, whole_below
 from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
@@ -66,7 +67,7 @@ cdef class System(Propagator):
         if not moved:
             return 0
         for r in range(self.matrix.rows):
-            clock.check()
+            check_in_pass(clock, r)
             row = self.matrix.row(r)
             change, size = _product(row, shift)
             if r < self.m:

@@ -6,6 +6,7 @@ import numpy as np
 
 from sumratios._core.analysis.choices import linearise_choices
 from sumratios._core.clock import Clock
+from sumratios._core.model.evaluation import is_cone
 from sumratios._core.model.form import Block, Form
 from sumratios._core.model.witness import Known
 from sumratios._types import Matrix, Tolerance, Vector, absolute
@@ -39,7 +40,7 @@ def _normalise_cone(form: Form) -> Form:
     It gets the row that a modeller would add: a sum of the denominators is 1. That needs their
     signs, so they must be plain from the bounds. Other forms come back unchanged.
     """
-    if np.count_nonzero(form.den_const) or not _is_cone(form):
+    if not is_cone(form):
         return form
     used = np.flatnonzero((form.weights != 0) & (absolute(form.num) @ np.ones(len(form.lower)) > 0))
     den, direction = form.den[used], (form.lower == 0) * 1.0 - (form.upper == 0)
@@ -52,13 +53,6 @@ def _normalise_cone(form: Form) -> Form:
     )
     row = Block(section[None], np.ones(1), np.ones(1))
     return form.replace(blocks=(*form.blocks, row), section=section, known=known)
-
-
-def _is_cone(form: Form) -> bool:
-    if form.caps is not None or form.integer.any() or form.num_const.any() or form.linear.any():
-        return False
-    ends = [form.lower, form.upper, *(end for block in form.blocks for end in block[1:3])]
-    return all((np.isinf(end) | (end == 0)).all() for end in ends)
 
 
 def _has_one_sign(den: Matrix, direction: Vector, totals: Vector) -> bool:
