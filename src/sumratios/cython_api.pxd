@@ -3,7 +3,7 @@
 # A handle is the attribute `handle` of a `sumratios.cython_api.Workspace`, and is valid for as long
 # as that object lives. These signatures and numbers stay as they are in later releases.
 
-cpdef enum:  # what `write` takes: the problem's attributes in C order, and a start
+cdef enum:  # what `write` takes: the problem's attributes in C order, and a start
     NUM = 0
     NUM_CONST = 1
     DEN = 2
@@ -20,13 +20,13 @@ cpdef enum:  # what `write` takes: the problem's attributes in C order, and a st
     RATIOS_EQ = 13
     X0 = 14
 
-cpdef enum:  # what `read` gives: the attributes of the last result
+cdef enum:  # what `read` gives: the attributes of the last result
     X = 100
     FUN = 101
     BOUND = 102
     RATIOS = 103
 
-cpdef enum:  # what `solve` returns
+cdef enum:  # what `solve` returns
     OPTIMAL = 0
     INFEASIBLE = 1
     UNBOUNDED = 2
@@ -35,7 +35,7 @@ cpdef enum:  # what `solve` returns
     INTERRUPTED = 5
     NUMERICAL = 6
 
-cpdef enum:  # errors, which `Workspace.error` explains
+cdef enum:  # errors, which `Workspace.error` explains
     BAD_INPUT = -1
     FAILED = -2
     BUSY = -3

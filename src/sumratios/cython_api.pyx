@@ -12,6 +12,7 @@ from sumratios._options import parse_options
 from sumratios._problem import require_problem
 from sumratios._problem.checks import is_unused
 from sumratios._problem.feasibility import check_start
+from sumratios._result import Status
 from sumratios._run.series import new_series
 
 cimport cython
@@ -167,6 +168,7 @@ cdef int _refuse(Workspace owner, str reason) noexcept:
     return BAD_INPUT
 
 
+# The same names for Python, and so for Numba.
 _transfer = ctypes.CFUNCTYPE(
     ctypes.c_int, ctypes.c_size_t, ctypes.c_int, ctypes.c_void_p, ctypes.c_ssize_t
 )
@@ -174,4 +176,7 @@ globals().update(
     write=_transfer(<size_t>&write),
     read=_transfer(<size_t>&read),
     solve=ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_size_t)(<size_t>&solve),
+    X=X, FUN=FUN, BOUND=BOUND, RATIOS=RATIOS, BAD_INPUT=BAD_INPUT, FAILED=FAILED, BUSY=BUSY,
 )
+globals().update({name.upper(): field for field, name in enumerate(FIELDS)})
+globals().update({status.upper(): code for code, status in enumerate(Status)})

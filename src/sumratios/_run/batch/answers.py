@@ -126,10 +126,11 @@ class Answers:
         statuses = np.array([*STATUSES, Status.interrupted], object)  # the last for _NOT_DONE
         self.messages[codes == _NOT_DONE] = KEYBOARD
         self.messages[~self.messages.astype(bool)] = MESSAGES[Status.optimal]
+        iterations, nodes, lp_solves = self.counts[1:]
         results = BatchResult(
-            self.x, fun, bound, np.where(np.isnan(fun), np.inf, abs(fun - bound)),
-            statuses[codes], self.messages, self.ratios,
-            *self.counts[1:], seconds, self.stacks.problem.names,
+            self.x, fun, bound, np.where(np.isnan(fun), np.inf, abs(fun - bound)), statuses[codes],
+            self.messages, self.ratios, iterations, nodes, lp_solves, seconds,
+            self.stacks.problem.names,
         )  # fmt: skip
         if self.errors:
             listed = [None if k in self.errors else result for k, result in enumerate(results)]

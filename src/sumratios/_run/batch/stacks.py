@@ -20,7 +20,7 @@ class Stacks:
     def __init__(self, problem: Problem, given: dict[str, Any]) -> None:
         self.problem = problem
         self.arrays = {name: _as_stack(problem, name, value) for name, value in given.items()}
-        one_start = self.arrays.pop("x0") if np.ndim(self.arrays.get("x0")) == 1 else None
+        one_start = self.arrays.pop("x0") if np.ndim(self.arrays.get("x0", 0)) == 1 else None
         counts = {name: len(array) for name, array in self.arrays.items()}
         if not counts:
             raise ValueError(f"give an array with a row for each problem: {', '.join(FIELDS)}")
@@ -61,7 +61,7 @@ def _as_stack(problem: Problem, name: str, value: Any) -> Any:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} is ragged: each problem's part must have one shape") from None
-    template = problem.linear if name == "x0" else getattr(problem, name)
+    template: Any = problem.linear if name == "x0" else getattr(problem, name)
     is_sparse = not isinstance(template, np.ndarray)
     shape = (template.nnz,) if is_sparse else template.shape
     if (array.shape[1:] != shape or array.ndim == 0) and (name, array.shape) != ("x0", shape):
