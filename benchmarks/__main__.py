@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks import (
     applications,
     at_scale,
+    batches,
     compare,
     families,
     growth,
@@ -56,6 +57,7 @@ SUITES = {
         growth.flows,
         separable.blocks,
         separable.block_scaling,
+        batches.batches,
         pipelines.resolves,
         pipelines.endurance,
         pipelines.answers,
