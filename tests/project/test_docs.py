@@ -28,6 +28,7 @@ def test_code_of_a_page(page, tmp_path):
         pandas="pandas",
         cvxpy="cvxpy",
         pyomo="pyomo",
+        numba="numba",
         distributed="distributed",
         matplotlib=".plot(",
     ).items():
