@@ -89,7 +89,7 @@ def sparse_num(**parts):
         (TEXT.replace("bounds", "bonds"), "unknown key 'bonds'; did you mean 'bounds'"),
         (TEXT.replace("bounds", "a_ub"), "did you mean 'A_ub'"),
         (TEXT.replace('"den":', '"num":'), "'num' is repeated; did you mean 'den'"),
-        (TEXT.replace('"den_const": [1],', ""), "'den_const' is missing"),
+        ('{"num": [[1]], "den_const": [1]}', "'den' is missing"),
         (TEXT.replace("[0],", "[0]"), "line 4"),
         (TEXT.replace("[0]", "[NaN]"), "num_const must be finite"),
         (TEXT.replace("{", '{"format": 4,'), "format is 4"),
@@ -199,3 +199,14 @@ def test_the_constraints_that_are_read_may_be_edited(tmp_path):
     rows = sumratios.read_constraints(path)["A_ub"]
     rows.data *= 2
     assert rows.toarray().tolist() == [[4, 6], [0, -2]]
+
+
+def test_constants_and_bounds_in_their_short_forms(tmp_path):
+    path = tmp_path / "short.json"
+    path.write_text(
+        '{"num": [[1], [2]], "den": [[3], [4]], "den_const": 5, "bounds": [[1], ["inf"]]}'
+    )
+    sumratios.write(sumratios.read(path), path)
+    written = json.loads(path.read_text())  # in full, as the first release needs them
+    assert (written["num_const"], written["den_const"]) == ([0, 0], [5, 5])
+    assert (written["format"], written["bounds"]) == (1, [[1, None]])

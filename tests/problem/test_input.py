@@ -76,6 +76,59 @@ def test_bounds_of_two_variables(bounds, expected):
     assert not problem.bounds.flags.writeable
 
 
+@pytest.mark.parametrize(
+    ("bounds", "lower", "upper"),
+    [
+        (([1, 2, 3], [4, None, 6]), [1, 2, 3], [4, INF, 6]),
+        (np.array([[1, 2, 3], [4, 5, 6]]), [1, 2, 3], [4, 5, 6]),
+        ((np.arange(3), None), [0, 1, 2], [INF] * 3),
+        ([None, np.arange(3)], [-INF] * 3, [0, 1, 2]),
+        ((0, [4, 5]), [0, 0], [4, 5]),
+        (([1], [2]), [1], [2]),
+        ((np.array([1, 2]), np.array([3, 4])), [1, 3], [2, 4]),  # 2 by 2 is a pair each
+    ],
+)
+def test_bounds_as_a_pair_of_arrays(bounds, lower, upper):
+    problem = sumratios.Problem(linear=np.ones(len(lower)), bounds=bounds)
+    assert problem.bounds.T.tolist() == [lower, upper]
+    assert problem.bounds.flags.c_contiguous
+    assert not problem.bounds.flags.writeable
+
+
+def constants(problem):
+    assert not (problem.num_const.flags.writeable or problem.den_const.flags.writeable)
+    return problem.num_const.tolist(), problem.den_const.tolist()
+
+
+@pytest.mark.parametrize("two", [2, 2.0, np.float32(2), np.array(2), Fraction(2)])
+def test_constants_left_out_or_one_for_all(two):
+    problem = sumratios.Problem(np.eye(3), den=np.ones((3, 3)), den_const=two)
+    assert constants(problem) == ([0] * 3, [2] * 3)
+    assert constants(problem.replace(num_const=two, den_const=None)) == ([2] * 3, [0] * 3)
+
+
+def test_den_in_the_place_of_num_const():
+    with pytest.raises(TypeError, match=r"write Problem\(num, den=den\)"):
+        sumratios.Problem([1, 2], [3, 4])
+
+
+def test_constants_through_a_change_of_shape():
+    problem = sumratios.Problem(np.eye(3), den=np.ones((3, 3)), den_const=2, linear=[0, 0, 0])
+    ratios = dict(num=np.eye(2, 3), den=np.ones((2, 3)))
+    solver = sumratios.Solver(problem.replace(bounds=(1, 2)))
+    solver.update(**ratios)
+    assert constants(solver.problem) == ([0, 0], [2, 2])
+    assert_optimum(solver.run(), 1 / 3)
+    with pytest.raises(ValueError, match="num_const must have 2 entries"):
+        problem.replace(num_const=[1, 2, 3]).replace(**ratios)
+    without = problem.replace(num=None, den=None)
+    assert constants(without) == ([], [])
+    assert constants(without.replace(**ratios)) == ([0, 0], [0, 0])
+    for changes in (dict(num=None), dict(den=None), dict(num=None, den=None, den_const=1)):
+        with pytest.raises(TypeError, match="must hold real numbers"):
+            problem.replace(**changes)
+
+
 def test_a_problem_is_its_own_frozen_copy():
     num = np.array([[1.0, 2.0]])
     rows = sp.csr_array(([1.0, 1.0, 2.0], [1, 0, 1], [0, 3]), shape=(1, 2))
@@ -106,7 +159,8 @@ def test_a_problem_is_its_own_frozen_copy():
         ("den", np.ones((3, 3)) * 1j, "complex"),
         ("den", sp.csr_array(np.eye(3) * 1j), "complex"),
         ("num_const", [1, 2], "3 entries"),
-        ("num_const", 1, "3 entries"),
+        ("num_const", [1], "3 entries"),
+        ("num_const", NAN, "finite"),
         ("den_const", ["1", "2", "3"], "text"),
         ("den_const", [1, 2, 10**400], "too large"),
         ("weights", [1, INF, 1], "finite"),
@@ -124,6 +178,11 @@ def test_a_problem_is_its_own_frozen_copy():
         ("bounds", (INF, None), "admit no value"),
         ("bounds", (NAN, 1), "NaN"),
         ("bounds", [(0, 1)] * 2, "pair"),
+        ("bounds", ([0, 0], 1), r"3 entries in each.* lower is \(2,\)"),
+        ("bounds", ([0, 0, 0], [1]), r"upper is \(1,\)"),
+        ("bounds", ([0, 2, 0], 1), "variable 1 admit no value"),
+        ("bounds", ([0, NAN, 0], None), "NaN"),
+        ("bounds", ([0, 0, 0], "1"), "text"),
         ("bounds", [(0, 1), (0,), (0, 1)], "ragged"),
         ("integrality", [0, 2, 1], "0 or 1"),
         ("integrality", [0, 1], "3 entries"),

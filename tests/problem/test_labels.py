@@ -117,3 +117,20 @@ def test_a_replacement_may_have_its_levels_in_another_order():
 def test_a_shuffled_replacement_for_unlabelled_data_warns():
     with pytest.warns(UserWarning, match="goes by position"):
         sumratios.Problem(linear=[1, 2]).replace(linear=pd.Series([5, 6], [1, 0]))
+
+
+def test_lower_and_upper_bounds_by_label():
+    linear = pd.Series([1, 1, 1], list("abc"))
+    lower, upper = pd.Series([3, 1, 2], list("cab")), pd.Series([5, 6, 4], list("bca"))
+    problem = sumratios.Problem(linear=linear, bounds=(lower, upper))
+    assert problem.bounds.T.tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert problem.replace(bounds=(0, upper)).bounds.T.tolist() == [[0, 0, 0], [4, 5, 6]]
+    unnamed = sumratios.Problem(linear=[1, 1, 1], bounds=[lower, upper])
+    assert (unnamed.names, unnamed.bounds[0].tolist()) == (tuple("cab"), [3, 6])
+
+
+def test_two_series_for_two_variables_stay_a_pair_each():
+    linear = pd.Series([1, 1], list("ab"))
+    with pytest.warns(UserWarning, match="2 by 2"):
+        problem = sumratios.Problem(linear=linear, bounds=(linear, 2 * linear))
+    assert problem.bounds.tolist() == [[1, 1], [2, 2]]

@@ -14,7 +14,7 @@ from sumratios._problem.labels import NAMES
 
 FORMATS = (1, 2, 3)
 LARGEST_DIMENSION = 50_000_000  # of a sparse matrix, whose shape costs nothing to declare
-_REQUIRED = ("num", "num_const", "den", "den_const")
+_RATIO_PARTS = ("num", "num_const", "den", "den_const")
 _MATRICES = ("num", "den", "A_ub", "A_eq", "ratios_ub", "ratios_eq")
 _SPARSE_PARTS = ("shape", "row", "col", "data")
 
@@ -24,7 +24,7 @@ def describe(problem: Problem) -> dict[str, Any]:
     content = {k: value for k, value in arguments(problem).items() if not is_unused(k, value)}
     is_new = not len(problem.weights) or content.keys() & {"ratios_ub", "ratios_eq", "combine"}
     if not len(problem.weights):
-        content = {k: value for k, value in content.items() if k not in (*_REQUIRED, "weights")}
+        content = {k: value for k, value in content.items() if k not in (*_RATIO_PARTS, "weights")}
     is_newest = problem.combine == "squares" or content.keys() & NAMES
     content = {"format": 3 if is_newest else 2 if is_new else 1, **content}
     for name in [name for name in _MATRICES if name in content]:
@@ -51,9 +51,9 @@ def build(content: dict[str, Any]) -> Problem:
     for name in ("sense", "combine"):
         if isinstance(content.get(name), str):
             content[name] = content[name].strip().lower()
-    has_no_ratio = "linear" in content and not content.keys() & _REQUIRED
+    has_no_ratio = "linear" in content and not content.keys() & _RATIO_PARTS
     known = [*signature(Problem).parameters, "format"]
-    _check_keys(content, known, () if has_no_ratio else _REQUIRED, "")
+    _check_keys(content, known, () if has_no_ratio else ("num", "den"), "")
     for name in _MATRICES:
         if name in content:
             content[name] = _matrix(name, content[name])

@@ -40,11 +40,18 @@ def as_matrix(name: str, value: Any, columns: int | None = None, per: str = "var
     return matrix
 
 
-def as_vector(name: str, value: Any, size: int, per: str, *, finite: bool = True) -> Vector:
-    """A vector of `size` numbers, one per `per`. A single row or column will do."""
+def as_vector(
+    name: str, value: Any, size: int, per: str, *, finite: bool = True, broadcast: bool = False
+) -> Vector:
+    """A vector of `size` numbers, one per `per`.
+
+    A single row or column will do, and with `broadcast` one number for all.
+    """
     if (vector := finite_floats(value)) is not None and vector.shape == (size,):
         return vector
     vector = _as_floats(name, value)
+    if broadcast and vector.ndim == 0:
+        vector = np.full(size, vector)
     if vector.size != size or (vector.ndim > 1 and size not in vector.shape):
         raise ValueError(
             f"{name} must have {size} {'entry' if size == 1 else 'entries'}, one per {per}, "
@@ -57,12 +64,14 @@ def as_vector(name: str, value: Any, size: int, per: str, *, finite: bool = True
 
 
 def as_bounds(value: Any, size: int) -> Vector:
-    """A (size, 2) array from any form that scipy.optimize.linprog takes."""
+    """A (size, 2) array from any form that scipy.optimize.linprog takes, or a pair of arrays."""
     if (bounds := bounds_of_pairs((0, None) if value is None else value, size)) is not None:
         return bounds
     if hasattr(value, "lb") and hasattr(value, "ub"):
         sides = [_as_floats("bounds", side).reshape(-1) for side in (value.lb, value.ub)]
         value = np.stack(np.broadcast_arrays(*sides), axis=1)
+    elif holds_sides(value):
+        value = _pairs_of_sides(value, size)
     pairs = _as_array("bounds", value)
     if holds_pairs(pairs):
         pairs = _as_array("bounds", list(pairs))
@@ -85,6 +94,27 @@ def as_bounds(value: Any, size: int) -> Vector:
             f"bounds of variable {j} admit no value: lower is {lower} and upper is {upper}"
         )
     return _frozen(bounds)
+
+
+def holds_sides(bounds: Any) -> bool:
+    """Whether this is (lower, upper) with an array among them. 2 by 2 is a pair per variable."""
+    is_plain = isinstance(bounds, list | tuple) or (type(bounds) is np.ndarray and bounds.ndim > 0)
+    if not is_plain or len(bounds) != 2:
+        return False
+    shapes = {_as_array("bounds", side).shape for side in bounds}
+    return shapes not in ({()}, {(2,)})
+
+
+def _pairs_of_sides(sides: Any, size: int) -> Any:
+    columns = [_as_array("bounds", side) for side in sides]
+    for word, column in zip(("lower", "upper"), columns, strict=True):
+        require_real("bounds", column, may_hold_none=True)
+        if column.shape not in ((), (size,)):
+            raise ValueError(
+                f"bounds, as a (lower, upper) pair of arrays, must have {size} entries in each, "
+                f"one per variable, but the shape of {word} is {column.shape}"
+            )
+    return np.stack(np.broadcast_arrays(*columns), axis=1)
 
 
 def holds_pairs(column: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -23,9 +23,8 @@ def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[
     given, offered = align(given, known)
     sense = _word("sense", given["sense"], ("min", "max"))
     combine = _word("combine", given["combine"], ("sum", "worst", "squares"))
-    for name in _RATIO_PARTS:
-        if given[name] is None:
-            given, known = given | _without_ratios(given), set(known) - set(_RATIO_PARTS)
+    if given["num"] is None or given["den"] is None:
+        given, known = given | _without_ratios(given, known), set(known) - set(_RATIO_PARTS)
     num = given["num"] if "num" in known else validate.as_matrix("num", given["num"])
     den = given["den"] if "den" in known else validate.as_matrix("den", given["den"])
     p, n = num.shape
@@ -42,8 +41,8 @@ def check_arguments(given: dict[str, Any], known: Collection[str] = ()) -> dict[
             raise ValueError(with_names(str(error), names, None)) from None
     if "integrality" not in known or len(integrality) != n:
         integrality = validate.as_integrality(_common("integrality", integrality, known), n)
-    num_const = _vector("num_const", given, known, p, "ratio")
-    den_const = _vector("den_const", given, known, p, "ratio")
+    num_const = _constants("num_const", given, known, p)
+    den_const = _constants("den_const", given, known, p)
     weights = _vector("weights", given, known, p, "ratio")
     linear = _vector("linear", given, known, n, "variable")
     ub, ratios_ub = _own_rows(_UB, given, known, p, n)
@@ -74,6 +73,17 @@ def _vector(name: str, given: dict[str, Any], known: Collection[str], size: int,
     return validate.as_vector(name, value, size, per)
 
 
+def _constants(name: str, given: dict[str, Any], known: Collection[str], p: int) -> Any:
+    value = given[name]
+    if name in known:
+        if len(value) == p:
+            return value
+        value = _common(name, value, known) if len(value) else None
+    if value is None:
+        return validate.constant(p, 0)
+    return validate.as_vector(name, value, p, "ratio", broadcast=True)
+
+
 def _check_squares(sense: str, weights: Vector) -> None:
     if sense != "min":
         raise ValueError("combine='squares' is for minimising, but sense is 'max'")
@@ -83,7 +93,7 @@ def _check_squares(sense: str, weights: Vector) -> None:
         )
 
 
-def check_changes(current: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+def check_changes(current: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A problem's attributes after the changes. Only what they touch is checked again."""
     given, known = {**current, "constraints": None}, set(current)
     for name, value in changes.items():
@@ -122,26 +132,30 @@ def _word(name: str, value: Any, allowed: tuple[str, ...]) -> str:
 
 
 def _common(name: str, value: Any, known: Collection[str]) -> Any:
-    """The value, or the one entry that all the old variables shared, which fits any number."""
+    """The value, or the entry that all old variables or ratios shared, which fits any number."""
     return value[0] if name in known and (value == value[0]).all() else value
 
 
-def _without_ratios(given: dict[str, Any]) -> dict[str, Any]:
+def _without_ratios(given: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
     """Empty ratios, as wide as the other arguments."""
     present = [name for name in _RATIO_PARTS if given[name] is not None]
+    present = [name for name in present if name in ("num", "den") or name not in known]
     if present:
-        missing = next(name for name in _RATIO_PARTS if name not in present)
-        raise TypeError(f"{missing} must hold real numbers, since {present[0]} is given")
+        missing = "num" if given["num"] is None else "den"
+        message = f"{missing} must hold real numbers, since {present[0]} is given"
+        if present == ["num", "num_const"] and "num" not in known:
+            message += ". Without constants, write Problem(num, den=den)"
+        raise TypeError(message)
     if given["linear"] is not None:
         n = validate.count_entries("linear", given["linear"])
     else:
         name = next((name for name in ("A_ub", "A_eq") if given[name] is not None), None)
         if name is None:
-            raise TypeError("give num, num_const, den and den_const; or linear, for no ratio")
+            raise TypeError("give num and den; or linear, for no ratio")
         n = validate.as_matrix(name, given[name]).shape[1]
     if n == 0:
         raise ValueError("linear is empty: give a variable")
-    return dict(num=np.empty((0, n)), den=np.empty((0, n)), num_const=(), den_const=())
+    return dict(num=np.empty((0, n)), den=np.empty((0, n)), num_const=None, den_const=None)
 
 
 def _own_rows(

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sumratios._core.arrays import may_have_labels
-from sumratios._problem.arrays import holds_pairs
+from sumratios._problem.arrays import holds_pairs, holds_sides
 from sumratios._types import Names
 
 NAMES = ("names", "names_ratios", "names_ub", "names_eq")
@@ -77,8 +77,8 @@ def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any]
             seen[axis].append(_Labels(axis, given[axis]))
     outdated = {axis for axis in NAMES if seen[axis] and _OWNERS[axis].isdisjoint(known)}
 
-    def aligned(name: str, value: Any) -> Any:
-        for dimension, axis, labels in _labels_of(name, value):
+    def aligned(name: str, value: Any, is_side: bool = False) -> Any:
+        for dimension, axis, labels in _labels_of(name, value, is_side):
             if axis in outdated and not labels.is_default:
                 outdated.remove(axis)
                 if _places(labels, seen[axis][0]) is None:
@@ -100,6 +100,10 @@ def align(given: dict[str, Any], known: Collection[str]) -> tuple[dict[str, Any]
     for name in _AXES:
         if len(_AXES[name]) == 2 and _holds_series(given[name]):
             given[name] = [aligned(name, row) for row in given[name]]
+        elif name == "bounds" and holds_sides(given[name]):
+            given[name] = [aligned(name, side, is_side=True) for side in given[name]]
+        elif name == "bounds" and _holds_series(given[name]):
+            _warn_if_meant_as_sides(given[name], seen["names"])
         else:
             given[name] = aligned(name, given[name])
     return given, offered
@@ -173,15 +177,19 @@ def _holds_series(value: Any) -> bool:
     return any(issubclass(kind, sys.modules["pandas"].Series) for kind in set(map(type, value)))
 
 
-def _labels_of(name: str, value: Any) -> list[tuple[int, str, _Labels]]:
-    """The (dimension, axis of the problem, labels) of each dimension that has labels."""
+def _labels_of(name: str, value: Any, is_side: bool = False) -> list[tuple[int, str, _Labels]]:
+    """The (dimension, axis of the problem, labels) of each dimension that has labels.
+
+    `is_side` says that the value is all the lower bounds, or all the upper ones.
+    """
     axes, pandas = _AXES[name], sys.modules.get("pandas")
     if isinstance(value, Labelled):
         return [(0, axes[0], _Labels(name, value.labels))] if value.labels else []
     if pandas is None or not isinstance(value, pandas.Series | pandas.DataFrame):
         return []
     if value.ndim == 1:
-        pairs = [] if name == "bounds" and not holds_pairs(value) else [(0, axes[-1])]
+        is_one_pair = name == "bounds" and not is_side and not holds_pairs(value)
+        pairs = [] if is_one_pair else [(0, axes[-1])]
     elif len(axes) == 2:
         pairs = list(enumerate(axes))
     elif name == "bounds":
@@ -280,6 +288,17 @@ def _warn_of_overlap(labels: _Labels, earlier: list[_Labels]) -> None:
             pair = f"{labels.owner} and {other.owner}"
             _warn(f"the labels of {pair} {cause} {shown}, so they go by position")
             return
+
+
+def _warn_if_meant_as_sides(bounds: Any, variables: list[_Labels]) -> None:
+    """Warn of a (lower, upper) pair whose labels are those of the two variables."""
+    names = [set(labels.names) for labels in variables if not labels.is_default]
+    found = (labels for pair in bounds for _, _, labels in _labels_of("bounds", pair, True))
+    if len(bounds) == 2 and any(set(labels.names) in names for labels in found):
+        _warn(
+            "bounds is 2 by 2, so it is read as a (lower, upper) pair for each variable. For lower "
+            "and upper bounds by label, pass pandas.concat([lower, upper], axis=1)"
+        )
 
 
 def _warn(message: str) -> None:
