@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import threading
+from collections.abc import Callable
+from dataclasses import InitVar, dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -47,8 +49,34 @@ class Milestone(NamedTuple):
     bound: float
 
 
+class LazyPoint:
+    """A point that is computed once, by the first thread to ask for it."""
+
+    def __init__(self, compute: Callable[[], Vector | None]) -> None:
+        self._compute: Callable[[], Vector | None] | None = compute
+        self._lock = threading.Lock()
+
+    def get(self) -> Vector | None:
+        with self._lock:
+            if self._compute is not None:
+                compute, self._compute, self._x = self._compute, None, None
+                self._x = compute()
+            return self._x
+
+
 @dataclass(frozen=True)
-class Progress:
+class _TakesPoint:
+    """Makes `x` an argument but no field: `replace` keeps it, and `==` and `asdict` skip it."""
+
+    if not TYPE_CHECKING:  # a type checker would let it hide the property
+        x: InitVar[Vector | LazyPoint | None] = field(default=None, kw_only=True)
+
+        def __post_init__(self, x: Vector | LazyPoint | None) -> None:
+            object.__setattr__(self, "_x", x)
+
+
+@dataclass(frozen=True)
+class Progress(_TakesPoint):
     """The state of a running search, as a callback sees it.
 
     Attributes:
@@ -60,6 +88,8 @@ class Progress:
         open_nodes: Nodes still to be searched.
     """
 
+    __slots__ = ("_x",)  # so that `vars` has only the fields
+
     seconds: float
     fun: float | None
     bound: float
@@ -68,6 +98,19 @@ class Progress:
     nodes: int
     open_nodes: int
     lp_solves: int
+
+    @property
+    def x(self) -> Vector | None:
+        """The point whose value is `fun`, or None. It is read-only, and computed on demand."""
+        x: Vector | LazyPoint | None = getattr(self, "_x", None)
+        return x.get() if isinstance(x, LazyPoint) else x
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"x": self.x}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        object.__setattr__(self, "_x", vars(self).pop("x", None))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

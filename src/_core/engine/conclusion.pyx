@@ -2,7 +2,6 @@
 
 from libc.math cimport INFINITY, fabs, isfinite, isnan, nextafter, rint
 
-from sumratios._core.analysis.prepared cimport Prepared
 from sumratios._core.model.evaluation cimport Violation, evaluate, find_violation, snap
 from sumratios._core.model.form cimport from_array
 from sumratios._core.search.incumbent cimport Incumbent
@@ -64,6 +63,13 @@ cdef bint find_best_point(Form form, Schedule schedule, Conclusion* end) except 
     return False
 
 
+cdef int to_form_point(Form form, Prepared prepared, vector[double]& x) except -1 nogil:
+    """Turn a point of the original model into one of the form, without the added variables."""
+    prepared.original.model.unscale_point(x)
+    x.resize(form.numbers.n)
+    snap(form, x.data())
+
+
 cdef int look_further_out(Schedule schedule) except -1 nogil:
     """Slopes are lost in rounding far out, so a point there may close the gap or refute a bound."""
     cdef double entry, largest = 0
@@ -87,9 +93,7 @@ cdef bint _take_if_feasible(
     cdef Violation violation
     for j in range(noise.size()):
         noise[j] *= POINT_NOISE
-    prepared.original.model.unscale_point(x)
-    x.resize(form.numbers.n)
-    snap(form, x.data())
+    to_form_point(form, prepared, x)
     find_violation(form, x.data(), noise.data(), &violation)
     if violation.block >= 0:
         return False

@@ -1,5 +1,6 @@
 cimport cython
 from cpython.ref cimport PyObject
+from libc.math cimport NAN
 from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock, Watcher
@@ -8,7 +9,7 @@ from sumratios._core.engine.crew cimport Crew
 from sumratios._core.engine.history cimport History
 from sumratios._core.engine.schedule cimport Schedule
 from sumratios._core.model.form cimport Form
-from sumratios._core.search.incumbent cimport Tolerance
+from sumratios._core.search.incumbent cimport Incumbent, Tolerance
 
 
 @cython.final
@@ -27,6 +28,8 @@ cdef class Workspace(Watcher):
     cdef bint is_set_up  # the model is built
     cdef object handover  # from the form before, or None
     cdef public object listener  # of the run in hand, or None
+    cdef vector[double] reported  # the point whose value it has last heard, in the searched model
+    cdef object reported_x  # the same in the form's variables, or None until someone asks
 
     cdef Conclusion conclusion  # of the last `solve`
     cdef object message  # where its status does not say it all; or None
@@ -38,3 +41,4 @@ cdef class Workspace(Watcher):
     cdef int search(self, long long node_limit) except -1 nogil
     cdef int solve(self, double time_limit, long long node_limit) except -1 nogil
     cdef int _judge_failure(self) except -1 nogil
+    cdef double _note_point(self, Incumbent best) except? NAN nogil

@@ -20,6 +20,7 @@ from sumratios._core.engine.conclusion cimport (
     UNBOUNDED,
     conclude,
     look_further_out,
+    to_form_point,
 )
 from sumratios._core.engine.history cimport Milestone
 from sumratios._core.model.form cimport from_array, to_array
@@ -61,6 +62,7 @@ cdef class Workspace(Watcher):
                     self.handover.give(self.schedule.prepared.analysis)
                     self.handover = None
             self.schedule.reset()
+            self.reported.clear()
             self.is_set_up = True
         self.schedule.begin_run(node_limit)
         try:
@@ -128,7 +130,7 @@ cdef class Workspace(Watcher):
             self.history.record(
                 Milestone(
                     self.clock.elapsed(),
-                    self.schedule.prepared.analysis.incumbent.standing().value,
+                    self._note_point(self.schedule.prepared.analysis.incumbent),
                     self.schedule.bound(),
                 ),
                 self.schedule.count_refuted(),
@@ -145,6 +147,18 @@ cdef class Workspace(Watcher):
                     self.clock.is_stopped.store(True)
         return 0
 
+    cdef double _note_point(self, Incumbent best) except? NAN nogil:
+        """Return the best value, and copy its point for a listener, as threads may replace it."""
+        cdef bint is_new = False
+        with best.lock:
+            value = best.value
+            if self.listener is not None and self.reported != best.x:
+                self.reported, is_new = best.x, True
+        if is_new and self.reported_x is not None:
+            with gil:
+                self.reported_x = None
+        return value
+
     # The same for Python.
 
     def begin(self, Form form, start=None, bint hands_over=True):
@@ -157,6 +171,14 @@ cdef class Workspace(Watcher):
             self.schedule.prepared = Prepared(self.clock)
         self.held_form = form
         self.load(form, x, hands_over)
+
+    def offer_start(self, start):
+        """Between two runs, put a feasible point in the place of the one that it began with."""
+        cdef Prepared prepared = self.schedule.prepared
+        from_array(start, prepared.start)
+        if self.is_set_up and prepared.analysis.has_signs:  # if not, the analysis will offer it
+            prepared.analysis.incumbent.searcher = -1  # no method gets the credit
+            prepared.offer_start(prepared.analysis.incumbent)
 
     def run(self, time_limit=None, node_limit=None, listener=None, announce=None):
         """Solve. `listener` hears of progress, and stops the search by returning true.
@@ -190,6 +212,21 @@ cdef class Workspace(Watcher):
         """The value and the bound of the last report, and what `Schedule.describe` says."""
         state = self.schedule.describe() if self.is_set_up else (0, "set-up", "-", "-")
         return self.history.value, self.history.bound, *state
+
+    def reported_point(self):
+        """The point of the report in hand, read-only and in the form's variables; or None."""
+        cdef Prepared prepared = self.schedule.prepared
+        cdef vector[double] x
+        if not self.is_set_up or self.reported.empty():
+            return None
+        if self.reported_x is None:
+            x = self.reported
+            if prepared.homogenised is not None:
+                from_array(prepared.homogenised.lower(to_array(x)), x)
+            to_form_point(<Form>self.form, prepared, x)
+            self.reported_x = to_array(x)
+            self.reported_x.setflags(write=False)
+        return self.reported_x
 
 
 cdef int _search(Workspace workspace, long long node_limit) except -1 nogil:

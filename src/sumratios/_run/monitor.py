@@ -1,12 +1,13 @@
 """Tells the callback and the log how a search is going."""
 
 import math
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from sumratios._core.engine.workspace import Workspace
 from sumratios._report.log import SolverLog
-from sumratios._result import Progress
+from sumratios._result import LazyPoint, Progress
 
 
 @dataclass
@@ -18,12 +19,20 @@ class Monitor:
 
     def __call__(self) -> object:
         """Return true to stop the search."""
-        progress, credits = self.look()
         if self.log is not None:
-            self.log(progress, credits)
-        return self.callback is not None and self.callback(progress)
+            self.log(*self.look())
+        if self.callback is None:
+            return False
+        point = LazyPoint(self.workspace.reported_point)
+        reference = weakref.ref(point)
+        try:
+            return self.callback(self.look(point)[0])
+        finally:
+            del point
+            if (kept := reference()) is not None:  # by the callback, and the search will move on
+                kept.get()
 
-    def look(self) -> tuple[Progress, str]:
+    def look(self, point: LazyPoint | None = None) -> tuple[Progress, str]:
         """The progress; and which method is at work, found the point, and holds the bound."""
         value, bound, open_nodes, phase, finder, holder = self.workspace.progress()
         iterations, nodes, lp_solves = self.workspace.counts()
@@ -36,5 +45,6 @@ class Monitor:
             nodes=nodes,
             open_nodes=open_nodes,
             lp_solves=lp_solves,
+            x=point,  # type: ignore[call-arg]
         )
         return progress, f"{phase}: {finder}, {holder}"

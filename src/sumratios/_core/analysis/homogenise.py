@@ -37,10 +37,14 @@ class Homogenised:
         point = np.r_[x, 1.0]
         return self.analysis.model.from_user(point / self.denominators(point).mean())
 
+    def lower(self, lifted: Vector) -> Vector:
+        """The original model's point for one of the transformed model. It solves no LP."""
+        return self._recover(lifted, settle=False)[0]
+
     def points(self, settle: bool) -> Iterator[tuple[Vector, bool]]:
         """The best point in the original model, then stand-ins for it. See `_recover`."""
         if (lifted := self.analysis.incumbent.point) is not None:
-            x, attained = self._recover(lifted, 0.9 * self.analysis.incumbent.allowed_gap, settle)
+            x, attained = self._recover(lifted, settle)
             yield x, attained
             # The division magnifies errors. With its denominators fixed, the problem is an LP.
             region, objective = self.origin.parts
@@ -53,11 +57,13 @@ class Homogenised:
         if self.origin.incumbent.point is not None:
             yield self.origin.incumbent.point, True
 
-    def _recover(self, lifted: Vector, allowance: float, settle: bool) -> tuple[Vector, bool]:
-        """A point of the original model at most `allowance` worse, and whether it is as good.
+    def _recover(self, lifted: Vector, settle: bool) -> tuple[Vector, bool]:
+        """A point of the original model that is worse by less than the tolerance, and whether it
+        is as good.
 
         With `settle`, an LP looks for an equally good point that is not at infinity.
         """
+        allowance = 0.9 * self.analysis.incumbent.allowed_gap
         point = self.analysis.model.to_user(lifted)
         value = self.analysis.model.objective_at(lifted)
         if settle and point[-1] < 1e-4 * abs(point).max():
