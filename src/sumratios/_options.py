@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypedDict
@@ -82,7 +82,7 @@ class Options:
         return _ATOL if self.atol is None else self.atol, self.rtol, self.atol is None
 
 
-def parse_options(given: dict[str, Any]) -> Options:
+def parse_options(given: Mapping[str, Any]) -> Options:
     refuse_unknown("option", given, Options.__dataclass_fields__)
     return Options(**given)
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sumratios._bridges.cvxpy_translation import Solution, Translation
 from sumratios._bridges.session import Duals, solve_graph, stopped_early
 from sumratios._core.clock import Halt
 from sumratios._explain.budget import Budget
+from sumratios._options import SolveOptions
 from sumratios._result import Result, Status
 
 __all__ = ["conflict"]
@@ -30,9 +31,9 @@ _IGNORED = {
 }
 
 
-def conflict(problem: Any, **options: Any) -> ModelConflict | None:
+def conflict(problem: Any, **options: Unpack[SolveOptions]) -> ModelConflict | None:
     """As `sumratios.conflict`, in a CVXPY problem's own constraints and variables."""
-    return model_conflict(partial(Translation, problem), options)
+    return model_conflict(partial(Translation, problem), dict(options))
 
 
 def _solve(model: Any, solver: object = None, **options: Any) -> float | None:

@@ -3,7 +3,7 @@
 import re
 import sys
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from sumratios._bridges.session import Outcome, solve_graph, stopped_early
 from sumratios._core.clock import Clock, Halt
 from sumratios._errors import import_extra
 from sumratios._explain.budget import Budget
+from sumratios._options import SolveOptions
 from sumratios._result import Result, Status
 
 __all__ = ["conflict"]
@@ -35,9 +36,9 @@ _OUTCOMES = {
 _IGNORED = ("keepfiles", "symbolic_solver_labels", "report_timing")  # they concern solvers' files
 
 
-def conflict(model: Any, **options: Any) -> ModelConflict | None:
+def conflict(model: Any, **options: Unpack[SolveOptions]) -> ModelConflict | None:
     """As `sumratios.conflict`, in a Pyomo model's own constraints and variables."""
-    return model_conflict(partial(Translation, model), options)
+    return model_conflict(partial(Translation, model), dict(options))
 
 
 class _PyomoSolver:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from sumratios._errors import DenominatorError
 from sumratios._explain.budget import Budget, with_row
+from sumratios._options import SolveOptions
 from sumratios._problem import Problem, require_problem
 from sumratios._problem.form import sense_sign
 from sumratios._result import Result, Status
@@ -29,7 +30,7 @@ class _Part:
         return sign * self.result.fun
 
 
-def alternatives(problem: Problem, count: int, **options: Any) -> list[Result]:
+def alternatives(problem: Problem, count: int, **options: Unpack[SolveOptions]) -> list[Result]:
     """Up to `count` results, the best first, that differ in their integer variables.
 
     Each is proven the best of those that differ from all before it. The options are those of

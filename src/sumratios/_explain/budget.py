@@ -1,6 +1,7 @@
 """The solves that one call makes: the limits that they share, and their problems."""
 
 import math
+from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,7 +14,7 @@ from sumratios._types import Vector
 
 
 class Budget:
-    def __init__(self, options: dict[str, Any]) -> None:
+    def __init__(self, options: Mapping[str, Any]) -> None:
         self.options = parse_options(options)
         self._given = {name: value for name, value in options.items() if name != "x0"}
         seconds = self.options.time_limit
@@ -28,7 +29,7 @@ class Budget:
 
     def solve(self, problem: Problem, most_nodes: int | None = None, **changes: Any) -> Result:
         nodes = min((n for n in (self._nodes, most_nodes) if n is not None), default=None)
-        limits = dict(time_limit=self.seconds, node_limit=nodes)
+        limits: dict[str, Any] = dict(time_limit=self.seconds, node_limit=nodes)
         result = Solver(problem, **self._given | limits | changes).run()
         if self._nodes is not None:
             self._nodes -= result.nodes

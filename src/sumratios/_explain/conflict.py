@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from sumratios._core.analysis.matrices import dense_row
 from sumratios._errors import DenominatorError, printable
 from sumratios._explain.budget import Budget, with_row
+from sumratios._options import SolveOptions
 from sumratios._problem import Problem, require_problem
 from sumratios._result import Status
 from sumratios._types import Indices, Mask, Names
@@ -48,7 +49,7 @@ def describe(lines: tuple[str, ...], is_minimal: bool, is_proven: bool) -> str:
     return "\n  ".join([f"These constraints cannot hold together{ending}:", *lines])
 
 
-def conflict(problem: Problem, **options: Any) -> Conflict | None:
+def conflict(problem: Problem, **options: Unpack[SolveOptions]) -> Conflict | None:
     """A minimal set of constraints that cannot hold together; None if they all can.
 
     The options are those of `solve`, and the limits are for all solves together.
@@ -101,8 +102,7 @@ def shrink(
 
 def has_point(problem: Problem, budget: Budget) -> bool | None:
     """None if that could not be decided."""
-    zeros = dict(weights=np.zeros(len(problem.weights)), linear=np.zeros(len(problem.linear)))
-    problem = problem.replace(combine="sum", **zeros)
+    problem = problem.replace(combine="sum", weights=np.zeros(len(problem.weights)), linear=None)
     is_open = np.isinf(problem.bounds[problem.integrality]).any()
     try:
         result = budget.solve(problem, _NODES_A_CHECK if is_open else None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from sumratios._core.model.evaluation import value_and_ratios
 from sumratios._problem import arrays as validate
 from sumratios._problem.checks import check_arguments, check_changes, is_unused, no_ratios
 from sumratios._problem.form import sense_sign, to_form
+from sumratios._problem.keywords import ProblemArguments
 from sumratios._problem.labels import NAMES, in_order
 from sumratios._types import Mask, Matrix, Names, Vector
 
@@ -28,15 +29,15 @@ class Problem:
     read-only copies of them as attributes of the same names.
 
     Args:
-        num, den: The ratios' coefficients, (p, n). For one ratio, a vector will do.
-        num_const, den_const: Their constants, (p,). For one ratio, a number will do. Leave
-            all four out for a problem without ratios.
+        num, den: The ratios' coefficients, (p, n). For one ratio, a vector will do. Leave
+            them out for a problem without ratios.
+        num_const, den_const: Their constants, (p,), or one number for all. By default 0.
         weights: One per ratio, of either sign. By default 1.
         linear: One per variable. By default 0.
         sense: "min" or "max".
         A_ub, b_ub, A_eq, b_eq: Inequality and equality rows.
-        bounds: One (lower, upper) pair for all variables, one pair each, or a
-            `scipy.optimize.Bounds`. None is no bound. By default, x >= 0.
+        bounds: One (lower, upper) pair for all variables, one pair each, a pair of arrays, or a
+            `scipy.optimize.Bounds`. 2 by 2 is one pair each. None is no bound. By default, x >= 0.
         integrality: 1 for an integer variable and 0 for a continuous one; or one value for all.
         constraints: A `scipy.optimize.LinearConstraint`, or a list of them. Their rows are
             appended to `A_ub` and `A_eq`.
@@ -100,7 +101,7 @@ class Problem:
     ) -> None:
         self.__dict__.update(check_arguments(locals()))
 
-    def replace(self, **changes: Any) -> Problem:
+    def replace(self, **changes: Unpack[ProblemArguments]) -> Problem:
         """A problem with some arguments changed. It shares the others' arrays with this one."""
         problem = object.__new__(type(self))
         problem.__dict__.update(check_changes(arguments(self), changes))
