@@ -6,14 +6,15 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sumratios._core.analysis.paper import check_form
 from sumratios._errors import add_names
-from sumratios._options import POOL_LIMIT, check_limits, parse_options
+from sumratios._options import POOL_LIMIT, SolveOptions, check_limits, parse_options
 from sumratios._problem import Problem, require_problem
 from sumratios._problem.feasibility import check_start
 from sumratios._problem.form import sense_sign, to_form
+from sumratios._problem.keywords import ProblemArguments
 from sumratios._report.display import Display
 from sumratios._report.log import SolverLog
 from sumratios._result import Progress, Result
@@ -75,7 +76,9 @@ def solve(
 class Solver:
     """The search of `solve`, with the same options, as an object that can stop and go on."""
 
-    def __init__(self, problem: Problem, **options: Any) -> None:
+    _x0: Vector | None  # the best point that the user has given
+
+    def __init__(self, problem: Problem, **options: Unpack[SolveOptions]) -> None:
         require_problem(problem)
         self._options = asked = parse_options(options)
         self._workspace, self._running = workspaces.take(asked), threading.Lock()
@@ -86,7 +89,7 @@ class Solver:
         """The current problem."""
         return self._problem
 
-    def update(self, **changes: Any) -> None:
+    def update(self, **changes: Unpack[ProblemArguments]) -> None:
         """Change some of `Problem`'s arguments. The next `run` solves the changed problem.
 
         Its counts, time and history start afresh. A refused change leaves the solver as it was.
@@ -101,11 +104,14 @@ class Solver:
         finally:
             self._running.release()
 
-    def run(self, *, time_limit: float | None = None, node_limit: int | None = None) -> Result:
+    def run(
+        self, *, time_limit: float | None = None, node_limit: int | None = None, x0: Any = None
+    ) -> Result:
         """Search, from where the last call stopped.
 
         The limits count from this call, and default to the solver's own. The result's counts,
-        time and history cover all calls.
+        time and history cover all calls. `x0` is a feasible point, which the search takes if it
+        has none better. A refused one leaves the solver as it was.
         """
         check_limits(time_limit, node_limit)
         options, problem = self._options, self._problem
@@ -113,6 +119,8 @@ class Solver:
         node_limit = options.node_limit if node_limit is None else node_limit
         self._claim()
         try:
+            if x0 is not None:
+                self._offer(check_start(problem, x0))
             if options.verbose:
                 return self._run_with_log(time_limit, node_limit)
             monitor = None
@@ -129,6 +137,13 @@ class Solver:
     def _claim(self) -> None:
         if not self._running.acquire(False):
             raise RuntimeError("this Solver is already running")
+
+    def _offer(self, x0: Vector) -> None:
+        """Make a feasible point the start, unless the start so far is as good."""
+        sign, objective = sense_sign(self._problem), self._problem.objective
+        if self._x0 is None or sign * objective(x0) < sign * objective(self._x0):
+            self._workspace.offer_start(x0)
+            self._x0 = x0
 
     def _begin(self, problem: Problem, x0: Vector | None, is_update: bool) -> None:
         form = to_form(problem)
