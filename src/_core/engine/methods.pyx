@@ -146,7 +146,7 @@ DEFAULT = (
     _search(kind.INTERIOR_POINT, "interior point", is_convex_program, InteriorPoint, SIGNED),
     _search(kind.INTERIOR_TREE, "interior tree", has_few_integers, InteriorTree, SIGNED),
     _search(kind.SQUARES, "squares", has_few_variables, Squares, SIGNED,
-            SHARES_TREE | TAKES_SQUARES),
+            SHARES_TREE | TAKES_SQUARES | RESTARTS),
     _step(kind.DENOMINATORS, "denominators", _has_mips_by_level, _denominators, SIGNED),
     _search(kind.DINKELBACH, "Dinkelbach", is_one_term, _one_ratio, LIFTED, TRUSTS_MIPS),
     _search(kind.WORST, "Dinkelbach for the worst", is_worst_alone, Worst, LIFTED, TRUSTS_MIPS),

@@ -1,5 +1,9 @@
 """Squares of ratios over a few variables: boxes on x, and one convex function for each box.
 
+Most boxes need no LP. A descent finds a local minimum, and a quadratic that touches the objective
+there proves it the least in the box: `relaxations/minorant.pyx` derives that. The rest is for
+boxes where it fails.
+
 Where D is within [a, b], D^2 is at most its secant S = (a + b) D - a b. So the squares are at least
 the sum of N^2 / S, which is convex, and wrong only by the square of D's relative width. Its
 tangents bound the box, and shrink it to where that sum is below the cutoff.
@@ -13,8 +17,11 @@ from sumratios._core.clock import GiveWay
 from sumratios._core.clock cimport Clock, spend
 from sumratios._core.domain.program cimport Entry, Line, Program, normalise
 from sumratios._core.model.model cimport Model
+from sumratios._core.points.least_squares cimport LeastSquares, dense_row
 from sumratios._core.region.lp.compact cimport SOLVED, CompactLP
-from sumratios._core.relaxations.box cimport MOST_AXES, BoxRelaxation, bisect, coefficient
+from sumratios._core.region.quadratic cimport MOST_VARIABLES
+from sumratios._core.relaxations.box cimport BoxRelaxation, bisect
+from sumratios._core.relaxations.minorant cimport Minorant
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node, no_branch
 from sumratios._core.tolerances cimport SUM_ROUNDING
@@ -25,13 +32,15 @@ cdef double EXACT = 1e-20  # an error of the secants
 
 
 cdef bint has_few_variables(Model model) except -1 nogil:
-    return model.has_squares and model.n <= MOST_AXES and (
+    return model.has_squares and model.n <= MOST_VARIABLES and (
         model.caps.empty() and model.integers.empty()
     )
 
 
 cdef class Squares(BoxRelaxation):
-    cdef vector[double] dense  # the model's rows, each with its offset last
+    cdef LeastSquares fit
+    cdef Minorant minorant
+    cdef vector[double] root_box  # until it is finite, and so can be a node's
     cdef vector[double] slope, level  # of each term's secant
     cdef vector[double] errors  # each variable's share of the secants' error
     # The LP's variables are (x - centre) / radius, and last the squares over `unit`.
@@ -42,20 +51,34 @@ cdef class Squares(BoxRelaxation):
 
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         BoxRelaxation.__init__(self, model, incumbent, clock)
-        for row in range(model.matrix.rows):
-            for j in range(model.n):
-                self.dense.push_back(coefficient(model, row, j))
-            self.dense.push_back(model.offset[row])
-        self.axes = range(model.n)
-        self.slope.resize(model.p)
-        self.level.resize(model.p)
+        self.fit = LeastSquares(model, incumbent, clock)
+        self.minorant = Minorant(self.fit)
         self.plunge, self.program = 0.3, Program()
         self.lp = CompactLP(self.program, clock)
+        self.restart()
+
+    cdef bint restart(self) except -1 nogil:
+        self.fit.read_model()
+        self.axes.clear()
+        for j in range(self.model.n):
+            self.axes.push_back(j)
+        self.slope.resize(self.model.p)
+        self.level.resize(self.model.p)
+        return True
 
     cdef int bound(self, Node* node) except -1 nogil:
         cdef double before = INFINITY, error, width = INFINITY
         if node.data.empty():
-            self._start(node)
+            self.root_box.clear()
+            self.write_bounds(self.root_box)
+            if self._close_without_lp(node, self.root_box):
+                return 0
+            if self.incumbent.value < INFINITY and self._draw_secants(self.root_box) < INFINITY:
+                node.data = self.root_box
+            else:
+                self._start(node, self.root_box)
+        elif self._close_without_lp(node, node.data):
+            return 0
         error = self._draw_secants(node.data)
         # Where the secants are exact no split helps, but a narrower box makes the LP more accurate.
         while error < PROGRESS * before or (error < EXACT and _width(node.data) < width / 8):
@@ -65,6 +88,8 @@ cdef class Squares(BoxRelaxation):
             if node.bound >= self.incumbent.cutoff() or not self._shrink(node.data):
                 node.bound = max(node.bound, self.incumbent.claim_cutoff())
                 return 0
+            if self._close_without_lp(node, node.data):
+                return 0
             before, error = error, self._draw_secants(node.data)
         node.branch, before = no_branch(), 1e-14
         for j in range(self.model.n):
@@ -73,10 +98,20 @@ cdef class Squares(BoxRelaxation):
                 node.branch = bisect(node, j)
         return 0
 
-    cdef int _start(self, Node* root) except -1 nogil:
+    cdef bint _close_without_lp(self, Node* node, vector[double]& box) except -1 nogil:
+        """Raise the node's bound and narrow its box by the minorant. Say if that closes it."""
+        if not self.fit.descend(box):
+            return False
+        cdef double cutoff = self.incumbent.cutoff()
+        cdef double bound = self.minorant.bound(box, max(cutoff, self.incumbent.value), cutoff)
+        node.bound = max(node.bound, bound)
+        if node.bound >= cutoff:
+            return True
+        self.incumbent.claim_cutoff()  # the box may have lost points above it
+        return False
+
+    cdef int _start(self, Node* root, vector[double]& box) except -1 nogil:
         """The least squares of the numerators give a point, whose value may close an open box."""
-        cdef vector[double] box
-        self.write_bounds(box)
         self.slope.assign(self.model.p, 0)
         self.level.assign(self.model.p, 1)
         self._build_lp(box)
@@ -116,7 +151,7 @@ cdef class Squares(BoxRelaxation):
             if not box[2 * j + 1] - box[2 * j] < INFINITY:
                 return INFINITY
         for term in range(self.model.p):
-            row = &self.dense[(self.model.m + 2 * term + 1) * (self.model.n + 1)]
+            row = dense_row(self.fit, self.model.m + 2 * term + 1)
             low = high = row[self.model.n]
             for j in range(self.model.n):
                 low += min(row[j] * box[2 * j], row[j] * box[2 * j + 1])
@@ -159,26 +194,30 @@ cdef class Squares(BoxRelaxation):
     cdef int _combine(self, vector[double]& weights, Line& line, double* constant) except -1 nogil:
         """Write a weighted sum of the model's rows, in the LP's variables."""
         cdef int row, j, n = self.model.n
-        cdef double[MOST_AXES + 1] total
+        cdef double[MOST_VARIABLES + 1] total
         for j in range(n + 1):
             total[j] = 0
         for row in range(<int>weights.size()):
             if weights[row] != 0:
                 for j in range(n + 1):
-                    total[j] += weights[row] * self.dense[row * (n + 1) + j]
+                    total[j] += weights[row] * dense_row(self.fit, row)[j]
         constant[0] = total[n]
         for j in range(n):
             constant[0] += total[j] * self.centre[j]
             line.push_back(Entry(j, total[j] * self.radius[j]))
-        spend(2e-9 * self.dense.size())
+        spend(2e-9 * self.fit.dense.size())
         return 0
 
     cdef int _add_row(self, vector[double]& weights, double squares, double low,
                       double high) except -1 nogil:
         cdef double constant, factor
         cdef Line line
+        cdef Entry entry
         self._combine(weights, line, &constant)
         cdef double blur = SUM_ROUNDING * fabs(constant)
+        for entry in line:  # the constant's terms may have cancelled
+            j = entry.index
+            blur += SUM_ROUNDING * fabs(entry.value * self.centre[j] / self.radius[j])
         line.push_back(Entry(self.model.n, squares * self.unit))
         factor = normalise(line)
         return self.lp.add_row(
