@@ -100,3 +100,15 @@ def test_a_table_that_balances_to_the_cent_has_none(seed):
     rows = np.r_[np.kron(np.eye(3), np.ones(3)), np.kron(np.ones(3), np.eye(3))]
     problem = sumratios.Problem(A_eq=rows, b_eq=np.r_[table.sum(axis=1), table.sum(axis=0)])
     assert sumratios.conflict(problem) is None
+
+
+def test_a_denominator_whose_least_positive_value_is_a_subset_sum():
+    """Without their bounds, the integers bring it as near to zero as one likes."""
+    num, den = np.random.default_rng(0).random((2, 2, 8))
+    problem = sumratios.Problem(
+        num, 1, den, [1, 2], A_ub=[[1, 2, 0, 1, 2, 1, 1, 0]], ratios_ub=[[1.5, 1.5]], b_ub=[-8],
+        integrality=1,
+    )  # fmt: skip
+    found = sumratios.conflict(problem, time_limit=60)
+    assert found.is_minimal
+    assert found.ub.tolist() == [0]

@@ -20,7 +20,7 @@ def orient(analysis: Analysis, term: int, lowest: Extreme, highest: Extreme) -> 
     """Make D nonnegative and bound it, where LPs for the least D and -D have shown no sign."""
     if analysis.model.has_integers and max(lowest.bound, highest.bound) < -1e-13:
         analysis.mark_lifted(term)
-        return _least_over_integers(analysis, term)
+        return _least_over_integers(analysis, term, has_sign=False)
     _orient_by_extremes(analysis, term, lowest, highest, _zero(analysis, term))
     return 0.0
 
@@ -38,7 +38,7 @@ def lift_over_integers(analysis: Analysis) -> bool:
     for term in untried:
         least = analysis.minimise({model.term_rows(term)[1]: 1.0}).bound
         if least <= LP_ZERO and (analysis.doubtful or not _keeps_itself_from_zero(analysis, term)):
-            least = _least_over_integers(analysis, term)
+            least = _least_over_integers(analysis, term, has_sign=True)
         if least > model.get_ranges(term)[1]:
             raise Infeasible
         model.narrow_ranges(term, d_low=least)
@@ -88,7 +88,7 @@ def _zero(analysis: Analysis, term: int) -> float:
     return LP_ZERO * max(0.1, abs(float(analysis.model.row_data[0][row])))
 
 
-def _least_over_integers(analysis: Analysis, term: int) -> float:
+def _least_over_integers(analysis: Analysis, term: int, has_sign: bool) -> float:
     """The least positive value of D at integer points, which becomes a constraint."""
     region, objective = analysis.parts
     row = analysis.model.term_rows(term)[1]
@@ -100,8 +100,12 @@ def _least_over_integers(analysis: Analysis, term: int) -> float:
         analysis.require_at_least(row, least)
         return least
 
+    # The exact value is a subset sum, whose proof may never end. Once the sign is known, any
+    # positive bound will do, and steps always give one.
+    briefly = has_sign and bool(in_steps)
+
     def over_integers(sign: float) -> Extreme:
-        bound, x = region.minimise(sign * coefficients)
+        bound, x = region.minimise(sign * coefficients, briefly=briefly)
         if bound == math.inf or (x is None and region.any_point() is None):
             raise Infeasible
         return Extreme(bound + sign * constant, x)
@@ -115,7 +119,7 @@ def _least_over_integers(analysis: Analysis, term: int) -> float:
     if least <= MIP_ZERO and in_steps:
         region, objective = analysis.parts
         defined = region.where(objective.denominators[[term]], 2 * MIP_ZERO, math.inf)
-        least = defined.minimise(objective.denominators.row(term)).bound
+        least = defined.minimise(objective.denominators.row(term), briefly=briefly).bound
         least = max(least + objective.denominators.constant[term], 2 * MIP_ZERO)
         if least == math.inf:
             raise LPFailure

@@ -148,14 +148,15 @@ class Polyhedron:
         none = np.empty((0, len(cost)))
         return Model(self.form(none, none, np.empty(0), cost), self.clock)
 
-    def minimise(self, cost: Vector, accuracy: float = 1e-9) -> Extreme:
+    def minimise(self, cost: Vector, accuracy: float = 1e-9, briefly: bool = False) -> Extreme:
+        """With `briefly`, a long search over integers gives way with the bound that it has."""
         size = float(abs(cost).max()) or 1.0
         model = self.model(cost / size)
         if model.crossed:
             return Extreme(np.inf, None)
         bound, x = minimise(linear_region(model, self.clock), {model.linear_row: 1.0})
         if model.has_integers and x is not None:
-            bound, x = _over_integers(model, self.clock, accuracy / size)
+            bound, x = _over_integers(model, self.clock, accuracy / size, briefly)
         return Extreme(bound * size, None if x is None else model.to_user(x))
 
     def any_point(self) -> Vector | None:
@@ -216,7 +217,7 @@ def least_on_cone(region: Polyhedron, objective: Objective, term: int, sign: flo
     return Extreme(min(bound * (1 - 1e-12), bound * (1 + 1e-12)), point)
 
 
-def _over_integers(model: Model, clock: Clock, accuracy: float) -> Extreme:
+def _over_integers(model: Model, clock: Clock, accuracy: float, briefly: bool) -> Extreme:
     """By our own tree if that is quick, or if HiGHS cannot be relied on."""
     best = Incumbent(model, accuracy, 0.0)
     search = Search(best, clock, Tally(2**28))
@@ -226,7 +227,11 @@ def _over_integers(model: Model, clock: Clock, accuracy: float) -> Extreme:
         if tree is not None:
             search.tally.node_limit = limit
             search.work(tree)
-            if not search.open_nodes and search.bound >= best.value - 1e3 * best.allowed_gap:
+            is_solved = (
+                not search.open_nodes and search.bound >= best.value - 1e3 * best.allowed_gap
+            )
+            gives_way = briefly and search.open_nodes > 0 and search.bound > -np.inf
+            if is_solved or gives_way:
                 return Extreme(min(search.bound, best.value), best.point)
         if limit == _NODES_BEFORE_HIGHS:
             with suppress(LPFailure):
