@@ -107,6 +107,13 @@ def test_constants_left_out_or_one_for_all(two):
     assert constants(problem.replace(num_const=two, den_const=None)) == ([2] * 3, [0] * 3)
 
 
+def test_no_rows_replaced_by_no_rows():
+    problem = sumratios.Problem([1, 2], den=[3, 4])
+    for name in ("A_ub", "b_ub"):
+        changes = {part: getattr(problem, part).copy() for part in (name, "ratios_ub")}
+        assert problem.replace(**changes).A_ub.shape == (0, 2)
+
+
 def test_den_in_the_place_of_num_const():
     with pytest.raises(TypeError, match=r"write Problem\(num, den=den\)"):
         sumratios.Problem([1, 2], [3, 4])

@@ -105,7 +105,8 @@ def check_changes(current: dict[str, Any], changes: Mapping[str, Any]) -> dict[s
     for matrix, limits, ratios in (_UB, _EQ):
         if len(current[limits]) == 0:  # rows that were left out stay so, whatever the new shape
             unchanged = known & {matrix, limits}
-            if len(unchanged) == 2 or ratios in changes:
+            is_empty = getattr(given[ratios], "shape", ())[:1] == (0,)
+            if len(unchanged) == 2 or (ratios in changes and not is_empty):
                 given.update(dict.fromkeys(unchanged))
                 known -= unchanged
     return check_arguments(given, known)
