@@ -8,6 +8,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.domain.lifted cimport Lifted
+from sumratios._core.domain.pseudocosts cimport Pseudocosts
 from sumratios._core.domain.quotients cimport RatioDomain
 from sumratios._core.geometry.polygon cimport Box, bounding_box, clip, clip_to_box
 from sumratios._core.model.model cimport Model
@@ -28,22 +29,28 @@ cdef class Hull(PolygonRelaxation):
     def __init__(self, Model model, Incumbent incumbent, Clock clock, Region region=None):
         PolygonRelaxation.__init__(self, model, incumbent, clock, region)
         self.m, self.p = model.m, model.p
-        if not model.integers.empty():
-            self.propagation = Propagation(model, clock)
+        self._prepare_integers()
         if not model.caps.empty():
             self.newton = Newton(model, incumbent, clock)
 
     cdef bint restart(self) except -1 nogil:
-        if self.propagation is not None or self.newton is not None:
-            return False
-        if not (self.model.integers.empty() and self.model.caps.empty()):
+        if self.newton is not None or not self.model.caps.empty():
             return False
         if self.model.m != self.m or self.model.p != self.p:  # the descent is of that size
             return False
         self.program.region.reset()
         self._reset()
-        self.polished = INFINITY
+        self.polished, self.visits = INFINITY, 0
+        if self.propagation is not None or not self.model.integers.empty():
+            self._prepare_integers()
         return True
+
+    cdef int _prepare_integers(self) except -1 with gil:
+        """Build what depends on the integers, or drop what an earlier model's have left."""
+        self.propagation = None
+        if not self.model.integers.empty():
+            self.propagation = Propagation(self.model, self.clock)
+            self.brancher.pseudocosts = Pseudocosts(self.model.n)
 
     cdef int _start(self, Node* root) except -1 nogil:
         """Draw the first polygons, and descend from a similar problem's best point."""

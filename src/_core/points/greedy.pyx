@@ -58,9 +58,14 @@ cdef class Greedy(Relaxation):
     def __init__(self, Model model, Incumbent incumbent, Clock clock, region=None):
         Relaxation.__init__(self, model, incumbent, clock)
         self.declined_region = region
+        self.restart()
+
+    cdef bint restart(self) except -1 nogil:
         self._start()
-        self.entries_left = min(MOST_LOOKS * model.matrix.entries, MOST_ENTRIES)
+        self.entries_left = min(MOST_LOOKS * self.model.matrix.entries, MOST_ENTRIES)
+        self.is_frugal = False
         self._measure_use()
+        return True
 
     cdef bint resumes(self) noexcept nogil:
         return True
