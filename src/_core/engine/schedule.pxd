@@ -6,7 +6,7 @@ from libcpp.vector cimport vector
 from sumratios._core.analysis.prepared cimport Prepared
 from sumratios._core.clock cimport Clock
 from sumratios._core.engine.entrant cimport Entrant
-from sumratios._core.engine.shares cimport Claim, Lead
+from sumratios._core.engine.shares cimport Claim, Favourite, Lead
 from sumratios._core.search.search cimport Tally
 
 
@@ -47,13 +47,15 @@ cdef class Schedule:
     cdef bint is_analysing  # the model is changing, and no other thread may look at it
     cdef bint has_lead
     cdef Lead lead
+    cdef Favourite favourite
     cdef vector[Claim] claims
     cdef double credited  # a point below this is news
     cdef int latest  # the line of the method that took the latest step
     cdef readonly bint is_done  # no search can narrow the gap further
     cdef object refusal  # of the analysis, which a finite tree may not need
 
-    cdef int forget_methods(self) except -1 nogil
+    cdef int forget_methods(self, bint is_similar) except -1 nogil
+    cdef void _note_winner(self) noexcept nogil
     cdef int reset(self) except -1 nogil
     cdef void begin_run(self, long long node_limit) noexcept nogil
     cdef int work(self, bint is_caller) except -1 nogil

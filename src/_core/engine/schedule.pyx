@@ -28,7 +28,14 @@ from sumratios._core.engine.method cimport (
     Context,
     bit,
 )
-from sumratios._core.engine.shares cimport choose_leader, claim_of, credit_bound, step_length
+from sumratios._core.engine.shares cimport (
+    choose_leader,
+    claim_of,
+    credit_bound,
+    credit_win,
+    prefer,
+    step_length,
+)
 from sumratios._core.search.incumbent cimport Incumbent, Standing
 from sumratios._core.search.relaxation cimport Relaxation
 from sumratios._core.search.search cimport Search
@@ -47,7 +54,12 @@ cdef class Schedule:
         for entrant in self.entrants:
             self.table.push_back(<PyObject*>entrant)
 
-    cdef int forget_methods(self) except -1 nogil:
+    cdef int forget_methods(self, bint is_similar) except -1 nogil:
+        """Drop the last problem's searches. If the next is similar, remember which has won."""
+        if is_similar and self.is_done:
+            self._note_winner()
+        else:
+            self.favourite.work = 0
         for entrant in self.table:
             if not self.is_done:  # a relaxation may be in mid-node, and so cannot start again
                 (<Entrant>entrant).spare.clear()
@@ -57,6 +69,17 @@ cdef class Schedule:
             with gil:
                 self.refusal = None
         self.tally.reset()
+
+    cdef void _note_winner(self) noexcept nogil:
+        """Credit the method that holds the best bound, if any has one."""
+        cdef PyObject* winner = NULL
+        cdef double best = -INFINITY, all_work = 0
+        for line in self.table:
+            all_work += (<Entrant>line).work
+            if (<Entrant>line).bound() > best:
+                winner, best = line, (<Entrant>line).bound()
+        if winner != NULL:
+            credit_win(&self.favourite, <Entrant>winner, all_work)
 
     cdef int reset(self) except -1 nogil:
         """Begin on the model that has just been loaded."""
@@ -161,6 +184,7 @@ cdef class Schedule:
         cdef vector[int] ranks
         cdef double best = -INFINITY, bound
         cdef double value = self.prepared.analysis.incumbent.standing().value
+        cdef Lead lead
         cdef int rank, holder = -1, leader = -1
         for rank in range(<int>self.table.size()):
             if (<Entrant>self.table[rank]).state == ACTIVE:
@@ -171,19 +195,24 @@ cdef class Schedule:
         if not self.has_lead:
             choose_leader(self.prepared.analysis.model, self.active, self.admitted, &self.lead)
             self.has_lead = True
+        lead = self.lead
+        for rank in ranks:
+            if (<Entrant>self.table[rank]).method.kind == self.favourite.kind:
+                if (<Entrant>self.table[rank]).work < self.favourite.work:
+                    prefer(self.favourite, &lead)
         for rank in ranks:
             bound = (<Entrant>self.table[rank]).bound()
             if holder < 0 or bound > best:
                 holder, best = rank, bound
-            if (<Entrant>self.table[rank]).method.kind == self.lead.kind:
+            if (<Entrant>self.table[rank]).method.kind == lead.kind:
                 leader = rank
         credit_bound(<Entrant>self.table[holder], value - best)
-        if leader >= 0 and (<Entrant>self.table[leader]).work < self.lead.work:
+        if leader >= 0 and (<Entrant>self.table[leader]).work < lead.work:
             holder = -1  # until the leader has had its work, the best bound alone earns nothing
         self.claims.clear()
         for rank in ranks:
             self.claims.push_back(
-                claim_of(<Entrant>self.table[rank], rank, self.lead, leader >= 0, rank == holder)
+                claim_of(<Entrant>self.table[rank], rank, lead, leader >= 0, rank == holder)
             )
         sort(self.claims.begin(), self.claims.end(), &_comes_first)
 

@@ -10,6 +10,12 @@ cdef struct Lead:
     unsigned first  # the set of methods that take one step before it
 
 
+cdef struct Favourite:
+    # The method that has closed the gap of a similar problem.
+    Kind kind
+    double work  # for which it may still lead, over all the problems to come; 0 if there is none
+
+
 cdef struct Claim:
     # A method's claim to the next step. The least `due` is served first.
     double due
@@ -18,6 +24,8 @@ cdef struct Claim:
 
 
 cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* lead) except -1 nogil
+cdef void prefer(Favourite favourite, Lead* lead) noexcept nogil
+cdef void credit_win(Favourite* favourite, Entrant winner, double all_work) noexcept nogil
 cdef Claim claim_of(
     Entrant entrant, int rank, Lead lead, bint has_leader, bint holds_bound
 ) noexcept nogil

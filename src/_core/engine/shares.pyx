@@ -6,6 +6,10 @@ latter half of its work, by a better point or by a bound that takes a quarter of
 leader has had its work, so does the one that holds the best bound. Any other gets one part. The
 next step goes to the method that is furthest behind its share. So a wrong guess costs a bounded
 factor, and only for a bounded time.
+
+In a batch, and after an update, the method that has closed the last gap is the favourite. It leads
+the next problems, without the others' first steps, until it has had twelve times the work of the
+solve that it won. Then the usual rule picks a winner again, so a lucky win is not kept for ever.
 """
 
 from sumratios._core.engine.method cimport (
@@ -59,6 +63,21 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.start, lead.first = 0, bit(lead.kind) - 1
         if (lead.kind == DINKELBACH or lead.kind == WORST) and model.integers_are_finite():
             lead.first |= bit(TREE)
+
+
+cdef void prefer(Favourite favourite, Lead* lead) noexcept nogil:
+    """Let the favourite lead. The local search keeps its first step, since all need its points."""
+    if lead.kind != favourite.kind or lead.work < favourite.work:
+        lead.kind, lead.work = favourite.kind, favourite.work
+    lead.first &= bit(LOCAL_SEARCH)
+
+
+cdef void credit_win(Favourite* favourite, Entrant winner, double all_work) noexcept nogil:
+    """Make the winner of a solve the favourite or, if it has won as that, use up its work."""
+    if winner.method.kind == favourite.kind and winner.work < favourite.work:
+        favourite.work -= winner.work
+    else:
+        favourite.kind, favourite.work = winner.method.kind, LEADING * all_work
 
 
 cdef bint _has_a_small_image(Model model, bint has_costly_lps) noexcept nogil:

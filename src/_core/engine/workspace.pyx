@@ -51,7 +51,7 @@ cdef class Workspace(Watcher):
         self.clock.banked = 0
         self.clock.lp_count.store(0)
         self.history.reset()
-        return self.schedule.forget_methods()
+        return self.schedule.forget_methods(is_similar)
 
     cdef int search(self, long long node_limit) except -1 nogil:
         """Go on until the problem is done or this many more nodes are. It may raise `Halt`."""
