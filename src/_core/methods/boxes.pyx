@@ -4,7 +4,7 @@ A box gives each ratio a polygon at no LP cost. Every ratio gets one exact cut o
 and their sum is minimised over the region. So the LP does not grow with the number of ratios.
 """
 
-from libc.math cimport INFINITY, atan2, fabs, floor
+from libc.math cimport INFINITY, atan2, ceil, fabs, floor
 from libcpp.algorithm cimport sort
 from libcpp.numeric cimport inner_product
 from libcpp.vector cimport vector
@@ -12,7 +12,7 @@ from libcpp.vector cimport vector
 from sumratios._core.clock cimport Clock
 from sumratios._core.geometry.envelope cimport Tilt, height, minimum
 from sumratios._core.geometry.polygon cimport Point, Polygon, clip
-from sumratios._core.model.matrix cimport entry_at
+from sumratios._core.model.matrix cimport Span, entry_at
 from sumratios._core.model.model cimport Model, numerator_row
 from sumratios._core.points.descent cimport Descent
 from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, Outcome
@@ -20,7 +20,7 @@ from sumratios._core.region.working_set cimport Ranked, WorkingSet
 from sumratios._core.relaxations.box cimport MOST_AXES, BoxRelaxation, bisect, find_axes
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Branch, Node, no_branch
-from sumratios._core.tolerances cimport SUM_ROUNDING
+from sumratios._core.tolerances cimport FEASIBLE, SUM_ROUNDING
 
 cdef int FEWEST_RATIOS = 3
 
@@ -136,13 +136,17 @@ cdef class Boxes(BoxRelaxation):
             return False
         value = rest + size * self.region.proof - SUM_ROUNDING * fabs(rest)
         node.bound = max(node.bound, value)
+        if node.bound >= self.incumbent.cutoff() and node.depth > 0:
+            return False
         self.descent.observe()
         self.errors.assign(self.axes.size(), 0)
         for k in range(self.edges.size()):
             self._share_error(k, node.data.data())
         error = self._error()
         if node.bound < self.incumbent.cutoff():
-            self._shrink(node, (self.incumbent.claim_cutoff() - value) / size)
+            room = (self.incumbent.claim_cutoff() - value) / size
+            self._shrink(node, room)
+            self._shrink_by_rows(node, room)
         self._polish()
         return node.bound < self.incumbent.cutoff() and self._error() < 0.6 * error
 
@@ -231,6 +235,52 @@ cdef class Boxes(BoxRelaxation):
                     node.data[2 * k + 1] = node.data[2 * k] + reach
                 else:
                     node.data[2 * k] = node.data[2 * k + 1] - reach
+
+    cdef int _shrink_by_rows(self, Node* node, double room) except -1 nogil:
+        """The same for the rows' slacks, which then bound the variables that are basic.
+
+        A slack times its multiplier adds to the LP's bound, so it cannot exceed the room.
+        """
+        for k in range(self.axes.size()):
+            self.region.set_bounds(self.axes[k], node.data[2 * k], node.data[2 * k + 1])
+        for row in self.region.rows_used:
+            y = self.region.multiplier[row]
+            if row < self.model.m and y != 0:
+                low, high = self.region.row_lower[row], self.region.row_upper[row]
+                reach = (1.001 * room + 1e4 * self.region.blur) / fabs(y)
+                if y > 0:
+                    self._shrink_to_row(node, row, low, min(high, low + reach))
+                else:
+                    self._shrink_to_row(node, row, max(low, high - reach), high)
+
+    cdef int _shrink_to_row(self, Node* node, int row, double low, double high) except -1 nogil:
+        """Narrow the box to what keeps a row of the model within an interval."""
+        cdef Span entries = self.model.matrix.row(row)
+        cdef double least = self.model.offset[row], most = least, first, last, lower, upper
+        cdef double size = fabs(least) + fabs(low) + fabs(high)
+        for e in range(entries.size):
+            if entries.value[e] != 0:
+                first = entries.value[e] * self.region.lower[entries.index[e]]
+                last = entries.value[e] * self.region.upper[entries.index[e]]
+                least, most = least + min(first, last), most + max(first, last)
+                size += fabs(first) + fabs(last)
+        if not size < INFINITY:
+            return 0
+        cdef double margin = FEASIBLE + SUM_ROUNDING * size
+        cdef double rise = max(high - least, 0.0) + margin, fall = max(most - low, 0.0) + margin
+        for k in range(self.axes.size()):
+            a = entry_at(entries, self.axes[k])
+            first, last = node.data[2 * k], node.data[2 * k + 1]
+            if a == 0 or first == last:
+                continue
+            up, down = (rise if a > 0 else fall) / fabs(a), (fall if a > 0 else rise) / fabs(a)
+            lower, upper = max(first, last - down), min(last, first + up)
+            if self.model.is_integer[self.axes[k]]:
+                lower, upper = ceil(lower), floor(upper)
+            if lower <= upper:  # otherwise the next LP finds that nothing is left
+                self.errors[k] *= (upper - lower) / (last - first)
+                node.data[2 * k], node.data[2 * k + 1] = lower, upper
+                self.region.set_bounds(self.axes[k], lower, upper)
 
     cdef int _polish(self) except -1 nogil:
         if self.model.integers.empty():
