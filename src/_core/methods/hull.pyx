@@ -1,6 +1,7 @@
 """The method for every problem: each ratio is relaxed by its convex envelope over a polygon.
 
-To that relaxation it adds heuristics, and propagation between the integers and the polygons.
+To that relaxation it adds heuristics, propagation between the integers and the polygons, and
+enumeration where few integer points are left.
 """
 
 from libc.math cimport INFINITY
@@ -16,6 +17,7 @@ from sumratios._core.points.newton cimport Newton
 from sumratios._core.region.region cimport Region
 from sumratios._core.relaxations.polygons.program cimport PolygonLP
 from sumratios._core.relaxations.polygons.relaxation cimport PolygonRelaxation
+from sumratios._core.search.enumeration cimport Enumeration, suits_enumeration
 from sumratios._core.search.incumbent cimport Incumbent
 from sumratios._core.search.pool cimport Node
 
@@ -23,6 +25,7 @@ from sumratios._core.search.pool cimport Node
 cdef class Hull(PolygonRelaxation):
     cdef Propagation propagation  # None without integers
     cdef Newton newton  # None without caps
+    cdef Enumeration enumeration  # None unless the integers decide every point
     cdef long long visits  # of nodes
     cdef int m, p  # of the model that it was built for
 
@@ -47,10 +50,12 @@ cdef class Hull(PolygonRelaxation):
 
     cdef int _prepare_integers(self) except -1 with gil:
         """Build what depends on the integers, or drop what an earlier model's have left."""
-        self.propagation = None
+        self.propagation = self.enumeration = None
         if not self.model.integers.empty():
             self.propagation = Propagation(self.model, self.clock)
             self.brancher.pseudocosts = Pseudocosts(self.model.n)
+        if suits_enumeration(self.model):
+            self.enumeration = Enumeration(self.program.region, self.incumbent)
 
     cdef int _start(self, Node* root) except -1 nogil:
         """Draw the first polygons, and descend from a similar problem's best point."""
@@ -77,6 +82,8 @@ cdef class Hull(PolygonRelaxation):
         cdef bint is_promising = self.brancher.error < 0.1 * self.program.gap
         if self.newton is not None:
             self.newton.consider(self.program.region.x, is_promising)
+        elif self.enumeration is not None and self.enumeration.exhaust(self.program.room()):
+            node.bound = max(node.bound, self.incumbent.claim_cutoff())
         elif self.model.integers.empty():
             PolygonRelaxation._find_points(self, node)
         elif self.model.integers.size() < <size_t>self.model.n and self.rounds == 0:
