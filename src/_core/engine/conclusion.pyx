@@ -55,11 +55,18 @@ cdef bint find_best_point(Form form, Schedule schedule, Conclusion* end) except 
                 is_attained = _attainment().is_attained(schedule.prepared.analysis)
     if schedule.prepared.homogenised is None:
         return not x.empty() and _take_if_feasible(form, schedule.prepared, x, is_attained, end)
-    with gil:
-        for point, is_finite in schedule.prepared.homogenised.points(schedule.is_done):
-            from_array(point, x)
-            if _take_if_feasible(form, schedule.prepared, x, is_attained and is_finite, end):
-                return True
+    return _take_homogenised(form, schedule, is_attained, end)
+
+
+cdef bint _take_homogenised(
+    Form form, Schedule schedule, bint is_attained, Conclusion* end
+) except -1 with gil:
+    """Take the first point of the homogenised model that holds in the form."""
+    cdef vector[double] x
+    for point, is_finite in schedule.prepared.homogenised.points(schedule.is_done):
+        from_array(point, x)
+        if _take_if_feasible(form, schedule.prepared, x, is_attained and is_finite, end):
+            return True
     return False
 
 

@@ -70,11 +70,7 @@ cdef class Series:
         """Solve the problem as it now is, or go on with it. Return a status, or a failure."""
         cdef int status = (<QuietSolve>_solve)(self)
         if status == RAISED:
-            with gil:
-                try:
-                    raise_pending()
-                except BaseException as error:
-                    self.error, self.is_new = error, True
+            _keep_error(self)
         return status
 
     def stop(self):
@@ -135,6 +131,14 @@ cdef int _write_and_solve(
         is_valid &= series.write(fields[k], numbers[k])
         numbers[k] += series.targets[<int>fields[k]].size
     return series.solve() if is_valid else BAD_INPUT
+
+
+cdef void _keep_error(Series series) noexcept with gil:
+    # Not in `solve`: a Python local makes a nogil function take the GIL on every call.
+    try:
+        raise_pending()
+    except BaseException as error:
+        series.error, series.is_new = error, True
 
 
 cdef int _solve(Series series) except RAISED nogil:
