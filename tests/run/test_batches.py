@@ -161,7 +161,9 @@ def test_ctrl_c_returns_what_is_done(request, kind, threads):
     assert time.monotonic() - began < 10
     assert results.status[-1] == "interrupted" and "keyboard" in results[-1].message
     assert set(results.status) == {"interrupted"} | ({"optimal"} if kind == "example" else set())
-    assert not [thread for thread in threading.enumerate() if thread.name == "sumratios-batch"]
+    for thread in [thread for thread in threading.enumerate() if thread.name == "sumratios-batch"]:
+        thread.join(5)
+        assert not thread.is_alive()
 
 
 def test_memory_does_not_grow_beyond_the_answers(example):

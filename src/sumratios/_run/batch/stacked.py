@@ -91,26 +91,28 @@ class _Threads:
     def run(self) -> None:
         if len(self._series) == 1:
             return self._work(self._series[0], is_caller=True)
-        started = []
+        endings = []  # not `Thread.join`, which takes a thread for ended if Ctrl-C strikes in it
         try:
             for series in self._series:
-                thread = threading.Thread(target=self._help, args=[series], name="sumratios-batch")
-                thread.start()
-                started.append(thread)
-            for thread in started:
-                while thread.is_alive() and self._failure is None:
-                    thread.join(POLL_SECONDS)
+                ending = threading.Event()
+                threading.Thread(None, self._help, "sumratios-batch", [series, ending]).start()
+                endings.append(ending)
+            for ending in endings:
+                while not ending.wait(POLL_SECONDS) and self._failure is None:
                     self._meter.show(self._done, len(self._answers.errors))
+            self._meter.show(self._done, len(self._answers.errors))
         finally:
-            self._stop(started)
+            self._stop(endings)
         if self._failure is not None:
             raise self._failure
 
-    def _help(self, series: Series) -> None:
+    def _help(self, series: Series, ending: threading.Event) -> None:
         try:
             self._work(series, is_caller=False)
         except BaseException as failure:
             self._failure = self._failure or failure
+        finally:
+            ending.set()
 
     def _work(self, series: Series, is_caller: bool) -> None:
         while rows := self._take():
@@ -133,13 +135,13 @@ class _Threads:
             self._taken += len(rows)
             return rows
 
-    def _stop(self, threads: list[threading.Thread]) -> None:
-        for thread in threads:
-            while thread.is_alive():
-                for series in self._series:
-                    series.stop()
-                with suppress(KeyboardInterrupt):
-                    thread.join(POLL_SECONDS)
+    def _stop(self, endings: list[threading.Event]) -> None:
+        while True:
+            for series in self._series:
+                series.stop()
+            with suppress(KeyboardInterrupt):
+                if all(ending.wait(POLL_SECONDS) for ending in endings):
+                    return
 
 
 class _Parts:
