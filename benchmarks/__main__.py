@@ -7,7 +7,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import (
+from . import (
     applications,
     at_scale,
     batches,
@@ -23,7 +23,7 @@ from benchmarks import (
     separable,
     suites,
 )
-from benchmarks.report import SOLVERS, Session
+from .report import SOLVERS, Session
 
 SUITES = {
     suite.__name__: suite
@@ -111,7 +111,7 @@ def main(arguments: list[str]) -> int:
             session.suite = name
             SUITES[name](session)
     if options.plot:
-        from benchmarks.plots import draw
+        from .plots import draw
 
         draw(options.record, options.plot)
     for fault in session.faults:

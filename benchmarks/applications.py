@@ -4,8 +4,8 @@ import csv
 import statistics
 from functools import partial
 
-from benchmarks import families, peers
-from benchmarks.report import Case, Session, heading, row
+from . import families, peers
+from .report import Case, Session, heading, row
 
 POLYTOPES = "afiro agg boeing2 degen2 fit1d grow7 kb2 sc105 sc205 share1b share2b"
 

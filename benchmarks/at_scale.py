@@ -3,11 +3,12 @@
 import math
 
 import sumratios
-from benchmarks import large, peers, structured
-from benchmarks.families import random_problem
-from benchmarks.growth import measure_alone
-from benchmarks.regions import LEAST_LP, in_cold_solves
-from benchmarks.report import Case, Session, call, cell, heading, row
+
+from . import large, peers, structured
+from .families import random_problem
+from .growth import measure_alone
+from .regions import LEAST_LP, in_cold_solves
+from .report import Case, Session, call, cell, heading, row
 
 
 def convex(session: Session) -> None:

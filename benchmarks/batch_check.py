@@ -4,7 +4,8 @@ import numpy as np
 import scipy.sparse as sp
 
 import sumratios
-from benchmarks.cross_check import Fault, check_point
+
+from .cross_check import Fault, check_point
 
 SECONDS = 0.5  # for each problem; one that is not done by then must still not be wrong
 NUMERIC = ("num", "num_const", "den", "den_const", "weights", "linear", "A_ub", "b_ub", "A_eq")

@@ -8,9 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 
 import sumratios
-from benchmarks import large
-from benchmarks.families import Arguments, paper_example
-from benchmarks.report import Session, heading, row
+
+from . import large
+from .families import Arguments, paper_example
+from .report import Session, heading, row
 
 LOOPED = 200  # problems of each job that are also solved one by one
 PARTS = ("num", "num_const", "den", "den_const")

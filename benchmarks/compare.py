@@ -11,7 +11,7 @@ import statistics
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.report import SOLVERS, heading, row
+from .report import SOLVERS, heading, row
 
 PEERS = SOLVERS.keys() - {"gao-jin"}  # whose time does not depend on our code
 FEWEST_PEER_TIMES = 3  # for a median that one outlier cannot move

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 import sumratios
-from benchmarks import enumeration, modes
-from benchmarks.families import Arguments
-from benchmarks.forcing import NAMES, has_started, only
 from sumratios._core.model.witness import Known, LostOptimum
+
+from . import enumeration, modes
+from .families import Arguments
+from .forcing import NAMES, has_started, only
 
 TIME_LIMIT = 10.0
 FORCED_NODES, FORCED_SECONDS = 100, 0.15  # a method alone need not finish, but must not be wrong

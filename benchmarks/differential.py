@@ -12,12 +12,13 @@ from collections import Counter
 import numpy as np
 
 import sumratios
-from benchmarks import everyday, mixed, modelled, peers, written
-from benchmarks.batch_check import check_batch
-from benchmarks.cross_check import Fault, check_point, cross_check
-from benchmarks.families import Arguments
-from benchmarks.forcing import only
-from benchmarks.isolation import run_isolated
+
+from . import everyday, mixed, modelled, peers, written
+from .batch_check import check_batch
+from .cross_check import Fault, check_point, cross_check
+from .families import Arguments
+from .forcing import only
+from .isolation import run_isolated
 
 TIME_LIMIT = 10.0
 HANG_SECONDS = 300.0  # for all the solves of one problem

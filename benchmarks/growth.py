@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import peers
-from benchmarks.families import Arguments, paper_example, random_problem, sparse_problem
-from benchmarks.report import Session, cell, heading, row
-from benchmarks.structured import network
+from . import peers
+from .families import Arguments, paper_example, random_problem, sparse_problem
+from .report import Session, cell, heading, row
+from .structured import network
 
 
 def scaling(session: Session) -> None:

@@ -4,8 +4,8 @@ import csv
 import re
 from functools import partial
 
-from benchmarks import crowded, families, peers
-from benchmarks.report import Session, call, cell, heading, row
+from . import crowded, families, peers
+from .report import Session, call, cell, heading, row
 
 GAP = 1e-4  # the usual one for this library
 LAYOUT_OR_SERVICE = re.compile(r"(m|fo|no|o|flay|sssd)\d")

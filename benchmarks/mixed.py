@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from benchmarks.families import Arguments
+from .families import Arguments
 
 BOUNDED_KINDS = ("polytope", "degenerate", "convex", "few_variables", "wide", "integer", "mixed")
 KINDS = (*BOUNDED_KINDS, "lattice", "open", "cone", "pole")

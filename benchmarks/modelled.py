@@ -6,9 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 import sumratios
-from benchmarks import mixed, peers
-from benchmarks.families import Arguments
-from benchmarks.forcing import only
+
+from . import mixed, peers
+from .families import Arguments
+from .forcing import only
 
 
 def sparse(rng: Generator) -> Arguments:

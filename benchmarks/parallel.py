@@ -10,9 +10,10 @@ from functools import partial
 from typing import Any
 
 import sumratios
-from benchmarks.families import random_problem
-from benchmarks.report import Session, heading, row
-from benchmarks.suites import random_cases
+
+from .families import random_problem
+from .report import Session, heading, row
+from .suites import random_cases
 
 
 def threads(session: Session) -> None:

@@ -13,7 +13,8 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 import sumratios
-from benchmarks.families import Arguments
+
+from .families import Arguments
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,13 @@ from numpy.random import Generator
 from scipy.optimize import LinearConstraint
 
 import sumratios
-from benchmarks import crowded, peers, structured
-from benchmarks.families import Arguments, data_file, random_problem
-from benchmarks.growth import memory
-from benchmarks.regions import NETLIB
-from benchmarks.report import Session, heading, row
-from benchmarks.suites import SMALL, random_cases
+
+from . import crowded, peers, structured
+from .families import Arguments, data_file, random_problem
+from .growth import memory
+from .regions import NETLIB
+from .report import Session, heading, row
+from .suites import SMALL, random_cases
 
 Change = Callable[[sumratios.Problem, Generator], Arguments]
 

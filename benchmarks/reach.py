@@ -1,8 +1,8 @@
 """The suite that finds how many ratios each solver manages."""
 
-from benchmarks import peers
-from benchmarks.families import random_problem
-from benchmarks.report import Runner, Session, cell, heading, row
+from . import peers
+from .families import random_problem
+from .report import Runner, Session, cell, heading, row
 
 LADDERS = {
     "flat": (5, 10, 20, 40, 80, 160),

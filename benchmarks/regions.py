@@ -4,8 +4,8 @@ import math
 import statistics
 from functools import partial
 
-from benchmarks import peers, structured
-from benchmarks.report import SOLVERS, Case, Session, cell, heading, row
+from . import peers, structured
+from .report import SOLVERS, Case, Session, cell, heading, row
 
 NETLIB = "25fv47 80bau3b czprob d6cube fit2p ganges maros-r7 scsd8 shell ship08l sierra stocfor2"
 MIPLIB = (

@@ -3,13 +3,13 @@
 import statistics
 from functools import partial
 
-from benchmarks import crowded, families, peers, structured
-from benchmarks.families import Arguments
-from benchmarks.forcing import NAMES, only
-from benchmarks.peers import Run
-from benchmarks.regions import MIPLIB
-from benchmarks.report import Case, Session, call, cell, heading, row
-from benchmarks.suites import SMALL
+from . import crowded, families, peers, structured
+from .families import Arguments
+from .forcing import NAMES, only
+from .peers import Run
+from .regions import MIPLIB
+from .report import Case, Session, call, cell, heading, row
+from .suites import SMALL
 
 SEEDED = [
     *((families.random_problem, *kind, 50, 150) for kind in (*SMALL, ("signed", 10))),

@@ -10,9 +10,10 @@ from functools import partial
 from pathlib import Path
 
 import sumratios
-from benchmarks import peers
-from benchmarks.families import Arguments, external_folder
-from benchmarks.peers import Run
+
+from . import peers
+from .families import Arguments, external_folder
+from .peers import Run
 
 Runner = Callable[[Arguments, float, float], Run | None]
 Case = tuple[str, Callable[[], Arguments]]

@@ -5,11 +5,12 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import sumratios
-from benchmarks import peers, structured
-from benchmarks.families import paper_example, random_problem
-from benchmarks.growth import memory
-from benchmarks.parallel import compare_workers, dask, process_pools
-from benchmarks.report import Session, cell, heading, row
+
+from . import peers, structured
+from .families import paper_example, random_problem
+from .growth import memory
+from .parallel import compare_workers, dask, process_pools
+from .report import Session, cell, heading, row
 
 
 def blocks(session: Session) -> None:

@@ -9,7 +9,8 @@ import scipy.sparse as sp
 from numpy.random import Generator
 
 import sumratios
-from benchmarks.families import Arguments, data_file, random_problem
+
+from .families import Arguments, data_file, random_problem
 
 # Large sparse regions, few ratios
 

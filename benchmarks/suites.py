@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 import sumratios
-from benchmarks.families import Arguments, paper_example, random_problem
-from benchmarks.report import Case, Session
+
+from .families import Arguments, paper_example, random_problem
+from .report import Case, Session
 
 SMALL = (("flat", 5), ("curved", 3), ("curved", 5), ("signed", 5), ("kuno", 10))
 

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 from scipy.optimize import linprog
 
-from benchmarks import everyday
-from benchmarks.cross_check import Fault
-from benchmarks.everyday import Model, at, dot, either, times
+from . import everyday
+from .cross_check import Fault
+from .everyday import Model, at, dot, either, times
 
 GENERATORS = {}
 generator = partial(everyday.generator, listed=GENERATORS)
