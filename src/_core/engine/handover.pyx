@@ -6,28 +6,49 @@ from sumratios._core.analysis.analysis cimport Analysis
 from sumratios._core.analysis.prepared cimport Prepared
 from sumratios._core.methods.image.image cimport Image
 from sumratios._core.model.memory cimport Memory
+from sumratios._core.model.model cimport Model
 
 
 cdef class Handover:
     cdef vector[double] point  # in the form's units, or empty
+    cdef bint starts_descent  # or else the point is only offered to the incumbent
     cdef Memory memory
     cdef object snapshot
-    cdef Image image
+    cdef readonly Image image  # if any, it needs the model, which must then not be loaded again
 
     def __init__(self, Prepared prepared):
-        """It keeps parts of the model, which must not be loaded again."""
+        """It takes the model's memory, and leaves it an empty one."""
         cdef Analysis analysis = prepared.original
         self.point, self.memory = analysis.incumbent.x, analysis.model.memory
         analysis.model.unscale_point(self.point)
         self.snapshot = analysis.warm_region and analysis.warm_region.snapshot()
         self.image = analysis.known_image
+        self.starts_descent = self.image is not None or _gains_from_descent(analysis.model)
+        analysis.model.memory = Memory()
 
     def give(self, Analysis analysis):
         if self.point.size() != <size_t>analysis.model.n:
             return
         cdef Memory memory = analysis.model.memory
         memory.recall(self.memory)
-        memory.guess, memory.snapshot = self.point, self.snapshot
-        analysis.model.scale_point(memory.guess)
-        analysis.offer(memory.guess)
-        analysis.earlier_image = self.image
+        memory.snapshot, analysis.earlier_image = self.snapshot, self.image
+        analysis.model.scale_point(self.point)
+        analysis.offer(self.point)
+        if self.starts_descent:
+            memory.guess = self.point
+
+
+cdef bint _gains_from_descent(Model model) except -1:
+    """Whether LPs are well spent on a descent from the last optimum.
+
+    With integers alone it cannot move. With convex terms alone, the LPs that raise the bound
+    reach the optimum too, and sooner.
+    """
+    if not model.caps.empty():
+        return True
+    if not model.integers.empty():
+        return model.integers.size() < <size_t>model.n
+    for term in range(model.p):
+        if not model.is_convex(term):
+            return True
+    return False

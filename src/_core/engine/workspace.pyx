@@ -168,7 +168,8 @@ cdef class Workspace(Watcher):
             from_array(start, x)
         if self.is_set_up and hands_over:
             self.handover = Handover(self.schedule.prepared)
-            self.schedule.prepared = Prepared(self.clock)
+            if self.handover.image is not None:
+                self.schedule.prepared = Prepared(self.clock)
         self.held_form = form
         self.load(form, x, hands_over)
 

@@ -37,12 +37,15 @@ cdef class Memory:
                 self.snapshot = None
 
     def recall(self, Memory earlier):
+        """Take what a solve has left, or else what it was given."""
         if earlier.row_scale.size() != self.row_scale.size():
             return
         if earlier.proofs.empty():
-            self.recalled, self.recalled_splits = earlier.recalled, earlier.recalled_splits
+            self.recalled.swap(earlier.recalled)
+            self.recalled_splits.swap(earlier.recalled_splits)
         else:
-            self.recalled, self.recalled_splits = earlier.proofs, earlier.splits
+            self.recalled.swap(earlier.proofs)
+            self.recalled_splits.swap(earlier.splits)
 
     cdef bint _has_room(self, double share) noexcept nogil:
         if self.row_scale.empty():
