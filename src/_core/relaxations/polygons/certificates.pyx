@@ -12,7 +12,7 @@ from sumratios._core.geometry.polygon cimport Point, nearly_holds
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef size_t KEPT = 100
-cdef int MOST_PASSES = 4, RECALL_PASSES = 6
+cdef int MOST_PASSES = 4, RECALL_PASSES = 20
 cdef double RETRY = 0.99  # a polygon that resisted is tried again with this share of the room
 
 
@@ -76,22 +76,29 @@ cdef class Certificates:
                 self.recalled.push_back(certificate)
 
     cdef bint replay_recalled(self) except -1 nogil:
-        """Apply the recalled ones, and keep those that cut. False if no point is left."""
+        """Apply the recalled ones, and pass on those that cut. False if no point is left.
+
+        Those that have stopped cutting are tried ever more rarely.
+        """
         if self.recalled.empty() or not self._note_changes():
             return True
         for _ in range(RECALL_PASSES):
             total = 0
             for k in range(self.recalled.size()):
                 certificate = &self.recalled[k]
+                certificate.idle += 1
+                if not _is_power_of_two(certificate.idle):
+                    continue
                 shrunk = self._shrink(certificate)
+                if shrunk:
+                    certificate.idle = 0
                 if shrunk and certificate.source >= 0:
                     self.columns.model.memory.keep(certificate.source)
                     certificate.source = -1
-                    self._next_slot()[0] = certificate[0]
                 if shrunk < 0:
                     return False
                 total += shrunk
-            if total < <int>self.seen.size():
+            if total < 2 * <int>self.seen.size():
                 break
         return True
 
