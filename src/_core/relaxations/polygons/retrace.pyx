@@ -6,6 +6,7 @@ from libcpp.vector cimport vector
 from sumratios._core.search.pool cimport NO_BRANCH, no_branch
 
 cdef double CLOSE_ENOUGH = 1.3  # of the gap that the last solve split a node at
+cdef double LEAST_USEFUL = 0.25  # of a node's recalled proofs
 
 
 cdef class Retracer:
@@ -37,7 +38,7 @@ cdef class Retracer:
         """Replace a proposed split by the last solve's, if any, and note it for the next solve."""
         if split.kind == NO_BRANCH or not self.program.certificates.is_plain:
             return 0
-        if self.split.kind != NO_BRANCH:
+        if self.split.kind != NO_BRANCH and (self.has_caught_up() or _proofs_fit(self.program)):
             split[0] = self.split
         cdef double gap = self.gap if self.has_caught_up() else self.program.gap
         cdef vector[double] known
@@ -45,6 +46,15 @@ cdef class Retracer:
         known[0], known[1], known[2] = split.kind, split.index, split.value
         known[3], known[4] = split.slope, gap
         return self.program.model.memory.note_split(self.program.certificates.place, known)
+
+
+cdef bint _proofs_fit(PolygonLP program) noexcept nogil:
+    """Whether enough of the node's recalled proofs have cut for the last tree to be a guide."""
+    cdef size_t useful = 0
+    for k in range(program.certificates.recalled.size()):
+        if program.certificates.recalled[k].source < 0:
+            useful += 1
+    return useful >= LEAST_USEFUL * program.certificates.recalled.size()
 
 
 cdef size_t _place_of(Node* node) noexcept nogil:
