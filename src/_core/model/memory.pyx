@@ -6,15 +6,16 @@ from sumratios._core.model.matrix cimport add_entry
 cdef extern from *:
     """
     // Without memory these drop the item, since nothing may raise while the lock is held.
-    template <class List, class Item> bool try_append(List& list, Item& item) {
-        try { list.push_back(std::move(item)); } catch (...) { return false; }
+    // A list never moves, so that its items can be read without the lock.
+    template <class List, class Item> bool try_append(List& list, Item& item, size_t most) {
+        try { list.reserve(most); list.push_back(std::move(item)); } catch (...) { return false; }
         return true;
     }
     template <class Map, class Item> void try_store(Map& map, size_t key, Item& item) {
         try { map[key].swap(item); } catch (...) {}
     }
     """
-    bint try_append(vector[Proof]& proofs, Proof& proof) noexcept nogil
+    bint try_append(vector[Proof]& proofs, Proof& proof, size_t most) noexcept nogil
     void try_store(
         unordered_map[size_t, vector[double]]& splits, size_t place, vector[double]& split
     ) noexcept nogil
@@ -53,6 +54,7 @@ cdef class Memory:
         return self.proofs.size() < share * MOST_PROOFS and self.entries < share * MOST_ENTRIES
 
     cdef int note(self, vector[double]& weights, size_t place) except -1 nogil:
+        """Keep a proof. Return its number, counted from 1, or 0 if there is no room."""
         cdef Proof proof
         self.lock.lock()
         cdef bint has_room = self._has_room(1)
@@ -73,11 +75,15 @@ cdef class Memory:
         self.lock.unlock()
 
     cdef int _store(self, Proof& proof, double share) except -1 nogil:
+        """Return its number among the proofs, counted from 1, or 0 if there is no room."""
         cdef size_t entries = proof.weights.index.size()
+        cdef int number = 0
         self.lock.lock()
-        if self._has_room(share) and try_append(self.proofs, proof):
+        if self._has_room(share) and try_append(self.proofs, proof, MOST_PROOFS):
             self.entries += entries
+            number = self.proofs.size()
         self.lock.unlock()
+        return number
 
     cdef int keep(self, size_t k) except -1 nogil:
         """Pass on a recalled proof that has been of use again. New ones get their share of room."""

@@ -19,7 +19,9 @@ cdef struct Certificate:
     # At every point below the cutoff, the ratios' tilts sum to at most `level`.
     vector[Part] parts
     double level
-    int source  # if it is recalled: its index in the memory, until it has cut a corner off
+    # Its index in the memory's proofs, or -1. If it is recalled: in the recalled ones, until it
+    # has cut a corner off.
+    int source
     int idle  # replays in a row that it did nothing in
 
 
@@ -42,6 +44,6 @@ cdef class Certificates:
     cdef Certificate* _next_slot(self) except NULL nogil
     cdef int enter_node(self) except -1 nogil
     cdef bint apply(self, Certificate* certificate) noexcept nogil
-    cdef bint replay(self, bint thorough) noexcept nogil
+    cdef bint replay(self, bint thorough) except -1 nogil
     cdef bint _note_changes(self) noexcept nogil
     cdef int _shrink(self, Certificate* certificate) noexcept nogil

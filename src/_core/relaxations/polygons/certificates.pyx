@@ -9,6 +9,7 @@ from libc.string cimport memcmp
 
 from sumratios._core.geometry.envelope cimport minimum, restrict
 from sumratios._core.geometry.polygon cimport Point, nearly_holds
+from sumratios._core.model.memory cimport Proof
 from sumratios._core.tolerances cimport SUM_ROUNDING
 
 cdef size_t KEPT = 100
@@ -43,8 +44,10 @@ cdef class Certificates:
             certificate.parts[k].tilt.blur = self.columns.region.blur
             certificate.parts[k].version = -1
             certificate.level += self.columns.ratios[k].least
-        if self.is_plain and self.columns.region.proof_weights() != NULL:
-            self.columns.model.memory.note(self.columns.region.proof_weights()[0], self.place)
+        certificate.source = -1
+        cdef vector[double]* weights = self.columns.region.proof_weights()
+        if self.is_plain and weights != NULL:
+            certificate.source = self.columns.model.memory.note(weights[0], self.place) - 1
         return certificate
 
     cdef int recall(self, double cutoff) except -1 nogil:
@@ -98,7 +101,7 @@ cdef class Certificates:
                 if shrunk < 0:
                     return False
                 total += shrunk
-            if total < 2 * <int>self.seen.size():
+            if total < <int>self.seen.size():
                 break
         return True
 
@@ -119,7 +122,7 @@ cdef class Certificates:
         """False if no point is left."""
         return not self._note_changes() or self._shrink(certificate) >= 0
 
-    cdef bint replay(self, bint thorough) noexcept nogil:
+    cdef bint replay(self, bint thorough) except -1 nogil:
         """Apply the certificates, newest first, while they cut. False if no point is left.
 
         Unless `thorough`, those that have stopped cutting are tried ever more rarely.
@@ -134,6 +137,8 @@ cdef class Certificates:
                 if not (_is_power_of_two(certificate.idle) or (thorough and turn == 0)):
                     continue
                 shrunk = self._shrink(certificate)
+                if shrunk and certificate.source >= 0:
+                    _note_use(self, certificate)
                 if shrunk < 0:
                     return False
                 if shrunk:
@@ -183,6 +188,16 @@ cdef class Certificates:
                 ratio.changed = True
                 shrunk += 1
         return shrunk
+
+
+cdef int _note_use(Certificates certificates, Certificate* certificate) except -1 nogil:
+    """Keep another node's proof for the node in hand too, so that a replay there lacks none."""
+    cdef Proof* original = &certificates.columns.model.memory.proofs[certificate.source]
+    if original.place == certificates.place:
+        return 0
+    cdef Proof proof = original[0]
+    proof.place = certificates.place
+    certificate.source = certificates.columns.model.memory._store(proof, 1) - 1
 
 
 cdef inline bint _is_power_of_two(int count) noexcept nogil:
