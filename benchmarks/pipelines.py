@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy.optimize import LinearConstraint
 
 import sumratios
 
-from . import crowded, peers, structured
+from . import crowded, large, peers, structured
 from .families import Arguments, data_file, random_problem
 from .growth import memory
 from .regions import NETLIB
@@ -19,6 +19,17 @@ from .report import Session, heading, row
 from .suites import SMALL, random_cases
 
 Change = Callable[[sumratios.Problem, Generator], Arguments]
+
+RESOLVED: dict[str, Callable[[], Arguments]] = {
+    "curved p=4 at (30, 60)": partial(random_problem, "curved", 4, 30, 60, 0),
+    "signed p=4 at (20, 50)": partial(random_problem, "signed", 4, 20, 50, 0),
+    "shipping(10, 30, 3)": partial(structured.shipping, 10, 30, 3, 0),
+    "plants(5, 15)": partial(structured.plants, 5, 15, 0),
+    "divisions(4)": partial(structured.divisions, 4, 0),
+    "shelf(40, 5)": partial(crowded.shelf, 40, 5, 5, 6, 0),
+    "traffic(8, 3)": partial(large.traffic, 8, 3),
+    "load_balancing(30, 80)": partial(large.load_balancing, 30, 80),
+}
 
 
 def change_weights(problem: sumratios.Problem, rng: Generator) -> Arguments:
@@ -44,6 +55,64 @@ def resolves(session: Session) -> None:
     side = 4 if session.quick else 30
     speedup = partial(_speedup, session, structured.network(side, 3, 1))
     row([f"network({side}, 3)", *(f"{speedup(c):.1f}" for c in (change_weights, change_limits))])
+    heading(
+        "The same after one change of any argument, by 1% or 30%, or of the sense or the shape",
+        ["problem", "changes", "geometric mean", "least", "where"],
+    )
+    for name, make in list(RESOLVED.items())[: 1 if session.quick else None]:
+        problem = sumratios.Problem(**make())
+        ratios = {
+            what: _speedup_once(session, problem, changes) for what, changes in all_changes(problem)
+        }
+        worst, mean = min(ratios, key=ratios.get), statistics.geometric_mean(ratios.values())
+        row([name, str(len(ratios)), f"{mean:.1f}", f"{ratios[worst]:.2f}", worst])
+
+
+def all_changes(problem: sumratios.Problem) -> Iterator[tuple[str, Arguments]]:
+    """Each change with its name. None can make a denominator change its sign."""
+    rng = np.random.default_rng(0)
+    for size in (0.01, 0.3):
+        for key in ("weights", "num", "num_const", "linear", "A_ub", "b_ub", "b_eq", "bounds"):
+            value = getattr(problem, key)
+            if value is None or not abs(value).sum():
+                continue
+            shape = (value.shape[0], 1) if value.ndim == 2 else value.shape
+            factors = 1 - size / 2 if key == "b_eq" else rng.uniform(1 - size, 1, shape)
+            yield f"{key} by {size:.0%}", {key: value * (1 / factors if key == "A_ub" else factors)}
+        factors = rng.uniform(1, 1 + size, len(problem.weights))
+        yield (
+            f"denominators by {size:.0%}",
+            dict(den=problem.den * factors[:, None], den_const=problem.den_const * factors),
+        )
+    if len(problem.weights) <= 4:  # with more, the other sense is a far harder problem
+        yield "sense", dict(sense="max" if problem.sense == "min" else "min")
+    if problem.integrality.any():
+        yield "integrality", dict(integrality=np.r_[0, problem.integrality[1:]])
+    parts = ("num", "num_const", "den", "den_const", "weights")
+    yield "one ratio fewer", {key: getattr(problem, key)[1:] for key in parts}
+
+
+def _speedup_once(session: Session, problem: sumratios.Problem, changes: Arguments) -> float:
+    """From the least CPU time of several trials, since single solves are this short."""
+    again_seconds = fresh_seconds = np.inf
+    for _ in range(1 if session.quick else 5):
+        solver = sumratios.Solver(problem)
+        solver.run()
+        started = time.process_time()
+        solver.update(**changes)
+        again, between = solver.run(), time.process_time()
+        fresh = sumratios.solve(problem.replace(**changes))
+        fresh_seconds = min(fresh_seconds, time.process_time() - between)
+        again_seconds = min(again_seconds, between - started)
+    _compare(session, again, fresh)
+    return fresh_seconds / again_seconds
+
+
+def _compare(session: Session, again: sumratios.Result, fresh: sumratios.Result) -> None:
+    """Two proven values can differ by no more than both of their gaps."""
+    gaps = abs(again.fun - again.bound) + abs(fresh.fun - fresh.bound) if fresh.success else 0
+    if again.status != fresh.status or (fresh.success and abs(again.fun - fresh.fun) > gaps + 1e-9):
+        session.faults.append(f"a re-solve gave {again.fun}, and a fresh one {fresh.fun}")
 
 
 def _speedup(session: Session, arguments: Arguments, change: Change) -> float:
@@ -55,14 +124,16 @@ def _speedup(session: Session, arguments: Arguments, change: Change) -> float:
     )
     solver.run()
     for step in range(5 if session.quick else 50):
-        changes, started = change(solver.problem, rng), time.perf_counter()
+        problem = solver.problem
+        changes, started = change(problem, rng), time.process_time()
         solver.update(**changes)
-        again, seconds = solver.run(), time.perf_counter() - started
+        again, between = solver.run(), time.process_time()
         if step % 5 == 4:
-            fresh = sumratios.solve(solver.problem)
-            ratios.append(fresh.seconds / seconds)
-            if again.status != fresh.status or again.bound > fresh.fun + 1e-9:
-                session.faults.append(f"a re-solve gave {again.fun}, and a fresh one {fresh.fun}")
+            fresh = sumratios.solve(problem.replace(**changes))
+            ratios.append((time.process_time() - between) / (between - started))
+            _compare(session, again, fresh)
+            if again.bound > fresh.fun + 1e-9:
+                session.faults.append(f"a re-solve's bound {again.bound} is above {fresh.fun}")
     return statistics.geometric_mean(ratios)
 
 

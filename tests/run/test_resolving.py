@@ -5,7 +5,7 @@ import pytest
 from helpers import assert_optimum
 
 import sumratios
-from benchmarks import differential, mixed, modelled, structured
+from benchmarks import crowded, differential, large, mixed, modelled, structured
 from benchmarks.families import paper_example, random_problem
 
 PROBLEMS = {
@@ -82,6 +82,84 @@ def test_a_re_solve_replays_the_proofs_within_the_tree():
         assert_optimum(again, sumratios.solve(solver.problem, rtol=1e-7).fun)
         first_lps, later_lps = first_lps + first.lp_solves, later_lps + again.lp_solves
     assert later_lps < 0.4 * first_lps
+
+
+def again_and_fresh(arguments, change):
+    """The results of a re-solve and of a fresh solve, after `change(problem)`."""
+    solver = sumratios.Solver(sumratios.Problem(**arguments))
+    solver.run()
+    solver.update(**change(solver.problem))
+    again, fresh = solver.run(), sumratios.solve(solver.problem)
+    assert again.success
+    assert again.fun == pytest.approx(fresh.fun, rel=2e-6, abs=2e-6)
+    return again, fresh
+
+
+def tilt_weights(problem):
+    return dict(weights=problem.weights * np.linspace(0.99, 1.01, len(problem.weights)))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: large.load_balancing(30, 80),
+        lambda: large.traffic(3, 2),
+        lambda: large.traffic(8, 3),
+        lambda: crowded.shelf(40, 5, 5, 6, 0),
+    ],
+    ids=["servers", "few roads", "many roads", "integers"],
+)
+def test_no_lps_go_to_a_descent_that_cannot_pay(make):
+    again, fresh = again_and_fresh(make(), tilt_weights)
+    assert again.lp_solves <= fresh.lp_solves + 1
+
+
+def test_a_run_of_small_changes_needs_a_quarter_of_the_lps():
+    later_lps = fresh_lps = 0
+    for seed in range(4):
+        solver = sumratios.Solver(sumratios.Problem(**random_problem("curved", 5, 50, 150, seed)))
+        solver.run()
+        rng = np.random.default_rng(seed)
+        for _ in range(8):
+            solver.update(weights=solver.problem.weights * rng.uniform(0.99, 1.01, 5))
+            later_lps += solver.run().lp_solves
+            fresh_lps += sumratios.solve(solver.problem).lp_solves
+    assert later_lps < fresh_lps / 4
+
+
+def test_the_first_polygons_are_drawn_again_without_lps():
+    """Each of their sides would take one."""
+    again, fresh = again_and_fresh(structured.network(4, 2, 0), tilt_weights)
+    assert again.lp_solves < 4 * 2 < fresh.lp_solves
+
+
+def test_nothing_is_handed_to_the_opposite_sense():
+    again, fresh = again_and_fresh(
+        random_problem("curved", 4, 30, 60, 0), lambda problem: dict(sense="max")
+    )
+    assert (again.nodes, again.lp_solves) == (fresh.nodes, fresh.lp_solves)
+
+
+def test_the_first_polygons_follow_a_region_that_has_grown():
+    again_and_fresh(
+        random_problem("curved", 4, 10, 12, 0), lambda problem: dict(b_ub=5 * problem.b_ub)
+    )
+
+
+def test_proofs_are_harmless_where_a_ratio_has_given_way_to_two_rows():
+    """The model has as many rows as before, so the old multipliers fall on other rows."""
+
+    def change(problem):
+        parts = ("num", "num_const", "den", "den_const", "weights")
+        rows = np.random.default_rng(0).uniform(0, 10, (2, 12))
+        return dict(
+            {key: getattr(problem, key)[1:] for key in parts},
+            A_ub=np.r_[problem.A_ub, rows],
+            b_ub=np.r_[problem.b_ub, 10, 10],
+        )
+
+    for seed in range(10):
+        again_and_fresh(random_problem("curved", 4, 10, 12, seed), change)
 
 
 def test_a_refused_update_leaves_the_solver_as_it_was(branching, branching_optimum):
