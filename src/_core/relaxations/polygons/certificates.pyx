@@ -101,7 +101,7 @@ cdef class Certificates:
                 if shrunk < 0:
                     return False
                 total += shrunk
-            if total < <int>self.seen.size():
+            if total < 2 * <int>self.seen.size():
                 break
         return True
 
@@ -137,7 +137,7 @@ cdef class Certificates:
                 if not (_is_power_of_two(certificate.idle) or (thorough and turn == 0)):
                     continue
                 shrunk = self._shrink(certificate)
-                if shrunk and certificate.source >= 0:
+                if shrunk and certificate.source >= 0 and self.recalled.empty():
                     _note_use(self, certificate)
                 if shrunk < 0:
                     return False
@@ -191,7 +191,10 @@ cdef class Certificates:
 
 
 cdef int _note_use(Certificates certificates, Certificate* certificate) except -1 nogil:
-    """Keep another node's proof for the node in hand too, so that a replay there lacks none."""
+    """Keep another node's proof for the node in hand too, so that a replay there lacks none.
+
+    It is for nodes without recalled proofs. In the others, such copies would pile up.
+    """
     cdef Proof* original = &certificates.columns.model.memory.proofs[certificate.source]
     if original.place == certificates.place:
         return 0

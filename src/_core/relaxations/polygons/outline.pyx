@@ -108,7 +108,9 @@ cdef bint _sketch(PolygonLP program, Sketcher sketcher) except -1 nogil:
     return narrow or program.model.m <= 1 or suits_lazy_columns(program.model)
 
 
-cdef bint _clip_ratio(PolygonLP program, int k, double sign, vector[double]& levels) except -1 nogil:
+cdef bint _clip_ratio(
+    PolygonLP program, int k, double sign, vector[double]& levels
+) except -1 nogil:
     """Clip by one of Dinkelbach's steps on sign * t, from the best point seen."""
     cdef Box box = bounding_box(&program.columns.ratios[k].polygon)
     cdef size_t at = 2 * program.columns.ratios[k].term
