@@ -391,8 +391,9 @@ cdef class Schedule:
             entrant.search.fold()
             if was_alone and entrant.spare.size() and not entrant.method.traits & RESTARTS:
                 with gil:
-                    region = (<Relaxation>entrant.spare.back()).spare_region()
-                    self.prepared.analysis.warm_region = region
+                    self.prepared.analysis.warm_region = (
+                        (<Relaxation>entrant.spare.back()).spare_region()
+                    )
             entrant.drop_relaxations()
         if entrant.method.kind == RANGES and not self.prepared.has_ranges:
             for line in self.table:
