@@ -69,3 +69,8 @@ foreach(module IN LISTS modules)
   endif()
   install(TARGETS ${target} DESTINATION "sumratios/${folder}")
 endforeach()
+
+# Inside the package, so that the wheel claims no second top-level name.
+install(
+  DIRECTORY benchmarks/ DESTINATION sumratios/_benchmarks
+  FILES_MATCHING PATTERN "*.py" PATTERN "__pycache__" EXCLUDE)

@@ -1,10 +1,12 @@
 """Run benchmark suites and print their tables. It fails if two solvers disagree.
 
-`python -m benchmarks compare BEFORE AFTER` lists what got slower between two recorded runs.
+With the arguments `compare BEFORE AFTER`, list what got slower between two recorded runs.
+The suites' names and flags may change in any release.
 """
 
 import argparse
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from . import (
@@ -66,12 +68,15 @@ SUITES = {
     )
 }
 NEED_DATA = ("applications", "published", "squares", "minlplib", "minlplib_points")
+# The package that each optional peer needs.
+PACKAGES = {"SCIP": "pyscipopt", "Gurobi": "gurobipy", "CVXPY": "cvxpy", "Clarabel": "cvxpy"}
 
 
 def main(arguments: list[str]) -> int:
+    command = "python -m benchmarks" if __package__ == "benchmarks" else "sumratios benchmark"
     if arguments[:1] == ["compare"]:
-        return compare.main(arguments[1:])
-    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+        return compare.main(arguments[1:], f"{command} compare")
+    parser = argparse.ArgumentParser(prog=command, description=__doc__)
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help=f"all, {', '.join(SUITES)} (default: small)")
     add("--seeds", type=int, nargs="+", default=[0, 1, 2])
@@ -89,15 +94,21 @@ def main(arguments: list[str]) -> int:
         parser.error(f"unknown suite {unknown[0]!r}; choose from all, {', '.join(SUITES)}")
     if options.plot and not options.record:
         parser.error("--plot needs --record")
+    if options.plot and find_spec("matplotlib") is None:
+        parser.error("--plot needs matplotlib: pip install matplotlib")
     if options.record:
         try:
             options.record.open("a").close()
         except OSError as error:
             parser.error(f"cannot write {options.record}: {error.strerror}")
+    absent = [peer for peer, package in PACKAGES.items() if find_spec(package) is None]
+    if absent:
+        packages = " ".join(dict.fromkeys(PACKAGES[peer] for peer in absent))
+        print(f"Absent peers: {', '.join(absent)}. To add them: pip install {packages}")
     session = Session(
         options.seeds,
         options.time_limit,
-        options.without,
+        options.without + absent,
         options.quick,
         options.every_instance,
         options.peer_limit,

@@ -165,8 +165,8 @@ def _as_text(cell: str) -> str:
     return re.sub(r"[\\|<>`*\[\]$&]", r"\\\g<0>", cell if cell.isprintable() else ascii(cell))
 
 
-def main(arguments: list[str]) -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks compare", description=__doc__)
+def main(arguments: list[str], command: str) -> int:
+    parser = argparse.ArgumentParser(prog=command, description=__doc__)
     parser.add_argument("before", type=Path, help="the record of the run before a change")
     parser.add_argument("after", type=Path, help="the record of the run after it")
     for name, default, meaning in (

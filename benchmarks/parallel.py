@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
 import sumratios
@@ -25,7 +26,7 @@ def workers(session: Session) -> None:
     """Workers are started and have imported the library before the clock starts."""
     count = 20 if session.quick else 1000
     batch = [sumratios.Problem(**random_problem("curved", 2, 5, 10, seed)) for seed in range(count)]
-    for name, start in (("Process pool", process_pools), ("Dask", dask)):
+    for name, start in executor_kinds():
         heading(f"{name}, one worker and two", ["problem", "one (s)", "two (s)", "ratio"])
         with start() as executors:
             for executor in executors:
@@ -91,6 +92,15 @@ def _describe_tasks(session: Session, executor: Executor) -> None:
             f"{statistics.fmean(seconds):.2f} s, {sum(seconds) / result.nodes:.3f} s a node, and "
             f"{1e3 * own / len(seconds):.1f} ms a task in the calling process"
         )
+
+
+def executor_kinds() -> Iterator[tuple[str, Callable]]:
+    """The name of each kind that is installed, and the function that starts it."""
+    yield "Process pool", process_pools
+    if find_spec("distributed") is None:
+        print('\nSkipped Dask, which is absent: pip install "dask[distributed]"')
+    else:
+        yield "Dask", dask
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import sumratios
 from . import peers, structured
 from .families import paper_example, random_problem
 from .growth import memory
-from .parallel import compare_workers, dask, process_pools
+from .parallel import compare_workers, executor_kinds
 from .report import Session, cell, heading, row
 
 
@@ -49,7 +49,7 @@ def block_scaling(session: Session) -> None:
         sumratios.solve, sumratios.Problem(**structured.divisions(counts[1], 1)), rtol=1e-4
     )
     compare_workers("threads", session, [partial(solve, threads=k) for k in (1, 2)], 1)
-    for name, start in (("process pool", process_pools), ("Dask", dask)):
+    for name, start in executor_kinds():
         with start() as executors:
             for executor in executors:
                 sumratios.solve_many([sumratios.Problem(**paper_example(1))] * 20, executor)

@@ -22,6 +22,26 @@ def test_every_suite_runs(tmp_path):
     assert main(["compare", *[str(tmp_path / "times.jsonl")] * 2]) == 0
 
 
+def test_the_installed_command_needs_no_peer_and_no_checkout(tmp_path, monkeypatch):
+    """`flows` starts processes, which must find the suites too."""
+    (tmp_path / "plain.py").write_text(
+        "import sys\n"
+        "for name in 'benchmarks pyscipopt gurobipy cvxpy distributed matplotlib'.split():\n"
+        "    sys.modules[name] = None\n"
+        "from sumratios._benchmarks.__main__ import main\n"
+        "if __name__ == '__main__':\n"
+        "    sys.exit(main(sys.argv[1:]))\n"
+    )
+    monkeypatch.delenv("SUMRATIOS_DATA", raising=False)
+    suites = ["small", "worst", "convex", "reach", "balance", "flows", "block_scaling", "minlplib"]
+    done = run_python("plain.py", *suites, "--quick", "--seeds", 0, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    for text in ("Absent peers: SCIP, Gurobi, CVXPY", "Skipped Dask", "Skipped minlplib"):
+        assert text in done.stdout
+    done = run_python("plain.py", "--record", "times.jsonl", "--plot", "plot.png", cwd=tmp_path)
+    assert "sumratios benchmark: error: --plot needs matplotlib" in done.stderr
+
+
 def test_the_differential_run_runs():
     pytest.importorskip("pyscipopt")
     done = run_python("-m", "benchmarks.differential", "--count", 22)
