@@ -2,12 +2,21 @@
 
 import re
 import sys
+import time
 from functools import partial
 from typing import Any, Self, Unpack
 
 import numpy as np
 
 from sumratios._bridges.conflicts import ModelConflict, model_conflict
+from sumratios._bridges.pyomo_keywords import (
+    Request,
+    as_options,
+    log_to,
+    not_optimal,
+    parse_keywords,
+    timed,
+)
 from sumratios._bridges.pyomo_translation import Translation, pyo
 from sumratios._bridges.session import Outcome, solve_graph, stopped_early
 from sumratios._core.clock import Clock, Halt
@@ -33,7 +42,6 @@ _OUTCOMES = {
     Status.interrupted: ("userInterrupt", "aborted", "stoppedByLimit"),
     Status.numerical: ("other", "warning", "feasible"),
 }
-_IGNORED = ("keepfiles", "symbolic_solver_labels", "report_timing")  # they concern solvers' files
 
 
 def conflict(model: Any, **options: Unpack[SolveOptions]) -> ModelConflict | None:
@@ -44,8 +52,11 @@ def conflict(model: Any, **options: Unpack[SolveOptions]) -> ModelConflict | Non
 class _PyomoSolver:
     name = "sumratios"
 
-    def __init__(self, options: dict[str, Any] | None = None, **unused: Any) -> None:
-        self.options = _collections.Bunch(**(options or {}))
+    def __init__(self, options: Any = None, solver_options: Any = None, **unused: Any) -> None:
+        self.options = _collections.Bunch(**as_options(options) | as_options(solver_options))
+
+    def set_options(self, options: str | dict[str, Any]) -> None:
+        self.options.update(as_options(options))
 
     def __enter__(self) -> Self:
         return self
@@ -65,24 +76,26 @@ class _PyomoSolver:
     def version(self) -> tuple[int, ...]:
         return tuple(map(int, re.findall(r"\d+", sys.modules["sumratios"].__version__)))
 
-    def solve(
-        self,
-        model: Any,
-        *,
-        tee: bool = False,
-        options: dict[str, Any] | None = None,
-        timelimit: float | None = None,
-        load_solutions: bool = True,
-        warmstart: bool = False,
-        **others: Any,
-    ) -> Any:
-        chosen = {"verbose": tee, "time_limit": timelimit, **self.options, **(options or {})}
-        chosen |= {name: value for name, value in others.items() if name not in _IGNORED}
-        budget, objectives = Budget(chosen), model.component_data_objects(pyo.Objective, True)
+    def solve(self, model: Any, **keywords: Any) -> Any:
+        request = parse_keywords(self.options, **keywords)
+        began = time.perf_counter()
+        with log_to(request.tee, request.logfile), timed(request.timer):
+            results = self._solve(model, request)
+        if request.report_timing:
+            print(f"{time.perf_counter() - began:12.2f} seconds required for solver")
+        if request.must_be_optimal and not _opt.check_optimal_termination(results):
+            raise not_optimal(results.solver.termination_message)
+        return results
+
+    def _solve(self, model: Any, request: Request) -> Any:
+        budget = Budget(request.options)
+        objectives = model.component_data_objects(pyo.Objective, True)
         is_max = any(objective.sense == pyo.maximize for objective in objectives)
         try:
             translation = Translation(model, budget.clock)
-            start = np.array([v.value for v in translation.variables], float) if warmstart else None
+            start = None
+            if request.warmstart:
+                start = np.array([v.value for v in translation.variables], float)
             outcome = solve_graph(translation, budget, start)
         except (Halt, KeyboardInterrupt) as cause:
             return _describe(model, is_max, stopped_early(cause, is_max, budget.clock))
@@ -92,11 +105,13 @@ class _PyomoSolver:
         if outcome.point is not None:
             pairs = zip(translation.variables, outcome.point.tolist(), strict=False)
             values = [(variable, value) for variable, value in pairs if not variable.fixed]
-            suffixes = _suffixes(model, translation, outcome, budget.clock)
-            if load_solutions:
+            suffixes = _suffixes(model, request.suffixes, translation, outcome, budget.clock)
+            if request.load_solutions:
                 for variable, value in values:
                     variable.set_value(value, skip_validation=True)
                 for name, rates in suffixes.items():
+                    if model.component(name) is None:
+                        model.add_component(name, pyo.Suffix(direction=pyo.Suffix.IMPORT))
                     model.component(name).clear_all_values()
                     model.component(name).update(rates)
             else:
@@ -105,14 +120,16 @@ class _PyomoSolver:
 
 
 def _suffixes(
-    model: Any, translation: Translation, outcome: Outcome, clock: Clock
+    model: Any, asked: list[str], translation: Translation, outcome: Outcome, clock: Clock
 ) -> dict[str, _Values]:
-    """For those of `dual` and `rc` that the model imports."""
-    found: dict[str, _Values] = {
-        name: []
-        for name in ("dual", "rc")
-        if isinstance(suffix := model.component(name), pyo.Suffix) and suffix.import_enabled()
-    }
+    """For those of `dual` and `rc` that the model imports, or that are asked for."""
+    found: dict[str, _Values] = {}
+    for name in ("dual", "rc"):
+        suffix = model.component(name)
+        is_suffix = isinstance(suffix, pyo.Suffix)
+        is_asked = any(re.fullmatch(pattern, name) for pattern in asked)
+        if (is_suffix and suffix.import_enabled()) or (is_asked and (is_suffix or suffix is None)):
+            found[name] = []
     if found and (duals := outcome.duals(clock)) is not None:
         for name in found:
             owners = translation.constraints if name == "dual" else translation.variables
@@ -154,7 +171,8 @@ def _attach_solution(
         ("Dual", solution.constraint, suffixes.get("dual", [])),
     ):
         for owner, value in pairs:
-            symbols.addSymbol(owner, owner.name)
+            if id(owner) not in symbols.byObject:
+                symbols.addSymbol(owner, owner.name)
             entries.setdefault(owner.name, {})[key] = value
     results.solution.insert(solution)
     results._smap = symbols
