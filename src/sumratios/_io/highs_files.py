@@ -57,8 +57,14 @@ class Constraints(dict[str, Any]):
 
     def _row(self, row: int) -> Vector:
         """Its coefficients, and last its constant."""
-        if self._row_names[row] in self._quadratic:
-            raise ValueError("the model's objective is quadratic, so it cannot be part of a ratio")
+        name = self._row_names[row]
+        if name != "objective" and self._row_names.count(name) > 1:
+            raise ValueError(f"several rows are named {name!r}, so it cannot be part of a ratio")
+        if name in self._quadratic:
+            raise ValueError(
+                "the model's objective is quadratic, piecewise linear or one of several, so it "
+                "cannot be part of a ratio"
+            )
         constant = self._offset
         if row < len(self._row_names) - 1:
             constant = 0.0 if self._constants is None else self._constants[row]
@@ -137,6 +143,6 @@ def read_constraints(path_or_highs: str | os.PathLike[str] | highspy.Highs) -> C
     region.names, region._offset, region._constants = names, offset, constants
     region._rows = sparse.vstack([rows, cost], format="csr")
     region._row_names = (*row_names, "objective")
-    if np.any(model.highs.getModel().hessian_.value_):
+    if not model.is_linear or np.any(model.highs.getModel().hessian_.value_):
         region._quadratic = ("objective", model.objective)
     return region

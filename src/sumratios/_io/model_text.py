@@ -1,4 +1,4 @@
-"""Has HiGHS read an MPS or LP file, and makes sure that it drops nothing in silence."""
+"""Loads an MPS or LP file into HiGHS, and makes sure that it drops nothing in silence."""
 
 import codecs
 import gzip
@@ -13,6 +13,9 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+
+from sumratios._io.lp_format import parse_lp
+from sumratios._io.lp_syntax import STANDARD, is_plain
 
 SUFFIXES = (".mps", ".lp", ".mps.gz", ".lp.gz")
 _SECTIONS = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "SOS", "SETS", "QUADOBJ", "QMATRIX"}
@@ -30,6 +33,7 @@ class ModelFile(NamedTuple):
     free_rows: list[str]  # an MPS file's N rows, which HiGHS holds as equalities
     objective: str | None  # which of those
     space: str = " "  # what HiGHS was given for a space within a name
+    is_linear: bool = True  # False if HiGHS was given only a part of the objective
 
     def names(self, held: list[str], count: int, prefix: str) -> list[str]:
         """HiGHS's names as the file has them. A missing one is the prefix and its index."""
@@ -37,8 +41,10 @@ class ModelFile(NamedTuple):
         return [name.replace(self.space, " ") or f"{prefix}{k}" for k, name in enumerate(held)]
 
 
+_Loaded = tuple[ModelFile, highspy.HighsStatus, list[str]]  # the last is HiGHS's log
+
+
 def read_model(path: Path) -> ModelFile:
-    """HiGHS reads a plain copy, since it knows neither upper-case suffixes nor encodings."""
     suffix = next((end for end in SUFFIXES if path.name.lower().endswith(end)), None)
     if suffix is None:
         raise ValueError(f"{path}: the name must end in .mps or .lp, with or without .gz")
@@ -48,12 +54,7 @@ def read_model(path: Path) -> ModelFile:
         lines = _decode(data)
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
-    model, status, log = _pass_to_highs(lines.copy(), path, suffix)
-    if any(_FIXED_FORMAT in line for line in log):  # whose parser drops bounds and sections
-        model, status, log = _pass_to_highs(_without_spaces(lines), path, suffix)
-        free_rows = [name.replace(_SPACE, " ") for name in model.free_rows]
-        objective = model.objective and model.objective.replace(_SPACE, " ")
-        model = ModelFile(model.highs, free_rows, objective, _SPACE)
+    model, status, log = _load_mps(lines, path) if "mps" in suffix else _load_lp(lines, path)
     if status == highspy.HighsStatus.kError:
         reasons = "; ".join(line for line in log if line.startswith("ERROR"))
         raise ValueError(f"HiGHS cannot read {path}: {reasons}")
@@ -63,6 +64,30 @@ def read_model(path: Path) -> ModelFile:
         )
     _check_log(log, path)
     return model
+
+
+def _load_lp(lines: list[str], path: Path) -> _Loaded:
+    """HiGHS's reader is three times as fast as ours, so it is tried where it splits no name."""
+    text = "\n".join(lines)
+    if is_plain(text):
+        highs, status, log = _read_copy(lines, path, ".lp")
+        is_clean = status == highspy.HighsStatus.kOk and not any("WARNING" in line for line in log)
+        # It takes a variable such as `bin` for a heading wherever that starts a line.
+        if is_clean and not any(map(STANDARD.heading.fullmatch, highs.getLp().col_names_)):
+            return ModelFile(highs, [], None), status, log
+    lp, is_linear = parse_lp(text, path)
+    highs, log = _logging_highs()
+    return ModelFile(highs, [], None, is_linear=is_linear), highs.passModel(lp), log
+
+
+def _load_mps(lines: list[str], path: Path) -> _Loaded:
+    model, status, log = _pass_to_highs(lines.copy(), path)
+    if any(_FIXED_FORMAT in line for line in log):  # whose parser drops bounds and sections
+        model, status, log = _pass_to_highs(_without_spaces(lines), path)
+        free_rows = [name.replace(_SPACE, " ") for name in model.free_rows]
+        objective = model.objective and model.objective.replace(_SPACE, " ")
+        model = ModelFile(model.highs, free_rows, objective, _SPACE)
+    return model, status, log
 
 
 def _decode(data: bytes) -> list[str]:
@@ -99,23 +124,32 @@ def _without_spaces(lines: list[str]) -> list[str]:
     return changed
 
 
-def _pass_to_highs(
-    lines: list[str], path: Path, suffix: str
-) -> tuple[ModelFile, highspy.HighsStatus, list[str]]:
-    """Return its log too."""
-    free_rows, objective = _keep_n_rows(lines, path) if "mps" in suffix else ([], None)
+def _logging_highs() -> tuple[highspy.Highs, list[str]]:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("small_matrix_value", 1e-12)
     highs.setOptionValue("large_matrix_value", np.inf)
     log: list[str] = []
     highs.cbLogging.subscribe(lambda event: log.append(" ".join(event.message.split())))
+    return highs, log
+
+
+def _pass_to_highs(lines: list[str], path: Path) -> _Loaded:
+    free_rows, objective = _keep_n_rows(lines, path)
+    highs, status, log = _read_copy(lines, path, ".mps")
+    return ModelFile(highs, free_rows, objective), status, log
+
+
+def _read_copy(
+    lines: list[str], path: Path, suffix: str
+) -> tuple[highspy.Highs, highspy.HighsStatus, list[str]]:
+    """HiGHS reads a plain copy, since it knows neither upper-case suffixes nor encodings."""
+    highs, log = _logging_highs()
     with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "model" + suffix.removesuffix(".gz"))
+        copy = Path(folder, "model" + suffix)
         copy.write_bytes("".join(f"{line}\n" for line in lines).encode())
         status = highs.readModel(str(copy))
-    log = [line.replace(str(copy), path.name) for line in log]
-    return ModelFile(highs, free_rows, objective), status, log
+    return highs, status, [line.replace(str(copy), path.name) for line in log]
 
 
 def _keep_n_rows(lines: list[str], path: Path) -> tuple[list[str], str | None]:

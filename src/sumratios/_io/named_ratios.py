@@ -9,6 +9,7 @@ Side = list[tuple[float, str | None]]  # coefficients, each with a name or for t
 
 _NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _OPERATORS = "+-*/()"
+_WORD = re.compile(r"(?:\[[^\[\]]*\]|[^-+*/()\s])+")  # what was probably meant as a name
 
 
 def parse_ratio(text: str, names: Collection[str]) -> tuple[Side, Side]:
@@ -34,7 +35,7 @@ def _tokenise(text: str, names: Collection[str]) -> list[tuple[str, str]]:
         elif number := _NUMBER.match(text, start):
             token = "number", number[0]
         else:
-            word = text[start : min(end for end in ends if end > start)]
+            word = next(match[0] for match in _WORD.finditer(text) if match.end() > start)
             hint = suggest(word, list(names))
             hint = hint if len(hint) < 200 else ""
             raise ValueError(f"the model has no column or row named {word!r}{hint}")
