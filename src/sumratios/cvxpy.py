@@ -1,8 +1,9 @@
 """Importing this module registers `problem.solve(method="sumratios")` with CVXPY."""
 
 import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,8 +11,8 @@ import numpy as np
 from sumratios._bridges.conflicts import ModelConflict, model_conflict
 from sumratios._bridges.cvxpy_terms import cp
 from sumratios._bridges.cvxpy_translation import Solution, Translation
-from sumratios._bridges.session import Duals, solve_graph, stopped_early
-from sumratios._core.clock import Halt
+from sumratios._bridges.session import Outcome, solve_graph, stopped_early
+from sumratios._core.clock import Clock, Halt
 from sumratios._explain.budget import Budget
 from sumratios._options import SolveOptions
 from sumratios._result import Result, Status
@@ -29,6 +30,47 @@ _IGNORED = {
     *("solver", "solver_path", "solver_verbose", "bibtex", "warm_start", "canon_backend"),
     *("gp", "qcp", "nlp", "low", "high", "eps", "requires_grad", "ignore_dpp", "enforce_dpp"),
 }
+
+
+class _Duals(Mapping[int, Any]):
+    """By constraint, and worked out when first read: they can take longer than the solve."""
+
+    def __init__(self, find: Callable[[], dict[int, Any]]) -> None:
+        self._find = find
+
+    @cached_property
+    def _values(self) -> dict[int, Any]:
+        return self._find()
+
+    def __getitem__(self, key: int) -> Any:
+        return self._values[key]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (self._values,)
+
+
+class _DualVariable(cp.Variable):  # type: ignore[misc]
+    """Has its value from `source`, until another is saved."""
+
+    source: tuple[Mapping[int, Any], int] | None = None
+
+    @property
+    def value(self) -> Any:
+        return self._value if self.source is None else self.source[0].get(self.source[1])
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        self.save_value(value)
+
+    def save_value(self, *arguments: Any, **keywords: Any) -> None:
+        self.source = None
+        super().save_value(*arguments, **keywords)
 
 
 def conflict(problem: Any, **options: Unpack[SolveOptions]) -> ModelConflict | None:
@@ -54,18 +96,26 @@ def _solve(model: Any, solver: object = None, **options: Any) -> float | None:
     if point is None:
         _record_no_point(model, result, status)
     else:
-        duals = _duals(model, translation, outcome.duals(budget.clock)) if model.constraints else {}
-        model.unpack(Solution(status, result.fun, translation.values(point), duals, {}))
+        model.unpack(Solution(status, result.fun, translation.values(point), {}, {}))
+        duals = _Duals(partial(_duals, model.constraints, translation, outcome, budget.seconds))
+        model.solution.dual_vars = duals
+        for constraint in model.constraints:
+            variable = _DualVariable(constraint.shape)
+            variable.source, constraint.dual_variables = (duals, constraint.id), [variable]
     stats = cp.problems.problem.SolverStats
     model._solver_stats = stats("SUMRATIOS", result.seconds, None, result.iterations, result)
     return None if model.value is None else float(model.value)
 
 
-def _duals(model: Any, translation: Translation, duals: Duals | None) -> dict[int, Any]:
+def _duals(
+    constraints: list[Any], translation: Translation, outcome: Outcome, seconds: float
+) -> dict[int, Any]:
     """CVXPY's are those of a minimisation, and not negative for an inequality."""
-    values = {}
+    values, clock = {}, Clock()
+    clock.start(seconds)
+    duals = outcome.duals(clock) if constraints else None
     sense = 1 if translation.graph.sense == "min" else -1
-    for constraint, start in zip(model.constraints, translation.starts, strict=False):
+    for constraint, start in zip(constraints, translation.starts, strict=False):
         sign = sense if isinstance(constraint, cp.NonNeg) else -sense
         if duals is not None:
             rates = sign * duals.rows[start : start + constraint.size] + 0.0
