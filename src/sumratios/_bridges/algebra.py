@@ -39,8 +39,17 @@ def whole(polynomial: Polynomial) -> Sum:
 
 
 def constant_of(total: Sum) -> float | None:
-    if total.keys() <= {WHOLE} and not poly.degree(total.get(WHOLE, {})):
+    if total.keys() <= {WHOLE} and poly.is_constant(total.get(WHOLE, {})):
         return total.get(WHOLE, {}).get(None, 0.0)
+    return None
+
+
+def as_multiple(total: Sum, unit: Sum) -> tuple[float, float] | None:
+    """The f and c for which it is f * unit + c, if that is evident."""
+    if total == unit:
+        return 1.0, 0.0
+    if total.keys() == unit.keys() == {WHOLE}:
+        return poly.as_multiple(total[WHOLE], unit[WHOLE])
     return None
 
 
@@ -54,6 +63,8 @@ class Algebra:
         self.switched: list[tuple[int, int, Sum, Any]] = []  # those that equal a binary times one
         self.definitions: dict[int, Sum] = {}  # of the user's variables, by equalities
         self.used_definitions: set[int] = set()
+        self.unread_rows: list[tuple[Sum, float, float]] = []  # with ratios; they may imply bounds
+        self._reciprocals: dict[int, tuple[Sum, Sum]] = {}  # by the id of a shared denominator
         self._terms: dict[tuple[int, int], Any] = {}  # where each product of two variables is from
         self._known: dict[Hashable, tuple[int, float]] = {}  # by direction, with its scale
 
@@ -67,9 +78,11 @@ class Algebra:
 
     def quotient(self, above: Sum, below: Sum, term: Any, written: Any = None) -> Sum:
         self.quotients += 1
+        if id(below) in self._reciprocals:
+            return self.product(above, self._reciprocals[id(below)][1], term)
         if constant := constant_of(below):
             return mix((1 / constant, above))
-        below = self.linear(below)
+        given, below = below, self.linear(below)
         fraction = self.as_fraction(below)
         if fraction is None:
             fraction = self.name(below, term), WHOLE
@@ -80,7 +93,10 @@ class Algebra:
             written = None
             if not poly.degree(affine):
                 return mix((1 / affine[None], above))
-        return self.product(above, self.reciprocal(affine, written), term)
+        reciprocal = self.reciprocal(affine, written)
+        if lower == WHOLE:
+            self._reciprocals[id(given)] = given, reciprocal
+        return self.product(above, reciprocal, term)
 
     def square(self, total: Sum, term: Any) -> Sum:
         if (constant := constant_of(total)) is not None:
@@ -155,10 +171,22 @@ class Algebra:
 
     def linear(self, total: Sum) -> Sum:
         """The same with affine numerators, or a refusal."""
-        total = self.divided(total)
-        if not has_products(total):
+        if total.keys() <= {WHOLE} and not has_products(total):
             return total
-        return mix(*((1, self._switch(*part)) for part in self.substituted(total).items()))
+        total = self.divided(total)
+        if has_products(total):
+            total = mix(*((1, self._switch(*part)) for part in self.substituted(total).items()))
+        return mix(*((1, self._reduced(*part)) for part in total.items()))
+
+    def sign(self, linear: Sum) -> int:
+        """1 if it is never negative, -1 if it is never positive, or 0 if neither is evident."""
+        fraction, signs = self.as_fraction(linear), set()
+        for key, above in linear.items() if fraction is None else [fraction[::-1]]:
+            sign = self.region.sign(above, False)
+            if sign and key != WHOLE:
+                sign *= self.region.sign(self.denominators[key].affine, False)
+            signs.add(sign)
+        return signs.pop() if len(signs) == 1 else 0
 
     def name(self, linear: Sum, term: Any) -> Polynomial:
         """A new variable that equals it."""
@@ -172,6 +200,9 @@ class Algebra:
         total = self.region.least(linear.get(WHOLE, {}), sign)
         for key in linear.keys() - {WHOLE}:
             total += self.region.least_ratio(linear[key], self.denominators[key].affine, sign)
+        if total == -math.inf and self.unread_rows:
+            self._read_bounds()
+            return self.least(linear, sign)
         return total
 
     def most(self, linear: Sum) -> float:
@@ -186,6 +217,35 @@ class Algebra:
 
     def term_of(self, products: Polynomial) -> Any:
         return next((self._terms[pair] for pair in products if pair in self._terms), "a product")
+
+    def _read_bounds(self) -> None:
+        """A row with ratios bounds a variable, if it is the only one there without a range."""
+        region, rows, self.unread_rows = self.region, self.unread_rows, []
+        for body, low, high in rows:
+            affine = body.get(WHOLE, {})
+            own = [j for j in affine if j is not None and j < region.size]
+            unbounded = [j for j in own if math.isinf(region.upper[j] - region.lower[j])]
+            if len(unbounded) == 1:
+                j = unbounded[0]
+                rest = mix((1, body), (-affine[j], whole({j: 1.0})))
+                least = low - self.most(rest) if low > -math.inf else low
+                most = high - self.least(rest) if high < math.inf else high
+                region.narrow(j, *sorted([least / affine[j], most / affine[j]]))
+
+    def _reduced(self, key: int, above: Polynomial) -> Sum:
+        """(f D + N) / D as f + N / D, if that rids the numerator of the added variables of D.
+
+        So gains over losses is 1 + net / losses, where the losses are better small.
+        """
+        added = (j for j in above if j is not None and j >= self.region.size)
+        below = {} if key == WHOLE else self.denominators[key].affine
+        if (pivot := next((j for j in added if j in below), None)) is not None:
+            factor = above[pivot] / below[pivot]
+            rest = poly.mix((1, above), (-factor, below))
+            if not any(j in rest for j in below if j is not None and j >= self.region.size):
+                self.denominators[key].needs_guard = True
+                return {WHOLE: {None: factor}, key: rest}
+        return {key: above}
 
     def _times(self, key: int, above: Polynomial, other: int, factor: Polynomial, term: Any) -> Sum:
         """above / (denominator `key`) * factor / (denominator `other`)."""

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._bridges.graph import Node
+from sumratios._bridges.graph import HIGHEST_POWER, Node
 from sumratios._bridges.wording import not_a_ratio, show
 from sumratios._errors import import_extra
 
 cp: Any = import_extra("cvxpy", "cvxpy", "sumratios.cvxpy")
 
+from cvxpy.atoms.affine.affine_atom import AffAtom  # noqa: E402
 from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression  # noqa: E402
 from cvxpy.atoms.affine.unary_operators import NegExpression  # noqa: E402
 
@@ -43,12 +44,14 @@ class Terms:
 
     def number(self, affine: Any) -> Any:
         """The numbers of its entries, in its shape."""
+        if (repeated := _repeated(affine)) is not None:
+            return np.broadcast_to(self.number(repeated), affine.shape)
         self.functions.append(affine)
         first, self._entries = self._entries, self._entries + affine.size
         return np.arange(first, self._entries).reshape(affine.shape, order="F")
 
     def replace(self, expression: Any, term: Any = None) -> Any:
-        if expression.is_affine():
+        if not expression.args:
             return expression
         if id(expression) not in self._replaced:
             term = expression if term is None else term
@@ -58,7 +61,11 @@ class Terms:
     def _replace_new(self, expression: Any, term: Any) -> Any:
         shown = term if isinstance(expression, NegExpression) else None
         arguments = [self.replace(argument, shown) for argument in expression.args]
-        if (replaced := expression.copy(arguments)).is_affine():
+        is_same = all(new is old for new, old in zip(arguments, expression.args, strict=True))
+        replaced = expression if is_same else expression.copy(arguments)
+        # An atom such as x ** 1 is affine too, but CVXPY would write it with cones.
+        is_linear = isinstance(expression, AffAtom) and replaced.is_affine()
+        if is_linear or all(argument.is_constant() for argument in arguments):
             return replaced
         if isinstance(expression, DivExpression):
             return self._each("quotient", arguments, term, expression.args[1])
@@ -79,6 +86,10 @@ class Terms:
                 return sign * self._each("max", [sign * a for a in arguments], term)
             case "max" | "min" | "norm_inf":
                 return sign * self._along("max", sign * first, expression, term)
+            case "cummax":
+                return self._running_maximum(first, expression.axis, term)
+            case "quadform":
+                return self._quadratic_form(first, arguments[1].value, term)
             case "norm1":
                 return _summed(first, expression)
             case "sum_largest":
@@ -99,12 +110,42 @@ class Terms:
 
     def _power(self, expression: Any, base: Any, term: Any) -> Any:
         power = float(expression.p.value)
-        if power == -1:
-            self.domains.append((self.number(base), expression.args[0]))
-            return self._each("quotient", [cp.Constant(1.0), base], term, expression.args[0])
-        if power not in (2, 0.5):
+        if power in (0, 1):
+            return base if power else cp.Constant(np.ones(base.shape))
+        if power == 0.5:
+            return self._each("root", [base], term)
+        if not power.is_integer() or abs(power) > HIGHEST_POWER:
             raise not_a_ratio(term)
-        return self._each("square" if power == 2 else "root", [base], term)
+        if power not in (2, 4, 8):  # CVXPY defines only these for a negative base
+            self.domains.append((self.number(base), expression.args[0]))
+        if power < 0:
+            base = self._each("quotient", [cp.Constant(1.0), base], term, expression.args[0])
+        result = base
+        for _ in range(int(abs(power)) - 1):
+            result = self._each("product", [result, base], term)
+        return result
+
+    def _running_maximum(self, argument: Any, axis: int | None, term: Any) -> Any:
+        """Each entry is the larger of its own argument and the entry before it."""
+        result = cp.Variable(argument.shape)
+        own, earlier = np.atleast_1d(self.number(argument), self.number(result))
+        before = np.roll(earlier, 1, axis or 0)
+        np.moveaxis(before, axis or 0, 0)[0] = np.moveaxis(own, axis or 0, 0)[0]
+        pairs = zip(own.ravel(order="F").tolist(), before.ravel(order="F").tolist(), strict=True)
+        self.nodes += [Node("max", list(dict.fromkeys(pair)), term) for pair in pairs]
+        self.placeholders.append(result)
+        return result
+
+    def _quadratic_form(self, argument: Any, matrix: Any, term: Any) -> Any:
+        """Products over booleans; otherwise a sum of squares, if the matrix is semidefinite."""
+        x = cp.reshape(argument, (argument.size,), order="F")
+        if not all(variable.attributes["boolean"] is True for variable in x.variables()):
+            dense = matrix.toarray() if hasattr(matrix, "toarray") else np.asarray(matrix)
+            weights, axes = np.linalg.eigh((dense + dense.T) / 2)
+            kept = abs(weights) > 1e-15 * len(weights) * abs(weights).max()
+            if len(set(np.sign(weights[kept]))) == 1:
+                return weights[kept] @ self._each("square", [axes.T[kept] @ x], term)
+        return cp.sum(self._each("product", [x, cp.Constant(matrix) @ x], term))
 
     def _each(self, kind: str, arguments: list[Any], term: Any, denominator: Any = None) -> Any:
         numbers = np.broadcast_arrays(*map(self.number, arguments))
@@ -148,6 +189,18 @@ class Terms:
             self.nodes.append(Node(kind, numbers, term, denominator, count))
         self.placeholders.append(cp.Variable(shape))
         return self.placeholders[-1]
+
+
+def _repeated(affine: Any) -> Any:
+    """What it repeats, if it is a broadcast. So shares have their denominator only once."""
+    if type(affine).__name__ in ("Promote", "broadcast_to"):
+        return affine.args[0]
+    if type(affine) is MulExpression and [side.ndim for side in affine.args] == [2, 2]:
+        for ones, other in (affine.args, affine.args[::-1]):
+            is_outer = affine.args[0].shape[1] == 1 and isinstance(ones, cp.Constant)
+            if is_outer and isinstance(ones.value, np.ndarray) and (ones.value == 1).all():
+                return other
+    return None
 
 
 def _summed(entries: Any, atom: Any) -> Any:

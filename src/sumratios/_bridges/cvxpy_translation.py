@@ -4,6 +4,7 @@ CVXPY canonicalises a linear problem in which each function that we need is set 
 rows are read back as coefficients.
 """
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,7 @@ class Translation:
         limits = np.array([part[1:3] for part in listed]).reshape(-1, 2)
         low, high = limits_less(limits.repeat(np.diff(self.starts), axis=0), constants[chosen])
 
+        @cache
         def function(k: int) -> Linear:
             clock.check()
             return row_of(functions, k, constants[k])
@@ -111,10 +113,13 @@ class Translation:
         linear = cp.Problem(cp.Minimize(mention), zeros)
         try:
             data, self._chain, self._inverse = linear.get_problem_data(cp.SCIPY, ignore_dpp=True)
-        except cp.SolverError:
+        except cp.SolverError as error:
+            for variable in self._model.variables():
+                if variable.attributes["PSD"] or variable.attributes["NSD"]:
+                    cause, advice = "It is semidefinite, which is not linear", "Use a conic solver"
+                    raise refusal("variable", variable.name(), cause, advice) from None
             raise ValueError(
-                "sumratios takes only linear constraints, but a variable has an attribute such "
-                "as PSD that is not linear"
+                f"CVXPY cannot write the model's affine parts as rows: {error}"
             ) from None
         self._stuffed, size = data["param_prob"], data["param_prob"].x.size
         first = self._stuffed.var_id_to_col

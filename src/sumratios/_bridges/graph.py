@@ -11,9 +11,14 @@ from sumratios._types import Mask, Sparse, Vector
 
 Linear = dict[int | None, float]  # by column, and None for the constant
 
+HIGHEST_POWER = 8  # that is written out as products
+
 
 class Node(NamedTuple):
-    """A function of linear arguments. "largest" is the sum of the `how_many` largest."""
+    """A function of linear arguments. "largest" is the sum of the `how_many` largest.
+
+    Nodes may share an argument's dict, which is then read only once.
+    """
 
     kind: Literal["product", "quotient", "square", "root", "max", "largest"]
     arguments: list[Linear]

@@ -5,11 +5,12 @@ Where it may want it large, binaries choose the argument.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from sumratios._bridges import polynomials as poly
 from sumratios._bridges.algebra import ONE, WHOLE, Algebra, Sum, constant_of, mix, whole
 from sumratios._bridges.graph import SpecialSet
 from sumratios._bridges.region import Recipe
@@ -33,6 +34,8 @@ class Pieces:
         """Unless `is_strict`, it hopes that a maximum is wanted small where that is not known."""
         self._algebra, self._region, self._is_strict = algebra, algebra.region, is_strict
         self._maxima: dict[int, _Maximum] = {}
+        # By the direction of a - b: its scale, the variable for max(a, b), and b.
+        self._kinks: dict[Hashable, tuple[float, int, Sum]] = {}
         self.rows: list[Row] = []
         self.is_hopeful = False
 
@@ -43,6 +46,8 @@ class Pieces:
         arguments += [mix((max(constants), ONE))] if constants else []
         if len(arguments) == 1 and may_choose:
             return arguments[0]
+        if len(arguments) == 2 and (known := self._known(*arguments)) is not None:
+            return known
         j = self._region.add_variable(
             lambda x: max(algebra.value(argument, x) for argument in arguments),
             partial(self._floor, arguments),
@@ -98,6 +103,34 @@ class Pieces:
         for j, maximum in reversed(self._maxima.items()):
             self._settle(_variable(j), maximum)
 
+    def _known(self, first: Sum, second: Sum) -> Sum | None:
+        """max(a, b) is b + max(a - b, 0), so all with multiples of one difference share a variable.
+
+        Where the difference has one sign, none is needed. None says that the next one is theirs.
+        """
+        difference = mix((1, first), (-1, second))
+        if difference.keys() != {WHOLE}:
+            if not (sign := self._algebra.sign(difference)):
+                return None
+            for key in (first.keys() | second.keys()) - {WHOLE}:
+                self._algebra.denominators[key].needs_guard = True
+            return first if sign > 0 else second
+        used = (j for total in (first, second) for j in total.get(WHOLE, {}) if j is not None)
+        if not first.keys() <= {WHOLE} or max(used) >= self._region.size:
+            return None  # the b of another might hold a maximum, which would then be wanted large
+        affine = difference[WHOLE]
+        direction, scale = poly.direction(affine)
+        if direction in self._kinks:
+            first_scale, j, base = self._kinks[direction]
+            factor = scale / first_scale
+            lesser = second if factor > 0 else first
+            return mix((1, lesser), (abs(factor), _variable(j)), (-abs(factor), base))
+        for sign, larger in ((1, first), (-1, second)):
+            if self._region.least_by_intervals(affine, sign) >= 0:
+                return larger
+        self._kinks[direction] = scale, len(self._region.lower), second
+        return None
+
     def _settle(self, z: Sum, maximum: _Maximum) -> None:
         arguments, algebra = maximum.arguments, self._algebra
         if maximum.is_wanted_small or not maximum.is_wanted_large:
@@ -110,13 +143,21 @@ class Pieces:
         if not maximum.may_choose:
             advice = "It is taken only where it is better small"
             raise refusal("term", maximum.term, "Here it is not exactly linear", advice)
-        chosen = self._choice([partial(algebra.value, argument) for argument in arguments])
         is_large = len(arguments) > 2  # then ranges of the differences would take too many LPs
         top = max(map(algebra.most, arguments)) if is_large else 0.0
-        for k, (argument, binary) in enumerate(zip(arguments, chosen, strict=True)):
-            lead = mix((top, ONE)) if is_large else arguments[1 - k]
-            big = _widened(max(0.0, algebra.most(mix((1, lead), (-1, argument)))), 1)
-            if not big < math.inf:
+        leads = [mix((top, ONE))] * len(arguments) if is_large else arguments[::-1]
+        gaps = [
+            algebra.most(mix((1, lead), (-1, argument))) if top < math.inf else top
+            for lead, argument in zip(leads, arguments, strict=True)
+        ]
+        if min(gaps) <= 0:  # that argument is always the largest
+            arguments, gaps, chosen = [arguments[gaps.index(min(gaps))]], [0.0], [ONE]
+            for key in set().union(*maximum.arguments) - {WHOLE}:
+                algebra.denominators[key].needs_guard = True
+        else:
+            chosen = self._choice([partial(algebra.value, argument) for argument in arguments])
+        for argument, gap, binary in zip(arguments, gaps, chosen, strict=True):
+            if not (big := _widened(gap, 1)) < math.inf:
                 raise needs_a_range(maximum.term)
             self._add(mix((1, z), (-1, argument), (big, binary)), -math.inf, big)
             self.press(argument, 1)
@@ -142,7 +183,7 @@ class Pieces:
         for k, j in enumerate(columns):
             is_open = mix(*((1, start) for start in starts[max(0, k - order + 1) : k + 1]))
             for sign in (1, -1):
-                least = _widened(min(0.0, self._region.least({j: 1.0}, sign, -math.inf)), -1)
+                least = _widened(min(0.0, self._algebra.least(_variable(j), sign)), -1)
                 if math.isinf(least):
                     raise needs_a_range(special.name, "set")
                 self._add(mix((sign, _variable(j)), (-least, is_open)), 0, math.inf)
@@ -165,7 +206,7 @@ class Pieces:
     def _floor(self, arguments: list[Sum]) -> float:
         """By intervals: the rows say more anyway."""
         parts = [a.get(WHOLE, {}) for a in arguments if a.keys() <= {WHOLE}]
-        floors = [self._region.least(part, 1, -math.inf) for part in parts]
+        floors = [self._region.least_by_intervals(part) for part in parts]
         is_absolute = len(arguments) == 2 and not mix((1, arguments[0]), (1, arguments[1]))
         return _widened(max(floors + [0.0] * is_absolute, default=-math.inf), -1)
 

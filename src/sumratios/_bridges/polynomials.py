@@ -42,6 +42,10 @@ def degree(polynomial: Polynomial) -> int:
     return int(len(polynomial) > (None in polynomial))
 
 
+def is_constant(polynomial: Polynomial) -> bool:
+    return len(polynomial) == (None in polynomial)
+
+
 def split(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
     """The affine part, and the products."""
     products = {key: value for key, value in polynomial.items() if type(key) is tuple}

@@ -5,8 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from sumratios._bridges.graph import Graph, Linear, Node, SpecialSet, limits_less, matrix_of
-from sumratios._bridges.polynomials import degree, mix
+from sumratios._bridges.graph import (
+    HIGHEST_POWER,
+    Graph,
+    Linear,
+    Node,
+    SpecialSet,
+    limits_less,
+    matrix_of,
+)
+from sumratios._bridges.polynomials import is_constant, mix
 from sumratios._bridges.wording import not_a_ratio, refusal, show
 from sumratios._core.clock import Clock
 from sumratios._errors import import_extra
@@ -32,7 +40,10 @@ class Translation:
         self._columns: dict[int, int] = {}  # by the variable's id
         self._nodes: list[Node] = []
         self._known: dict[Hashable, int] = {}
-        self._named: dict[int, Linear] = {}
+        self._shared: dict[int, tuple[Any, Linear]] = {}  # by a sum's or a named expression's id
+        self._sums: set[int] = set()  # the ids of those that have been read
+        self._forms: dict[Hashable, Linear] = {}  # one dict for all the arguments that are equal
+        self._seen: dict[int, tuple[Linear, Linear]] = {}  # that dict, by an argument's id
         _check_components(model)
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) > 1:
@@ -54,7 +65,8 @@ class Translation:
         limits = limits_less(_limits([(row.lb, row.ub) for row in self.constraints]).T, offsets)
         lower, upper = _limits([(v.value,) * 2 if v.fixed else v.bounds for v in self.variables])
         integer = np.array([v.is_integer() and not v.fixed for v in self.variables])
-        nodes = [node._replace(arguments=list(map(placed, node.arguments))) for node in self._nodes]
+        moved = {id(form): placed(form) for form in self._forms.values()}
+        nodes = [Node(kind, [moved[id(f)] for f in fs], *rest) for kind, fs, *rest in self._nodes]
         self.graph = Graph(
             lower, upper, integer, nodes, sense, placed(goal), rows.sorted_indices(), *limits, sets
         )
@@ -99,22 +111,26 @@ class Translation:
             return {self._column(term): 1.0}
         if isinstance(term, kinds.Expr_ifExpression) and _is_constant(term.args[0]):
             return self._linear(term.args[1 if pyo.value(term.args[0]) else 2])
-        return self._named.get(id(term))
+        return self._shared[id(term)][1] if id(term) in self._shared else None
 
     def _apply(self, term: Any, forms: list[Linear]) -> Linear:
         if term.is_named_expression_type():
-            return self._named.setdefault(id(term), forms[0])
+            return self._shared.setdefault(id(term), (term, forms[0]))[1]
         if isinstance(term, kinds.SumExpression):
-            return mix(*((1, form) for form in forms))
+            total = mix(*((1, form) for form in forms))
+            if id(term) in self._sums:  # to keep each sum of a long recurrence would be quadratic
+                self._shared[id(term)] = term, total
+            self._sums.add(id(term))
+            return total
         if isinstance(term, kinds.NegationExpression):
             return mix((-1, forms[0]))
         if isinstance(term, kinds.ProductExpression):
             for factor, other in (forms, forms[::-1]):
-                if not degree(factor):
+                if is_constant(factor):
                     return mix((factor.get(None, 0.0), other))
             return self._node("product", forms, term)
         if isinstance(term, kinds.DivisionExpression):
-            if forms[1] and not degree(forms[1]):
+            if forms[1] and is_constant(forms[1]):
                 return mix((1 / forms[1][None], forms[0]))
             return self._node("quotient", forms, term, term.args[1])
         if _is_constant(term):
@@ -124,10 +140,16 @@ class Translation:
             power = pyo.value(term.args[1])
         if power in (0, 1):
             return forms[0] if power else {None: 1.0}
-        if power == -1:
-            return self._node("quotient", [{None: 1.0}, forms[0]], term, term.args[0])
-        if power in (2, 0.5) or name == "sqrt":
-            return self._node("square" if power == 2 else "root", forms[:1], term)
+        if power == 0.5 or name == "sqrt":
+            return self._node("root", forms[:1], term)
+        if power is not None and float(power).is_integer() and abs(power) <= HIGHEST_POWER:
+            base = forms[0]
+            if power < 0:
+                base = self._node("quotient", [{None: 1.0}, base], term, term.args[0])
+            result = base
+            for _ in range(int(abs(power)) - 1):
+                result = self._node("product", [result, base], term)
+            return result
         if name in ("abs", "max"):
             return self._node("max", forms + [mix((-1, forms[0]))] * (name == "abs"), term)
         if name == "min":
@@ -135,7 +157,11 @@ class Translation:
         raise not_a_ratio(term)
 
     def _node(self, kind: Any, forms: list[Linear], term: Any, denominator: Any = None) -> Linear:
-        key = kind, *(frozenset(form.items()) for form in forms)
+        for form in forms:
+            if id(form) not in self._seen:
+                self._seen[id(form)] = form, self._forms.setdefault(frozenset(form.items()), form)
+        forms = [self._seen[id(form)][1] for form in forms]
+        key = kind, *map(id, forms)
         if key not in self._known:
             self._known[key] = len(self._nodes)
             self._nodes.append(Node(kind, forms, term, denominator))

@@ -1,13 +1,14 @@
 """The variables and the linear rows of a model that is being rewritten, and what they imply."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from sumratios._bridges.graph import limits_less, matrix_of
+from sumratios._bridges.intervals import Sampler, implied_bounds
 from sumratios._bridges.polynomials import Polynomial
 from sumratios._core.analysis.polyhedron import Polyhedron, WarmLP
 from sumratios._core.region.probe import LPFailure
@@ -23,6 +24,11 @@ Row = tuple[Polynomial, float, float]  # with its limits
 Recipe = Callable[[Sequence[float]], float]
 
 _NODES = 2000  # for a question about integers
+_DEEPEST = 40  # bounds that wait for one another on Python's stack
+
+
+class _TooDeep(Exception):
+    """Its arguments name a bound that is to be worked out first."""
 
 
 class Region:
@@ -31,6 +37,16 @@ class Region:
     def __init__(
         self, bounds: Vector, integer: Mask, rows: Sparse, low: Vector, high: Vector, budget: Budget
     ) -> None:
+        counts, bounds = np.diff(rows.indptr), bounds.astype(float)
+        single = rows.indptr[:-1][counts == 1]
+        ends = np.sort(np.array([low, high])[:, counts == 1] / rows.data[single], axis=0)
+        np.maximum.at(bounds[0], rows.indices[single], ends[0])
+        np.minimum.at(bounds[1], rows.indices[single], ends[1])
+        bounds = implied_bounds(bounds, integer, rows, low, high)
+        # Over the user's variables that share no row with another, intervals are exact.
+        self._apart = set(range(len(integer)))
+        self._apart.difference_update(rows.indices[np.repeat(counts > 1, counts)].tolist())
+        self.size = len(integer)  # of the user's variables
         self.lower: list[float] = bounds[0].tolist()
         self.upper: list[float] = bounds[1].tolist()
         self.integer: list[bool] = integer.tolist()
@@ -41,10 +57,9 @@ class Region:
         self._lp: WarmLP | None = None
         self._columns = 0  # of the LP
         self._outdated: set[int] = set()  # added variables of which more is known than the LP holds
-        for r in np.flatnonzero(np.diff(rows.indptr) == 1).tolist():
-            j, entry = rows.indices[rows.indptr[r]], rows.data[rows.indptr[r]]
-            least, most = sorted([low[r] / entry, high[r] / entry])
-            self.lower[j], self.upper[j] = max(self.lower[j], least), min(self.upper[j], most)
+        self._minima: dict[Hashable, float] = {}  # that LPs have proven
+        self._for_ranges, self._for_ratios, self._for_signs = Sampler(), Sampler(), Sampler()
+        self._depth = 0
 
     def add_variable(
         self,
@@ -60,56 +75,110 @@ class Region:
         self.integer.append(integer)
         self.recipes.append(recipe)
         self._outdated.add(j)
-        self._unknown |= {} if integer else {(j, False): lower, (j, True): upper}
+        if not integer:
+            self._unknown[j, False], self._unknown[j, True] = lower, upper
         return j
 
     def add_row(self, row: Polynomial, low: float, high: float) -> None:
         """A constraint, which may narrow any variable."""
         self._added.append((row, low, high))
-        self._lp = None
+        self._apart.difference_update(row)
+        self._forget()
+
+    def narrow(self, j: int, lower: float, upper: float) -> None:
+        """To bounds that the rest of the model implies."""
+        self.lower[j], self.upper[j] = max(self.lower[j], lower), min(self.upper[j], upper)
+        self._forget()
 
     def define(self, row: Polynomial, low: float, high: float) -> None:
         """A row that ties added variables to others, and leaves the user's as free as they were."""
         self._added.append((row, low, high))
-        self._outdated.update(j for j in row if j is not None and j >= self._given[0].shape[1])
+        self._outdated.update([j for j in row if j is not None and j >= self.size])
 
     def is_binary(self, j: int) -> bool:
         return self.integer[j] and self.lower[j] > -1 + 1e-9 and self.upper[j] < 2 - 1e-9
 
-    def least(self, affine: Polynomial, sign: float = 1, enough: float = math.inf) -> float:
-        """A lower bound on sign * affine. No LP is spent on raising one that exceeds `enough`."""
-        self.clock.check()
+    def least_by_intervals(self, affine: Polynomial, sign: float = 1) -> float:
         total = 0.0
         for j, value in affine.items():
             value *= sign
-            total += value * (1.0 if j is None else self.bound(j, value < 0))
-        if total > enough or len(affine) == (None in affine):
+            if j is None:
+                total += value
+            elif j < self.size:
+                total += value * (self.upper[j] if value < 0 else self.lower[j])
+            else:
+                total += value * self.bound(j, value < 0)
+        return total
+
+    def least(self, affine: Polynomial, sign: float = 1) -> float:
+        """A lower bound on sign * affine: from intervals, and from an LP where that pays."""
+        self.clock.check()
+        total = self.least_by_intervals(affine, sign)
+        if self._is_exact(affine):
             return total
-        return max(total, self._least_by_lp(affine, sign))
+        width = self._width(affine, total)
+        known = self._minima.get((sign, frozenset(affine.items())))
+        if known is not None and self._outdated.isdisjoint(affine):
+            return max(total, known)
+        if not self._for_ranges.wants(width):
+            return total
+        least = max(total, self._least_by_lp(affine, sign))
+        self._for_ranges.record(width, least - total)
+        return least
 
     def bound(self, j: int, is_upper: bool) -> float:
+        """A long chain, such as a running maximum, is worked out a stretch at a time."""
         ends = self.upper if is_upper else self.lower
-        if (find := self._unknown.pop((j, is_upper), None)) is not None:
-            ends[j] = find()
-            self._outdated.add(j)
+        if (j, is_upper) not in self._unknown:
+            return ends[j]
+        if self._depth > _DEEPEST:
+            raise _TooDeep(j, is_upper)
+        waiting = [(j, is_upper)]
+        while waiting:
+            try:
+                self._work_out(*waiting[-1])
+                waiting.pop()
+            except _TooDeep as deeper:
+                if self._depth:
+                    raise
+                waiting.append(deeper.args)
         return ends[j]
 
-    def sign(self, affine: Polynomial) -> int:
-        """1 if it is never negative, -1 if it is never positive, or else 0."""
-        return next((sign for sign in (1, -1) if self.least(affine, sign, -1e-300) >= 0), 0)
+    def sign(self, affine: Polynomial, is_needed: bool = True) -> int:
+        """1 if it is never negative, -1 if it is never positive, or else 0.
+
+        Unless `is_needed`, LPs are spent on it only while they often find a sign.
+        """
+        for sign in (1, -1):
+            if self.least_by_intervals(affine, sign) >= 0:
+                return sign
+        if self._is_exact(affine) or not (is_needed or self._for_signs.wants(1.0)):
+            return 0
+        found = next((sign for sign in (1, -1) if self._least_by_lp(affine, sign) >= 0), 0)
+        if not is_needed:
+            self._for_signs.record(1.0, abs(found))
+        return found
 
     def is_clear_of_zero(self, affine: Polynomial) -> bool:
-        return any(self.least(affine, sign, 0) > 0 for sign in (1, -1))
+        ways = self.least_by_intervals, self._least_by_lp
+        return any(least(affine, sign) > 0 for least in ways for sign in (1, -1))
 
     def least_ratio(self, above: Polynomial, below: Polynomial, sign: float) -> float:
-        n = len(self.lower)
-        problem = self._problem([], *matrix_of([above], n), *matrix_of([below], n), weights=[sign])
-        try:  # not by the budget, so that the callback and the log do not see it
-            result = solve_or_stop(problem, self._limits())
-        except ValueError:
-            return -math.inf
-        self.clock.check()
-        return result.bound if result.bound < math.inf else 0.0
+        """A lower bound on sign * above / below: from intervals, and by a solve where that pays."""
+        tops, bottoms = (
+            [self.least_by_intervals(affine, s), -self.least_by_intervals(affine, -s)]
+            for affine, s in ((above, sign), (below, 1))
+        )
+        least, width = -math.inf, math.inf
+        if (bottoms[0] > 0 or bottoms[1] < 0) and math.isfinite(sum(tops)):
+            corners = [top / bottom for top in tops for bottom in bottoms]
+            least, width = min(corners) - 1e-15 * abs(min(corners)), max(corners) - min(corners)
+        is_exact = self._is_exact(above | below) and above.keys() & below.keys() <= {None}
+        if (is_exact and width < math.inf) or not self._for_ratios.wants(width):
+            return least
+        solved = max(least, self._least_by_solve(above, below, sign))
+        self._for_ratios.record(width, solved - least)
+        return solved
 
     def may_hold(self, rows: list[Row]) -> bool:
         problem = self._problem(rows, linear=np.zeros(len(self.lower)))
@@ -124,6 +193,41 @@ class Region:
         rows = stacked(widen(given, len(self.lower)), added)
         return rows, np.r_[low, limits[0]], np.r_[high, limits[1]]
 
+    def _forget(self) -> None:
+        self._lp = None
+        self._minima.clear()
+
+    def _work_out(self, j: int, is_upper: bool) -> None:
+        self._depth += 1
+        try:
+            (self.upper if is_upper else self.lower)[j] = self._unknown[j, is_upper]()
+        finally:
+            self._depth -= 1
+        del self._unknown[j, is_upper]
+        self._outdated.add(j)
+
+    def _is_exact(self, affine: Polynomial) -> bool:
+        """Whether its interval is its range."""
+        return all(j is None or j in self._apart for j in affine)
+
+    def _width(self, affine: Polynomial, end: float) -> float:
+        """Of its interval; or the size of one end, where the other is not known."""
+        width = 0.0
+        for j, value in affine.items():
+            if j is not None:
+                width += abs(value) * (self.upper[j] - self.lower[j])
+        return width if width < math.inf else abs(end)
+
+    def _least_by_solve(self, above: Polynomial, below: Polynomial, sign: float) -> float:
+        n = len(self.lower)
+        problem = self._problem([], *matrix_of([above], n), *matrix_of([below], n), weights=[sign])
+        try:  # not by the budget, so that the callback and the log do not see it
+            result = solve_or_stop(problem, self._limits())
+        except ValueError:
+            return -math.inf
+        self.clock.check()
+        return result.bound if result.bound < math.inf else 0.0
+
     def _limits(self) -> dict[str, Any]:
         return {"node_limit": _NODES, "time_limit": self._budget.seconds}
 
@@ -136,6 +240,13 @@ class Region:
         )  # fmt: skip
 
     def _least_by_lp(self, affine: Polynomial, sign: float) -> float:
+        key = sign, frozenset(affine.items())
+        if key not in self._minima or not self._outdated.isdisjoint(affine):
+            self._minima[key] = self._minimise(affine, sign)
+        return self._minima[key]
+
+    def _minimise(self, affine: Polynomial, sign: float) -> float:
+        self.clock.check()
         try:
             lp = self._lp_for(affine)
             row, (constant,) = matrix_of([affine], self._columns)
@@ -158,6 +269,7 @@ class Region:
             self._lp = WarmLP(Polyhedron(*self.rows(), lower, upper, integer, self.clock))
             self._columns = len(self.lower)
             self._outdated.clear()
+            self._minima.clear()
         return self._lp
 
 

@@ -6,7 +6,17 @@ from collections.abc import Hashable
 import numpy as np
 
 from sumratios._bridges import polynomials as poly
-from sumratios._bridges.algebra import ROOTS, SQUARES, WHOLE, Algebra, Sum, has_products, mix, whole
+from sumratios._bridges.algebra import (
+    ROOTS,
+    SQUARES,
+    WHOLE,
+    Algebra,
+    Sum,
+    as_multiple,
+    has_products,
+    mix,
+    whole,
+)
 from sumratios._bridges.assembly import Flat
 from sumratios._bridges.graph import Graph, Linear, Node, limits_less, matrix_of, row_of
 from sumratios._bridges.pieces import Pieces
@@ -32,9 +42,10 @@ class Rewriting:
         self.algebra = Algebra(self._region)
         self._pieces = Pieces(self.algebra, is_strict)
         self._is_fixed = (graph.lower == graph.upper).tolist()
-        self._values: list[Sum] = []
-        for node in graph.nodes:
-            self._values.append(self._evaluate(node))
+        self._arguments: dict[int, Sum] = {}  # by the id of a form, which nodes may share
+        self._values: dict[int, Sum] = {}  # by column
+        for j in self._order():
+            self._values[j] = self._evaluate(graph.nodes[j - self._size])
         self._definers: dict[int, int] = {}  # the row for each defined variable
         self._rows = self._rewrite_rows()
         self.ratios: list[tuple[Polynomial, int]] = []  # each with its denominator's number
@@ -77,21 +88,45 @@ class Rewriting:
         parts = [(1.0, {WHOLE: own})]
         for j, value in form.items():
             if j is not None and j >= self._size:
-                parts.append((value, self._values[j - self._size]))
+                parts.append((value, self._values[j]))
             elif j is not None and self._is_fixed[j] and not keeps_fixed:
                 parts.append((value, {WHOLE: {None: float(self._graph.lower[j])}}))
             else:
                 own[j] = value
         return mix(*parts)
 
+    def _order(self) -> list[int]:
+        """The nodes' columns. Maxima in denominators go first, to get variables of their own."""
+        nodes, size = self._graph.nodes, self._size
+        below = {id(n.arguments[1]): n.arguments[1] for n in nodes if n.kind == "quotient"}
+
+        def nodes_in(*forms: Linear) -> list[int]:
+            return [j for form in forms for j in form if j is not None and j >= size]
+
+        first = [
+            j
+            for j in sorted(set(nodes_in(*below.values())))
+            if nodes[j - size].kind == "max" and not nodes_in(*nodes[j - size].arguments)
+        ]
+        return list(dict.fromkeys([*first, *range(size, size + len(nodes))]))
+
+    def _argument(self, form: Linear) -> Sum:
+        if id(form) not in self._arguments:
+            self._arguments[id(form)] = self._sum(form, False)
+        return self._arguments[id(form)]
+
     def _evaluate(self, node: Node) -> Sum:
-        algebra, arguments = self.algebra, [self._sum(form, False) for form in node.arguments]
+        self._region.clock.check()
+        algebra, arguments = self.algebra, list(map(self._argument, node.arguments))
         match node.kind:
             case "quotient":
                 return algebra.quotient(arguments[0], arguments[1], node.term, node.denominator)
-            case "product" if arguments[0] != arguments[1]:
+            case "product" if (multiple := as_multiple(*arguments)) is not None:
+                square = algebra.square(arguments[1], node.term)
+                return mix((multiple[0], square), (multiple[1], arguments[1]))
+            case "product":
                 return algebra.product(arguments[0], arguments[1], node.term)
-            case "product" | "square":
+            case "square":
                 return algebra.square(arguments[0], node.term)
             case "root":
                 return algebra.root(arguments[0], node.term)
@@ -113,7 +148,9 @@ class Rewriting:
             affine = row.body.get(WHOLE, {})
             if row.body.keys() <= {WHOLE}:
                 self._region.add_row(affine, row.low, row.high)
-            elif row.low == row.high and len(defined := affine.keys() - {None}) == 1:
+                continue
+            self.algebra.unread_rows.append(row[:3])
+            if row.low == row.high and len(defined := affine.keys() - {None}) == 1:
                 j = defined.pop()
                 rest = mix((1, row.body), (-1, whole({j: affine[j], None: row.low})))
                 self.algebra.definitions[j], self._definers[j] = mix((-1 / affine[j], rest)), r
@@ -132,6 +169,7 @@ class Rewriting:
             if others or total or poly.degree(rest) or sign * factor < 0 or not is_a_norm:
                 raise not_a_ratio(term)
             self._root, total = (factor, rest.get(None, 0.0)), mix((sign, inner))
+        total = self._without_binary_squares(total, sign)
         weights = total.get(SQUARES, {})
         if not weights or any(sign * weight < 0 for weight in weights.values()):
             return algebra.linear(total), []
@@ -146,6 +184,24 @@ class Rewriting:
         if ratios := {key: part for key, part in total.items() if key != WHOLE}:
             total = mix((1, total), (-1, ratios), (1, whole(algebra.name(ratios, term))))
         return total, squares
+
+    def _without_binary_squares(self, total: Sum, sign: float) -> Sum:
+        """The square of one binary is linear. Those of several give way to any other square."""
+        weights, binaries = total.get(SQUARES, {}), {}
+        for number in weights:
+            inner = self.algebra.squares[number][0]
+            used = inner.get(WHOLE, {}).keys() - {None}
+            is_affine = inner.keys() == {WHOLE} and not has_products(inner)
+            if is_affine and all(map(self._region.is_binary, used)):
+                binaries[number] = len(used)
+        chosen = {
+            number: weights[number]
+            for number, count in binaries.items()
+            if count == 1 or (sign * weights[number] < 0 and len(binaries) < len(weights))
+        }
+        if not chosen:
+            return total
+        return mix((1, total), (-1, {SQUARES: chosen}), (1, self.algebra.expand({SQUARES: chosen})))
 
     def _flatten(self, objective: Sum, squares: list[tuple[float, Sum]]) -> Flat:
         graph, pieces, region = self._graph, self._pieces, self._region

@@ -1,5 +1,6 @@
 """Solves a model's graph, and gives the answer in the graph's own terms."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -84,7 +85,7 @@ def solve_graph(translation: Translation, budget: Budget, start: Vector | None =
 
     It raises `Halt` if the time is up before the search has begun.
     """
-    _check_numbers(translation)
+    check_numbers(translation)
     rewriting, outcome = Rewriting(translation.graph, budget), None
     if not rewriting.is_hopeful:
         return _solve(translation, rewriting, budget, start)
@@ -152,7 +153,7 @@ def _padded(point: Vector, constant: float) -> Vector:
     return np.append(point, [1.0] * (constant != 0))
 
 
-def _check_numbers(translation: Translation) -> None:
+def check_numbers(translation: Translation) -> None:
     graph = translation.graph
     rows = np.isnan(graph.low) | np.isnan(graph.high) | ~np.isfinite(abs(graph.rows).sum(axis=1))
     rows |= (graph.low == np.inf) | (graph.high == -np.inf)
@@ -161,8 +162,9 @@ def _check_numbers(translation: Translation) -> None:
         faults.append(f"a bound of {show(translation.variable_name(j))}")
     if not np.isfinite(sum(graph.objective.values())):
         faults.append("the objective")
-    for node in graph.nodes:
-        if not all(np.isfinite(sum(argument.values())) for argument in node.arguments):
+    arguments = {id(form): (form, node) for node in graph.nodes for form in node.arguments}
+    for form, node in arguments.values():
+        if not math.isfinite(sum(form.values())):
             faults.append(f"the term {show(node.term)}")
             break
     if faults:
