@@ -1,4 +1,4 @@
-"""`read` and `write`: problems as .json or .npz files."""
+"""`read` and `write`: problems as .json or .npz files, and models from .nl files."""
 
 import os
 import shutil
@@ -12,7 +12,10 @@ from sumratios._problem import Problem, require_problem
 
 
 def read(path: str | os.PathLike[str]) -> Problem:
-    """Read a problem from a .json or .npz file.
+    """Read a problem from a .json, .npz or .nl file.
+
+    For an .nl file, the first variables are the file's own, with the names of the .col and .row
+    files beside it. Any that follow hold the objective's constant, or stand for terms like abs.
 
     Raises:
         OSError: If the file cannot be opened.
@@ -20,6 +23,10 @@ def read(path: str | os.PathLike[str]) -> Problem:
     """
     from sumratios._io import schema
 
+    if isinstance(path, str | os.PathLike) and Path(path).suffix.lower() == ".nl":
+        from sumratios._ampl.equivalent import read_problem
+
+        return read_problem(Path(path))
     path, encoding = _with_encoding(path)
     with path.open("rb") as file:
         try:
@@ -34,7 +41,7 @@ def write(problem: Problem, path: str | os.PathLike[str]) -> None:
 
     require_problem(problem)
     path, encoding = _with_encoding(path)
-    with _replacing(path) as file:
+    with replacing(path) as file:
         encoding.dump(schema.describe(problem), file)
 
 
@@ -46,13 +53,16 @@ def _with_encoding(path: str | os.PathLike[str]) -> tuple[Path, ModuleType]:
         raise TypeError(f"path must be a string or a path, not {type(path).__name__}")
     path, suffix = Path(path), Path(path).suffix.lower()
     if suffix not in (".json", ".npz"):
-        hint = "; for an MPS or LP file use read_constraints" if suffix in (".mps", ".lp") else ""
+        hint = ", or for reading in .nl"
+        if suffix in (".mps", ".lp"):
+            hint = "; for an MPS or LP file use read_constraints"
         raise ValueError(f"{path}: the name must end in .json or .npz{hint}")
     return path, json_format if suffix == ".json" else npz_format
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file to write to, which takes the place of `path` only once it is whole."""
     target = Path(os.path.realpath(path))  # through a link, not over it
     draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
     try:
