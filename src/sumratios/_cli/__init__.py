@@ -1,59 +1,39 @@
-"""The `sumratios` command."""
+"""The `sumratios` command.
+
+Each subcommand is a module with `add_parser`, and with `run`, which returns the exit code.
+"""
 
 import argparse
 import os
-import re
 import sys
-from collections.abc import Sequence
-from contextlib import redirect_stdout
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sumratios import __version__
-from sumratios._cli.output import as_json, as_text
-from sumratios._errors import suggest
-from sumratios._explain.alternatives import alternatives
-from sumratios._explain.conflict import conflict
-from sumratios._explain.marginals import marginals
-from sumratios._io import read
-from sumratios._io.highs_files import read_constraints, reverse_columns
-from sumratios._io.model_text import SUFFIXES
-from sumratios._options import METHODS
-from sumratios._problem import Problem
-from sumratios._result import Result, Status
-from sumratios._run.solver import solve_or_stop
+from sumratios._cli import ampl, benchmark, solve
+from sumratios._cli.exits import CTRL_C, fail
 
-BAD_INPUT = 2
-CTRL_C = 130
-_EXIT_CODES = {
-    Status.optimal: 0,
-    Status.infeasible: 3,
-    Status.unbounded: 4,
-    Status.time_limit: 5,
-    Status.node_limit: 5,
-    Status.numerical: 6,
-    Status.interrupted: CTRL_C,
-}
-_EPILOG = """exit codes:
-  0    optimal
-  2    bad arguments, file or model
-  3    infeasible
-  4    unbounded
-  5    stopped at the time or node limit
-  6    numerical: the gap could not be closed
-  130  interrupted"""
+_SUBCOMMANDS = (solve, benchmark)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = vars(_parser().parse_args(arguments))
-    path, wants_json = options.pop("file"), options.pop("json", False)
-    questions = "marginals", "conflict", "alternatives"
-    asked = {name: options.pop(name) for name in questions if name in options}
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments[:1] == ["benchmark"]:  # argparse cannot pass on arguments that start with a flag
+        return benchmark.run({"arguments": arguments[1:]})
+    options: dict[str, Any]
+    if ampl.FLAG in arguments:
+        arguments.remove(ampl.FLAG)
+        options = {"run": ampl.run, "file": (arguments or [""])[0], "words": arguments[1:]}
+    else:
+        options = vars(_parser().parse_args(arguments))
+    return _guarded(options.pop("run"), options)
+
+
+def _guarded(run: Callable[[dict[str, Any]], int], options: dict[str, Any]) -> int:
+    """Run a subcommand, and turn what a user can cause into a message and an exit code."""
+    path = options.get("file")
     try:
-        problem = _load(path, options)
-        with redirect_stdout(sys.stderr):  # the log must not mix with the result
-            result, answers = _answer(problem, options, asked)
-        print(as_json(result, answers) if wants_json else as_text(result, answers), flush=True)
+        return run(options)
     except KeyboardInterrupt:
         print("sumratios: interrupted", file=sys.stderr)
         return CTRL_C
@@ -61,106 +41,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
-        return _fail(f"{error.filename or path}: {error.strerror or error}")
+        return fail(f"{error.filename or path}: {error.strerror or error}")
     except (ValueError, TypeError) as error:
-        return _fail(str(error))
+        return fail(str(error))
     except MemoryError:
-        return _fail(f"{path}: the problem does not fit in memory")
-    return _EXIT_CODES[(answers.get("alternatives") or [result])[-1].status]
-
-
-def _load(path: str, options: dict[str, Any]) -> Problem:
-    """The problem that the arguments describe. It takes its flags out of `options`."""
-    senses = {sense: options.pop(sense) for sense in ("min", "max") if sense in options}
-    bounds = options.pop("bound", [])
-    if not path.lower().endswith(SUFFIXES):
-        if senses or bounds:
-            raise ValueError("--minimize, --maximize and --bound go with an .mps or .lp file")
-        return read(path)
-    if not senses:
-        raise ValueError(f'{path} needs a ratio of its names, such as --maximize "a / b"')
-    ((sense, ratios),) = senses.items()
-    region = read_constraints(path)
-    reverse = reverse_columns(region.names, {name for name, *_ in bounds})
-    for name, *ends in bounds:
-        if name not in region.names:
-            hint = suggest(name, region.names)
-            raise ValueError(f"--bound: there is no column {name!r}{hint * (len(hint) < 200)}")
-        limits = zip(ends, ("-inf", "inf"), strict=True)
-        try:
-            values = [float(none if end.lower() == "none" else end) for end, none in limits]
-        except ValueError:
-            raise ValueError(f"--bound {name!r} takes two numbers or 'none', not {ends}") from None
-        if name in reverse:  # the bounds are on the net flux
-            region["bounds"][reverse[name]] = [max(-value, 0.0) for value in values[::-1]]
-            values = [max(value, 0.0) for value in values]
-        region["bounds"][region.names.index(name)] = values
-    return Problem(**region.ratios(*ratios), sense=sense, names_ratios=ratios, **region)
-
-
-def _answer(
-    problem: Problem, options: dict[str, Any], asked: dict[str, Any]
-) -> tuple[Result, dict[str, Any]]:
-    answers, plans = dict.fromkeys(asked), []
-    if "alternatives" in asked:
-        answers["alternatives"] = plans = alternatives(problem, asked["alternatives"], **options)
-    result = plans[0] if plans else solve_or_stop(problem, options)
-    if "marginals" in asked and result.success:
-        answers["marginals"] = marginals(problem, result.x)
-    if "conflict" in asked and result.status is Status.infeasible:
-        answers["conflict"] = conflict(problem, **options)
-    message = result.message.replace("sumratios.conflict(problem)", "--conflict")
-    return replace(result, message=message), answers
+        return fail(f"{path}: the problem does not fit in memory")
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="sumratios", description="Proven global optima of sums of linear ratios."
+        prog="sumratios",
+        description="Proven global optima of sums of linear ratios.",
+        epilog=ampl.HELP,
     )
-    parser.add_argument("--version", action="version", version=f"sumratios {__version__}")
-    solve = parser.add_subparsers(required=True, metavar="COMMAND").add_parser(
-        "solve",
-        help="solve a problem file",
-        description="Solve a .json or .npz problem, or ratios over an .mps or .lp model.",
-        epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        argument_default=argparse.SUPPRESS,
-        allow_abbrev=False,
-    )
-    # Before Python 3.14, argparse takes -2e1 and -inf for options.
-    solve._negative_number_matcher = re.compile(r"-(\.?\d|inf$)")
-    add = solve.add_argument
-    add("file", metavar="FILE", help="a .json or .npz problem, or an .mps or .lp model")
-    senses = solve.add_mutually_exclusive_group()
-    for sense in ("min", "max"):
-        senses.add_argument(
-            f"--{sense}imize",
-            dest=sense,
-            action="append",
-            metavar="RATIO",
-            help="of a model's columns and rows, such as '(a + 2 b) / c'; repeat it for a sum",
-        )
-    add(
-        "--bound",
-        nargs=3,
-        action="append",
-        metavar=("NAME", "LOWER", "UPPER"),
-        help="change the bounds of a model's column; 'none' is no bound",
-    )
-    add("--method", choices=METHODS, help="default: hull")
-    add("--atol", type=float, help="absolute gap (default: 1e-6, or less for a small objective)")
-    add("--rtol", type=float, help="relative gap (default: 1e-6)")
-    add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
-    add("--node-limit", type=int, metavar="NODES", help="stop after this many nodes")
-    add("--threads", type=int, help="default: 1")
-    add("-v", "--verbose", action="store_true", help="show the solver log on standard error")
-    add("--marginals", action="store_true", help="if optimal, show what each limit costs")
-    add("--conflict", action="store_true", help="if infeasible, show constraints that clash")
-    add("--alternatives", type=int, metavar="COUNT", help="the best plans that differ in integers")
-    add("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument("-v", "--version", action="version", version=f"sumratios {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in _SUBCOMMANDS:
+        module.add_parser(commands).set_defaults(run=module.run)
     return parser
-
-
-def _fail(message: str) -> int:
-    print(f"sumratios: error: {message}", file=sys.stderr)
-    return BAD_INPUT
