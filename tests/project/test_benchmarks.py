@@ -28,9 +28,9 @@ def test_the_installed_command_needs_no_peer_and_no_checkout(tmp_path, monkeypat
         "import sys\n"
         "for name in 'benchmarks pyscipopt gurobipy cvxpy distributed matplotlib'.split():\n"
         "    sys.modules[name] = None\n"
-        "from sumratios._benchmarks.__main__ import main\n"
+        "from sumratios._cli import main\n"
         "if __name__ == '__main__':\n"
-        "    sys.exit(main(sys.argv[1:]))\n"
+        "    sys.exit(main(['benchmark', *sys.argv[1:]]))\n"
     )
     monkeypatch.delenv("SUMRATIOS_DATA", raising=False)
     suites = ["small", "worst", "convex", "reach", "balance", "flows", "block_scaling", "minlplib"]
