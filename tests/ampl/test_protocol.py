@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from helpers import run_python
 from nl_files import DUALS, OPTIMUM, POINT, as_binary, as_text, saved, small
 
 import sumratios
@@ -92,6 +93,12 @@ def test_ctrl_c_in_the_search_keeps_the_point(tmp_path, monkeypatch):
     monkeypatch.setattr(Budget, "solve", lambda *a, **k: solve(*a, **k, callback=interrupt))
     sol = answer(tmp_path, as_text())
     assert (sol.code, len(sol.x)) == (401, 3)
+
+
+def test_the_version_needs_no_scipy():
+    """Pyomo waits only a few seconds for it."""
+    done = run_python("-X", "importtime", "-m", "sumratios", "-v")
+    assert (done.stdout, "scipy" in done.stderr) == (f"sumratios {sumratios.__version__}\n", False)
 
 
 def test_without_a_model_there_is_no_answer(tmp_path, capsys):

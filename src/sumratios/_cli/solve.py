@@ -17,7 +17,6 @@ from sumratios._explain.conflict import conflict
 from sumratios._explain.marginals import marginals
 from sumratios._io import read
 from sumratios._io.highs_files import read_constraints, reverse_columns
-from sumratios._io.model_text import SUFFIXES
 from sumratios._options import METHODS
 from sumratios._problem import Problem
 from sumratios._result import Result, Status
@@ -75,7 +74,7 @@ def run(options: dict[str, Any]) -> int:
     asked = {name: options.pop(name) for name in questions if name in options}
     if (destination := options.pop("output", None)) is not None:
         check_destination(destination, path)
-    if not path.lower().endswith(SUFFIXES) and options.keys() & {"min", "max", "bound"}:
+    if options.keys() & {"min", "max", "bound"} and not _is_linear_model(path):
         raise ValueError("--minimize, --maximize and --bound go with an .mps or .lp file")
     with redirect_stdout(sys.stderr):  # the log must not mix with the result
         if path.lower().endswith(".nl"):
@@ -94,11 +93,17 @@ def run(options: dict[str, Any]) -> int:
     return EXIT_CODES[(answers.get("alternatives") or [result])[-1].status]
 
 
+def _is_linear_model(path: str) -> bool:
+    from sumratios._io.model_text import SUFFIXES  # which imports SciPy
+
+    return path.lower().endswith(SUFFIXES)
+
+
 def _load(path: str, options: dict[str, Any]) -> Problem:
     """The problem that the arguments describe. It takes its flags out of `options`."""
     senses = {sense: options.pop(sense) for sense in ("min", "max") if sense in options}
     bounds = options.pop("bound", [])
-    if not path.lower().endswith(SUFFIXES):
+    if not _is_linear_model(path):
         return read(path)
     if not senses:
         raise ValueError(f'{path} needs a ratio of its names, such as --maximize "a / b"')
