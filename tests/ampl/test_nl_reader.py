@@ -143,6 +143,20 @@ def test_depth_needs_no_stack(tmp_path):
     assert len(str(caught.value)) < 1000
 
 
+def test_a_shared_denominator_is_not_copied(tmp_path, monkeypatch):
+    monkeypatch.setattr(forms, "MOST_COPIES", 0)
+    n = 500
+    total = f"V{n} {n} 0;" + "".join(f"{j} 1;" for j in range(n)) + "n0"
+    shares = f"o54;{n};" + ";".join(f"o3;v{j};v{n}" for j in range(n))
+    content = small(f"o0;{shares};o0;v{n};v{n}", ["0 1 2"] * n, total, defined=1)
+    assert solved(saved(tmp_path, content)).fun == pytest.approx(1 + 2 * n)
+
+
+def test_a_power_of_a_binary(tmp_path):
+    content = small("o5;o0;v0;n1;n3", ["0 0 1"], sense=1).replace(b" 0 0 0 0 0", b" 0 0 1 0 0", 1)
+    assert solved(saved(tmp_path, content)).fun == pytest.approx(8)
+
+
 def test_the_deepest_nesting_is_taken(tmp_path):
     content = small("o15;o0;n1;" * forms.DEEPEST + "v0")
     assert solved(saved(tmp_path, content)).fun == pytest.approx(1 + forms.DEEPEST)

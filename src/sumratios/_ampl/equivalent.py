@@ -7,6 +7,7 @@ import numpy as np
 from sumratios._ampl.translation import Translation, naming, within_limits
 from sumratios._bridges.assembly import as_problem
 from sumratios._bridges.rewriting import Rewriting
+from sumratios._bridges.session import check_numbers
 from sumratios._explain.budget import Budget
 from sumratios._problem import Problem
 from sumratios._problem.checks import sides_of
@@ -26,6 +27,7 @@ def equivalent(translation: Translation, budget: Budget) -> Problem:
     No answer comes back here to be checked or mapped. So the rewriting is the strict one, which
     is never a mere relaxation, and no variable is eliminated.
     """
+    check_numbers(translation)
     with within_limits():
         rewriting = Rewriting(translation.graph, budget, True)
     flat = rewriting.flat

@@ -7,7 +7,7 @@ from typing import Any
 
 from sumratios._ampl.segments import Segments
 from sumratios._ampl.terms import Term
-from sumratios._bridges.graph import Linear, Node
+from sumratios._bridges.graph import HIGHEST_POWER, Linear, Node
 from sumratios._bridges.polynomials import mix
 from sumratios._bridges.wording import not_a_ratio, refusal
 from sumratios._types import Names
@@ -24,7 +24,7 @@ _OF_CONSTANTS: dict[str, Callable[..., float]] = {"^": math.pow, "mod": math.fmo
 
 
 class Forms:
-    """Each form belongs to the one operator that gets it, which may change it in place."""
+    """Defined variables' forms and nodes' arguments are kept. Any other may change in place."""
 
     def __init__(self, segments: Segments, names: Names, check: Callable[[], object]) -> None:
         self._segments, self._names, self._check = segments, names, check
@@ -32,20 +32,23 @@ class Forms:
         self._depths: dict[int | None, int] = {}  # by a node's column
         self._known: dict[Hashable, int] = {}
         self._defined: dict[int, Linear] = {}
+        self._kept_forms: dict[Hashable, Linear] = {}
+        self._depth_of: dict[int, int] = {}  # of the deepest node in a kept form, by the form's id
         self._copies_left = MOST_COPIES + 10 * len(segments.expressions)
         self._owner = ""
 
     def define(self, j: int) -> None:
-        self._defined[j] = self.of(self._segments.definitions[j], f"the defined variable v{j}")
+        form = self.of(self._segments.definitions[j], f"the defined variable v{j}")
+        self._defined[j] = self._kept(form)
 
     def of(self, start: int, owner: str) -> Linear:
         self._owner = owner
         form = self._segments.expressions.fold(start, _constant, self._variable, self._apply)
         self._check_numbers(form)
-        return form
+        return self._owned(form)
 
     def _variable(self, j: int) -> Linear:
-        return self._times(1, self._defined[j]) if j in self._defined else {j: 1.0}
+        return self._defined.get(j, {j: 1.0})
 
     def _apply(self, name: str, forms: list[Linear], places: list[int]) -> Linear:
         self._check()
@@ -90,14 +93,17 @@ class Forms:
         raise not_a_ratio(term)
 
     def _power(self, base: Linear, exponent: float | None, term: Term) -> Linear:
-        if exponent in (-1, -2):
+        if exponent == 0.5:
+            return self._node("root", [base], term)
+        if exponent is None or not exponent.is_integer() or abs(exponent) > HIGHEST_POWER:
+            raise not_a_ratio(term)
+        if exponent < 0:
             below = term._replace(start=term.start + 1, owner=None)
-            base, exponent = self._node("quotient", [{None: 1.0}, base], term, below), -exponent
-        if exponent in (0, 1):
-            return base if exponent else {None: 1.0}
-        if exponent in (2, 0.5):
-            return self._node("square" if exponent == 2 else "root", [base], term)
-        raise not_a_ratio(term)
+            base = self._node("quotient", [{None: 1.0}, base], term, below)
+        power: Linear = base if exponent else {None: 1.0}
+        for _ in range(int(abs(exponent)) - 1):
+            power = self._node("product", [power, base], term)
+        return power
 
     def _piecewise(self, forms: list[Linear], term: Term) -> Linear:
         """The first slope times x, and a hinge at each breakpoint. It is zero where x is."""
@@ -125,6 +131,7 @@ class Forms:
 
     def _sum(self, forms: list[Linear]) -> Linear:
         """Into the longest, so that a chain of additions takes linear time."""
+        forms = [self._owned(form) for form in forms]
         total = max(forms, key=len)
         for form in forms:
             if form is not total:
@@ -142,19 +149,30 @@ class Forms:
         return {j: product for j, value in form.items() if (product := factor * value)}
 
     def _node(self, kind: Any, forms: list[Linear], term: Term, below: Any = None) -> Linear:
-        key = kind, *(frozenset(form.items()) for form in forms)
+        forms = [self._kept(form) for form in forms]
+        key = kind, *map(id, forms)
         if key not in self._known:
-            depth = 1 + max((self._depths.get(j, 0) for form in forms for j in form), default=0)
+            depth = 1 + max(self._depth_of[id(form)] for form in forms)
             if depth > DEEPEST:
                 raise ValueError(
                     f"{self._owner} nests nonlinear terms deeper than the limit of {DEEPEST} levels"
                 )
-            for form in forms:
-                self._check_numbers(form)
             column = self._known[key] = len(self._names) + len(self.nodes)
             self._depths[column] = depth
             self.nodes.append(Node(kind, forms, term, below))
         return {self._known[key]: 1.0}
+
+    def _kept(self, form: Linear) -> Linear:
+        """The one dict for all kept forms that are equal, so that the rewriting reads it once."""
+        if id(form) not in self._depth_of:
+            self._check_numbers(form)
+            form = self._kept_forms.setdefault(frozenset(form.items()), form)
+            self._depth_of[id(form)] = max((self._depths.get(j, 0) for j in form), default=0)
+        return form
+
+    def _owned(self, form: Linear) -> Linear:
+        """The form, or a copy of it if it is kept."""
+        return self._times(1, form) if id(form) in self._depth_of else form
 
     def _check_numbers(self, form: Linear) -> None:
         if not all(map(math.isfinite, form.values())):
