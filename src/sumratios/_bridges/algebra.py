@@ -9,7 +9,12 @@ from typing import Any
 from sumratios._bridges import polynomials as poly
 from sumratios._bridges.polynomials import Polynomial
 from sumratios._bridges.region import Region
-from sumratios._bridges.wording import not_a_ratio
+from sumratios._bridges.wording import (
+    comes_near_zero,
+    needs_a_range,
+    not_a_ratio,
+    not_linear_product,
+)
 
 # A polynomial over each denominator, by its number; and under three keys of their own the terms
 # without one, the weights of squares by number, and those of square roots.
@@ -156,18 +161,25 @@ class Algebra:
 
     def substituted(self, total: Sum) -> Sum:
         """With a variable in a product replaced by the ratio that defines it, where that helps."""
-        for key, polynomial in total.items():
-            products = poly.split(polynomial)[1]
-            for j in sorted({j for pair in products for j in pair} & self.definitions.keys()):
-                having = {pair: value for pair, value in products.items() if j in pair}
+        if not self.definitions:
+            return total
+        by_variable: dict[int, Polynomial] = {}
+        products = poly.split(total.get(WHOLE, {}))[1]
+        for pair, value in products.items():
+            for j in filter(self.definitions.__contains__, pair):
+                by_variable.setdefault(j, {})[pair] = value
+        parts: list[tuple[float, Sum]] = [(1, total)]
+        for j in sorted(by_variable):
+            having = {pair: value for pair, value in by_variable[j].items() if pair in products}
+            if having and (j, j) not in having:
                 partner = whole({sum(pair) - j: value for pair, value in having.items()})
-                if key == WHOLE and (j, j) not in having:
-                    changed = self.product(self.definitions[j], partner, self.term_of(having))
-                    if not has_products(changed := self.divided(changed)):
-                        self.used_definitions.add(j)
-                        rest = mix((1, total), (-1, {key: having}), (1, changed))
-                        return self.substituted(rest)
-        return total
+                changed = self.product(self.definitions[j], partner, self.term_of(having))
+                if not has_products(changed := self.divided(changed)):
+                    self.used_definitions.add(j)
+                    parts += [(-1, {WHOLE: having}), (1, changed)]
+                    for pair in having:
+                        del products[pair]
+        return mix(*parts)
 
     def linear(self, total: Sum) -> Sum:
         """The same with affine numerators, or a refusal."""
@@ -208,6 +220,14 @@ class Algebra:
     def most(self, linear: Sum) -> float:
         return -self.least(linear, -1)
 
+    def without_range(self, term: Any, *parts: Sum) -> ValueError:
+        """The refusal of a term that needs these to have finite ranges."""
+        for key in sorted(set().union(*parts) - {WHOLE}):
+            known = self.denominators[key]
+            if not self.region.is_clear_of_zero(known.affine):
+                return comes_near_zero(term, known.written)
+        return needs_a_range(term)
+
     def value(self, linear: Sum, x: Sequence[float]) -> float:
         total = 0.0
         for key, affine in linear.items():
@@ -220,17 +240,24 @@ class Algebra:
 
     def _read_bounds(self) -> None:
         """A row with ratios bounds a variable, if it is the only one there without a range."""
-        region, rows, self.unread_rows = self.region, self.unread_rows, []
-        for body, low, high in rows:
-            affine = body.get(WHOLE, {})
-            own = [j for j in affine if j is not None and j < region.size]
-            unbounded = [j for j in own if math.isinf(region.upper[j] - region.lower[j])]
-            if len(unbounded) == 1:
-                j = unbounded[0]
-                rest = mix((1, body), (-affine[j], whole({j: 1.0})))
-                least = low - self.most(rest) if low > -math.inf else low
-                most = high - self.least(rest) if high < math.inf else high
-                region.narrow(j, *sorted([least / affine[j], most / affine[j]]))
+        region, waiting, self.unread_rows = self.region, self.unread_rows, []
+        while waiting:
+            rows, waiting = waiting, []
+            for body, low, high in rows:
+                affine = body.get(WHOLE, {})
+                own = [j for j in affine if j is not None and j < region.size]
+                unbounded = [j for j in own if math.isinf(region.upper[j] - region.lower[j])]
+                if len(unbounded) > 1:
+                    waiting.append((body, low, high))
+                elif unbounded:
+                    j = unbounded[0]
+                    rest = mix((1, body), (-affine[j], whole({j: 1.0})))
+                    least = low - self.most(rest) if low > -math.inf else low
+                    most = high - self.least(rest) if high < math.inf else high
+                    region.narrow(j, *sorted([least / affine[j], most / affine[j]]))
+            if len(waiting) == len(rows):
+                break
+        region.renew()
 
     def _reduced(self, key: int, above: Polynomial) -> Sum:
         """(f D + N) / D as f + N / D, if that rids the numerator of the added variables of D.
@@ -276,7 +303,7 @@ class Algebra:
         for pair, value in products.items():
             binary = next(filter(self.region.is_binary, pair), None)
             if binary is None:
-                raise not_a_ratio(self.term_of({pair: value}))
+                raise not_linear_product(self.term_of({pair: value}), pair[0] == pair[1])
             partner = sum(pair) - binary
             partners.setdefault(binary, {})[None if partner == binary else partner] = value
         parts: list[tuple[float, Sum]] = [(1, {key: affine})]

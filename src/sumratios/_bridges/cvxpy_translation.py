@@ -4,14 +4,14 @@ CVXPY canonicalises a linear problem in which each function that we need is set 
 rows are read back as coefficients.
 """
 
-from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from sumratios._bridges.cvxpy_terms import Entry, Terms, cp
-from sumratios._bridges.graph import Graph, Linear, Node, limits_less, row_of
+from sumratios._bridges.graph import Graph, limits_less, rows_of
 from sumratios._bridges.wording import refusal, show
 from sumratios._core.clock import Clock
 from sumratios._explain.matrices import stacked
@@ -45,19 +45,22 @@ class Translation:
         self.constraints = [constraint for *_, constraint in listed]
         self.starts = np.cumsum([0] + [numbers.size for numbers, *_ in listed])
         functions, constants, own = self._canonicalise(terms)
-        chosen = np.array([k for numbers, *_ in listed for k in numbers.ravel(order="F")], int)
+        chosen = np.concatenate([np.empty(0, int), *(part[0].ravel(order="F") for part in listed)])
         limits = np.array([part[1:3] for part in listed]).reshape(-1, 2)
         low, high = limits_less(limits.repeat(np.diff(self.starts), axis=0), constants[chosen])
 
-        @cache
-        def function(k: int) -> Linear:
-            clock.check()
-            return row_of(functions, k, constants[k])
-
+        # Only the functions that are no mere rows become dicts, and each only once.
+        is_argument = np.zeros(len(constants), bool)
+        is_argument[[goal, *chain.from_iterable(node[1] for node in terms.nodes)]] = True
+        used = np.flatnonzero(is_argument)
+        forms = dict(zip(used.tolist(), rows_of(functions[used], constants[used]), strict=True))
+        for node in terms.nodes:
+            node.arguments[:] = map(forms.__getitem__, node.arguments)
+        clock.check()
         self.graph = own._replace(
-            nodes=[Node(kind, list(map(function, ks)), *rest) for kind, ks, *rest in terms.nodes],
+            nodes=terms.nodes,
             sense="max" if isinstance(model.objective, cp.Maximize) else "min",
-            objective=function(goal),
+            objective=forms[goal],
             rows=stacked(functions[chosen], own.rows),
             low=np.r_[low, own.low],
             high=np.r_[high, own.high],
@@ -123,7 +126,9 @@ class Translation:
             ) from None
         self._stuffed, size = data["param_prob"], data["param_prob"].x.size
         first = self._stuffed.var_id_to_col
-        nodes = np.array([first[v.id] + k for v in placeholders for k in range(v.size)], int)
+        nodes = np.concatenate(
+            [np.arange(0), *(first[v.id] + np.arange(v.size) for v in placeholders)]
+        )
         self._kept = kept = np.delete(np.arange(size), np.r_[nodes, first[probe.id]])
         equalities, totals = sparse.csr_array(data["A"]), np.asarray(data["b"])
         stuffed = [c for c in self._stuffed.constraints if isinstance(c, cp.Zero)]

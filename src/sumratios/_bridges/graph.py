@@ -1,6 +1,7 @@
 """A model as either modelling language hands it over: linear in its variables and in its nodes."""
 
 from collections.abc import Sequence
+from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -58,17 +59,26 @@ def row_of(matrix: Sparse, row: int, constant: float = 0.0) -> Linear:
     return form
 
 
+def rows_of(matrix: Sparse, constants: Vector) -> list[Linear]:
+    """The inverse of `matrix_of`."""
+    entries = zip(matrix.indices.tolist(), matrix.data.tolist(), strict=True)
+    forms: list[Linear] = [dict(islice(entries, n)) for n in np.diff(matrix.indptr).tolist()]
+    for form, constant in zip(forms, constants.tolist(), strict=True):
+        if constant:
+            form[None] = constant
+    return forms
+
+
 def matrix_of(forms: Sequence[Linear], width: int) -> tuple[Sparse, Vector]:
     """Affine functions' coefficients and constants."""
-    starts, columns, values = [0], list[Any](), list[float]()
-    for form in forms:
-        form = {key: value for key, value in form.items() if key is not None}
-        columns += form
-        values += form.values()
-        starts.append(len(columns))
-    parts = np.array(values, float), np.array(columns, int), np.array(starts)
-    rows = sparse.csr_array(parts, shape=(len(forms), width))
-    return rows, np.array([form.get(None, 0.0) for form in forms], float)
+    columns = np.array([-1 if j is None else j for j in chain.from_iterable(forms)], int)
+    values = np.fromiter(chain.from_iterable(map(dict.values, forms)), float, len(columns))
+    owners = np.repeat(np.arange(len(forms)), np.fromiter(map(len, forms), int, len(forms)))
+    is_entry, constants = columns >= 0, np.zeros(len(forms))
+    constants[owners[~is_entry]] = values[~is_entry]
+    starts = np.r_[0, np.bincount(owners[is_entry], minlength=len(forms)).cumsum()]
+    parts = values[is_entry], columns[is_entry], starts
+    return sparse.csr_array(parts, shape=(len(forms), width)), constants
 
 
 def limits_less(pairs: Any, constants: Vector) -> tuple[Vector, Vector]:

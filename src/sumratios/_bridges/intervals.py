@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+from scipy import sparse
 
+from sumratios._bridges.polynomials import Polynomial
 from sumratios._types import Mask, Sparse, Vector
 
 _ROUNDS = 8
@@ -41,6 +43,52 @@ def implied_bounds(
     return bounds
 
 
+def least_ratio_in_box(
+    above: Polynomial, below: Polynomial, sign: float, box: dict[int, tuple[float, float]]
+) -> float:
+    """A lower bound on sign * above / below, by Dinkelbach's steps from corner to corner.
+
+    It is -inf unless the box is finite, and keeps the denominator from zero.
+    """
+    ends = np.array([*box.values(), (1.0, 1.0)]).T
+    if not np.isfinite(ends).all():
+        return -math.inf
+    num, den = (np.array([affine.get(j, 0.0) for j in (*box, None)]) for affine in (above, below))
+    turn = math.copysign(1, den @ ends[0])
+    num, den, reach = turn * sign * num, turn * den, abs(ends).max(axis=0)
+    smallest = (den * ends).min(axis=0).sum() - _ROUNDING * abs(den) @ reach
+    if not smallest > 0:
+        return -math.inf
+    level = num @ ends[0] / (den @ ends[0])
+    for _ in range(_ROUNDS):
+        corner = np.where(num > level * den, *ends)
+        if not (value := num @ corner / (den @ corner)) < level:
+            break
+        level = value
+    # N / D = level + (N - level D) / D, whether or not the steps have come to their end.
+    terms = ((num - level * den) * ends).min(axis=0)
+    rounding = 1e-15 * len(terms) * abs(level * den) @ reach + _ROUNDING * abs(terms).sum()
+    return float(level + min(0.0, terms.sum() - rounding) / smallest)
+
+
+def is_attained(functions: Sparse, bounds: Vector, rows: Sparse, low: Vector, high: Vector) -> Mask:
+    """Which functions evidently reach the lower end of their finite interval, so no LP can gain.
+
+    From the point of the box nearest to zero, only the function's own variables move to that end.
+    """
+    start, count = np.clip(0.0, *bounds), functions.shape[0]
+    levels, columns = rows @ start, functions.indices
+    work = np.bincount(rows.indices, minlength=len(start))[columns].sum()
+    if ((levels < low) | (levels > high)).any() or work > _ROUNDS * (rows.nnz + functions.nnz):
+        return np.zeros(count, bool)
+    steps = bounds[(functions.data < 0).astype(int), columns] - start[columns]
+    moves = sparse.csr_array((steps, columns, functions.indptr), shape=functions.shape)
+    changes = (moves @ rows.T).tocoo()
+    moved, margin = levels[changes.col] + changes.data, 1e-9 * abs(changes.data)
+    is_outside = (moved < low[changes.col] - margin) | (moved > high[changes.col] + margin)
+    return ~np.isin(np.arange(count), changes.row[is_outside])
+
+
 class Sampler:
     """Says which intervals get an LP: all while that pays, and otherwise ever fewer.
 
@@ -54,16 +102,17 @@ class Sampler:
 
     def wants(self, width: float) -> bool:
         self._skipped += 1
-        is_due = self._skipped >= 1.5 ** (self._misses - _PATIENCE)
+        is_due = self._skipped >= 1.25 ** (self._misses - _PATIENCE)
         return is_due or not width <= 4 * self._confirmed
 
-    def record(self, width: float, gain: float) -> None:
-        """An infinite interval, which needs its LP, says nothing about the others."""
+    def record(self, width: float, gain: float) -> bool:
+        """Note what an LP has gained, and return whether that was worthwhile."""
         if not math.isfinite(width):
-            return
+            return False  # it needed its LP, which says nothing about the others
         self._skipped = 0
         if gain > _WORTHWHILE * width:
             self._misses = 0
         else:
             self._misses = min(self._misses + 1, 10 * _PATIENCE)
             self._confirmed = max(self._confirmed, width)
+        return not self._misses

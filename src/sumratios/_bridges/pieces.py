@@ -10,12 +10,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+from scipy import sparse
+
+from sumratios._bridges import batches
 from sumratios._bridges import polynomials as poly
 from sumratios._bridges.algebra import ONE, WHOLE, Algebra, Sum, constant_of, mix, whole
-from sumratios._bridges.graph import SpecialSet
-from sumratios._bridges.region import Recipe
+from sumratios._bridges.graph import Graph, Node, SpecialSet
+from sumratios._bridges.region import Recipe, widen
 from sumratios._bridges.rows import Row
 from sumratios._bridges.wording import needs_a_range, refusal
+from sumratios._types import Sparse
 
 _MARGIN = 1e-3  # on a big M, so that the user's own limits bind first and get the marginals
 
@@ -25,19 +30,29 @@ class _Maximum:
     arguments: list[Sum]
     term: Any
     may_choose: bool  # binaries can make it exact
-    is_wanted_large: bool = False
-    is_wanted_small: bool = False
 
 
 class Pieces:
     def __init__(self, algebra: Algebra, is_strict: bool) -> None:
         """Unless `is_strict`, it hopes that a maximum is wanted small where that is not known."""
         self._algebra, self._region, self._is_strict = algebra, algebra.region, is_strict
-        self._maxima: dict[int, _Maximum] = {}
+        self._maxima: dict[int, _Maximum | Node] = {}  # a node has its rows from a batch
+        self._wanted_large: set[int] = set()
+        self._wanted_small: set[int] = set()
         # By the direction of a - b: its scale, the variable for max(a, b), and b.
         self._kinks: dict[Hashable, tuple[float, int, Sum]] = {}
         self.rows: list[Row] = []
         self.is_hopeful = False
+
+    def add_batches(self, graph: Graph) -> dict[int, int]:
+        """Write the rows of the commonest nodes at once. It returns their variables, by column."""
+        variables: dict[int, int] = {}
+        for find, add in ((batches.products, self._switches), (batches.maxima, self._bounded)):
+            if (batch := find(graph, self._region)) is not None:
+                added = add(batch, [graph.nodes[k] for k in batch.nodes.tolist()])
+                variables.update(zip((batch.nodes + len(graph.lower)).tolist(), added, strict=True))
+            self._region.clock.check()
+        return variables
 
     def maximum(self, arguments: list[Sum], term: Any, may_choose: bool = True) -> Sum:
         algebra = self._algebra
@@ -51,7 +66,7 @@ class Pieces:
         j = self._region.add_variable(
             lambda x: max(algebra.value(argument, x) for argument in arguments),
             partial(self._floor, arguments),
-            lambda: _widened(max(map(algebra.most, arguments)), 1),
+            partial(self._ceiling, arguments),
         )
         self._maxima[j] = _Maximum(arguments, term, may_choose)
         for argument in arguments:
@@ -82,17 +97,20 @@ class Pieces:
                 side = 1 if key == WHOLE else self._region.sign(other)
                 is_sure = side != 0 and turn > 0  # a loose denominator could cross zero
                 self.is_hopeful |= toward != 0 and not (is_sure or self._is_strict)
-                for j in inside:
-                    wish = toward * turn * side * affine[j]
-                    is_both = toward == 0 or (self._is_strict and not is_sure)
-                    self._maxima[j].is_wanted_large |= wish > 0 or is_both
-                    self._maxima[j].is_wanted_small |= wish <= 0 or is_both
+                if toward == 0 or (self._is_strict and not is_sure):
+                    large = small = inside
+                else:
+                    wish = toward * turn * side
+                    large = {j for j in inside if wish * affine[j] > 0}
+                    small = inside - large
+                self._wanted_large |= large
+                self._wanted_small |= small
 
     def finish(self, sets: Sequence[SpecialSet]) -> None:
         algebra = self._algebra
         for j, linear, term in algebra.named:
             if math.isinf(self._region.bound(j, True) - self._region.bound(j, False)):
-                raise needs_a_range(term)
+                raise algebra.without_range(term, linear)
             self._add(mix((1, _variable(j)), (-1, linear)), 0, 0)
             self.press(linear, 0)
         for j, binary, linear, term in algebra.switched:
@@ -101,7 +119,56 @@ class Pieces:
         for special in sets:
             self._order(special)
         for j, maximum in reversed(self._maxima.items()):
-            self._settle(_variable(j), maximum)
+            if isinstance(maximum, _Maximum):
+                self._settle(j, maximum)
+            elif j in self._wanted_large:
+                self._settle(j, _Maximum(list(map(whole, maximum.arguments)), maximum.term, True))
+
+    def _bounded(self, batch: batches.Batch, nodes: list[Node]) -> range:
+        """A variable for each maximum, which is at least either argument."""
+        start = len(self._region.lower)
+
+        def value(x: Sequence[float]) -> float:
+            return max(poly.value_at(form, x) for form in nodes[len(x) - start].arguments)
+
+        def bound(j: int, is_upper: bool) -> float:
+            arguments = list(map(whole, nodes[j - start].arguments))
+            return self._ceiling(arguments) if is_upper else self._floor(arguments)
+
+        added = self._region.add_variables(len(nodes), value, bound)
+        self._maxima.update(zip(added, nodes, strict=True))
+        z = _variables(added)
+        for matrix, constants in (batch.first, batch.second):
+            self._add_block(z - widen(matrix, added.stop), constants)
+        return added
+
+    def _switches(self, batch: batches.Batch, nodes: list[Node]) -> range:
+        """A variable for each product, with the rows of `_switch`."""
+        start, factors = len(self._region.lower), batch.first.matrix.data
+        terms, constants = batches.scaled(factors, batch.second.matrix), batch.second.constants
+        ends = {sign: self._region.least_of_each(sign * terms) for sign in (1, -1)}
+        constants = factors * constants
+
+        def value(x: Sequence[float]) -> float:
+            return math.prod(poly.value_at(form, x) for form in nodes[len(x) - start].arguments)
+
+        def bound(j: int, is_upper: bool) -> float:
+            sign = -1 if is_upper else 1
+            return sign * min(0.0, float(ends[sign][j - start] + sign * constants[j - start]))
+
+        added = self._region.add_variables(len(nodes), value, bound)
+        terms, binaries = widen(terms, added.stop), widen(batch.first.matrix, added.stop)
+        binaries.data = np.ones(len(nodes))
+        w = _variables(added) - batches.scaled(constants, binaries)
+        for sign, end in ends.items():
+            least = end - _MARGIN * abs(end)
+            switched = sign * w - batches.scaled(least, binaries)
+            self._add_block(switched, np.zeros(len(nodes)))
+            self._add_block(sign * terms - switched, least)
+        return added
+
+    def _add_block(self, rows: Sparse, low: Any) -> None:
+        self._region.blocks.append((rows, low, np.full(len(low), np.inf)))
 
     def _known(self, first: Sum, second: Sum) -> Sum | None:
         """max(a, b) is b + max(a - b, 0), so all with multiples of one difference share a variable.
@@ -131,14 +198,14 @@ class Pieces:
         self._kinks[direction] = scale, len(self._region.lower), second
         return None
 
-    def _settle(self, z: Sum, maximum: _Maximum) -> None:
-        arguments, algebra = maximum.arguments, self._algebra
-        if maximum.is_wanted_small or not maximum.is_wanted_large:
+    def _settle(self, j: int, maximum: _Maximum) -> None:
+        z, arguments, algebra = _variable(j), maximum.arguments, self._algebra
+        if j in self._wanted_small or j not in self._wanted_large:
             for argument in arguments:
                 self.press(argument, -1)
                 if not argument.keys() <= {WHOLE}:
                     self._add(mix((1, z), (-1, argument)), 0, math.inf)
-        if not maximum.is_wanted_large:
+        if j not in self._wanted_large:
             return
         if not maximum.may_choose:
             advice = "It is taken only where it is better small"
@@ -158,7 +225,7 @@ class Pieces:
             chosen = self._choice([partial(algebra.value, argument) for argument in arguments])
         for argument, gap, binary in zip(arguments, gaps, chosen, strict=True):
             if not (big := _widened(gap, 1)) < math.inf:
-                raise needs_a_range(maximum.term)
+                raise algebra.without_range(maximum.term, *maximum.arguments)
             self._add(mix((1, z), (-1, argument), (big, binary)), -math.inf, big)
             self.press(argument, 1)
 
@@ -167,7 +234,7 @@ class Pieces:
         for sign in (1, -1):
             least = _widened(self._algebra.least(linear, sign), -1)
             if math.isinf(least):
-                raise needs_a_range(term)
+                raise self._algebra.without_range(term, linear)
             self._add(mix((sign, w), (-least, binary)), 0, math.inf)
             self._add(mix((sign, linear), (-sign, w), (least, binary)), least, math.inf)
 
@@ -203,6 +270,9 @@ class Pieces:
         self._add(mix(*((1, binary) for binary in chosen)), 1, 1)
         return chosen
 
+    def _ceiling(self, arguments: list[Sum]) -> float:
+        return _widened(max(map(self._algebra.most, arguments)), 1)
+
     def _floor(self, arguments: list[Sum]) -> float:
         """By intervals: the rows say more anyway."""
         parts = [a.get(WHOLE, {}) for a in arguments if a.keys() <= {WHOLE}]
@@ -219,6 +289,11 @@ class Pieces:
 
 def _variable(j: int) -> Sum:
     return whole({j: 1.0})
+
+
+def _variables(added: range) -> Sparse:
+    """One to a row."""
+    return sparse.csr_array(sparse.eye_array(len(added), added.stop, k=added.start))
 
 
 def _widened(end: float, outward: int) -> float:

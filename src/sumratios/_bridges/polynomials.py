@@ -16,10 +16,14 @@ def mix(*parts: tuple[float, Polynomial]) -> Polynomial:
     total: Polynomial = {}
     for factor, polynomial in parts:
         for key, value in polynomial.items():
-            before = total.get(key, 0.0)
+            if key not in total:
+                if value := factor * value:
+                    total[key] = value
+                continue
+            before = total[key]
             value = before + factor * value
             if abs(value) <= _ROUNDING * abs(before) < inf:
-                total.pop(key, None)
+                del total[key]
             elif abs(value) < 1e-2 * abs(before):
                 total[key] = float(without_residue(value, abs(before)))
             else:

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from sumratios._bridges.graph import limits_less, matrix_of
-from sumratios._bridges.intervals import Sampler, implied_bounds
+from sumratios._bridges.graph import limits_less, matrix_of, row_of
+from sumratios._bridges.intervals import Sampler, implied_bounds, is_attained, least_ratio_in_box
 from sumratios._bridges.polynomials import Polynomial
 from sumratios._core.analysis.polyhedron import Polyhedron, WarmLP
 from sumratios._core.region.probe import LPFailure
@@ -18,12 +21,14 @@ from sumratios._explain.matrices import stacked
 from sumratios._problem import Problem
 from sumratios._problem.checks import split_rows
 from sumratios._run.solver import solve_or_stop
-from sumratios._types import Mask, Sparse, Vector
+from sumratios._types import Indices, Mask, Sparse, Vector
 
 Row = tuple[Polynomial, float, float]  # with its limits
 Recipe = Callable[[Sequence[float]], float]
+Bound = Callable[[int, bool], float]  # of a variable: the upper one, or the lower
 
 _NODES = 2000  # for a question about integers
+_SMALL_PART = 10  # a component with this many times fewer variables gets an LP of its own
 _DEEPEST = 40  # bounds that wait for one another on Python's stack
 
 
@@ -46,19 +51,24 @@ class Region:
         # Over the user's variables that share no row with another, intervals are exact.
         self._apart = set(range(len(integer)))
         self._apart.difference_update(rows.indices[np.repeat(counts > 1, counts)].tolist())
+        self._bounds = bounds  # of the user's variables, by the linear rows alone
         self.size = len(integer)  # of the user's variables
         self.lower: list[float] = bounds[0].tolist()
         self.upper: list[float] = bounds[1].tolist()
         self.integer: list[bool] = integer.tolist()
         self.recipes: list[Recipe] = []  # of the added variables, each from those before it
         self._given, self._added, self._budget = (rows, low, high), list[Row](), budget
-        self._unknown: dict[tuple[int, bool], Callable[[], float]] = {}  # by (variable, is upper)
+        self.blocks: list[tuple[Sparse, Vector, Vector]] = []  # added rows that came as matrices
+        self._unknown: dict[tuple[int, bool], Bound] = {}  # by (variable, is upper)
         self.clock = budget.clock
         self._lp: WarmLP | None = None
+        self._parts: dict[int, tuple[WarmLP, Indices]] | None = {}  # by component, while those hold
         self._columns = 0  # of the LP
         self._outdated: set[int] = set()  # added variables of which more is known than the LP holds
         self._minima: dict[Hashable, float] = {}  # that LPs have proven
-        self._for_ranges, self._for_ratios, self._for_signs = Sampler(), Sampler(), Sampler()
+        # For each end of a range, since often only one can be narrowed.
+        self._for_ranges, self._for_ratios = ({1.0: Sampler(), -1.0: Sampler()} for _ in range(2))
+        self._for_signs = Sampler()
         self._depth = 0
 
     def add_variable(
@@ -76,19 +86,36 @@ class Region:
         self.recipes.append(recipe)
         self._outdated.add(j)
         if not integer:
-            self._unknown[j, False], self._unknown[j, True] = lower, upper
+            self._unknown[j, False] = self._unknown[j, True] = lambda _, is_upper: (
+                upper() if is_upper else lower()
+            )
         return j
+
+    def add_variables(self, count: int, recipe: Recipe, bound: Bound) -> range:
+        """Continuous ones with one recipe, which knows its variable by the length of the point."""
+        added = range(len(self.lower), len(self.lower) + count)
+        self.lower += [-math.inf] * count
+        self.upper += [math.inf] * count
+        self.integer += [False] * count
+        self.recipes += [recipe] * count
+        self._outdated.update(added)
+        self._unknown.update(dict.fromkeys(product(added, (False, True)), bound))
+        return added
 
     def add_row(self, row: Polynomial, low: float, high: float) -> None:
         """A constraint, which may narrow any variable."""
         self._added.append((row, low, high))
         self._apart.difference_update(row)
-        self._forget()
+        self.renew()
 
     def narrow(self, j: int, lower: float, upper: float) -> None:
-        """To bounds that the rest of the model implies."""
+        """To bounds that the rest of the model implies. LPs learn of them by `renew`."""
         self.lower[j], self.upper[j] = max(self.lower[j], lower), min(self.upper[j], upper)
-        self._forget()
+
+    def renew(self) -> None:
+        """Let the next LP know all that has been added or narrowed."""
+        self._lp = self._parts = None
+        self._minima.clear()
 
     def define(self, row: Polynomial, low: float, high: float) -> None:
         """A row that ties added variables to others, and leaves the user's as free as they were."""
@@ -97,6 +124,33 @@ class Region:
 
     def is_binary(self, j: int) -> bool:
         return self.integer[j] and self.lower[j] > -1 + 1e-9 and self.upper[j] < 2 - 1e-9
+
+    def binaries(self) -> Mask:
+        """Which of the user's variables are binary, and not fixed."""
+        lower, upper = np.ceil(self._bounds[0] - 1e-9), np.floor(self._bounds[1] + 1e-9)
+        return np.asarray(np.array(self.integer[: self.size]) & (lower == 0) & (upper == 1))
+
+    def intervals(self, matrix: Sparse) -> Vector:
+        """`least_by_intervals` for each row of a matrix over the user's variables."""
+        terms = matrix.data * self._bounds[(matrix.data < 0).astype(int), matrix.indices]
+        owners = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        return np.bincount(owners, terms, matrix.shape[0]).astype(float)
+
+    def least_of_each(self, matrix: Sparse) -> Vector:
+        """`least` for each row of a matrix over the user's variables."""
+        least = self.intervals(matrix)
+        widths = (-self.intervals(-matrix) - least).tolist()
+        waiting = np.flatnonzero(~is_attained(matrix, self._bounds, *self._given)).tolist()
+        sampler, skipped = Sampler(), []
+        while waiting:
+            if not sampler.wants(widths[k := waiting.pop()]):
+                skipped.append(k)
+                continue
+            proven = max(least[k], self._least_by_lp(row_of(matrix, k), 1))
+            if sampler.record(widths[k], proven - least[k]):
+                waiting += skipped  # its neighbours may gain too
+            least[k], skipped = proven, []
+        return least
 
     def least_by_intervals(self, affine: Polynomial, sign: float = 1) -> float:
         total = 0.0
@@ -120,10 +174,10 @@ class Region:
         known = self._minima.get((sign, frozenset(affine.items())))
         if known is not None and self._outdated.isdisjoint(affine):
             return max(total, known)
-        if not self._for_ranges.wants(width):
+        if not self._for_ranges[sign].wants(width):
             return total
         least = max(total, self._least_by_lp(affine, sign))
-        self._for_ranges.record(width, least - total)
+        self._for_ranges[sign].record(width, least - total)
         return least
 
     def bound(self, j: int, is_upper: bool) -> float:
@@ -165,19 +219,18 @@ class Region:
 
     def least_ratio(self, above: Polynomial, below: Polynomial, sign: float) -> float:
         """A lower bound on sign * above / below: from intervals, and by a solve where that pays."""
-        tops, bottoms = (
-            [self.least_by_intervals(affine, s), -self.least_by_intervals(affine, -s)]
-            for affine, s in ((above, sign), (below, 1))
+        used = list((above | below).keys() - {None})
+        box = [(self.bound(j, False), self.bound(j, True)) for j in used]
+        least, most = (
+            s * least_ratio_in_box(above, below, s * sign, dict(zip(used, box, strict=True)))
+            for s in (1, -1)
         )
-        least, width = -math.inf, math.inf
-        if (bottoms[0] > 0 or bottoms[1] < 0) and math.isfinite(sum(tops)):
-            corners = [top / bottom for top in tops for bottom in bottoms]
-            least, width = min(corners) - 1e-15 * abs(min(corners)), max(corners) - min(corners)
-        is_exact = self._is_exact(above | below) and above.keys() & below.keys() <= {None}
-        if (is_exact and width < math.inf) or not self._for_ratios.wants(width):
+        width = most - least
+        is_exact = self._is_exact(above | below)
+        if (is_exact and width < math.inf) or not self._for_ratios[sign].wants(width):
             return least
         solved = max(least, self._least_by_solve(above, below, sign))
-        self._for_ratios.record(width, solved - least)
+        self._for_ratios[sign].record(width, solved - least)
         return solved
 
     def may_hold(self, rows: list[Row]) -> bool:
@@ -187,20 +240,17 @@ class Region:
         return verdict is not False
 
     def rows(self, more: Sequence[Row] = ()) -> tuple[Sparse, Vector, Vector]:
-        listed, (given, low, high) = [*self._added, *more], self._given
+        listed = [*self._added, *more]
         added, constants = matrix_of([row[0] for row in listed], len(self.lower))
         limits = limits_less([row[1:] for row in listed], constants)
-        rows = stacked(widen(given, len(self.lower)), added)
-        return rows, np.r_[low, limits[0]], np.r_[high, limits[1]]
-
-    def _forget(self) -> None:
-        self._lp = None
-        self._minima.clear()
+        matrices, low, high = zip(self._given, *self.blocks, (added, *limits), strict=True)
+        rows = stacked(*(widen(matrix, len(self.lower)) for matrix in matrices))
+        return rows, np.concatenate(low), np.concatenate(high)
 
     def _work_out(self, j: int, is_upper: bool) -> None:
         self._depth += 1
         try:
-            (self.upper if is_upper else self.lower)[j] = self._unknown[j, is_upper]()
+            (self.upper if is_upper else self.lower)[j] = self._unknown[j, is_upper](j, is_upper)
         finally:
             self._depth -= 1
         del self._unknown[j, is_upper]
@@ -242,15 +292,23 @@ class Region:
     def _least_by_lp(self, affine: Polynomial, sign: float) -> float:
         key = sign, frozenset(affine.items())
         if key not in self._minima or not self._outdated.isdisjoint(affine):
-            self._minima[key] = self._minimise(affine, sign)
+            least = self._minimise(affine, sign, self._part_for)
+            if least == -math.inf:  # the whole model may still have no point
+                least = self._minimise(affine, sign, self._whole_for)
+            self._minima[key] = least
         return self._minima[key]
 
-    def _minimise(self, affine: Polynomial, sign: float) -> float:
+    def _minimise(
+        self,
+        affine: Polynomial,
+        sign: float,
+        find_lp: Callable[[Polynomial], tuple[WarmLP, Vector] | None],
+    ) -> float:
         self.clock.check()
         try:
-            lp = self._lp_for(affine)
-            row, (constant,) = matrix_of([affine], self._columns)
-            cost = sign * row.toarray()[0]
+            if (found := find_lp(affine)) is None:
+                return -math.inf
+            lp, cost, constant = found[0], sign * found[1], affine.get(None, 0.0)
             bound, x = lp.minimise(cost)
         except (LPFailure, ValueError):
             return -math.inf
@@ -262,7 +320,37 @@ class Region:
         is_zero = abs(terms.sum()) <= 1e-13 * size and least >= -1e-11 * (size + lp.size_of(cost))
         return 0.0 if is_zero else float(least - 1e-15 * size)
 
-    def _lp_for(self, affine: Polynomial) -> WarmLP:
+    @cached_property
+    def _components(self) -> Indices:
+        """A label for each of the user's variables, and then for each given row."""
+        rows = self._given[0]
+        links = sparse.vstack([sparse.csr_array((self.size, self.size)), rows], "csr")
+        return connected_components(widen(links, links.shape[0]), directed=False)[1].astype(np.intp)
+
+    def _part_for(self, affine: Polynomial) -> tuple[WarmLP, Vector] | None:
+        """The LP of its own variables' component, if that is a small part of the model."""
+        used = [j for j in affine if j is not None]
+        if self._parts is None or not used or max(used) >= self.size:
+            return None
+        label = int(self._components[used[0]])
+        if (self._components[used] != label).any():
+            return None
+        if label not in self._parts:
+            columns = np.flatnonzero(self._components[: self.size] == label)
+            if _SMALL_PART * len(columns) > len(self.lower):
+                return None
+            kept = np.flatnonzero(self._components[self.size :] == label)
+            rows, low, high = (part[kept] for part in self._given)
+            lower, upper = np.sort([end[columns] for end in self._bounds], axis=0)
+            integer = np.array([self.integer[j] for j in columns])
+            part = Polyhedron(rows[:, columns], low, high, lower, upper, integer, self.clock)  # type: ignore[arg-type]
+            self._parts[label] = WarmLP(part), columns
+        lp, columns = self._parts[label]
+        cost = np.zeros(len(columns))
+        cost[columns.searchsorted(used)] = [affine[j] for j in used]
+        return lp, cost
+
+    def _whole_for(self, affine: Polynomial) -> tuple[WarmLP, Vector]:
         if self._lp is None or not self._outdated.isdisjoint(affine):
             lower, upper = np.sort([self.lower, self.upper], axis=0)
             integer = np.array(self.integer)
@@ -270,7 +358,7 @@ class Region:
             self._columns = len(self.lower)
             self._outdated.clear()
             self._minima.clear()
-        return self._lp
+        return self._lp, matrix_of([affine], self._columns)[0].toarray()[0]
 
 
 def widen(matrix: Any, columns: int) -> Sparse:

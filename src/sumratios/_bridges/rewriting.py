@@ -44,6 +44,7 @@ class Rewriting:
         self._is_fixed = (graph.lower == graph.upper).tolist()
         self._arguments: dict[int, Sum] = {}  # by the id of a form, which nodes may share
         self._values: dict[int, Sum] = {}  # by column
+        self._variables = self._pieces.add_batches(graph)  # of the nodes that have no value here
         for j in self._order():
             self._values[j] = self._evaluate(graph.nodes[j - self._size])
         self._definers: dict[int, int] = {}  # the row for each defined variable
@@ -87,7 +88,9 @@ class Rewriting:
         own: Polynomial = {}
         parts = [(1.0, {WHOLE: own})]
         for j, value in form.items():
-            if j is not None and j >= self._size:
+            if j in self._variables:
+                own[self._variables[j]] = value
+            elif j is not None and j >= self._size:
                 parts.append((value, self._values[j]))
             elif j is not None and self._is_fixed[j] and not keeps_fixed:
                 parts.append((value, {WHOLE: {None: float(self._graph.lower[j])}}))
@@ -108,7 +111,8 @@ class Rewriting:
             for j in sorted(set(nodes_in(*below.values())))
             if nodes[j - size].kind == "max" and not nodes_in(*nodes[j - size].arguments)
         ]
-        return list(dict.fromkeys([*first, *range(size, size + len(nodes))]))
+        order = dict.fromkeys([*first, *range(size, size + len(nodes))])
+        return [j for j in order if j not in self._variables]
 
     def _argument(self, form: Linear) -> Sum:
         if id(form) not in self._arguments:
@@ -228,12 +232,15 @@ class Rewriting:
         places = np.argsort(~self._is_plain, kind="stable")  # in the graph, of the first rows
         order: Indices = np.r_[np.argsort(places), len(places) : len(self._plain[1]) + len(rows)]
         matrix = stacked(widen(self._plain[0], width), added)[order]
+        low, high = (np.r_[self._plain[1 + side], limits[side]][order] for side in (0, 1))
+        matrices, lows, highs = zip((matrix, low, high), *region.blocks, strict=True)
         below = [self._below(key) for _, key in self.ratios]
         costs, (constant,) = matrix_of([goal], width)
         return Flat(
             *matrix_of([above for above, _ in self.ratios], n), *matrix_of(below, n),
-            sense, costs.toarray()[0], float(constant), matrix,
-            np.r_[self._plain[1], limits[0]][order], np.r_[self._plain[2], limits[1]][order],
+            sense, costs.toarray()[0], float(constant),
+            stacked(*(widen(part, width) for part in matrices)),
+            np.concatenate(lows), np.concatenate(highs),
             np.r_[graph.lower, region.lower[self._size :]],
             np.r_[graph.upper, region.upper[self._size :]],
             np.array(region.integer), bool(squares),

@@ -162,11 +162,10 @@ def check_numbers(translation: Translation) -> None:
         faults.append(f"a bound of {show(translation.variable_name(j))}")
     if not np.isfinite(sum(graph.objective.values())):
         faults.append("the objective")
-    arguments = {id(form): (form, node) for node in graph.nodes for form in node.arguments}
-    for form, node in arguments.values():
-        if not math.isfinite(sum(form.values())):
-            faults.append(f"the term {show(node.term)}")
-            break
+    forms = {id(form): form for node in graph.nodes for form in node.arguments}
+    if faulty := {key for key, form in forms.items() if not math.isfinite(sum(form.values()))}:
+        node = next(node for node in graph.nodes if faulty.intersection(map(id, node.arguments)))
+        faults.append(f"the term {show(node.term)}")
     if faults:
         raise ValueError(f"{faults[0]} holds a NaN or an infinity. Check the data that go into it")
 

@@ -26,6 +26,23 @@ def not_a_ratio(term: Any) -> ValueError:
     return refusal("term", term, "It is neither linear nor a linear ratio", _TAKEN)
 
 
+def not_linear_product(term: Any, is_square: bool) -> ValueError:
+    what = (
+        "the square of a variable that is not" if is_square else "a product with no factor that is"
+    )
+    cause = f"It is neither linear nor a linear ratio: multiplied out, it has {what} binary"
+    return refusal("term", term, cause, _TAKEN)
+
+
+def comes_near_zero(term: Any, denominator: Any) -> ValueError:
+    name = "a denominator" if denominator is None else f"the denominator {show(denominator)}"
+    cause = (
+        "Here it is not exactly linear without a finite range, and the linear constraints do not "
+        f"keep {name} from zero"
+    )
+    return refusal("term", term, cause, "Add one that does, and give its variables finite bounds")
+
+
 def needs_a_range(term: Any, kind: str = "term") -> ValueError:
     cause = "Here it is not exactly linear without a finite range, and it has none"
     return refusal(kind, term, cause, "Give its variables finite bounds")
