@@ -35,6 +35,8 @@ cdef extern from *:
     const double FLAT "1e-9"  # of its terms: a slope along a ray that cannot be told from zero
     const double PROOF_NOISE "1e-13"  # the same toward a far bound; and the margin of a ray's proof
     const double WEAK_PROOF "3e-8"  # of the objective's terms: a proof that loses more is refined
+    # Of a sum's terms: what a certificate gives up, for rounding and for the checker's slack.
+    const double CERTIFICATE_MARGIN "3e-14"
 
     # What the engines are asked for. No proof rests on these, but for the MIP's.
     const double DENSE_TOLERANCE "2e-10"

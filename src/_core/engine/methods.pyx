@@ -11,6 +11,7 @@ from sumratios._core.methods.convex.method import InteriorPoint, InteriorTree
 from sumratios._core.methods.dinkelbach import OneRatio, Worst
 from sumratios._core.methods.hull import Hull
 from sumratios._core.methods.image.method import ImageSearch, Survey
+from sumratios._core.methods.prover import Prover
 from sumratios._core.methods.squares import Squares
 from sumratios._core.methods.tree.method import Tree
 from sumratios._core.points.anneal import Annealing
@@ -173,3 +174,8 @@ METHODS = {
         _search(kind.GAO_JIN, "gao-jin", _always, _paper, SIGNED, SHARES_TREE),
     ),
 }
+
+
+def proving(**given):
+    """The table for a certificate. It has no analysis, whose steps would be missing from the log."""
+    return (_search(kind.HULL, "prover", _always, partial(_plain, partial(Prover, **given)), 0),)

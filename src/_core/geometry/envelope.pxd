@@ -1,4 +1,4 @@
-from sumratios._core.geometry.polygon cimport Point, Polygon
+from sumratios._core.geometry.polygon cimport CAPACITY, Point, Polygon
 
 
 cdef struct Tilt:
@@ -9,9 +9,17 @@ cdef struct Tilt:
     double blur  # how far the slopes may be off; `minimum` allows for it
 
 
+cdef struct Clips:
+    # Half-planes a N + b D >= level.
+    int size
+    double a[CAPACITY]
+    double b[CAPACITY]
+    double level[CAPACITY]
+
+
 cdef double minimum(const Polygon* polygon, const Tilt* tilt, Point* where) noexcept nogil
 cdef int sample(const Polygon* polygon, double error, Point* out, int room) noexcept nogil
-cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level) noexcept nogil
+cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level, Clips* made) noexcept nogil
 
 
 cdef inline double height(const Tilt* tilt, Point point) noexcept nogil:

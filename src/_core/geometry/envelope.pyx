@@ -78,12 +78,12 @@ cdef int sample(const Polygon* polygon, double error, Point* out, int room) noex
     return size
 
 
-cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level) noexcept nogil:
-    """Cut off corners where the tilt exceeds `level`, and say whether any went."""
+cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level, Clips* made) noexcept nogil:
+    """Cut off corners where the tilt exceeds `level`, list the clips, and say if there are any."""
     cdef Point ring[2 * CAPACITY]
     cdef double value[2 * CAPACITY]
     cdef int k, size = 0, lowest = 0, step, last, peak
-    cdef bint changed = False
+    made.size = 0
     if polygon.is_open:
         return False
     for k in range(polygon.size):
@@ -113,16 +113,16 @@ cdef bint restrict(Polygon* polygon, const Tilt* tilt, double level) noexcept no
                 last, step = (last + 1) % size, step + 1
                 if value[last] > value[peak]:
                     peak = last
-            changed |= _cut_corner(
-                polygon, tilt, level, ring[peak],
+            _cut_corner(
+                polygon, tilt, level, made, ring[peak],
                 _level_crossing(tilt, aim, ring[(k + size - 1) % size], ring[k]),
                 _level_crossing(tilt, aim, ring[(last + 1) % size], ring[last]),
             )
         step += 1
-    return changed
+    return made.size > 0
 
 
-cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point corner,
+cdef void _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Clips* made, Point corner,
                       Point first, Point second) noexcept nogil:
     """Clip along a chord, or parallel to it, where the whole piece beyond is above the level."""
     cdef double a = second.d - first.d, b = first.n - second.n, low, high, line
@@ -142,9 +142,10 @@ cdef bint _cut_corner(Polygon* polygon, const Tilt* tilt, double level, Point co
         clip(&piece, -a, -b, -line)
         if minimum(&piece, tilt, &where) > level:
             clip(polygon, a, b, line)
-            return True
+            made.a[made.size], made.b[made.size], made.level[made.size] = a, b, line
+            made.size += 1
+            return
         line = low + 0.7 * (line - low)
-    return False
 
 
 cdef Point _level_crossing(const Tilt* tilt, double level, Point below, Point above) noexcept nogil:

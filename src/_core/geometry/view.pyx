@@ -30,4 +30,5 @@ cdef class Shape:
     def restrict(self, double a, double b, double level):
         """Drop corners where N / D - a N - b D exceeds the level."""
         cdef Tilt tilt = Tilt(1, -a, -b, Point(0, 0, 0), 0)
-        return envelope.restrict(&self.shape, &tilt, level)
+        cdef envelope.Clips made
+        return envelope.restrict(&self.shape, &tilt, level, &made)

@@ -20,7 +20,7 @@ cdef int evaluate(
         # A numerator that is identically zero gives zero, whatever its denominator does.
         if isnan(ratios[i]) and numbers.num_const[i] == 0 and _size(numbers.num, i, NULL) == 0:
             ratios[i] = 0
-        if numbers.weights[i] != 0:
+        if numbers.weights[i] != 0 and (numbers.caps == NULL or numbers.caps[i] < 0):
             term = numbers.weights[i] * (ratios[i] * ratios[i] if form.squares else ratios[i])
             total, worst = total + term, max(worst, term)
     if form.worst and not isfinite(total):

@@ -49,6 +49,7 @@ cdef class Form:
     cdef readonly object caps
     cdef readonly object section  # of a cone: its last row, which is held at 1
     cdef readonly object known  # an optimum, in tests
+    cdef readonly bint is_final  # a model may scale it, but must derive nothing from its rows
     cdef Numbers numbers
     cdef list narrowed  # indices that had to be copied to 32 bits
 

@@ -13,7 +13,7 @@ cdef double NO_BOUND = 1e20  # as in MPS files and other solvers
 cdef object empty = np.empty, ndarray = np.ndarray
 cdef tuple FIELDS = (
     "num", "num_const", "den", "den_const", "weights", "linear", "blocks", "lower", "upper",
-    "integer", "squares", "worst", "constant", "origins", "caps", "section", "known",
+    "integer", "squares", "worst", "constant", "origins", "caps", "section", "known", "is_final",
 )
 
 
@@ -31,7 +31,7 @@ cdef class Form:
     def __init__(
         self, num, num_const, den, den_const, weights, linear, tuple blocks, lower, upper, integer,
         bint squares=False, bint worst=False, double constant=0, origins=None, caps=None,
-        section=None, known=None,
+        section=None, known=None, bint is_final=False,
     ):
         cdef Numbers* numbers = &self.numbers
         cdef Constraints view
@@ -39,7 +39,7 @@ cdef class Form:
         self.weights, self.linear, self.blocks = weights, linear, blocks
         self.lower, self.upper, self.integer = lower, upper, integer
         self.squares, self.worst, self.constant = squares, worst, constant
-        self.caps, self.section, self.known = caps, section, known
+        self.caps, self.section, self.known, self.is_final = caps, section, known, is_final
         numbers.n, numbers.p = len(lower), len(weights)
         self.origins = range(numbers.p) if origins is None else origins
         self._view(num, &numbers.num)

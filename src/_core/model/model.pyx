@@ -42,10 +42,11 @@ cdef class Model(System):
             return 0
         self.shift_to_origin(clock)
         self._check_system("the shift to the origin")
-        self.imply_bounds(clock)
-        self._check_system("an implied bound")
-        shrink_big_ms(self, clock)
-        self._check_system("shrinking a big M")
+        if not form.is_final:
+            self.imply_bounds(clock)
+            self._check_system("an implied bound")
+            shrink_big_ms(self, clock)
+            self._check_system("shrinking a big M")
         self._rescale(form, clock)
         self.matrix.index_columns(clock)
         self.ranges.assign(self.p, Ranges(-INFINITY, INFINITY, -INFINITY, INFINITY))
@@ -90,7 +91,7 @@ cdef class Model(System):
             for i in range(block.on_x.count):
                 check_in_pass(clock, i)
                 read_row(block.on_x, i, row)
-                if row.index.size() == 1:
+                if row.index.size() == 1 and not form.is_final:
                     self.bound_by_row(row.index[0], row.value[0], block.lower[i], block.upper[i])
                 _append_row(self, row, block.lower[i], block.upper[i])
                 self.crossed |= block.lower[i] == INFINITY or block.upper[i] == -INFINITY

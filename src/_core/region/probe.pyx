@@ -10,6 +10,7 @@ from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, UNBOUNDED, Outco
 from sumratios._core.region.working_set cimport WorkingSet
 
 LP_ZERO, MIP_ZERO = tolerances.LP_ZERO, tolerances.MIP_ZERO  # for the analysis in Python
+CERTIFICATE_MARGIN = tolerances.CERTIFICATE_MARGIN
 
 
 class LPFailure(Exception):

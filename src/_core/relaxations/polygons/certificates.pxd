@@ -4,6 +4,7 @@ from libcpp.vector cimport vector
 from sumratios._core.geometry.envelope cimport Tilt
 from sumratios._core.geometry.polygon cimport Point, Polygon
 from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
+from sumratios._core.relaxations.polygons.log cimport Log
 
 
 cdef struct Part:
@@ -22,12 +23,14 @@ cdef struct Certificate:
     # Its index in the memory's proofs, or -1. If it is recalled: in the recalled ones, until it
     # has cut a corner off.
     int source
+    int logged  # the number of its sum of rows in the log, if there is one
     int idle  # replays in a row that it did nothing in
 
 
 @cython.final
 cdef class Certificates:
     cdef PolygonColumns columns
+    cdef Log log  # or None
     cdef vector[Certificate] recent  # a ring
     cdef vector[Certificate] recalled  # from a similar problem, for the node in hand
     cdef bint is_plain  # all terms have polygons and none has a cap, so proofs can carry over
@@ -43,7 +46,7 @@ cdef class Certificates:
     cdef bint replay_recalled(self) except -1 nogil
     cdef Certificate* _next_slot(self) except NULL nogil
     cdef int enter_node(self) except -1 nogil
-    cdef bint apply(self, Certificate* certificate) noexcept nogil
+    cdef bint apply(self, Certificate* certificate) except -1 nogil
     cdef bint replay(self, bint thorough) except -1 nogil
     cdef bint _note_changes(self) noexcept nogil
-    cdef int _shrink(self, Certificate* certificate) noexcept nogil
+    cdef int _shrink(self, Certificate* certificate) except -2 nogil

@@ -7,7 +7,7 @@ shrink, each part's minimum rises, which leaves less room for the others.
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp
 
-from sumratios._core.geometry.envelope cimport minimum, restrict
+from sumratios._core.geometry.envelope cimport Clips, minimum, restrict
 from sumratios._core.geometry.polygon cimport Point, nearly_holds
 from sumratios._core.model.memory cimport Proof
 from sumratios._core.tolerances cimport SUM_ROUNDING
@@ -45,6 +45,8 @@ cdef class Certificates:
             certificate.parts[k].version = -1
             certificate.level += self.columns.ratios[k].least
         certificate.source = -1
+        if self.log is not None:
+            certificate.logged = self.log.last_sum()
         cdef vector[double]* weights = self.columns.region.proof_weights()
         if self.is_plain and weights != NULL:
             certificate.source = self.columns.model.memory.note(weights[0], self.place) - 1
@@ -118,7 +120,7 @@ cdef class Certificates:
         if not self.columns.model.integers.empty():  # proofs rest on their node's integer bounds
             self.count = 0
 
-    cdef bint apply(self, Certificate* certificate) noexcept nogil:
+    cdef bint apply(self, Certificate* certificate) except -1 nogil:
         """False if no point is left."""
         return not self._note_changes() or self._shrink(certificate) >= 0
 
@@ -160,10 +162,11 @@ cdef class Certificates:
                 self.version[k] += 1
         return True
 
-    cdef int _shrink(self, Certificate* certificate) noexcept nogil:
+    cdef int _shrink(self, Certificate* certificate) except -2 nogil:
         """Return how many polygons shrank, or -1 if no point is left."""
         cdef double room = certificate.level
         cdef int shrunk = 0
+        cdef Clips made
         for k in range(self.seen.size()):
             part = &certificate.parts[k]
             if part.version != self.version[k]:
@@ -174,13 +177,20 @@ cdef class Certificates:
                 part.version = self.version[k]
             room -= part.least
         if room < 0:
+            if self.log is not None:
+                self.log.close(certificate.logged)
             return -1
         for k in range(self.seen.size()):
             ratio, part = &self.columns.ratios[k], &certificate.parts[k]
             if not part.least + room < part.tried:
                 continue
             part.tried = part.least + RETRY * room
-            if restrict(&ratio.polygon, &part.tilt, part.least + room):
+            if restrict(&ratio.polygon, &part.tilt, part.least + room, &made):
+                if self.log is not None:
+                    for i in range(made.size):
+                        self.log.cut_polygon(
+                            k, made.a[i], made.b[i], made.level[i], certificate.logged
+                        )
                 self.seen[k] = ratio.polygon
                 self.version[k] += 1
                 if ratio.polygon.size == 0:

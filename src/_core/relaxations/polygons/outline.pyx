@@ -4,7 +4,7 @@ from libc.math cimport INFINITY, fabs
 from libcpp.vector cimport vector
 
 from sumratios._core.geometry.polygon cimport Box, bounding_box, clip, extent, from_box
-from sumratios._core.region.region cimport INFEASIBLE, OPTIMAL, RAISED, Outcome
+from sumratios._core.region.region cimport FAILED, INFEASIBLE, OPTIMAL, RAISED, Outcome
 from sumratios._core.region.working_set cimport suits_lazy_columns
 from sumratios._core.relaxations.polygons.columns cimport Ratio
 
@@ -32,7 +32,7 @@ cdef bint draw_outlines(PolygonLP program, Sketcher sketcher) except -1 nogil:
     if count == 0:
         program.region.clear_objective()
         return _minimise(program) != INFEASIBLE
-    if _sketch(program, sketcher):
+    if program.log is None and _sketch(program, sketcher):
         return True
     for k in range(count):
         if not (_redraw(program, k) or _draw(program, k)):
@@ -144,7 +144,11 @@ cdef bint _clip(
     program.region.add_objective(ratio.row + 1, b)
     cdef Outcome outcome = _minimise(program)
     if outcome == OPTIMAL:
-        clip(&ratio.polygon, a, b, program.region.proof)
+        level = program.region.proof
+        if program.log is not None:
+            level -= program.log.margin()
+            program.log.cut_polygon(k, a, b, level, program.log.last_sum())
+        clip(&ratio.polygon, a, b, level)
         if program.certificates.is_plain and program.region.proof_weights() != NULL:
             program.model.memory.note(program.region.proof_weights()[0], _place_of(k))
             levels.push_back(program.region.proof)
@@ -153,6 +157,10 @@ cdef bint _clip(
 
 cdef Outcome _minimise(PolygonLP program) except RAISED nogil:
     cdef Outcome outcome = program.region.minimise()
+    if outcome == INFEASIBLE and program.log is not None:
+        if not program.region.proof > program.log.margin():
+            return FAILED
+        program.log.close(program.log.last_sum())
     if outcome == OPTIMAL:
         program.descent.observe()
         program.remember_point()

@@ -8,6 +8,7 @@ from sumratios._core.region.working_set cimport WorkingSet
 from sumratios._core.relaxations.polygons.certificates cimport Certificates
 from sumratios._core.relaxations.polygons.columns cimport PolygonColumns
 from sumratios._core.relaxations.polygons.convex cimport ConvexTerms
+from sumratios._core.relaxations.polygons.log cimport Log
 from sumratios._core.search.incumbent cimport Incumbent
 
 
@@ -21,6 +22,7 @@ cdef class PolygonLP:
     cdef PolygonColumns columns
     cdef Certificates certificates
     cdef ConvexTerms convex
+    cdef Log log  # None unless the search makes a certificate; it then takes no unlogged step
     cdef bint is_linked
     cdef double least_linear  # a lower bound on the linear term
     cdef double unit  # the LP sees the objective divided by this

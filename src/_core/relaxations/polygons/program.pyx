@@ -30,6 +30,8 @@ cdef class PolygonLP:
         """Divide the model's terms between polygons and tangents. The region must be as new."""
         self.is_linked, self.magnitude = False, 0
         self.convex.choose_terms()
+        if self.log is not None:
+            self.convex.terms.clear()
         self.columns.reset(not self.convex.terms.empty())
         self.least_linear = self.model.interval(self.model.linear_row)[0]
         return self.certificates.reset()
@@ -60,6 +62,8 @@ cdef class PolygonLP:
                 return INFEASIBLE
             if outcome == OPTIMAL:
                 bound = max(bound, self.unit * self.proven + self.columns.centre_value())
+                if self.log is not None and bound > node_bound[0]:
+                    self.log.close(self.log.last_sum())
                 node_bound[0] = max(node_bound[0], bound)
                 if bound >= self.incumbent.cutoff():
                     self.certificates.record(self.room())
@@ -105,6 +109,8 @@ cdef class PolygonLP:
             return outcome
         if self.proven > low:
             clip(&ratio.polygon, a, b, self.proven)
+            if self.log is not None:
+                self.log.cut_polygon(k, a, b, self.proven, self.log.last_sum())
             ratio.changed = True
         if ratio.polygon.size == 0:
             return INFEASIBLE
@@ -128,6 +134,8 @@ cdef class PolygonLP:
         cdef Outcome outcome = self._minimise_below_cutoff(low, max(sign * lower, sign * upper))
         if outcome == INFEASIBLE:
             return INFINITY
+        if self.log is not None and outcome == OPTIMAL and self.proven > low:
+            self.log.cut_variable(variable, sign, self.proven)
         return max(low, self.proven) if outcome == OPTIMAL else low
 
     cdef double room(self) noexcept nogil:
@@ -215,6 +223,10 @@ cdef class PolygonLP:
             self.proven = self.region.proof + self.columns.evaluate()
             if not self.proven < INFINITY:
                 self.proven = -INFINITY
+            if self.log is not None:
+                self.proven -= self.log.margin()
+                if outcome == INFEASIBLE and self.proven > 0:
+                    self.log.close(self.log.last_sum())
         if outcome == OPTIMAL:
             self.descent.observe()
         return outcome
@@ -226,6 +238,9 @@ cdef class PolygonLP:
             cost, lower, upper = self.region.reduced[j], self.region.lower[j], self.region.upper[j]
             if fabs(cost) * (upper - lower) > room > 0:
                 steps = floor(room / fabs(cost) + 1e-6)
+                if self.log is not None and steps < upper - lower:
+                    level = -lower if cost > 0 else upper
+                    self.log.cut_variable(j, -1 if cost > 0 else 1, level - steps - 0.5)
                 if cost > 0:
                     self.region.set_bounds(j, lower, min(upper, lower + steps))
                 else:

@@ -129,6 +129,9 @@ cdef bint _bound_axes(PolygonLP program, vector[int]& axes) except -1 nogil:
                 second = a * (high[axis] if a > 0 else low[axis])
                 least += first - SUM_ROUNDING * (fabs(first) + fabs(least))
                 most += second + SUM_ROUNDING * (fabs(second) + fabs(most))
+        if program.log is not None:
+            least = program.log.cut_denominator(k, 1, least)
+            most = -program.log.cut_denominator(k, -1, -most)
         clip_to_box(&ratio.polygon, Box(least, most, -INFINITY, INFINITY))
         ratio.changed = True
         if ratio.polygon.size == 0:

@@ -1,10 +1,15 @@
 from collections.abc import Callable
 
+from sumratios._core.analysis.analysis import Analysis
 from sumratios._core.clock import Clock
 from sumratios._core.model.form import Form
 from sumratios._types import Ending, Tolerance, Vector
 
+class _Prepared:
+    analysis: Analysis
+
 class _Schedule:
+    prepared: _Prepared
     is_done: bool
 
 class Workspace:

@@ -5,6 +5,7 @@ from sumratios._types import Vector
 
 LP_ZERO: float
 MIP_ZERO: float
+CERTIFICATE_MARGIN: float
 
 class LPFailure(Exception): ...
 
