@@ -9,6 +9,7 @@ from sumratios._explain.marginals import Marginals, marginals
 from sumratios._io import read, write
 from sumratios._io.highs_files import read_constraints
 from sumratios._problem import Problem
+from sumratios._proof import Certificate, Verification, certify, verify
 from sumratios._result import Progress, Result, Status
 from sumratios._run.batch import BatchError, BatchResult, solve_batch, solve_many
 from sumratios._run.solver import Solver, solve
@@ -23,6 +24,7 @@ __version__ = "0.2.0"
 __all__ = [
     "BatchError",
     "BatchResult",
+    "Certificate",
     "Conflict",
     "DenominatorError",
     "Marginals",
@@ -31,7 +33,9 @@ __all__ = [
     "Result",
     "Solver",
     "Status",
+    "Verification",
     "alternatives",
+    "certify",
     "conflict",
     "marginals",
     "read",
@@ -39,5 +43,6 @@ __all__ = [
     "solve",
     "solve_batch",
     "solve_many",
+    "verify",
     "write",
 ]

@@ -9,9 +9,10 @@ from sumratios._types import Sparse, Vector
 
 
 def stacked(*blocks: Any) -> Sparse:
-    """One below the other, without stored zeros."""
+    """One below the other, with sorted indices and without stored zeros."""
     rows: Sparse = sparse.vstack([sparse.csr_array(block) for block in blocks], "csr")
     rows.eliminate_zeros()
+    rows.sort_indices()
     return rows
 
 

@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from sumratios._core.analysis.paper import check_form
+from sumratios._core.engine.workspace import Workspace
 from sumratios._errors import add_names
-from sumratios._options import POOL_LIMIT, SolveOptions, check_limits, parse_options
+from sumratios._options import POOL_LIMIT, Options, SolveOptions, check_limits, parse_options
 from sumratios._problem import Problem, require_problem
 from sumratios._problem.feasibility import check_start
 from sumratios._problem.form import sense_sign, to_form
@@ -121,13 +122,7 @@ class Solver:
         try:
             if x0 is not None:
                 self._offer(check_start(problem, x0))
-            if options.verbose:
-                return self._run_with_log(time_limit, node_limit)
-            monitor = None
-            if options.callback is not None:
-                monitor = Monitor(self._workspace, sense_sign(problem), options.callback)
-            ending = self._workspace.run(time_limit, node_limit, monitor)
-            return to_result(problem, self._workspace, ending)
+            return run_workspace(self._workspace, problem, options, time_limit, node_limit)
         except ValueError as error:
             add_names(error, problem.names, problem.names_ratios)
             raise
@@ -152,16 +147,27 @@ class Solver:
         self._workspace.begin(form, x0, is_update)
         self._problem, self._x0 = problem, x0
 
-    def _run_with_log(self, time_limit: float | None, node_limit: int | None) -> Result:
-        problem, workspace = self._problem, self._workspace
-        with Display() as display:
-            log = SolverLog(display, problem)
-            monitor = Monitor(workspace, sense_sign(problem), self._options.callback, log)
-            ending = workspace.run(time_limit, node_limit, monitor, log.announce)
-            result, (last, credits) = to_result(problem, workspace, ending), monitor.look()
-            last = replace(last, fun=result.fun, bound=result.bound, gap=result.gap)
-            log.finish(last, credits, result)
-            return result
+
+def run_workspace(
+    workspace: Workspace,
+    problem: Problem,
+    options: Options,
+    time_limit: float | None,
+    node_limit: int | None,
+) -> Result:
+    """Run what the workspace has begun, with the callback and the log that the options ask for."""
+    sign = sense_sign(problem)
+    if not options.verbose:
+        monitor = None if options.callback is None else Monitor(workspace, sign, options.callback)
+        return to_result(problem, workspace, workspace.run(time_limit, node_limit, monitor))
+    with Display() as display:
+        log = SolverLog(display, problem)
+        monitor = Monitor(workspace, sign, options.callback, log)
+        ending = workspace.run(time_limit, node_limit, monitor, log.announce)
+        result, (last, credits) = to_result(problem, workspace, ending), monitor.look()
+        last = replace(last, fun=result.fun, bound=result.bound, gap=result.gap)
+        log.finish(last, credits, result)
+        return result
 
 
 def solve_or_stop(problem: Problem, options: dict[str, Any]) -> Result:
