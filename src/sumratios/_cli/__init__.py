@@ -10,10 +10,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from sumratios import __version__
-from sumratios._cli import ampl, benchmark, solve
+from sumratios._cli import ampl, benchmark, solve, verify
 from sumratios._cli.exits import CTRL_C, fail
 
-_SUBCOMMANDS = (solve, benchmark)
+_SUBCOMMANDS = (solve, verify, benchmark)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
