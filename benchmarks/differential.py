@@ -1,6 +1,6 @@
 """Checks the solver against SCIP and enumeration: `python -m benchmarks.differential`.
 
-Every problem goes through `cross_check` and `check_batch`. Those with an oracle of their own also
+Every problem goes through `cross_check`, a batch and a proof. Those with their own oracle also
 meet that, as they are and in other units. A fault is a wrong status, an infeasible point, a bound
 that a known feasible point beats, a crash or a hang. On the open and singular kinds, a refusal or
 an open gap with a valid bound is no wrong answer, and is counted apart.
@@ -15,6 +15,7 @@ import sumratios
 
 from . import everyday, mixed, modelled, peers, written
 from .batch_check import check_batch
+from .certificate_check import check_certificate
 from .cross_check import Fault, check_point, cross_check
 from .families import Arguments
 from .forcing import only
@@ -52,6 +53,7 @@ def check_and_count(kind: str, seed: int, use_scip: bool = True) -> tuple[str, C
     outcome = outcome or next((status for status in defaults if status != "optimal"), "optimal")
     counts = Counter((trial.method, trial.mode, trial.status) for trial in trials)
     counts.update(("batch", "batch", s) for s in check_batch(sumratios.Problem(**problem), seed))
+    counts["certificate", "certificate", check_certificate(sumratios.Problem(**problem))] += 1
     return outcome, counts
 
 
@@ -168,6 +170,8 @@ def main() -> int:
     print(f"{solves.total()} solves, by mode: {_listed(by_mode)}")
     print(f"by method: {_listed(by_method)}")
     print(f"the default's, by status: {_listed(+by_status)}")
+    proofs = Counter({key[2]: count for key, count in solves.items() if key[0] == "certificate"})
+    print(f"certificates: {_listed(proofs)}")
     return 1 if outcomes["FAULT"] else 0
 
 

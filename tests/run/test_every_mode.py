@@ -16,7 +16,7 @@ def test_every_kind_in_every_mode():
     answers = dict(run_isolated(differential.check_and_count, cases, 2, differential.HANG_SECONDS))
     assert {case: fault for case, fault in answers.items() if isinstance(fault, str)} == {}
     modes = {mode for _, counts in answers.values() for _, mode, _ in counts}
-    assert modes == {"plain", "threads", "executor", "resumed", "updated", "batch"}
+    assert modes == {"plain", "threads", "executor", "resumed", "updated", "batch", "certificate"}
 
 
 @pytest.mark.parametrize(
