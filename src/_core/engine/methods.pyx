@@ -177,5 +177,5 @@ METHODS = {
 
 
 def proving(**given):
-    """The table for a certificate. It has no analysis, whose steps would be missing from the log."""
+    """The table for a certificate. It has no analysis, whose steps the log would lack."""
     return (_search(kind.HULL, "prover", _always, partial(_plain, partial(Prover, **given)), 0),)
