@@ -93,3 +93,12 @@ def test_a_tree_that_finds_no_bound_gives_way():
     problem = sumratios.Problem(**everyday.GENERATORS["plants_mixed"](181))
     with pytest.raises(ValueError, match="no finite range"):
         sumratios.solve(problem)
+
+
+@pytest.mark.parametrize("large", [1e11, 1e13, 1e19])
+@pytest.mark.parametrize("combine", ["sum", "worst"])
+def test_a_small_denominator_that_is_proven_positive_is_not_zero(large, combine):
+    problem = sumratios.Problem(
+        [8 * large, -2], 0, [large, 2], 1, bounds=(0, 1), integrality=1, combine=combine
+    )
+    assert_optimum(sumratios.solve(problem), -2 / 3)

@@ -33,7 +33,7 @@ cdef Envelope envelope_of(Lifted lifted, int term, Clock clock):
     n, d = _by_subset(lifted.model, row, envelope), _by_subset(lifted.model, row + 1, envelope)
     for subset in range(n.size()):
         ratio = INFINITY
-        if d[subset] > max(1e-12, lifted.model.ranges[term].d_low / 2):
+        if d[subset] > (lifted.model.ranges[term].d_low / 2 or 1e-12):
             ratio = n[subset] / d[subset]
             if lifted.quotients[term].is_square:
                 ratio *= ratio
