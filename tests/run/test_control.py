@@ -132,3 +132,15 @@ def test_a_maximum_has_its_bound_above():
     result = solve(**arguments, weights=-np.ones(6), sense="max", options=dict(node_limit=1))
     assert result.bound == result.fun + result.gap > result.fun
     assert all(bound >= result.bound for _, _, bound in result.history)
+
+
+@pytest.mark.parametrize("integrality", [1, [1, 0]])
+def test_a_start_cannot_beat_the_optimum_through_a_large_coefficient(integrality):
+    problem = sumratios.Problem(
+        [1, 5], 0, [1, 1], 1, linear=[9, 0], sense="max", A_ub=[[1e7, 3]], b_ub=[1e7 + 3],
+        bounds=(0, 1), integrality=integrality,
+    )  # fmt: skip
+    solver = sumratios.Solver(problem, x0=[1, 1])
+    assert solver.run().fun == 11
+    solver.update(b_ub=[1e7])
+    assert solver.run().fun == pytest.approx(9.5)

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs, isfinite, isnan, nextafter, rint
 from sumratios._core.model.evaluation cimport Violation, evaluate, find_violation, snap
 from sumratios._core.model.form cimport from_array
 from sumratios._core.search.incumbent cimport Incumbent
-from sumratios._core.tolerances cimport POINT_NOISE, SUM_ROUNDING
+from sumratios._core.tolerances cimport POINT_NOISE, ROW_TOLERANCE, SUM_ROUNDING
 
 cdef double FAR = 1e4  # of a scaled variable
 
@@ -24,7 +24,7 @@ cdef int conclude(
         find_best_point(form, schedule, end)
     if end.status == INFEASIBLE:
         end.bound = INFINITY
-    _take_if_better(form, schedule.prepared.start, end)
+    _take_start(form, schedule, end)
     if end.x.empty() and end.status == TIME_LIMIT:
         _try_origin(form, end)
     if end.status == UNBOUNDED:
@@ -117,6 +117,17 @@ cdef int _take_if_better(Form form, vector[double]& x, Conclusion* end) except -
         evaluate(form, x.data(), ratios, &value)
     if isfinite(value) and value < end.value:
         end.x, end.ratios, end.value = x, ratios, value
+
+
+cdef int _take_start(Form form, Schedule schedule, Conclusion* end) except -1 nogil:
+    """Take the user's point, unless it beats the proven optimum by the tolerance on its rows."""
+    cdef vector[double] ratios
+    cdef double value = INFINITY
+    if not schedule.prepared.start.empty() and not end.x.empty():
+        evaluate(form, schedule.prepared.start.data(), ratios, &value)
+        if value < end.bound - ROW_TOLERANCE * schedule.prepared.analysis.incumbent.magnitude:
+            return 0
+    _take_if_better(form, schedule.prepared.start, end)
 
 
 cdef int _try_origin(Form form, Conclusion* end) except -1 nogil:

@@ -2,8 +2,9 @@
 
 from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, rint
 
-from sumratios._core.model.form cimport Numbers, Rows, from_array, to_array
-from sumratios._core.tolerances cimport ROW_TOLERANCE
+from sumratios._core.model.form cimport Numbers, Rows, from_array, read_row, to_array
+from sumratios._core.model.matrix cimport SparseRow
+from sumratios._core.tolerances cimport ROW_TOLERANCE, SUM_ROUNDING
 
 
 cdef int evaluate(
@@ -88,10 +89,34 @@ cdef StartFault judge_start(Form form, vector[double]& x, Violation* found) exce
             return OFF_ITS_VALUES
     noise.assign(x.size(), 1e-14 * largest)
     find_violation(form, x.data(), noise.data(), found)
-    if found.block >= 0:
+    if found.block >= 0 or _misses_a_row_of_integers(form, x, found):
         return VIOLATES_A_ROW
     evaluate(form, x.data(), ratios, &value)
     return FEASIBLE if isfinite(value) else UNDEFINED
+
+
+cdef bint _misses_a_row_of_integers(Form form, vector[double]& x, Violation* found) except -1 nogil:
+    """Such a row has no rounding to excuse. As in the search, its large terms earn no tolerance."""
+    cdef SparseRow row
+    for k in range(<int>form.numbers.blocks.size()):
+        block = &form.numbers.blocks[k]
+        if block.on_ratios.count:
+            continue
+        for r in range(block.on_x.count):
+            read_row(block.on_x, r, row)
+            activity, size, least = 0.0, 0.0, INFINITY
+            for e in range(row.index.size()):
+                if not form.numbers.integer[row.index[e]]:
+                    break
+                term = row.value[e] * x[row.index[e]]
+                activity, size = activity + term, size + fabs(term)
+                least = min(least, fabs(row.value[e]))
+            else:
+                excess = max(block.lower[r] - activity, activity - block.upper[r])
+                if excess > ROW_TOLERANCE * least + SUM_ROUNDING * size:
+                    found[0] = Violation(k, r, excess)
+                    return True
+    return False
 
 
 cpdef bint is_cone(Form form) noexcept nogil:
