@@ -13,7 +13,7 @@ from sumratios._core.model.model import Model
 from sumratios._core.region.probe import LP_ZERO, MIP_ZERO, Extreme, LPFailure
 from sumratios._core.search.verdicts import Infeasible
 from sumratios._errors import DenominatorError
-from sumratios._types import Vector
+from sumratios._types import Vector, absolute
 
 
 def orient(analysis: Analysis, term: int, lowest: Extreme, highest: Extreme) -> float:
@@ -84,8 +84,15 @@ def _raise_if_always_zero(analysis: Analysis) -> None:
 
 
 def _zero(analysis: Analysis, term: int) -> float:
-    row = analysis.model.term_rows(term)[1]
-    return LP_ZERO * max(0.1, abs(float(analysis.model.row_data[0][row])))
+    """Far from the origin, the rounding of the shift may be the larger part of it."""
+    model, form = analysis.model, analysis.model.form
+    shift, row = (
+        abs(model.to_user(np.zeros(model.n))),
+        list(form.origins).index(model.term_origin(term)),
+    )
+    shifted = float((absolute(form.den[[row]]) @ shift)[0]) * abs(model.denominator_factor(term))
+    offset = abs(float(model.row_data[0][model.term_rows(term)[1]]))
+    return LP_ZERO * max(0.1, offset) + 1e-14 * shifted
 
 
 def _least_over_integers(analysis: Analysis, term: int, has_sign: bool) -> float:
