@@ -57,6 +57,8 @@ class BatchResult:
         return (self[k] for k in range(len(self)))
 
     def __getitem__(self, index: SupportsIndex) -> Result:
+        if np.ndim(index) or isinstance(index, slice):
+            raise TypeError("results take one index; slice their arrays, as in results.x[mask]")
         k = operator.index(index)
         has_point = not math.isnan(self.fun[k])
         last = Milestone(
