@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from benchmarks.report import Session, heading, row
+from .report import Session, heading, row
 
 KINDS = ("products", "abs")
 TOP = 5.0  # of each continuous variable
