@@ -190,3 +190,9 @@ def test_the_commands_on_a_model_file(tmp_path, capsys):
     assert main(["solve", str(model), *flags, "--certificate", proof]) == 0
     assert main(["verify", str(model), proof, *flags]) == 0
     assert "above 3.00000" in capsys.readouterr().out
+
+
+def test_a_callback_sees_the_problem_s_own_point():
+    seen = []
+    problem, _, _ = certified(KINDS["worst and linear"], callback=seen.append)
+    assert seen and all(problem.objective(each.x) == pytest.approx(each.fun) for each in seen)

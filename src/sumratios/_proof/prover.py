@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import sys
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ from sumratios._problem import Problem
 from sumratios._problem.form import sense_sign
 from sumratios._proof.opening import Closed, Opening
 from sumratios._proof.restatement import Restatement
-from sumratios._result import Status
+from sumratios._result import Progress, Status
 from sumratios._run.solver import run_workspace
 from sumratios._types import Vector
 
@@ -62,6 +64,8 @@ def prove(problem: Problem, x: Vector | None, has_objective: bool, options: Opti
     workspace = Workspace(methods, options.tolerance, pool_limit, 1, None, False)
     workspace.begin(restated.form, None, False)
     limit = None if options.time_limit is None else max(clock.remaining(), 0.0)
+    if options.callback is not None:
+        options = replace(options, callback=partial(_call_back, options.callback, problem, x))
     result = run_workspace(workspace, problem, options, limit, options.node_limit)
     incumbent, (steps, sums) = workspace.schedule.prepared.analysis.incumbent, log.export()
     least = min(least, sign * result.bound, incumbent.level_to_beat) if steps else -math.inf
@@ -76,6 +80,12 @@ def prove(problem: Problem, x: Vector | None, has_objective: bool, options: Opti
     better = sign * incumbent.value if incumbent.value < value - allowed - noise else None
     parts = _parts(opening, restated.steps(steps), restated.sums(sums))
     return Proof(status, least, parts, better)
+
+
+def _call_back(callback: Any, problem: Problem, x: Vector | None, progress: Progress) -> object:
+    """The search's point has further variables, and is None while it has only the value at x."""
+    point = x if progress.x is None else progress.x[: len(problem.linear)]
+    return callback(replace(progress, x=point))  # type: ignore[call-arg]
 
 
 def _size_of_terms(problem: Problem, x: Vector) -> float:
