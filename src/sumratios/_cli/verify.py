@@ -3,8 +3,10 @@
 import argparse
 from typing import Any
 
+from sumratios._cli.exits import EXIT_CODES
 from sumratios._cli.models import add_model_arguments, load_problem
 from sumratios._proof import verify
+from sumratios._result import Status
 
 
 def add_parser(commands: Any) -> Any:
@@ -33,4 +35,4 @@ def run(options: dict[str, Any]) -> int:
     if found.value is not None and found.violation is not None:
         value, violation = float(found.value), float(found.violation)
         print(f"its point has the value {value!r}, and misses a constraint by {violation:.3g}")
-    return 0
+    return 0 if found.is_infeasible or found.bound is not None else EXIT_CODES[Status.time_limit]
