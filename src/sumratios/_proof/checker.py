@@ -99,8 +99,10 @@ class Problem:
 
     def __init__(self, given: dict[str, Any]) -> None:
         need(given.keys() <= set(KEYS.split()), "it has a key that sumratios.write does not write")
-        self.combine = given.get("combine", "sum")
-        self.sign = {"min": 1, "max": -1}[given.get("sense", "min")]
+        need(given.get("format", 1) in (1, 2, 3), "its format is not 1, 2 or 3")
+        self.combine, sense = given.get("combine", "sum"), given.get("sense", "min")
+        need(sense in ("min", "max"), "sense must be min or max")
+        self.sign = 1 if sense == "min" else -1
         need(self.combine in ("sum", "worst"), "only a sum or the worst of ratios can be checked")
         (num, width), (den, den_width) = matrix(given.get("num")), matrix(given.get("den"))
         self.n = n = len(given["linear"]) if width is None else width
@@ -130,7 +132,7 @@ class Problem:
         on_t, ratios = matrix(given.get(f"ratios_{kind}"))
         need(width in (None, self.n) and ratios in (None, self.p), "a matrix has the wrong width")
         on_x, on_t = on_x or [{}] * len(on_t), on_t or [{}] * len(on_x)
-        limits = filled(given.get(f"b_{kind}", []), len(on_x), 0)
+        limits = vector(given.get(f"b_{kind}", []), len(on_x))
         return [
             row | {self.n: -limit} | {self.n + 1 + 3 * i: share for i, share in shares.items()}
             for row, shares, limit in zip(on_x, on_t, limits, strict=True)
@@ -157,7 +159,9 @@ class Problem:
         for (low, high), value in zip(self.box, values, strict=False):
             nearest = low if value < low else high if value > high else value
             misses.append(abs(value - Fraction(nearest)))
-        return self.sign * max(map(at, self.objectives())), max(misses)
+        value = self.sign * max(map(at, self.objectives()))
+        need(max(abs(value), *misses) <= sys.float_info.max, "its point is too far out")
+        return value, max(misses)
 
 
 # The plane of one ratio.
@@ -382,6 +386,11 @@ def check(given: dict[str, Any], proof: dict[str, Any]) -> Verdict:
     return Verdict(None if claim is None else Fraction(claim), claim is None, value, violation)
 
 
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    need(len(dict(pairs)) == len(pairs), "a key is repeated")
+    return dict(pairs)
+
+
 def load(path: Any) -> Any:
     """A JSON file, which may be packed by gzip."""
     with open(path, "rb") as file:
@@ -389,7 +398,7 @@ def load(path: Any) -> Any:
             source = gzip.open(file) if file.peek(2)[:2] == b"\x1f\x8b" else file  # noqa: SIM115
             data = source.read(LARGEST_FILE + 1)
             need(len(data) <= LARGEST_FILE, f"it is larger than {LARGEST_FILE >> 20} MiB")
-            return json.loads(data)
+            return json.loads(data, object_pairs_hook=without_repeats)
         except (ValueError, EOFError, gzip.BadGzipFile, zlib.error, RecursionError) as error:
             raise ValueError(f"{str(path)!r} cannot be read: {error}") from None
 
@@ -397,7 +406,9 @@ def load(path: Any) -> Any:
 if __name__ == "__main__":
     try:
         need(len(sys.argv) == 3, "usage: python checker.py PROBLEM.json PROOF")
-        for name, finding in check(*map(load, sys.argv[1:]))._asdict().items():
+        verdict = check(*map(load, sys.argv[1:]))
+        need(verdict.bound is not None or verdict.is_infeasible, "the proof claims nothing")
+        for name, finding in verdict._asdict().items():
             print(f"{name}: {float(finding) if isinstance(finding, Fraction) else finding}")
     except (ValueError, OSError) as failure:
         sys.exit(str(failure))
