@@ -76,13 +76,31 @@ class Opening:
     def limit_ratio(self, i: int, share: float, rest: float, row: int, y: float) -> None:
         """A row, times y, says that share * t + (at least `rest`) <= 0."""
         ends = self.ranges[i, 2:]
-        level = -rest / share + math.copysign(CERTIFICATE_MARGIN * abs(ends).max(), share)
+        size = abs(ends).max()
+        level = -rest / share + math.copysign(CERTIFICATE_MARGIN * size, share)
         if level < ends[1] if share > 0 else level > ends[0]:
             side = -math.copysign(1, share) * self.signs[i]
             self._cut(["ratio", int(i), side, -side * level, 0.0], ([row], [y]))
             ends[int(share > 0)] = level
             if ends[0] > ends[1]:
                 self._close(([], []))
+            if abs(ends).max() < size / _WIDE:  # the margin has shrunk with the range
+                self.limit_ratio(i, share, rest, row, y)
+
+    def lift_ratio(self, i: int, side: float, level: float) -> None:
+        """Try to show by one LP that side * t is nowhere far below side * level: a step of
+        Dinkelbach's. Unlike the search's LPs, it loses nothing where D is far from its usual size.
+        """
+        sign = side * self.signs[i]
+        weights = self._unit(2 * i, sign) + self._unit(2 * i + 1, -sign * level)
+        if (y := self._multipliers(weights @ self.matrix)) is not None:
+            d_low, ends = self.ranges[i, 0], self.ranges[i, 2:]
+            blur = CERTIFICATE_MARGIN * abs(level)
+            least = min(self.least(weights + y), 0) - blur * d_low
+            reached = level + side * (least / d_low - blur)
+            if side * (reached - ends[int(side < 0)]) > 0:
+                self._cut(["ratio", i, sign, -sign * level, least], _listed(weights + y))
+                ends[int(side < 0)] = reached
 
     def least(self, weights: Vector, more: Vector | float = 0.0) -> float:
         """Bound a sum of rows, plus `more @ x`, over the box. It allows for the checker's slack."""
@@ -110,8 +128,9 @@ class Opening:
         rises, falls = np.isinf(self.upper), np.isinf(self.lower)
         try:
             self._multipliers(np.zeros(len(rises)))
-        except _EmptyButOpen:  # the same multipliers bound a region with looser limits
+        except _EmptyButOpen as empty:  # the same multipliers bound a region with looser limits
             self._lp = self._new_lp(np.clip(0.0, self.lower, self.upper))
+            self._try_tilted_ray(empty.ray, (rises * 1.0 - falls) / self._lp[0].units)
         units = self._lp[0].units
         goals = [(rises * 1.0 - falls) / units] if (rises != falls).any() else []
         for j in np.flatnonzero(rises & falls).tolist():
@@ -131,6 +150,18 @@ class Opening:
             reach[at] = np.maximum(reach[at], noise / entries)
         self.box = {"reach": reach.tolist(), "sums": [self._keep(_listed(y)) for y, _, _ in found]}
         self.lower[falls], self.upper[rises] = -reach[falls], reach[rises]
+
+    def _try_tilted_ray(self, ray: Vector, goal: Vector) -> None:
+        """Add a sum that rises toward each open end in the ray's rows. Others may stay open."""
+        tilt, touched = np.zeros(len(ray)), np.zeros(len(goal), bool)
+        while ((reached := (abs(ray) + abs(tilt)) @ abs(self.matrix) > 0) & ~touched).any():
+            touched |= reached
+            if (found := self._multipliers(-goal * touched)) is None:
+                return
+            tilt = found
+        for share in 10.0 ** -np.arange(12) * abs(ray).max() / (abs(tilt).max() or 1):
+            if self.least(ray + share * tilt) > 0:
+                self._close(_listed(ray + share * tilt))
 
     def _unbounded(self, goal: Vector) -> ValueError:
         """Halve the goal's variables until one is left that has no limit."""
@@ -203,8 +234,8 @@ class Opening:
         if max(d) <= 0:
             raise ValueError(
                 "a certificate needs denominators that keep away from zero, but the linear rows "
-                f"let that of ratio {called(i, self._problem.names_ratios)} reach it. Add a row "
-                "that keeps it away"
+                f"let that of ratio {called(i, self._problem.names_ratios)} reach it, or come "
+                "within 1e-9 of its own size. Add a row that keeps it away"
             )
         if sum(d) > 0:
             self._close(([], []))
@@ -243,7 +274,7 @@ class Opening:
         if bound == math.inf:
             if self.least(y) > 0:
                 self._close(_listed(y))
-            raise _EmptyButOpen("the region is empty by too little for a certificate")
+            raise _EmptyButOpen(y)
         return y
 
     # The steps.
@@ -266,6 +297,10 @@ class Opening:
 
 class _EmptyButOpen(ValueError):
     """An LP is infeasible, but its ray proves nothing within the bounds as they are."""
+
+    def __init__(self, ray: Vector) -> None:
+        super().__init__("the region is empty by too little for a certificate")
+        self.ray = ray
 
 
 def _listed(weights: Vector) -> Sum:

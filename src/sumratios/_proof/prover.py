@@ -47,9 +47,9 @@ def prove(problem: Problem, x: Vector | None, has_objective: bool, options: Opti
     is_used[opening.on_ratios.indices] = True
     try:
         opening.run(np.flatnonzero(is_used & ~opening.is_zero).tolist(), x)
-        if problem.combine == "worst" and x is not None:
+        if x is not None and (problem.combine == "worst" or np.count_nonzero(problem.weights) == 1):
             least = value - 0.9 * max(options.atol or 0, options.rtol * abs(value))
-            _limit_each_ratio(problem, opening, least)
+            _limit_each_ratio(problem, opening, least, value - least)
     except Closed:
         status = Status.infeasible if x is None else Status.optimal
         return Proof(status, least, _parts(opening, [], []))
@@ -62,7 +62,7 @@ def prove(problem: Problem, x: Vector | None, has_objective: bool, options: Opti
     methods = proving(log=log, ranges=restated.ranges, sizes=restated.sizes(), known=known)
     pool_limit = min(options.pool_limit, sys.maxsize)
     workspace = Workspace(methods, options.tolerance, pool_limit, 1, None, False)
-    workspace.begin(restated.form, None, False)
+    workspace.begin(restated.form, None if x is None else restated.lifted(x), False)
     limit = None if options.time_limit is None else max(clock.remaining(), 0.0)
     if options.callback is not None:
         options = replace(options, callback=partial(_call_back, options.callback, problem, x))
@@ -72,7 +72,7 @@ def prove(problem: Problem, x: Vector | None, has_objective: bool, options: Opti
     allowed = 1.0001 * incumbent.allowed_gap
     if least == math.inf:
         status = Status.infeasible
-    elif value - least <= allowed:
+    elif (incumbent.value if x is None else value) - least <= allowed:
         status = Status.optimal
     else:
         status = result.status if result.status in _LIMITS else Status.numerical
@@ -97,14 +97,16 @@ def _size_of_terms(problem: Problem, x: Vector) -> float:
     return float(abs(terms).sum() + abs(problem.linear @ x))
 
 
-def _limit_each_ratio(problem: Problem, opening: Opening, level: float) -> None:
-    """Where the worst ratio is at most a level, each is. That often leaves just one LP."""
-    sign = sense_sign(problem)
-    linear = opening.least(np.zeros(len(opening.constants)), sign * problem.linear)
-    rest = linear - level - CERTIFICATE_MARGIN * abs(level)
-    for k, i in enumerate(np.flatnonzero(problem.weights).tolist()):
+def _limit_each_ratio(problem: Problem, opening: Opening, level: float, gap: float) -> None:
+    """Where the only ratio or the worst is at most a level, each is. That often leaves one LP."""
+    weights = sense_sign(problem) * problem.weights
+    linear = opening.least(np.zeros(len(opening.constants)), sense_sign(problem) * problem.linear)
+    rest, counted = linear - level - CERTIFICATE_MARGIN * abs(level), np.flatnonzero(weights)
+    for k, i in enumerate(counted.tolist()):
         if not opening.is_zero[i]:
-            opening.limit_ratio(i, sign * problem.weights[i], rest, len(opening.constants) + k, 1.0)
+            if len(counted) == 1:
+                opening.lift_ratio(i, np.sign(weights[i]), (gap / 2 - rest) / weights[i])
+            opening.limit_ratio(i, weights[i], rest, len(opening.constants) + k, 1.0)
 
 
 def _parts(opening: Opening, steps: list[Any], sums: list[Any]) -> dict[str, Any]:

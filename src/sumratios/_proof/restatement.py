@@ -43,7 +43,7 @@ class Restatement:
         self._origins = np.r_[summed, above, below].astype(int)
         self.ranges = opening.ranges[self._origins].tolist()
 
-        capped = np.unique(entries.col)
+        self._capped = capped = np.unique(entries.col)
         caps = np.r_[np.full(len(summed), -1), n + np.searchsorted(capped, np.r_[above, below])]
         rows = sparse.hstack([on_x, on_ratios[:, capped]])
         linear = np.r_[sign * problem.linear, np.zeros(len(capped))]
@@ -69,6 +69,13 @@ class Restatement:
         matrix: Any = stacked(_diagonal(signs) @ self._opening.matrix[rows])
         matrix.resize((len(rows), width))
         return matrix, signs * self._opening.constants[rows]
+
+    def lifted(self, x: Vector) -> Vector:
+        """The form's point for one of the problem."""
+        rows = self._opening.matrix[: 2 * self._p] @ x + self._opening.constants[: 2 * self._p]
+        t = np.divide(rows[::2], rows[1::2], out=np.zeros(self._p), where=rows[1::2] != 0)
+        worst = [(self._weights * t)[self._worst].max()] if len(self._worst) else []
+        return np.concatenate([x, t[self._capped], worst])
 
     def sizes(self) -> list[float]:
         """Of the form's rows, at the point nearest to zero within its bounds."""
