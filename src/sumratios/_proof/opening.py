@@ -84,7 +84,8 @@ class Opening:
             ends[int(share > 0)] = level
             if ends[0] > ends[1]:
                 self._close(([], []))
-            if abs(ends).max() < size / _WIDE:  # the margin has shrunk with the range
+            # The margin shrinks with the range, unless that closes in on 0.
+            if 0 < max(abs(rest / share), abs(ends[int(share < 0)])) < size / _WIDE:
                 self.limit_ratio(i, share, rest, row, y)
 
     def lift_ratio(self, i: int, side: float, level: float) -> None:
