@@ -45,6 +45,16 @@ SPELLINGS = {
         lambda f, t: (3 * t.x[0]) ** 2 - (t.x[1] + 4 * t.x[2] + 4 * t.x[1] * t.x[2]) / t.d,
         lambda f, t: 9 * t.x[0] * t.x[0] - (t.x[1] + 2 * t.x[2]) * ((t.x[1] + 2 * t.x[2]) / t.d),
     ],
+    "powers of products of binaries": [
+        lambda f, t: (t.x[0] + t.x[1] + 2 * t.x[0] * t.x[1]) * t.a,
+        lambda f, t: (t.x[0] + t.x[1]) ** 2 * t.a,
+        lambda f, t: (4 * t.x[0] * t.x[1] + (t.x[0] - t.x[1]) ** 2) * t.a,
+        lambda f, t: (5 - (1 - t.x[0] * t.x[1]) ** 2 * 2 - 3 + t.x[0] + t.x[1]) * t.a,
+    ],
+    "binary times a maximum of ratios": [
+        lambda f, t: t.x[0] * f.max(t.a / t.d, t.b / t.e),
+        lambda f, t: f.max(t.x[0] * t.a / t.d, t.x[0] * t.b / t.e),
+    ],
     "quadratic forms": [
         lambda f, t: form(t.x, t.P) / (form(t.x, t.Q) + 1),
         lambda f, t: f.form(t.x, t.P) / (f.form(t.x, t.Q) + 1),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -65,7 +66,7 @@ class Algebra:
         self.squares: list[tuple[Sum, Any]] = []  # what is squared, and the user's term
         self.roots: list[tuple[Sum, Any]] = []
         self.named: list[tuple[int, Sum, Any]] = []  # variables that equal a sum
-        self.switched: list[tuple[int, int, Sum, Any]] = []  # those that equal a binary times one
+        self.switched: dict[int, tuple[int, Sum, Any]] = {}  # those that equal a binary times one
         self.definitions: dict[int, Sum] = {}  # of the user's variables, by equalities
         self.used_definitions: set[int] = set()
         self.unread_rows: list[tuple[Sum, float, float]] = []  # with ratios; they may imply bounds
@@ -235,6 +236,9 @@ class Algebra:
             total += poly.value_at(affine, x) / below if below else math.nan
         return total
 
+    def has_binary_factor(self, j: int) -> bool:
+        return j in self.switched or self.region.is_binary(j)
+
     def term_of(self, products: Polynomial) -> Any:
         return next((self._terms[pair] for pair in products if pair in self._terms), "a product")
 
@@ -300,13 +304,14 @@ class Algebra:
         """Each product needs a binary. All that one multiplies becomes one variable."""
         affine, products = poly.split(polynomial)
         partners: dict[int, Polynomial] = {}
+        parts: list[tuple[float, Sum]] = [(1, {key: affine})]
         for pair, value in products.items():
             binary = next(filter(self.region.is_binary, pair), None)
             if binary is None:
-                raise not_linear_product(self.term_of({pair: value}), pair[0] == pair[1])
+                parts.append((value, self._regrouped(key, pair)))
+                continue
             partner = sum(pair) - binary
             partners.setdefault(binary, {})[None if partner == binary else partner] = value
-        parts: list[tuple[float, Sum]] = [(1, {key: affine})]
         for binary, partner in partners.items():
             self.region.clock.check()
             parts.append((partner.pop(None, 0.0), {key: {binary: 1.0}}))
@@ -314,6 +319,16 @@ class Algebra:
                 term = self.term_of({tuple(sorted((binary, j))): 1 for j in partner})
                 parts.append((1, self._times_binary(binary, key, partner, term)))
         return mix(*parts)
+
+    def _regrouped(self, key: int, pair: tuple[int, int]) -> Sum:
+        """(binary * u) * v as binary * (u * v), over a denominator."""
+        term = self.term_of({pair: 1.0})
+        for j in filter(self.switched.__contains__, pair):
+            binary, inner, _ = self.switched[j]
+            with suppress(ValueError):
+                rest = self.linear(self.product(inner, whole({sum(pair) - j: 1.0}), term))
+                return self.linear(self.product({key: {binary: 1.0}}, rest, term))
+        raise not_linear_product(term, pair[0] == pair[1])
 
     def _times_binary(self, binary: int, key: int, affine: Polynomial, term: Any) -> Sum:
         """The ratio itself is switched only where its numerator has no finite range."""
@@ -325,7 +340,7 @@ class Algebra:
             lambda: min(0.0, self.least(inner)),
             lambda: max(0.0, self.most(inner)),
         )
-        self.switched.append((j, binary, inner, term))
+        self.switched[j] = binary, inner, term
         return {outer: {j: 1.0}}
 
 

@@ -113,7 +113,7 @@ class Pieces:
                 raise algebra.without_range(term, linear)
             self._add(mix((1, _variable(j)), (-1, linear)), 0, 0)
             self.press(linear, 0)
-        for j, binary, linear, term in algebra.switched:
+        for j, (binary, linear, term) in algebra.switched.items():
             self._switch(_variable(j), _variable(binary), linear, term)
             self.press(linear, 0)
         for special in sets:
@@ -274,11 +274,15 @@ class Pieces:
         return _widened(max(map(self._algebra.most, arguments)), 1)
 
     def _floor(self, arguments: list[Sum]) -> float:
-        """By intervals: the rows say more anyway."""
+        """By intervals where they give one: the rows say more anyway."""
         parts = [a.get(WHOLE, {}) for a in arguments if a.keys() <= {WHOLE}]
         floors = [self._region.least_by_intervals(part) for part in parts]
         is_absolute = len(arguments) == 2 and not mix((1, arguments[0]), (1, arguments[1]))
-        return _widened(max(floors + [0.0] * is_absolute, default=-math.inf), -1)
+        floor = max(floors + [0.0] * is_absolute, default=-math.inf)
+        if floor == -math.inf:
+            ratios = [argument for argument in arguments if not argument.keys() <= {WHOLE}]
+            floor = max(map(self._algebra.least, ratios), default=floor)
+        return _widened(floor, -1)
 
     def _add(self, body: Sum, low: float, high: float) -> None:
         self._region.clock.check()

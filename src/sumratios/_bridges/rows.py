@@ -64,7 +64,8 @@ def _divided(algebra: Algebra, row: Row) -> Row | None:
             body = mix((sign, whole(r)), (sign, _over(algebra, rest, d)))
             return row._replace(body=body, factors=(*row.factors, (poly.mix((sign, d)), 1)))
         doubted = True
-    if doubted and not all(any(map(region.is_binary, both)) for both in products):
+    hard = [both for both in products if not any(map(algebra.has_binary_factor, both))]
+    if doubted and any(first != second for first, second in hard):
         cause = (
             "Dividing its constraint by one factor would change the model, since each factor can "
             "be zero or change sign"
