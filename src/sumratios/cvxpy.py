@@ -96,7 +96,10 @@ def _solve(model: Any, solver: object = None, **options: Any) -> float | None:
     if point is None:
         _record_no_point(model, result, status)
     else:
-        model.unpack(Solution(status, result.fun, translation.values(point), {}, {}))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            model.unpack(Solution(status, result.fun, translation.values(point), {}, {}))
+        if not np.isfinite(model.value):  # CVXPY has evaluated a dropped term, such as 0 / x at 0
+            model._value = result.fun
         duals = _Duals(partial(_duals, model.constraints, translation, outcome, budget.seconds))
         model.solution.dual_vars = duals
         for constraint in model.constraints:

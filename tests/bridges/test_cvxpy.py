@@ -223,3 +223,25 @@ def test_a_limit_that_nothing_can_meet_is_named():
     x = cp.Variable(nonneg=True)
     with pytest.raises(ValueError, match="constraint"):
         solved(cp.Minimize(1 / (x + 1)), [2 * x >= np.inf])
+
+
+@pytest.mark.parametrize("integer", [False, True])
+@pytest.mark.parametrize(
+    "delays",
+    [
+        lambda demand, servers: cp.sum(demand / servers),
+        lambda demand, servers: demand @ cp.inv_pos(servers),
+        lambda demand, servers: cp.sum((demand / servers)[[0, 2]]),
+    ],
+)
+def test_a_term_with_a_numerator_of_zero_is_dropped(delays, integer):
+    servers = cp.Variable(3, integer=integer, bounds=[0, 9])
+    problem = solved(cp.Minimize(delays(np.array([4.0, 0, 9]), servers) + cp.sum(servers)))
+    assert (problem.status, problem.value) == (cp.OPTIMAL, pytest.approx(10, abs=2e-5))
+    assert servers.value == pytest.approx([2, 0, 3], abs=0.01)
+
+
+def test_a_bound_on_a_square_is_refused_as_a_square():
+    x, y = cp.Variable(bounds=[-2, 2]), cp.Variable(bounds=[1, 2])
+    with pytest.raises(ValueError, match="square"):
+        solved(cp.Minimize(x / y), [x**2 <= 1])
