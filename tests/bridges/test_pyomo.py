@@ -167,3 +167,25 @@ def test_the_time_limit_holds_in_translation(model):
     assert results.solver.termination_condition == "maxTimeLimit"
     assert (model.x.value, results.problem.lower_bound) == (None, -float("inf"))
     assert not sumratios.pyomo.conflict(model, time_limit=0).is_proven
+
+
+def test_a_condition_on_a_variable_is_refused(model):
+    model.cost.expr += pyo.Expr_if(model.x >= 2, 1, 0)
+    with pytest.raises(ValueError, match="cannot take the term"):
+        solve(model)
+
+
+def test_ordered_sets_in_a_suffix_are_refused(model):
+    model.sosno = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.sosno[model.x] = model.sosno[model.y] = 1
+    with pytest.raises(ValueError, match="SOSConstraint"):
+        solve(model)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"options": {"verbose": "0", "node_limit": "1e3"}}, {"options_string": "node_limit=1e3"}],
+)
+def test_options_may_be_text(model, given, capsys):
+    assert pyo.check_optimal_termination(solve(model, **given))
+    assert capsys.readouterr().out == ""

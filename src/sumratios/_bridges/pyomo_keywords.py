@@ -78,17 +78,25 @@ def parse_keywords(
 def as_options(given: Any) -> dict[str, Any]:
     """The options in a mapping, or in text such as "time_limit=5 method=hull"."""
     if not isinstance(given, str):
-        return dict(given or {})
+        return {name: _as_value(value) for name, value in dict(given or {}).items()}
     options = {}
     for word in shlex.split(given):
         name, equals, text = word.partition("=")
         if not equals:
             raise ValueError(f"an option must have the form name=value, not {word!r}")
-        try:
-            options[name] = ast.literal_eval(text)
-        except (ValueError, SyntaxError):
-            options[name] = text
+        options[name] = _as_value(text)
     return options
+
+
+def _as_value(given: Any) -> Any:
+    """Text stands for the number or the constant that it spells, as on a solver's command line."""
+    if not isinstance(given, str):
+        return given
+    try:
+        value = ast.literal_eval(given)
+    except (ValueError, SyntaxError):
+        return given
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 class _Tee(io.StringIO):

@@ -109,7 +109,9 @@ class Translation:
             return mix((float(pyo.value(term)), {None: 1.0}))
         if term.is_variable_type():
             return {self._column(term): 1.0}
-        if isinstance(term, kinds.Expr_ifExpression) and _is_constant(term.args[0]):
+        if isinstance(term, kinds.Expr_ifExpression):
+            if not _is_constant(term.args[0]):
+                raise not_a_ratio(term)
             return self._linear(term.args[1 if pyo.value(term.args[0]) else 2])
         return self._shared[id(term)][1] if id(term) in self._shared else None
 
@@ -195,6 +197,9 @@ def _check_components(model: Any) -> None:
         if (kind := component.ctype.__name__) not in _TAKEN:
             advice = "Transform it to constraints first"
             raise refusal("component", component.name, f"It is a {kind}", advice)
+        if kind == "Suffix" and component.local_name == "sosno" and any(component.values()):
+            advice = 'Write each as an SOSConstraint, or use SolverFactory("asl:sumratios")'
+            raise refusal("suffix", component.name, "It declares special ordered sets", advice)
 
 
 def _limits(pairs: list[tuple[Any, ...]]) -> Vector:
