@@ -19,6 +19,7 @@ cdef extern from *:
 
     # Denominators.
     const double VANISHED "1e-11"  # one that is no larger is zero, unless it is proven positive
+    const double LEEWAY_BY_DENOMINATOR "1e3"  # times one that can vanish: the share of tolerances
     const double LP_ZERO "1e-10"  # what an LP cannot tell from zero
     const double MIP_ZERO "1e-6"  # the same for a MIP
     const double LEAST_DEPTH "1e-9"  # the least at which a heuristic trusts a ratio's value

@@ -13,6 +13,7 @@ cdef class Domain(Propagator):
     cdef vector[vector[int]] watchers  # of variable j's lower bound at 2 j, and upper at 2 j + 1
     cdef vector[double] root_lower, root_upper
     cdef bint root_is_empty
+    cdef double leeway  # the share of the usual tolerances that applies
     cdef int fixings  # integers whose bounds have moved, for a caller to reset
 
     cdef int watch(self, int variable, int constraint) except -1 nogil

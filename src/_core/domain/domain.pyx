@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, fabs
 from sumratios._core.clock cimport spend
 from sumratios._core.domain.program cimport Entry
 from sumratios._core.model.matrix cimport Matrix, SparseRow, add_entry
-from sumratios._core.model.propagator cimport Activity, whole_above, whole_below
+from sumratios._core.model.propagator cimport Activity, whole_below
 from sumratios._core.tolerances cimport PROPAGATION_SLACK
 
 cdef double WORTH_NOTING = 0.02  # of a wide variable's range; smaller steps might never end
@@ -16,6 +16,7 @@ cdef double FAR = 1e12  # a bound beyond this is no better than none
 cdef class Domain(Propagator):
     def __init__(self, Program program):
         self.lower, self.upper, self.step = program.lower, program.upper, program.step
+        self.leeway = 1
         self.matrix = Matrix(program.rows.size() + 1, program.cost.size(), 0)  # 0 makes it sparse
         self.watchers.resize(2 * self.lower.size())
         self.is_queued.resize(program.rows.size() + 1)
@@ -36,7 +37,7 @@ cdef class Domain(Propagator):
 
     cdef void restore(self, vector[double]& lower, vector[double]& upper) noexcept nogil:
         """Go back to bounds that had been propagated."""
-        self.lower, self.upper, self.is_empty = lower, upper, False
+        self.lower, self.upper, self.is_empty, self.leeway = lower, upper, False, 1
         self.clear_queue()
 
     cdef void keep_as_root(self) noexcept nogil:
@@ -55,16 +56,16 @@ cdef class Domain(Propagator):
     cdef void narrow(self, int j, double lower, double upper) noexcept nogil:
         cdef double step = self.step[j]
         if step:
-            lower = step * whole_above(lower / step)
-            upper = step * whole_below(upper / step)
+            lower = -step * whole_below(-lower / step, self.leeway)
+            upper = step * whole_below(upper / step, self.leeway)
         if lower > self.lower[j]:
-            self.is_empty |= lower > self.upper[j] + _leeway(lower, step)
+            self.is_empty |= lower > self.upper[j] + self.leeway * _overlap(lower, step)
             self.lower[j] = min(lower, self.upper[j])
             self.fixings += step > 0
             for constraint in self.watchers[2 * j]:
                 self.wake(constraint)
         if upper < self.upper[j]:
-            self.is_empty |= upper < self.lower[j] - _leeway(upper, step)
+            self.is_empty |= upper < self.lower[j] - self.leeway * _overlap(upper, step)
             self.upper[j] = max(upper, self.lower[j])
             self.fixings += step > 0
             for constraint in self.watchers[2 * j + 1]:
@@ -92,7 +93,7 @@ cdef class Domain(Propagator):
 
     cdef bint adjust_slack(self, Activity* row) noexcept nogil:
         if row.open < 0:
-            self.is_empty |= row.slack < -PROPAGATION_SLACK * (1 + row.size)
+            self.is_empty |= row.slack < -self.leeway * PROPAGATION_SLACK * (1 + row.size)
             row.slack = max(row.slack, 0.0)
         return row.open >= 0 or not self.is_empty
 
@@ -118,5 +119,5 @@ cdef int _add_row(Domain domain, Line& line, double lower, double upper) except 
     return domain.matrix.append(entries)
 
 
-cdef inline double _leeway(double bound, double step) noexcept nogil:
+cdef inline double _overlap(double bound, double step) noexcept nogil:
     return 0 if step else PROPAGATION_SLACK * (1 + min(fabs(bound), FAR))

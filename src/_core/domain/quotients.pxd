@@ -10,6 +10,7 @@ cdef class RatioDomain(Domain):
     cdef Lifted lifted
 
     cdef void adopt_ranges(self) noexcept nogil
+    cdef void shrink_leeway(self) noexcept nogil
     cdef Interval interval(self, Part part) noexcept nogil
     cdef Interval ratio_interval(self, Quotient* quotient) noexcept nogil
     cdef bint is_one_point(self, vector[double]& x) except -1 nogil

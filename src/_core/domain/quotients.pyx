@@ -10,7 +10,7 @@ from sumratios._core.domain.ratio cimport (
     round_up,
     rounding_error,
 )
-from sumratios._core.tolerances cimport SUM_ROUNDING, VANISHED
+from sumratios._core.tolerances cimport LEEWAY_BY_DENOMINATOR, SUM_ROUNDING, VANISHED
 
 
 cdef class RatioDomain(Domain):
@@ -32,6 +32,13 @@ cdef class RatioDomain(Domain):
             self.restrict(self.lifted.quotients[i].d, max(known.d_low, 0.0), known.d_high)
             if not self.lifted.quotients[i].is_square:
                 self.restrict(self.lifted.quotients[i].t, known.t_low, known.t_high)
+
+    cdef void shrink_leeway(self) noexcept nogil:
+        """Near a pole the tolerances could make up a whole denominator, so they shrink with it."""
+        for i in range(self.lifted.quotients.size()):
+            if self.lifted.model.ranges[i].d_low <= 0:
+                highest = self.interval(self.lifted.quotients[i].d).high
+                self.leeway = min(self.leeway, LEEWAY_BY_DENOMINATOR * max(highest, VANISHED))
 
     cdef Interval interval(self, Part part) noexcept nogil:
         if part.variable < 0:

@@ -33,10 +33,6 @@ cdef class Propagator:
     cdef void take_bound(self, int j, double a, double bound, Activity* row) noexcept nogil
 
 
-cdef inline double whole_below(double bound) noexcept nogil:
+cdef inline double whole_below(double bound, double leeway) noexcept nogil:
     """Round an integer's upper bound down, unless it only just misses the next whole number."""
-    return floor(bound + 1e-6 + SUM_ROUNDING * fabs(bound))
-
-
-cdef inline double whole_above(double bound) noexcept nogil:
-    return -whole_below(-bound)
+    return floor(bound + 1e-6 * leeway + SUM_ROUNDING * fabs(bound))

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, ceil, fabs, floor
 from sumratios._core.model.decimals cimport as_written, row_limit
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.pacing cimport check_in_pass
-from sumratios._core.model.propagator cimport Activity, whole_above, whole_below
+from sumratios._core.model.propagator cimport Activity, whole_below
 from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 
 # A bound this small beside its row is mostly the margin for rounding. Taken for the variable's
@@ -125,7 +125,7 @@ cdef class System(Propagator):
         # Whether every other term's least value is 0.
         cdef bint is_alone = row.terms == (row.open < 0 and (lower if a > 0 else upper) != 0)
         if self.is_integer[j]:
-            bound = whole_below(bound) if a > 0 else whole_above(bound)
+            bound = whole_below(bound, 1) if a > 0 else -whole_below(-bound, 1)
         elif row.limit == 0 and is_alone:
             bound = 0
         elif fabs(a * bound) < CANCELLED * row.size:

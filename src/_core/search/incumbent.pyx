@@ -6,7 +6,7 @@ from sumratios._core.domain.caps cimport fit_caps
 from sumratios._core.model.form cimport to_array
 from sumratios._core.model.matrix cimport Span
 from sumratios._core.model.model cimport denominator_row, numerator_row
-from sumratios._core.tolerances cimport FINEST_GAP, SUM_ROUNDING
+from sumratios._core.tolerances cimport FINEST_GAP, LEEWAY_BY_DENOMINATOR, SUM_ROUNDING
 
 cdef double LEAST_SCALE = 1e-3  # of the natural one: it lets a search end where all terms are zero
 
@@ -156,7 +156,8 @@ cdef class Incumbent:
         cdef double leeway = 1
         for term in range(self.model.p):
             if self.model.ranges[term].d_low <= 0:
-                leeway = min(leeway, 1e3 * self.trial_rows[denominator_row(self.model, term)])
+                denominator = self.trial_rows[denominator_row(self.model, term)]
+                leeway = min(leeway, LEEWAY_BY_DENOMINATOR * denominator)
         return leeway
 
     cdef void _take(self, double value, double magnitude) noexcept nogil:

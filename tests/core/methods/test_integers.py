@@ -102,3 +102,15 @@ def test_a_small_denominator_that_is_proven_positive_is_not_zero(large, combine)
         [8 * large, -2], 0, [large, 2], 1, bounds=(0, 1), integrality=1, combine=combine
     )
     assert_optimum(sumratios.solve(problem), -2 / 3)
+
+
+@pytest.mark.parametrize("top", [3, 40])
+def test_a_pole_that_only_the_tolerances_can_come_near(top):
+    """The binary makes y = max(x, 0), so no point has y between 0 and 1."""
+    problem = sumratios.Problem(
+        num=np.zeros((2, 4)), num_const=[4, 1], den=[[0, 1, 0, 0], [0, 1, 1, 0]], den_const=[0, 1],
+        A_ub=[[0, 1, 0, -top], [1, -1, 0, 0], [-1, 1, 0, 2]], b_ub=[0, 0, 2], sense="max",
+        bounds=[(-2, top), (0, None), (0, 2), (0, 1)], integrality=[1, 0, 0, 1],
+    )  # fmt: skip
+    result = sumratios.solve(problem, node_limit=2000)
+    assert (result.status, result.fun) == ("optimal", pytest.approx(4.5))

@@ -55,6 +55,7 @@ cdef class Evaluator:
         self.bound, self.is_solved = -INFINITY, False
         self.fractional.clear()
         self.read_cutoff()
+        self.domain.shrink_leeway()
         if not self.domain.propagate():
             return False
         if self.domain.is_one_point(self.x):
@@ -103,7 +104,7 @@ cdef class Evaluator:
         for j in self.integers:
             if self.lp.now.side[j] == 0 and self.domain.lower[j] < self.domain.upper[j]:
                 steps = self.lp.now.value[j] / self.lifted.step[j]
-                if fabs(steps - round(steps)) > INTEGRAL:
+                if fabs(steps - round(steps)) > self.domain.leeway * INTEGRAL:
                     if self.domain.lower[j] < self.lp.now.value[j] < self.domain.upper[j]:
                         self.fractional.push_back(j)
 
