@@ -79,7 +79,9 @@ def _gauss_newton(template: Arguments, stacks: dict) -> np.ndarray:
         depth = den @ x + den_const[..., None]
         error = (num @ x + num_const[..., None]) / depth
         slope = (num - error * den) / depth
-    return (error**2).sum(axis=(1, 2))
+    low, high = template["bounds"]
+    is_inside = ((low <= x) & (x <= high)).all(axis=(1, 2))  # it knows nothing of the bounds
+    return np.where(is_inside, (error**2).sum(axis=(1, 2)), np.inf)
 
 
 def _warm_highs(template: Arguments, stacks: dict) -> np.ndarray:
