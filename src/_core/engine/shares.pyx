@@ -2,10 +2,10 @@
 
 What is known before the run picks a leader, and says how much work it should need. Until it has had
 that much it gets twelve parts of the work. A method gets four parts if it has made progress in the
-latter half of its work, by a better point or by a bound that takes a quarter off the gap. Once the
-leader has had its work, so does the one that holds the best bound. Any other gets one part. The
-next step goes to the method that is furthest behind its share. So a wrong guess costs a bounded
-factor, and only for a bounded time.
+latter half of its work, by a better point or by a bound that halves the gap. Once the leader has
+had its work, so does the one that holds the best bound. Any other gets one part. The next step goes
+to the method that is furthest behind its share. So a wrong guess costs a bounded factor, and only
+for a bounded time.
 
 In a batch, and after an update, the method that has closed the last gap is the favourite. It leads
 the next problems, without the others' first steps, until it has had twelve times the work of the
@@ -110,7 +110,7 @@ cdef Claim claim_of(
 
 cdef void credit_bound(Entrant entrant, double gap) noexcept nogil:
     """Note the gap that the best bound leaves. An infinite one cannot tell against its holder."""
-    if gap <= 0.75 * entrant.gap:
+    if gap <= 0.5 * entrant.gap:
         entrant.work_to_progress, entrant.gap = entrant.work, gap
 
 
