@@ -6,7 +6,7 @@ from sumratios._core.model.model cimport Model
 cdef struct Lead:
     Kind kind
     double work  # that it is expected to need
-    double start  # the work of setting another method up, if that is more than a first step
+    double start  # what a method without a first step is charged before it starts
     unsigned first  # the set of methods that take one step before it
 
 

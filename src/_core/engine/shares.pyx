@@ -38,7 +38,10 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     cdef bint has_costly_lps = is_large(model) and not suits_lazy_columns(model)
     cdef double cold_lp = COLD_LP * model.matrix.entries, for_structure = 10 + 0.05 * model.p
     cdef bint deals_items = active & bit(GROUPS) and admitted & bit(LOCAL_SEARCH)
-    cdef bint has_few_large_groups = model.p <= 6 and model.n >= 10 * model.p * model.p
+    # The hull's tree grows with the number of groups, and pricing with the items in each.
+    cdef double items_each = <double>model.n / model.p / model.p
+    cdef bint has_few_large_groups = model.p <= 6 and items_each >= 2 * model.p - 3
+    lead.start, lead.first = cold_lp if has_costly_lps else 0, 0
     if active & bit(INTERIOR_TREE):
         lead.kind, lead.work = INTERIOR_TREE, for_structure
     elif active & (bit(DINKELBACH) | bit(WORST)) and not model.integers.empty():
@@ -50,17 +53,16 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.kind, lead.work = BOXES, for_structure
     elif deals_items and has_few_large_groups:
         lead.kind, lead.work = HULL, 0.3
-    elif deals_items:
-        lead.kind, lead.work = GROUPS, 10
+    elif deals_items:  # the groups are many, so the image is a last resort
+        lead.kind, lead.work, lead.start = GROUPS, 10, lead.start + 5 * FIRST_STEP
     elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps):
         lead.kind, lead.work = IMAGE, 10 + 100 * cold_lp
     elif active & bit(TREE) and model.caps.size() and model.integers.size() > <size_t>model.p:
         lead.kind, lead.work = TREE, 5
     else:
         lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.1
-    lead.start, lead.first = cold_lp, 0
     if not has_costly_lps:  # then those listed before it go first, and a finite tree before a MIP
-        lead.start, lead.first = 0, bit(lead.kind) - 1
+        lead.first = bit(lead.kind) - 1
         if (lead.kind == DINKELBACH or lead.kind == WORST) and model.integers_are_finite():
             lead.first |= bit(TREE)
 
