@@ -86,11 +86,10 @@ def _raise_if_always_zero(analysis: Analysis) -> None:
 def _zero(analysis: Analysis, term: int) -> float:
     """Far from the origin, the rounding of the shift may be the larger part of it."""
     model, form = analysis.model, analysis.model.form
-    shift, row = (
-        abs(model.to_user(np.zeros(model.n))),
-        list(form.origins).index(model.term_origin(term)),
-    )
-    shifted = float((absolute(form.den[[row]]) @ shift)[0]) * abs(model.denominator_factor(term))
+    shift = abs(model.to_user(np.zeros(model.n)))
+    row = list(form.origins).index(model.term_origin(term))
+    sizes = np.asarray(absolute(form.den[[row]]) @ shift)
+    shifted = float(sizes[0]) * abs(model.denominator_factor(term))
     offset = abs(float(model.row_data[0][model.term_rows(term)[1]]))
     return LP_ZERO * max(0.1, offset) + 1e-14 * shifted
 

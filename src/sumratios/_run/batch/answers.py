@@ -57,7 +57,7 @@ class BatchResult:
         return (self[k] for k in range(len(self)))
 
     def __getitem__(self, index: SupportsIndex) -> Result:
-        if np.ndim(index) or isinstance(index, slice):
+        if getattr(index, "ndim", 0) or isinstance(index, slice | list | tuple):
             raise TypeError("results take one index; slice their arrays, as in results.x[mask]")
         k = operator.index(index)
         has_point = not math.isnan(self.fun[k])
