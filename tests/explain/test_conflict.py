@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, linprog
 
 import sumratios
 
@@ -59,6 +59,14 @@ def test_an_lp_on_which_the_dual_simplex_gives_up(external):
     region = sumratios.read_constraints(external / "data" / "netlib" / "25fv47.mps.gz")
     problem = contradicted(dict(region), region.ratios("objective / 1")["num"][0], 0.01)
     assert sumratios.conflict(problem, time_limit=60).is_minimal
+
+
+def test_a_ray_does_not_rest_on_bounds_that_the_rows_imply(external):
+    region = sumratios.read_constraints(external / "data" / "netlib" / "czprob.mps.gz")
+    cost = region.ratios("objective / 1")["num"]
+    too_good = LinearConstraint(cost, ub=0.99 * 2185196.6988565777 - 1)
+    problem = sumratios.Problem(linear=cost[0], **region, constraints=too_good)
+    assert sumratios.conflict(problem, time_limit=20).is_minimal
 
 
 def test_integrality_alone():

@@ -85,7 +85,7 @@ class _System:
         rows = with_column(stacked(self.rows[kept], -self.rows[again]), -1.0 * gives)
         low, integer = np.where(gives, -np.inf, high), np.zeros(self.n + 1, bool)
         lower, upper = np.r_[self.bounds[0], 0.0], np.r_[self.bounds[1], np.inf]
-        lp = WarmLP(Polyhedron(rows, low, high, lower, upper, integer, self._clock))
+        lp = WarmLP(Polyhedron(rows, low, high, lower, upper, integer, self._clock), is_final=True)
         violation = lp.minimise(np.r_[np.zeros(self.n), 1.0]).bound
         if violation == np.inf:
             return violation, np.zeros(self.m)

@@ -188,8 +188,11 @@ class Polyhedron:
 class WarmLP:
     """A polyhedron's LP, scaled like any model's, for a run of proven minima."""
 
-    def __init__(self, polyhedron: Polyhedron) -> None:
-        self._model = model = polyhedron.model(np.zeros(len(polyhedron.lower)))
+    def __init__(self, polyhedron: Polyhedron, is_final: bool = False) -> None:
+        """With `is_final`, no proof rests on a bound that the rows only imply."""
+        none = np.empty((0, len(polyhedron.lower)))
+        form = polyhedron.form(none, none, np.empty(0), np.zeros(none.shape[1]))
+        self._model = model = Model(form.replace(is_final=is_final), polyhedron.clock)
         self._region = None if model.crossed else linear_region(model, polyhedron.clock)
 
     def minimise(self, cost: Vector) -> Extreme:
