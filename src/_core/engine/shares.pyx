@@ -41,6 +41,8 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     # The hull's tree grows with the number of groups, and pricing with the items in each.
     cdef double items_each = <double>model.n / model.p / model.p
     cdef bint has_few_large_groups = model.p <= 6 and items_each >= 2 * model.p - 3
+    if has_costly_lps and model.integers.size() < <size_t>model.n:
+        has_few_large_groups = False  # rows for pairs of items, as in a graph, slow the hull
     lead.start, lead.first = cold_lp if has_costly_lps else 0, 0
     if active & bit(INTERIOR_TREE):
         lead.kind, lead.work = INTERIOR_TREE, for_structure
