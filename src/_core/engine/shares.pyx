@@ -55,7 +55,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.kind, lead.work = BOXES, for_structure
     elif deals_items and has_few_large_groups:
         lead.kind, lead.work = HULL, 0.3
-    elif deals_items:  # the groups are many, so the image is a last resort
+    elif deals_items:  # the image is a last resort here, so it starts late
         lead.kind, lead.work, lead.start = GROUPS, 10, lead.start + 5 * FIRST_STEP
     elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps):
         lead.kind, lead.work = IMAGE, 10 + 100 * cold_lp

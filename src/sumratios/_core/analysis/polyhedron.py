@@ -143,10 +143,11 @@ class Polyhedron:
             (Block(rows, self.row_lower, self.row_upper),), self.lower, self.upper, self.integer,
         )  # fmt: skip
 
-    def model(self, cost: Vector) -> Model:
+    def model(self, cost: Vector, is_final: bool = False) -> Model:
         """The problem of minimising cost @ x over this region."""
         none = np.empty((0, len(cost)))
-        return Model(self.form(none, none, np.empty(0), cost), self.clock)
+        form = self.form(none, none, np.empty(0), cost)
+        return Model(form.replace(is_final=True) if is_final else form, self.clock)
 
     def minimise(self, cost: Vector, accuracy: float = 1e-9, briefly: bool = False) -> Extreme:
         """With `briefly`, a long search over integers gives way with the bound that it has."""
@@ -190,9 +191,7 @@ class WarmLP:
 
     def __init__(self, polyhedron: Polyhedron, is_final: bool = False) -> None:
         """With `is_final`, no proof rests on a bound that the rows only imply."""
-        none = np.empty((0, len(polyhedron.lower)))
-        form = polyhedron.form(none, none, np.empty(0), np.zeros(none.shape[1]))
-        self._model = model = Model(form.replace(is_final=is_final), polyhedron.clock)
+        self._model = model = polyhedron.model(np.zeros(len(polyhedron.lower)), is_final)
         self._region = None if model.crossed else linear_region(model, polyhedron.clock)
 
     def minimise(self, cost: Vector) -> Extreme:
