@@ -37,7 +37,8 @@ cdef class Cuts:
     cdef void forget_deleted(self) noexcept nogil
     cdef void judge_round(self, bint has_raised_bound) noexcept nogil
     cdef double shortfall(self, int term) noexcept nogil
-    cdef int separate(self, double least) except -1 nogil
+    cdef double _price(self, int term) noexcept nogil
+    cdef int separate(self, double gap) except -1 nogil
     cdef bint _add_deepest_plane(self, Quotient* quotient, double least) except -1 nogil
     cdef bint _add_envelope(self, int term, double least) except -1 nogil
     cdef int _keep(self, Cut& cut) except -1 nogil

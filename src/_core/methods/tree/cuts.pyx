@@ -15,6 +15,9 @@ from sumratios._core.domain.quotients cimport value_of
 from sumratios._core.domain.ratio cimport Interval, ratio_range, rounding_error
 from sumratios._core.methods.tree.envelopes cimport Envelope, envelope_of
 
+# While integers are fractional, a ratio gets no cut if its shortfall is below COARSE and, at the
+# LP's price for T, hides less than this share of the node's gap.
+cdef double COARSE = 2e-3, GAP_SHARE = 0.03
 cdef long long LASTING_AGE = 60, LOCAL_AGE = 3  # nodes for which a slack cut stays
 cdef int PATIENCE = 20  # idle rounds in a row, after which the costly envelopes are given up
 
@@ -84,10 +87,19 @@ cdef class Cuts:
         cdef double ratio = value_of(quotient.n, self.lp.now.value) / d
         return ((ratio * ratio if quotient.is_square else ratio) - t) / fabs(quotient.t.factor)
 
-    cdef int separate(self, double least) except -1 nogil:
-        """Add each ratio's deepest cut, if that is deeper than `least`. Return how many."""
+    cdef double _price(self, int term) noexcept nogil:
+        """What the LP would pay for a unit of T: half of all that pulls it up and down."""
+        cdef int t = self.domain.lifted.quotients[term].t.variable
+        cdef double pull = fabs(self.lp.cost[t]) + fabs(self.lp.now.reduced[t])
+        for entry in self.lp.columns[t]:
+            pull += fabs(entry.value * self.lp.now.reduced[entry.index])
+        return pull / 2
+
+    cdef int separate(self, double gap) except -1 nogil:
+        """Add each ratio's deepest cut, unless that can wait. With a gap of 0, none can."""
         cdef int term, added = 0
         for term in range(<int>self.domain.lifted.quotients.size()):
+            least = min(COARSE, GAP_SHARE * gap / self._price(term)) if gap > 0 else 0
             if self._add_envelope(term, least):
                 added += 1
             elif self.shortfall(term) > least:

@@ -7,7 +7,6 @@ from sumratios._core.model.model cimport Model
 from sumratios._core.region.lp.compact cimport CUT_OFF, PAUSED, SOLVED, STUCK
 from sumratios._core.tolerances cimport INTEGRAL, SUM_ROUNDING
 
-cdef double COARSE = 2e-3  # a shortfall that waits while integers are fractional
 cdef int MOST_ROUNDS = 60, PIVOTS_A_CHECK = 50
 cdef double PROGRESS = 0.02  # of the gap, for a round to earn another
 
@@ -81,7 +80,7 @@ cdef class Evaluator:
                 if turn >= rounds or stalls > rounds // 16:
                     break
             if turn == MOST_ROUNDS - 1 or not self.cuts.separate(
-                0 if self.fractional.empty() else COARSE
+                0 if self.fractional.empty() else self.cutoff - self.bound
             ):
                 break
         return True
