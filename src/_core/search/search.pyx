@@ -167,10 +167,8 @@ cdef class Search:
         cdef double value = relaxation.incumbent.value, least, cutoff
         cdef bint is_full, is_depth_first, may_jump, is_promising
         cdef Node* last = NULL
-        # The child that should be searched next goes last, and so on top of the stack.
-        if family.size == 2:
-            if relaxation.is_lazy or family.nodes[0].bound < family.nodes[1].bound:
-                family.nodes[0], family.nodes[1] = family.nodes[1], family.nodes[0]
+        if family.size == 2 and _lower_goes_next(relaxation, family, was_cut_short):
+            family.nodes[0], family.nodes[1] = family.nodes[1], family.nodes[0]  # last is on top
         with self.lock:
             self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), family))
             self.has_begun |= not family.nodes[0].pending
@@ -306,6 +304,15 @@ cdef tuple _record_of(const Node* node):
 
 cdef bint _holds_witness(Relaxation relaxation, Node* node) except -1 nogil:
     return relaxation.model.witness is not None and relaxation.miss(node) <= SUM_ROUNDING
+
+
+cdef bint _lower_goes_next(Relaxation relaxation, Family* family, bint was_cut_short) noexcept nogil:
+    """Order two children. One that was cut short goes first, or its MIP or its prices are lost."""
+    if relaxation.is_lazy:
+        return True
+    if was_cut_short:
+        return family.nodes[0].pending
+    return family.nodes[0].bound < family.nodes[1].bound
 
 
 cdef inline bint _is_stuck(Node* node) noexcept nogil:
