@@ -76,7 +76,7 @@ cdef class Tree(Relaxation):
         cdef double gap = self.node.cutoff - self.root_bound
         cdef bint is_stale = not gap > 0.7 * (self.root_cutoff - self.root_bound)
         if self.node.cutoff < INFINITY and is_stale and self.root_work <= self.node_work:
-            self._tighten_root()
+            self._tighten_root(node)
             self._check_root()
         if self._wants_points(node):
             self._look_for_points(node)
@@ -124,7 +124,7 @@ cdef class Tree(Relaxation):
         self._load(node)
         self.node.cuts.enter_node()
         self.node.domain.fixings = 0
-        is_alive = self.node.evaluate(ROOT_ROUNDS if is_root else NODE_ROUNDS)
+        is_alive = self._evaluate(node, ROOT_ROUNDS if is_root else NODE_ROUNDS)
         if not is_root:
             self.brancher.learn(
                 node.branch.index, up, node.data[MOVED + up],
@@ -132,7 +132,6 @@ cdef class Tree(Relaxation):
                 - node.data[PARENT] / self.node.lifted.objective_unit,
             )
         while is_alive:
-            node.bound = max(node.bound, self._in_model_units(self.node.bound))
             self.node.fix_by_reduced_costs()
             if not self.node.domain.propagate():
                 return False
@@ -146,14 +145,22 @@ cdef class Tree(Relaxation):
                 if self.node.cutoff - self.node.bound < PROGRESS * gap:
                     gap = self.node.cutoff - self.node.bound
                     self._tighten_by_lps()
-                    is_alive = self.node.evaluate(NODE_ROUNDS)
+                    is_alive = self._evaluate(node, NODE_ROUNDS)
                     continue
             may_try = self.brancher.trial_work < 0.7 * self.node_work + 0.005
             if self.brancher.choose(&split, may_try):
                 self._store(node, &split)
                 return True
-            is_alive = self.node.evaluate(NODE_ROUNDS)
+            is_alive = self._evaluate(node, NODE_ROUNDS)
         return False
+
+    cdef bint _evaluate(self, Node* node, int rounds) except -1 nogil:
+        """Bound a domain that holds the node. It keeps what the rounds before a pause prove."""
+        try:
+            return self.node.evaluate(rounds)
+        finally:
+            if self.node.bound < self.node.cutoff:
+                node.bound = max(node.bound, self._in_model_units(self.node.bound))
 
     cdef int _load(self, Node* node) except -1 nogil:
         """Give the domain the node's bounds, on its side of its parent's branch."""
@@ -244,7 +251,7 @@ cdef class Tree(Relaxation):
             self.rest = self.next_rest
         return 0
 
-    cdef int _tighten_root(self) except -1 nogil:
+    cdef int _tighten_root(self, Node* node) except -1 nogil:
         """Narrow the root's bounds, and so every node's, by what the cutoff rules out."""
         cdef double started = spent(), before, gain
         self.node.domain.restore_root()
@@ -253,7 +260,7 @@ cdef class Tree(Relaxation):
             for turn in range(10):
                 before = self.root_bound
                 self.node.cuts.enter_node()
-                if not self.node.evaluate(ROOT_ROUNDS):
+                if not self._evaluate(node, ROOT_ROUNDS):
                     self.node.domain.root_is_empty = True
                     break
                 self.root_bound, self.root_cutoff = max(before, self.node.bound), self.node.cutoff
