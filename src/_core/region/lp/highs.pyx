@@ -177,10 +177,12 @@ cdef class HighsLP(LinearProgram):
         self.clock.count_lp()
         spend(self.rows * _pivot_work(self))
         self.clock.check()
-        if self.highs.getModelStatus() != IS_OPTIMAL:
+        status = self.highs.getModelStatus()
+        if status != IS_OPTIMAL:
             self.is_warm = False
-            return FAILED
-        return _read(self, IS_OPTIMAL)
+        # After presolve the simplex method would give no ray either.
+        is_answer = status == IS_OPTIMAL or (status == STATUS.kUnbounded and self.presolves)
+        return _read(self, status) if is_answer else FAILED
 
 
 cdef Outcome _read(HighsLP lp, status) except RAISED:

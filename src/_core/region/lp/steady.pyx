@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 
 from sumratios._core.clock cimport Clock
 from sumratios._core.region.lp.highs cimport DEVEX, DUAL, EQUILIBRATE, PRIMAL, HighsLP
-from sumratios._core.region.region cimport FAILED, RAISED, UNBOUNDED, Outcome
+from sumratios._core.region.region cimport FAILED, OPTIMAL, RAISED, UNBOUNDED, Outcome
 
 cdef object STATUS = highspy.HighsModelStatus
 cdef int COST_EXPONENT = 6  # of the largest cost
@@ -18,7 +18,7 @@ cdef int MOST_PRIMAL_PIVOTS = 300  # on a large LP each costs many times a dual 
 # Pivots per row, after which a dual run gives way to the interior-point method. A usual LP takes
 # under three from cold. Once one run has given way, the LP is known to be degenerate.
 cdef double PATIENCE = 3, LATER_PATIENCE = 0.5
-cdef int FEWEST_ROWS = 500  # counted in that
+cdef int FEWEST_ROWS = 1500  # counted in that, since a small LP may well take five
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 
@@ -123,7 +123,7 @@ cdef class SteadyHighsLP(HighsLP):
         status = self.highs.getModelStatus()
         if outcome == FAILED and status in (STATUS.kIterationLimit, STATUS.kTimeLimit):
             outcome = self.run_interior()
-            if outcome == FAILED:
+            if outcome != OPTIMAL:  # it is no help with rays
                 self.patience = INFINITY
             elif status == STATUS.kIterationLimit:
                 self.patience = LATER_PATIENCE
