@@ -1,14 +1,14 @@
 """How the work is shared among the methods.
 
 What is known before the run picks a leader, and says how much work it should need. Until it has had
-that much it gets twelve parts of the work. A method gets four parts if it has made progress in the
+that much it gets 32 parts of the work. A method gets four parts if it has made progress in the
 latter half of its work, by a better point or by a bound that halves the gap. Once the leader has
 had its work, so does the one that holds the best bound. Any other gets one part. The next step goes
 to the method that is furthest behind its share. So a wrong guess costs a bounded factor, and only
 for a bounded time.
 
 In a batch, and after an update, the method that has closed the last gap is the favourite. It leads
-the next problems, without the others' first steps, until it has had twelve times the work of the
+the next problems, without the others' first steps, until it has had 32 times the work of the
 solve that it won. Then the usual rule picks a winner again, so a lucky win is not kept for ever.
 """
 
@@ -25,11 +25,12 @@ from sumratios._core.engine.method cimport (
     WORST,
     bit,
 )
+from sumratios._core.model.matrix cimport Span
 from sumratios._core.region.whole cimport is_large
 from sumratios._core.region.working_set cimport suits_lazy_columns
 
 cdef double FIRST_STEP = 0.02  # seconds of work: a problem that needs no more starts one method
-cdef double LEADING = 12, PROMISING = 4, OTHER = 1  # parts of the work
+cdef double LEADING = 32, PROMISING = 4, OTHER = 1  # parts of the work
 cdef double COLD_LP = 2e-6  # seconds for each entry of a large LP, roughly
 
 
@@ -41,9 +42,9 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     # The hull's tree grows with the number of groups, and pricing with the items in each.
     cdef double items_each = <double>model.n / model.p / model.p
     cdef bint has_few_large_groups = model.p <= 6 and items_each >= 2 * model.p - 3
-    if has_costly_lps and model.integers.size() < <size_t>model.n:
-        has_few_large_groups = False  # rows for pairs of items, as in a graph, slow the hull
     lead.start, lead.first = cold_lp if has_costly_lps else 0, 0
+    if deals_items:
+        lead.first = bit(LOCAL_SEARCH)
     if active & bit(INTERIOR_TREE):
         lead.kind, lead.work = INTERIOR_TREE, for_structure
     elif active & (bit(DINKELBACH) | bit(WORST)) and not model.integers.empty():
@@ -53,7 +54,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.kind, lead.work = LINKED_BLOCKS, for_structure
     elif active & bit(BOXES):
         lead.kind, lead.work = BOXES, for_structure
-    elif deals_items and has_few_large_groups:
+    elif deals_items and has_few_large_groups and not (has_costly_lps and _has_products(model)):
         lead.kind, lead.work = HULL, 0.3
     elif deals_items:  # the image is a last resort here, so it starts late
         lead.kind, lead.work, lead.start = GROUPS, 10, lead.start + 5 * FIRST_STEP
@@ -62,9 +63,9 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     elif active & bit(TREE) and model.caps.size() and model.integers.size() > <size_t>model.p:
         lead.kind, lead.work = TREE, 5
     else:
-        lead.kind, lead.work = HULL, 2 if model.integers.empty() else 0.1
+        lead.kind, lead.work = HULL, 2 if model.integers.empty() or _has_products(model) else 0.1
     if not has_costly_lps:  # then those listed before it go first, and a finite tree before a MIP
-        lead.first = bit(lead.kind) - 1
+        lead.first |= bit(lead.kind) - 1
         if (lead.kind == DINKELBACH or lead.kind == WORST) and model.integers_are_finite():
             lead.first |= bit(TREE)
 
@@ -93,7 +94,22 @@ cdef bint _has_a_small_image(Model model, bint has_costly_lps) noexcept nogil:
 
 cdef bint _suits_highs(Model model, bint has_costly_lps) noexcept nogil:
     """Its MIP solver's cuts pay on many rows, and on fixed costs for continuous variables."""
-    return model.m > 10 and (has_costly_lps or model.integers.size() < <size_t>model.n)
+    if model.m <= 10 or _has_products(model):
+        return False
+    return has_costly_lps or model.integers.size() < <size_t>model.n
+
+
+cdef bint _has_products(Model model) noexcept nogil:
+    """Whether most variables are continuous but share no row, like the products of binaries."""
+    cdef int continuous
+    cdef Span row
+    for r in range(model.m):
+        row, continuous = model.matrix.row(r), 0
+        for k in range(row.size):
+            continuous += row.value[k] != 0 and not model.is_integer[row.index[k]]
+        if continuous > 1:
+            return False
+    return 2 * model.integers.size() < <size_t>model.n
 
 
 cdef Claim claim_of(
@@ -120,4 +136,4 @@ cdef void credit_bound(Entrant entrant, double gap) noexcept nogil:
 
 cdef double step_length(Entrant entrant) noexcept nogil:
     """Steps grow with the work done, so that switching costs little."""
-    return max(entrant.work / 8, FIRST_STEP / 4, FIRST_STEP - entrant.work)
+    return max(entrant.work / 8, FIRST_STEP / 4)
