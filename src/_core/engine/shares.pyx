@@ -56,12 +56,12 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.kind, lead.work = BOXES, for_structure
     elif deals_items and has_few_large_groups and not (has_costly_lps and _has_products(model)):
         lead.kind, lead.work = HULL, 0.3
-    elif deals_items:  # the image is a last resort here, so it starts late
-        lead.kind, lead.work, lead.start = GROUPS, 10, lead.start + 5 * FIRST_STEP
+    elif deals_items:
+        lead.kind, lead.work = GROUPS, 10
     elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps):
         lead.kind, lead.work = IMAGE, 10 + 100 * cold_lp
     elif active & bit(TREE) and model.caps.size() and model.integers.size() > <size_t>model.p:
-        lead.kind, lead.work = TREE, 5
+        lead.kind, lead.work = TREE, 10
     else:
         lead.kind, lead.work = HULL, 2 if model.integers.empty() or _has_products(model) else 0.1
     if not has_costly_lps:  # then those listed before it go first, and a finite tree before a MIP
