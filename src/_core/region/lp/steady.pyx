@@ -18,7 +18,7 @@ cdef int MOST_PRIMAL_PIVOTS = 300  # on a large LP each costs many times a dual 
 # Pivots per row, after which a dual run gives way to the interior-point method. A usual LP takes
 # under three from cold. Once one run has given way, the LP is known to be degenerate.
 cdef double PATIENCE = 3, LATER_PATIENCE = 0.5
-cdef int FEWEST_ROWS = 1500  # counted in that, since a small LP may well take five
+cdef int FEWEST_ROWS = 1000  # counted in that, since a small LP may well take more for each
 cdef int WIDE = 100  # columns per row, beyond which presolve takes longer than the simplex method
 
 
