@@ -167,7 +167,7 @@ cdef class Search:
         cdef double value = relaxation.incumbent.value, least, cutoff
         cdef bint is_full, is_depth_first, may_jump, is_promising
         cdef Node* last = NULL
-        if family.size == 2 and _lower_goes_next(relaxation, family, was_cut_short):
+        if family.size == 2 and _lower_is_next(relaxation, family, was_cut_short):
             family.nodes[0], family.nodes[1] = family.nodes[1], family.nodes[0]  # last is on top
         with self.lock:
             self.in_hand.erase(find(self.in_hand.begin(), self.in_hand.end(), family))
@@ -306,7 +306,7 @@ cdef bint _holds_witness(Relaxation relaxation, Node* node) except -1 nogil:
     return relaxation.model.witness is not None and relaxation.miss(node) <= SUM_ROUNDING
 
 
-cdef bint _lower_goes_next(Relaxation relaxation, Family* family, bint was_cut_short) noexcept nogil:
+cdef bint _lower_is_next(Relaxation relaxation, Family* family, bint was_cut_short) noexcept nogil:
     """Order two children. One that was cut short goes first, or its MIP or its prices are lost."""
     if relaxation.is_lazy:
         return True

@@ -3,6 +3,7 @@
 import os
 import threading
 
+import numpy as np
 import pytest
 from helpers import methods_used
 
@@ -35,6 +36,28 @@ def test_one_thread_is_deterministic_and_leaves_no_other(arguments, optimum):
     assert (first.success, first.fun, len(methods) > 1) == (True, pytest.approx(optimum), True)
     assert outcome(sumratios.solve(problem)) == outcome(first)
     assert set(threading.enumerate()) <= threads
+
+
+def clustered_graph(vertices, clusters):
+    first, second = np.triu_indices(vertices, 1)
+    chances = np.where(first % clusters == second % clusters, 0.4, 0.03)
+    return np.c_[first, second][np.random.default_rng(0).random(len(first)) < chances]
+
+
+def test_highs_does_not_lead_over_products_of_binaries():
+    arguments = crowded.communities(clustered_graph(30, 3), 1) | dict(A_eq=None, b_eq=None)
+    prices = np.random.default_rng(0).uniform(0, 0.5, len(arguments["integrality"]))
+    problem = sumratios.Problem(**arguments, linear=-prices * arguments["integrality"])
+    result, methods = methods_used(problem)
+    assert result.success
+    assert methods[0] == "hull"
+    assert "image" not in methods
+
+
+def test_groups_over_a_large_lp_get_their_first_point_from_the_local_search():
+    problem = sumratios.Problem(**crowded.communities(clustered_graph(80, 8), 8))
+    methods = methods_used(problem, callback=lambda progress: progress.fun is not None)[1]
+    assert methods[0] == "local search"
 
 
 def test_a_hard_problem_soon_has_a_point_and_a_bound():

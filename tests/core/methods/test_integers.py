@@ -1,5 +1,7 @@
 """Everyday integer models against enumeration, and the traps of HiGHS's tolerances."""
 
+import itertools
+
 import numpy as np
 import pytest
 from helpers import assert_optimum, solve
@@ -114,3 +116,31 @@ def test_a_pole_that_only_the_tolerances_can_come_near(top):
     )  # fmt: skip
     result = sumratios.solve(problem, node_limit=2000)
     assert (result.status, result.fun) == ("optimal", pytest.approx(4.5))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_queues_against_every_assignment(seed):
+    arguments = crowded.queues(7, 3, seed)
+    servers = list(itertools.product(range(3), repeat=7))
+    plans = np.eye(3)[servers].transpose(0, 2, 1).reshape(-1, 21)
+    loads = plans @ arguments["A_ub"][:, :21].T
+    is_stable = (loads < 1).all(axis=1)
+    costs = np.c_[plans, loads / (1 - loads)][is_stable] @ arguments["linear"]
+    with only("tree"):
+        assert_optimum(solve(**arguments), costs.min())
+
+
+def test_a_small_shortfall_at_a_high_price_is_cut_and_not_branched_around():
+    """With cuts only for shortfalls that are large in themselves, it takes 900,000 nodes."""
+    with only("tree"):
+        result = solve(**crowded.queues(20, 4, 0), options=dict(rtol=1e-4, node_limit=30_000))
+    assert result.success
+
+
+def test_a_root_that_is_stopped_keeps_the_bound_of_its_cuts():
+    with only("tree"):
+        solver = sumratios.Solver(sumratios.Problem(**crowded.niche_shelf(100, 2, 20, 1)))
+    results = [solver.run(node_limit=0)]
+    while results[-1].nodes == 0:
+        results.append(solver.run(time_limit=0.002 * 1.2 ** len(results)))
+    assert 1.1582334 < results[-2].bound < 0.6 * results[0].bound
