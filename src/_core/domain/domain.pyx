@@ -33,7 +33,6 @@ cdef class Domain(Propagator):
         self.watchers[2 * variable].push_back(constraint)
         self.watchers[2 * variable + 1].push_back(constraint)
         self.wake(constraint)
-        return 0
 
     cdef void restore(self, vector[double]& lower, vector[double]& upper) noexcept nogil:
         """Go back to bounds that had been propagated."""

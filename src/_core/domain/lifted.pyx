@@ -51,7 +51,6 @@ cdef class Lifted(Program):
         self.constant = self.model.offset[self.model.linear_row]
         for j in range(<int>self.cost.size()):
             self.cost[j] /= self.objective_unit
-        return 0
 
     cdef bint is_too_coarse_for(self, vector[double]& best) noexcept nogil:
         """Whether an integer's unit lets the LP's tolerance blur what matters near this point."""
@@ -73,7 +72,6 @@ cdef class Lifted(Program):
             if entries.value[k] != 0:
                 j = entries.index[k]
                 line.push_back(Entry(j, entries.value[k] * self.unit[j]))
-        return 0
 
     cdef int _find_part(self, int row, double shrink, Part* part) except -1 nogil:
         """Express a row by one variable, which rows with equal coefficients share.
@@ -113,7 +111,6 @@ cdef class Lifted(Program):
             self.add_row(line, 0, 0)
         variable = self.sums[key]
         part.variable, part.factor = variable, sign * self.unit[variable]
-        return 0
 
     cdef int _add_quotients(self, Clock clock) except -1 nogil:
         """Give each term its N, D and T. A cap's variable serves as T, unless terms share it."""
@@ -151,7 +148,6 @@ cdef class Lifted(Program):
                     line.push_back(Entry(t, unit))
                     self.add_row(line, -INFINITY, cap.base)
             self.quotients.push_back(quotient)
-        return 0
 
     cdef int order_groups(self) except -1 nogil:
         """Add rows so that each exchangeable group has its first item after the last group's."""
@@ -165,7 +161,6 @@ cdef class Lifted(Program):
                 self.add_row(line, -INFINITY, 0)
                 if not self.known.empty() and _value(line, self.known) > 0:
                     self.known.clear()  # one of its mirror images stands for it
-        return 0
 
     cdef int check_row(self, Line& row, double lower, double upper, str step) except -1 nogil:
         """Check that a row holds at the known optimum."""
@@ -190,7 +185,6 @@ cdef class Lifted(Program):
             r += 2
         for r in range(<int>self.rows.size()):
             self.check_row(self.rows[r], self.row_lower[r], self.row_upper[r], "lifting")
-        return 0
 
 
 cdef double _value(Line& row, vector[double]& x) noexcept nogil:

@@ -94,7 +94,6 @@ cdef class Pieces(PieceSolver):
             finally:
                 self._dismiss_helpers()
             self.clock.check()
-        return 0
 
     cdef bint has_spare(self) noexcept nogil:
         with self.lock:
@@ -170,7 +169,6 @@ cdef class Pieces(PieceSolver):
             if request.answer.reply != UNFINISHED:
                 self.free.push_back(workspace)
                 slot.unfinished = NULL
-        return 0
 
     cdef PyObject* _borrow_workspace(self) except NULL nogil:
         with self.lock:
@@ -208,7 +206,6 @@ cdef class Pieces(PieceSolver):
                 self.clock.lp_count.fetch_add(lp_solves)
         finally:
             limit_work(outer_limit)
-        return 0
 
 
 cdef PieceSolver new_piece_solver(Context context, methods):

@@ -100,7 +100,6 @@ cdef class Workspace(Watcher):
             self.clock.watcher = NULL
             self.clock.pause()
             return_scheduler()
-        return 0
 
     cdef int _judge_failure(self) except -1 with gil:
         try:
@@ -123,7 +122,6 @@ cdef class Workspace(Watcher):
         except LPFailure:
             self.conclusion.status = NUMERICAL
             self.message = "An LP that the search needs to start has failed."
-        return 0
 
     cdef int report(self) except -1 nogil:
         if self.is_set_up:
@@ -145,7 +143,6 @@ cdef class Workspace(Watcher):
                 if self.listener():
                     self.was_stopped = True
                     self.clock.is_stopped.store(True)
-        return 0
 
     cdef double _note_point(self, Incumbent best) except? NAN nogil:
         """Return the best value, and copy its point for a listener, as threads may replace it."""

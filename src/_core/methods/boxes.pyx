@@ -113,7 +113,6 @@ cdef class Boxes(BoxRelaxation):
         self.slope.resize(self.model.matrix.rows)
         for i in range(self.model.p):
             _order_edges(self.model, i, self.axes, &self.edges[i])
-        return 0
 
     cdef int bound(self, Node* node) except -1 nogil:
         if node.data.empty():
@@ -121,7 +120,6 @@ cdef class Boxes(BoxRelaxation):
         while self._bound_and_shrink(node):
             pass
         node.branch = self._choose(node)
-        return 0
 
     cdef bint _bound_and_shrink(self, Node* node) except -1 nogil:
         """Say whether the box shrank so much that bounding it again beats splitting it."""
@@ -289,7 +287,6 @@ cdef class Boxes(BoxRelaxation):
                     self.region.set_bounds(j, self.model.lower[j], self.model.upper[j])
                 self.descent.from_incumbent()
                 self.polished = self.incumbent.value
-        return 0
 
     cdef Branch _choose(self, Node* node) noexcept nogil:
         cdef Branch branch = no_branch()

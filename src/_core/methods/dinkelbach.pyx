@@ -79,7 +79,6 @@ cdef class LevelIteration(Relaxation):
             self.clock.tick()
             if self.root.bound >= self.incumbent.cutoff() or not self.move_level(outcome):
                 break
-        return 0
 
     cdef bint resumes(self) noexcept nogil:
         return self.region is not None and self.region.is_waiting
@@ -194,7 +193,6 @@ cdef class OneRatio(LevelIteration):
         cdef double tolerance = max(self.incumbent.tolerance(), 1e-12)
         self.region.accuracy = tolerance * (depth or 1e-6) / self.size / 4
         self.region.start, self.is_stepping = self.incumbent.x, True
-        return 0
 
     cdef int on_bound(self) except -1 nogil:
         cdef double least = self.size * self.region.proof
@@ -203,7 +201,6 @@ cdef class OneRatio(LevelIteration):
             least /= known.d_low if least < 0 else known.d_high
             least = self.level + (least if least == least else 0)
         self.root.bound = max(self.root.bound, least - ROUNDING * fabs(least))
-        return 0
 
     cdef bint _find_defined_point(self) except -1 nogil:
         """Try the least denominator, if there has been no point at all; then the greatest."""
@@ -258,7 +255,6 @@ cdef class OneRatio(LevelIteration):
         else:
             self.region.ray = point[:self.model.n].tolist()
             self._note_ray()
-        return 0
 
     cdef int _follow_ray(self) except -1 nogil:
         """Go out along the best ray until the value is well within the tolerance of its limit.
@@ -381,7 +377,6 @@ cdef class Worst(LevelIteration):
             self.region.start[cap.variable] = 1e-9 * stride
         self.region.accuracy = self.incumbent.tolerance() * max(1 / steepest, 1e-3 * first_rate) / 4
         self.stride, self.steepest = stride, steepest
-        return 0
 
     cdef bint use_answer(self, Outcome outcome) except -1 nogil:
         if outcome != OPTIMAL:
@@ -415,7 +410,6 @@ cdef class Worst(LevelIteration):
                 key = (cap.base - rows[row] / rows[row + 1]) / cap.slope
             order.push_back(Ranked(key, k))
         sort(order.begin(), order.end())
-        return 0
 
 
 cdef inline double _usual_depth(Model model, int term) noexcept nogil:

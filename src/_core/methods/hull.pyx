@@ -70,7 +70,6 @@ cdef class Hull(PolygonRelaxation):
         else:
             self.program.descent.from_guess(self.model.memory.guess)
             self.polished = self.incumbent.value
-        return 0
 
     cdef bint _apply_branch(self, Node* node) except -1 nogil:
         self.visits += 1
@@ -89,7 +88,6 @@ cdef class Hull(PolygonRelaxation):
         elif self.model.integers.size() < <size_t>self.model.n and self.rounds == 0:
             if node.depth == 0 or self.visits % 16 == 0:
                 self.program.descent.with_integers_fixed(self.program.region.x)
-        return 0
 
 
 cdef class Propagation:

@@ -75,7 +75,6 @@ cdef class GaoJin(Relaxation):
             add_entry(total.entries, self._add_product(i, j, y, denominator[j], -1, 0), 1)
         total.lower, total.lasting = 1, False
         self.rows.push_back(self.region.store_cut(total))
-        return 0
 
     cdef int _add_variable(self, double cost, double low, double high) except -1 nogil:
         self.cost.push_back(cost)
@@ -135,11 +134,9 @@ cdef class GaoJin(Relaxation):
                 width *= fabs(self.model.denominator_scale[i])
                 if width > widest:
                     widest, node.branch = width, bisect(node, i)
-        return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         child.data[2 * child.branch.index + (not upper)] = child.branch.value
-        return 0
 
     cdef double miss(self, Node* node) except? -1 nogil:
         cdef double miss = 0

@@ -96,7 +96,6 @@ cdef class Squares(BoxRelaxation):
             if self.errors[j] > before:
                 before = self.errors[j]
                 node.branch = bisect(node, j)
-        return 0
 
     cdef bint _close_without_lp(self, Node* node, vector[double]& box) except -1 nogil:
         """Raise the node's bound and narrow its box by the minorant. Say if that closes it."""
@@ -122,7 +121,6 @@ cdef class Squares(BoxRelaxation):
         if not self._draw_secants(box) < INFINITY:
             raise GiveWay
         root.data = box
-        return 0
 
     cdef int _close(self, vector[double]& box) except -1 nogil:
         """No square exceeds the best value, so |N| / D has a limit, which is a pair of rows."""
@@ -140,7 +138,6 @@ cdef class Squares(BoxRelaxation):
             self._aim(j)
             if self.lp.solve(INFINITY, 1000) == SOLVED:
                 self._narrow(box, j)
-        return 0
 
     cdef double _draw_secants(self, vector[double]& box) noexcept nogil:
         """Return the sum of the denominators' squared relative widths; inf if the box is open."""
@@ -189,7 +186,6 @@ cdef class Squares(BoxRelaxation):
             self._add_row(weights, 0, self.model.row_lower[j], self.model.row_upper[j])
             weights[j] = 0
         self.lp.accuracy = 1e-10
-        return 0
 
     cdef int _combine(self, vector[double]& weights, Line& line, double* constant) except -1 nogil:
         """Write a weighted sum of the model's rows, in the LP's variables."""
@@ -206,7 +202,6 @@ cdef class Squares(BoxRelaxation):
             constant[0] += total[j] * self.centre[j]
             line.push_back(Entry(j, total[j] * self.radius[j]))
         spend(2e-9 * self.fit.dense.size())
-        return 0
 
     cdef int _add_row(self, vector[double]& weights, double squares, double low,
                       double high) except -1 nogil:

@@ -42,7 +42,6 @@ cdef class Matrix:
 cdef inline int add_entry(SparseRow& row, int index, double value) except -1 nogil:
     row.index.push_back(index)
     row.value.push_back(value)
-    return 0
 
 
 cdef inline double entry_at(Span row, int index) noexcept nogil:

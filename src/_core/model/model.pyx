@@ -68,7 +68,6 @@ cdef class Model(System):
                 self.integers.push_back(j)
                 self.lower[j], self.upper[j] = ceil(self.lower[j]), floor(self.upper[j])
             self.crossed |= self.lower[j] > self.upper[j]
-        return 0
 
     cdef int _read_rows(self, Form form, Clock clock) except -1 nogil:
         cdef vector[Term] terms
@@ -119,7 +118,6 @@ cdef class Model(System):
                 for k in range(row.size):
                     if row.value[k] != 0 and not self.is_integer[row.index[k]]:
                         self.is_exact[cap.variable] = False
-        return 0
 
     cdef int _rescale(self, Form form, Clock clock) except -1 nogil:
         cdef const double* weights = form.numbers.weights
@@ -152,7 +150,6 @@ cdef class Model(System):
         self.memory.row_scale.push_back(scale_row(self, self.linear_row, False))
         if not self._is_finite(self.linear_row):
             raise _out_of_range("linear, or a ratio with a constant denominator, is too large")
-        return 0
 
     cdef int _check_system(self, str step) except -1 nogil:
         return 0 if self.witness is None else self.witness.check_system(self, step)
@@ -181,7 +178,6 @@ cdef class Model(System):
             row = numerator_row(self, cap.term)
             t, d = witness.rows[row] / witness.rows[row + 1], witness.x[cap.variable]
             witness.check_miss(outside(t, -INFINITY, cap.base + cap.slope * d), f"{step} of a cap")
-        return 0
 
     cdef bint integers_are_finite(self) noexcept nogil:
         """Whether it has integers, and all of them are bounded."""
@@ -214,7 +210,6 @@ cdef class Model(System):
             self.offset[row] = -self.offset[row]
             self.memory.row_scale[row] = -self.memory.row_scale[row]
         self.denominator_scale[term] *= -1
-        return 0
 
     cdef bint has_constant_numerator(self, int term) noexcept nogil:
         cdef Span entries = self.matrix.row(numerator_row(self, term))

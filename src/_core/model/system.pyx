@@ -31,7 +31,6 @@ cdef class System(Propagator):
         x.resize(self.n)
         for j in range(self.n):
             x[j] = (x[j] - self.shift[j]) / self.scale[j]
-        return 0
 
     cdef void unscale_point(self, vector[double]& x) noexcept nogil:
         for j in range(x.size()):
@@ -75,7 +74,6 @@ cdef class System(Propagator):
                 self.row_upper[r] = row_limit(self.row_upper[r] - change, size, 1, row, shift)
             else:
                 self.offset[r] = as_written(self.offset[r] + change, size, 0)
-        return 0
 
     cdef int imply_bounds(self, Clock clock) except -1 nogil:
         """Bound the variables by the rows: a proof from duals needs finite bounds.
@@ -101,7 +99,6 @@ cdef class System(Propagator):
                 self.upper[j] = min(self.given_upper[j], self.upper[j] + room)
             if self.lower[j] == self.upper[j] == 0:  # `scale_row` erases such a column
                 self.given_lower[j] = self.given_upper[j] = 0
-        return 0
 
     cdef int apply(self, int constraint) except -1 nogil:
         if constraint < self.m:
@@ -155,7 +152,6 @@ cdef class System(Propagator):
         for j in range(self.n):
             if x[j] != 0:
                 self.matrix.add_column(j, x[j], rows.data())
-        return 0
 
     cdef bint holds(self, const double* x, const double* rows, double leeway=1) noexcept nogil:
         """Whether a point with these row values meets the constraints.
@@ -190,7 +186,6 @@ cdef class System(Propagator):
         for j in range(self.n):
             if direction[j] != 0:
                 self.matrix.add_column(j, direction[j], rows.data())
-        return 0
 
 
 cdef (double, double) _product(Span row, const double* x) noexcept nogil:

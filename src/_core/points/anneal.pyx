@@ -74,7 +74,6 @@ cdef class Annealing(Relaxation):
         for j in self.model.integers:
             if is_other[j]:
                 self.others.push_back(j)
-        return 0
 
     cdef int _find_groups(self) except -1 nogil:
         """Set each variable's group, and the work of a move."""
@@ -86,7 +85,6 @@ cdef class Annealing(Relaxation):
                     self.group[j] = 1 + (entry.index - self.model.m) // 2
             entries += self.walk.columns[j].size() + 6 * self.walk.followers[j].size()
         self.move_work = 1e-7 + 4e-9 * self.model.p + 1.5e-8 * entries / self.model.integers.size()
-        return 0
 
     cdef bint resumes(self) noexcept nogil:
         return True
@@ -107,7 +105,6 @@ cdef class Annealing(Relaxation):
                     self.incumbent.offer(self.best_x.data())
             self.failures = 0 if self.incumbent.value < self.cutoff else self.failures + 1
             self.stage, self.stages = 0, 2 * self.stages
-        return 0
 
     cdef void _measure_moves(self) noexcept nogil:
         cdef vector[double] changes

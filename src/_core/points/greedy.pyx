@@ -83,7 +83,6 @@ cdef class Greedy(Relaxation):
                 self._offer()
         finally:
             self._offer()
-        return 0
 
     cdef int _start(self) except -1 nogil:
         self.x = self.model.lower
@@ -91,7 +90,6 @@ cdef class Greedy(Relaxation):
         self.violation = 0
         for row in range(self.model.m):
             self.violation += self._excess(row, 0)
-        return 0
 
     cdef int _offer(self) except -1 nogil:
         return self.incumbent.offer(self.x.data()) if self.violation <= SLIGHT else 0
@@ -115,7 +113,6 @@ cdef class Greedy(Relaxation):
                 if k == 0 or self._score(ranked[k].second, self._try(ranked[k].second)) < INFINITY:
                     self._move(ranked[k].second, 1)
                     taken += 1
-        return 0
 
     cdef double _score(self, int j, Step step) noexcept nogil:
         """The lower the better; inf for a step that is of no use."""
@@ -179,7 +176,6 @@ cdef class Greedy(Relaxation):
                 work += self.model.matrix.column(j).size
         self.entries_left -= work + 100
         spend(2e-9 * work)
-        return 0
 
     cdef void _sum_by_rows(self) noexcept nogil:
         """The objective's change with each variable. On dense rows this loop is vectorised."""
@@ -267,7 +263,6 @@ cdef class Greedy(Relaxation):
                 self.use[entries.index[k]] += fabs(entries.value[k]) / (
                     fabs(room - self.rows[row]) + SLIGHT
                 )
-        return 0
 
 
 cdef inline double _value(double n, double d, bint is_square) noexcept nogil:

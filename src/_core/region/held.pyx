@@ -36,7 +36,6 @@ cdef class HeldModel(Region):
         self.stale_bounds = self.support = vector[int]()
         self.cuts.clear()
         self.generated.clear()
-        return 0
 
     cdef int add_extras(self, vector[double]& cost, vector[double]& low,
                         vector[double]& high) except -1 nogil:
@@ -55,7 +54,6 @@ cdef class HeldModel(Region):
         self.generated.resize(count)
         self.column_position.resize(self.variables + count, -1)
         self.column_used.resize(self.variables + count, 0)
-        return 0
 
     cdef int include_columns(self, vector[int]& ids, bint pinned) except -1 nogil:
         clear_batch(self.batch)
@@ -153,7 +151,6 @@ cdef class HeldModel(Region):
             self.lp.set_coefficient(
                 self.row_position[row], self.column_position[entries.index[entry]], value
             )
-        return 0
 
     cdef int move_generated(self, int id, GeneratedColumn& column) except -1 nogil:
         """Change a generated column's values in place, so that it keeps its place in the basis."""
@@ -171,7 +168,6 @@ cdef class HeldModel(Region):
             self.stale_bounds.push_back(id)
         old[0] = column
         self.primal_feasible = False
-        return 0
 
     cdef int set_bounds(self, int variable, double lower, double upper) except -1 nogil:
         if lower != self.lower[variable] or upper != self.upper[variable]:
@@ -179,7 +175,6 @@ cdef class HeldModel(Region):
             if self.column_position[variable] >= 0 or not lower <= 0 <= upper:
                 self.stale_bounds.push_back(variable)
                 self.primal_feasible = False
-        return 0
 
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil:
         if lower != self.row_lower[row] or upper != self.row_upper[row]:
@@ -187,7 +182,6 @@ cdef class HeldModel(Region):
             if self.row_position[row] >= 0:
                 lower, upper = _lp_row_bounds(self, row)
                 self.lp.set_row_bounds(self.row_position[row], lower, upper)
-        return 0
 
     cdef void clear_objective(self) noexcept nogil:
         Region.clear_objective(self)
@@ -244,7 +238,6 @@ cdef class HeldModel(Region):
                 self.batch.cost.push_back(_cost(self, id))
             self.costs_are_stale = False
             self.lp.set_costs(self.batch.cost)
-        return 0
 
 
 cdef double _cost(HeldModel held, int id) noexcept nogil:

@@ -119,7 +119,6 @@ cdef class IntegerRegion(Region):
         used, entries = used[~tiny], entries[~tiny]
         self.highs.addRow(lower, upper, len(used), used, entries)
         self.extra_rows.append((used, entries, lower, upper))
-        return 0
 
     cdef int require_sum(self, SparseRow& weights, double lower) except -1 with gil:
         return self.add_constraint(dict(zip(weights.index, weights.value)), {}, lower, INFINITY)
@@ -248,7 +247,6 @@ cdef class IntegerRegion(Region):
             self.proof = proof
             if self.listener != NULL:
                 (<Listener>self.listener).on_bound()
-        return 0
 
     cdef int _read_point(self, values) except -1:
         cdef const double[::1] given = np.array(values)

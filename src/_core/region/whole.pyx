@@ -14,7 +14,6 @@ cdef class WholeLP(WorkingSet):
         self.include_everything()
         if self.model.memory.snapshot is not None:
             (<object>self.lp).restore(self.model.memory.snapshot)
-        return 0
 
     cdef int reset(self) except -1 with gil:
         raise NotImplementedError  # it costs nothing beside its LP to make a new one

@@ -11,7 +11,6 @@ cdef class BoxRelaxation(Relaxation):
         for j in self.axes:
             box.push_back(self.model.lower[j])
             box.push_back(self.model.upper[j])
-        return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         cdef int k = child.branch.index
@@ -19,7 +18,6 @@ cdef class BoxRelaxation(Relaxation):
         if self.model.is_integer[self.axes[k]]:
             value = floor(value) + 1 if upper else floor(value)
         child.data[2 * k if upper else 2 * k + 1] = value
-        return 0
 
     cdef double miss(self, Node* node) except? -1 nogil:
         cdef double miss = 0

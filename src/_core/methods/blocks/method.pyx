@@ -119,7 +119,6 @@ cdef class BranchAndPrice(Relaxation):
         self._replace_mixes()
         self._choose_branch(node)
         self.stage = BETWEEN_NODES
-        return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         self.stage = BETWEEN_NODES
@@ -176,7 +175,6 @@ cdef class BranchAndPrice(Relaxation):
         node.data.resize(max(node.data.size(), <size_t>self.master.size))
         self.master.enter(node.data, self.reach)
         self.stage, self.data, self.widenings = PRICING, node.data, 0
-        return 0
 
     cdef int _generate_columns(self, Node* node) except -1 nogil:
         """Raise the node's bound, until it settles the node or is near the value of the mix."""
@@ -205,7 +203,6 @@ cdef class BranchAndPrice(Relaxation):
             self.widenings += 1
             if self.reach * 2.0 ** self.widenings > FURTHEST:
                 raise GiveWay
-        return 0
 
     cdef double _target(self) noexcept nogil:
         """A bound that settles a node."""
@@ -226,7 +223,6 @@ cdef class BranchAndPrice(Relaxation):
             self.taken = self.incumbent.value
             for kind in self.blocks.kinds:
                 (<Kind>kind).take_from(self.incumbent.x.data(), self.incumbent.is_far_out)
-        return 0
 
     cdef int _offer_mix(self) except -1 nogil:
         cdef bint is_far_out = False
@@ -238,7 +234,6 @@ cdef class BranchAndPrice(Relaxation):
             if not self.blocks.are_groups:  # whose mixes give new points when they are rounded
                 self.taken = self.incumbent.value
         spend(3e-8 * self.blocks.count + 2e-9 * self.model.matrix.entries)
-        return 0
 
     cdef bint _ask_blocks(self, Node* node) except -1 nogil:
         """Raise the bound by what the blocks know, and request what is missing. False for none."""
@@ -276,12 +271,10 @@ cdef class BranchAndPrice(Relaxation):
             if self.requests.size() < most:
                 team = self.blocks.pricers[gaps[k].second]
                 self._add_request((<Pricer>team).ask(self.priced.data(), atol, rtol))
-        return 0
 
     cdef int _add_request(self, Request* request) except -1 nogil:
         if request != NULL:
             self.requests.push_back(request)
-        return 0
 
     cdef int _learn(self) except -1 nogil:
         """Give the pricers the answers that there are, and drop all requests.
@@ -313,7 +306,6 @@ cdef class BranchAndPrice(Relaxation):
             raise GiveWay
         if unbounded != NULL:
             self._decide(unbounded.block, True)
-        return 0
 
     cdef int _decide(self, int part, bint is_unbounded) except -1 with gil:
         variables = list(self.blocks.twins[part][0].variables)
@@ -343,7 +335,6 @@ cdef class BranchAndPrice(Relaxation):
         self.gains.clear()
         if self.master.holds and node.bound < self.incumbent.cutoff():
             self._list_branches()
-        return 0
 
     cdef int _list_branches(self) except -1 nogil:
         """List the best branches, and request a single point for each block that is mixed."""
@@ -366,7 +357,6 @@ cdef class BranchAndPrice(Relaxation):
             self.children.assign(2 * self.candidates.size(), self.data)
             for k in range(self.children.size()):
                 self.blocks.add_branch(self.children[k], self.candidates[k // 2].branch, k % 2)
-        return 0
 
     cdef int _replace_mixes(self) except -1 nogil:
         """Offer the mix, with the points that were requested in place of the mixed blocks'."""
@@ -390,4 +380,3 @@ cdef class BranchAndPrice(Relaxation):
                 best = k
         if not self.candidates.empty():
             node.branch = self.candidates[best // 2].branch
-        return 0

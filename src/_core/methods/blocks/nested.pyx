@@ -90,7 +90,6 @@ cdef class NestedPricer(Pricer):
         self.found.clear()
         for k in range(count):
             self.found.push_back(below[k].second)
-        return 0
 
     cdef int _check_points(self) except -1 nogil:
         """Bring `admitted` up to date. Deep in a tree, most points break some limit."""
@@ -103,7 +102,6 @@ cdef class NestedPricer(Pricer):
                 self.admitted.push_back(pick)
         spend(2e-8 * (known - self.checked))
         self.checked = known
-        return 0
 
     cdef double bound(self, const double* multipliers) except? -1 nogil:
         cdef double level = -INFINITY
@@ -177,7 +175,6 @@ cdef class NestedPricer(Pricer):
         for k in range(self.kind.links.size()):
             for entry in self.kind.link_rows[k]:
                 linear[entry.index] -= multipliers[self.kind.links[k]] * entry.value
-        return 0
 
     cdef int learn(self) except -2 nogil:
         cdef Request* request = &self.request

@@ -70,7 +70,6 @@ cdef class ScalarPricer(Pricer):
                 self._try_inside(floor(x), low, high)
                 x = floor(x) + 1
             self._try_inside(x, low, high)
-        return 0
 
     cdef inline void _try_inside(self, double x, double low, double high) noexcept nogil:
         cdef double value = self._cost(x) + self.prices[0] * x

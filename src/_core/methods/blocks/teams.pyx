@@ -65,7 +65,6 @@ cdef class TeamPricer(NestedPricer):
                     self.found.push_back(pick)
         for k in self.limited:  # the twins share the walk
             self._limit_walk(k, -INFINITY, INFINITY)
-        return 0
 
     cdef void _limit_walk(self, int k, double low, double high) noexcept nogil:
         """Keep the walk to these limits on an activity, and to the model's."""
@@ -85,7 +84,6 @@ cdef class TeamPricer(NestedPricer):
     cdef int list_branches(self, vector[Candidate]* candidates, double unit) except -1 nogil:
         for k in range(self.low.size()):
             self._list_counts(k, candidates[0 if k < self.kind.terms.size() else 1])
-        return 0
 
     cdef int _list_counts(self, int k, vector[Candidate]& candidates) except -1 nogil:
         """For each count of blocks, list the split of an activity that is most in doubt."""
@@ -116,7 +114,6 @@ cdef class TeamPricer(NestedPricer):
                 candidates.push_back(Candidate(branch, score))
             elif score > candidates.back().score:
                 candidates[candidates.size() - 1] = Candidate(branch, score)
-        return 0
 
 
 cdef double _width_around(Weighted& values, double rank) noexcept nogil:

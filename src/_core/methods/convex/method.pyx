@@ -72,7 +72,6 @@ cdef class InteriorPoint(Relaxation):
             self._start(self.model.given_bounds)
         while node.bound < self.incumbent.cutoff() and self._step():
             self._raise_bound(node)
-        return 0
 
     cdef bint resumes(self) noexcept nogil:
         return True
@@ -89,7 +88,6 @@ cdef class InteriorPoint(Relaxation):
             to_array(self.tops), self.clock,
         )
         self.least_errors, self.steps, self.idle_steps = np.full(3, np.inf), 0, 0
-        return 0
 
     cdef bint _step(self) except -1:
         """False if the steps have stalled."""
@@ -118,7 +116,6 @@ cdef class InteriorPoint(Relaxation):
         has_halved = (errors < self.least_errors / 2) & (self.least_errors > 1e-13)
         self.least_errors[has_halved] = errors[has_halved]
         self.steps, self.idle_steps = self.steps + 1, 0 if has_halved.any() else self.idle_steps + 1
-        return 0
 
     cdef int _offer_point(self) except -1:
         cdef const double[::1] x = self.barrier.x
@@ -129,7 +126,6 @@ cdef class InteriorPoint(Relaxation):
             depth = incumbent.rows[denominator_row(self.model, term)]
             if self.model.ranges[term].d_high == INFINITY and depth > 1e4:
                 incumbent.is_far_out |= self.tops[term] / depth < incumbent.tolerance()
-        return 0
 
     cdef double _prove(self, double spare) except? -1:
         """It may give up `spare` to drop multipliers, which prove nothing if x can run off."""
@@ -185,7 +181,6 @@ cdef class InteriorTree(InteriorPoint):
             self._start((lower, upper))
             while not self._has_converged() and self._step():
                 pass
-        return 0
 
     cdef bint resumes(self) noexcept nogil:
         return False
@@ -194,7 +189,6 @@ cdef class InteriorTree(InteriorPoint):
         child.data.push_back(child.branch.index)
         child.data.push_back(child.branch.value + 1 if upper else -INFINITY)
         child.data.push_back(INFINITY if upper else child.branch.value)
-        return 0
 
     cdef double miss(self, Node* node) except? -1 with gil:
         for k in range(0, node.data.size(), 3):

@@ -86,7 +86,6 @@ cdef class Cell(Relaxation):
 
     cdef int on_bound(self) except -1 nogil:
         self.node.bound = max(self.node.bound, self.constant + self.unit * self.mip.proof)
-        return 0
 
     cdef int _add_plane(self, int i) except -1:
         cdef Polygon* polygon = &self.columns.ratios[i].polygon
@@ -131,7 +130,6 @@ cdef class Cell(Relaxation):
                 b += a * plane.t
                 low, high = ZOOM * (low - b * plane.d), ZOOM * (high - b * plane.d)
                 self.mip.add_constraint({}, {plane.u: a, plane.s: b}, low, high)
-        return 0
 
     cdef int _add_tangent(self, int i, Point at) except -1:
         """The tangent plane at a point, lowered until it holds on the whole polygon."""
@@ -165,7 +163,6 @@ cdef class Cell(Relaxation):
             if self.planes[i].s_low < ZOOM * (point.d - self.planes[i].d) < self.planes[i].s_high:
                 self._add_breakpoint(i, point.d)
                 self._add_tangent(i, point)
-        return 0
 
     cdef Point _point(self, int i, const double* rows) noexcept:
         cdef int row = self.model.m + 2 * i
@@ -183,4 +180,3 @@ cdef class Cell(Relaxation):
                 most, margin = error, (box.t_high - box.t_low) / 5
                 t = min(max(self._point(i, rows).t, box.t_low + margin), box.t_high - margin)
                 self.node.branch = Branch(ON_RATIO, i, t, 0)
-        return 0

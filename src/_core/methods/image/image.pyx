@@ -200,7 +200,6 @@ cdef class OuterModel(Model):
                 add_entry(cut, r, slope[r] * self.unit[r] / largest)
         self.cuts.push_back(cut)
         self.cut_levels.push_back((level - ROUNDING * self.n * size) / largest)
-        return 0
 
     cdef bint admits(self, const double* y) noexcept nogil:
         """Whether the cuts leave y, to the LPs' tolerance."""

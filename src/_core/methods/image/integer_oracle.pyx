@@ -31,7 +31,6 @@ cdef class IntegerOracle(Oracle):
         """A MIP that has not ended still proves something."""
         if self.region.is_waiting and self.region.proof > -INFINITY:
             self.image.add_cut(&self.slope[self.model.m], self.size * self.region.proof)
-        return 0
 
     cdef int on_point(self) except -1 nogil:
         return Oracle.use_answer(self)
@@ -44,7 +43,6 @@ cdef class IntegerOracle(Oracle):
         """Look near a MIP's point. The LP also mends what only the MIP's tolerance allows."""
         if self.polish is not None:
             self.polish.with_integers_fixed(answered.x)
-        return 0
 
     cdef Outcome descend(self) except RAISED nogil:
         """A hard MIP is cut short here, since the next gradient may be a better one."""

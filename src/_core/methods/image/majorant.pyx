@@ -28,7 +28,6 @@ cdef class Majorant(Landscape):
             share = self.model.weight[i] * (fabs(t) or 1)
             in_u, in_s = in_u + 1e-9 * share * rows[r + 1], in_s + 1e-9 * rows[r + 1]
             self.balance.push_back(sqrt(in_u / in_s))
-        return 0
 
     cdef double value(self, const double* rows) noexcept nogil:
         cdef double total = rows[self.model.linear_row], t, u, stretch, skew

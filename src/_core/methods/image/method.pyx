@@ -78,7 +78,6 @@ cdef class Survey(Relaxation):
             if not is_done and self.integral is not None:
                 self._bound_early(node)
             self.image.synchronise()
-        return 0
 
     cdef bint resumes(self) noexcept nogil:
         return self.integral is not None and self.integral.region.is_waiting
@@ -96,13 +95,11 @@ cdef class Survey(Relaxation):
             self.work_to_bound = self.work
             self.integral.cut_by_unfinished()
             node.bound = max(node.bound, _bound_by_cuts(self.image))
-        return 0
 
     cdef int _bound_relaxation(self, Node* root) except -1 nogil:
         if self.integral is not None:
             with gil:
                 root.bound = max(root.bound, _relaxed_bound(self.image, self.relaxed.region))
-        return 0
 
     cdef int _advance(self, Node* node) except -1 nogil:
         cdef Outcome outcome = self.relaxed.descend()
@@ -111,7 +108,6 @@ cdef class Survey(Relaxation):
             outcome = self.integral.descend()
         if outcome == INFEASIBLE:
             node.bound = INFINITY
-        return 0
 
 
 cdef class ImageSearch(Survey):

@@ -86,7 +86,6 @@ cdef class OuterSearch(PolygonRelaxation):
         """The deeper a candidate lies, the more its cut takes with it."""
         if self.verdict == SEPARATED:
             self.program.descent.from_lp_point()
-        return 0
 
     cdef bint _refine_region(self) except -1 nogil:
         if self.best.candidate.empty() or self.verdict == STALLED:
@@ -142,4 +141,3 @@ cdef class OuterSearch(PolygonRelaxation):
         self.cell.bound(node)
         self.cell = None
         node.blind_splits = max(node.blind_splits - 1, 0)
-        return 0

@@ -91,12 +91,10 @@ cdef class Tree(Relaxation):
             self.boundless += 1
         if self.boundless > MOST_BOUNDLESS:
             raise GiveWay
-        return 0
 
     cdef int narrow(self, Node* child, bint upper) except -1 nogil:
         Relaxation.narrow(self, child, upper)
         child.bound = max(child.bound, child.data[BOUNDS + (child.branch.kind == UP)])
-        return 0
 
     cdef double miss(self, Node* node) except? -1 nogil:
         cdef vector[double] known = self.node.lifted.known
@@ -181,7 +179,6 @@ cdef class Tree(Relaxation):
         split.variable = node.branch.index
         split.value = node.branch.value / self.node.lifted.unit[split.variable]
         self.brancher.apply(&split, node.branch.kind == UP)
-        return 0
 
     cdef int _store(self, Node* node, Split* split) except -1 nogil:
         """Write the domain's bounds and the split into the node."""
@@ -207,7 +204,6 @@ cdef class Tree(Relaxation):
                 data.push_back(lower * self.node.lifted.unit[j])
                 data.push_back(upper * self.node.lifted.unit[j])
         node.data.assign(data.begin(), data.end())
-        return 0
 
     cdef bint _wants_points(self, Node* node) noexcept nogil:
         """Whether the dives are behind their share of the work.
@@ -236,7 +232,6 @@ cdef class Tree(Relaxation):
             self.dive_work += spent() - started
         if self.incumbent.value < before:
             self.lucky_work = self.dive_work
-        return 0
 
     cdef int _polish(self) except -1 nogil:
         """Look for a point with the LP's integers. Each failure doubles the wait for the next."""
@@ -249,7 +244,6 @@ cdef class Tree(Relaxation):
             self.node.go_back(bookmark)
             self.next_rest = 0 if self.incumbent.value < before else min(2 * self.next_rest + 1, 32)
             self.rest = self.next_rest
-        return 0
 
     cdef int _tighten_root(self, Node* node) except -1 nogil:
         """Narrow the root's bounds, and so every node's, by what the cutoff rules out."""
@@ -272,7 +266,6 @@ cdef class Tree(Relaxation):
                 self.node.domain.keep_as_root()
         finally:
             self.root_work += spent() - started
-        return 0
 
     cdef int _tighten_by_lps(self) except -1 nogil:
         """Bound each nonconvex ratio and its denominator by LPs, over points below the cutoff."""
@@ -298,7 +291,6 @@ cdef class Tree(Relaxation):
         finally:
             self.node.lp.restore(bookmark.lp)
             self.node.lp.cost = self.node.lifted.cost
-        return 0
 
     cdef double _least(self, int variable, double sign) except? NAN nogil:
         """Bound sign * variable from below by the LP, whose costs it changes."""
@@ -318,7 +310,6 @@ cdef class Tree(Relaxation):
         root.pending = False
         if self.model.witness is not None and self.model.witness.is_below(self.incumbent.cutoff()):
             self.model.witness.check_miss(self.miss(&root), "tightening the tree's root")
-        return 0
 
     cdef double _in_model_units(self, double bound) noexcept nogil:
         bound *= self.node.lifted.objective_unit

@@ -94,7 +94,6 @@ cdef inline int arrange(Pricer* pricer, vector[Column]& matrix, int rows) except
             quad.value[4 * e + slot] = column.value[e]
     pricer.chosen.resize(pricer.long_ones.size() + 4)
     pricer.entries.resize(pricer.long_ones.size() + 4)
-    return 0
 
 
 cdef inline void price(

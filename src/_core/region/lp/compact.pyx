@@ -46,7 +46,6 @@ cdef class CompactLP(Basis):
         self.widen()
         for r in range(program.rows.size()):
             self.add_row(program.rows[r], program.row_lower[r], program.row_upper[r])
-        return 0
 
     cdef int add_row(self, Line& row, double lower, double upper) except -1 nogil:
         """Append a row. One that has overflowed is kept empty, which only relaxes the LP."""
@@ -98,7 +97,6 @@ cdef class CompactLP(Basis):
     cdef int set_costs(self, vector[double]& cost) except -1 nogil:
         self.cost = cost
         _find_prices(self)
-        return 0
 
     cdef void set_bounds(self, vector[double]& lower, vector[double]& upper) noexcept nogil:
         for j in range(self.n):

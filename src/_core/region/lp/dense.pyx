@@ -67,7 +67,6 @@ cdef class DenseLP(Simplex):
         for k in range(<int>self.head.size()):
             if self.head[k] >= first:
                 self.head[k] += count
-        return 0
 
     cdef int add_rows(self, Batch& batch) except -1 nogil:
         cdef int k, e, first = self.rows, count = batch.start.size()
@@ -79,7 +78,6 @@ cdef class DenseLP(Simplex):
         for k in range(count):
             for e in range(batch.start[k], batch.start[k + 1]):
                 self.matrix[batch.index[e]].dense[first + k] = batch.value[e]
-        return 0
 
     cdef int _insert_variables(self, int first, Batch& batch, int place) except -1 nogil:
         """Give the batch's columns or rows their variables, and its last one an end in `start`."""
@@ -89,7 +87,6 @@ cdef class DenseLP(Simplex):
         self.place.insert(self.place.begin() + first, batch.start.size(), place)
         self.entries += batch.index.size()
         batch.start.push_back(batch.index.size())
-        return 0
 
     cdef int delete_columns(self, vector[int]& ascending) except -1 nogil:
         for k in ascending:
@@ -101,7 +98,6 @@ cdef class DenseLP(Simplex):
         self._erase_variables(ascending, self.columns)
         erase_all(self.matrix, ascending)
         self.columns = erase_all(self.column_is_basic, ascending)
-        return 0
 
     cdef int delete_rows(self, vector[int]& ascending) except -1 nogil:
         cdef vector[int] variables
@@ -112,7 +108,6 @@ cdef class DenseLP(Simplex):
         for k in range(self.columns):
             erase_all(self.matrix[k].dense, ascending)
             self._fit(k)
-        return 0
 
     cdef void _erase_variables(self, vector[int]& ascending, double out_of) noexcept nogil:
         self.entries *= 1 - ascending.size() / out_of
@@ -125,25 +120,20 @@ cdef class DenseLP(Simplex):
         """Give a column the length of the rows."""
         self.matrix[column].dense.resize(padded(self.rows))
         self.matrix[column].count = UNCOUNTED
-        return 0
 
     cdef int set_costs(self, vector[double]& costs) except -1 nogil:
         copy(costs.begin(), costs.end(), self.cost.begin())
-        return 0
 
     cdef int set_bounds(self, Batch& batch) except -1 nogil:
         for k in range(batch.index.size()):
             self.lower[batch.index[k]], self.upper[batch.index[k]] = batch.lower[k], batch.upper[k]
-        return 0
 
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1 nogil:
         self.lower[self.columns + row], self.upper[self.columns + row] = lower, upper
-        return 0
 
     cdef int set_coefficient(self, int row, int column, double value) except -1 nogil:
         self.matrix[column].dense[row] = value
         self.matrix[column].count, self.matrix[column].is_edited = UNCOUNTED, True
-        return 0
 
     cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED nogil:
         self.clock.check()

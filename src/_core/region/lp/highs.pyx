@@ -41,7 +41,6 @@ cdef class HighsLP(LinearProgram):
         self.highs.addCols(batch.start.size(), costs, *_pass_batch(self, batch))
         self.columns += batch.start.size()
         self.column_is_basic.resize(self.columns, False)
-        return 0
 
     cdef int add_rows(self, Batch& batch) except -1 with gil:
         cdef int k, end = batch.index.size()
@@ -50,38 +49,31 @@ cdef class HighsLP(LinearProgram):
         self.highs.addRows(batch.start.size(), *_pass_batch(self, batch))
         self.rows += batch.start.size()
         self.row_is_basic.resize(self.rows, True)
-        return 0
 
     cdef int delete_columns(self, vector[int]& ascending) except -1 with gil:
         self.read_basis()
         self.highs.deleteCols(ascending.size(), _ints(ascending))
         self.columns = erase_all(self.column_is_basic, ascending)
-        return 0
 
     cdef int delete_rows(self, vector[int]& ascending) except -1 with gil:
         self.read_basis()
         self.highs.deleteRows(ascending.size(), _ints(ascending))
         self.rows = erase_all(self.row_is_basic, ascending)
-        return 0
 
     cdef int set_costs(self, vector[double]& costs) except -1 with gil:
         self.highs.changeColsCost(self.columns, indices(self.columns), _doubles(costs, LARGEST))
-        return 0
 
     cdef int set_bounds(self, Batch& batch) except -1 with gil:
         if not batch.index.empty():
             lower, upper = _doubles(batch.lower, INFINITY), _doubles(batch.upper, INFINITY)
             self.highs.changeColsBounds(batch.index.size(), _ints(batch.index), lower, upper)
-        return 0
 
     cdef int set_row_bounds(self, int row, double lower, double upper) except -1 with gil:
         self.highs.changeRowBounds(row, lower, upper)
-        return 0
 
     cdef int set_coefficient(self, int row, int column, double value) except -1 with gil:
         self.read_basis()
         self.highs.changeCoeff(row, column, _clamp(value, LARGEST))
-        return 0
 
     cdef int read_basis(self) except -1 with gil:
         """Learn which variables are basic, before an edit makes the question cost a factoring."""
@@ -101,7 +93,6 @@ cdef class HighsLP(LinearProgram):
                 self.column_is_basic[basic[k]] = True
             else:
                 self.row_is_basic[-1 - basic[k]] = True
-        return 0
 
     cdef Outcome solve(self, bint primal_feasible, bint cold) except RAISED with gil:
         """Run HiGHS, and after a failure again in ever more cautious ways."""

@@ -27,7 +27,6 @@ cdef inline int reset_inverse(Inverse* inverse, int size) except -1 nogil:
     inverse.factors.resize(size + 4)
     for i in range(size):
         inverse.cells[i * inverse.stride + i] = -1
-    return 0
 
 
 cdef inline void solve_dense(Inverse* inverse, const double* column, double* out) noexcept nogil:

@@ -71,11 +71,9 @@ cdef inline int begin_entry(Batch& batch, double cost, double lower, double uppe
     batch.lower.push_back(lower)
     batch.upper.push_back(upper)
     batch.start.push_back(batch.index.size())
-    return 0
 
 
 cdef inline int add_value(Batch& batch, int index, double value) except -1 nogil:
     if index >= 0 and value != 0:
         batch.index.push_back(index)
         batch.value.push_back(value)
-    return 0

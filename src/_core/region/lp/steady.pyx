@@ -100,7 +100,6 @@ cdef class SteadyHighsLP(HighsLP):
         self.highs.setBasis(basis)
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         self.cold_pivots = self.longest_cold = cold_pivots
-        return 0
 
     cdef Outcome _run_first(self) except RAISED:
         self.presolves = self.columns < WIDE * self.rows

@@ -152,4 +152,3 @@ cdef class Transposed(HighsLP):
         self.highs.addRows(self.rows, zeros, zeros, 0, indices(0), indices(0), zeros)
         entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
         self.highs.addCols(self.columns, zeros, zeros, zeros, *entries)
-        return 0

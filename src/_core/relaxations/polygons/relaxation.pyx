@@ -48,7 +48,6 @@ cdef class PolygonRelaxation(Relaxation):
                 node.bound = max(node.bound, self.incumbent.claim_cutoff())
         finally:
             store(node, self.program)
-        return 0
 
     cdef double miss(self, Node* node) except? -1 nogil:
         return miss_of(node, self.program)
@@ -97,14 +96,12 @@ cdef class PolygonRelaxation(Relaxation):
         self.program.gap = min(self.incumbent.cutoff() - node.bound, self.program.unit / 2)
         self.rounds, self.inherited, self.gap_before = 0, node.bound, INFINITY
         self.tightener.axis_cost = 0
-        return 0
 
     cdef int _start(self, Node* root) except -1 nogil:
         if draw_outlines(self.program, self.sketcher):
             root.bound = max(root.bound, self.program.sum_of_least())
         else:
             root.bound = INFINITY
-        return 0
 
     cdef bint _apply_branch(self, Node* node) except -1 nogil:
         """Narrow the loaded node to its side of its parent's branch. False if nothing is left."""
@@ -131,7 +128,6 @@ cdef class PolygonRelaxation(Relaxation):
         earned &= not self.retracer.has_caught_up()
         if earned and not self.brancher.prefers_integer():
             self.tightener.aim()
-        return 0
 
     cdef int _find_points(self, Node* node) except -1 nogil:
         cdef double before = self.incumbent.value
@@ -140,7 +136,6 @@ cdef class PolygonRelaxation(Relaxation):
         if self.incumbent.value == before < self.polished - self.incumbent.tolerance():
             self.program.descent.from_incumbent()
         self.polished = self.incumbent.value
-        return 0
 
     cdef bint _refine_region(self) except -1 nogil:
         """Whether the region has shrunk, so that the relaxation is worth solving again."""
@@ -170,7 +165,6 @@ cdef class PolygonRelaxation(Relaxation):
             node.blind_splits += 1
         elif self.program.region.upper[j] - self.program.region.lower[j] > 1e15:
             node.blind_splits += 1
-        return 0
 
     cdef double _unit(self, double magnitude) noexcept nogil:
         """A power of two near the objective's size, for the LP to measure it in."""
