@@ -23,6 +23,7 @@ from sumratios._core.tolerances cimport ROUNDING, SUM_ROUNDING
 from sumratios._core.region.probe import LPFailure
 
 cdef int MOST_STEPS = 100
+cdef int FEW_ENTRIES = 10_000  # with fewer, our tree finds points sooner than HiGHS's heuristics
 cdef double WIDEST_SHARE = 1e3  # of one term's E, or its inverse, beside the worst term's
 cdef double WIDE = 1e4  # a denominator's greatest value, over its usual one
 cdef double DEEPEST = 100  # an E over that, where the denominator has no limit
@@ -64,11 +65,13 @@ cdef class LevelIteration(Relaxation):
 
     cdef int iterate(self, double first_level) except -1 nogil:
         """Take steps from that level; or, if one is waiting, go on from there."""
+        cdef bint is_small = self.model.matrix.entries < FEW_ENTRIES
         if not self.resumes():
             self.level = first_level
         for _ in range(MOST_STEPS):
             if not self.resumes():
                 self.pose_step()
+                self.region.needs_no_heuristics = is_small and not self.incumbent.x.empty()
             outcome = self.region.minimise_for(self)
             if outcome == INFEASIBLE and self.incumbent.x.empty():  # a level excludes no point
                 self.root.bound = INFINITY

@@ -31,6 +31,7 @@ cdef double REPORT_WORK = 2e-3  # between two reports from a run
 # Given a cutoff or an earlier run's point, these take much of the time and rarely find a better
 # one. The start of a first run comes from weaker heuristics.
 cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+cdef double HEURISTICS_WORK = 0.2  # roughly; their small MIPs make no reports
 
 
 class Relay:
@@ -38,10 +39,11 @@ class Relay:
 
     aside = None
 
-    def begin(self, aside, double entries, double sufficient):
+    def begin(self, aside, double rows, double entries, double sufficient):
         self.aside, self.work, self.sufficient = aside, 0.0, sufficient
         # Between two calls. At the root, rounds of cuts and heuristics take longer than a node.
-        self.root_work, self.node_work = 3e-4 + 1e-6 * entries, 1.5e-4 + 2e-7 * entries
+        self.root_work = 2e-4 + 1.5e-6 * rows + 4e-7 * entries
+        self.node_work = 1.5e-4 + 8e-7 * rows + 3e-8 * entries
 
     def __call__(self, kind, message, output, control, data):
         is_point = kind == int(EVENT.kCallbackMipSolution)
@@ -138,9 +140,10 @@ cdef class IntegerRegion(Region):
             if not self._prepare_run():
                 return FAILED
             sufficient = self.scale * (self.sufficient - self.constant)
-            self.relay.begin(HighsAside(self.highs), self.highs.getNumNz(), sufficient)
+            rows, entries = self.highs.getNumRow(), self.highs.getNumNz()
+            self.relay.begin(HighsAside(self.highs), rows, entries, sufficient)
             self.sufficient = INFINITY
-            spend(5 * self.relay.root_work)
+            spend(1e-3 + 6e-6 * entries)
         self.is_waiting = False
         try:
             self.relay.aside.listen(self.clock, self._listen)
@@ -201,8 +204,8 @@ cdef class IntegerRegion(Region):
         self.witnessed = self._value_if_feasible(self.start)
         highs.clearSolver()
         highs.changeColsCost(len(cost), indices(len(cost)), self.scale * cost)
-        has_good_start = self.has_run and not self.start.empty()
-        uses_heuristics = not has_good_start and self.cutoff == INFINITY
+        has_good_point = self.needs_no_heuristics or (self.has_run and not self.start.empty())
+        uses_heuristics = not has_good_point and self.cutoff == INFINITY
         set_options(
             highs,
             mip_abs_gap=min(self.scale * self.accuracy, 1e30),
@@ -212,6 +215,7 @@ cdef class IntegerRegion(Region):
             **{f"mip_heuristic_run_{name}": uses_heuristics for name in HEURISTICS},
         )
         self.has_run = True
+        spend(HEURISTICS_WORK if uses_heuristics else 0)
         if not self.start.empty() and not self.extra_costs:
             highs.setSolution(len(cost), indices(len(cost)), to_array(self.start))
         self.start.clear()

@@ -48,6 +48,7 @@ cdef class Region:
     cdef vector[double] rows  # the model's rows at x
     cdef bint x_is_outside  # x is known to violate a row
     cdef vector[double] start  # a point that may speed up the next `minimise`, or empty
+    cdef bint needs_no_heuristics  # the caller has a good point, which a MIP need not look for
     cdef void* listener  # or NULL; borrowed, since a listener usually owns the region
 
     cdef void clear_objective(self) noexcept nogil
