@@ -31,8 +31,8 @@ cdef class Entrant:
     cdef bint is_refuted  # a point has beaten its bound, which then counts for nothing
     cdef bint is_blocked  # by the node limit, for the rest of this run
     cdef readonly double work
-    cdef double work_to_progress  # when it last found a better point, or narrowed the gap clearly
-    cdef double gap  # that it left then
+    cdef double work_to_point  # when it last found a better point
+    cdef double work_to_bound, gap  # when its bound last halved the gap, and what it left
     cdef double lost_work  # on the node in hand, in steps that were cut short
 
     cdef void reset(self) noexcept nogil

@@ -14,7 +14,7 @@ cdef class Entrant:
     cdef void reset(self) noexcept nogil:
         self.state, self.threads = WAITING, 0
         self.has_started = self.has_given_way = self.is_refuted = self.is_blocked = False
-        self.work = self.work_to_progress = self.lost_work = 0
+        self.work = self.work_to_point = self.work_to_bound = self.lost_work = 0
         self.gap = INFINITY
 
     cdef double bound(self) noexcept nogil:

@@ -375,7 +375,7 @@ cdef class Schedule:
         for line in self.table:
             has_searched |= (<Entrant>line).has_started
             if best.value < self.credited and (<Entrant>line).method.kind == best.finder:
-                (<Entrant>line).work_to_progress = (<Entrant>line).work
+                (<Entrant>line).work_to_point = (<Entrant>line).work
         if best.value < self.credited:
             self.credited = best.cutoff
         if has_searched and not self.is_done and self._bound() >= best.cutoff:

@@ -7,6 +7,7 @@ cdef struct Lead:
     Kind kind
     double work  # that it is expected to need
     double start  # what a method without a first step is charged before it starts
+    bint is_challenged  # by the tree
     unsigned first  # the set of methods that take one step before it
 
 
