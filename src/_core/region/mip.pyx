@@ -65,13 +65,13 @@ cpdef Region exact_region(Model model, Clock clock):
 
 
 cdef class IntegerRegion(Region):
-    def __init__(self, Model model, Clock clock):
+    def __init__(self, Model model, Clock clock, int node_limit=INT_MAX):
         Region.__init__(self, model, clock)
         offset, low, high = model.row_data
         kept = np.flatnonzero(np.isfinite(low) | np.isfinite(high))
         rows = model.to_sparse()[kept]
         self.cutoff = self.sufficient = INFINITY
-        self.node_limit, self.extra_costs = INT_MAX, []
+        self.node_limit, self.extra_costs = node_limit, []
         self.lower, self.upper = model.given_lower, model.given_upper
         self.extra_rows, self.is_trusted = [], _is_within_tolerances(model, kept)
         self.highs = new_highs(
@@ -79,6 +79,7 @@ cdef class IntegerRegion(Region):
             mip_rel_gap=0.0,
             threads=1,
             mip_allow_restart=False,  # with a good start it restarts again and again
+            mip_pool_soft_limit=300,  # dense cuts by the thousand make its propagation crawl
         )
         self.highs.passModel(
             model.n, len(kept), rows.nnz, int(highspy.MatrixFormat.kRowwise), 1, 0.0,

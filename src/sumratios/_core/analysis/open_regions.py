@@ -14,9 +14,10 @@ from sumratios._core.domain.intervals import (
     open_terms,
 )
 from sumratios._core.points.newton import Newton
+from sumratios._core.region.mip import IntegerRegion
 from sumratios._core.region.probe import LPFailure, minimise, variable_range
 from sumratios._core.region.region import Region
-from sumratios._core.region.whole import linear_region
+from sumratios._core.region.whole import is_large, linear_region
 from sumratios._core.search.verdicts import Infeasible
 from sumratios._types import Vector
 
@@ -32,6 +33,8 @@ def close(
     if may_homogenise and _closes_by_homogenising(analysis, linear_low):
         return False
     if has_ratio_ranges:
+        _narrow_by_point(analysis, linear_low)
+    if _needs_better_integers(analysis) and _improve_integers(analysis):
         _narrow_by_point(analysis, linear_low)
     return True
 
@@ -80,6 +83,28 @@ def _closes_by_homogenising(analysis: Analysis, linear_low: float) -> bool:
         has_apex = (region.row_lower <= 0).all() and (region.row_upper >= 0).all()
         return bool(is_cone and has_apex and linear_low >= constant - 1e-14 * abs(constant))
     return is_cone or any(model.get_ranges(term)[1] == math.inf for term in still_open)
+
+
+def _needs_better_integers(analysis: Analysis) -> bool:
+    """A poor point leaves denominators without a limit, and those rule out the image's MIPs."""
+    model = analysis.model
+    has_no_limit = any(model.get_ranges(term)[1] == math.inf for term in range(model.p))
+    return model.has_integers and has_no_limit and is_large(model)
+
+
+def _improve_integers(analysis: Analysis) -> bool:
+    """Try the root of a MIP, with the denominators held as they are at the best point."""
+    model, best = analysis.model, analysis.incumbent
+    rows, form = model.rows_at(find_first_point(analysis)), {model.linear_row: 1.0}
+    for term in range(model.p):
+        numerator, denominator = model.term_rows(term)
+        form[numerator] = model.term_weight(term) / rows[denominator]
+    region = IntegerRegion(model, analysis.clock, node_limit=1)
+    try:
+        x = minimise(region, form, accuracy=0.01 * best.magnitude + 1e-9).x
+    except LPFailure:
+        return False
+    return x is not None and best.suggest(x)
 
 
 def _stop_falls(analysis: Analysis, start: Vector, linear_low: float) -> float:
