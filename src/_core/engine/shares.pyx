@@ -56,8 +56,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     # The hull's tree grows with the number of groups, and pricing with the items in each.
     cdef double items_each = <double>model.n / model.p / model.p
     cdef bint has_few_large_groups = model.p <= 6 and items_each >= 2 * model.p - 3
-    lead.start = cold_lp if has_costly_lps else 0
-    lead.first, lead.is_challenged = bit(LOCAL_SEARCH) if deals_items else 0, False
+    lead.start, lead.first, lead.is_challenged = cold_lp if has_costly_lps else 0, 0, False
     if active & bit(INTERIOR_TREE):
         lead.kind, lead.work = INTERIOR_TREE, for_structure
     elif active & (bit(DINKELBACH) | bit(WORST)) and has_integers:
@@ -70,7 +69,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     elif deals_items and has_few_large_groups and not (has_costly_lps and has_products):
         lead.kind, lead.work = HULL, 0.3
     elif deals_items:
-        lead.kind, lead.work = GROUPS, 10
+        lead.kind, lead.work, lead.first = GROUPS, 10, bit(LOCAL_SEARCH)
     elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps) and not has_products:
         lead.kind, lead.work, lead.is_challenged = IMAGE, for_highs, gain != MUCH
     elif active & bit(TREE) and model.caps.size() and model.integers.size() > <size_t>model.p:

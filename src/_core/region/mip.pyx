@@ -28,8 +28,8 @@ cdef double GAP = 1e-3, LARGEST_COST = 1e7
 cdef double WIDEST_ROW = 1e6, WIDEST_INTEGER = 1e6
 cdef int FEW_NODES = 8  # a run that needs no more is worth its exact bound
 cdef double REPORT_WORK = 2e-3  # between two reports from a run
-# Given a cutoff or an earlier run's point, these take much of the time and rarely find a better
-# one. The start of a first run comes from weaker heuristics.
+# Given a cutoff or a good point, these take much of the time and rarely find a better one. The
+# start of a first run comes from weaker heuristics, so it is good only if the caller says so.
 cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 cdef double HEURISTICS_WORK = 0.2  # roughly; their small MIPs make no reports
 
