@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from helpers import methods_used
 
 import sumratios
@@ -58,6 +59,36 @@ def test_groups_over_a_large_lp_get_their_first_point_from_the_local_search():
     problem = sumratios.Problem(**crowded.communities(clustered_graph(80, 8), 8))
     methods = methods_used(problem, callback=lambda progress: progress.fun is not None)[1]
     assert methods[0] == "local search"
+
+
+def test_the_tree_wins_its_challenge_where_highs_would_only_branch():
+    """The order of eight jobs on a machine, for the least waiting per unit of weight."""
+    rng, (first, second) = np.random.default_rng(0), np.triu_indices(8, 1)
+    hours, pairs = rng.integers(1, 20, 8), len(first)
+    ahead, order = np.eye(8)[first] - np.eye(8)[second], hours.sum() * np.eye(pairs)
+    num, den = np.c_[rng.uniform(1, 5, (2, 8)), np.zeros((2, pairs))], np.zeros((2, 8 + pairs))
+    den[:, :8] = rng.uniform(0, 0.1, (2, 8))
+    problem = sumratios.Problem(
+        num, [0, 0], den, [50, 50], A_ub=np.block([[ahead, order], [-ahead, -order]]),
+        b_ub=np.r_[hours.sum() - hours[first], -hours[second]],
+        bounds=[(0, hours.sum())] * 8 + [(0, 1)] * pairs, integrality=np.arange(8 + pairs) >= 8,
+    )  # fmt: skip
+    solver = sumratios.Solver(problem)
+    assert solver.run().success
+    work = {entrant.method.name: entrant.work for entrant in solver._workspace.schedule.entrants}
+    assert 0 < work["image"] < 0.3 + 2 * work["tree"]
+
+
+def test_a_poor_first_point_does_not_keep_the_image_from_an_open_region():
+    """Output may also be bought in without limit, at a ratio that only poor plans exceed."""
+    arguments = structured.lot_sizing(12, 10, 1)
+    bought = dict(num=[[5.5]] * 2, den=[[1]] * 2, A_eq=np.zeros((120, 1)), A_ub=np.zeros((130, 1)))
+    for name, column in bought.items():
+        arguments[name] = sp.hstack([sp.csr_array(arguments[name]), sp.csr_array(column)], "csr")
+    arguments["bounds"] = np.r_[arguments["bounds"], [[0, np.inf]]]
+    arguments["integrality"] = np.r_[arguments["integrality"], 0]
+    result = sumratios.solve(sumratios.Problem(**arguments), node_limit=2000)
+    assert (result.success, result.fun) == (True, pytest.approx(6.1046684))
 
 
 def test_a_hard_problem_soon_has_a_point_and_a_bound():
