@@ -51,7 +51,8 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     cdef CutGain gain = _gain_of_cuts(model, has_costly_lps) if has_integers else MUCH
     cdef bint has_products = gain == LITTLE and 2 * model.integers.size() < <size_t>model.n
     cdef double cold_lp = COLD_LP * model.matrix.entries, for_structure = 10 + 0.05 * model.p
-    cdef double for_highs = 100 * cold_lp + (0 if gain == LITTLE else 10)
+    cdef double for_highs = 100 * cold_lp + (0.1 if gain == LITTLE else 10)
+    cdef bint is_doubtful = gain != MUCH and model.integers_are_finite()
     cdef bint deals_items = active & bit(GROUPS) and admitted & bit(LOCAL_SEARCH)
     # The hull's tree grows with the number of groups, and pricing with the items in each.
     cdef double items_each = <double>model.n / model.p / model.p
@@ -61,7 +62,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
         lead.kind, lead.work = INTERIOR_TREE, for_structure
     elif active & (bit(DINKELBACH) | bit(WORST)) and has_integers:
         lead.kind = DINKELBACH if active & bit(DINKELBACH) else WORST
-        lead.work, lead.is_challenged = for_highs, gain != MUCH
+        lead.work, lead.is_challenged = for_highs, is_doubtful
     elif active & bit(LINKED_BLOCKS):
         lead.kind, lead.work = LINKED_BLOCKS, for_structure
     elif active & bit(BOXES):
@@ -71,7 +72,7 @@ cdef int choose_leader(Model model, unsigned active, unsigned admitted, Lead* le
     elif deals_items:
         lead.kind, lead.work, lead.first = GROUPS, 10, bit(LOCAL_SEARCH)
     elif active & bit(IMAGE) and _has_a_small_image(model, has_costly_lps) and not has_products:
-        lead.kind, lead.work, lead.is_challenged = IMAGE, for_highs, gain != MUCH
+        lead.kind, lead.work, lead.is_challenged = IMAGE, for_highs, is_doubtful
     elif active & bit(TREE) and model.caps.size() and model.integers.size() > <size_t>model.p:
         lead.kind, lead.work = TREE, 10
     else:

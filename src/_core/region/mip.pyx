@@ -31,7 +31,7 @@ cdef double REPORT_WORK = 2e-3  # between two reports from a run
 # Given a cutoff or a good point, these take much of the time and rarely find a better one. The
 # start of a first run comes from weaker heuristics, so it is good only if the caller says so.
 cdef tuple HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-cdef double HEURISTICS_WORK = 0.2  # roughly; their small MIPs make no reports
+cdef double HEURISTICS_WORK = 0.2  # or less on a tiny model; their own MIPs make no reports
 
 
 class Relay:
@@ -216,7 +216,8 @@ cdef class IntegerRegion(Region):
             **{f"mip_heuristic_run_{name}": uses_heuristics for name in HEURISTICS},
         )
         self.has_run = True
-        spend(HEURISTICS_WORK if uses_heuristics else 0)
+        if uses_heuristics:
+            spend(min(1e-3 * highs.getNumNz(), HEURISTICS_WORK))
         if not self.start.empty() and not self.extra_costs:
             highs.setSolution(len(cost), indices(len(cost)), to_array(self.start))
         self.start.clear()
